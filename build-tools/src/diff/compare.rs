@@ -1,0 +1,216 @@
+//! Walks two models side by side, and builds each change's witness on the way back out.
+
+use super::Grade;
+use super::words::{self, limit};
+use serde_json::Value;
+use std::collections::HashMap;
+use ucri2_codegen::internal::{
+    Count, FileId, Kind, List, Model, NodeId, Place, Sampler, child_pointer,
+};
+
+/// An index into a pair of things.
+pub(super) type Side = usize;
+pub(super) const OLD: Side = 0;
+pub(super) const NEW: Side = 1;
+
+#[derive(Clone)]
+pub(super) struct Change {
+    /// Into the value under comparison, and in the end into the message.
+    pub pointer: String,
+    pub rule: &'static str,
+    pub grade: Grade,
+    pub description: String,
+    /// The schema that changed, and in it the member. This is what groups changes.
+    pub place: Place,
+    /// The old and the new name, if this is one half of what looks like a renaming.
+    pub renaming: Option<[String; 2]>,
+    /// A value that this side accepts, and the other refuses.
+    pub witness: Option<(Side, Value)>,
+}
+
+impl Change {
+    pub fn new(
+        place: &Place,
+        rule: &'static str,
+        grade: Grade,
+        description: String,
+        witness: Option<(Side, Value)>,
+    ) -> Self {
+        Self {
+            pointer: String::new(),
+            rule,
+            grade,
+            description,
+            place: place.clone(),
+            renaming: None,
+            witness,
+        }
+    }
+
+    pub fn of_message(file: &FileId, grade: Grade, description: &str) -> Self {
+        Self::new(
+            &Place { file: file.clone(), pointer: String::new() },
+            "message",
+            grade,
+            description.to_owned(),
+            None,
+        )
+    }
+
+    /// The change as seen from the object or list around it, which `wrap` builds for a witness.
+    pub fn within(mut self, name: &str, wrap: impl FnOnce(Side, Value) -> Option<Value>) -> Self {
+        self.pointer.insert_str(0, &child_pointer("", name));
+        self.witness = self.witness.and_then(|(side, value)| Some((side, wrap(side, value)?)));
+        self
+    }
+}
+
+/// The grade of a change after which only `side` accepts some value.
+pub(super) fn grade_if_only(side: Side) -> Grade {
+    if side == OLD { Grade::Major } else { Grade::Minor }
+}
+
+/// The side whose limits allow a count that the other's do not, that count, and whether it is
+/// about the minimum.
+pub(super) fn count_changes(counts: [Count; 2]) -> Vec<(Side, usize, bool)> {
+    let mut changes = Vec::new();
+    for (side, own, other) in [(OLD, counts[OLD], counts[NEW]), (NEW, counts[NEW], counts[OLD])] {
+        changes.extend((own.min < other.min).then_some((side, own.min, true)));
+        changes.extend(
+            other
+                .max
+                .map(|max| own.min.max(max + 1))
+                .filter(|&count| own.allows(count))
+                .map(|count| (side, count, false)),
+        );
+    }
+    changes
+}
+
+pub(super) struct Comparer<'m> {
+    pub models: [&'m Model; 2],
+    pub samplers: [Sampler<'m>; 2],
+    /// A pair that is still being compared has no changes yet, which ends recursion.
+    known: HashMap<[NodeId; 2], Vec<Change>>,
+}
+
+impl<'m> Comparer<'m> {
+    pub fn new(old: &'m Model, new: &'m Model) -> Self {
+        Self {
+            models: [old, new],
+            samplers: [Sampler::new(old), Sampler::new(new)],
+            known: HashMap::new(),
+        }
+    }
+
+    /// The changes to a message. A witness is kept only if both models bear it out.
+    pub fn message(mut self, old: NodeId, new: NodeId) -> Vec<Change> {
+        let ids = [old, new];
+        let mut changes = self.nodes(ids);
+        for change in &mut changes {
+            change.witness.take_if(|(side, value)| !self.only_accepts(ids, *side, value));
+        }
+        changes
+    }
+
+    pub fn only_accepts(&self, ids: [NodeId; 2], side: Side, value: &Value) -> bool {
+        self.models[side].accepts(ids[side], value)
+            && !self.models[1 - side].accepts(ids[1 - side], value)
+    }
+
+    pub fn kinds(&self, ids: [NodeId; 2]) -> [&'m Kind; 2] {
+        [OLD, NEW].map(|side| &self.models[side][ids[side]].kind)
+    }
+
+    pub fn place(&self, ids: [NodeId; 2]) -> &'m Place {
+        &self.models[NEW][ids[NEW]].place
+    }
+
+    pub fn nodes(&mut self, ids: [NodeId; 2]) -> Vec<Change> {
+        if let Some(changes) = self.known.get(&ids) {
+            return changes.clone();
+        }
+        self.known.insert(ids, Vec::new());
+        let changes = match self.kinds(ids) {
+            [Kind::Any, Kind::Any] => Vec::new(),
+            [Kind::Object(old), Kind::Object(new)] => self.objects(ids, [old, new]),
+            [Kind::List(old), Kind::List(new)] => self.lists(ids, [old, new]),
+            [Kind::Any, _] | [_, Kind::Any] => self.leaves(ids),
+            [Kind::Union(_) | Kind::Nullable { .. }, _]
+            | [_, Kind::Union(_) | Kind::Nullable { .. }] => self.unions(ids),
+            _ => self.leaves(ids),
+        };
+        self.known.insert(ids, changes.clone());
+        changes
+    }
+
+    fn lists(&mut self, ids: [NodeId; 2], lists: [&List; 2]) -> Vec<Change> {
+        let (place, counts) = (self.place(ids), lists.map(|list| list.count));
+        let mut changes = Vec::new();
+        for (side, count, is_min) in count_changes(counts) {
+            let witness = self.samplers[side].list(lists[side], count).map(|list| (side, list));
+            let (rule, description) = limit(counts, is_min, ["minItems", "maxItems"], "items");
+            changes.push(Change::new(place, rule, grade_if_only(side), description, witness));
+        }
+        let side = if lists[NEW].is_unique { OLD } else { NEW };
+        if lists[OLD].is_unique != lists[NEW].is_unique
+            && lists[side].count.allows(lists[side].count.min.max(2))
+        {
+            let witness = self.samplers[side]
+                .list(lists[side], lists[side].count.min.max(2))
+                .map(|list| (side, list));
+            let description =
+                if side == OLD { "items must now differ" } else { "items may now repeat" };
+            changes.push(Change::new(
+                place,
+                "uniqueItems",
+                grade_if_only(side),
+                description.to_owned(),
+                witness,
+            ));
+        }
+        if counts.iter().all(|count| count.max != Some(0)) {
+            for change in self.nodes(lists.map(|list| list.items)) {
+                changes
+                    .push(change.within("0", |side, item| {
+                        self.samplers[side].list_with(lists[side], item)
+                    }));
+            }
+        }
+        changes
+    }
+
+    /// Pairs the alternatives by their type or tag.
+    fn unions(&mut self, ids: [NodeId; 2]) -> Vec<Change> {
+        let (models, place) = (self.models, self.place(ids));
+        let cases = [OLD, NEW].map(|side| models[side].cases(ids[side]));
+        let tag = [OLD, NEW].into_iter().find_map(|side| models[side].tag_name(ids[side]));
+        let correspond = |pair: [NodeId; 2]| {
+            let types = self.kinds(pair).map(Kind::json_type);
+            let tags = [OLD, NEW].map(|side| tag.and_then(|tag| models[side].tag(pair[side], tag)));
+            matches!(types, [Some(a), Some(b)] if a.includes(b) || b.includes(a))
+                && (tags.contains(&None) || tags[OLD] == tags[NEW])
+        };
+        let all_pairs =
+            cases[OLD].iter().flat_map(|&old| cases[NEW].iter().map(move |&new| [old, new]));
+        let pairs: Vec<_> = all_pairs.filter(|&pair| correspond(pair)).collect();
+        let mut changes: Vec<_> = pairs.iter().flat_map(|&pair| self.nodes(pair)).collect();
+        for side in [OLD, NEW] {
+            for &case in
+                cases[side].iter().filter(|&&case| pairs.iter().all(|pair| pair[side] != case))
+            {
+                let mut what = words::kind(models[side], case);
+                what.extend(tag.and_then(|tag| {
+                    Some(format!(" with `{tag}` set to {}", models[side].tag(case, tag)?))
+                }));
+                let description = format!(
+                    "{} {what}",
+                    if side == OLD { "may no longer be" } else { "may now also be" }
+                );
+                let witness = self.samplers[side].one(case).map(|value| (side, value));
+                changes.push(Change::new(place, "type", grade_if_only(side), description, witness));
+            }
+        }
+        changes
+    }
+}

@@ -1,0 +1,132 @@
+//! Says what a schema accepts, for a reader who does not know JSON Schema.
+
+use super::compare::{NEW, OLD, Side};
+use serde_json::Value;
+use std::fmt::Display;
+use ucri2_codegen::internal::{Count, Format, Kind, Member, Model, NodeId, Object, Text};
+
+pub(super) fn kind(model: &Model, id: NodeId) -> String {
+    describe(model, id, true)
+}
+
+/// With `is_outermost`, also what is inside a list or object.
+fn describe(model: &Model, id: NodeId, is_outermost: bool) -> String {
+    match &model[id].kind {
+        Kind::Any => "any value".to_owned(),
+        Kind::Never => "nothing".to_owned(),
+        Kind::Null => "null".to_owned(),
+        Kind::Boolean => "true or false".to_owned(),
+        Kind::Integer(rules) => {
+            let step = (rules.step > 1).then_some(("multipleOf", rules.step));
+            qualified("an integer", rules.range.keywords().into_iter().chain(step).map(bound))
+        }
+        Kind::Number(range) => qualified("a number", range.keywords().into_iter().map(bound)),
+        Kind::Text(rules) => text(rules),
+        Kind::Values(listed) => format!("one of {}", values(listed)),
+        Kind::List(list) if is_outermost => {
+            format!(
+                "{} of which each is {}",
+                qualified("a list", count(list.count, "items")),
+                describe(model, list.items, false)
+            )
+        }
+        Kind::List(_) => "a list".to_owned(),
+        Kind::Object(object) => {
+            let member = |member: &Member| {
+                format!("`{}`{}", member.name, if member.is_required { "" } else { "?" })
+            };
+            qualified("an object", object.members.iter().map(member))
+        }
+        Kind::Union(_) | Kind::Nullable { .. } => model
+            .cases(id)
+            .into_iter()
+            .map(|case| describe(model, case, false))
+            .collect::<Vec<_>>()
+            .join(" or "),
+    }
+}
+
+fn qualified(noun: &str, details: impl IntoIterator<Item = String>) -> String {
+    match details.into_iter().collect::<Vec<_>>().join(", ") {
+        details if details.is_empty() => noun.to_owned(),
+        details => format!("{noun} ({details})"),
+    }
+}
+
+fn bound((keyword, limit): (&str, impl Display)) -> String {
+    format!("{} {limit}", ucri2_codegen::internal::relation(keyword))
+}
+
+fn count(count: Count, noun: &str) -> Option<String> {
+    Some(match (count.min, count.max) {
+        (0, None) => return None,
+        (1, None) => "not empty".to_owned(),
+        (min, None) => format!("at least {min} {noun}"),
+        (0, Some(max)) => format!("at most {max} {noun}"),
+        (min, Some(max)) if min == max => format!("{min} {noun}"),
+        (min, Some(max)) => format!("{min} to {max} {noun}"),
+    })
+}
+
+fn text(rules: &Text) -> String {
+    let noun = match rules.format {
+        None => "text",
+        Some(Format::DateTime) => "a date-time",
+        Some(Format::Date) => "a date",
+        Some(Format::Uuid) => "a UUID",
+    };
+    let patterns = rules.patterns.iter().map(|pattern| format!("matching `{}`", pattern.source()));
+    qualified(noun, count(rules.length, "characters").into_iter().chain(patterns))
+}
+
+pub(super) fn values(values: &[Value]) -> String {
+    values.iter().map(|value| format!("`{value}`")).collect::<Vec<_>>().join(", ")
+}
+
+pub(super) fn rules(object: &Object) -> String {
+    match object.rules.iter().map(|rule| rule.describe()).collect::<Vec<_>>().join("; ") {
+        rules if rules.is_empty() => "no particular members together".to_owned(),
+        rules => rules,
+    }
+}
+
+/// The keyword and the words for a changed limit on a count.
+pub(super) fn limit(
+    counts: [Count; 2],
+    is_min: bool,
+    keywords: [&'static str; 2],
+    noun: &str,
+) -> (&'static str, String) {
+    let [was, now] = [OLD, NEW].map(|side| match is_min {
+        true => counts[side].min.to_string(),
+        false => counts[side].max.map_or("unlimited".to_owned(), |max| max.to_string()),
+    });
+    (
+        keywords[usize::from(!is_min)],
+        format!(
+            "the {} number of {noun} was {was}, now {now}",
+            if is_min { "least" } else { "greatest" }
+        ),
+    )
+}
+
+/// A member that only the other side has, of the same kind and with a similar name.
+pub(super) fn namesake<'o>(
+    models: [&Model; 2],
+    objects: [&'o Object; 2],
+    side: Side,
+    member: &Member,
+) -> Option<&'o str> {
+    let other = 1 - side;
+    let is_similar = |name: &str| {
+        let (a, b) = (name.to_lowercase(), member.name.to_lowercase());
+        similar::TextDiff::from_chars(a.as_str(), b.as_str()).ratio() >= 0.7
+    };
+    let found = objects[other].members.iter().find(|rival| {
+        objects[side].member(&rival.name).is_none()
+            && rival.is_required == member.is_required
+            && is_similar(&rival.name)
+            && kind(models[other], rival.node) == kind(models[side], member.node)
+    });
+    found.map(|rival| rival.name.as_str())
+}

@@ -1,0 +1,148 @@
+//! Brings a folder of generated files up to date, or says how it differs.
+
+use similar::TextDiff;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+use ucri2_codegen::internal::{Analysis, Sources};
+use ucri2_codegen::{Error, Problem};
+
+type Files = BTreeMap<String, Vec<u8>>;
+
+/// The code that a schema tree gives, beside what a folder holds now.
+pub struct Regeneration {
+    folder: PathBuf,
+    present: Files,
+    wanted: Files,
+}
+
+impl Regeneration {
+    /// Generates the code for `schemas` in memory, and reads `folder`, which need not exist.
+    ///
+    /// # Errors
+    /// With every problem in the schemas, or if the folder cannot be read.
+    pub fn new(schemas: &Path, folder: &Path) -> Result<Self, Error> {
+        let files = Analysis::of(Sources::read(schemas)?)?.library_files()?;
+        let wanted = files.into_iter().map(|(path, text)| (path, text.into_bytes())).collect();
+        let mut present = Files::new();
+        if folder.exists() {
+            read_folder(folder, "", &mut present).map_err(problem_with(folder))?;
+        }
+        Ok(Self { folder: folder.to_owned(), present, wanted })
+    }
+
+    /// Whether the folder holds just the generated files.
+    pub fn is_up_to_date(&self) -> bool {
+        self.present == self.wanted
+    }
+
+    fn differing(&self) -> impl Iterator<Item = &String> {
+        let paths: BTreeSet<_> = self.present.keys().chain(self.wanted.keys()).collect();
+        paths.into_iter().filter(|path| self.present.get(*path) != self.wanted.get(*path))
+    }
+
+    /// A unified diff from what is there to what should be.
+    pub fn diff(&self) -> String {
+        let of_file = |path: &String| {
+            let text = |files: &Files| {
+                String::from_utf8_lossy(files.get(path).map_or(&[], Vec::as_slice)).into_owned()
+            };
+            let (old, new) = (text(&self.present), text(&self.wanted));
+            TextDiff::from_lines(&old, &new)
+                .unified_diff()
+                .header(&format!("a/{path}"), &format!("b/{path}"))
+                .to_string()
+        };
+        self.differing().map(of_file).collect()
+    }
+
+    /// What [`write`](Self::write) adds, changes and removes, in a few lines.
+    pub fn summary(&self) -> String {
+        let mut by_action: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+        for path in self.differing() {
+            let action = match (self.present.contains_key(path), self.wanted.contains_key(path)) {
+                (false, _) => "added",
+                (true, true) => "changed",
+                (true, false) => "removed",
+            };
+            by_action.entry(action).or_default().push(path);
+        }
+        let line = |(action, paths): (&str, Vec<&str>)| format!("{action} {}\n", describe(&paths));
+        let lines: String = by_action.into_iter().map(line).collect();
+        if lines.is_empty() { format!("up to date: {} files\n", self.wanted.len()) } else { lines }
+    }
+
+    /// Updates the folder. Files that are right already are not touched, so nothing rebuilds.
+    ///
+    /// # Errors
+    /// If a file cannot be written. All new content is staged first, so a full disk changes nothing.
+    pub fn write(&self) -> Result<(), Error> {
+        let staging = self.folder.with_extension("staging");
+        let result = self.write_through(&staging);
+        let _ = fs::remove_dir_all(staging);
+        result.map_err(Error::from)
+    }
+
+    fn write_through(&self, staging: &Path) -> Result<(), Problem> {
+        let (written, stale): (Vec<_>, Vec<_>) =
+            self.differing().partition(|path| self.wanted.contains_key(*path));
+        let staged = |index: usize| staging.join(index.to_string());
+        fs::create_dir_all(staging).map_err(problem_with(staging))?;
+        for (index, path) in written.iter().enumerate() {
+            fs::write(staged(index), &self.wanted[*path]).map_err(problem_with(&staged(index)))?;
+        }
+        for path in stale.into_iter().map(|path| self.folder.join(path)) {
+            fs::remove_file(&path).map_err(problem_with(&path))?;
+            // This stops at the first folder that is not empty.
+            let _ = path
+                .ancestors()
+                .skip(1)
+                .take_while(|folder| *folder != self.folder)
+                .try_for_each(fs::remove_dir);
+        }
+        for (index, path) in written.iter().map(|path| self.folder.join(path)).enumerate() {
+            let made = path.parent().map_or(Ok(()), fs::create_dir_all);
+            made.and_then(|()| fs::rename(staged(index), &path)).map_err(problem_with(&path))?;
+        }
+        Ok(())
+    }
+}
+
+/// A few files by name, and many by their modules.
+fn describe(paths: &[&str]) -> String {
+    const MAX_NAMED: usize = 12;
+    let noun = if paths.len() == 1 { "file" } else { "files" };
+    let modules: BTreeSet<_> = paths
+        .iter()
+        .map(|path| path.rsplit_once('/').map_or(*path, |(folder, _)| folder))
+        .collect();
+    let is_innermost = |module: &&str| {
+        !modules
+            .iter()
+            .any(|other| other.strip_prefix(module).is_some_and(|rest| rest.starts_with('/')))
+    };
+    let names: Vec<_> = if paths.len() <= MAX_NAMED {
+        paths.to_vec()
+    } else {
+        modules.iter().copied().filter(is_innermost).collect()
+    };
+    let more = if names.len() > MAX_NAMED { ", …" } else { "" };
+    format!("{} {noun}: {}{more}", paths.len(), names[..names.len().min(MAX_NAMED)].join(", "))
+}
+
+fn read_folder(folder: &Path, prefix: &str, files: &mut Files) -> io::Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        let path = format!("{prefix}{}", entry.file_name().to_string_lossy());
+        if entry.file_type()?.is_dir() {
+            read_folder(&entry.path(), &format!("{path}/"), files)?;
+        } else {
+            files.insert(path, fs::read(entry.path())?);
+        }
+    }
+    Ok(())
+}
+
+fn problem_with(path: &Path) -> impl FnOnce(io::Error) -> Problem {
+    move |error| Problem::new(path.display(), "", error.to_string())
+}

@@ -1,0 +1,123 @@
+//! Text and numbers with limits.
+
+use super::docs;
+use super::file::{File, count_calls};
+use super::print::{ident, items, table};
+use crate::model::{Kind, NodeId, Text, relation};
+use crate::pattern::{Class, Instruction, Pattern, Run};
+use heck::ToSnakeCase;
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+use std::fmt::Display;
+
+/// The rules as the table has them, and in words.
+type Rules = (Vec<TokenStream>, Vec<String>);
+
+impl File<'_> {
+    pub(super) fn checked(&mut self, id: NodeId) -> String {
+        let (name, inner) = (self.name(id), self.shape(&self.plan.types[&id].shapes[0]));
+        let (kind, subject, derives, (rules, words)) = match &self.plan.model[id].kind {
+            Kind::Integer(rules) => {
+                let limits = rules
+                    .range
+                    .keywords()
+                    .into_iter()
+                    .chain((rules.step > 1).then_some(("multipleOf", rules.step)));
+                let derives = quote!(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash);
+                (
+                    "integer",
+                    quote!(#name(#inner)),
+                    derives,
+                    number_rules(limits, Literal::i128_unsuffixed),
+                )
+            }
+            Kind::Number(range) => (
+                "number",
+                quote!(#name),
+                quote!(Clone, Copy, PartialEq),
+                number_rules(range.keywords(), Literal::f64_unsuffixed),
+            ),
+            Kind::Text(rules) => (
+                "text",
+                quote!(#name),
+                quote!(Clone, PartialEq, Eq, PartialOrd, Ord, Hash),
+                text_rules(rules),
+            ),
+            _ => unreachable!("only text and numbers are checked types"),
+        };
+        let note = (!words.is_empty()).then(|| format!("Must {}.", words.join(" and ")));
+        let doc = self.type_doc(id, note.as_slice());
+        items(quote!(#doc #[derive(#derives)] pub struct #name(#inner);))
+            + &table(kind, subject, &rules)
+    }
+}
+
+fn number_rules<N: Copy + Display>(
+    limits: impl IntoIterator<Item = (&'static str, N)>,
+    literal: fn(N) -> Literal,
+) -> Rules {
+    let rule = |(keyword, limit): (&str, N)| {
+        let (word, value) = (ident(&keyword.to_snake_case()), literal(limit));
+        (quote!(#word(#value)), format!("{} {limit}", relation(keyword)))
+    };
+    let (rules, mut words): Rules = limits.into_iter().map(rule).unzip();
+    words.iter_mut().take(1).for_each(|first| first.insert_str(0, "be "));
+    (rules, words)
+}
+
+fn text_rules(text: &Text) -> Rules {
+    let mut rules = count_calls(text.length, "length");
+    let mut words: Vec<_> = match (text.length.min, text.length.max) {
+        (0, None) => None,
+        (1, None) => Some("not be empty".to_owned()),
+        (min, None) => Some(format!("have a length of at least {min}")),
+        (0, Some(max)) => Some(format!("have a length of at most {max}")),
+        (min, Some(max)) if min == max => Some(format!("have a length of {min}")),
+        (min, Some(max)) => Some(format!("have a length of {min} to {max}")),
+    }
+    .into_iter()
+    .collect();
+    rules.extend(text.patterns.iter().map(pattern));
+    words.extend(
+        text.patterns.iter().map(|pattern| format!("match {}", docs::code(pattern.source()))),
+    );
+    if let Some(format) = text.format.map(|format| format.name()) {
+        rules.push(quote!(format(#format)));
+        words.push(format!("be of the format `{format}`"));
+    }
+    (rules, words)
+}
+
+fn pattern(pattern: &Pattern) -> TokenStream {
+    let source = pattern.source();
+    if let Some(runs) = pattern.runs() {
+        let runs = runs.iter().map(run);
+        return quote!(pattern(#source, &[#(#runs),*]));
+    }
+    let index = |step: &usize| Literal::usize_unsuffixed(*step);
+    let steps = pattern.program().iter().map(|step| match step {
+        Instruction::Take(of) => call("Take", class(of)),
+        Instruction::Fork(other) => call("Fork", index(other)),
+        Instruction::Jump(target) => call("Jump", index(target)),
+        Instruction::Start => quote!(Start),
+        Instruction::End => quote!(End),
+        Instruction::Boundary(wanted) => call("Boundary", wanted),
+    });
+    quote!(program(#source, &[#(#steps),*]))
+}
+
+fn call(name: &str, argument: impl quote::ToTokens) -> TokenStream {
+    let name = ident(name);
+    quote!(#name(#argument))
+}
+
+fn run(run: &Run) -> TokenStream {
+    let (class, min) = (class(&run.class), Literal::u32_unsuffixed(run.min));
+    let max = run.max.map_or(quote!(None), |max| call("Some", Literal::u32_unsuffixed(max)));
+    quote!(run(#class, #min, #max))
+}
+
+fn class(class: &Class) -> TokenStream {
+    let ranges = class.0.iter().map(|(first, last)| quote!(#first..=#last));
+    quote!(&[#(#ranges),*])
+}

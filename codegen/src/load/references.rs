@@ -1,0 +1,193 @@
+//! Finds the target of each `$ref`, within the tree and never beyond it.
+
+use super::{Spot, Tree};
+use crate::problem::Problem;
+use percent_encoding::percent_decode_str;
+use std::collections::{HashMap, HashSet};
+
+/// How many `$ref`, `allOf` and the like may follow one another without entering a value.
+const MAX_CHAIN: usize = 100;
+
+/// The sound references. `broken` are the paths of files that could not be parsed.
+pub(super) fn resolve(
+    tree: &Tree,
+    broken: &[String],
+    problems: &mut Vec<Problem>,
+) -> HashMap<Spot, Spot> {
+    let index = Index::new(tree);
+    let mut targets = HashMap::new();
+    for spot in tree.spots() {
+        let Some(reference) = tree.json(&spot)["$ref"].as_str() else { continue };
+        let file_name = |path: &str| path.split('#').next()?.rsplit('/').next().map(str::to_owned);
+        match index.target(&spot, reference) {
+            Ok(target) => drop(targets.insert(spot, target)),
+            // The cause was reported with the broken file.
+            Err(_) if broken.iter().any(|path| file_name(path) == file_name(reference)) => {}
+            Err(message) => problems.push(tree.problem(&spot.join("$ref"), message)),
+        }
+    }
+    let mut loops = Loops { tree, targets, path: Vec::new(), done: HashSet::new(), problems };
+    tree.spots().for_each(|spot| loops.visit(spot));
+    loops.targets
+}
+
+struct Index<'t> {
+    tree: &'t Tree,
+    /// For each schema, the nearest one around it that starts a resource, and that one's URI.
+    resources: HashMap<Spot, (Spot, String)>,
+    claims: HashMap<String, Vec<Spot>>,
+    by_location: HashMap<String, Spot>,
+}
+
+impl<'t> Index<'t> {
+    fn new(tree: &'t Tree) -> Self {
+        let mut index = Self {
+            tree,
+            resources: HashMap::new(),
+            claims: HashMap::new(),
+            by_location: HashMap::new(),
+        };
+        let mut around: Vec<(Spot, String)> = Vec::new();
+        for spot in tree.spots() {
+            if spot.pointer.is_empty() {
+                around = vec![(spot.clone(), index.location(&spot))];
+                index.by_location.insert(index.location(&spot), spot.clone());
+            }
+            while around
+                .pop_if(|(outer, _)| {
+                    !format!("{}/", spot.pointer).starts_with(&format!("{}/", outer.pointer))
+                })
+                .is_some()
+            {}
+            if let (Some(id), Some((_, base))) = (tree.json(&spot)["$id"].as_str(), around.last()) {
+                let uri = join(base, id.trim_end_matches('#'));
+                index.claims.entry(uri.clone()).or_default().push(spot.clone());
+                around.push((spot.clone(), uri));
+            }
+            index.resources.extend(around.last().map(|resource| (spot, resource.clone())));
+        }
+        index
+    }
+
+    fn location(&self, spot: &Spot) -> String {
+        format!("tree:///{}", self.tree.files[spot.file].id.path())
+    }
+
+    fn target(&self, from: &Spot, reference: &str) -> Result<Spot, String> {
+        let (address, fragment) = reference.split_once('#').unwrap_or((reference, ""));
+        let root = match address {
+            "" => Some(&self.resources[from].0),
+            _ => self.resource(from, address)?,
+        };
+        let pointer = |root: &Spot| {
+            format!("{}{}", root.pointer, percent_decode_str(fragment).decode_utf8_lossy())
+        };
+        root.map(|root| Spot { file: root.file, pointer: pointer(root) })
+            .filter(|target| {
+                self.resources.contains_key(target)
+                    && (fragment.is_empty() || fragment.starts_with('/'))
+            })
+            .ok_or_else(|| {
+                format!("dangling `$ref`: there is no schema at `{reference}` in this tree")
+            })
+    }
+
+    fn resource(&self, from: &Spot, address: &str) -> Result<Option<&Spot>, String> {
+        let uri = join(&self.resources[from].1, address);
+        let neighbour = self.by_location.get(&join(&self.location(from), address));
+        let Some(claims) = self.claims.get(&uri) else { return Ok(neighbour) };
+        if let Some(embedded) =
+            claims.iter().find(|claim| claim.file == from.file && !claim.pointer.is_empty())
+        {
+            return Ok(Some(embedded));
+        }
+        if claims.iter().all(|claim| self.tree.json(claim) == self.tree.json(&claims[0])) {
+            return Ok(neighbour.filter(|neighbour| claims.contains(neighbour)).or(claims.first()));
+        }
+        let paths: Vec<_> =
+            claims.iter().map(|claim| self.tree.files[claim.file].id.path()).collect();
+        Err(format!(
+            "ambiguous `$ref`: different schemas claim the `$id` `{uri}`: {}",
+            paths.join(", ")
+        ))
+    }
+}
+
+/// Resolves a URI reference. Unlike a URI library, it takes spaces and umlauts as people type them.
+fn join(base: &str, reference: &str) -> String {
+    let reference = percent_decode_str(reference).decode_utf8_lossy();
+    if reference.split('/').next().is_some_and(|first| first.contains(':')) {
+        return reference.into_owned();
+    }
+    // The first three parts of `scheme://host/path` are never removed.
+    let mut parts: Vec<_> = base.split('/').collect();
+    let kept = if reference.starts_with('/') { 3 } else { (parts.len() - 1).max(3) };
+    parts.truncate(kept);
+    for part in reference.split('/') {
+        match part {
+            "" | "." => {}
+            ".." => parts.truncate((parts.len() - 1).max(3)),
+            _ => parts.push(part),
+        }
+    }
+    parts.join("/")
+}
+
+/// Finds references that lead back to themselves without ever entering a member or item.
+struct Loops<'l> {
+    tree: &'l Tree,
+    targets: HashMap<Spot, Spot>,
+    path: Vec<Spot>,
+    done: HashSet<Spot>,
+    problems: &'l mut Vec<Problem>,
+}
+
+impl Loops<'_> {
+    fn visit(&mut self, spot: Spot) {
+        if self.done.contains(&spot) {
+            return;
+        }
+        let seen_at = self.path.iter().position(|outer| *outer == spot);
+        if seen_at.is_some() || self.path.len() > MAX_CHAIN {
+            let chain = &self.path[seen_at.unwrap_or(0)..];
+            if let Some(culprit) = chain.iter().rfind(|link| self.targets.contains_key(link)) {
+                let message = match seen_at {
+                    Some(_) => {
+                        "endless `$ref`: it leads back to itself without entering a member or item"
+                            .to_owned()
+                    }
+                    None => format!("this `$ref` is part of a chain of more than {MAX_CHAIN}"),
+                };
+                self.problems.push(self.tree.problem(&culprit.join("$ref"), message));
+                self.targets.remove(culprit);
+            }
+            return;
+        }
+        let json = self.tree.json(&spot);
+        let mut next: Vec<_> = self.targets.get(&spot).cloned().into_iter().collect();
+        next.extend(json.get("not").map(|_| spot.join("not")));
+        for keyword in ["allOf", "anyOf", "oneOf"] {
+            let count = json[keyword].as_array().map_or(0, Vec::len);
+            next.extend((0..count).map(|index| spot.join(keyword).join(index)));
+        }
+        self.path.push(spot);
+        next.into_iter().for_each(|inner| self.visit(inner));
+        self.done.extend(self.path.pop());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn references_resolve_against_their_base() {
+        for (base, reference, expected) in [
+            ("https://h/a/1/x.json", "../../b/1/y.json", "https://h/b/1/y.json"),
+            ("https://h/a/x.json", "/gr%C3%BCn.json", "https://h/grün.json"),
+            ("https://h", "./y.json", "https://h/y.json"),
+            ("https://h/x.json", "../../../y.json", "https://h/y.json"),
+            ("https://h/x.json", "urn:example:y", "urn:example:y"),
+        ] {
+            assert_eq!(super::join(base, reference), expected);
+        }
+    }
+}

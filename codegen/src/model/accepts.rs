@@ -1,0 +1,111 @@
+//! Judges a value by the model, as the strict level of the generated code would.
+
+use super::{Count, JsonType, Kind, List, Model, NodeId, Object, Union, integer, same_value};
+use crate::load::child_pointer;
+use serde_json::{Map, Value};
+
+/// A rule that a value breaks.
+#[derive(Debug)]
+pub struct Violation {
+    /// Where in the value.
+    pub pointer: String,
+    /// The keyword.
+    pub rule: &'static str,
+}
+
+fn here(broken: Option<&'static str>) -> Vec<Violation> {
+    broken.map(|rule| Violation { pointer: String::new(), rule }).into_iter().collect()
+}
+
+fn within(name: &str, mut violations: Vec<Violation>) -> Vec<Violation> {
+    violations.iter_mut().for_each(|inner| inner.pointer.insert_str(0, &child_pointer("", name)));
+    violations
+}
+
+fn counted(limits: Count, count: usize, [too_few, too_many]: [&'static str; 2]) -> Vec<Violation> {
+    here((!limits.allows(count)).then_some(if count < limits.min { too_few } else { too_many }))
+}
+
+impl Model {
+    /// Whether the node accepts `value`.
+    pub fn accepts(&self, id: NodeId, value: &Value) -> bool {
+        self.violations(id, value).is_empty()
+    }
+
+    /// All that is wrong with `value`.
+    pub fn violations(&self, id: NodeId, value: &Value) -> Vec<Violation> {
+        match (&self[id].kind, value) {
+            (Kind::Any, _)
+            | (Kind::Null | Kind::Nullable { .. }, Value::Null)
+            | (Kind::Boolean, Value::Bool(_)) => Vec::new(),
+            (Kind::Values(values), _) => {
+                here((!values.iter().any(|one| same_value(one, value))).then_some("enum"))
+            }
+            (Kind::Integer(rules), _) => here(integer(value).map_or(Some("type"), |integer| {
+                let (min, max) = rules.ends();
+                let off_step = (integer % rules.step != 0).then_some("multipleOf");
+                rules
+                    .range
+                    .broken_by(integer)
+                    .or(off_step)
+                    .or((integer < min || integer > max).then_some("limit"))
+            })),
+            (Kind::Number(range), _) => {
+                here(value.as_f64().map_or(Some("type"), |number| range.broken_by(number)))
+            }
+            (Kind::Text(rules), Value::String(text)) => here(rules.broken_by(text)),
+            (Kind::List(list), Value::Array(items)) => self.in_list(list, items),
+            (Kind::Object(object), Value::Object(members)) => self.in_object(object, members),
+            (Kind::Nullable { value: inner, .. }, _) => self.violations(*inner, value),
+            (Kind::Union(union), _) => self.in_union(union, value),
+            _ => here(Some("type")),
+        }
+    }
+
+    fn in_union(&self, union: &Union, value: &Value) -> Vec<Violation> {
+        let has_tag = |case, tag: &String| {
+            self.tag(case, tag)
+                .is_none_or(|fixed| value.get(tag).is_some_and(|given| same_value(fixed, given)))
+        };
+        let could_take = |&&case: &&NodeId| {
+            self[case].kind.json_type().is_none_or(|of| of.includes(JsonType::of(value)))
+                && union.tag.iter().all(|tag| has_tag(case, tag))
+        };
+        let by_case =
+            union.cases.iter().filter(could_take).map(|&case| self.violations(case, value));
+        by_case.min_by_key(Vec::len).unwrap_or_else(|| here(Some("oneOf")))
+    }
+
+    fn in_list(&self, list: &List, items: &[Value]) -> Vec<Violation> {
+        let mut found = counted(list.count, items.len(), ["minItems", "maxItems"]);
+        for (index, item) in items.iter().enumerate() {
+            let is_repeat =
+                list.is_unique && items[..index].iter().any(|earlier| same_value(earlier, item));
+            found.extend(here(is_repeat.then_some("uniqueItems")));
+            found.extend(within(&index.to_string(), self.violations(list.items, item)));
+        }
+        found
+    }
+
+    fn in_object(&self, object: &Object, members: &Map<String, Value>) -> Vec<Violation> {
+        let mut found = counted(object.count, members.len(), ["minProperties", "maxProperties"]);
+        for (name, value) in members {
+            let unknown = || here(Some("unevaluatedProperties"));
+            found.extend(within(
+                name,
+                object.node_for(name).map_or_else(unknown, |node| self.violations(node, value)),
+            ));
+        }
+        for member in object
+            .members
+            .iter()
+            .filter(|member| member.is_required && !members.contains_key(&member.name))
+        {
+            found.extend(within(&member.name, here(Some("required"))));
+        }
+        let broken =
+            object.rules.iter().filter(|rule| !rule.holds(&|name| members.contains_key(name)));
+        found.extend(broken.flat_map(|rule| here(Some(rule.keyword()))));
+        found
+    }
+}

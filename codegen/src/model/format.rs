@@ -1,0 +1,54 @@
+//! The formats that are asserted.
+
+use chrono::{DateTime, Timelike};
+
+/// A value of the keyword `format` that is more than an annotation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Format {
+    DateTime,
+    Date,
+    Uuid,
+}
+
+impl Format {
+    /// The format of this name.
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::DateTime, Self::Date, Self::Uuid].into_iter().find(|format| format.name() == name)
+    }
+
+    /// Its name in a schema.
+    pub fn name(self) -> &'static str {
+        ["date-time", "date", "uuid"][self as usize]
+    }
+
+    /// Whether `text` is strictly of this format.
+    pub fn accepts(self, text: &str) -> bool {
+        match self {
+            Self::DateTime => {
+                let is_rfc_3339 = text.is_ascii() && !text.contains(' ');
+                DateTime::parse_from_rfc3339(text).is_ok_and(|time| {
+                    let utc = time.naive_utc();
+                    is_rfc_3339
+                        && (utc.nanosecond() < 1_000_000_000
+                            || (utc.hour(), utc.minute()) == (23, 59))
+                })
+            }
+            Self::Date => Self::DateTime.accepts(&format!("{text}T00:00:00Z")),
+            Self::Uuid => {
+                text.split('-').map(str::len).eq([8, 4, 4, 4, 12])
+                    && text.chars().all(|c| c == '-' || c.is_ascii_hexdigit())
+            }
+        }
+    }
+
+    /// A text of this format. Different numbers give different texts, up to some thousands.
+    pub fn sample(self, number: usize) -> String {
+        let year = 2026 + number % 7000;
+        match self {
+            Self::DateTime => format!("{year}-01-15T12:00:00Z"),
+            Self::Date => format!("{year}-01-15"),
+            Self::Uuid => format!("5a3e1c70-8d24-4b6f-9e15-{number:012x}"),
+        }
+    }
+}

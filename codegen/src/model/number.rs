@@ -1,0 +1,120 @@
+//! The limits of numbers.
+
+/// One end of a range.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[allow(missing_docs)]
+pub struct Bound<N> {
+    pub value: N,
+    pub is_exclusive: bool,
+}
+
+/// The numbers between two optional ends.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[allow(missing_docs)]
+pub struct Range<N> {
+    pub min: Option<Bound<N>>,
+    pub max: Option<Bound<N>>,
+}
+
+impl<N: Copy + PartialOrd> Range<N> {
+    /// The keyword that `value` breaks, if any.
+    pub fn broken_by(&self, value: N) -> Option<&'static str> {
+        let is_beyond = |bound: Bound<N>, is_past: bool| {
+            is_past || (bound.is_exclusive && value == bound.value)
+        };
+        let low =
+            self.min.filter(|&min| is_beyond(min, value < min.value)).map(|min| min.keyword(true));
+        low.or(self
+            .max
+            .filter(|&max| is_beyond(max, value > max.value))
+            .map(|max| max.keyword(false)))
+    }
+
+    /// Its keywords, each with its value.
+    pub fn keywords(&self) -> Vec<(&'static str, N)> {
+        let ends = [(self.min, true), (self.max, false)];
+        ends.into_iter()
+            .filter_map(|(end, is_min)| end.map(|end| (end.keyword(is_min), end.value)))
+            .collect()
+    }
+
+    /// Moves one end, if `bound` is the stricter.
+    pub(crate) fn tighten(&mut self, bound: Bound<N>, is_min: bool) {
+        let end = if is_min { &mut self.min } else { &mut self.max };
+        let is_stricter = |old: Bound<N>| match bound.value == old.value {
+            true => bound.is_exclusive,
+            false => (bound.value > old.value) == is_min,
+        };
+        if end.is_none_or(is_stricter) {
+            *end = Some(bound);
+        }
+    }
+}
+
+impl<N> Bound<N> {
+    fn keyword(&self, is_min: bool) -> &'static str {
+        match (is_min, self.is_exclusive) {
+            (true, false) => "minimum",
+            (true, true) => "exclusiveMinimum",
+            (false, false) => "maximum",
+            (false, true) => "exclusiveMaximum",
+        }
+    }
+}
+
+impl Range<f64> {
+    /// Numbers in the range, among them the two ends and a fraction where there is one.
+    pub fn landmarks(&self) -> Vec<f64> {
+        let ends: Vec<_> = self.keywords().into_iter().map(|(_, value)| value).collect();
+        let middle = ends.iter().map(|end| end / 2.0).sum();
+        let near = |end: &f64| [0.0, 1.0, -1.0, 0.5, -0.5].map(|step| end + step);
+        let closest = ends.iter().flat_map(|end| [end.next_up(), end.next_down()]);
+        let all = [0.0].iter().chain(&ends).flat_map(near).chain([middle]).chain(closest);
+        all.filter(|value| value.is_finite() && self.broken_by(*value).is_none()).collect()
+    }
+}
+
+/// The rules for an integer.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Integers {
+    /// Its limits.
+    pub range: Range<i128>,
+    /// What it must be a multiple of; 1 for no rule.
+    pub step: i128,
+}
+
+impl Integers {
+    /// The least and the greatest allowed value that fits in the Rust type.
+    pub fn ends(&self) -> (i128, i128) {
+        let inner = |bound: Bound<i128>, inward: i128| {
+            bound.value.saturating_add(inward * i128::from(bound.is_exclusive))
+        };
+        let min =
+            self.range.min.map_or(i128::MIN, |min| inner(min, 1)).clamp(i64::MIN.into(), 1 << 65);
+        let widest = if min >= 0 { u64::MAX.into() } else { i64::MAX.into() };
+        let max = self.range.max.map_or(i128::MAX, |max| inner(max, -1)).clamp(-1 << 65, widest);
+        (min + (-min).rem_euclid(self.step), max - max.rem_euclid(self.step))
+    }
+
+    /// Allowed values, from the one nearest to `start` outward.
+    pub fn near(&self, start: i128) -> impl Iterator<Item = i128> + use<> {
+        let ((min, max), step) = (self.ends(), self.step);
+        let start = start.min(max).max(min);
+        let start = start - start.rem_euclid(step);
+        let reach = (max - min) / step;
+        let outward = (1..=reach)
+            .flat_map(move |distance| [start + distance * step, start - distance * step]);
+        std::iter::once(start).chain(outward).filter(move |value| (min..=max).contains(value))
+    }
+}
+
+/// The words that stand before the limit of a number keyword.
+pub fn relation(keyword: &str) -> &'static str {
+    match keyword {
+        "minimum" => "at least",
+        "maximum" => "at most",
+        "exclusiveMinimum" => "more than",
+        "exclusiveMaximum" => "less than",
+        _ => "a multiple of",
+    }
+}

@@ -1,0 +1,145 @@
+//! The rules for text, and a search for text that meets some patterns and fails another.
+
+use super::{Count, Format};
+use crate::pattern::{Instruction, Pattern, Progress};
+use std::collections::{BTreeSet, HashSet};
+
+/// How many texts a search may look at.
+const BUDGET: usize = 100_000;
+/// The longest text that is made up.
+const MAX_LENGTH: usize = 1 << 20;
+
+/// The rules for a string.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[allow(missing_docs)]
+pub struct Text {
+    /// In code points.
+    pub length: Count,
+    pub patterns: Vec<Pattern>,
+    pub format: Option<Format>,
+}
+
+/// The texts that a search found, shortest first.
+pub struct Search {
+    /// Up to as many as were asked for.
+    pub found: Vec<String>,
+    /// Whether finding none proves that there is none.
+    pub is_complete: bool,
+}
+
+impl Text {
+    /// The keyword that `text` breaks, if any.
+    pub fn broken_by(&self, text: &str) -> Option<&'static str> {
+        let length = text.chars().count();
+        if !self.length.allows(length) {
+            Some(if length < self.length.min { "minLength" } else { "maxLength" })
+        } else if !self.patterns.iter().all(|pattern| pattern.matches(text)) {
+            Some("pattern")
+        } else {
+            self.format.filter(|format| !format.accepts(text)).map(|_| "format")
+        }
+    }
+
+    /// Up to `wanted` texts that meet these rules, and do not match `avoid`.
+    pub fn search(&self, avoid: Option<&Pattern>, wanted: usize) -> Search {
+        let fits = |text: &String| {
+            self.broken_by(text).is_none() && !avoid.is_some_and(|avoid| avoid.matches(text))
+        };
+        let plain: Vec<_> = match self.format {
+            Some(format) => (0..wanted).map(|number| format.sample(number)).filter(fits).collect(),
+            None if self.length.min > MAX_LENGTH => Vec::new(),
+            None => (0..wanted).map(|number| self.filler(number)).filter(fits).collect(),
+        };
+        if plain.len() == wanted || self.length.min > MAX_LENGTH {
+            return Search { found: plain, is_complete: false };
+        }
+        let mut search = self.explore(avoid, wanted);
+        if self.format.is_some() {
+            search.is_complete &= search.found.is_empty();
+            search.found.retain(fits);
+        }
+        search
+    }
+
+    fn filler(&self, number: usize) -> String {
+        let text = if number == 0 { "text".to_owned() } else { format!("{number} text") };
+        let length = text.len().min(self.length.max.unwrap_or(usize::MAX)).max(self.length.min);
+        text.chars().cycle().take(length).collect()
+    }
+
+    /// Goes through all texts by length, and skips those that can only repeat what is known.
+    fn explore(&self, avoid: Option<&Pattern>, wanted: usize) -> Search {
+        let programs: Vec<_> = self.patterns.iter().chain(avoid).map(Pattern::program).collect();
+        let advance = |state: &[Progress], next| -> Vec<_> {
+            state
+                .iter()
+                .zip(&programs)
+                .map(|(progress, program)| progress.advance(program, next))
+                .collect()
+        };
+        let alphabet = alphabet(&programs, wanted);
+        // Each text is the index of a shorter one, and one more character.
+        let mut texts = vec![(0, ' ', 0, vec![Progress::default(); programs.len()])];
+        let (mut seen, mut found, mut next) = (HashSet::new(), Vec::new(), 0);
+        while let Some((_, _, length, state)) =
+            texts.get(next).filter(|_| found.len() < wanted && next < BUDGET).cloned()
+        {
+            let verdicts = advance(&state, None);
+            let is_right =
+                |(index, end): (usize, &Progress)| end.has_matched == (index < self.patterns.len());
+            if length >= self.length.min && verdicts.iter().enumerate().all(is_right) {
+                let chain =
+                    std::iter::successors(Some(next), |&index| Some(texts[index].0)).take(length);
+                found.push(
+                    chain
+                        .map(|index| texts[index].1)
+                        .collect::<Vec<_>>()
+                        .into_iter()
+                        .rev()
+                        .collect(),
+                );
+            }
+            for &character in
+                alphabet.iter().filter(|_| self.length.max.is_none_or(|max| length < max))
+            {
+                let state = advance(&state, Some(character));
+                let key = |copy| (copy, (length + 1).min(self.length.min), state.clone());
+                if (0..wanted).any(|copy| seen.insert(key(copy))) {
+                    texts.push((next, character, length + 1, state));
+                }
+            }
+            next += 1;
+        }
+        Search { found, is_complete: next == texts.len() }
+    }
+}
+
+/// Characters from each stretch that the programs cannot tell apart, readable ones first.
+fn alphabet(programs: &[&[Instruction]], per_stretch: usize) -> Vec<char> {
+    let mut starts = BTreeSet::from(['\0', ' ', '0', ':', 'A', '[', '_', '`', 'a', '{']);
+    let classes: Vec<_> = programs
+        .iter()
+        .copied()
+        .flatten()
+        .filter_map(|step| match step {
+            Instruction::Take(class) => Some(class),
+            _ => None,
+        })
+        .collect();
+    for &(first, last) in classes.iter().flat_map(|class| &class.0) {
+        starts.extend([Some(first), (last..=char::MAX).nth(1)].into_iter().flatten());
+    }
+    let mut characters: Vec<_> =
+        starts.into_iter().flat_map(|start| (start..=char::MAX).take(per_stretch)).collect();
+    characters
+        .sort_by_key(|&c| (!c.is_ascii_alphanumeric(), !c.is_ascii_graphic(), c.is_control(), c));
+    characters.dedup();
+    let mut kinds = HashSet::new();
+    characters.retain(|&c| {
+        let is_word = c.is_ascii_alphanumeric() || c == '_';
+        let membership: Vec<_> =
+            classes.iter().map(|class| class.contains(c)).chain([is_word]).collect();
+        (0..per_stretch).any(|copy| kinds.insert((copy, membership.clone())))
+    });
+    characters
+}

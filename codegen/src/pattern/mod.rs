@@ -1,0 +1,69 @@
+//! Patterns with their ECMA-262 meaning, compiled to forms that match in linear time.
+
+mod backtracking;
+mod program;
+mod runs;
+mod translate;
+
+pub(crate) use program::{Class, Instruction, Progress};
+pub(crate) use runs::Run;
+
+use std::sync::Arc;
+
+/// A compiled `pattern`. Two are equal when they are spelled alike.
+#[derive(Clone, Debug)]
+pub struct Pattern(Arc<Compiled>);
+
+#[derive(Debug)]
+struct Compiled {
+    source: String,
+    program: Vec<Instruction>,
+    runs: Option<Vec<Run>>,
+}
+
+impl Pattern {
+    /// Compiles `source`, or says why that cannot be done.
+    pub fn new(source: &str) -> Result<Self, String> {
+        let translated = translate::to_rust_syntax(source)?;
+        let tree = regex_syntax::parse(&translated).map_err(|error| match error {
+            regex_syntax::Error::Parse(error) => error.kind().to_string(),
+            regex_syntax::Error::Translate(error) => error.kind().to_string(),
+            other => other.to_string(),
+        })?;
+        let (program, runs) = (program::compile(&tree)?, runs::of(&tree));
+        Ok(Self(Arc::new(Compiled { source: source.to_owned(), program, runs })))
+    }
+
+    /// The pattern as the schema spells it.
+    pub fn source(&self) -> &str {
+        &self.0.source
+    }
+
+    /// Whether it matches anywhere in `text`.
+    pub fn matches(&self, text: &str) -> bool {
+        let end = text.chars().fold(Progress::default(), |progress, next| {
+            progress.advance(self.program(), Some(next))
+        });
+        end.advance(self.program(), None).has_matched
+    }
+
+    /// Whether a backtracking engine can take exponential time on it.
+    pub fn backtracks(&self) -> bool {
+        self.runs().is_none() && backtracking::is_exponential(self.program())
+    }
+
+    pub(crate) fn program(&self) -> &[Instruction] {
+        &self.0.program
+    }
+
+    /// The simpler form, if the pattern has one.
+    pub(crate) fn runs(&self) -> Option<&[Run]> {
+        self.0.runs.as_deref()
+    }
+}
+
+impl PartialEq for Pattern {
+    fn eq(&self, other: &Self) -> bool {
+        self.source() == other.source()
+    }
+}

@@ -1,0 +1,282 @@
+//! All rules for Rust names.
+//!
+//! A name depends on its own spelling, and on others only if they collide with it. It never depends
+//! on order, so moving a member in a schema cannot swap two fields.
+
+use heck::{ToLowerCamelCase, ToSnakeCase};
+use std::collections::{HashMap, HashSet};
+
+/// What generated code and the runtime's macros use without a path.
+const TYPES_IN_USE: &[&str] = &[
+    "BTreeMap",
+    "Box",
+    "Clone",
+    "Copy",
+    "Date",
+    "Default",
+    "Eq",
+    "Err",
+    "From",
+    "Hash",
+    "Into",
+    "None",
+    "Nullable",
+    "Ok",
+    "Option",
+    "Ord",
+    "PartialEq",
+    "PartialOrd",
+    "RawJson",
+    "Result",
+    "Self",
+    "Some",
+    "String",
+    "Timestamp",
+    "TryFrom",
+    "Uuid",
+    "Vec",
+];
+/// The modules beside the apps in `ucri2-types`, and those that generated code needs.
+const MODULES_IN_USE: &[&str] = &[
+    "any_message",
+    "core",
+    "exchange",
+    "generated",
+    "runtime",
+    "standard",
+    "std",
+    "ucri2_generated",
+    "ucri2_types",
+    "wire",
+];
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Style {
+    Type,
+    Variant,
+    Field,
+    Module,
+}
+
+impl Style {
+    /// The name for `text` when nothing collides with it.
+    pub fn plain(self, text: &str) -> String {
+        let ascii = transliterate(text);
+        let has_words = ascii.contains(|c: char| c.is_ascii_alphanumeric());
+        let snake = if has_words { ascii } else { spell_out(text) }.to_snake_case();
+        let prefix = if snake.starts_with(|c: char| c.is_ascii_digit()) { "n" } else { "" };
+        self.unreserved(match self {
+            Self::Type | Self::Variant => prefix.to_uppercase() + &camel(&snake),
+            Self::Field | Self::Module => format!("{prefix}{snake}"),
+        })
+    }
+
+    pub fn unreserved(self, name: String) -> String {
+        let is_keyword = name == "gen" || syn::parse_str::<syn::Ident>(&name).is_err();
+        match self {
+            Self::Type if TYPES_IN_USE.contains(&name.as_str()) => name + "Type",
+            Self::Variant if is_keyword || name == "ALL" => name + "Value",
+            Self::Module if is_keyword || MODULES_IN_USE.contains(&name.as_str()) => name + "_",
+            Self::Field if is_keyword => name + "_",
+            _ => name,
+        }
+    }
+
+    /// Whether a name from the side file can be used as it is.
+    pub fn allows(self, name: &str) -> bool {
+        let is_well_cased = match self {
+            Self::Type | Self::Variant => {
+                name.starts_with(char::is_uppercase)
+                    && name.chars().all(|c| c.is_ascii_alphanumeric())
+            }
+            Self::Field | Self::Module => self.plain(name) == name,
+        };
+        is_well_cased && self.unreserved(name.to_owned()) == name
+    }
+
+    fn with_mark(self, name: &str, identity: &str) -> String {
+        let hash = identity
+            .bytes()
+            .fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
+        let mark = (hash ^ hash >> 16) & 0xffff;
+        match self {
+            Self::Type | Self::Variant => format!("{name}X{mark:04x}"),
+            Self::Field | Self::Module => format!("{}_x{mark:04x}", name.trim_end_matches('_')),
+        }
+    }
+}
+
+/// A piece of a type's name. Unlike a whole name, it may be a keyword or start with a digit.
+pub(crate) fn type_part(text: &str) -> String {
+    let part = camel(&transliterate(text).to_snake_case());
+    if part.is_empty() { Style::Variant.plain(text) } else { part }
+}
+
+/// Joins words, with an underscore only where two numbers would run together.
+fn camel(snake: &str) -> String {
+    let mut name = String::new();
+    for (first, rest) in snake.split('_').filter_map(|word| word.split_at_checked(1)) {
+        if name.ends_with(|c: char| c.is_ascii_digit())
+            && first.starts_with(|c: char| c.is_ascii_digit())
+        {
+            name.push('_');
+        }
+        name += &first.to_ascii_uppercase();
+        name += rest;
+    }
+    name
+}
+
+fn transliterate(text: &str) -> String {
+    let is_all_capitals = !text.contains(char::is_lowercase);
+    let letter = |c: char| {
+        let ascii = match c {
+            'ä' => "ae",
+            'ö' => "oe",
+            'ü' => "ue",
+            'Ä' => "Ae",
+            'Ö' => "Oe",
+            'Ü' => "Ue",
+            // The dots of an umlaut that is stored as two characters.
+            '\u{308}' => "e",
+            _ => deunicode::deunicode_char(c).unwrap_or(" "),
+        };
+        if is_all_capitals { ascii.to_ascii_uppercase() } else { ascii.to_owned() }
+    };
+    text.chars().map(letter).collect()
+}
+
+/// `text` with a word for each symbol.
+fn spell_out(text: &str) -> String {
+    const SYMBOLS: &str = "+-_ ./*#%<>=?!@$&:";
+    const WORDS: &str = "plus minus underscore space dot slash star hash percent less greater equals question bang at dollar and colon";
+    let word = |c: char| match SYMBOLS.find(c).and_then(|index| WORDS.split(' ').nth(index)) {
+        Some(word) => format!(" {word} "),
+        None if c.is_ascii_alphanumeric() => c.to_string(),
+        None => format!(" u{:x} ", u32::from(c)),
+    };
+    if text.is_empty() { "empty".to_owned() } else { text.chars().map(word).collect() }
+}
+
+/// Who gets a name that several want: the only one of the highest rank.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Rank {
+    Unusual,
+    SnakeCase,
+    CamelCase,
+    /// A message's own type, or a name from the side file.
+    Fixed,
+}
+
+/// Something that needs a name.
+pub(crate) struct Claim {
+    /// Tells it from all others in its scope.
+    identity: String,
+    /// From best to worst.
+    wishes: Vec<String>,
+    rank: Rank,
+}
+
+impl Claim {
+    /// For something that is spelled `text` on the wire or on disk.
+    pub fn spelled(style: Style, text: &str) -> Self {
+        let rank = match text.is_ascii() && !text.is_empty() {
+            true if text == text.to_lower_camel_case() => Rank::CamelCase,
+            true if text == text.to_snake_case() => Rank::SnakeCase,
+            _ => Rank::Unusual,
+        };
+        let mut wishes = vec![style.plain(text)];
+        wishes.extend(text.is_ascii().then(|| style.plain(&spell_out(text))));
+        Self { identity: text.to_owned(), wishes, rank }
+    }
+
+    pub fn named(name: String, identity: impl ToString, rank: Rank) -> Self {
+        Self { identity: identity.to_string(), wishes: vec![name], rank }
+    }
+}
+
+/// A different name for each claim in one scope.
+pub(crate) fn assign(style: Style, claims: &[Claim]) -> Vec<String> {
+    let mut names = vec![String::new(); claims.len()];
+    let mut taken = HashSet::new();
+    for round in 0..2 {
+        let mut rivals: HashMap<&str, Vec<usize>> = HashMap::new();
+        for (index, claim) in
+            claims.iter().enumerate().filter(|(index, _)| names[*index].is_empty())
+        {
+            claim
+                .wishes
+                .get(round)
+                .into_iter()
+                .for_each(|wish| rivals.entry(wish).or_default().push(index));
+        }
+        for (wish, mut rivals) in rivals {
+            let best = rivals.iter().map(|&index| claims[index].rank).max();
+            rivals.retain(|&index| Some(claims[index].rank) == best);
+            if let [winner] = rivals[..]
+                && taken.insert(wish.to_owned())
+            {
+                names[winner] = wish.to_owned();
+            }
+        }
+    }
+    let mut left: Vec<_> =
+        claims.iter().zip(&mut names).filter(|(_, name)| name.is_empty()).collect();
+    left.sort_by_key(|(claim, _)| &claim.identity);
+    for (claim, name) in left {
+        *name = style.with_mark(&claim.wishes[0], &claim.identity);
+        while !taken.insert(name.clone()) {
+            *name = style.with_mark(name, &claim.identity);
+        }
+    }
+    names
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Style::*;
+    use super::*;
+
+    fn names(style: Style, texts: &[&str]) -> Vec<String> {
+        assign(style, &texts.iter().map(|text| Claim::spelled(style, text)).collect::<Vec<_>>())
+    }
+
+    #[test]
+    fn plain_names() {
+        for (style, text, expected) in [
+            (Field, "eCallData", "e_call_data"),
+            (Field, "Straßenhöhe", "strassenhoehe"),
+            (Field, "yield", "yield_"),
+            (Field, "gen", "gen_"),
+            (Field, "3dModel", "n3d_model"),
+            (Field, "", "empty"),
+            (Variant, "ÜBUNG", "Uebung"),
+            (Variant, "1.5", "N1_5"),
+            (Variant, "<=", "LessEquals"),
+            (Variant, "self", "SelfValue"),
+            (Type, "result", "ResultType"),
+            (Module, "mod", "mod_"),
+            (Module, "runtime", "runtime_"),
+        ] {
+            assert_eq!(style.plain(text), expected);
+        }
+    }
+
+    #[test]
+    fn the_usual_spelling_keeps_its_name_when_a_rival_arrives() {
+        assert_eq!(names(Field, &["call_sign", "callSign"]), ["call_underscore_sign", "call_sign"]);
+        assert_eq!(names(Variant, &["AB+", "AB-"]), ["AbPlus", "AbMinus"]);
+    }
+
+    #[test]
+    fn order_makes_no_difference() {
+        let mut texts = ["Höhe", "HÖHE", "hoehe", "Hoehe", "HOEHE", "ho-ehe", "", "empty"];
+        let mut expected = names(Field, &texts);
+        assert_eq!(expected.iter().collect::<HashSet<_>>().len(), texts.len());
+        for _ in 0..texts.len() {
+            texts.rotate_left(1);
+            expected.rotate_left(1);
+            assert_eq!(names(Field, &texts), expected);
+        }
+    }
+}

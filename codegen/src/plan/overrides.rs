@@ -1,0 +1,152 @@
+//! The side file: better Rust names, and the members that are safe to log.
+
+use super::names::Style;
+use crate::load::{SIDE_FILE, Tree, child_pointer};
+use crate::model::Place;
+use crate::problem::Problem;
+use serde::Deserialize;
+use serde_json::Value;
+use std::cell::Cell;
+use std::collections::{BTreeMap, HashMap};
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "camelCase")]
+struct SideFile {
+    names: Vec<Value>,
+    safe_to_show: Vec<Value>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Names {
+    at: String,
+    #[serde(rename = "type")]
+    type_name: Option<String>,
+    #[serde(default)]
+    fields: BTreeMap<String, String>,
+    #[serde(default)]
+    variants: BTreeMap<String, String>,
+    reason: String,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SafeToShow {
+    at: String,
+    members: Vec<String>,
+    reason: String,
+}
+
+/// What an entry is about, within the schema that it points to.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Subject {
+    Type,
+    Field(String),
+    Variant(String),
+    SafeMember(String),
+}
+
+struct Entry {
+    name: String,
+    /// Where it stands in the side file.
+    pointer: String,
+    is_used: Cell<bool>,
+}
+
+/// The entries, by `APP/VERSION/NAME#POINTER` and subject. The version may be `*`.
+#[derive(Default)]
+pub(crate) struct Overrides(HashMap<(String, Subject), Entry>);
+
+impl Overrides {
+    pub fn parse(tree: &Tree, problems: &mut Vec<Problem>) -> Self {
+        let mut overrides = Self::default();
+        let mut refuse = |pointer: &str, message: String| {
+            problems.push(tree.problem_in(SIDE_FILE, pointer, message))
+        };
+        let file = tree.side_file.as_ref().map_or(Ok(SideFile::default()), SideFile::deserialize);
+        let file = file.map_err(|error| refuse("", error.to_string())).unwrap_or_default();
+        let names = file
+            .names
+            .iter()
+            .enumerate()
+            .map(|(index, entry)| (format!("/names/{index}"), read_names(entry)));
+        let safe = file
+            .safe_to_show
+            .iter()
+            .enumerate()
+            .map(|(index, entry)| (format!("/safeToShow/{index}"), read_safe(entry)));
+        for (pointer, entry) in names.chain(safe) {
+            let Ok((at, reason, subjects)) =
+                entry.map_err(|error| refuse(&pointer, error.to_string()))
+            else {
+                continue;
+            };
+            if reason.trim().is_empty() || subjects.is_empty() {
+                refuse(&pointer, "expected a reason, and at least one name or member".to_owned());
+            }
+            for (subject, name) in subjects {
+                let (style, pointer) = match &subject {
+                    Subject::Type => (Some(Style::Type), format!("{pointer}/type")),
+                    Subject::Field(member) => {
+                        (Some(Style::Field), child_pointer(&format!("{pointer}/fields"), member))
+                    }
+                    Subject::Variant(value) => {
+                        (Some(Style::Variant), child_pointer(&format!("{pointer}/variants"), value))
+                    }
+                    Subject::SafeMember(_) => (None, format!("{pointer}/members/{name}")),
+                };
+                if style.is_some_and(|style| !style.allows(&name)) {
+                    refuse(&pointer, format!("`{name}` is not usable as this kind of Rust name"));
+                }
+                let entry = Entry { name, pointer, is_used: Cell::new(false) };
+                if let Some(earlier) = overrides.0.insert((at.clone(), subject), entry) {
+                    refuse(&earlier.pointer, "a later entry is about the same thing".to_owned());
+                }
+            }
+        }
+        overrides
+    }
+
+    /// The name that the side file gives, if it has an entry.
+    pub(super) fn get(&self, place: &Place, subject: Subject) -> Option<&str> {
+        let mut any_version = place.clone();
+        any_version.file.version = "*".to_owned();
+        let entry = [place, &any_version]
+            .into_iter()
+            .find_map(|place| self.0.get(&(place.to_string(), subject.clone())))?;
+        entry.is_used.set(true);
+        Some(&entry.name)
+    }
+
+    pub(super) fn unused(&self, tree: &Tree) -> impl Iterator<Item = Problem> {
+        self.0.iter().filter(|(_, entry)| !entry.is_used.get()).map(|((at, _), entry)| {
+            tree.problem_in(
+                SIDE_FILE,
+                &entry.pointer,
+                format!("this entry matches nothing at `{at}`; correct or remove it"),
+            )
+        })
+    }
+}
+
+/// Where an entry points, its reason, and its subjects, each with a name or an index.
+type Parsed = serde_json::Result<(String, String, Vec<(Subject, String)>)>;
+
+fn read_names(entry: &Value) -> Parsed {
+    let Names { at, type_name, fields, variants, reason } = Names::deserialize(entry)?;
+    let subjects = type_name
+        .map(|name| (Subject::Type, name))
+        .into_iter()
+        .chain(fields.into_iter().map(|(member, name)| (Subject::Field(member), name)))
+        .chain(variants.into_iter().map(|(value, name)| (Subject::Variant(value), name)));
+    Ok((at, reason, subjects.collect()))
+}
+
+fn read_safe(entry: &Value) -> Parsed {
+    let SafeToShow { at, members, reason } = SafeToShow::deserialize(entry)?;
+    let subjects = members
+        .into_iter()
+        .enumerate()
+        .map(|(index, member)| (Subject::SafeMember(member), index.to_string()));
+    Ok((at, reason, subjects.collect()))
+}

@@ -1,0 +1,212 @@
+//! Asks typify for the Rust shape of each field: lists, maps, integer widths, and boxes in cycles.
+//!
+//! It gets a schema with made-up names, no optional members and no limits but those of integers.
+//! On anything richer it panics or drops rules.
+
+use super::types::{Form, RustType};
+use crate::load::Role;
+use crate::model::{Format, Integers, Kind, Model, NodeId};
+use schemars::schema::Schema;
+use serde_json::{Map, Value, json};
+use std::collections::HashMap;
+use std::error::Error;
+use typify::{Type, TypeDetails, TypeEnumVariant, TypeId, TypeSpace};
+
+/// The runtime's own types, which typify only needs to pass through.
+const LEAVES: [&str; 4] = ["Timestamp", "Date", "Uuid", "RawJson"];
+
+/// A Rust type as it is written in a field.
+#[derive(Clone, PartialEq)]
+pub(crate) enum Shape {
+    Generated(NodeId),
+    Runtime(&'static str),
+    Primitive(String),
+    Unit,
+    String,
+    Vec(Box<Shape>),
+    Map(Box<Shape>),
+    Box(Box<Shape>),
+    Nullable(Box<Shape>),
+}
+
+/// The ends of an integer type narrower than 64 bits, if those are just the limits.
+fn narrow_ends(rules: &Integers) -> Option<(i128, i128)> {
+    let ends = |bits: u32| [(0, (1 << bits) - 1), (-1 << (bits - 1), (1 << (bits - 1)) - 1)];
+    [8, 16, 32]
+        .into_iter()
+        .flat_map(ends)
+        .find(|&(min, max)| rules.range.keywords() == [("minimum", min), ("maximum", max)])
+}
+
+/// Whether a primitive type says all that the rules do.
+pub(super) fn is_plain_integer(rules: &Integers) -> bool {
+    rules.step == 1
+        && (matches!(rules.range.keywords()[..], [] | [("minimum", 0)])
+            || narrow_ends(rules).is_some())
+}
+
+/// Sets the `shapes` of each type.
+pub(super) fn fill(
+    model: &Model,
+    types: &mut HashMap<NodeId, RustType>,
+) -> Result<(), Box<dyn Error>> {
+    // typify boxes a cycle where it first enters it. With blocks first, a new app cannot move a box.
+    let mut order: Vec<_> = types.keys().copied().collect();
+    order.sort_by_key(|&id| (model[id].place.file.role() != Role::Block, &model[id].place, id));
+    let labels: HashMap<_, _> =
+        order.iter().enumerate().map(|(index, &id)| (id, format!("T{index:07}"))).collect();
+    let sanitiser = Sanitiser { model, labels: &labels };
+    let mut definitions: Vec<(&str, Schema)> = Vec::new();
+    for id in &order {
+        definitions.push((
+            &labels[id],
+            serde_json::from_value(sanitiser.definition(*id, types[id].form))?,
+        ));
+    }
+    for leaf in LEAVES {
+        definitions.push((leaf, serde_json::from_value(record(Vec::new()))?));
+    }
+    let mut space = TypeSpace::default();
+    space.add_ref_types(definitions)?;
+
+    let translator = Translator {
+        space: &space,
+        nodes: labels.iter().map(|(&id, label)| (label.as_str(), id)).collect(),
+    };
+    for found in space.iter_types() {
+        let inner = match found.details() {
+            TypeDetails::Struct(fields) => fields.properties().map(|(_, field)| field).collect(),
+            TypeDetails::Enum(variants) => {
+                variants.variants().flat_map(|(_, variant)| payload(variant)).collect()
+            }
+            TypeDetails::Newtype(wrapper) => vec![wrapper.inner()],
+            _ => continue,
+        };
+        if let Some(planned) =
+            translator.nodes.get(found.name().as_str()).and_then(|id| types.get_mut(id))
+        {
+            planned.shapes =
+                inner.iter().map(|id| translator.shape(id)).collect::<Result<_, _>>()?;
+        }
+    }
+    Ok(())
+}
+
+fn payload(variant: TypeEnumVariant<'_>) -> Vec<TypeId> {
+    match variant {
+        TypeEnumVariant::Tuple(types) => types,
+        TypeEnumVariant::Simple | TypeEnumVariant::Struct(_) => Vec::new(),
+    }
+}
+
+/// A closed object with these fields. Their names keep them in order when typify sorts them.
+fn record(fields: Vec<(usize, Value)>) -> Value {
+    let properties: Map<_, _> =
+        fields.into_iter().map(|(index, schema)| (format!("f{index:07}"), schema)).collect();
+    json!({"type": "object", "required": properties.keys().collect::<Vec<_>>(), "properties": properties, "additionalProperties": false})
+}
+
+struct Sanitiser<'s> {
+    model: &'s Model,
+    labels: &'s HashMap<NodeId, String>,
+}
+
+impl Sanitiser<'_> {
+    fn definition(&self, id: NodeId, form: Form) -> Value {
+        match (&self.model[id].kind, form) {
+            (Kind::Object(object), Form::Struct) => {
+                let members = object.members.iter().map(|member| self.reference(member.node));
+                record(
+                    members
+                        .chain(object.others.map(|values| self.map(values)))
+                        .enumerate()
+                        .collect(),
+                )
+            }
+            (Kind::Union(union), _) => {
+                let cases = union
+                    .cases
+                    .iter()
+                    .enumerate()
+                    .map(|(index, &case)| record(vec![(index, self.reference(case))]));
+                json!({"oneOf": cases.collect::<Vec<_>>()})
+            }
+            (_, Form::Enum) => record(Vec::new()),
+            (Kind::Text(_), Form::Checked) => json!({"type": "string"}),
+            (_, Form::Checked) => self.inline(id),
+            _ => record(vec![(0, self.inline(id))]),
+        }
+    }
+
+    fn reference(&self, id: NodeId) -> Value {
+        self.labels.get(&id).map_or_else(|| self.inline(id), |label| reference_to(label))
+    }
+
+    fn map(&self, values: NodeId) -> Value {
+        json!({"type": "object", "additionalProperties": self.reference(values)})
+    }
+
+    fn inline(&self, id: NodeId) -> Value {
+        match &self.model[id].kind {
+            Kind::Null => json!({"type": "null"}),
+            Kind::Boolean => json!({"type": "boolean"}),
+            Kind::Number(_) => json!({"type": "number"}),
+            // Other limits get 64 bits, so that a wider limit does not change the type.
+            Kind::Integer(rules) => match narrow_ends(rules) {
+                Some((min, max)) => json!({"type": "integer", "minimum": min, "maximum": max}),
+                None if rules.range.min.is_some() && rules.ends().0 >= 0 => {
+                    json!({"type": "integer", "minimum": 0})
+                }
+                None => json!({"type": "integer"}),
+            },
+            Kind::Text(rules) => match rules.format {
+                None => json!({"type": "string"}),
+                Some(Format::DateTime) => reference_to("Timestamp"),
+                Some(Format::Date) => reference_to("Date"),
+                Some(Format::Uuid) => reference_to("Uuid"),
+            },
+            Kind::List(list) => json!({"type": "array", "items": self.reference(list.items)}),
+            Kind::Object(object) => {
+                object.others.map_or_else(|| record(Vec::new()), |values| self.map(values))
+            }
+            Kind::Nullable { value, .. } => {
+                json!({"oneOf": [self.reference(*value), {"type": "null"}]})
+            }
+            Kind::Any | Kind::Never | Kind::Values(_) | Kind::Union(_) => reference_to("RawJson"),
+        }
+    }
+}
+
+fn reference_to(label: &str) -> Value {
+    json!({"$ref": format!("#/definitions/{label}")})
+}
+
+struct Translator<'t> {
+    space: &'t TypeSpace,
+    nodes: HashMap<&'t str, NodeId>,
+}
+
+impl Translator<'_> {
+    fn shape(&self, id: &TypeId) -> Result<Shape, Box<dyn Error>> {
+        let found = self.space.get_type(id)?;
+        let inner = |id| self.shape(&id).map(Box::new);
+        Ok(match found.details() {
+            TypeDetails::Unit => Shape::Unit,
+            TypeDetails::String => Shape::String,
+            TypeDetails::Builtin(name) => Shape::Primitive(name.to_owned()),
+            TypeDetails::Vec(item) => Shape::Vec(inner(item)?),
+            TypeDetails::Map(_, value) => Shape::Map(inner(value)?),
+            TypeDetails::Box(value) => Shape::Box(inner(value)?),
+            TypeDetails::Option(value) => Shape::Nullable(inner(value)?),
+            _ => {
+                self.named(&found).ok_or_else(|| format!("it made up the type {}", found.name()))?
+            }
+        })
+    }
+
+    fn named(&self, found: &Type<'_>) -> Option<Shape> {
+        let name = found.name();
+        let leaf = LEAVES.into_iter().find(|leaf| *leaf == name).map(Shape::Runtime);
+        leaf.or_else(|| self.nodes.get(name.as_str()).copied().map(Shape::Generated))
+    }
+}

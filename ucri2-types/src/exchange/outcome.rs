@@ -1,0 +1,81 @@
+//! What recording a message comes to.
+
+use super::{ExchangeKey, Stage};
+use crate::MessageType;
+use std::fmt;
+
+/// What a message did to one exchange.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Step {
+    /// The exchange.
+    pub key: ExchangeKey,
+    /// What the message did.
+    pub effect: Effect,
+    /// Where the exchange stands now.
+    pub stage: Stage,
+}
+
+/// What a message that is in order can do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Effect {
+    /// It began the exchange, or began it anew after a rejection.
+    Opened,
+    /// It was the next reply.
+    Advanced,
+    /// It agrees with an earlier message, but its content differs. It may hold news.
+    Restated,
+    /// The very same message was recorded before. There is nothing to do.
+    Repeated,
+    /// It is a text about the exchange's incident.
+    Noted,
+}
+
+/// A message that does not fit its exchange. The tracker is as it was before.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OutOfOrder {
+    /// The type of the message.
+    pub message_type: MessageType,
+    /// The exchange that it refers to, which may not exist.
+    pub key: ExchangeKey,
+    /// Where that exchange stands, if it exists.
+    pub stage: Option<Stage>,
+    /// What is wrong.
+    pub reason: Reason,
+}
+
+/// Why a message is out of order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Reason {
+    /// No request, incident or vehicle of this id is known.
+    AnswersNothing,
+    /// A reply that has to come first is missing.
+    SkipsAStep,
+    /// An earlier reply said otherwise.
+    Contradicts,
+    /// A request for another incident is still open under the same id.
+    IdInUse,
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::AnswersNothing => "answers nothing that is known",
+            Self::SkipsAStep => "skips a step",
+            Self::Contradicts => "contradicts an earlier reply",
+            Self::IdInUse => "reuses the id of an open request for another incident",
+        })
+    }
+}
+
+impl fmt::Display for OutOfOrder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}: exchange {}", self.message_type, self.reason, self.key)?;
+        self.stage.map_or(Ok(()), |stage| write!(f, " is {stage}"))
+    }
+}
+
+impl std::error::Error for OutOfOrder {}

@@ -1,0 +1,90 @@
+//! Checked types for UCRI2, the standard by which German emergency control rooms hand each other
+//! incidents and ask for vehicles.
+//!
+//! Reading checks every rule of the schema and loses nothing. Writing never yields an invalid
+//! message. Errors and `Debug` keep patient data out of logs.
+//!
+//! ```
+//! use ucri2_types::incident_transfer::v1_0::Incident;
+//! use ucri2_types::{Message, Timestamp};
+//!
+//! let incident = Incident::from_json(
+//!     r#"{
+//!         "sharedIncidentId": "7c1d5e52-90b3-4f6a-a1c8-2e64d0b9f317",
+//!         "sentByDispatcherAt": "2026-03-14T18:22:40Z",
+//!         "missionLocation": {"address": {"street": "Deichstraße", "houseNumber": "7c"}}
+//!     }"#,
+//! )?;
+//! let reply = incident.accept(Timestamp::now()).to_json()?;
+//! assert!(reply.contains(r#""status":"accepted""#));
+//! # Ok::<(), ucri2_types::Error>(())
+//! ```
+//!
+//! # Where things are
+//!
+//! | To | Use |
+//! |---|---|
+//! | read or write one kind of message | its type in `APP::VERSION`, such as [`incident_transfer::v1_0::Incident`], with [`Message`] |
+//! | read whatever arrives | [`AnyMessage`], or [`Payload::message`](transport::v2_0::Payload::message) |
+//! | talk to a broker | [`transport::v2_0`] with [`Body`], and [`SenderRequest::wrap`](transport::v2_0::SenderRequest::wrap) |
+//! | save a message from an imperfect sender | [`Level::Lenient`], and each [`Repair`] |
+//! | handle only 1.0 | [`Upgrade`] |
+//! | know where a handover stands | [`exchange::Tracker`] |
+//! | see what `Debug` hides | [`reveal`] |
+//!
+//! # Building a message
+//!
+//! `new` takes the required members, and the optional ones are public fields. Text and numbers with
+//! limits are small types that cannot hold a wrong value.
+//!
+//! ```
+//! use ucri2_types::incident_transfer::v1_0::{Address, Incident, Location};
+//! use ucri2_types::{Message, Timestamp, Uuid};
+//!
+//! let mut address = Address::new("Deichstraße");
+//! address.postal_code = Some("04999".parse()?);
+//! // For a fresh id, depend on `uuid` with its feature `v4`, and call `Uuid::new_v4`.
+//! let id = Uuid::from_u128(0x7c1d5e52_90b3_4f6a_a1c8_2e64d0b9f317);
+//! let mut incident = Incident::new(id, Timestamp::now(), Location::from_address(address));
+//! incident.flashing_lights = Some(true);
+//! assert!(incident.to_json().is_ok());
+//!
+//! incident.mission_location.address = None;
+//! assert_eq!(incident.to_json().unwrap_err().faults()[0].pointer(), "/missionLocation");
+//! # Ok::<(), ucri2_types::Fault>(())
+//! ```
+//!
+//! Every type also has serde's `Serialize` and `Deserialize`, with the same checks at the default
+//! level, for any format that describes itself.
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `jiff`, `time` | Conversions of [`Timestamp`] and [`Date`]. Those for chrono are always there. |
+//! | `schemars` | `JsonSchema` (schemars 1) for every type, with its constraints. |
+//!
+//! This crate is independent of the standard's publisher.
+
+pub mod exchange;
+#[rustfmt::skip]
+mod generated;
+mod runtime;
+mod standard;
+#[doc(hidden)]
+pub mod wire;
+
+pub use ::uuid::Uuid;
+pub use generated::*;
+pub use runtime::debug::reveal;
+pub use runtime::error::{Error, ErrorKind};
+pub use runtime::fault::Fault;
+pub use runtime::message::{AsMessage, Body, Message, MessageType};
+pub use runtime::options::{Level, ReadOptions};
+pub use runtime::reading::{Reading, Repair};
+pub use runtime::values::{Date, Nullable, RawJson, Timestamp};
+pub use standard::Upgrade;
+
+#[cfg(doctest)]
+#[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
+struct Readme;

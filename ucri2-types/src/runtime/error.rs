@@ -1,0 +1,129 @@
+//! Why a document was refused.
+
+use super::fault::{Fault, counted};
+use std::fmt;
+
+/// A refusal to read or write a document, with every fault that was found.
+///
+/// Neither `Display` nor `Debug` quotes a value. To answer a sender, convert it to the standard's
+/// [`ErrorBody`](crate::transport::v2_0::ErrorBody).
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Error(pub(crate) Box<Refusal>);
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Refusal {
+    pub kind: ErrorKind,
+    pub faults: Vec<Fault>,
+    pub unlisted: usize,
+    /// Line and column, for a fault that has no pointer.
+    pub position: Option<(usize, usize)>,
+}
+
+/// What sort of refusal an [`Error`] is. Each has a UCRI error code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// 460: an envelope or another transport body breaks its schema.
+    InvalidTransport,
+    /// 461: the app is not known, or not the one asked for.
+    UnknownApp,
+    /// 462: the app's version is not known, or not the one asked for.
+    UnknownVersion,
+    /// 463: the app has no such message, or it is not the one asked for.
+    UnknownMessage,
+    /// 464: the message breaks its schema.
+    InvalidMessage,
+    /// 465: the text is not JSON.
+    NotJson,
+    /// 465: the text is too large, too deep or too damaged to be read.
+    OverLimit,
+    /// 465: the payload is encrypted, and must be decrypted before it can be read.
+    Encrypted,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, fault: Fault) -> Self {
+        Self::listing(kind, vec![fault], 1)
+    }
+
+    /// `faults` are the first of `total`.
+    pub(crate) fn listing(kind: ErrorKind, faults: Vec<Fault>, total: usize) -> Self {
+        Self(Box::new(Refusal { kind, unlisted: total - faults.len(), faults, position: None }))
+    }
+
+    pub(crate) fn with_position(mut self, text_before: &str) -> Self {
+        let line = text_before.bytes().filter(|&byte| byte == b'\n').count() + 1;
+        let column = text_before.chars().rev().take_while(|&c| c != '\n').count() + 1;
+        self.0.position = Some((line, column));
+        self
+    }
+
+    /// What sort of refusal this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The UCRI error code: 461 to 465 for a message, and 460 for the transport around it.
+    pub fn code(&self) -> u16 {
+        match self.0.kind {
+            ErrorKind::InvalidTransport => 460,
+            ErrorKind::UnknownApp => 461,
+            ErrorKind::UnknownVersion => 462,
+            ErrorKind::UnknownMessage => 463,
+            ErrorKind::InvalidMessage => 464,
+            ErrorKind::NotJson | ErrorKind::OverLimit | ErrorKind::Encrypted => 465,
+        }
+    }
+
+    /// The faults in the order in which they were found: at least one, and at most 100.
+    pub fn faults(&self) -> &[Fault] {
+        &self.0.faults
+    }
+
+    /// How many more faults there are than [`faults`](Self::faults) lists.
+    pub fn unlisted_faults(&self) -> usize {
+        self.0.unlisted
+    }
+
+    /// The faults in one line.
+    pub(crate) fn details(&self) -> String {
+        let mut parts: Vec<_> = self.faults().iter().map(Fault::to_string).collect();
+        if self.0.unlisted > 0 {
+            parts.push(format!("and {}", counted(self.0.unlisted, "more fault")));
+        }
+        match self.0.position {
+            Some((line, column)) => format!("line {line}, column {column}: {}", parts.join("; ")),
+            None => parts.join("; "),
+        }
+    }
+}
+
+impl fmt::Display for ErrorKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::InvalidTransport => "invalid transport body",
+            Self::UnknownApp => "unknown app",
+            Self::UnknownVersion => "unknown version",
+            Self::UnknownMessage => "unknown message",
+            Self::InvalidMessage => "invalid message",
+            Self::NotJson => "not JSON",
+            Self::OverLimit => "over a limit",
+            Self::Encrypted => "encrypted payload",
+        })
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ({}): {}", self.kind(), self.code(), self.details())
+    }
+}
+
+/// The same words as `Display`, because this is what `unwrap` and `main` print.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Error({self})")
+    }
+}
+
+impl std::error::Error for Error {}

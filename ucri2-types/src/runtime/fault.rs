@@ -1,0 +1,112 @@
+//! One thing that is wrong, and where.
+
+use std::borrow::Cow;
+use std::fmt::{self, Write};
+use std::ops::Range;
+
+/// One broken rule at one place. Warnings have the same form.
+///
+/// A fault never quotes a value, so it is safe to log.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Fault {
+    pub(crate) pointer: String,
+    rule: &'static str,
+    message: Cow<'static, str>,
+    pub(crate) span: Option<Range<usize>>,
+    choices: Box<[&'static str]>,
+}
+
+pub(crate) type PlaceMut<'a> = (&'a mut String, &'a mut Option<Range<usize>>);
+
+impl Fault {
+    pub(crate) fn new(rule: &'static str, message: impl Into<Cow<'static, str>>) -> Self {
+        let message = message.into();
+        Self { pointer: String::new(), rule, message, span: None, choices: Box::default() }
+    }
+
+    pub(crate) fn place_mut(&mut self) -> PlaceMut<'_> {
+        (&mut self.pointer, &mut self.span)
+    }
+
+    pub(crate) fn at(self, pointer: String) -> Self {
+        Self { pointer, ..self }
+    }
+
+    pub(crate) fn spanning(self, span: Range<usize>) -> Self {
+        Self { span: Some(span), ..self }
+    }
+
+    /// The same fault with `words` before its sentence, and no place in any text.
+    pub(crate) fn retold(self, words: &str) -> Self {
+        Self { message: format!("{words}{}", self.message).into(), span: None, ..self }
+    }
+
+    pub(crate) fn offering(self, choices: impl Iterator<Item = &'static str>) -> Self {
+        Self { choices: choices.collect(), ..self }
+    }
+
+    /// The JSON pointer of the place, such as `/missionLocation/address/street`. For a missing or
+    /// unknown member it names that member, and for the whole document it is empty.
+    pub fn pointer(&self) -> &str {
+        &self.pointer
+    }
+
+    /// The schema keyword that was broken, such as `required` or `pattern`.
+    ///
+    /// Rules from outside the schema are `json` (syntax), `repeatedKey`, `unicode`, `limit`,
+    /// `appId`, `appVersion`, `schemaId` and `contentType`; and as warnings `utc`,
+    /// `textLength` and `sameIncident`.
+    pub fn rule(&self) -> &str {
+        self.rule
+    }
+
+    /// A sentence that says what was expected.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The bytes of the text that was read which the fault is about. For a missing member that is
+    /// the opening brace of its object. `None` if the fault was not found in a text.
+    pub fn span(&self) -> Option<Range<usize>> {
+        self.span.clone()
+    }
+
+    /// The names that would have been right in place of an unknown member, enum value, app, version
+    /// or message. Empty for other faults.
+    pub fn choices(&self) -> &[&str] {
+        &self.choices
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.pointer.is_empty() {
+            write!(f, "{}: ", Printable(&self.pointer))?;
+        }
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Fault {}
+
+/// A pointer or id for a log line. The sender chose it, so it is escaped and cut short.
+pub(crate) struct Printable<'a>(pub &'a str);
+
+impl fmt::Display for Printable<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const MAX_CHARACTERS: usize = 200;
+        let mut characters = self.0.chars();
+        for character in characters.by_ref().take(MAX_CHARACTERS) {
+            match character {
+                '"' | '\'' => f.write_char(character)?,
+                _ => write!(f, "{}", character.escape_debug())?,
+            }
+        }
+        f.write_str(if characters.next().is_some() { "…" } else { "" })
+    }
+}
+
+/// "1 item", "2 items".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

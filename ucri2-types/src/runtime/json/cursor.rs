@@ -1,0 +1,245 @@
+//! A position in JSON text that moves forward token by token.
+
+use super::string::{Quoted, plain_run};
+use super::{Parsed, Problem, Syntax};
+use crate::runtime::options::MAX_DEPTH;
+
+#[derive(Clone)]
+pub(crate) struct Cursor<'a> {
+    pub text: &'a str,
+    pub at: usize,
+    depth: usize,
+}
+
+impl<'a> Cursor<'a> {
+    /// Starts at the first value of `text`.
+    pub fn new(text: &'a str) -> Self {
+        Self::starting_at(text, 0)
+    }
+
+    /// Starts at a value that stands `depth` levels deep in some document.
+    pub fn nested(text: &'a str, depth: usize) -> Self {
+        Self { depth, ..Self::new(text) }
+    }
+
+    pub fn starting_at(text: &'a str, at: usize) -> Self {
+        let mut cursor = Self { text, at, depth: 0 };
+        cursor.skip_space();
+        cursor
+    }
+
+    /// The next byte, or 0 at the end.
+    #[inline]
+    pub fn peek(&self) -> u8 {
+        self.text.as_bytes().get(self.at).copied().unwrap_or(0)
+    }
+
+    #[inline]
+    fn skip_space(&mut self) {
+        while matches!(self.peek(), b' ' | b'\n' | b'\r' | b'\t') {
+            self.at += 1;
+        }
+    }
+
+    #[inline]
+    fn eat(&mut self, byte: u8) -> bool {
+        let found = self.peek() == byte;
+        self.at += usize::from(found);
+        found
+    }
+
+    #[cold]
+    fn fail<T>(&self, problem: Problem) -> Parsed<T> {
+        Err(Syntax::new(self.text, self.at, problem))
+    }
+
+    /// Enters an object or array, and says whether it has a first entry.
+    #[inline]
+    pub fn open(&mut self, closer: u8) -> Parsed<bool> {
+        if self.depth == MAX_DEPTH {
+            return self.fail(Problem::TooDeep);
+        }
+        self.at += 1;
+        self.skip_space();
+        let has_entry = !self.eat(closer);
+        self.depth += usize::from(has_entry);
+        Ok(has_entry)
+    }
+
+    /// Moves on after an entry, and says whether another follows.
+    #[inline]
+    pub fn next(&mut self, closer: u8) -> Parsed<bool> {
+        self.skip_space();
+        if self.eat(b',') {
+            self.skip_space();
+            Ok(true)
+        } else if self.eat(closer) {
+            self.depth -= 1;
+            Ok(false)
+        } else {
+            self.fail(Problem::Separator(closer))
+        }
+    }
+
+    /// Reads a member's name and stops at its value.
+    #[inline(always)]
+    pub fn key(&mut self) -> Parsed<Quoted<'a>> {
+        if self.peek() != b'"' {
+            return self.fail(Problem::Key);
+        }
+        let key = self.string()?;
+        self.skip_space();
+        if !self.eat(b':') {
+            return self.fail(Problem::Colon);
+        }
+        self.skip_space();
+        Ok(key)
+    }
+
+    /// Reads the string whose opening quote is next.
+    #[inline(always)]
+    pub fn string(&mut self) -> Parsed<Quoted<'a>> {
+        let start = self.at + 1;
+        self.at = plain_run(self.text.as_bytes(), start);
+        let has_escapes = self.peek() != b'"';
+        if has_escapes {
+            self.skip_to_closing_quote()?;
+        }
+        let raw = &self.text[start..self.at];
+        self.at += 1;
+        Ok(Quoted { raw, has_escapes })
+    }
+
+    fn skip_to_closing_quote(&mut self) -> Parsed<()> {
+        while self.peek() != b'"' {
+            if !self.eat(b'\\') {
+                return self.fail(Problem::ControlCharacter);
+            }
+            match self.peek() {
+                b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't' => self.at += 1,
+                b'u' => {
+                    self.at += 1;
+                    for _ in 0..4 {
+                        if !self.peek().is_ascii_hexdigit() {
+                            return self.fail(Problem::Escape);
+                        }
+                        self.at += 1;
+                    }
+                }
+                _ => return self.fail(Problem::Escape),
+            }
+            self.at = plain_run(self.text.as_bytes(), self.at);
+        }
+        Ok(())
+    }
+
+    pub fn at_number(&self) -> bool {
+        matches!(self.peek(), b'-' | b'0'..=b'9')
+    }
+
+    /// Reads a number and returns it as it is spelled.
+    pub fn number(&mut self) -> Parsed<&'a str> {
+        let start = self.at;
+        self.eat(b'-');
+        if !self.eat(b'0') {
+            self.digits()?;
+        } else if self.peek().is_ascii_digit() {
+            return self.fail(Problem::LeadingZero);
+        }
+        if self.eat(b'.') {
+            self.digits()?;
+        }
+        if self.eat(b'e') || self.eat(b'E') {
+            let _ = self.eat(b'+') || self.eat(b'-');
+            self.digits()?;
+        }
+        Ok(&self.text[start..self.at])
+    }
+
+    fn digits(&mut self) -> Parsed<()> {
+        if !self.peek().is_ascii_digit() {
+            return self.fail(Problem::Digit);
+        }
+        while self.peek().is_ascii_digit() {
+            self.at += 1;
+        }
+        Ok(())
+    }
+
+    /// Reads `true`, `false` or `null`.
+    pub fn word(&mut self, word: &str) -> Parsed<()> {
+        let rest = &self.text.as_bytes()[self.at..];
+        if rest.starts_with(word.as_bytes()) {
+            self.at += word.len();
+            return Ok(());
+        }
+        if word.as_bytes().starts_with(rest) {
+            self.at = self.text.len();
+        }
+        self.fail(Problem::Value)
+    }
+
+    /// Checks the syntax of the next value and returns its text.
+    pub fn skip(&mut self) -> Parsed<&'a str> {
+        let start = self.at;
+        match self.peek() {
+            b'"' => drop(self.string()?),
+            b'{' => self.each_member(&mut |cursor, _, _| cursor.skip().map(drop))?,
+            b'[' => self.each_item(&mut |cursor| cursor.skip().map(drop))?,
+            b't' => self.word("true")?,
+            b'f' => self.word("false")?,
+            b'n' => self.word("null")?,
+            _ if self.at_number() => drop(self.number()?),
+            _ => return self.fail(Problem::Value),
+        }
+        Ok(&self.text[start..self.at])
+    }
+
+    /// Calls `visit` at each value of an object, with the member's name and that name's offset.
+    /// `visit` must consume the value.
+    pub fn each_member(&mut self, visit: &mut MemberVisitor<'_, 'a>) -> Parsed<()> {
+        let mut more = self.open(b'}')?;
+        while more {
+            let key_at = self.at;
+            let key = self.key()?;
+            visit(self, key, key_at)?;
+            more = self.next(b'}')?;
+        }
+        Ok(())
+    }
+
+    /// Calls `visit` at each item of an array. `visit` must consume the item.
+    pub fn each_item(&mut self, visit: &mut dyn FnMut(&mut Self) -> Parsed<()>) -> Parsed<()> {
+        let mut more = self.open(b']')?;
+        while more {
+            visit(self)?;
+            more = self.next(b']')?;
+        }
+        Ok(())
+    }
+
+    /// A cursor at the first member called `name`, if the next value is an object that has one.
+    pub fn member(&self, name: &str) -> Parsed<Option<Self>> {
+        let mut cursor = self.clone();
+        let mut more = cursor.peek() == b'{' && cursor.open(b'}')?;
+        while more {
+            if cursor.key()?.decode().is_some_and(|key| key == name) {
+                return Ok(Some(cursor));
+            }
+            cursor.skip()?;
+            more = cursor.next(b'}')?;
+        }
+        Ok(None)
+    }
+
+    /// Checks that only white space is left.
+    pub fn finish(&mut self) -> Parsed<()> {
+        self.skip_space();
+        if self.at < self.text.len() {
+            return self.fail(Problem::TrailingText);
+        }
+        Ok(())
+    }
+}
+
+type MemberVisitor<'v, 'a> = dyn FnMut(&mut Cursor<'a>, Quoted<'a>, usize) -> Parsed<()> + 'v;

@@ -1,0 +1,133 @@
+//! The impls that all generated types have.
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __serde {
+    ($name:ident) => {
+        $crate::__serde!(@serialize $name);
+
+        impl<'de> $crate::wire::Deserialize<'de> for $name {
+            fn deserialize<__D>(deserializer: __D) -> ::core::result::Result<Self, __D::Error>
+            where
+                __D: $crate::wire::Deserializer<'de>,
+            {
+                $crate::wire::deserialize(deserializer)
+            }
+        }
+    };
+    (@serialize $name:ident) => {
+        impl $crate::wire::Serialize for $name {
+            fn serialize<__S>(&self, serializer: __S) -> ::core::result::Result<__S::Ok, __S::Error>
+            where
+                __S: $crate::wire::Serializer,
+            {
+                $crate::wire::serialize(self, serializer)
+            }
+        }
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __serde_and_debug {
+    ($name:ident) => {
+        $crate::wire::serde!($name);
+
+        impl ::core::fmt::Debug for $name {
+            #[inline]
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                $crate::wire::redacted(self, f)
+            }
+        }
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __generated_type {
+    ($name:ident) => {
+        $crate::wire::serde_and_debug!($name);
+
+        impl $crate::wire::Described for $name {
+            const DEFINITION: $crate::wire::Definition =
+                $crate::wire::Definition { schemas: &super::SCHEMAS, name: stringify!($name) };
+        }
+
+        $crate::__json_schema!(
+            $name,
+            <Self as $crate::wire::Described>::DEFINITION.key(),
+            |generator| $crate::wire::json_schema(
+                <Self as $crate::wire::Described>::DEFINITION,
+                generator
+            )
+        );
+    };
+}
+
+// Defined twice, because a `cfg` inside a macro would test the features of the calling crate.
+#[cfg(feature = "schemars")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __json_schema {
+    ($name:ident, $key:expr, |$generator:ident| $schema:expr) => {
+        impl $crate::wire::schemars::JsonSchema for $name {
+            fn schema_name() -> ::std::borrow::Cow<'static, str> {
+                $key.into()
+            }
+
+            fn json_schema(
+                $generator: &mut $crate::wire::schemars::SchemaGenerator,
+            ) -> $crate::wire::schemars::Schema {
+                $schema
+            }
+        }
+    };
+}
+
+#[cfg(not(feature = "schemars"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __json_schema {
+    ($($unused:tt)*) => {};
+}
+
+/// Makes a type a message.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __message {
+    ($name:ident, $app:literal, $version:literal, $id:literal) => {
+        impl $crate::Message for $name {
+            const TYPE: $crate::MessageType =
+                $crate::MessageType { app_id: $app, app_version: $version, schema_id: $id };
+        }
+
+        impl $crate::AsMessage for $name {
+            #[inline]
+            fn message_type(&self) -> $crate::MessageType {
+                <Self as $crate::Message>::TYPE
+            }
+        }
+    };
+}
+
+/// Makes a type a body of the transport layer.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __body {
+    ($name:ident) => {
+        impl $crate::Body for $name {}
+    };
+}
+
+/// Gives a module its schemas: its key, their text, and the modules that they refer to.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __schemas {
+    ($module:literal, $json:expr $(, $app:ident::$version:ident)*) => {
+        pub(crate) static SCHEMAS: $crate::wire::Schemas = $crate::wire::Schemas {
+            module: $module,
+            json: $json,
+            uses: &[$(&super::super::$app::$version::SCHEMAS),*],
+        };
+    };
+}

@@ -1,0 +1,66 @@
+//! How much a reader lets through, and where it gives up.
+
+/// How deep objects and arrays may nest.
+pub(crate) const MAX_DEPTH: usize = 128;
+/// How many faults of one document are listed. The rest are counted.
+pub(crate) const MAX_FAULTS: usize = 100;
+/// How many pieces lenient reading leaves out of one document before it refuses it.
+pub(crate) const MAX_REPAIRS: usize = 1_000_000;
+
+/// How much a reader lets through.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Level {
+    /// Exactly what the schema accepts, formats included. For checking what you send.
+    Strict,
+    /// Also, with a warning, the spellings that the standard's examples and its broker use: a time
+    /// without a zone (read as UTC), a space for `T`, the offsets `+0100` and `+01`, a date without
+    /// hyphens, and `urn:uuid:` before a UUID.
+    #[default]
+    Default,
+    /// Also a message with faults, if leaving out unknown members, optional members or list items
+    /// mends it. Each piece comes back as a [`Repair`](crate::Repair). Nothing is invented.
+    Lenient,
+}
+
+/// A [`Level`] with a size limit. Wherever options are taken, a plain `Level` will do.
+///
+/// ```
+/// use ucri2_types::incident_transfer::v1_0::Incident;
+/// use ucri2_types::{ErrorKind, Level, Message, ReadOptions};
+///
+/// let options = ReadOptions::from(Level::Strict).with_max_bytes(16);
+/// let error = Incident::read(r#"{"issue": "Kellerbrand"}"#, options).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::OverLimit);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// How much to let through.
+    pub level: Level,
+    /// The longest document that is read at all, in bytes.
+    pub max_bytes: usize,
+}
+
+impl ReadOptions {
+    /// The size limit unless you set another: 64 MiB.
+    pub const DEFAULT_MAX_BYTES: usize = 64 << 20;
+
+    /// The same level with another size limit.
+    #[must_use]
+    pub fn with_max_bytes(self, max_bytes: usize) -> Self {
+        Self { max_bytes, ..self }
+    }
+}
+
+impl Default for ReadOptions {
+    fn default() -> Self {
+        Level::Default.into()
+    }
+}
+
+impl From<Level> for ReadOptions {
+    fn from(level: Level) -> Self {
+        Self { level, max_bytes: Self::DEFAULT_MAX_BYTES }
+    }
+}

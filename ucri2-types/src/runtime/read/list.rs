@@ -1,0 +1,49 @@
+//! Reads an array into a `Vec`.
+
+use super::reader::Reader;
+use crate::runtime::options::Level;
+use crate::runtime::rule::repeated_item;
+use crate::runtime::table::Limits;
+use crate::runtime::view::{List, Step};
+use crate::runtime::write::meaning;
+use std::collections::HashSet;
+
+pub(crate) fn read_list(reader: &mut Reader<'_>, list: &mut dyn List, limits: &Limits) -> Step {
+    if reader.cursor.peek() != b'[' {
+        return reader.wrong_type("an array");
+    }
+    let start = reader.cursor.at;
+    let mut distinct = limits.is_unique.then(HashSet::new);
+    let mut count = 0;
+    let mut more = reader.cursor.open(b']')?;
+    while more {
+        let (item_at, sound_count) = (reader.cursor.at, reader.fault_count);
+        let item = list.push_blank();
+        item.read_value(reader, limits.of_entries())?;
+        count += 1;
+        let span = reader.since(item_at);
+        if reader.fault_count == sound_count {
+            // Items are compared as they will be written, so that the output is valid too.
+            if distinct.as_mut().is_some_and(|seen| !seen.insert(meaning(item))) {
+                reader.fault(span.clone(), repeated_item);
+            } else if reader.level == Level::Lenient
+                && count > limits.max
+                && let Err(surplus) = limits.check_items(count)
+            {
+                reader.fault(span.clone(), || surplus);
+            }
+        }
+        if reader.fault_count > sound_count {
+            list.drop_last();
+            count -= usize::from(reader.mend(sound_count, span));
+        }
+        more = reader.cursor.next(b']')?;
+    }
+    if let Err(fault) = limits.check_items(count) {
+        // If repairs emptied the list, the user needs to hear of their cause, not of the count.
+        let (span, fault) =
+            reader.first_cause_within(start).unwrap_or((reader.since(start), fault));
+        reader.fault(span, || fault);
+    }
+    Ok(())
+}

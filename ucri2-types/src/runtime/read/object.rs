@@ -1,0 +1,193 @@
+//! Reads an object into the fields of a struct.
+
+use super::reader::{Reader, half_a_character};
+use crate::runtime::fault::Fault;
+use crate::runtime::json::Quoted;
+use crate::runtime::options::Level;
+use crate::runtime::rule::{Rule, repeated_key};
+use crate::runtime::table::{Role, Table};
+use crate::runtime::view::{Map, Step, View, Wire};
+use std::ops::Range;
+
+/// Reads the next value into `fields`, which are in the order of `table`.
+pub fn read_object(
+    reader: &mut Reader<'_>,
+    table: &Table<'_>,
+    fields: &mut [&mut dyn Wire],
+) -> Step {
+    if reader.cursor.peek() != b'{' {
+        return reader.wrong_type("an object");
+    }
+    let (start, faults_before) = (reader.cursor.at, reader.fault_count);
+    let mut object =
+        OpenObject { table, fields, start, seen: Indices::default(), faulty_others: 0 };
+    let (mut required_count, mut has_repeats) = (0, false);
+    let mut more = reader.cursor.open(b'}')?;
+    while more {
+        let key_at = reader.cursor.at;
+        let key = reader.cursor.key()?;
+        let position = match key.has_escapes {
+            false => table.position(key.raw),
+            true => key.decode().and_then(|name| table.position(&name)),
+        };
+        match position {
+            Some(index) if object.seen.insert(index) => {
+                let member = &table.members[index];
+                let (value_at, sound_count) = (reader.cursor.at, reader.fault_count);
+                object.fields[index].read_value(reader, &member.limits)?;
+                required_count += usize::from(member.role == Role::Required);
+                if reader.fault_count > sound_count
+                    && member.role == Role::Optional
+                    && reader.mend(sound_count, reader.since(value_at))
+                {
+                    object.fields[index].make_absent();
+                }
+            }
+            _ if position.is_some() || object.has_other(key) => {
+                has_repeats = true;
+                reader.cursor.skip()?;
+                if reader.level != Level::Lenient {
+                    reader.fault(key.span(key_at), repeated_key);
+                }
+            }
+            _ => object.read_unlisted(reader, key, key_at)?,
+        }
+        more = reader.cursor.next(b'}')?;
+    }
+    if required_count < table.required_count {
+        object.report_missing(reader);
+    }
+    if has_repeats && reader.level == Level::Lenient {
+        object.mend_repeats(reader)?;
+    }
+    if table.rules.iter().all(|rule| object.meets(rule, reader.level)) {
+        return Ok(());
+    }
+    if reader.level == Level::Lenient && reader.fault_count == faults_before {
+        object.mend_rules(reader)?;
+    }
+    for rule in table.rules {
+        if !object.meets(rule, reader.level) {
+            reader.fault(object.brace(), || rule.fault());
+        }
+    }
+    Ok(())
+}
+
+/// An object while it is being read.
+pub(super) struct OpenObject<'o, 'f> {
+    pub table: &'o Table<'o>,
+    pub fields: &'o mut [&'f mut dyn Wire],
+    pub start: usize,
+    seen: Indices,
+    /// Unlisted members that are in the text, but were too faulty to keep.
+    faulty_others: usize,
+}
+
+impl OpenObject<'_, '_> {
+    pub fn brace(&self) -> Range<usize> {
+        self.start..self.start + 1
+    }
+
+    fn others(&self) -> Option<&dyn Map> {
+        match self.fields.last().filter(|_| self.table.is_open)?.view() {
+            View::Map(others) => Some(others),
+            _ => None,
+        }
+    }
+
+    pub fn others_mut(&mut self) -> Option<&mut dyn Map> {
+        self.fields.last_mut().filter(|_| self.table.is_open)?.as_map()
+    }
+
+    fn has_other(&self, key: Quoted<'_>) -> bool {
+        self.others().is_some_and(|others| key.decode().is_some_and(|name| others.has(&name)))
+    }
+
+    /// A faulty member counts as present, so that it is not blamed twice, unless it was left out.
+    fn has_field(&self, index: usize, level: Level) -> bool {
+        self.seen.contains(index)
+            && (level != Level::Lenient || self.table.members[index].is_present(self.fields[index]))
+    }
+
+    pub fn has(&self, name: &str, level: Level) -> bool {
+        match self.table.position(name) {
+            Some(index) => self.has_field(index, level),
+            None => self.others().is_some_and(|others| others.has(name)),
+        }
+    }
+
+    pub fn count(&self, level: Level) -> usize {
+        let named = (0..self.table.named().len()).filter(|&index| self.has_field(index, level));
+        named.count() + self.others().map_or(0, Map::count) + self.faulty_others
+    }
+
+    pub fn meets(&self, rule: &Rule, level: Level) -> bool {
+        rule.holds(&|name| self.has(name, level), self.count(level))
+    }
+
+    fn read_unlisted(&mut self, reader: &mut Reader<'_>, key: Quoted<'_>, key_at: usize) -> Step {
+        let (table, value_at, sound_count) = (self.table, reader.cursor.at, reader.fault_count);
+        match (key.decode(), self.others_mut().zip(table.members.last())) {
+            (Some(name), Some((others, member))) => {
+                others.insert_blank(&name).read_value(reader, member.limits.of_entries())?;
+                if reader.fault_count == sound_count {
+                    return Ok(());
+                }
+                others.drop_entry(&name);
+            }
+            (None, Some(_)) => {
+                reader.cursor.skip()?;
+                reader.fault(key.span(key_at), half_a_character);
+            }
+            (_, None) => {
+                reader.cursor.skip()?;
+                reader.fault(key.span(key_at), || unknown_member(table));
+            }
+        }
+        if !reader.mend(sound_count, reader.since(value_at)) {
+            self.faulty_others += 1;
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn report_missing(&self, reader: &mut Reader<'_>) {
+        for (index, member) in self.table.members.iter().enumerate() {
+            if member.role == Role::Required && !self.seen.contains(index) {
+                reader.fault(self.brace(), || Rule::Has(member.name).fault());
+            }
+        }
+    }
+}
+
+fn unknown_member(table: &Table<'_>) -> Fault {
+    Fault::new("unevaluatedProperties", "expected no member of this name")
+        .offering(table.members.iter().map(|member| member.name))
+}
+
+/// A set of field indices that allocates only for a struct with more than 64 fields.
+#[derive(Default)]
+struct Indices {
+    low: u64,
+    high: Vec<usize>,
+}
+
+impl Indices {
+    #[inline]
+    fn contains(&self, index: usize) -> bool {
+        if index < 64 { self.low >> index & 1 == 1 } else { self.high.contains(&index) }
+    }
+
+    /// Whether `index` is new.
+    #[inline]
+    fn insert(&mut self, index: usize) -> bool {
+        let is_new = !self.contains(index);
+        if index < 64 {
+            self.low |= 1 << index;
+        } else if is_new {
+            self.high.push(index);
+        }
+        is_new
+    }
+}

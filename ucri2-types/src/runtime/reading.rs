@@ -1,0 +1,89 @@
+//! What a successful read returns.
+
+use super::debug::Hidden;
+use super::fault::{Fault, PlaceMut, Printable};
+use std::fmt;
+use std::ops::Range;
+
+/// A message with all that was noticed while it was read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reading<T> {
+    /// What was read. It is strictly valid when written.
+    pub message: T,
+    /// Tolerated spellings, and breaches of the rules that the standard states only in prose.
+    pub warnings: Vec<Fault>,
+    /// What lenient reading left out, in the order of the text. Empty at the other levels.
+    pub repairs: Vec<Repair>,
+}
+
+impl<T> Reading<T> {
+    /// Converts the message and keeps the warnings and repairs.
+    pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Reading<U> {
+        Reading { message: convert(self.message), warnings: self.warnings, repairs: self.repairs }
+    }
+
+    /// Every pointer in the warnings and repairs, with the span that goes with it.
+    pub(crate) fn places_mut(&mut self) -> impl Iterator<Item = PlaceMut<'_>> {
+        let of_repairs = self
+            .repairs
+            .iter_mut()
+            .flat_map(|Repair { pointer, span, cause, .. }| [(pointer, span), cause.place_mut()]);
+        self.warnings.iter_mut().map(Fault::place_mut).chain(of_repairs)
+    }
+}
+
+/// A piece that was left out to save the rest of a message.
+///
+/// Show [`value`](Self::value) to the dispatcher: it may be the only hint at the right door.
+/// `Display` and `Debug` leave it out, so they are safe to log.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Repair {
+    pub(crate) pointer: String,
+    pub(crate) value: Box<str>,
+    pub(crate) span: Option<Range<usize>>,
+    pub(crate) cause: Fault,
+}
+
+impl Repair {
+    /// The JSON pointer of the piece in the message as it was received.
+    pub fn pointer(&self) -> &str {
+        &self.pointer
+    }
+
+    /// The piece, as JSON text.
+    pub fn value(&self) -> &str {
+        &self.value
+    }
+
+    /// Where the piece stood in the text that was read, in bytes. `None` for an upgrade's repair.
+    pub fn span(&self) -> Option<Range<usize>> {
+        self.span.clone()
+    }
+
+    /// The first fault that it was left out for. That may lie deeper inside the piece.
+    pub fn cause(&self) -> &Fault {
+        &self.cause
+    }
+}
+
+impl fmt::Display for Repair {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "left out {}: ", Printable(&self.pointer))?;
+        if self.cause.pointer == self.pointer {
+            f.write_str(self.cause.message())
+        } else {
+            self.cause.fmt(f)
+        }
+    }
+}
+
+impl fmt::Debug for Repair {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Repair")
+            .field("pointer", &self.pointer)
+            .field("value", &Hidden)
+            .field("cause", &self.cause)
+            .finish()
+    }
+}

@@ -1,0 +1,113 @@
+//! The JSON Schema of each type, put together from the `schemas.json` of each generated module.
+
+use super::json::Node;
+use std::borrow::Cow;
+
+const DEFS: &str = "#/$defs/";
+
+/// The schemas of the types in one generated module.
+pub struct Schemas {
+    /// The module, as `app.version`. A type's key is this, a dot, and its name.
+    pub module: &'static str,
+    /// An object with a schema for each type name.
+    pub json: &'static str,
+    /// The modules that those schemas refer to.
+    pub uses: &'static [&'static Schemas],
+}
+
+/// Where the schema of one type is.
+#[derive(Clone, Copy)]
+pub struct Definition {
+    /// Its module.
+    pub schemas: &'static Schemas,
+    /// Its name there.
+    pub name: &'static str,
+}
+
+/// A generated type.
+pub trait Described {
+    /// Where its schema is.
+    #[doc(hidden)]
+    const DEFINITION: Definition;
+}
+
+impl Definition {
+    /// A name that no other type has.
+    pub fn key(self) -> String {
+        format!("{}.{}", self.schemas.module, self.name)
+    }
+
+    pub(crate) fn example(self) -> String {
+        match self.node().get("examples") {
+            Some(Node::List(examples)) => examples.first().map(Node::to_json).unwrap_or_default(),
+            _ => String::new(),
+        }
+    }
+
+    pub(crate) fn bundle(self) -> String {
+        let (root, definitions) = self.with_definitions(DEFS);
+        let dialect = Node::Text("https://json-schema.org/draft/2020-12/schema".into());
+        let mut members = vec![("$schema".into(), dialect)];
+        if let Node::Object(keywords) = root {
+            members.extend(keywords);
+        }
+        if !definitions.is_empty() {
+            members.push(("$defs".into(), Node::Object(definitions)));
+        }
+        Node::Object(members).to_json()
+    }
+
+    fn node(self) -> Node<'static> {
+        Node::of(self.schemas.json)
+            .get(self.name)
+            .expect("each generated type has a schema")
+            .clone()
+    }
+
+    /// The type's schema and all that it needs, by key. References start with `prefix`.
+    pub(crate) fn with_definitions(self, prefix: &str) -> (Node<'static>, Vec<Keyed>) {
+        let mut found: Vec<(Cow<'static, str>, Definition)> = Vec::new();
+        let mut nodes = Vec::new();
+        let mut next = Some(self);
+        while let Some(definition) = next {
+            let mut node = definition.node();
+            each_reference(&mut node, &mut |reference| {
+                let Cow::Borrowed(target) = *reference else { return };
+                let key = target.trim_start_matches(DEFS);
+                if found.iter().all(|(known, _)| known != key) {
+                    found.extend(definition.neighbour(key).map(|target| (key.into(), target)));
+                }
+                *reference = format!("{prefix}{key}").into();
+            });
+            next = found.get(nodes.len()).map(|&(_, definition)| definition);
+            nodes.push(node);
+        }
+        let root = nodes.remove(0);
+        (root, found.into_iter().map(|(key, _)| key).zip(nodes).collect())
+    }
+
+    fn neighbour(self, key: &'static str) -> Option<Self> {
+        let (module, name) = key.rsplit_once('.')?;
+        let mut modules = self.schemas.uses.iter().chain([&self.schemas]);
+        modules.find(|schemas| schemas.module == module).map(|&schemas| Self { schemas, name })
+    }
+}
+
+type Keyed = (Cow<'static, str>, Node<'static>);
+
+fn each_reference(schema: &mut Node<'static>, visit: &mut dyn FnMut(&mut Cow<'static, str>)) {
+    let Node::Object(keywords) = schema else { return };
+    for (keyword, value) in keywords {
+        match (keyword.as_ref(), value) {
+            ("$ref", Node::Text(reference)) => visit(reference),
+            ("items" | "additionalProperties", inner) => each_reference(inner, visit),
+            ("oneOf", Node::List(cases)) => {
+                cases.iter_mut().for_each(|case| each_reference(case, visit))
+            }
+            ("properties", Node::Object(members)) => {
+                members.iter_mut().for_each(|(_, member)| each_reference(member, visit));
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Enums of fixed values.
+
+use crate::runtime::fault::Fault;
+use crate::runtime::json::{Decimal, Node, Syntax};
+use crate::runtime::read::Reader;
+
+/// One row of an enum's table.
+pub struct Choice {
+    /// The name of the variant in Rust.
+    pub variant: &'static str,
+    /// Its value on the wire.
+    pub literal: Literal<'static>,
+}
+
+/// A fixed value.
+#[derive(Clone, Copy, PartialEq)]
+#[allow(missing_docs)]
+pub enum Literal<'a> {
+    Text(&'a str),
+    Integer(i64),
+    /// Any value, as JSON text. The rows of one table are all of one kind.
+    Json(&'a str),
+}
+
+/// The index of the row with this value.
+///
+/// # Errors
+/// If no row has it.
+pub fn find_choice(choices: &[Choice], value: Literal<'_>) -> Result<usize, Fault> {
+    position(choices, value).ok_or_else(|| no_such_choice(choices))
+}
+
+fn position(choices: &[Choice], value: Literal<'_>) -> Option<usize> {
+    let Literal::Json(json) = value else {
+        return choices.iter().position(|choice| choice.literal == value);
+    };
+    let meaning = Node::meaning(json);
+    choices.iter().position(
+        |choice| matches!(choice.literal, Literal::Json(row) if Node::meaning(row) == meaning),
+    )
+}
+
+/// The index of the row with the next value. If there is none, that is noted as a fault.
+pub fn read_choice(
+    reader: &mut Reader<'_>,
+    choices: &[Choice],
+) -> Result<Option<usize>, Box<Syntax>> {
+    let cursor = &mut reader.cursor;
+    let start = cursor.at;
+    let index = match choices.first().map(|choice| choice.literal) {
+        Some(Literal::Text(_)) if cursor.peek() == b'"' => {
+            cursor.string()?.decode().and_then(|text| position(choices, Literal::Text(&text)))
+        }
+        Some(Literal::Integer(_)) if cursor.at_number() => Decimal::integer(cursor.number()?)
+            .and_then(|integer| position(choices, Literal::Integer(integer.try_into().ok()?))),
+        Some(Literal::Json(_)) => position(choices, Literal::Json(cursor.skip()?)),
+        _ => cursor.skip().map(|_| None)?,
+    };
+    if index.is_none() {
+        reader.fault(reader.since(start), || no_such_choice(choices));
+    }
+    Ok(index)
+}
+
+fn no_such_choice(choices: &[Choice]) -> Fault {
+    let spelled = choices.iter().map(|choice| match choice.literal {
+        Literal::Text(text) => format!("{text:?}"),
+        Literal::Integer(integer) => integer.to_string(),
+        Literal::Json(json) => json.to_owned(),
+    });
+    let texts = choices.iter().filter_map(|choice| match choice.literal {
+        Literal::Text(text) => Some(text),
+        _ => None,
+    });
+    let one_of = if choices.len() > 1 { "one of " } else { "" };
+    let message = format!("expected {one_of}{}", spelled.collect::<Vec<_>>().join(", "));
+    Fault::new("enum", message).offering(texts)
+}

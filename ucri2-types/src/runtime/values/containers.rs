@@ -1,0 +1,166 @@
+//! `Wire` for the standard types that hold other values, and for `bool` and `()`.
+
+use crate::runtime::read::{Reader, read_list, read_object};
+use crate::runtime::table::{Limits, Table, others};
+use crate::runtime::view::{List, Map, Step, View, Wire};
+use std::collections::BTreeMap;
+
+/// `None` is always an absent member, never `null`.
+impl<T: Wire> Wire for Option<T> {
+    fn blank() -> Self {
+        None
+    }
+
+    fn read_value(&mut self, reader: &mut Reader<'_>, limits: &Limits) -> Step {
+        self.get_or_insert_with(T::blank).read_value(reader, limits)
+    }
+
+    fn view(&self) -> View<'_> {
+        match self {
+            Some(value) => value.view(),
+            None => View::Null,
+        }
+    }
+
+    fn is_absent(&self) -> bool {
+        self.is_none()
+    }
+
+    fn make_absent(&mut self) {
+        *self = None;
+    }
+}
+
+impl<T: Wire> Wire for Box<T> {
+    fn blank() -> Self {
+        Self::new(T::blank())
+    }
+
+    fn read_value(&mut self, reader: &mut Reader<'_>, limits: &Limits) -> Step {
+        T::read_value(self, reader, limits)
+    }
+
+    fn view(&self) -> View<'_> {
+        T::view(self)
+    }
+}
+
+impl<T: Wire> Wire for Vec<T> {
+    fn blank() -> Self {
+        Self::new()
+    }
+
+    fn read_value(&mut self, reader: &mut Reader<'_>, limits: &Limits) -> Step {
+        read_list(reader, self, limits)
+    }
+
+    fn view(&self) -> View<'_> {
+        View::List(self)
+    }
+
+    fn is_absent(&self) -> bool {
+        self.is_empty()
+    }
+
+    fn make_absent(&mut self) {
+        *self = Self::new();
+    }
+}
+
+impl<T: Wire> List for Vec<T> {
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn item(&self, index: usize) -> &dyn Wire {
+        &self[index]
+    }
+
+    fn push_blank(&mut self) -> &mut dyn Wire {
+        // Most lists hold one item, and items are large: `push` alone would reserve four.
+        if self.is_empty() {
+            self.reserve_exact(1);
+        }
+        self.push_mut(T::blank())
+    }
+
+    fn drop_last(&mut self) {
+        self.pop();
+    }
+}
+
+impl<T: Wire> Wire for BTreeMap<String, T> {
+    fn blank() -> Self {
+        Self::new()
+    }
+
+    fn read_value(&mut self, reader: &mut Reader<'_>, limits: &Limits) -> Step {
+        let (members, rules) = ([others().each(limits.of_entries())], limits.as_rules());
+        read_object(reader, &Table::new("", &members, &rules), &mut [self])
+    }
+
+    fn view(&self) -> View<'_> {
+        View::Map(self)
+    }
+
+    fn as_map(&mut self) -> Option<&mut dyn Map> {
+        Some(self)
+    }
+}
+
+impl<T: Wire> Map for BTreeMap<String, T> {
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn has(&self, name: &str) -> bool {
+        self.contains_key(name)
+    }
+
+    fn entries(&self) -> Box<dyn Iterator<Item = (&str, &dyn Wire)> + '_> {
+        Box::new(self.iter().map(|(name, value)| (name.as_str(), value as &dyn Wire)))
+    }
+
+    fn insert_blank(&mut self, name: &str) -> &mut dyn Wire {
+        self.entry(name.to_owned()).or_insert_with(T::blank)
+    }
+
+    fn drop_entry(&mut self, name: &str) {
+        self.remove(name);
+    }
+}
+
+impl Wire for bool {
+    fn blank() -> Self {
+        false
+    }
+
+    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
+        *self = reader.cursor.peek() == b't';
+        match reader.cursor.peek() {
+            b't' => reader.cursor.word("true"),
+            b'f' => reader.cursor.word("false"),
+            _ => reader.wrong_type("a boolean"),
+        }
+    }
+
+    fn view(&self) -> View<'_> {
+        View::Boolean(*self)
+    }
+}
+
+/// A value that can only be `null`.
+impl Wire for () {
+    fn blank() -> Self {}
+
+    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
+        match reader.cursor.peek() {
+            b'n' => reader.cursor.word("null"),
+            _ => reader.wrong_type("null"),
+        }
+    }
+
+    fn view(&self) -> View<'_> {
+        View::Null
+    }
+}

@@ -1,0 +1,118 @@
+//! A day of the calendar.
+
+use super::format::{Ascii, Spelled, bad_format, digits, read_format};
+use crate::runtime::fault::Fault;
+use crate::runtime::read::Reader;
+use crate::runtime::table::Limits;
+use crate::runtime::view::{Step, View, Wire};
+use chrono::{Datelike, NaiveDate};
+use std::fmt;
+use std::str::FromStr;
+
+/// A day in the years 0 to 9999, such as a date of birth. On the wire it is `YYYY-MM-DD`.
+///
+/// It converts to and from chrono's `NaiveDate`, and behind the features `jiff` and `time` the
+/// dates of those crates. `Display` shows it, and `Debug` hides it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Date(NaiveDate);
+
+impl Date {
+    /// The day with these numbers. January is month 1.
+    ///
+    /// # Errors
+    /// If the calendar has no such day, or the year does not have four digits.
+    pub fn new(year: i32, month: u32, day: u32) -> Result<Self, Fault> {
+        let date = NaiveDate::from_ymd_opt(year, month, day);
+        date.ok_or_else(|| bad_format("expected a day that is in the calendar"))?.try_into()
+    }
+
+    pub(super) fn parse(text: &str) -> Result<Spelled<Self>, Fault> {
+        let (parts, slip) = match *text.as_bytes() {
+            [a, b, c, d, b'-', e, f, b'-', g, h] => (([a, b, c, d], [e, f], [g, h]), None),
+            [a, b, c, d, e, f, g, h] => (
+                ([a, b, c, d], [e, f], [g, h]),
+                Some("expected a date with hyphens, as YYYY-MM-DD"),
+            ),
+            _ => return Err(not_a_date(text)),
+        };
+        match (digits(&parts.0), digits(&parts.1), digits(&parts.2)) {
+            (Some(year), Some(month), Some(day)) => {
+                Ok(Spelled { value: Self::new(year as i32, month, day)?, slip })
+            }
+            _ => Err(not_a_date(text)),
+        }
+    }
+
+    pub(crate) fn to_ascii(self) -> Ascii {
+        ascii_date(self.0)
+    }
+}
+
+pub(super) fn ascii_date(date: NaiveDate) -> Ascii {
+    let mut out = Ascii::new();
+    out.number(date.year().unsigned_abs(), 4).push(b'-');
+    out.number(date.month(), 2).push(b'-').number(date.day(), 2);
+    out
+}
+
+fn not_a_date(text: &str) -> Fault {
+    bad_format(match starts_with_german_date(text) {
+        true => "expected a date as YYYY-MM-DD, found a German date (DD.MM.YYYY)",
+        false => "expected a date as YYYY-MM-DD",
+    })
+}
+
+pub(super) fn starts_with_german_date(text: &str) -> bool {
+    let is_short_number =
+        |part: &&str| matches!(part.len(), 1 | 2) && digits(part.as_bytes()).is_some();
+    text.split('.').take(2).filter(is_short_number).count() == 2
+}
+
+impl Wire for Date {
+    fn blank() -> Self {
+        Self(NaiveDate::default())
+    }
+
+    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
+        *self = read_format(reader, Self::parse)?.unwrap_or(*self);
+        Ok(())
+    }
+
+    fn view(&self) -> View<'_> {
+        View::Date(self)
+    }
+}
+
+impl TryFrom<NaiveDate> for Date {
+    type Error = Fault;
+
+    fn try_from(date: NaiveDate) -> Result<Self, Fault> {
+        match date.year() {
+            0..=9999 => Ok(Self(date)),
+            _ => Err(bad_format("expected a year from 0 to 9999")),
+        }
+    }
+}
+
+impl From<Date> for NaiveDate {
+    fn from(date: Date) -> Self {
+        date.0
+    }
+}
+
+/// Takes what the default level of reading does.
+impl FromStr for Date {
+    type Err = Fault;
+
+    fn from_str(text: &str) -> Result<Self, Fault> {
+        Self::parse(text).map(|spelled| spelled.value)
+    }
+}
+
+impl fmt::Display for Date {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.to_ascii().as_str())
+    }
+}
+
+crate::wire::serde_and_debug!(Date);

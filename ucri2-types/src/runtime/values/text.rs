@@ -1,0 +1,88 @@
+//! Text, free or with limits.
+
+use super::format::{Spelled, parse_uuid};
+use super::pattern::{Instruction, Run, matches_program, matches_runs};
+use super::{Date, Timestamp};
+use crate::runtime::fault::{Fault, counted};
+use crate::runtime::read::Reader;
+use crate::runtime::table::Limits;
+use crate::runtime::view::{Step, View, Wire};
+
+/// A limit on text. A pattern comes with its source, for the fault's sake.
+#[derive(Clone, Copy)]
+#[allow(missing_docs)]
+pub enum TextRule {
+    MinLength(usize),
+    MaxLength(usize),
+    Runs(&'static str, &'static [Run]),
+    Program(&'static str, &'static [Instruction]),
+    /// A format on text that has other rules too. Such text is kept as it is, so it must be strict.
+    Format(&'static str),
+}
+
+/// The rules under the names that a table uses.
+pub mod words {
+    pub use super::super::pattern::Instruction::*;
+    pub use super::super::pattern::run;
+    pub use super::TextRule::{
+        Format as format, MaxLength as max_length, MinLength as min_length, Program as program,
+        Runs as pattern,
+    };
+}
+
+/// The first rule that `text` breaks.
+///
+/// # Errors
+/// If there is one.
+pub fn check_text(text: &str, rules: &[TextRule]) -> Result<(), Fault> {
+    let length = |keyword, relation, limit| {
+        Err(Fault::new(keyword, format!("expected {relation} {}", counted(limit, "character"))))
+    };
+    let mismatch =
+        |source| Err(Fault::new("pattern", format!("expected text that matches `{source}`")));
+    rules.iter().try_for_each(|&rule| match rule {
+        TextRule::MinLength(min) if text.chars().count() < min => {
+            length("minLength", "at least", min)
+        }
+        TextRule::MaxLength(max) if text.chars().count() > max => {
+            length("maxLength", "at most", max)
+        }
+        TextRule::Runs(source, runs) if !matches_runs(runs, text) => mismatch(source),
+        TextRule::Program(source, program) if !matches_program(program, text) => mismatch(source),
+        TextRule::Format("date-time") => Timestamp::parse(text).and_then(Spelled::strictly),
+        TextRule::Format("date") => Date::parse(text).and_then(Spelled::strictly),
+        TextRule::Format(_) => parse_uuid(text).and_then(Spelled::strictly),
+        _ => Ok(()),
+    })
+}
+
+/// Reads text into `target`.
+pub fn read_text(reader: &mut Reader<'_>, target: &mut String, rules: &[TextRule]) -> Step {
+    let start = reader.cursor.at;
+    if let Some(text) = reader.text()? {
+        match check_text(&text, rules) {
+            Ok(()) => *target = text.into_owned(),
+            Err(fault) => reader.fault(reader.since(start), || fault),
+        }
+    }
+    Ok(())
+}
+
+impl Wire for String {
+    fn blank() -> Self {
+        Self::new()
+    }
+
+    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
+        let start = reader.cursor.at;
+        if let Some(text) = reader.text()? {
+            reader.notice_long_text(start, &text);
+            *self = text.into_owned();
+        }
+        Ok(())
+    }
+
+    fn view(&self) -> View<'_> {
+        View::Text(self)
+    }
+}
