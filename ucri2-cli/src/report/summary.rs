@@ -1,0 +1,66 @@
+//! The last line of a report.
+
+use crate::check::{Severity, Verdict};
+use std::fmt;
+
+#[derive(Default)]
+pub struct Summary {
+    accepted: usize,
+    refused: usize,
+    faults: usize,
+    warnings: usize,
+    repairs: usize,
+    first_type: Option<String>,
+}
+
+impl Summary {
+    pub fn add(&mut self, verdict: &Verdict<'_>) {
+        // The type of a refused message is whatever its sender wrote.
+        if self.accepted + self.refused == 0 && verdict.code.is_none() {
+            self.first_type.clone_from(&verdict.message_type);
+        }
+        *if verdict.code.is_none() { &mut self.accepted } else { &mut self.refused } += 1;
+        self.faults += verdict.unlisted;
+        for finding in &verdict.findings {
+            *match finding.severity {
+                Severity::Fault => &mut self.faults,
+                Severity::Warning => &mut self.warnings,
+                Severity::Repair => &mut self.repairs,
+            } += 1;
+        }
+    }
+
+    pub fn has_findings(&self) -> bool {
+        self.faults + self.warnings + self.repairs > 0
+    }
+}
+
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let total = self.accepted + self.refused;
+        let of_type = self
+            .first_type
+            .as_ref()
+            .filter(|_| total == 1)
+            .map(|name| format!(" ({name})"))
+            .unwrap_or_default();
+        write!(
+            f,
+            "{}{of_type}: {} valid, {} refused",
+            counted(total, "message"),
+            self.accepted,
+            self.refused
+        )?;
+        let counts = [(self.faults, "fault"), (self.warnings, "warning"), (self.repairs, "repair")];
+        let details: Vec<_> = counts
+            .into_iter()
+            .filter(|(count, _)| *count > 0)
+            .map(|(count, noun)| counted(count, noun))
+            .collect();
+        if details.is_empty() { Ok(()) } else { write!(f, "; {}", details.join(", ")) }
+    }
+}
