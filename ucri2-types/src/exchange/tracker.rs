@@ -130,7 +130,7 @@ impl Tracker {
 
 /// FNV-1a. Fingerprints are stored, so they may not change as the standard library's hashes can.
 fn fingerprint(message: &dyn AsMessage) -> u64 {
-    let json = unchecked_json(message);
+    let json = unchecked_json(message.view());
     let bytes = message.message_type().schema_id.bytes().chain(json.bytes());
     bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)

@@ -2,7 +2,6 @@
 //!
 //! It goes by the kind of a value, not by its name, so a schema that arrives tomorrow is covered.
 
-use super::table::Role;
 use super::view::{View, Wire};
 use std::fmt::{self, Debug, Formatter};
 
@@ -18,12 +17,12 @@ use std::fmt::{self, Debug, Formatter};
 /// assert_eq!(format!("{:?}", ucri2_types::reveal(&caller)), r#"Person { name: "Wendland" }"#);
 /// ```
 pub fn reveal(value: &impl Wire) -> impl Debug + '_ {
-    Shown { value, show: Show::Everything }
+    Shown { value: value.view(), show: Show::Everything }
 }
 
 /// What `Debug` calls.
 pub fn redacted(value: &dyn Wire, f: &mut Formatter<'_>) -> fmt::Result {
-    Shown { value, show: Show::Structure }.fmt(f)
+    Shown { value: value.view(), show: Show::Structure }.fmt(f)
 }
 
 pub(crate) struct Hidden;
@@ -44,38 +43,39 @@ enum Show {
 
 #[derive(Clone, Copy)]
 struct Shown<'a> {
-    value: &'a dyn Wire,
+    value: View<'a>,
     show: Show,
 }
 
 impl Debug for Shown<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let alike = |value| Shown { value, show: self.show };
-        match self.value.view() {
+        match self.value {
+            View::Absent => f.write_str("None"),
             View::Null => f.write_str("null"),
             View::Boolean(flag) => flag.fmt(f),
             View::Time(time) => time.fmt(f),
             View::Uuid(id) => id.fmt(f),
             View::Choice(choice) => f.write_str(choice.variant),
-            View::Inner(inner, _) => alike(inner).fmt(f),
+            View::Inner(inner, _) => alike(inner.view()).fmt(f),
             View::List(list) => f
                 .debug_list()
                 .entries((0..list.count()).map(|index| alike(list.item(index))))
                 .finish(),
             View::Object(object) => object.fields(|table, fields| {
                 let mut out = f.debug_struct(table.type_name);
-                for (member, &value) in table.members.iter().zip(fields) {
+                let listed = table
+                    .present(fields)
+                    .map(|(member, &value)| (member.name, member.is_safe_to_show, value));
+                for (name, is_safe, value) in listed
+                    .chain(table.others(fields).map(|others| ("..", false, View::Map(others))))
+                {
                     let show = match self.show {
                         Show::Everything => Show::Everything,
-                        _ if member.is_safe_to_show => Show::ThisMember,
+                        _ if is_safe => Show::ThisMember,
                         _ => Show::Structure,
                     };
-                    match (member.role, value.view()) {
-                        (Role::Optional, _) if value.is_absent() => &mut out,
-                        (Role::Others, View::Map(others)) if others.count() == 0 => &mut out,
-                        (Role::Others, _) => out.field("..", &Shown { value, show }),
-                        _ => out.field(member.name, &Shown { value, show }),
-                    };
+                    out.field(name, &Shown { value, show });
                 }
                 out.finish()
             }),

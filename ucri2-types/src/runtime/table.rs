@@ -1,7 +1,6 @@
 //! The tables in which generated code describes its types.
 
 use super::rule::Rule;
-use super::view::Wire;
 
 /// The members of a struct, in the order of its fields.
 pub struct Table<'t> {
@@ -58,6 +57,8 @@ impl<'t> Table<'t> {
 /// One row of a struct's table.
 pub struct Member {
     pub(crate) name: &'static str,
+    /// Whether the name can be written without looking for escapes.
+    pub(crate) has_plain_name: bool,
     pub(crate) role: Role,
     pub(crate) is_safe_to_show: bool,
     pub(crate) limits: Limits,
@@ -72,7 +73,12 @@ pub(crate) enum Role {
 }
 
 const fn member(name: &'static str, role: Role) -> Member {
-    Member { name, role, is_safe_to_show: false, limits: Limits::NONE }
+    let (mut has_plain_name, mut index) = (true, 0);
+    while index < name.len() {
+        has_plain_name &= !matches!(name.as_bytes()[index], ..0x20 | b'"' | b'\\');
+        index += 1;
+    }
+    Member { name, has_plain_name, role, is_safe_to_show: false, limits: Limits::NONE }
 }
 
 /// A member that must be present.
@@ -91,12 +97,6 @@ pub const fn others() -> Member {
 }
 
 impl Member {
-    /// Whether the member is on the wire, given its field.
-    #[inline]
-    pub(crate) fn is_present(&self, field: &dyn Wire) -> bool {
-        self.role == Role::Required || !field.is_absent()
-    }
-
     /// Lets `Debug` show the text or number in this member.
     pub const fn safe_to_show(mut self) -> Self {
         self.is_safe_to_show = true;

@@ -4,7 +4,7 @@
 
 use super::json::Syntax;
 use super::read::Reader;
-use super::table::{Limits, Role, Table};
+use super::table::{Limits, Member, Role, Table};
 use super::values::{Choice, Date, Timestamp};
 use uuid::Uuid;
 
@@ -24,9 +24,10 @@ pub trait Wire {
     /// What the value holds.
     fn view(&self) -> View<'_>;
 
-    /// Whether, as an optional member, it is left out of its object.
-    fn is_absent(&self) -> bool {
-        false
+    /// [`view`](Self::view), or `Absent` if an optional member with this value is left out.
+    #[inline]
+    fn view_as_member(&self) -> View<'_> {
+        self.view()
     }
 
     /// Makes an optional member absent.
@@ -42,6 +43,7 @@ pub trait Wire {
 #[derive(Clone, Copy)]
 #[allow(missing_docs)]
 pub enum View<'a> {
+    Absent,
     Null,
     Boolean(bool),
     Signed(i64),
@@ -65,7 +67,7 @@ pub enum View<'a> {
 #[allow(missing_docs)]
 pub trait List {
     fn count(&self) -> usize;
-    fn item(&self, index: usize) -> &dyn Wire;
+    fn item(&self, index: usize) -> View<'_>;
     fn push_blank(&mut self) -> &mut dyn Wire;
     fn drop_last(&mut self);
 }
@@ -75,25 +77,27 @@ pub trait List {
 pub trait Map {
     fn count(&self) -> usize;
     fn has(&self, name: &str) -> bool;
-    fn entries(&self) -> Box<dyn Iterator<Item = (&str, &dyn Wire)> + '_>;
+    fn entries(&self) -> Box<dyn Iterator<Item = (&str, View<'_>)> + '_>;
     fn insert_blank(&mut self, name: &str) -> &mut dyn Wire;
     fn drop_entry(&mut self, name: &str);
 }
 
 /// A generated struct.
 pub trait Object {
-    /// Calls `visit` once, with the fields in the order of the table.
+    /// Calls `visit` once, with a view of each field as a member, in the order of the table.
+    /// One call for all fields lets their views be inlined, which is what makes writing fast.
     fn with_fields<'a>(&'a self, visit: &mut FieldVisitor<'_, 'a>);
 }
 
 /// Takes a struct's table and its fields.
-pub type FieldVisitor<'v, 'a> = dyn FnMut(&'static Table<'static>, &[&'a dyn Wire]) + 'v;
+pub type FieldVisitor<'v, 'a> = dyn FnMut(&'static Table<'static>, &[View<'a>]) + 'v;
 
 impl<'a> dyn Object + 'a {
     /// [`with_fields`](Object::with_fields) for a closure that returns something.
+    #[inline]
     pub(crate) fn fields<R>(
         &'a self,
-        visit: impl FnOnce(&'static Table<'static>, &[&'a dyn Wire]) -> R,
+        visit: impl FnOnce(&'static Table<'static>, &[View<'a>]) -> R,
     ) -> R {
         let (mut visit, mut result) = (Some(visit), None);
         self.with_fields(&mut |table, fields| result = visit.take().map(|f| f(table, fields)));
@@ -101,33 +105,47 @@ impl<'a> dyn Object + 'a {
     }
 }
 
-/// Calls `visit` for each member that an object has on the wire, until it fails.
-#[inline]
-pub(crate) fn try_each_member<'a, E>(
-    table: &Table<'static>,
-    fields: &[&'a dyn Wire],
-    mut visit: impl FnMut(&'a str, &'a dyn Wire) -> Result<(), E>,
-) -> Result<(), E> {
-    for (member, &field) in table.members.iter().zip(fields) {
-        match member.role {
-            Role::Optional if field.is_absent() => {}
-            Role::Required | Role::Optional => visit(member.name, field)?,
-            Role::Others => match field.view() {
-                View::Map(others) if others.count() > 0 => {
-                    others.entries().try_for_each(|(name, value)| visit(name, value))?;
-                }
-                _ => {}
-            },
+impl Table<'static> {
+    /// The listed members that are on the wire, given the fields.
+    #[inline]
+    pub(crate) fn present<'f, 'a>(
+        &self,
+        fields: &'f [View<'a>],
+    ) -> impl Iterator<Item = (&'static Member, &'f View<'a>)> {
+        self.named()
+            .iter()
+            .zip(fields)
+            .filter_map(|(member, field)| Some((member, member.on_the_wire(field)?)))
+    }
+
+    /// The members that are not listed, if there are any.
+    #[inline]
+    pub(crate) fn others<'a>(&self, fields: &[View<'a>]) -> Option<&'a dyn Map> {
+        match fields.last() {
+            Some(&View::Map(others)) if self.is_open && others.count() > 0 => Some(others),
+            _ => None,
         }
     }
-    Ok(())
+}
+
+impl Member {
+    /// What is written for the member, given its field.
+    #[inline]
+    pub(crate) fn on_the_wire<'f, 'a>(&self, field: &'f View<'a>) -> Option<&'f View<'a>> {
+        // Only an empty `Vec` looks absent without being optional.
+        const NO_ITEMS: &View<'_> = &View::List(&Vec::<()>::new());
+        match field {
+            View::Absent => (self.role == Role::Required).then_some(NO_ITEMS),
+            present => Some(present),
+        }
+    }
 }
 
 impl<'a> View<'a> {
     /// The items of a list. None for anything else.
     pub(crate) fn items(self) -> impl Iterator<Item = View<'a>> {
         let list = if let View::List(list) = self { Some(list) } else { None };
-        list.into_iter().flat_map(|list| (0..list.count()).map(|index| list.item(index).view()))
+        list.into_iter().flat_map(|list| (0..list.count()).map(|index| list.item(index)))
     }
 
     /// The member of a struct with this name on the wire, if it is present.
@@ -135,7 +153,7 @@ impl<'a> View<'a> {
         let View::Object(object) = self else { return None };
         object.fields(|table, fields| {
             let index = table.position(name)?;
-            table.members[index].is_present(fields[index]).then(|| fields[index].view())
+            table.members[index].on_the_wire(&fields[index]).copied()
         })
     }
 }

@@ -33,7 +33,7 @@ macro_rules! __object {
 
             impl $crate::wire::Object for $name {
                 fn with_fields<'a>(&'a self, visit: &mut $crate::wire::FieldVisitor<'_, 'a>) {
-                    visit(&TABLE, &[$(&self.$field),*]);
+                    visit(&TABLE, &[$($crate::wire::Wire::view_as_member(&self.$field)),*]);
                 }
             }
         };

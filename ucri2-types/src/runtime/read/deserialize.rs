@@ -6,6 +6,7 @@ use super::{Subject, from_json};
 use crate::runtime::json::{too_deep, write_string};
 use crate::runtime::options::MAX_DEPTH;
 use crate::runtime::view::Wire;
+use crate::runtime::write::text::close;
 use serde_core::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use std::fmt::{self, Write};
 
@@ -38,13 +39,6 @@ impl Transcriber<'_> {
 
     fn plain<E: Error>(self, value: impl fmt::Debug) -> Result<(), E> {
         write!(self.out, "{value:?}").map_err(E::custom)
-    }
-
-    fn close(self, closer: char) {
-        if self.out.ends_with(',') {
-            self.out.pop();
-        }
-        self.out.push(closer);
     }
 }
 
@@ -100,7 +94,7 @@ impl<'de> Visitor<'de> for Transcriber<'_> {
         while items.next_element_seed(self.child()?)?.is_some() {
             self.out.push(',');
         }
-        self.close(']');
+        close(self.out, ']');
         Ok(())
     }
 
@@ -116,7 +110,7 @@ impl<'de> Visitor<'de> for Transcriber<'_> {
             members.next_value_seed(self.child()?)?;
             self.out.push(',');
         }
-        self.close('}');
+        close(self.out, '}');
         Ok(())
     }
 }

@@ -24,7 +24,7 @@ pub(crate) fn read_list(reader: &mut Reader<'_>, list: &mut dyn List, limits: &L
         let span = reader.since(item_at);
         if reader.fault_count == sound_count {
             // Items are compared as they will be written, so that the output is valid too.
-            if distinct.as_mut().is_some_and(|seen| !seen.insert(meaning(item))) {
+            if distinct.as_mut().is_some_and(|seen| !seen.insert(meaning(item.view()))) {
                 reader.fault(span.clone(), repeated_item);
             } else if reader.level == Level::Lenient
                 && count > limits.max

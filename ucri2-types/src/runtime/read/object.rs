@@ -106,8 +106,10 @@ impl OpenObject<'_, '_> {
 
     /// A faulty member counts as present, so that it is not blamed twice, unless it was left out.
     fn has_field(&self, index: usize, level: Level) -> bool {
-        self.seen.contains(index)
-            && (level != Level::Lenient || self.table.members[index].is_present(self.fields[index]))
+        let is_kept = || {
+            self.table.members[index].on_the_wire(&self.fields[index].view_as_member()).is_some()
+        };
+        self.seen.contains(index) && (level != Level::Lenient || is_kept())
     }
 
     pub fn has(&self, name: &str, level: Level) -> bool {

@@ -15,15 +15,12 @@ impl<T: Wire> Wire for Option<T> {
         self.get_or_insert_with(T::blank).read_value(reader, limits)
     }
 
+    #[inline]
     fn view(&self) -> View<'_> {
         match self {
             Some(value) => value.view(),
-            None => View::Null,
+            None => View::Absent,
         }
-    }
-
-    fn is_absent(&self) -> bool {
-        self.is_none()
     }
 
     fn make_absent(&mut self) {
@@ -40,6 +37,7 @@ impl<T: Wire> Wire for Box<T> {
         T::read_value(self, reader, limits)
     }
 
+    #[inline]
     fn view(&self) -> View<'_> {
         T::view(self)
     }
@@ -54,12 +52,14 @@ impl<T: Wire> Wire for Vec<T> {
         read_list(reader, self, limits)
     }
 
+    #[inline]
     fn view(&self) -> View<'_> {
         View::List(self)
     }
 
-    fn is_absent(&self) -> bool {
-        self.is_empty()
+    #[inline]
+    fn view_as_member(&self) -> View<'_> {
+        if self.is_empty() { View::Absent } else { self.view() }
     }
 
     fn make_absent(&mut self) {
@@ -72,8 +72,8 @@ impl<T: Wire> List for Vec<T> {
         self.len()
     }
 
-    fn item(&self, index: usize) -> &dyn Wire {
-        &self[index]
+    fn item(&self, index: usize) -> View<'_> {
+        self[index].view()
     }
 
     fn push_blank(&mut self) -> &mut dyn Wire {
@@ -99,6 +99,7 @@ impl<T: Wire> Wire for BTreeMap<String, T> {
         read_object(reader, &Table::new("", &members, &rules), &mut [self])
     }
 
+    #[inline]
     fn view(&self) -> View<'_> {
         View::Map(self)
     }
@@ -117,8 +118,8 @@ impl<T: Wire> Map for BTreeMap<String, T> {
         self.contains_key(name)
     }
 
-    fn entries(&self) -> Box<dyn Iterator<Item = (&str, &dyn Wire)> + '_> {
-        Box::new(self.iter().map(|(name, value)| (name.as_str(), value as &dyn Wire)))
+    fn entries(&self) -> Box<dyn Iterator<Item = (&str, View<'_>)> + '_> {
+        Box::new(self.iter().map(|(name, value)| (name.as_str(), value.view())))
     }
 
     fn insert_blank(&mut self, name: &str) -> &mut dyn Wire {
@@ -144,6 +145,7 @@ impl Wire for bool {
         }
     }
 
+    #[inline]
     fn view(&self) -> View<'_> {
         View::Boolean(*self)
     }
@@ -160,6 +162,7 @@ impl Wire for () {
         }
     }
 
+    #[inline]
     fn view(&self) -> View<'_> {
         View::Null
     }

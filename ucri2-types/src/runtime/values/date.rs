@@ -78,6 +78,7 @@ impl Wire for Date {
         Ok(())
     }
 
+    #[inline]
     fn view(&self) -> View<'_> {
         View::Date(self)
     }

@@ -113,6 +113,7 @@ impl Wire for Uuid {
         Ok(())
     }
 
+    #[inline]
     fn view(&self) -> View<'_> {
         View::Uuid(self)
     }

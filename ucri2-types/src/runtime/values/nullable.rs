@@ -60,6 +60,7 @@ impl<T: Wire> Wire for Nullable<T> {
         Ok(())
     }
 
+    #[inline]
     fn view(&self) -> View<'_> {
         self.value().map_or(View::Null, T::view)
     }

@@ -117,6 +117,7 @@ macro_rules! plain_integers {
                 read_integer(reader, self, &$rules)
             }
 
+            #[inline]
             fn view(&self) -> View<'_> {
                 View::$view((*self).into())
             }

@@ -43,6 +43,7 @@ impl Wire for RawJson {
         Ok(())
     }
 
+    #[inline]
     fn view(&self) -> View<'_> {
         View::Raw(&self.0)
     }

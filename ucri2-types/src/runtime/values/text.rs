@@ -82,6 +82,7 @@ impl Wire for String {
         Ok(())
     }
 
+    #[inline]
     fn view(&self) -> View<'_> {
         View::Text(self)
     }

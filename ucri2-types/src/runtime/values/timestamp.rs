@@ -180,6 +180,7 @@ impl Wire for Timestamp {
         Ok(())
     }
 
+    #[inline]
     fn view(&self) -> View<'_> {
         View::Time(self)
     }

@@ -8,13 +8,13 @@ use crate::runtime::fault::Fault;
 use crate::runtime::json::{Cursor, push_segment, too_deep};
 use crate::runtime::options::{MAX_DEPTH, MAX_FAULTS};
 use crate::runtime::rule::{Rule, repeated_item};
-use crate::runtime::table::{Limits, Role, Table};
+use crate::runtime::table::{Limits, Table};
 use crate::runtime::view::{List, Map, View, Wire};
 use std::collections::HashSet;
 
 pub(crate) fn check(value: &dyn Wire, kind: ErrorKind) -> Result<(), Error> {
     let mut checker = Checker::default();
-    checker.value(value, &Limits::NONE);
+    checker.value(&value.view(), &Limits::NONE);
     match checker.count {
         0 => Ok(()),
         count => Err(Error::listing(kind, checker.faults, count)),
@@ -46,7 +46,7 @@ impl Checker {
     }
 
     #[inline]
-    fn member(&mut self, name: &str, value: &dyn Wire, limits: &Limits) {
+    fn member(&mut self, name: &str, value: &View<'_>, limits: &Limits) {
         let first = self.faults.len();
         self.value(value, limits);
         if self.faults.len() > first {
@@ -55,18 +55,17 @@ impl Checker {
     }
 
     #[inline]
-    fn value(&mut self, value: &dyn Wire, limits: &Limits) {
-        let view = value.view();
-        if let View::List(_) | View::Map(_) | View::Object(_) | View::Inner(..) | View::Raw(_) =
-            view
+    fn value(&mut self, value: &View<'_>, limits: &Limits) {
+        if let View::Raw(_) | View::List(_) | View::Map(_) | View::Object(_) | View::Inner(..) =
+            value
         {
-            self.composite(view, limits);
+            self.composite(*value, limits);
         }
     }
 
     fn composite(&mut self, view: View<'_>, limits: &Limits) {
         match view {
-            View::Inner(inner, limits) => return self.value(inner, limits),
+            View::Inner(inner, limits) => return self.value(&inner.view(), limits),
             View::Raw(json) if Cursor::nested(json, self.depth).skip().is_ok() => return,
             View::List(_) | View::Map(_) | View::Object(_) if self.depth < MAX_DEPTH => {}
             _ => return self.fault(Fault::new("limit", too_deep())),
@@ -90,7 +89,7 @@ impl Checker {
         let mut distinct = limits.is_unique.then(HashSet::new);
         for index in 0..list.count() {
             let (item, first, count) = (list.item(index), self.faults.len(), self.count);
-            self.value(item, limits.of_entries());
+            self.value(&item, limits.of_entries());
             if self.count == count
                 && distinct.as_mut().is_some_and(|seen| !seen.insert(meaning(item)))
             {
@@ -107,35 +106,31 @@ impl Checker {
 
     fn entries(&mut self, map: &dyn Map, limits: &Limits) {
         for (name, value) in map.entries() {
-            self.member(name, value, limits.of_entries());
+            self.member(name, &value, limits.of_entries());
         }
     }
 
-    fn object(&mut self, table: &Table<'_>, fields: &[&dyn Wire]) {
-        let (mut count, mut others) = (0, None);
-        for (member, &field) in table.members.iter().zip(fields) {
-            match member.role {
-                Role::Optional if field.is_absent() => {}
-                Role::Required | Role::Optional => {
-                    count += 1;
-                    self.member(member.name, field, &member.limits);
-                }
-                Role::Others => match field.view() {
-                    View::Map(map) if map.count() > 0 => {
-                        count += map.count();
-                        others = Some(map);
-                        self.entries(map, &member.limits);
-                        self.clashes(table, map);
-                    }
-                    _ => {}
-                },
-            }
+    #[inline]
+    fn object(&mut self, table: &Table<'static>, fields: &[View<'_>]) {
+        for (member, value) in table.present(fields) {
+            self.member(member.name, value, &member.limits);
         }
-        let has = |name: &str| match table.position(name) {
-            Some(index) => table.members[index].is_present(fields[index]),
-            None => others.is_some_and(|others| others.has(name)),
-        };
-        self.rules(table.rules, &has, count);
+        let others = table.others(fields);
+        if let Some((others, member)) = others.zip(table.members.last()) {
+            self.entries(others, &member.limits);
+            self.clashes(table, others);
+        }
+        if !table.rules.is_empty() {
+            let has = |name: &str| match table.position(name) {
+                Some(index) => table.members[index].on_the_wire(&fields[index]).is_some(),
+                None => others.is_some_and(|others| others.has(name)),
+            };
+            self.rules(
+                table.rules,
+                &has,
+                table.present(fields).count() + others.map_or(0, Map::count),
+            );
+        }
     }
 
     /// A listed member among the others would be written twice, or unchecked.

@@ -2,32 +2,31 @@
 
 mod check;
 mod serialize;
-mod text;
+pub(crate) mod text;
 
 pub(crate) use check::check;
 pub use serialize::serialize;
-pub(crate) use text::write as write_unchecked;
 
 use super::error::Error;
 use super::json::Node;
 use super::read::Subject;
-use super::view::Wire;
+use super::view::{View, Wire};
 
 /// Compact JSON that is strictly valid, or all the reasons why it would not be.
 pub fn to_json(value: &dyn Wire, subject: Subject) -> Result<String, Error> {
     check(value, subject.error_kind())?;
-    Ok(unchecked_json(value))
+    Ok(unchecked_json(value.view()))
 }
 
-pub(crate) fn unchecked_json(value: &dyn Wire) -> String {
+pub(crate) fn unchecked_json(value: View<'_>) -> String {
     // Most messages are replies, which fit without growing.
     let mut out = String::with_capacity(256);
-    text::write(&mut out, value);
+    text::write(&mut out, &value);
     out
 }
 
 /// A text that two values share exactly when they are equal as JSON.
-pub(crate) fn meaning(value: &dyn Wire) -> String {
+pub(crate) fn meaning(value: View<'_>) -> String {
     Node::meaning(&unchecked_json(value))
 }
 

@@ -5,24 +5,23 @@ use super::check::check;
 use crate::runtime::error::ErrorKind;
 use crate::runtime::json::{Decimal, Node};
 use crate::runtime::values::Literal;
-use crate::runtime::view::{View, Wire, try_each_member};
-use serde_core::ser::{Error, Serialize, SerializeMap, Serializer};
+use crate::runtime::view::{Map, View, Wire};
+use serde_core::ser::{Error, Serialize, SerializeMap, SerializeSeq, Serializer};
 use serde_json::value::RawValue;
-use std::convert::Infallible;
 use uuid::fmt::Hyphenated;
 
 /// Fails before the serializer sees anything if the value would be invalid.
 pub fn serialize<S: Serializer>(value: &dyn Wire, serializer: S) -> Result<S::Ok, S::Error> {
     check(value, ErrorKind::InvalidMessage).map_err(S::Error::custom)?;
-    Checked(value).serialize(serializer)
+    Checked(&value.view()).serialize(serializer)
 }
 
-struct Checked<'a>(&'a dyn Wire);
+struct Checked<'a>(&'a View<'a>);
 
 impl Serialize for Checked<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.0.view() {
-            View::Null => serializer.serialize_unit(),
+        match *self.0 {
+            View::Null | View::Absent => serializer.serialize_unit(),
             View::Boolean(flag) => serializer.serialize_bool(flag),
             View::Signed(integer) => serializer.serialize_i64(integer),
             View::Unsigned(integer) => serializer.serialize_u64(integer),
@@ -43,33 +42,43 @@ impl Serialize for Checked<'_> {
             },
             View::Raw(json) => Node::of(json).serialize(serializer),
             View::List(list) => {
-                serializer.collect_seq((0..list.count()).map(|index| Checked(list.item(index))))
+                let mut out = serializer.serialize_seq(Some(list.count()))?;
+                (0..list.count())
+                    .try_for_each(|index| out.serialize_element(&Checked(&list.item(index))))?;
+                out.end()
             }
             View::Map(map) => {
-                let mut out = serializer.serialize_map(Some(map.count()))?;
-                map.entries()
-                    .try_for_each(|(name, value)| out.serialize_entry(name, &Checked(value)))?;
-                out.end()
+                serialize_entries(serializer.serialize_map(Some(map.count()))?, Some(map))
             }
             View::Object(object) => object.fields(|table, fields| {
+                let others = table.others(fields);
                 // Binary formats need the length first. Text formats are spared the counting.
-                let length = (!serializer.is_human_readable()).then(|| {
-                    let mut count = 0;
-                    let Ok(()) = try_each_member::<Infallible>(table, fields, |_, _| {
-                        count += 1;
-                        Ok(())
-                    });
-                    count
-                });
+                let length = || table.present(fields).count() + others.map_or(0, Map::count);
+                let length = (!serializer.is_human_readable()).then(length);
                 let mut out = serializer.serialize_map(length)?;
-                try_each_member(table, fields, |name, value| {
-                    out.serialize_entry(name, &Checked(value))
-                })?;
-                out.end()
+                for (member, value) in table.present(fields) {
+                    match value {
+                        // By far the most common kind, so it is spared the call.
+                        View::Text(text) => out.serialize_entry(member.name, *text)?,
+                        _ => out.serialize_entry(member.name, &Checked(value))?,
+                    }
+                }
+                serialize_entries(out, others)
             }),
-            View::Inner(inner, _) => Checked(inner).serialize(serializer),
+            View::Inner(inner, _) => Checked(&inner.view()).serialize(serializer),
         }
     }
+}
+
+#[inline]
+fn serialize_entries<M: SerializeMap>(
+    mut out: M,
+    map: Option<&dyn Map>,
+) -> Result<M::Ok, M::Error> {
+    if let Some(map) = map {
+        map.entries().try_for_each(|(name, value)| out.serialize_entry(name, &Checked(&value)))?;
+    }
+    out.end()
 }
 
 impl Serialize for Node<'_> {

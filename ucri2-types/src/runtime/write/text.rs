@@ -3,14 +3,13 @@
 use super::as_integer;
 use crate::runtime::json::write_string;
 use crate::runtime::values::Literal;
-use crate::runtime::view::{View, Wire, try_each_member};
-use std::convert::Infallible;
+use crate::runtime::view::{Map, View};
 use std::fmt::{Display, Write};
 use uuid::fmt::Hyphenated;
 
-pub(crate) fn write(out: &mut String, value: &dyn Wire) {
-    match value.view() {
-        View::Null => out.push_str("null"),
+pub(crate) fn write(out: &mut String, value: &View<'_>) {
+    match *value {
+        View::Null | View::Absent => out.push_str("null"),
         View::Boolean(flag) => out.push_str(if flag { "true" } else { "false" }),
         View::Signed(integer) => display(out, integer),
         View::Unsigned(integer) => display(out, integer),
@@ -31,36 +30,56 @@ pub(crate) fn write(out: &mut String, value: &dyn Wire) {
         View::List(list) => {
             out.push('[');
             for index in 0..list.count() {
-                write(out, list.item(index));
+                write(out, &list.item(index));
                 out.push(',');
             }
             close(out, ']');
         }
         View::Map(map) => {
             out.push('{');
-            let Ok(()) = map.entries().try_for_each(|(name, value)| member(out, name, value));
+            entries(out, map);
             close(out, '}');
         }
         View::Object(object) => {
             out.push('{');
             object.with_fields(&mut |table, fields| {
-                let Ok(()) = try_each_member(table, fields, |name, value| member(out, name, value));
+                for (member, value) in table.present(fields) {
+                    if member.has_plain_name {
+                        quote(out, member.name)
+                    } else {
+                        write_string(out, member.name)
+                    }
+                    member_value(out, value);
+                }
+                table.others(fields).into_iter().for_each(|others| entries(out, others));
             });
             close(out, '}');
         }
-        View::Inner(inner, _) => write(out, inner),
+        View::Inner(inner, _) => write(out, &inner.view()),
     }
 }
 
-fn member(out: &mut String, name: &str, value: &dyn Wire) -> Result<(), Infallible> {
-    write_string(out, name);
-    out.push(':');
-    write(out, value);
-    out.push(',');
-    Ok(())
+/// Writes each entry with a comma after it.
+pub(crate) fn entries(out: &mut String, map: &dyn Map) {
+    for (name, value) in map.entries() {
+        write_string(out, name);
+        member_value(out, &value);
+    }
 }
 
-fn close(out: &mut String, closer: char) {
+#[inline]
+fn member_value(out: &mut String, value: &View<'_>) {
+    out.push(':');
+    match value {
+        // By far the most common kind, so it is spared the call.
+        View::Text(text) => write_string(out, text),
+        _ => write(out, value),
+    }
+    out.push(',');
+}
+
+/// Ends a list or object, in place of the comma after its last entry.
+pub(crate) fn close(out: &mut String, closer: char) {
     if out.ends_with(',') {
         out.pop();
     }
@@ -68,6 +87,7 @@ fn close(out: &mut String, closer: char) {
 }
 
 /// For text that needs no escapes.
+#[inline]
 fn quote(out: &mut String, text: &str) {
     out.push('"');
     out.push_str(text);

@@ -1,9 +1,9 @@
 //! What differs between 0.1 and 1.0.
 
 use crate::runtime::json::write_string;
-use crate::runtime::table::Role;
-use crate::runtime::view::{View, Wire};
-use crate::runtime::write::{check, write_unchecked};
+use crate::runtime::view::View;
+use crate::runtime::write::check;
+use crate::runtime::write::text::{self, close, entries};
 use crate::{AsMessage, Error, ErrorKind, Uuid};
 
 const INCIDENT_ID: &str = "sharedIncidentId";
@@ -47,11 +47,11 @@ pub(super) fn as_1_0(message: &dyn AsMessage) -> Result<String, Error> {
     match incident_id(message.view()) {
         // One text becomes a list of them under the incident's id.
         Some(id) if message.message_type().app_id == "notification_text" => {
-            write(&mut out, message, Some(id));
+            write(&mut out, message.view(), Some(id));
             Ok(format!(r#"{{"{INCIDENT_ID}":"{id}","notifications":[{out}]}}"#))
         }
         _ => {
-            write(&mut out, message, None);
+            write(&mut out, message.view(), None);
             Ok(out)
         }
     }
@@ -64,62 +64,42 @@ fn incident_id(object: View<'_>) -> Option<&Uuid> {
     }
 }
 
-fn write<'a>(out: &mut String, value: &'a dyn Wire, outer_incident: Option<&'a Uuid>) {
-    let view = value.view();
-    let mut entries = Vec::new();
-    let entry = |name: Option<&str>, value: &dyn Fn(&mut String)| {
-        let mut entry = String::new();
-        if let Some(name) = name {
-            write_string(&mut entry, name);
-            entry.push(':');
-        }
-        value(&mut entry);
-        entry
-    };
-    match view {
-        View::List(list) => {
-            entries.extend(
-                (0..list.count())
-                    .map(|index| entry(None, &|out| write(out, list.item(index), outer_incident))),
-            );
-            out.extend(["[", &entries.join(","), "]"]);
+fn write<'a>(out: &mut String, value: View<'a>, outer_incident: Option<&'a Uuid>) {
+    match value {
+        View::List(_) => {
+            out.push('[');
+            for item in value.items() {
+                write(out, item, outer_incident);
+                out.push(',');
+            }
+            close(out, ']');
         }
         View::Object(object) => object.fields(|table, fields| {
-            let incident = outer_incident.or(incident_id(view));
-            for (member, &field) in table
-                .members
-                .iter()
-                .zip(fields)
-                .filter(|(member, field)| member.is_present(**field))
-            {
-                // Members that the schema does not list are the sender's own, and stay as they are.
-                if let (Role::Others, View::Map(others)) = (member.role, field.view()) {
-                    entries.extend(others.entries().map(|(name, value)| {
-                        entry(Some(name), &|out| write_unchecked(out, value))
-                    }));
-                    continue;
-                }
-                entries.push(
-                    match (
-                        change(member.name, field.view(), view, outer_incident),
-                        whole_number(field.view()),
-                    ) {
-                        (Some(Change::Drop), _) => continue,
-                        (Some(Change::Rename(name)), _) => {
-                            entry(Some(name), &|out| write_unchecked(out, field))
-                        }
-                        (Some(Change::Digits(width)), Some(code)) => {
-                            entry(Some(member.name), &|out| {
-                                write_string(out, &format!("{code:0width$}"))
-                            })
-                        }
-                        _ => entry(Some(member.name), &|out| write(out, field, incident)),
+            out.push('{');
+            for (member, &field) in table.present(fields) {
+                let change = change(member.name, field, value, outer_incident);
+                write_string(
+                    out,
+                    match change {
+                        Some(Change::Drop) => continue,
+                        Some(Change::Rename(name)) => name,
+                        _ => member.name,
                     },
                 );
+                out.push(':');
+                match (change, whole_number(field)) {
+                    (Some(Change::Digits(width)), Some(code)) => {
+                        write_string(out, &format!("{code:0width$}"))
+                    }
+                    _ => write(out, field, outer_incident.or(incident_id(value))),
+                }
+                out.push(',');
             }
-            out.extend(["{", &entries.join(","), "}"]);
+            // Members that the schema does not list are the sender's own, and stay as they are.
+            table.others(fields).into_iter().for_each(|others| entries(out, others));
+            close(out, '}');
         }),
-        _ => write_unchecked(out, value),
+        _ => text::write(out, &value),
     }
 }
 
