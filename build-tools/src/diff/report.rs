@@ -34,18 +34,12 @@ impl Group<'_> {
         } else {
             place.file.to_string()
         };
-        let mut steps = place.pointer.split('/').skip(1);
-        while let Some(keyword) = steps.next() {
+        for (_, keyword, key) in place.steps() {
             match keyword {
                 "items" => subject += "[]",
                 "additionalProperties" => subject += ".*",
-                "properties" | "$defs" => {
-                    subject += &format!(
-                        ".{}",
-                        steps.next().unwrap_or_default().replace("~1", "/").replace("~0", "~")
-                    )
-                }
-                _ => drop(steps.next()),
+                "properties" | "$defs" => subject += &format!(".{key}"),
+                _ => {}
             }
         }
         subject

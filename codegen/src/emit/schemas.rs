@@ -20,10 +20,11 @@ pub(super) fn json(plan: &Plan<'_>, module: &Module) -> String {
             format!("{}\n  \"examples\":[{example}]", if schema.is_empty() { "" } else { "," })
         }));
         let head = Value::Object(schema).to_string();
-        format!("{}:{}{tail}}}", json!(plan.types[&id].name), &head[..head.len() - 1])
+        format!(",{}:{}{tail}}}\n", json!(plan.types[&id].name), &head[..head.len() - 1])
     };
-    let entries: Vec<_> = module.files.values().flat_map(|(_, ids)| ids).map(entry).collect();
-    format!("{{\n{}\n}}\n", entries.join(",\n"))
+    let entries: String = module.files.values().flat_map(|(_, ids)| ids).map(entry).collect();
+    // With its comma before it, a new type changes no other line.
+    format!("{{\"$comment\":\"Generated. Do not edit.\"\n{entries}}}\n")
 }
 
 fn annotated(schema: Value, about: &About) -> Map<String, Value> {

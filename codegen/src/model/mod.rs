@@ -130,6 +130,24 @@ pub struct Place {
     pub pointer: String,
 }
 
+impl Place {
+    /// The way from the file's root: each schema's pointer, its keyword, and its name or index there.
+    pub fn steps(&self) -> Vec<(&str, &str, String)> {
+        let (mut parts, mut steps, mut length) = (self.pointer.split('/').skip(1), Vec::new(), 0);
+        while let Some(keyword) = parts.next() {
+            let has_key = !matches!(keyword, "items" | "additionalProperties" | "not");
+            let key = has_key.then(|| parts.next()).flatten();
+            length += 1 + keyword.len() + key.map_or(0, |key| 1 + key.len());
+            steps.push((
+                &self.pointer[..length],
+                keyword,
+                key.unwrap_or_default().replace("~1", "/").replace("~0", "~"),
+            ));
+        }
+        steps
+    }
+}
+
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}{}{}", self.file, if self.pointer.is_empty() { "" } else { "#" }, self.pointer)

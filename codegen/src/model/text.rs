@@ -4,8 +4,8 @@ use super::{Count, Format};
 use crate::pattern::{Instruction, Pattern, Progress};
 use std::collections::{BTreeSet, HashSet};
 
-/// How many texts a search may look at.
-const BUDGET: usize = 100_000;
+/// How many steps of its programs a search may follow.
+const BUDGET: usize = 400_000;
 /// The longest text that is made up.
 const MAX_LENGTH: usize = 1 << 20;
 
@@ -53,7 +53,12 @@ impl Text {
         if plain.len() == wanted || self.length.min > MAX_LENGTH {
             return Search { found: plain, is_complete: false };
         }
-        let mut search = self.explore(avoid, wanted);
+        // Long patterns can defeat the search, while a straight way through one often fits.
+        let guess = self.patterns.iter().filter_map(Pattern::shortest_way).find(fits);
+        let mut search = match guess {
+            Some(text) if wanted == 1 => Search { found: vec![text], is_complete: false },
+            _ => self.explore(avoid, wanted),
+        };
         if self.format.is_some() {
             search.is_complete &= search.found.is_empty();
             search.found.retain(fits);
@@ -80,9 +85,9 @@ impl Text {
         let alphabet = alphabet(&programs, wanted);
         // Each text is the index of a shorter one, and one more character.
         let mut texts = vec![(0, ' ', 0, vec![Progress::default(); programs.len()])];
-        let (mut seen, mut found, mut next) = (HashSet::new(), Vec::new(), 0);
+        let (mut seen, mut found, mut next, mut work) = (HashSet::new(), Vec::new(), 0, 0);
         while let Some((_, _, length, state)) =
-            texts.get(next).filter(|_| found.len() < wanted && next < BUDGET).cloned()
+            texts.get(next).filter(|_| found.len() < wanted && work < BUDGET).cloned()
         {
             let verdicts = advance(&state, None);
             let is_right =
@@ -103,6 +108,7 @@ impl Text {
                 alphabet.iter().filter(|_| self.length.max.is_none_or(|max| length < max))
             {
                 let state = advance(&state, Some(character));
+                work += 1 + state.iter().map(Progress::width).sum::<usize>();
                 let key = |copy| (copy, (length + 1).min(self.length.min), state.clone());
                 if (0..wanted).any(|copy| seen.insert(key(copy))) {
                     texts.push((next, character, length + 1, state));

@@ -72,7 +72,12 @@ impl Normaliser<'_> {
 
     fn settle_union(&mut self, id: NodeId) {
         let (leaves, at) = (self.leaves(id), self.model[id].source.clone());
-        let tag = match find_tag(&self.model, &leaves) {
+        let (nulls, cases): (Vec<_>, Vec<_>) =
+            leaves.iter().partition(|&&case| self.model[case].kind == Kind::Null);
+        // Fixed values of several types have no one type, but they never include `null`.
+        let is_nullable_enum = nulls.len() == 1
+            && matches!(cases[..], [only] if matches!(self.model[only].kind, Kind::Values(_)));
+        let tag = match find_tag(&self.model, if is_nullable_enum { &cases } else { &leaves }) {
             Ok(tag) => tag,
             Err(reason) => {
                 self.refuse(
@@ -83,8 +88,6 @@ impl Normaliser<'_> {
                 return;
             }
         };
-        let (nulls, cases): (Vec<_>, Vec<_>) =
-            leaves.into_iter().partition(|&case| self.model[case].kind == Kind::Null);
         self.model.nodes[id.0].kind = match (nulls.first(), &cases[..]) {
             (None, []) => self.contradiction(&at, "no branch of `oneOf` can be met"),
             (Some(_), []) => Kind::Null,

@@ -52,6 +52,10 @@ impl Pattern {
         self.runs().is_none() && backtracking::is_exponential(self.program())
     }
 
+    pub(crate) fn shortest_way(&self) -> Option<String> {
+        program::shortest_way(self.program())
+    }
+
     pub(crate) fn program(&self) -> &[Instruction] {
         &self.0.program
     }

@@ -1,7 +1,7 @@
 //! The general form of a pattern: a program whose paths all advance together.
 
 use regex_syntax::hir::{self, Hir, HirKind, Look};
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 
 /// Bounds the work per character, and the size of the generated code.
 const MAX_INSTRUCTIONS: usize = 20_000;
@@ -114,7 +114,37 @@ pub(crate) struct Progress {
     follows_word: Option<bool>,
 }
 
+/// The text along a shortest way through `program`. It may not match, since anchors are passed over.
+pub(super) fn shortest_way(program: &[Instruction]) -> Option<String> {
+    let (mut pending, mut tried) = (VecDeque::from([(0, String::new())]), BTreeSet::new());
+    while let Some((step, mut text)) = pending.pop_front() {
+        match program.get(step) {
+            None => return Some(text),
+            _ if !tried.insert(step) => {}
+            Some(Instruction::Take(class)) => {
+                let readable = ('a'..='z').chain('!'..='~').find(|&c| class.contains(c));
+                if let Some(character) = readable.or(class.0.first().map(|range| range.0)) {
+                    text.push(character);
+                    pending.push_back((step + 1, text));
+                }
+            }
+            Some(Instruction::Fork(other)) => {
+                pending.push_front((*other, text.clone()));
+                pending.push_front((step + 1, text));
+            }
+            Some(Instruction::Jump(target)) => pending.push_front((*target, text)),
+            Some(_) => pending.push_front((step + 1, text)),
+        }
+    }
+    None
+}
+
 impl Progress {
+    /// How many paths are still open.
+    pub fn width(&self) -> usize {
+        self.waiting.len()
+    }
+
     /// The progress after `next`, or at the end of the text.
     pub fn advance(&self, program: &[Instruction], next: Option<char>) -> Self {
         let matched = Self { has_matched: true, ..Self::default() };

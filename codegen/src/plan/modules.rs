@@ -1,6 +1,6 @@
 //! The module of each app version: its files, and the building blocks that it re-exports.
 
-use super::names::{Claim, Rank, Style, assign, type_part};
+use super::names::{Claim, Rank, Spelling, Style, assign, type_part};
 use super::types::RustType;
 use crate::load::{FileId, Role};
 use crate::model::{Model, NodeId};
@@ -120,7 +120,7 @@ pub(super) fn any_variants<'m>(
         let name = [&module.path[0], &module.path[1], &module.files[*file].0]
             .map(|part| type_part(part))
             .concat();
-        Claim::named(name, file, Rank::Unusual)
+        Claim::named(name, file, Rank::Plain(Spelling::Unusual))
     };
     let names = assign(Style::Variant, &messages.iter().map(claim).collect::<Vec<_>>());
     messages.into_iter().zip(names).collect()

@@ -161,11 +161,31 @@ fn spell_out(text: &str) -> String {
 /// Who gets a name that several want: the only one of the highest rank.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Rank {
-    Unusual,
-    SnakeCase,
-    CamelCase,
-    /// A message's own type, or a name from the side file.
+    Plain(Spelling),
+    /// The type of a whole file.
+    Root(Spelling),
+    /// A name from the side file, or of the generator's own.
     Fixed,
+}
+
+/// How well a text keeps to the standard's habits: camelCase in JSON, and snake_case on disk.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Spelling {
+    Unusual,
+    OtherHabit,
+    Usual,
+}
+
+impl Spelling {
+    pub fn of(style: Style, text: &str) -> Self {
+        let habits = [text == text.to_lower_camel_case(), text == text.to_snake_case()];
+        match habits {
+            _ if !text.is_ascii() || text.is_empty() => Self::Unusual,
+            _ if habits[usize::from(style == Style::Module)] => Self::Usual,
+            [false, false] => Self::Unusual,
+            _ => Self::OtherHabit,
+        }
+    }
 }
 
 /// Something that needs a name.
@@ -180,11 +200,7 @@ pub(crate) struct Claim {
 impl Claim {
     /// For something that is spelled `text` on the wire or on disk.
     pub fn spelled(style: Style, text: &str) -> Self {
-        let rank = match text.is_ascii() && !text.is_empty() {
-            true if text == text.to_lower_camel_case() => Rank::CamelCase,
-            true if text == text.to_snake_case() => Rank::SnakeCase,
-            _ => Rank::Unusual,
-        };
+        let rank = Rank::Plain(Spelling::of(style, text));
         let mut wishes = vec![style.plain(text)];
         wishes.extend(text.is_ascii().then(|| style.plain(&spell_out(text))));
         Self { identity: text.to_owned(), wishes, rank }
@@ -265,6 +281,7 @@ mod tests {
     #[test]
     fn the_usual_spelling_keeps_its_name_when_a_rival_arrives() {
         assert_eq!(names(Field, &["call_sign", "callSign"]), ["call_underscore_sign", "call_sign"]);
+        assert_eq!(names(Module, &["call_sign", "callSign"])[0], "call_sign");
         assert_eq!(names(Variant, &["AB+", "AB-"]), ["AbPlus", "AbMinus"]);
     }
 

@@ -1,7 +1,7 @@
 //! Which nodes get a type of their own, and the names of those types and of their parts.
 
 use super::modules::ModuleId;
-use super::names::{Claim, Rank, Style, assign, type_part};
+use super::names::{Claim, Rank, Spelling, Style, assign, type_part};
 use super::overrides::{Overrides, Subject};
 use super::shapes::{Shape, is_plain_integer};
 use crate::model::{JsonType, Kind, Model, NodeId, Object, Place, Union};
@@ -125,7 +125,10 @@ fn value_claim(value: &Value) -> (String, Claim) {
         Value::String(text) => (text.clone(), Claim::spelled(Style::Variant, text)),
         _ => {
             let name = Style::Variant.plain(&value.to_string().replace('-', " minus "));
-            (value.to_string(), Claim::named(name, format!("json {value}"), Rank::Unusual))
+            (
+                value.to_string(),
+                Claim::named(name, format!("json {value}"), Rank::Plain(Spelling::Unusual)),
+            )
         }
     }
 }
@@ -181,7 +184,11 @@ impl Namer<'_> {
             };
             let by_type = (
                 of.name().to_owned(),
-                Claim::named(type_part(word), format!("type {word}"), Rank::Unusual),
+                Claim::named(
+                    type_part(word),
+                    format!("type {word}"),
+                    Rank::Plain(Spelling::Unusual),
+                ),
             );
             union.tag.as_ref().and_then(|tag| model.tag(case, tag)).map_or(by_type, value_claim)
         };
@@ -200,34 +207,30 @@ impl Namer<'_> {
     fn type_claim(&self, id: NodeId) -> Claim {
         let place = &self.model[id].place;
         let mut reached = Place { file: place.file.clone(), pointer: String::new() };
-        let mut name = Style::Variant.plain(&place.file.name);
-        let mut rank = if place.pointer.is_empty() { Rank::Fixed } else { Rank::Unusual };
-        let mut steps = place.pointer.split('/').skip(1);
-        loop {
-            if let Some(given) = self.overrides.get(&reached, Subject::Type) {
-                name = given.to_owned();
-                rank = if reached == *place { Rank::Fixed } else { rank };
+        let mut given = self.overrides.get(&reached, Subject::Type);
+        let mut name = given.map_or_else(|| Style::Variant.plain(&place.file.name), str::to_owned);
+        let mut spelling = Spelling::of(Style::Module, &place.file.name);
+        for (pointer, keyword, key) in place.steps() {
+            reached.pointer = pointer.to_owned();
+            given = self.overrides.get(&reached, Subject::Type);
+            match (given, keyword) {
+                (Some(given), _) => given.clone_into(&mut name),
+                (_, "items") => name += "Item",
+                (_, "additionalProperties") => name += "Value",
+                (_, "properties" | "$defs") => {
+                    let key = key.trim_end_matches(".schema.json");
+                    name += &type_part(key);
+                    spelling = spelling.min(Spelling::of(Style::Field, key));
+                }
+                _ => name.extend(self.branch_names.get(&reached).map(String::as_str)),
             }
-            let Some(keyword) = steps.next() else { break };
-            let key = steps
-                .clone()
-                .next()
-                .filter(|_| matches!(keyword, "properties" | "$defs" | "allOf" | "oneOf"))
-                .and_then(|_| steps.next());
-            reached
-                .pointer
-                .extend([Some(keyword), key].into_iter().flatten().flat_map(|step| ["/", step]));
-            name += &match (keyword, key) {
-                ("items", _) => "Item".to_owned(),
-                ("additionalProperties", _) => "Value".to_owned(),
-                ("properties" | "$defs", Some(key)) => type_part(
-                    &key.trim_end_matches(".schema.json").replace("~1", "/").replace("~0", "~"),
-                ),
-                _ => self.branch_names.get(&reached).cloned().unwrap_or_default(),
-            };
         }
         let suffix = self.suffixes.get(&id).map_or("", String::as_str);
-        let rank = if suffix.is_empty() { rank } else { Rank::Unusual };
+        let rank = match (suffix, given, place.pointer.as_str()) {
+            ("", Some(_), _) => Rank::Fixed,
+            ("", _, "") => Rank::Root(spelling),
+            _ => Rank::Plain(spelling),
+        };
         let Place { file, pointer } = place;
         Claim::named(
             Style::Type.unreserved(name + suffix),

@@ -1,0 +1,246 @@
+use crate::*;
+use serde_json::json;
+use std::process::Command;
+use ucri2_build_tools::{Comparison, Grade, compare};
+
+fn folders(old: &Path, new: &Path, only_version: Option<&str>) -> Comparison {
+    compare(old.to_str().unwrap(), new.to_str().unwrap(), Path::new(SCHEMAS), only_version).unwrap()
+}
+
+/// The changes to a member deep in a message, as `LEVEL RULE`. The jsonschema crate checks each witness.
+fn graded(old: &Value, new: &Value) -> String {
+    let [old, new] = [old, new].map(|member| {
+        let item = json!({"type": "object", "properties": {"x": member}});
+        let members = json!({"id": {"type": "string", "format": "uuid"}, "list": {"type": "array", "minItems": 2, "items": item}});
+        json!({"type": "object", "required": ["id"], "properties": members})
+    });
+    let report: Value = serde_json::from_str(
+        &folders(tree(&[("a/1.0/m", &old)]).path(), tree(&[("a/1.0/m", &new)]).path(), None)
+            .to_json(),
+    )
+    .unwrap();
+    let [old, new] = [old, new]
+        .map(|schema| jsonschema::options().should_validate_formats(true).build(&schema).unwrap());
+    let grade = |change: &Value| {
+        assert!(change["pointer"].as_str().unwrap().starts_with("/list/0/x"));
+        assert_ne!(old.is_valid(&change["witness"]), new.is_valid(&change["witness"]), "{change}");
+        format!("{} {}", change["level"].as_str().unwrap(), change["rule"].as_str().unwrap())
+    };
+    report["changes"].as_array().unwrap().iter().map(grade).collect::<Vec<_>>().join(", ")
+}
+
+#[test]
+fn each_change_is_graded_and_proved_in_both_directions() {
+    let of = |kind: &str, mut keywords: Value| {
+        keywords["type"] = json!(kind);
+        keywords
+    };
+    let (text, integer, number, list) =
+        (|k| of("string", k), |k| of("integer", k), |k| of("number", k), |k| of("array", k));
+    let object = |mut keywords: Value| {
+        keywords["properties"] = json!({"a": {"type": "boolean"}, "b": {"type": "boolean"}});
+        of("object", keywords)
+    };
+    let closed = |members: Value, required: &[&str]| {
+        of(
+            "object",
+            json!({"properties": members, "required": required, "additionalProperties": false}),
+        )
+    };
+    let (none, one, two) = (json!({}), json!({"a": {}}), json!({"a": {}, "b": {}}));
+    let tagged = |tags: &[&str]| json!({"oneOf": tags.iter().map(|tag| closed(json!({"k": {"const": tag}}), &["k"])).collect::<Vec<_>>()});
+    for (old, new, forward, backward) in [
+        (text(json!({"title": "a"})), json!({"allOf": [text(json!({"minLength": 0}))]}), "", ""),
+        (
+            text(json!({"pattern": "^\\d+$"})),
+            text(json!({"pattern": "^[0-9]*$", "minLength": 1})),
+            "",
+            "",
+        ),
+        (integer(json!({"minimum": 1})), integer(json!({"exclusiveMinimum": 0})), "", ""),
+        (
+            text(json!({"maxLength": 5})),
+            text(json!({"maxLength": 5000})),
+            "minor maxLength",
+            "major maxLength",
+        ),
+        (
+            text(json!({"pattern": "^(ab)+$"})),
+            text(json!({"pattern": "^(ab)+$", "maxLength": 6})),
+            "major maxLength",
+            "minor maxLength",
+        ),
+        (
+            text(json!({"pattern": "^[A-Z]{2}$"})),
+            text(json!({"pattern": "^[A-Z]{2,3}$"})),
+            "minor pattern",
+            "major pattern",
+        ),
+        (text(none.clone()), text(json!({"format": "date"})), "major format", "minor format"),
+        (json!({"enum": ["a"]}), json!({"enum": ["b", "a"]}), "minor enum", "major enum"),
+        (json!({"enum": ["text"]}), text(none.clone()), "minor enum", "major enum"),
+        (
+            number(json!({"maximum": 90})),
+            number(json!({"exclusiveMaximum": 90})),
+            "major exclusiveMaximum",
+            "minor exclusiveMaximum",
+        ),
+        (number(json!({"minimum": -1.5})), number(none.clone()), "minor minimum", "major minimum"),
+        (
+            integer(json!({"multipleOf": 2})),
+            integer(json!({"multipleOf": 4})),
+            "major multipleOf",
+            "minor multipleOf",
+        ),
+        (integer(none.clone()), number(none.clone()), "minor type", "major type"),
+        (integer(none.clone()), text(none.clone()), "major type", "major type"),
+        (text(none.clone()), json!({"type": ["string", "null"]}), "minor type", "major type"),
+        (tagged(&["a", "b"]), tagged(&["c", "b", "a"]), "minor type", "major type"),
+        (
+            list(json!({"minItems": 1})),
+            list(json!({"maxItems": 3})),
+            "major maxItems, minor minItems",
+            "major minItems, minor maxItems",
+        ),
+        (
+            list(none.clone()),
+            list(json!({"uniqueItems": true})),
+            "major uniqueItems",
+            "minor uniqueItems",
+        ),
+        (
+            closed(one.clone(), &[]),
+            closed(two.clone(), &[]),
+            "minor properties",
+            "major properties",
+        ),
+        (closed(one.clone(), &[]), closed(two, &["b"]), "major required", "major required"),
+        (closed(one.clone(), &[]), closed(one, &["a"]), "major required", "major required"),
+        (
+            object(none.clone()),
+            object(json!({"additionalProperties": false})),
+            "major unevaluatedProperties",
+            "minor unevaluatedProperties",
+        ),
+        (
+            object(none.clone()),
+            object(json!({"minProperties": 1})),
+            "major minProperties",
+            "minor minProperties",
+        ),
+        (
+            object(none.clone()),
+            object(json!({"anyOf": [{"required": ["a"]}, {"required": ["b"]}]})),
+            "major anyOf",
+            "major anyOf",
+        ),
+        (
+            object(none),
+            object(json!({"dependentRequired": {"a": ["b"]}})),
+            "major dependentRequired",
+            "major dependentRequired",
+        ),
+    ] {
+        assert_eq!([graded(&old, &new), graded(&new, &old)], [forward, backward], "{old} to {new}");
+    }
+}
+
+#[test]
+fn a_change_to_a_block_is_told_once_and_an_understated_version_is_pointed_out() {
+    let spot = |length: u8| json!({"type": "object", "properties": {"code": {"type": "string", "maxLength": length}}});
+    let user = json!({"type": "object", "properties": {"at": {"$ref": "../../building_blocks/1.0/spot.schema.json"}}});
+    let old = tree(&[
+        ("building_blocks/1.0/spot", &spot(5)),
+        ("a/1.0/m", &user),
+        ("b/1.0/m", &user),
+        ("gone/1.0/m", &user),
+    ]);
+    let new = tree(&[
+        ("building_blocks/1.0/spot", &spot(4)),
+        ("a/1.0/m", &user),
+        ("b/1.0/m", &user),
+        ("b/1.1/m", &user),
+        ("b/2.0/m", &user),
+    ]);
+    let comparison = folders(old.path(), new.path(), None);
+    insta::assert_snapshot!("block_as_text", comparison.to_text());
+    insta::assert_snapshot!("block_as_markdown", comparison.to_markdown());
+}
+
+#[test]
+fn two_versions_of_an_app_give_a_report_to_port_by() {
+    let app = Path::new(SCHEMAS).join("incident_transfer_police");
+    insta::assert_snapshot!(folders(&app.join("0.1"), &app.join("1.0"), None).to_text());
+}
+
+#[test]
+fn a_side_may_be_a_git_revision() {
+    let root = tempfile::tempdir().unwrap();
+    let schemas = root.path().join("schemas");
+    write(&schemas.join("ä b/1.0/m.schema.json"), r#"{"type": "object"}"#);
+    for arguments in [
+        "init -q",
+        "add .",
+        "-c user.name=t -c user.email=t@example.org -c commit.gpgsign=false commit -qm t",
+    ] {
+        assert!(
+            Command::new("git")
+                .current_dir(root.path())
+                .args(arguments.split(' '))
+                .status()
+                .unwrap()
+                .success()
+        );
+    }
+    let verdict = |old| {
+        compare(old, schemas.to_str().unwrap(), &schemas, None)
+            .map(|comparison| comparison.verdict())
+    };
+    assert_eq!(verdict("HEAD"), Ok(Grade::Same));
+    edit(&schemas, "ä b/1.0/m", |schema| schema["required"] = json!(["id"]));
+    assert_eq!(verdict("HEAD"), Ok(Grade::Major));
+    assert!(
+        verdict("no-such-tag")
+            .unwrap_err()
+            .to_string()
+            .starts_with("no-such-tag: neither a folder nor a git revision")
+    );
+}
+
+#[test]
+fn our_1_0_accepts_exactly_what_both_official_layouts_do() {
+    let (Some(bundled), Some(staging)) =
+        (official("release-2.0.0/apps"), official("release-2.0.0/staging"))
+    else {
+        return;
+    };
+    for comparison in
+        [folders(&bundled, &staging, None), folders(&bundled, Path::new(SCHEMAS), Some("1.0"))]
+    {
+        assert_eq!(comparison.verdict(), Grade::Same, "{}", comparison.to_text());
+    }
+}
+
+#[test]
+fn our_0_1_differs_from_each_edition_only_by_the_other() {
+    for edition in ["release-0.0.7/apps", "drafts/apps"].into_iter().filter_map(official) {
+        let report: Value =
+            serde_json::from_str(&folders(&edition, Path::new(SCHEMAS), Some("0.1")).to_json())
+                .unwrap();
+        assert_eq!(report["verdict"], "minor");
+        for change in report["changes"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|change| change["rule"] != "message")
+        {
+            assert!(
+                [
+                    "incident_transfer_police/0.1/incident",
+                    "incident_transfer_with_patient/0.1/incident"
+                ]
+                .contains(&change["message"].as_str().unwrap())
+            );
+        }
+    }
+}

@@ -1,0 +1,54 @@
+use crate::*;
+use serde_json::json;
+use ucri2_build_tools::lint;
+
+fn findings(root: &Path) -> String {
+    lint(root)
+        .unwrap()
+        .iter()
+        .map(|finding| format!("{finding}\n").replace(&format!("{}/", root.display()), ""))
+        .collect()
+}
+
+#[test]
+fn our_schemas_have_no_error_and_the_oid_pattern_draws_advice() {
+    let findings = lint(Path::new(SCHEMAS)).unwrap();
+    assert!(findings.iter().all(|finding| !finding.is_error), "{findings:?}");
+    assert!(findings.iter().any(|finding| finding.problem.file.ends_with("oid.schema.json")));
+}
+
+#[test]
+fn each_kind_of_slip_is_found() {
+    let schema = json!({
+        "$id": "https://example.org/a/1.1/m.schema.json",
+        "type": "object",
+        "properties": {
+            "day": {"type": "string", "format": "date", "examples": ["2026-01-31", "31.01.2026"]},
+            "state": {"type": "string", "format": "uuid", "enum": ["on"]},
+            "mail": {"type": "string", "format": "email"},
+            "words": {"type": "string", "pattern": "^(\\w+ ?)*$"},
+            "refused": {"contains": {}},
+        },
+        "required": ["dai"],
+        "examples": [{"state": "off"}],
+    });
+    insta::assert_snapshot!(findings(tree(&[("a/1.0/m", &schema)]).path()));
+}
+
+#[test]
+fn the_official_errata_are_found() {
+    let (Some(release), Some(drafts)) =
+        (official("release-2.0.0/staging"), official("drafts/apps"))
+    else {
+        return;
+    };
+    let found = findings(&release) + &findings(&drafts);
+    for erratum in [
+        "patient_transfer/1.0/incident.schema.json#/$id",
+        "/dateOfBirth: the example fails",
+        "/status/format",
+        "/destination/pattern",
+    ] {
+        assert!(found.contains(erratum), "{erratum} in {found}");
+    }
+}

@@ -1,0 +1,83 @@
+use crate::*;
+use serde_json::json;
+use ucri2_build_tools::Regeneration;
+
+const COMMITTED: &str = "../ucri2-types/src/generated";
+
+/// The lines of Rust that regenerating from `schemas` would add and remove.
+fn changed_lines(schemas: &Path) -> [usize; 2] {
+    let diff = Regeneration::new(schemas, Path::new(COMMITTED)).unwrap().diff();
+    let of_rust = diff
+        .split("--- a/")
+        .filter(|file| file.lines().next().is_some_and(|path| path.ends_with(".rs")));
+    let lines: Vec<_> = of_rust.flat_map(|file| file.lines().skip(2)).collect();
+    ['+', '-'].map(|sign| lines.iter().filter(|line| line.starts_with(sign)).count())
+}
+
+#[test]
+fn the_committed_code_is_what_the_schemas_give() {
+    let regeneration = Regeneration::new(Path::new(SCHEMAS), Path::new(COMMITTED)).unwrap();
+    assert!(
+        regeneration.is_up_to_date(),
+        "{}\nThe generated code is out of date. Run `cargo xtask regen`.",
+        regeneration.diff()
+    );
+}
+
+#[test]
+fn writing_adds_changes_and_removes_files_and_says_so() {
+    let (schemas, out) =
+        (tree(&[("a/1.0/m", &json!({"type": "object"}))]), tempfile::tempdir().unwrap());
+    let folder = out.path().join("generated");
+    let regeneration = || Regeneration::new(schemas.path(), &folder).unwrap();
+    regeneration().write().unwrap();
+    fs::remove_file(folder.join("a/mod.rs")).unwrap();
+    write(&folder.join("mod.rs"), "edited");
+    write(&folder.join("gone/v1_0/m.rs"), "");
+    assert_eq!(
+        regeneration().summary(),
+        "added 1 file: a/mod.rs\nchanged 1 file: mod.rs\nremoved 1 file: gone/v1_0/m.rs\n"
+    );
+    regeneration().write().unwrap();
+    assert!(regeneration().is_up_to_date() && !folder.join("gone").exists());
+    assert_eq!(fs::read_dir(out.path()).unwrap().count(), 1);
+}
+
+#[test]
+fn a_new_optional_member_is_at_most_12_lines_for_each_struct() {
+    for (file, structs) in
+        [("building_blocks/1.0/address", 1), ("building_blocks/1.0/personBase", 4)]
+    {
+        for member in [
+            json!({"type": "boolean"}),
+            json!({"type": "string", "format": "date"}),
+            json!({"type": "string", "pattern": "^[A-Z]+$", "maxLength": 3}),
+        ] {
+            let schemas = our_schemas();
+            edit(schemas.path(), file, |schema| {
+                schema["properties"]["addedInThisTest"] = member.clone()
+            });
+            let changed: usize = changed_lines(schemas.path()).iter().sum();
+            assert!(
+                (1..=12 * structs).contains(&changed),
+                "{changed} lines for {member} in {file}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_new_app_or_version_only_adds_lines() {
+    let schemas = our_schemas();
+    let block = json!({"$ref": "../../building_blocks/1.0/personBase.schema.json"});
+    write(
+        &schemas.path().join("aaa/1.0/person.schema.json"),
+        json!({"type": "object", "properties": {"who": block}}).to_string(),
+    );
+    write(&schemas.path().join("incident_transfer/9.0/incident.schema.json"), block.to_string());
+    for (layout, version) in [("apps", "/9.1/"), ("staging", "/9.2/")] {
+        let Some(from) = official(&format!("release-2.0.0/{layout}")) else { continue };
+        copy(&from, schemas.path(), &|text| text.replace("/1.0/", version));
+    }
+    assert!(matches!(changed_lines(schemas.path()), [(1..), 0]));
+}

@@ -1,0 +1,249 @@
+//! What the generator refuses, and what makes no difference to it.
+
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+use ucri2_codegen::internal::{Analysis, Sources};
+
+const MESSAGE: &str = "app/1.0/message.schema.json";
+
+fn generate(files: &[(&str, String)]) -> Result<BTreeMap<String, String>, String> {
+    let files =
+        files.iter().map(|(path, text)| ((*path).to_owned(), text.clone().into_bytes())).collect();
+    let generated = Analysis::of(Sources { root: "".into(), files })
+        .and_then(|analysis| analysis.library_files());
+    generated.map_err(|error| error.to_string())
+}
+
+fn object(members: Value) -> String {
+    json!({"type": "object", "properties": members}).to_string()
+}
+
+#[test]
+fn every_keyword_outside_the_table_is_refused_with_its_place() {
+    for keyword in [
+        "if",
+        "patternProperties",
+        "propertyNames",
+        "prefixItems",
+        "contains",
+        "dependentSchemas",
+        "unevaluatedItems",
+        "$anchor",
+        "$dynamicRef",
+        "definitions",
+        "nullable",
+        "readOnly",
+        "contentEncoding",
+        "maxlength",
+    ] {
+        let error = generate(&[(MESSAGE, json!({"$defs": {"unused": {keyword: {}}}}).to_string())])
+            .unwrap_err();
+        assert!(
+            error.starts_with(&format!(
+                "{MESSAGE}#/$defs/unused/{keyword}: the keyword `{keyword}` is not supported"
+            )),
+            "{error}"
+        );
+    }
+}
+
+#[test]
+fn all_problems_of_a_tree_come_in_one_run() {
+    let claim = |title| json!({"$id": "https://example.org/twice", "title": title}).to_string();
+    let members = json!({
+        "dangling": {"$ref": "#/$defs/gone"},
+        "remote": {"$ref": "https://example.org/elsewhere"},
+        "ambiguous": {"$ref": "https://example.org/twice"},
+        "intoBroken": {"$ref": "broken.schema.json"},
+        "endless": {"allOf": [{"$ref": "#/properties/endless"}]},
+        "ownParent": {"type": "object", "properties": {"me": {"$ref": "#/properties/ownParent"}}, "required": ["me"]},
+        "length": {"type": "string", "minLength": 3, "maxLength": 2},
+        "tooShort": {"type": "string", "pattern": "^a{3}$", "maxLength": 2},
+        "range": {"type": "integer", "minimum": 1, "maximum": 4, "multipleOf": 5},
+        "floats": {"type": "number", "exclusiveMinimum": 1, "maximum": 1},
+        "items": {"type": "array", "minItems": 2, "maxItems": 1},
+        "types": {"allOf": [{"type": "string"}, {"type": "null"}]},
+        "values": {"type": "integer", "enum": ["1"]},
+        "closed": {"type": "object", "required": ["a"], "additionalProperties": false},
+        "presence": {"type": "object", "required": ["a"], "not": {"required": ["a"]}},
+        "overlap": {"oneOf": [{"type": "integer"}, {"type": "number"}]},
+        "untagged": {"oneOf": [{"type": "object", "maxProperties": 1}, {"type": "object", "minProperties": 3}]},
+        "anyOf": {"anyOf": [{"type": "string"}, {"type": "null"}]},
+        "step": {"type": "number", "multipleOf": 2},
+        "lookAhead": {"type": "string", "pattern": "^(?!0)"},
+        "backReference": {"type": "string", "pattern": "(a)\\1"},
+        "huge": {"type": "string", "pattern": "(a{999}){999}"},
+        "malformed": {"type": "text", "minLength": -1, "required": "a", "items": [{}]},
+    });
+    insta::assert_snapshot!(
+        generate(&[
+            (MESSAGE, object(members)),
+            ("app/1.0/broken.schema.json", "{\n\"type\": }".into()),
+            ("app/1.0/repeated.schema.json", r#"{"title": "a", "title": "b"}"#.into()),
+            ("app/1.0/message.json", "{}".into()),
+            ("app/message.schema.json", "{}".into()),
+            ("apps/app/message.schema.json", "{}".into()),
+            ("building_blocks/1.0/a.schema.json", claim("a")),
+            ("building_blocks/1.0/b.schema.json", claim("b")),
+        ])
+        .unwrap_err()
+    );
+}
+
+#[test]
+fn a_side_file_entry_needs_a_reason_a_usable_name_and_a_match() {
+    let with = |side_file: Value| {
+        generate(&[(MESSAGE, object(json!({"a": {}}))), ("overrides.json", side_file.to_string())])
+    };
+    let renamed = with(
+        json!({"names": [{"at": "app/*/message", "fields": {"a": "alarm"}, "reason": "Clearer."}]}),
+    )
+    .unwrap();
+    assert!(renamed["app/v1_0/message.rs"].contains(r#"alarm: optional("a")"#));
+    for (side_file, expected) in [
+        (
+            json!({"names": [{"at": "app/*/message", "type": "Alarm"}]}),
+            "#/names/0: missing field `reason`",
+        ),
+        (
+            json!({"names": [{"at": "app/*/message", "type": "String", "reason": "."}]}),
+            "#/names/0/type: `String` is not usable",
+        ),
+        (
+            json!({"names": [{"at": "app/2.0/message", "type": "Alarm", "reason": "."}]}),
+            "#/names/0/type: this entry matches nothing",
+        ),
+        (
+            json!({"safeToShow": [{"at": "app/*/message", "members": ["a", "b"], "reason": "."}]}),
+            "#/safeToShow/0/members/1: this entry matches nothing",
+        ),
+    ] {
+        let error = with(side_file).unwrap_err();
+        assert!(error.starts_with(&format!("overrides.json{expected}")), "{error}");
+    }
+}
+
+#[test]
+fn a_byte_order_mark_crlf_or_an_id_that_nothing_needs_changes_nothing() {
+    let text = format!(
+        "{:#}",
+        json!({"$id": "https://example.org/twice", "type": "object", "description": "a\nb"})
+    );
+    let other = (
+        "app/1.0/other.schema.json",
+        json!({"$id": "https://example.org/twice", "type": "object"}).to_string(),
+    );
+    let saved_on_windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+    assert_eq!(
+        generate(&[(MESSAGE, saved_on_windows), other.clone()]).unwrap(),
+        generate(&[other, (MESSAGE, text)]).unwrap()
+    );
+}
+
+#[test]
+fn bundled_copies_of_a_block_become_one_type_and_an_odd_one_stays_local() {
+    let bundled = |block: Value| {
+        json!({"type": "object", "properties": {"at": {"$ref": "#/$defs/spot.schema.json"}}, "$defs": {"spot.schema.json": block}}).to_string()
+    };
+    let spot = |length: u8| {
+        bundled(
+            json!({"type": "object", "properties": {"code": {"type": "string", "maxLength": length}}}),
+        )
+    };
+    let two = [("b/1.1/m.schema.json", spot(5)), ("c/1.1/m.schema.json", spot(5))];
+    let (before, after) = (
+        generate(&two).unwrap(),
+        generate(&[&two[..], &[("a/1.1/m.schema.json", spot(9))]].concat()).unwrap(),
+    );
+    assert!(
+        after["c/v1_1/m.rs"].contains("Option<Spot>")
+            && after["a/v1_1/m.rs"].contains("Option<MSpot>")
+    );
+    assert_eq!(before["building_blocks/v1_1/spot.rs"], after["building_blocks/v1_1/spot.rs"]);
+}
+
+#[test]
+fn a_rival_in_another_spelling_renames_nothing() {
+    let usual =
+        ("fire_watch/1.0/roll_call.schema.json", object(json!({"crewList": {"enum": ["a"]}})));
+    let rivals = ["fireWatch/1.0/roll_call.schema.json", "fire_watch/1.0/RollCall.schema.json"]
+        .map(|path| (path, usual.1.clone()));
+    let (before, after) = (
+        generate(std::slice::from_ref(&usual)).unwrap(),
+        generate(&[&rivals[..], &[usual]].concat()).unwrap(),
+    );
+    assert_eq!(before["fire_watch/v1_0/roll_call.rs"], after["fire_watch/v1_0/roll_call.rs"]);
+}
+
+#[test]
+fn a_long_pattern_without_anchors_gets_an_example() {
+    let pattern = format!("{}{}x", "&".repeat(30), ".".repeat(30));
+    let files =
+        generate(&[(MESSAGE, json!({"type": "string", "pattern": pattern}).to_string())]).unwrap();
+    assert!(
+        files["app/v1_0/schemas.json"].contains(&format!("[\"{}\"]", pattern.replace('.', "a")))
+    );
+}
+
+#[test]
+fn long_chains_of_references_are_refused_before_the_stack_is() {
+    for link in
+        [|next| json!({"$ref": next}), |next| json!({"type": "array", "items": {"$ref": next}})]
+    {
+        let mut schema = json!({"$ref": "#/$defs/0", "$defs": {"3000": {}}});
+        (0..3000).for_each(|number| {
+            schema["$defs"][number.to_string()] = link(format!("#/$defs/{}", number + 1))
+        });
+        assert!(generate(&[(MESSAGE, schema.to_string())]).unwrap_err().contains("more than 100"));
+    }
+}
+
+#[test]
+fn random_schemas_are_refused_or_generated_with_an_example() {
+    fn schema(rng: &mut fastrand::Rng, depth: u8) -> Value {
+        let mut keywords = json!({});
+        for _ in 0..rng.usize(..4) {
+            let choice = rng.u8(..if depth == 0 { 8 } else { 13 });
+            let mut inner = || schema(rng, depth - 1);
+            let (keyword, value) = match choice {
+                0 | 1 => (
+                    "type",
+                    json!(["object", "array", "string", "integer", ["number", "null"]])
+                        [rng.usize(..5)]
+                    .clone(),
+                ),
+                2 => ("required", json!([["a"], ["b"]][rng.usize(..2)])),
+                3 => (
+                    ["minimum", "maxLength", "minItems", "maxProperties"][rng.usize(..4)],
+                    json!(rng.u8(..3)),
+                ),
+                4 => (
+                    "enum",
+                    json!([json!(null), json!("a"), json!(1), json!({})][rng.usize(..4)..]),
+                ),
+                5 => ("$ref", json!("#")),
+                6 => ("unevaluatedProperties", json!(false)),
+                7 => ("uniqueItems", json!(true)),
+                8 => ("properties", json!({"a": inner(), "b": inner()})),
+                9 => ("items", inner()),
+                10 => ("additionalProperties", inner()),
+                11 => ("allOf", json!([inner(), inner()])),
+                _ => ("oneOf", json!([inner(), inner()])),
+            };
+            keywords[keyword] = value;
+        }
+        keywords
+    }
+    let (rng, mut generated) = (&mut fastrand::Rng::with_seed(8), 0);
+    for schema in (0..600).map(|_| schema(rng, 2)) {
+        match generate(&[(MESSAGE, schema.to_string())]) {
+            Ok(files) => {
+                let schemas: Value = serde_json::from_str(&files["app/v1_0/schemas.json"]).unwrap();
+                assert!(schemas["Message"]["examples"].is_array(), "{schema}");
+                generated += 1;
+            }
+            Err(error) => assert!(error.starts_with(MESSAGE), "{schema}: {error}"),
+        }
+    }
+    assert!(generated > 250, "{generated}");
+}

@@ -1,0 +1,177 @@
+//! Runs the compiled output of each case.
+
+#[path = "../../ucri2-types/tests/library/json.rs"]
+mod json;
+
+use json::{assert_accounted_for, mutated, same_meaning, validator};
+use serde_json::Value;
+use std::io::Write;
+use ucri2_generator_tests::{CASES, Case};
+use ucri2_types::Level;
+
+const MESSAGE: [&str; 3] = ["case", "1.0", "case"];
+
+fn cases(origin: &str) -> Vec<(&'static Case, Value)> {
+    let found = CASES.iter().filter(|case| case.origin == origin);
+    let found: Vec<_> =
+        found.map(|case| (case, serde_json::from_str(case.json).unwrap())).collect();
+    if found.is_empty() {
+        // Not `eprintln!`, which the test runner would swallow.
+        writeln!(
+            std::io::stderr(),
+            "skipped: the `{origin}` cases were absent when this was built"
+        )
+        .unwrap();
+    }
+    found
+}
+
+fn assert_verdicts(case: &Case, file: &Value) {
+    for test in file["tests"].as_array().unwrap() {
+        let result = (case.rewrite)(MESSAGE, &test["data"].to_string(), Level::Strict);
+        assert_eq!(
+            result.is_ok(),
+            test["valid"] == true,
+            "{}: {}: {result:?}",
+            case.name,
+            test["data"]
+        );
+        if let Ok(reading) = result {
+            assert!(
+                same_meaning(&serde_json::from_str(&reading.message).unwrap(), &test["data"]),
+                "{}: {}",
+                case.name,
+                reading.message
+            );
+        }
+    }
+}
+
+#[test]
+fn own_cases_get_their_verdicts_and_make_the_round_trip() {
+    assert!(cases("own").len() > 10);
+    cases("own").iter().for_each(|(case, file)| assert_verdicts(case, file));
+}
+
+#[test]
+fn shared_cases_get_their_verdicts_and_make_the_round_trip() {
+    cases("shared").iter().for_each(|(case, file)| assert_verdicts(case, file));
+}
+
+#[test]
+fn verdicts_agree_with_the_json_schema_test_suite() {
+    let mut suite = cases("suite");
+    assert!(suite.is_empty() || suite.len() > 150, "only {} schemas were taken", suite.len());
+    // That file has formats as annotations, and we assert these three.
+    suite.retain(|(case, file)| {
+        !(case.name.starts_with("format:")
+            && ["date", "date-time", "uuid"]
+                .iter()
+                .any(|format| file["schema"]["format"] == *format))
+    });
+    suite.iter().for_each(|(case, file)| assert_verdicts(case, file));
+}
+
+#[test]
+fn official_files_get_the_conformance_verdicts_in_both_layouts() {
+    for (layout, _) in cases("official") {
+        for line in
+            std::fs::read_to_string("../../shared/conformance/messages-1.0.jsonl").unwrap().lines()
+        {
+            let case: Value = serde_json::from_str(line).unwrap();
+            let [app, id, data, verdict] =
+                ["appId", "schemaId", "data", "verdict"].map(|name| case[name].as_str().unwrap());
+            let accepts = |level| (layout.rewrite)([app, "1.0", id], data, level).is_ok();
+            assert_eq!(
+                (accepts(Level::Strict), accepts(Level::Default)),
+                (verdict == "valid", verdict != "invalid"),
+                "{line}"
+            );
+        }
+    }
+}
+
+#[test]
+fn mutated_data_is_judged_as_the_jsonschema_crate_does_and_mended_honestly() {
+    let rng = &mut fastrand::Rng::with_seed(11);
+    for (case, file) in cases("own") {
+        let given = validator(&serde_json::from_str(&(case.schema)(MESSAGE).unwrap()).unwrap());
+        // That crate departs from ECMA-262 in `\b` and `.`, and cannot see a case's other files.
+        let source =
+            (file["files"].is_null() && case.name != "text").then(|| validator(&file["schema"]));
+        let seeds = file["tests"].as_array().unwrap();
+        for round in 0..1500 {
+            let data = mutated(&seeds[round % seeds.len()]["data"], rng);
+            let error = (case.rewrite)(MESSAGE, &data.to_string(), Level::Strict).err();
+            // Integers beyond 64 bits are the one stated difference.
+            let is_over_limit =
+                error.iter().flat_map(|error| error.faults()).any(|fault| fault.rule() == "limit");
+            if let (Some(source), is_valid, false) = (&source, error.is_none(), is_over_limit) {
+                assert_eq!(
+                    [source.is_valid(&data), given.is_valid(&data)],
+                    [is_valid; 2],
+                    "{}: {data}",
+                    case.name
+                );
+            }
+            if let Ok(reading) = (case.rewrite)(MESSAGE, &data.to_string(), Level::Lenient) {
+                (case.rewrite)(MESSAGE, &reading.message, Level::Strict).unwrap();
+                assert_accounted_for(
+                    &data,
+                    &serde_json::from_str(&reading.message).unwrap(),
+                    &reading.repairs,
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn lenient_reading_leaves_out_the_least() {
+    for (name, data, left_out) in [
+        ("presence", r#"{"one": {"a": 1, "b": 2, "c": 3}}"#, &["/one/b", "/one/c"][..]),
+        (
+            "presence",
+            r#"{"chain": {"a": 1, "b": 2, "c": "3"}}"#,
+            &["/chain/a", "/chain/b", "/chain/c"],
+        ),
+        ("presence", r#"{"few": {"a": 1, "y": 2, "z": 3}}"#, &["/few/z"]),
+        (
+            "collections",
+            r#"{"always": ["x"], "grid": [[1, 2, 3], [4]]}"#,
+            &["/always/0", "/grid/0/2", "/grid/1"],
+        ),
+        ("collections", r#"{"always": [], "crews": [{}, {"n": 1}, {}]}"#, &["/crews/2"]),
+    ] {
+        let case = CASES.iter().find(|case| case.name == name).unwrap();
+        let repairs = (case.rewrite)(MESSAGE, data, Level::Lenient).unwrap().repairs;
+        assert_eq!(repairs.iter().map(|repair| repair.pointer()).collect::<Vec<_>>(), left_out);
+    }
+}
+
+#[test]
+fn large_unique_lists_and_surplus_members_are_read_whole() {
+    let case = CASES.iter().find(|case| case.name == "collections").unwrap();
+    let crews: Vec<_> = (0..50_000).map(|n| format!(r#"{{"n":{}}}"#, n % 49_000)).collect();
+    let stock: Vec<_> = (0..20_000).map(|n| format!(r#""{n}":["x"]"#)).collect();
+    let data =
+        format!(r#"{{"always":[],"crews":[{}],"stock":{{{}}}}}"#, crews.join(","), stock.join(","));
+    assert_eq!((case.rewrite)(MESSAGE, &data, Level::Default).unwrap_err().unlisted_faults(), 901);
+    assert_eq!(
+        (case.rewrite)(MESSAGE, &data, Level::Lenient).unwrap().repairs.len(),
+        1000 + 19_998
+    );
+}
+
+#[test]
+fn output_is_as_reviewed() {
+    for (case, _) in cases("own").into_iter().filter(|(case, _)| case.name != "wide") {
+        // The embedded schemas are judged above, and are too long to review.
+        let lines = case.source.lines().filter(|line| !line.contains("wire::schemas!"));
+        let modules: Vec<_> = lines
+            .skip_while(|line| !line.starts_with("mod "))
+            .map(|line| line.strip_prefix("    ").unwrap_or(line))
+            .collect();
+        insta::assert_snapshot!(case.name, modules.join("\n"));
+    }
+}
