@@ -12,6 +12,8 @@ pub enum Severity {
 /// A fault, warning or repair. None of its words quotes a value.
 pub struct Finding {
     pub severity: Severity,
+    /// The UCRI code of a fault.
+    pub code: Option<u16>,
     pub pointer: String,
     pub rule: String,
     pub message: String,

@@ -2,7 +2,9 @@
 
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
+use std::collections::HashMap;
 use std::fmt;
+use std::ops::Range;
 use ucri2_types::transport::v2_0::{
     CommParticipant, ErrorBody, Info, MessageRef, ReceiverRequest, Registry,
 };
@@ -130,4 +132,19 @@ impl<'t> Visitor<'t> for Collector {
 /// Where `part`, a slice of `whole`, starts in it.
 pub fn offset_in(whole: &str, part: &str) -> usize {
     part.as_ptr().addr().saturating_sub(whole.as_ptr().addr()).min(whole.len())
+}
+
+/// Where the value with this pointer stands in `text`.
+pub fn span_of(text: &str, pointer: &str) -> Option<Range<usize>> {
+    let value = pointer.split('/').skip(1).try_fold(text, |outer, step| {
+        let inner: &RawValue = match outer.starts_with('[') {
+            true => serde_json::from_str::<Vec<_>>(outer)
+                .ok()?
+                .get(step.parse::<usize>().ok()?)
+                .copied()?,
+            false => serde_json::from_str::<HashMap<String, _>>(outer).ok()?.remove(step)?,
+        };
+        Some(inner.get())
+    })?;
+    Some(offset_in(text, value)..offset_in(text, value) + value.len())
 }

@@ -24,7 +24,9 @@ pub fn nearest<'c>(given: &str, choices: impl Iterator<Item = &'c str>) -> Optio
 pub fn help(fault: &Fault, found: &str, is_in_transport: bool) -> Option<String> {
     let text =
         (found.len() <= MAX_NAME).then(|| found.strip_prefix('"')?.strip_suffix('"')).flatten();
-    if let Some(choice) = text.and_then(|text| nearest(text, fault.choices().iter().copied())) {
+    // Versions differ by one digit, so a guess among them would mislead.
+    let name = text.filter(|_| fault.rule() != "appVersion");
+    if let Some(choice) = name.and_then(|text| nearest(text, fault.choices().iter().copied())) {
         return Some(format!("did you mean `{choice}`?"));
     }
     let is_number = |text: &str| {
@@ -34,7 +36,7 @@ pub fn help(fault: &Fault, found: &str, is_in_transport: bool) -> Option<String>
         .iter()
         .any(|start| fault.message().starts_with(start));
     let advice = match (fault.rule(), text) {
-        ("unevaluatedProperties", _) => {
+        ("unevaluatedProperties", _) if !fault.choices().is_empty() => {
             return Some(format!("the members here are {}", fault.choices().join(", ")));
         }
         ("type", None)

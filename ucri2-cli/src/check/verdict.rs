@@ -1,11 +1,13 @@
 //! All that is known about one message.
 
 use super::finding::{Finding, Severity};
-use super::form::{Members, offset_in};
+use super::form::{Members, offset_in, span_of};
 use super::hints;
 use std::ops::Range;
 use ucri2_types::transport::v2_0::Payload;
 use ucri2_types::{AnyMessage, Error, Fault, Reading, Timestamp, Uuid};
+
+const MAX_LOOKUPS: usize = 100;
 
 pub enum Content {
     /// With the payload that it came in, less that payload's `data`.
@@ -76,7 +78,7 @@ impl<'t> Verdict<'t> {
             );
             finding.message = match inner {
                 Some("") | None => format!("left out: {}", finding.message),
-                Some(inner) => format!("left out, because at {inner} it {}", finding.message),
+                Some(inner) => format!("left out for a fault at {inner}: {}", finding.message),
             };
             self.findings.push(finding);
         }
@@ -87,7 +89,10 @@ impl<'t> Verdict<'t> {
         self.code.get_or_insert(error.code());
         self.unlisted += error.unlisted_faults();
         for fault in error.faults() {
-            self.findings.push(self.finding(Severity::Fault, fault, layer));
+            self.findings.push(Finding {
+                code: Some(error.code()),
+                ..self.finding(Severity::Fault, fault, layer)
+            });
         }
     }
 
@@ -96,6 +101,7 @@ impl<'t> Verdict<'t> {
         let (pointer, rule) = (String::new(), rule.to_owned());
         self.findings.push(Finding {
             severity: Severity::Fault,
+            code: Some(code),
             pointer,
             rule,
             message,
@@ -115,12 +121,17 @@ impl<'t> Verdict<'t> {
             (Layer::Message, None) if fault.pointer().is_empty() => {
                 ("", self.payload_member(fault.rule()), false)
             }
+            // An upgrade's faults were not found in this text. Looking one up takes a pass over it.
+            (Layer::Message, None) if self.findings.len() < MAX_LOOKUPS => {
+                ("", span_of(self.message_text(), fault.pointer()), self.payload.is_some())
+            }
             (Layer::Message, span) => ("", span, self.payload.is_some()),
         };
         let source = if is_in_data { self.message_text() } else { self.document };
         let found = span.clone().and_then(|span| source.get(span)).unwrap_or_default();
         Finding {
             severity,
+            code: None,
             pointer: format!("{outer}{}", fault.pointer()),
             rule: fault.rule().to_owned(),
             message: fault.message().to_owned(),

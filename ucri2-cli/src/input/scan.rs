@@ -99,10 +99,10 @@ impl Scan {
         !matches!(self.last, b'[' | b',' | b':') || self.depth > HOPELESS_DEPTH
     }
 
-    /// Ends a document that did not close. `None` if no line in it could start another.
+    /// Ends the document without more bytes. `None` if it takes all that there are.
     pub fn give_up(&mut self) -> Option<usize> {
-        self.is_broken = true;
-        self.fallback
+        self.is_broken = self.depth > 0;
+        self.fallback.filter(|_| self.is_broken)
     }
 
     /// `None` if more bytes are needed. A line break ends a string too, so that one missing quote

@@ -39,7 +39,7 @@ pub fn findings(
                 shown_line,
                 output.has_colour(stream),
             ),
-            false => plain(finding, verdict, file, position),
+            false => plain(finding, file, position),
         };
         output.line(stream, &text)?;
     }
@@ -54,13 +54,8 @@ pub fn findings(
     Ok(())
 }
 
-fn plain(
-    finding: &Finding,
-    verdict: &Verdict<'_>,
-    file: &str,
-    Position { line, column }: Position,
-) -> String {
-    let code = code(finding, verdict).map(|code| format!("[{code}]")).unwrap_or_default();
+fn plain(finding: &Finding, file: &str, Position { line, column }: Position) -> String {
+    let code = finding.code.map(|code| format!("[{code}]")).unwrap_or_default();
     let help = finding.help.as_ref().map(|help| format!("\n  help: {help}")).unwrap_or_default();
     format!(
         "{file}:{line}:{column}: {}{code}: {}{help}",
@@ -75,10 +70,6 @@ fn label(severity: Severity) -> &'static str {
         Severity::Warning => "warning",
         Severity::Repair => "repair",
     }
-}
-
-fn code(finding: &Finding, verdict: &Verdict<'_>) -> Option<u16> {
-    verdict.code.filter(|_| finding.severity == Severity::Fault)
 }
 
 fn headline(finding: &Finding) -> String {

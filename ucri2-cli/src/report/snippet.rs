@@ -1,6 +1,6 @@
 //! A finding with its place in the source, for a terminal.
 
-use super::{code, headline, label};
+use super::{headline, label};
 use crate::check::{Finding, Severity, Verdict};
 use crate::input::Position;
 use crate::output::is_control;
@@ -20,12 +20,10 @@ pub(super) fn render(
 ) -> String {
     let level = if finding.severity == Severity::Fault { Level::ERROR } else { Level::WARNING };
     let mut title = level.with_name(label(finding.severity)).primary_title(headline(finding));
-    if let Some(code) = code(finding, verdict) {
+    if let Some(code) = finding.code {
         title = title.id(code.to_string());
     }
-    let origin =
-        annotate_snippets::Origin::path(file).line(position.line).char_column(position.column);
-    let mut group = Group::with_title(title).element(origin);
+    let mut group = Group::with_title(title);
     let source = if finding.is_in_data { verdict.message_text() } else { verdict.document };
     if let Some(span) = finding.span.clone().filter(|_| !source.is_empty()) {
         let (text, span) = excerpt(source, span);
@@ -38,7 +36,11 @@ pub(super) fn render(
         group = group.element(Level::HELP.message(help));
     }
     let renderer = if has_colour { Renderer::styled() } else { Renderer::plain() };
-    renderer.render(&[group]) + "\n"
+    let rendered = renderer.render(&[group]);
+    // The renderer would take the place from the excerpt, which is not the file.
+    let (title, rest) = rendered.split_once('\n').unwrap_or((&rendered, ""));
+    let gutter = " ".repeat(line.to_string().len());
+    format!("{title}\n{gutter}--> {file}:{}:{}\n{rest}\n", position.line, position.column)
 }
 
 /// A short, harmless stretch of the line that `span` starts in, and the span within that.

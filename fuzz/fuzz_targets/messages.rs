@@ -1,0 +1,52 @@
+//! A message that is accepted, at any level, is written strictly valid and read back equal.
+#![no_main]
+
+use ucri2_types::exchange::Tracker;
+use ucri2_types::transport::v2_0::ReceiverResponse;
+use ucri2_types::{AnyMessage, ErrorKind, Level};
+
+// The first byte chooses the type.
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let Some((choice, Ok(text))) =
+        bytes.split_first().map(|(first, rest)| (first, str::from_utf8(rest)))
+    else {
+        return;
+    };
+    let of = AnyMessage::TYPES[usize::from(*choice) % AnyMessage::TYPES.len()];
+    let read =
+        |text: &str, level| AnyMessage::read(of.app_id, of.app_version, of.schema_id, text, level);
+    let is_json = serde_json::from_str::<&serde_json::value::RawValue>(text).is_ok();
+    let mut was_accepted = false;
+    for level in [Level::Strict, Level::Default, Level::Lenient] {
+        match read(text, level) {
+            Ok(reading) => {
+                was_accepted = true;
+                assert!(is_json);
+                for json in [
+                    reading.message.to_json().unwrap(),
+                    serde_json::to_string(&reading.message).unwrap(),
+                ] {
+                    assert_eq!(read(&json, Level::Strict).unwrap().message, reading.message);
+                }
+                reading
+                    .repairs
+                    .iter()
+                    .for_each(|repair| assert_eq!(&text[repair.span().unwrap()], repair.value()));
+                let _ = Tracker::new().record(&reading.message);
+                reading.upgrade(Level::Lenient).unwrap().message.to_json().unwrap();
+            }
+            Err(error) => {
+                assert!(!was_accepted, "a level refuses what a stricter one accepts");
+                assert!(
+                    error.kind() == ErrorKind::OverLimit
+                        || is_json == (error.kind() != ErrorKind::NotJson)
+                );
+                error
+                    .faults()
+                    .iter()
+                    .for_each(|fault| assert!(text.get(fault.span().unwrap()).is_some()));
+            }
+        }
+    }
+    let _ = ReceiverResponse::read_each(text, Level::Lenient);
+});

@@ -1,0 +1,129 @@
+//! What `validate` says.
+
+use crate::*;
+
+fn five_mistakes() -> Value {
+    json!({
+        "sharedIncidentId": "F26-4117",
+        "sentByDispatcherAt": "14.03.2026 12:00",
+        "flashingLight": true,
+        "missionLocation": {"coordinate": {"lat": "51,3", "lon": 12.5}},
+        "patients": [{"name": "Rehbein", "gender": "male"}],
+    })
+}
+
+#[test]
+fn one_run_explains_five_mistakes_and_quotes_no_value() {
+    let run = run(
+        "validate --type incident_transfer_with_patient/1.0/incident -",
+        format!("{:#}", five_mistakes()),
+    );
+    assert!(["F26-4117", "14.03", "51,3", "Rehbein"].iter().all(|value| !run.out.contains(value)));
+    insta::assert_snapshot!(run);
+}
+
+#[test]
+fn a_fault_in_data_has_its_line_and_column_in_the_file() {
+    let text = format!(
+        "\n{:#}",
+        received(1, payload(INCIDENT, &json!({"issue": "Größe \"x\" 🚒", "isue": 1})))
+    )
+    .replace('ö', "\\u00f6");
+    let (index, line) = text.lines().enumerate().find(|(_, line)| line.contains("isue")).unwrap();
+    let column = line[..line.find("\\\"isue").unwrap()].chars().count() + 1;
+    assert!(
+        run("validate -", &text)
+            .out
+            .contains(&format!("<stdin>:{}:{column}: error[464]: /isue: ", index + 1))
+    );
+}
+
+#[test]
+fn each_kind_of_refusal_in_text_and_json() {
+    let mut old = incident();
+    old["additionalInfo"] = json!("Tor 2");
+    let mut encrypted = payload(INCIDENT, &json!(0));
+    encrypted["contentType"] = json!("application/jose");
+    let mut both_faulty = received(2, payload(INCIDENT, &json!([])));
+    both_faulty["source"] = json!("Erlenbrück");
+    let mut tolerated = incident();
+    tolerated["sentByDispatcherAt"] = json!("2026-03-14T12:00:00");
+    let input = log(&[
+        payload("incident_transfr/1.0/incident", &json!({})),
+        payload("incident_transfer/1.1/incident", &json!({})),
+        payload("incident_transfer/1.0/Incident", &json!({})),
+        payload(INCIDENT, &old),
+        encrypted,
+        json!({"maxMessages": 0, "messages": [received(1, payload(INCIDENT, &tolerated)), both_faulty]}),
+        json!({"destination": "1.2.2", "sequenceId": 7}),
+    ]);
+    insta::assert_snapshot!("refusals_as_text", run("validate -", &input));
+    insta::assert_snapshot!("refusals_as_json", run("validate --format json -", &input));
+}
+
+#[test]
+fn a_bare_message_without_a_type_gets_those_that_fit() {
+    insta::assert_snapshot!(run("validate -", incident().to_string()));
+}
+
+#[test]
+fn an_open_message_that_looks_like_an_envelope_is_still_bare() {
+    let message = json!({"resourceRequestId": "r", "acknowledgementStatus": "accepted", "acknowledgedAt": NOON, "payload": {}});
+    assert_eq!(
+        run("validate --type resource_request/1.0/acknowledgement -", message.to_string()).status,
+        0
+    );
+}
+
+#[test]
+fn past_100_faults_there_is_a_count() {
+    let mut message = incident();
+    (0..130).for_each(|number| message[format!("x{number}")] = json!(0));
+    let input = payload(INCIDENT, &message).to_string();
+    assert!(
+        run("validate -", &input)
+            .out
+            .ends_with("note: and 30 more faults\n1 message: 0 valid, 1 refused; 130 faults\n")
+    );
+    assert_eq!(run("validate --format json -", &input).lines()[0]["unlistedFaults"], 30);
+}
+
+#[test]
+fn control_characters_never_come_out_raw() {
+    let mut message = incident();
+    (message["\u{1b}[2J\u{9b}"], message["issue"]) = (json!(1), json!("\u{9b}\u{202e}\u{7f}"));
+    let input = log(&[payload(INCIDENT, &message), payload("\u{9b}/1.0/x", &message)]);
+    for command in
+        ["validate -", "validate --format json -", "normalize --lenient -", "flow --lenient -"]
+    {
+        let Run { out, err, .. } = run(command, &input);
+        assert!(!(out + &err).contains(['\u{1b}', '\u{9b}', '\u{202e}', '\u{7f}']), "{command}");
+    }
+}
+
+#[test]
+fn wrong_usage_exits_2() {
+    for arguments in
+        ["validate", "validate --strict --lenient -", "schema incident_transfer/1.0/incidnt"]
+    {
+        assert_eq!(run(arguments, "").status, 2, "{arguments}");
+    }
+    assert!(
+        run("schema incident_transfer/1.0/incidnt", "")
+            .err
+            .contains(&format!("did you mean {INCIDENT}?"))
+    );
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let mut child = ucri2().args(["normalize", "-"]).spawn().unwrap();
+    drop(child.stdout.take());
+    let _ = child
+        .stdin
+        .take()
+        .unwrap()
+        .write_all(log(&[payload(INCIDENT, &incident())]).repeat(1000).as_bytes());
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+}
