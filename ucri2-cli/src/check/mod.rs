@@ -27,13 +27,14 @@ pub struct Checker {
     bare_type: Option<MessageType>,
     upgrades: bool,
     second_opinions: usize,
+    expects_payload: bool,
 }
 
 type Sink<'s, 't> = dyn FnMut(Verdict<'t>) -> io::Result<()> + 's;
 
 impl Checker {
     pub fn new(options: ReadOptions, bare_type: Option<MessageType>, upgrades: bool) -> Self {
-        Self { options, bare_type, upgrades, second_opinions: 0 }
+        Self { options, bare_type, upgrades, second_opinions: 0, expects_payload: false }
     }
 
     /// Gives `sink` a verdict for each message in `document`.
@@ -49,7 +50,15 @@ impl Checker {
             verdict.refuse_outright(465, rule, message, offset..offset);
             return sink(verdict);
         }
+        // Logs are mostly of one form, and trying that one saves a pass over the text.
+        if self.expects_payload
+            && let Ok(reading) = Payload::read(text, self.options)
+        {
+            self.payload(&mut verdict, Ok(reading));
+            return sink(verdict);
+        }
         let members = Members::of(text);
+        self.expects_payload = self.bare_type.is_none() && matches!(members.form(), Form::Payload);
         let bare_names = self.bare_type.map(|of| [of.app_id, of.app_version, of.schema_id]);
         // An open message may have members that look like those of an envelope.
         let is_bare_anyway =
@@ -61,7 +70,7 @@ impl Checker {
                 let reading = AnyMessage::read(app, version, id, text, self.options);
                 self.judge_message(&mut verdict, reading, None);
             }
-            (Form::Payload, _) => self.payload(&mut verdict, text),
+            (Form::Payload, _) => self.payload(&mut verdict, Payload::read(text, self.options)),
             (Form::Envelope, _) => self.envelope(&mut verdict, &members, "", false),
             (Form::ReceiveResponse, _) => return self.receive_response(verdict, &members, sink),
             (Form::Body(name, rewrite), _) => {
@@ -164,10 +173,9 @@ impl Checker {
         payload.into_iter().for_each(|payload| self.open(verdict, payload, payload_text));
     }
 
-    fn payload<'t>(&mut self, verdict: &mut Verdict<'t>, text: &'t str) {
-        if let Some(payload) =
-            verdict.take(Payload::read(text, self.options), Layer::Document(text, ""))
-        {
+    fn payload(&mut self, verdict: &mut Verdict<'_>, reading: Result<Reading<Payload>, Error>) {
+        let text = verdict.document;
+        if let Some(payload) = verdict.take(reading, Layer::Document(text, "")) {
             self.open(verdict, payload, text);
         }
     }

@@ -14,6 +14,7 @@ pub struct Scan {
     pub is_broken: bool,
     depth: usize,
     in_string: bool,
+    is_escaped: bool,
     /// The last byte outside a string that is not white space.
     last: u8,
     /// The indentation of the document's first line, and of this one while only space is seen.
@@ -30,6 +31,7 @@ impl Scan {
             is_broken: false,
             depth: 0,
             in_string: false,
+            is_escaped: false,
             last: 0,
             indent,
             line_indent: None,
@@ -46,7 +48,7 @@ impl Scan {
             }
             let byte = bytes[self.length];
             match byte {
-                b'\n' if self.depth == 0 => return Some(self.length),
+                b'\n' if self.depth == 0 => return Some(self.length + 1),
                 b'\n' => self.line_indent = Some(0),
                 b' ' | b'\t' | b'\r' => {
                     self.line_indent = self.line_indent.map(|indent| indent + 1)
@@ -108,15 +110,16 @@ impl Scan {
     /// `None` if more bytes are needed. A line break ends a string too, so that one missing quote
     /// does not turn the rest of the file inside out.
     fn skip_string(&mut self, bytes: &[u8]) -> Option<()> {
-        loop {
-            match (*bytes.get(self.length)?, bytes.get(self.length + 1)) {
-                (b'"', _) => break self.length += 1,
-                (b'\n', _) => break,
-                (b'\\', None) => return None,
-                (b'\\', Some(b'"' | b'\\')) => self.length += 2,
-                _ => self.length += 1,
-            }
-        }
+        // Without a branch on escapes, since a payload's `data` is full of them.
+        let mut is_escaped = self.is_escaped;
+        let length = bytes[self.length..].iter().position(|&byte| {
+            let is_end = (byte == b'\n') | ((byte == b'"') & !is_escaped);
+            is_escaped = (byte == b'\\') & !is_escaped;
+            is_end
+        });
+        self.is_escaped = is_escaped;
+        self.length = length.map_or(bytes.len(), |length| self.length + length);
+        self.length += usize::from(*bytes.get(self.length)? == b'"');
         self.in_string = false;
         Some(())
     }
