@@ -7,6 +7,7 @@ use std::ops::Range;
 use ucri2_types::transport::v2_0::Payload;
 use ucri2_types::{AnyMessage, Error, Fault, Reading, Timestamp, Uuid};
 
+/// Only this many findings of a message get hints and look-ups, which are slow.
 const MAX_LOOKUPS: usize = 100;
 
 pub enum Content {
@@ -135,7 +136,9 @@ impl<'t> Verdict<'t> {
             pointer: format!("{outer}{}", fault.pointer()),
             rule: fault.rule().to_owned(),
             message: fault.message().to_owned(),
-            help: hints::help(fault, found, matches!(layer, Layer::Document(..))),
+            help: (self.findings.len() < MAX_LOOKUPS)
+                .then(|| hints::help(fault, found, matches!(layer, Layer::Document(..))))
+                .flatten(),
             span,
             is_in_data,
         }

@@ -7,6 +7,10 @@ pub(crate) const MAX_FAULTS: usize = 100;
 /// How many pieces lenient reading leaves out of one document before it refuses it.
 pub(crate) const MAX_REPAIRS: usize = 1_000_000;
 
+/// How many times the size limit the items and unknown members of one document may take in memory.
+/// A few bytes of text can stand for a large struct, so the size limit alone is no protection.
+const MEMORY_FACTOR: usize = 4;
+
 /// How much a reader lets through.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -50,6 +54,10 @@ impl ReadOptions {
     #[must_use]
     pub fn with_max_bytes(self, max_bytes: usize) -> Self {
         Self { max_bytes, ..self }
+    }
+
+    pub(crate) fn max_memory(self) -> usize {
+        self.max_bytes.max(Self::DEFAULT_MAX_BYTES).saturating_mul(MEMORY_FACTOR)
     }
 }
 

@@ -62,6 +62,16 @@ fn past_a_million_repairs_a_message_is_refused() {
 }
 
 #[test]
+fn small_text_cannot_stand_for_gigabytes_of_structs() {
+    use ucri2_types::incident_transfer_with_patient::v1_0::{Incident, Patient};
+
+    let count = (256 << 20) / size_of::<Patient>() + 1;
+    let text =
+        incident_with(&format!(r#""patients":[{}]"#, many(count, |_| r#"{"name":""}"#.into())));
+    assert_eq!(Incident::from_json(&text).map(drop).unwrap_err().kind(), ErrorKind::OverLimit);
+}
+
+#[test]
 fn a_catalogue_of_100_000_entries_makes_the_round_trip() {
     let entries = many(100_000, |number| {
         format!(r#"{{"abbreviation":"B{number}","description":"Brand","classificationGroup":"B"}}"#)

@@ -34,22 +34,23 @@ impl Walk<'_> {
         while let Some((_, pointer)) = self.wanted.pop_if(|(offset, _)| *offset <= cursor.at) {
             pointer.insert_str(0, &self.pointer);
         }
-        let length = self.pointer.len();
-        let mut index = 0;
-        match cursor.peek() {
-            _ if self.wanted.is_empty() => cursor.skip().map(drop),
-            b'{' => cursor.each_member(&mut |cursor, key, _| {
-                self.pointer.truncate(length);
-                push_segment(&mut self.pointer, &key.decode_or_raw());
-                self.value(cursor)
-            }),
-            b'[' => cursor.each_item(&mut |cursor| {
-                self.pointer.truncate(length);
-                let _ = write!(self.pointer, "/{index}");
-                index += 1;
-                self.value(cursor)
-            }),
-            _ => cursor.skip().map(drop),
+        let closer = match cursor.peek() {
+            b'{' => b'}',
+            b'[' => b']',
+            _ => return cursor.skip().map(drop),
+        };
+        let (length, mut index) = (self.pointer.len(), 0_usize);
+        let mut more = cursor.open(closer)?;
+        while more && !self.wanted.is_empty() {
+            self.pointer.truncate(length);
+            match closer {
+                b'}' => push_segment(&mut self.pointer, &cursor.key()?.decode_or_raw()),
+                _ => drop(write!(self.pointer, "/{index}")),
+            }
+            self.value(cursor)?;
+            index += 1;
+            more = !self.wanted.is_empty() && cursor.next(closer)?;
         }
+        Ok(())
     }
 }

@@ -26,6 +26,7 @@ pub(crate) enum Problem {
     ControlCharacter,
     TrailingText,
     TooDeep,
+    TooManyEntries,
     // The rest are told from the text around one of the above.
     Empty,
     CutOff,
@@ -45,7 +46,7 @@ impl Syntax {
         let (at, problem) = match (problem, rest.chars().next()) {
             (_, None) if text.trim_ascii().is_empty() => (at, Empty),
             (_, None) => (at, CutOff),
-            (TooDeep | Escape | ControlCharacter | Digit, _) => (at, problem),
+            (TooDeep | TooManyEntries | Escape | ControlCharacter | Digit, _) => (at, problem),
             (_, Some('\u{feff}')) => (at, ByteOrderMark),
             (_, Some('/' | '#')) => (at, Comment),
             (Key, Some('0'..='9')) if follows_digit_and_comma => (at - 1, DecimalComma),
@@ -60,7 +61,7 @@ impl Syntax {
 
     pub(crate) fn into_error(self, text: &str) -> Error {
         let (kind, rule) = match self.problem {
-            Problem::TooDeep => (ErrorKind::OverLimit, "limit"),
+            Problem::TooDeep | Problem::TooManyEntries => (ErrorKind::OverLimit, "limit"),
             _ => (ErrorKind::NotJson, "json"),
         };
         let width = text[self.at..].chars().next().map_or(0, char::len_utf8);
@@ -85,6 +86,7 @@ impl Problem {
             }
             Self::TrailingText => "expected nothing after the end of the document",
             Self::TooDeep => return too_deep(),
+            Self::TooManyEntries => "expected no more items and members than fit in the memory limit",
             Self::Empty => "expected a JSON document, but the text is empty",
             Self::CutOff => "expected more JSON, but the text is cut off",
             Self::ByteOrderMark => "expected JSON, but found a byte-order mark",

@@ -21,7 +21,7 @@ pub(crate) fn read_list(reader: &mut Reader<'_>, list: &mut dyn List, limits: &L
         let item = list.push_blank();
         item.read_value(reader, limits.of_entries())?;
         count += 1;
-        let span = reader.since(item_at);
+        let (span, size) = (reader.since(item_at), size_of_val(item));
         if reader.fault_count == sound_count {
             // Items are compared as they will be written, so that the output is valid too.
             if distinct.as_mut().is_some_and(|seen| !seen.insert(meaning(item.view()))) {
@@ -36,6 +36,8 @@ pub(crate) fn read_list(reader: &mut Reader<'_>, list: &mut dyn List, limits: &L
         if reader.fault_count > sound_count {
             list.drop_last();
             count -= usize::from(reader.mend(sound_count, span));
+        } else {
+            reader.keep(size, item_at)?;
         }
         more = reader.cursor.next(b']')?;
     }

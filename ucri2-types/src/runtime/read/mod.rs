@@ -87,7 +87,7 @@ fn read_into(
     notice: Notice,
 ) -> Result<Reading<()>, Error> {
     check_size(text, options)?;
-    let mut reader = Reader::new(text, options.level, notice);
+    let mut reader = Reader::new(text, options, notice);
     let mut read_all = || {
         value.read_value(&mut reader, &Limits::NONE)?;
         reader.cursor.finish()?;

@@ -9,6 +9,9 @@ use crate::runtime::table::{Role, Table};
 use crate::runtime::view::{Map, Step, View, Wire};
 use std::ops::Range;
 
+/// About what a key, and its share of a tree's node, take.
+const MAP_ENTRY_BYTES: usize = 112;
+
 /// Reads the next value into `fields`, which are in the order of `table`.
 pub fn read_object(
     reader: &mut Reader<'_>,
@@ -132,9 +135,10 @@ impl OpenObject<'_, '_> {
         let (table, value_at, sound_count) = (self.table, reader.cursor.at, reader.fault_count);
         match (key.decode(), self.others_mut().zip(table.members.last())) {
             (Some(name), Some((others, member))) => {
-                others.insert_blank(&name).read_value(reader, member.limits.of_entries())?;
+                let value = others.insert_blank(&name);
+                value.read_value(reader, member.limits.of_entries())?;
                 if reader.fault_count == sound_count {
-                    return Ok(());
+                    return reader.keep(MAP_ENTRY_BYTES + size_of_val(value), key_at);
                 }
                 others.drop_entry(&name);
             }

@@ -2,8 +2,8 @@
 
 use crate::runtime::error::{Error, ErrorKind};
 use crate::runtime::fault::{Fault, PlaceMut};
-use crate::runtime::json::{Cursor, Parsed, pointers_at};
-use crate::runtime::options::{Level, MAX_FAULTS, MAX_REPAIRS};
+use crate::runtime::json::{Cursor, Parsed, Problem, Syntax, pointers_at};
+use crate::runtime::options::{Level, MAX_FAULTS, MAX_REPAIRS, ReadOptions};
 use crate::runtime::reading::{Reading, Repair};
 use crate::runtime::view::Step;
 use std::borrow::Cow;
@@ -31,25 +31,36 @@ pub struct Reader<'a> {
     pub(crate) fault_count: usize,
     warnings: Vec<Fault>,
     left_out: Vec<(Range<usize>, Fault)>,
+    /// The bytes that further items and unknown members may take.
+    memory_left: usize,
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(text: &'a str, level: Level, notice: Notice) -> Self {
+    pub(super) fn new(text: &'a str, options: ReadOptions, notice: Notice) -> Self {
         let (faults, warnings, left_out) = Default::default();
         Self {
             cursor: Cursor::new(text),
-            level,
+            level: options.level,
             notice,
             faults,
             fault_count: 0,
             warnings,
             left_out,
+            memory_left: options.max_memory(),
         }
     }
 
     /// The text from `start` to the cursor.
     pub(crate) fn since(&self, start: usize) -> Range<usize> {
         start..self.cursor.at
+    }
+
+    /// Accounts for an entry that is kept, which starts at `start`.
+    #[inline]
+    pub(crate) fn keep(&mut self, bytes: usize, start: usize) -> Step {
+        let exhausted = || Syntax::new(self.cursor.text, start, Problem::TooManyEntries);
+        self.memory_left = self.memory_left.checked_sub(bytes).ok_or_else(exhausted)?;
+        Ok(())
     }
 
     /// Notes a fault. Past the limit it is only counted, and never built.
