@@ -17,11 +17,10 @@ fn cases(origin: &str) -> Vec<(&'static Case, Value)> {
         found.map(|case| (case, serde_json::from_str(case.json).unwrap())).collect();
     if found.is_empty() {
         // Not `eprintln!`, which the test runner would swallow.
-        writeln!(
+        let _ = writeln!(
             std::io::stderr(),
             "skipped: the `{origin}` cases were absent when this was built"
-        )
-        .unwrap();
+        );
     }
     found
 }

@@ -13,7 +13,13 @@ fn findings(root: &Path) -> String {
 #[test]
 fn our_schemas_have_no_error_and_the_oid_pattern_draws_advice() {
     let findings = lint(Path::new(SCHEMAS)).unwrap();
-    assert!(findings.iter().all(|finding| !finding.is_error), "{findings:?}");
+    // Official files of later versions come in unchanged, with whatever errata they have.
+    let is_ours =
+        |file: &str| ["/0.1/", "/1.0/", "/transport/"].iter().any(|folder| file.contains(folder));
+    assert!(
+        findings.iter().all(|finding| !finding.is_error || !is_ours(&finding.problem.file)),
+        "{findings:?}"
+    );
     assert!(findings.iter().any(|finding| finding.problem.file.ends_with("oid.schema.json")));
 }
 

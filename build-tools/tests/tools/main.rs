@@ -16,7 +16,7 @@ fn official(path: &str) -> Option<PathBuf> {
     let found = Some(Path::new("../../shared/ucri2").join(path)).filter(|path| path.exists());
     if found.is_none() {
         // Not `eprintln!`, which the test runner would swallow.
-        writeln!(std::io::stderr(), "skipped: ../shared/ucri2/{path} is absent").unwrap();
+        let _ = writeln!(std::io::stderr(), "skipped: ../shared/ucri2/{path} is absent");
     }
     found
 }

@@ -8,6 +8,7 @@ use serde::Deserialize;
 use serde_json::Value;
 use std::cell::Cell;
 use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "camelCase")]
@@ -19,7 +20,7 @@ struct SideFile {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Names {
-    at: String,
+    at: Places,
     #[serde(rename = "type")]
     type_name: Option<String>,
     #[serde(default)]
@@ -32,9 +33,26 @@ struct Names {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct SafeToShow {
-    at: String,
+    at: Places,
     members: Vec<String>,
     reason: String,
+}
+
+/// One place, or several for something that official files define in one of them.
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected `at` to be a place or a list of places")]
+enum Places {
+    One(String),
+    Several(Vec<String>),
+}
+
+impl Places {
+    fn as_slice(&self) -> &[String] {
+        match self {
+            Self::One(place) => std::slice::from_ref(place),
+            Self::Several(places) => places,
+        }
+    }
 }
 
 /// What an entry is about, within the schema that it points to.
@@ -55,7 +73,7 @@ struct Entry {
 
 /// The entries, by `APP/VERSION/NAME#POINTER` and subject. The version may be `*`.
 #[derive(Default)]
-pub(crate) struct Overrides(HashMap<(String, Subject), Entry>);
+pub(crate) struct Overrides(HashMap<(String, Subject), Rc<Entry>>);
 
 impl Overrides {
     pub fn parse(tree: &Tree, problems: &mut Vec<Problem>) -> Self {
@@ -81,8 +99,11 @@ impl Overrides {
             else {
                 continue;
             };
-            if reason.trim().is_empty() || subjects.is_empty() {
-                refuse(&pointer, "expected a reason, and at least one name or member".to_owned());
+            if reason.trim().is_empty() || subjects.is_empty() || at.as_slice().is_empty() {
+                refuse(
+                    &pointer,
+                    "expected a place, a reason, and at least one name or member".to_owned(),
+                );
             }
             for (subject, name) in subjects {
                 let (style, pointer) = match &subject {
@@ -98,9 +119,16 @@ impl Overrides {
                 if style.is_some_and(|style| !style.allows(&name)) {
                     refuse(&pointer, format!("`{name}` is not usable as this kind of Rust name"));
                 }
-                let entry = Entry { name, pointer, is_used: Cell::new(false) };
-                if let Some(earlier) = overrides.0.insert((at.clone(), subject), entry) {
-                    refuse(&earlier.pointer, "a later entry is about the same thing".to_owned());
+                let entry = Rc::new(Entry { name, pointer, is_used: Cell::new(false) });
+                for place in at.as_slice() {
+                    if let Some(earlier) =
+                        overrides.0.insert((place.clone(), subject.clone()), entry.clone())
+                    {
+                        refuse(
+                            &earlier.pointer,
+                            "a later entry is about the same thing".to_owned(),
+                        );
+                    }
                 }
             }
         }
@@ -130,7 +158,7 @@ impl Overrides {
 }
 
 /// Where an entry points, its reason, and its subjects, each with a name or an index.
-type Parsed = serde_json::Result<(String, String, Vec<(Subject, String)>)>;
+type Parsed = serde_json::Result<(Places, String, Vec<(Subject, String)>)>;
 
 fn read_names(entry: &Value) -> Parsed {
     let Names { at, type_name, fields, variants, reason } = Names::deserialize(entry)?;

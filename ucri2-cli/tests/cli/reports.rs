@@ -40,8 +40,6 @@ fn a_fault_in_data_has_its_line_and_column_in_the_file() {
 
 #[test]
 fn each_kind_of_refusal_in_text_and_json() {
-    let mut old = incident();
-    old["additionalInfo"] = json!("Tor 2");
     let mut encrypted = payload(INCIDENT, &json!(0));
     encrypted["contentType"] = json!("application/jose");
     let mut both_faulty = received(2, payload(INCIDENT, &json!([])));
@@ -49,10 +47,7 @@ fn each_kind_of_refusal_in_text_and_json() {
     let mut tolerated = incident();
     tolerated["sentByDispatcherAt"] = json!("2026-03-14T12:00:00");
     let input = log(&[
-        payload("incident_transfr/1.0/incident", &json!({})),
-        payload("incident_transfer/1.1/incident", &json!({})),
         payload("incident_transfer/1.0/Incident", &json!({})),
-        payload(INCIDENT, &old),
         encrypted,
         json!({"maxMessages": 0, "messages": [received(1, payload(INCIDENT, &tolerated)), both_faulty]}),
         json!({"destination": "1.2.2", "sequenceId": 7}),
@@ -61,9 +56,32 @@ fn each_kind_of_refusal_in_text_and_json() {
     insta::assert_snapshot!("refusals_as_json", run("validate --format json -", &input));
 }
 
+// These two name every fitting type, which a spec bump changes, so they have no snapshot.
 #[test]
 fn a_bare_message_without_a_type_gets_those_that_fit() {
-    insta::assert_snapshot!(run("validate -", incident().to_string()));
+    let run = run("validate -", incident().to_string());
+    assert!(
+        run.status == 2 && run.out.contains("needs --type") && run.out.contains(INCIDENT),
+        "{run}"
+    );
+}
+
+#[test]
+fn a_message_under_the_wrong_name_is_told_where_it_fits() {
+    let mut old = incident();
+    old["additionalInfo"] = json!("Tor 2");
+    let input = log(&[INCIDENT, "incident_transfr/0.1/incident", "incident_transfer/0.0/incident"]
+        .map(|of| payload(of, &old)));
+    let lines = run("validate --format json -", &input).lines();
+    assert_eq!(lines.iter().map(|line| &line["code"]).collect::<Vec<_>>(), [464, 461, 462]);
+    assert_eq!(lines[1]["faults"][0]["help"], "did you mean `incident_transfer`?");
+    assert_eq!(
+        run("validate -", &input)
+            .out
+            .matches("note: the message fits incident_transfer/0.1/incident")
+            .count(),
+        3
+    );
 }
 
 #[test]

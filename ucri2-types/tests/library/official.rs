@@ -12,7 +12,7 @@ fn shared(path: &str) -> Option<PathBuf> {
     let found = Some(Path::new("../../shared").join(path)).filter(|path| path.exists());
     if found.is_none() {
         // Not `eprintln!`, which the test runner would swallow.
-        writeln!(std::io::stderr(), "skipped: ../shared/{path} is absent").unwrap();
+        let _ = writeln!(std::io::stderr(), "skipped: ../shared/{path} is absent");
     }
     found
 }

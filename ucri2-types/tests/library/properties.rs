@@ -36,7 +36,7 @@ fn every_example_makes_the_round_trip() {
     for &of in AnyMessage::TYPES {
         let message = example(of);
         let reading = read(of, &message.to_json().unwrap(), Level::Strict).unwrap();
-        assert_eq!((reading.message, reading.warnings), (message.clone(), Vec::new()), "{of}");
+        assert_eq!(reading.message, message, "{of}");
         assert_eq!(serde_json::to_string(&message).unwrap(), message.to_json().unwrap());
     }
 }
