@@ -2,6 +2,7 @@
 //! schemas, and lint one.
 
 mod diff;
+mod folder;
 mod git;
 mod lint;
 mod regen;

@@ -1,10 +1,11 @@
 //! Finds slips in a schema tree that do not stop the generator, along with those that do.
 
+use crate::folder::read_folder;
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::Path;
-use ucri2_codegen::internal::{Analysis, Format, Kind, Pattern, Sources, Spot, Tree};
+use ucri2_codegen::internal::{Analysis, Format, Kind, Pattern, Spot, Tree};
 use ucri2_codegen::{Error, Problem};
 
 /// One thing that [`lint`] found.
@@ -31,12 +32,12 @@ fn advice(problem: Problem) -> Finding {
     Finding { problem, is_error: false }
 }
 
-/// All findings in the tree at `schemas`, ordered by file and place.
+/// All findings in the tree or version folder at `schemas`, ordered by file and place.
 ///
 /// # Errors
 /// If the folder cannot be read.
 pub fn lint(schemas: &Path) -> Result<Vec<Finding>, Error> {
-    let (analysis, refusals) = Analysis::despite_problems(Sources::read(schemas)?);
+    let (analysis, refusals) = Analysis::despite_problems(read_folder(schemas)?.0);
     let tree = &analysis.tree;
     let mut findings: BTreeSet<_> = refusals.into_iter().map(error).collect();
     findings.extend(failing_examples(&analysis));

@@ -95,7 +95,7 @@ fn mutated_data_is_judged_as_the_jsonschema_crate_does_and_mended_honestly() {
     let rng = &mut fastrand::Rng::with_seed(11);
     for (case, file) in cases("own") {
         let given = validator(&serde_json::from_str(&(case.schema)(MESSAGE).unwrap()).unwrap());
-        // That crate departs from ECMA-262 in `\b` and `.`, and cannot see a case's other files.
+        // That crate cannot see a case's other files. Patterns have an ECMA-262 oracle below.
         let source =
             (file["files"].is_null() && case.name != "text").then(|| validator(&file["schema"]));
         let seeds = file["tests"].as_array().unwrap();
@@ -172,5 +172,31 @@ fn output_is_as_reviewed() {
             .map(|line| line.strip_prefix("    ").unwrap_or(line))
             .collect();
         insta::assert_snapshot!(case.name, modules.join("\n"));
+    }
+}
+
+#[test]
+fn compiled_patterns_match_as_the_regress_crate_does() {
+    let (case, file) = cases("own").into_iter().find(|(case, _)| case.name == "text").unwrap();
+    let pieces =
+        ["a", "c", "z", "1", "12", "RTW", "NTW", "-", "_", " ", "\n", "ä", "🚒", "\u{2028}"];
+    let mut rng = fastrand::Rng::with_seed(12);
+    for member in ["digits", "word", "dot", "choice", "greedy", "space"] {
+        let oracle = regress::Regex::with_flags(
+            file["schema"]["properties"][member]["pattern"].as_str().unwrap(),
+            "u",
+        )
+        .unwrap();
+        for _ in 0..3000 {
+            let text: String =
+                (0..rng.usize(..4)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
+            let is_accepted = (case.rewrite)(
+                MESSAGE,
+                &serde_json::json!({member: text}).to_string(),
+                Level::Strict,
+            )
+            .is_ok();
+            assert_eq!(is_accepted, oracle.find(&text).is_some(), "{member}: {text:?}");
+        }
     }
 }

@@ -188,7 +188,10 @@ impl<'m> Comparer<'m> {
         let correspond = |pair: [NodeId; 2]| {
             let types = self.kinds(pair).map(Kind::json_type);
             let tags = [OLD, NEW].map(|side| tag.and_then(|tag| models[side].tag(pair[side], tag)));
-            matches!(types, [Some(a), Some(b)] if a.includes(b) || b.includes(a))
+            let are_mixed_enums = types.contains(&None)
+                && matches!(self.kinds(pair), [Kind::Values(_), Kind::Values(_)]);
+            (are_mixed_enums
+                || matches!(types, [Some(a), Some(b)] if a.includes(b) || b.includes(a)))
                 && (tags.contains(&None) || tags[OLD] == tags[NEW])
         };
         let all_pairs =

@@ -30,7 +30,8 @@ impl Comparer<'_> {
                 .into_iter()
                 .filter_map(|probe| {
                     let rule = models[1 - side].violations(ids[1 - side], &probe).first()?.rule;
-                    Some((rule, Some((side, probe))))
+                    // The width of a Rust integer is no part of a schema.
+                    (rule != "limit").then_some((rule, Some((side, probe))))
                 })
                 .collect();
             found.extend(unsettled.filter(|_| found.is_empty()).map(|rule| (rule, None)));

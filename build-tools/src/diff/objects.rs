@@ -138,6 +138,10 @@ impl Comparer<'_> {
             .is_some_and(|others| self.models[other][others].kind == Kind::Any);
         let (grade, mut description) = match (side, member.is_required) {
             (NEW, true) => (Grade::Major, format!("new required member: {what}")),
+            (NEW, false) if !takes_anything && matches!(witness, Some((OLD, _))) => (
+                Grade::Major,
+                format!("is now defined, and no longer takes what other members do: {what}"),
+            ),
             (NEW, false) => (Grade::Minor, format!("new optional member: {what}")),
             (_, true) => (Grade::Major, "the required member is gone".to_owned()),
             (_, false) if takes_anything => {

@@ -1,9 +1,10 @@
 //! The two sides of a comparison: a tree, a git revision, or one version folder in a tree.
 
+use crate::folder::read_folder;
 use crate::git::read_revision;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
-use ucri2_codegen::internal::{Analysis, FileId, Sources};
+use ucri2_codegen::internal::{Analysis, FileId};
 use ucri2_codegen::{Error, Problem};
 
 pub(super) struct Side {
@@ -43,9 +44,9 @@ pub(super) fn load_both(
 
 impl Side {
     fn load(name: &str, schemas: &Path, only_version: Option<&str>) -> Result<Self, Error> {
-        let (sources, folder) = match Path::new(name).canonicalize() {
-            Ok(path) => read_folder(Path::new(name), &path)?,
-            Err(_) => {
+        let (sources, folder) = match Path::new(name).exists() {
+            true => read_folder(Path::new(name))?,
+            false => {
                 let neither = |reason| {
                     Problem::new(name, "", format!("neither a folder nor a git revision: {reason}"))
                 };
@@ -91,33 +92,4 @@ impl Side {
             .map(|file| (file.name.as_str(), file))
             .collect()
     }
-}
-
-/// A version folder is read with the building blocks of the tree around it, which it may refer to.
-fn read_folder(named: &Path, path: &Path) -> Result<(Sources, Option<(String, String)>), Error> {
-    let sources = Sources::read(named)?;
-    let name = |path: &Path| Some(path.file_name()?.to_string_lossy().into_owned());
-    let is_flat =
-        !sources.files.is_empty() && sources.files.iter().all(|(file, _)| !file.contains('/'));
-    let app_folder = path.parent().filter(|_| is_flat);
-    let (Some(root), Some(app), Some(version)) =
-        (app_folder.and_then(Path::parent), app_folder.and_then(name), name(path))
-    else {
-        return Ok((sources, None));
-    };
-    let mut files: Vec<_> = sources
-        .files
-        .into_iter()
-        .map(|(file, bytes)| (format!("{app}/{version}/{file}"), bytes))
-        .collect();
-    let blocks = root.join(FileId::BLOCKS);
-    if blocks.is_dir() && app != FileId::BLOCKS {
-        files.extend(
-            Sources::read(&blocks)?
-                .files
-                .into_iter()
-                .map(|(file, bytes)| (format!("{}/{file}", FileId::BLOCKS), bytes)),
-        );
-    }
-    Ok((Sources { root: root.to_owned(), files }, Some((app, version))))
 }

@@ -77,6 +77,27 @@ fn each_change_is_graded_and_proved_in_both_directions() {
             "major pattern",
         ),
         (text(none.clone()), text(json!({"format": "date"})), "major format", "minor format"),
+        (text(json!({"format": "uuid"})), text(json!({"format": "uuid", "maxLength": 36})), "", ""),
+        (
+            text(json!({"format": "date-time"})),
+            text(json!({"format": "date-time", "maxLength": 25})),
+            "major maxLength",
+            "minor maxLength",
+        ),
+        (integer(none.clone()), integer(json!({"minimum": 0})), "major minimum", "minor minimum"),
+        (json!({"enum": [1, "a", null]}), json!({"enum": ["a", 1.0]}), "major type", "minor type"),
+        (
+            object(json!({"required": ["a"]})),
+            object(json!({"anyOf": [{"required": ["a"]}]})),
+            "",
+            "",
+        ),
+        (
+            of("object", json!({"additionalProperties": text(none.clone())})),
+            object(json!({"additionalProperties": text(none.clone())})),
+            "major properties, major properties",
+            "major properties, major properties",
+        ),
         (json!({"enum": ["a"]}), json!({"enum": ["b", "a"]}), "minor enum", "major enum"),
         (json!({"enum": ["text"]}), text(none.clone()), "minor enum", "major enum"),
         (

@@ -50,6 +50,7 @@ fn a_new_optional_member_is_at_most_12_lines_for_each_struct() {
     {
         for member in [
             json!({"type": "boolean"}),
+            json!({"type": "string", "pattern": "^(N|R)TW$"}),
             json!({"type": "string", "format": "date"}),
             json!({"type": "string", "pattern": "^[A-Z]+$", "maxLength": 3}),
         ] {

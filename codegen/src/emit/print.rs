@@ -25,14 +25,17 @@ fn expression(tokens: TokenStream) -> String {
 /// prettyplease would wrap a macro's body like prose, so its parts are formatted as expressions.
 /// That gives each row of a table a line of its own.
 pub(super) fn table(name: &str, subject: TokenStream, rules: &[TokenStream]) -> String {
-    let list = expression(quote!([#(#rules),*]));
     let head = format!("wire::{name}!({}", expression(subject));
-    let width = head.lines().last().map_or(0, str::len) + " where );".len();
-    match &list[1..list.len() - 1] {
-        "" => format!("{head});\n"),
-        lines if lines.starts_with('\n') => format!("{head} where{lines});\n"),
-        line if width + line.len() > MAX_WIDTH => format!("{head} where\n    {line}\n);\n"),
-        line => format!("{head} where {line});\n"),
+    // A compiled pattern is not for reading step by step, so it gets one line however long.
+    let rules: Vec<_> =
+        rules.iter().map(|rule| one_line(expression(rule.clone()).lines())).collect();
+    let in_a_row = format!(" where {});", rules.join(", "));
+    if rules.is_empty() {
+        format!("{head});\n")
+    } else if head.lines().last().map_or(0, str::len) + in_a_row.len() <= MAX_WIDTH {
+        format!("{head}{in_a_row}\n")
+    } else {
+        format!("{head} where\n    {}\n);\n", rules.join(",\n    "))
     }
 }
 
@@ -46,8 +49,7 @@ pub(super) fn constructors(name: &Ident, functions: &[TokenStream]) -> String {
         let start =
             lines.iter().position(|line| line.trim() == "Self {").unwrap_or(lines.len() - 2);
         let body = start..lines.len() - 1;
-        let words: Vec<_> = lines[body.clone()].iter().map(|line| line.trim()).collect();
-        let joined = format!("        {}", words.join(" ").replace(", }", " }"));
+        let joined = format!("        {}", one_line(lines[body.clone()].iter().copied()));
         if joined.len() <= MAX_WIDTH {
             lines.splice(body, [joined.as_str()]);
         }
@@ -57,4 +59,16 @@ pub(super) fn constructors(name: &Ident, functions: &[TokenStream]) -> String {
         "impl {name} {{\n{}\n}}\n",
         functions.iter().map(function).collect::<Vec<_>>().join("\n\n")
     )
+}
+
+fn one_line<'l>(lines: impl Iterator<Item = &'l str>) -> String {
+    lines.map(str::trim).fold(String::new(), |mut joined, line| {
+        if line.starts_with([')', ']', '}']) && joined.ends_with(',') {
+            joined.pop();
+        }
+        let is_tight = joined.is_empty()
+            || joined.ends_with(['(', '['])
+            || line.starts_with([')', ']', '.']) && !line.starts_with("..");
+        joined + if is_tight { "" } else { " " } + line
+    })
 }

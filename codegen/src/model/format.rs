@@ -1,5 +1,6 @@
 //! The formats that are asserted.
 
+use super::Count;
 use chrono::{DateTime, Timelike};
 
 /// A value of the keyword `format` that is more than an annotation.
@@ -42,10 +43,22 @@ impl Format {
         }
     }
 
-    /// A text of this format. Different numbers give different texts, up to some thousands.
-    pub fn sample(self, number: usize) -> String {
+    /// How long its texts can be.
+    pub(crate) fn lengths(self) -> Count {
+        match self {
+            Self::DateTime => Count { min: 20, max: None },
+            Self::Date => Count { min: 10, max: Some(10) },
+            Self::Uuid => Count { min: 36, max: Some(36) },
+        }
+    }
+
+    /// A text of this format, of `min_length` if it can be. Different numbers give different texts, up to some thousands.
+    pub fn sample(self, number: usize, min_length: usize) -> String {
         let year = 2026 + number % 7000;
         match self {
+            Self::DateTime if min_length > 20 => {
+                format!("{year}-01-15T12:00:00.{}Z", "1".repeat(min_length.max(22) - 21))
+            }
             Self::DateTime => format!("{year}-01-15T12:00:00Z"),
             Self::Date => format!("{year}-01-15"),
             Self::Uuid => format!("5a3e1c70-8d24-4b6f-9e15-{number:012x}"),

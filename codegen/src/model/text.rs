@@ -45,12 +45,19 @@ impl Text {
         let fits = |text: &String| {
             self.broken_by(text).is_none() && !avoid.is_some_and(|avoid| avoid.matches(text))
         };
+        let possible = self.format.map(Format::lengths).unwrap_or_default();
+        let shortest = possible.min.max(self.length.min);
+        let is_impossible = !possible.allows(shortest) || !self.length.allows(shortest);
+        if is_impossible || shortest > MAX_LENGTH {
+            return Search { found: Vec::new(), is_complete: is_impossible };
+        }
         let plain: Vec<_> = match self.format {
-            Some(format) => (0..wanted).map(|number| format.sample(number)).filter(fits).collect(),
-            None if self.length.min > MAX_LENGTH => Vec::new(),
+            Some(format) => {
+                (0..wanted).map(|number| format.sample(number, shortest)).filter(fits).collect()
+            }
             None => (0..wanted).map(|number| self.filler(number)).filter(fits).collect(),
         };
-        if plain.len() == wanted || self.length.min > MAX_LENGTH {
+        if plain.len() == wanted {
             return Search { found: plain, is_complete: false };
         }
         // Long patterns can defeat the search, while a straight way through one often fits.

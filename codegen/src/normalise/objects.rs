@@ -106,7 +106,7 @@ impl<'t> Normaliser<'t> {
     pub(super) fn object(
         &mut self,
         parts: &[Part<'t>],
-        mut rules: Vec<Rule>,
+        rules: Vec<Rule>,
         chosen: &Chosen,
         at: &Spot,
     ) -> Kind {
@@ -117,8 +117,13 @@ impl<'t> Normaliser<'t> {
         );
         let others =
             (closures.is_empty() && self.model[others].kind != Kind::Never).then_some(others);
-        let required: Vec<_> =
-            parts.iter().flat_map(|part| names(&part.json["required"])).collect();
+        let mut implied = Vec::new();
+        let mut rules: Vec<_> = rules
+            .into_iter()
+            .flat_map(|rule| without_plain_requirements(rule, &mut implied))
+            .collect();
+        let stated = parts.iter().flat_map(|part| names(&part.json["required"]));
+        let required: Vec<_> = stated.chain(implied.iter().map(String::as_str)).collect();
         let (mut members, mut seen) = (Vec::new(), HashSet::new());
         for name in parts
             .iter()
@@ -187,6 +192,20 @@ impl<'t> Normaliser<'t> {
             about,
         }
     }
+}
+
+/// What is left of a rule once the members that it simply requires are moved to `required`.
+fn without_plain_requirements(rule: Rule, required: &mut Vec<String>) -> Vec<Rule> {
+    let parts = match rule {
+        Rule::Has(name) => {
+            required.push(name);
+            return Vec::new();
+        }
+        Rule::AllOf(parts) => parts,
+        Rule::AnyOf(parts) | Rule::OneOf(parts) if parts.len() == 1 => parts,
+        _ => return vec![rule],
+    };
+    parts.into_iter().flat_map(|part| without_plain_requirements(part, required)).collect()
 }
 
 fn unmeetable(object: &Object) -> Option<&'static str> {

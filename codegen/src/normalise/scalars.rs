@@ -84,7 +84,9 @@ impl Normaliser<'_> {
         let search = rules.search(None, 1);
         match search.found.is_empty() && search.is_complete {
             false => Kind::Text(rules),
-            true => self.contradiction(at, "no text of the allowed length matches `pattern`"),
+            true => {
+                self.contradiction(at, "no text of the allowed length meets `pattern` and `format`")
+            }
         }
     }
 }

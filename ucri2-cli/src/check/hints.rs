@@ -1,6 +1,7 @@
 //! Guesses at what was meant. A hint names only what the schemas do, never a value.
 
-use ucri2_types::{AnyMessage, Fault};
+use std::cmp::Reverse;
+use ucri2_types::{AnyMessage, Fault, Level, MessageType};
 
 /// No name in a schema is longer, so nothing longer is a slip of one.
 const MAX_NAME: usize = 120;
@@ -71,4 +72,14 @@ pub fn other_types(text: &str, claimed: Option<&str>) -> Vec<String> {
     let app = |name: &str| name.split('/').next().map(str::to_owned);
     names.sort_by_key(|name| app(name) != claimed.and_then(app));
     names
+}
+
+/// The type that needs the fewest repairs to accept `text`. Of equals, the latest version of the first app.
+pub fn closest_type(text: &str) -> Option<MessageType> {
+    let repairs = |of: &MessageType| {
+        let reading =
+            AnyMessage::read(of.app_id, of.app_version, of.schema_id, text, Level::Lenient).ok()?;
+        Some((reading.repairs.len(), of.app_id, Reverse(of.app_version), *of))
+    };
+    AnyMessage::TYPES.iter().filter_map(repairs).min().map(|(.., of)| of)
 }

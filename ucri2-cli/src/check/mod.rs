@@ -60,9 +60,10 @@ impl Checker {
         let members = Members::of(text);
         self.expects_payload = self.bare_type.is_none() && matches!(members.form(), Form::Payload);
         let bare_names = self.bare_type.map(|of| [of.app_id, of.app_version, of.schema_id]);
-        // An open message may have members that look like those of an envelope.
-        let is_bare_anyway =
-            |[app, version, id]: [&str; 3]| AnyMessage::from_json(app, version, id, text).is_ok();
+        // A message may have stray members that look like those of an envelope.
+        let is_bare_anyway = |[app, version, id]: [&str; 3]| {
+            AnyMessage::read(app, version, id, text, Level::Lenient).is_ok()
+        };
         match (members.form(), bare_names) {
             (form, Some(names)) if !form.carries_messages() || is_bare_anyway(names) => {
                 let [app, version, id] = names;
@@ -218,11 +219,19 @@ impl Checker {
             Err(error) if error.code() == 465 => verdict.refuse(&error, Layer::Document(text, "")),
             _ => {
                 verdict.fits = hints::other_types(text, None);
-                verdict.lacks_type = !verdict.fits.is_empty();
-                let none_fits =
-                    if verdict.lacks_type { "" } else { "; no known type fits this one" };
+                let closest = verdict.fits.is_empty().then(|| {
+                    (text.len() <= MAX_BYTES_FOR_SECOND_OPINION)
+                        .then(|| hints::closest_type(text))
+                        .flatten()
+                });
+                verdict.lacks_type = closest != Some(None);
+                let guess = match closest {
+                    None => String::new(),
+                    Some(None) => "; no known type fits this one".to_owned(),
+                    Some(Some(of)) => format!("; this one has faults, and comes closest to {of}"),
+                };
                 let message = format!(
-                    "expected a payload or an envelope; a bare message needs --type APP/VERSION/MESSAGE{none_fits}"
+                    "expected a payload or an envelope; a bare message needs --type APP/VERSION/MESSAGE{guess}"
                 );
                 verdict.refuse_outright(
                     461,

@@ -69,6 +69,8 @@ fn a_broken_line_ends_where_the_next_begins() {
 
 #[test]
 fn the_flaws_of_an_array_are_named_and_cost_no_item() {
+    assert_frames("[\n {\"a\":1,\n {},\n {}\n]", &["2:2 {\"a\":1,", "3:2 {}", "4:2 {}"]);
+    assert_frames("[{\"a\":1]", &["1:2 {\"a\":1]"]);
     assert_frames("[{},]", &["1:2 {}", "1:4 TrailingComma"]);
     assert_frames(
         "[{} {},,{}",

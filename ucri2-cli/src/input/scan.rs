@@ -13,6 +13,8 @@ pub struct Scan {
     pub fallback: Option<usize>,
     pub is_broken: bool,
     depth: usize,
+    /// A bit for each open bracket, innermost lowest, that is set for an object.
+    objects: u128,
     in_string: bool,
     is_escaped: bool,
     /// The last byte outside a string that is not white space.
@@ -30,6 +32,7 @@ impl Scan {
             fallback: None,
             is_broken: false,
             depth: 0,
+            objects: 0,
             in_string: false,
             is_escaped: false,
             last: 0,
@@ -77,8 +80,14 @@ impl Scan {
         self.last = byte;
         match byte {
             b'"' => self.in_string = true,
-            b'{' | b'[' => self.depth += 1,
-            b'}' | b']' => self.depth = self.depth.saturating_sub(1),
+            b'{' | b'[' => {
+                (self.depth, self.objects) =
+                    (self.depth + 1, self.objects << 1 | u128::from(byte == b'{'))
+            }
+            b'}' | b']' => {
+                self.is_broken |= self.is_in_object() != (byte == b'}');
+                (self.depth, self.objects) = (self.depth.saturating_sub(1), self.objects >> 1);
+            }
             _ => {}
         }
     }
@@ -98,13 +107,19 @@ impl Scan {
             return false;
         }
         self.fallback.get_or_insert(self.length.saturating_sub(indent));
-        !matches!(self.last, b'[' | b',' | b':') || self.depth > HOPELESS_DEPTH
+        let takes_value =
+            matches!(self.last, b'[' | b':') || (self.last == b',' && !self.is_in_object());
+        !takes_value || self.depth > HOPELESS_DEPTH
+    }
+
+    fn is_in_object(&self) -> bool {
+        self.objects & 1 == 1
     }
 
     /// Ends the document without more bytes. `None` if it takes all that there are.
     pub fn give_up(&mut self) -> Option<usize> {
-        self.is_broken = self.depth > 0;
-        self.fallback.filter(|_| self.is_broken)
+        self.is_broken |= self.depth > 0;
+        self.fallback.filter(|_| self.depth > 0)
     }
 
     /// `None` if more bytes are needed. A line break ends a string too, so that one missing quote

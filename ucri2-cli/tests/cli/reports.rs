@@ -67,6 +67,21 @@ fn a_bare_message_without_a_type_gets_those_that_fit() {
 }
 
 #[test]
+fn a_faulty_bare_message_gets_the_closest_type_and_is_no_envelope() {
+    let mut message = incident();
+    message["messages"] = json!("x");
+    assert_eq!(
+        run(&format!("validate --lenient --type {INCIDENT} -"), message.to_string()).status,
+        0
+    );
+    message = incident();
+    message["issue"] = json!(1);
+    assert!(
+        run("validate -", message.to_string()).out.contains("comes closest to incident_transfer/")
+    );
+}
+
+#[test]
 fn a_message_under_the_wrong_name_is_told_where_it_fits() {
     let mut old = incident();
     old["additionalInfo"] = json!("Tor 2");

@@ -56,7 +56,8 @@ pub enum Reason {
     SkipsAStep,
     /// An earlier reply said otherwise.
     Contradicts,
-    /// A request for another incident is still open under the same id.
+    /// A resource is requested under an id that another in the same request has, or one that is
+    /// still open for another incident.
     IdInUse,
 }
 
@@ -66,7 +67,7 @@ impl fmt::Display for Reason {
             Self::AnswersNothing => "answers nothing that is known",
             Self::SkipsAStep => "skips a step",
             Self::Contradicts => "contradicts an earlier reply",
-            Self::IdInUse => "reuses the id of an open request for another incident",
+            Self::IdInUse => "reuses the id of another requested resource",
         })
     }
 }

@@ -37,9 +37,11 @@ impl Tracker {
     fn record_any(&mut self, message: &dyn AsMessage) -> Result<Vec<Step>, OutOfOrder> {
         let Some((next, keys)) = self.read(message) else { return Ok(Vec::new()) };
         let (message_type, fingerprint) = (message.message_type(), fingerprint(message));
+        let mut listed = BTreeSet::new();
         let judge = |key: &ExchangeKey| {
             let exchange = self.exchanges.get(key);
             let verdict = match (exchange, &next) {
+                _ if keys.len() > 1 && !listed.insert(key.clone()) => Err(Reason::IdInUse),
                 (Some(exchange), _) if exchange.seen.contains(&fingerprint) => Ok(Effect::Repeated),
                 (Some(exchange), _) => exchange.judge(&next),
                 (None, Move::Request(_)) => Ok(Effect::Opened),

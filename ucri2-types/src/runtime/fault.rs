@@ -10,7 +10,7 @@ use std::ops::Range;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Fault {
     pub(crate) pointer: String,
-    rule: &'static str,
+    pub(crate) rule: &'static str,
     message: Cow<'static, str>,
     pub(crate) span: Option<Range<usize>>,
     choices: Box<[&'static str]>,
@@ -34,11 +34,6 @@ impl Fault {
 
     pub(crate) fn spanning(self, span: Range<usize>) -> Self {
         Self { span: Some(span), ..self }
-    }
-
-    /// The same fault with `words` before its sentence, and no place in any text.
-    pub(crate) fn retold(self, words: &str) -> Self {
-        Self { message: format!("{words}{}", self.message).into(), span: None, ..self }
     }
 
     pub(crate) fn offering(self, choices: impl Iterator<Item = &'static str>) -> Self {

@@ -83,6 +83,9 @@ fn each_requested_resource_is_an_exchange_of_its_own() {
     stranger.resource_id = "c".into();
     assert_eq!(provided.deploy(at(3), "c"), None);
 
+    let mut twice = request.clone();
+    twice.requested_resources.push(second.clone());
+    assert_eq!(record(tracker, &twice), Err(IdInUse));
     assert_eq!(tracker.record(&request).unwrap().len(), 2);
     assert_eq!(record(tracker, &provided), Err(SkipsAStep));
     assert_eq!(

@@ -66,7 +66,7 @@ fn what_has_no_place_is_an_error_or_a_repair() {
         [
             "/eCallData unevaluatedProperties",
             "/patients/0/address/country pattern",
-            "/patients/0/initialAssessment/rmc type",
+            "/patients/0/initialAssessment/rmc minimum",
             "/protocolRemarks/0/sharedIncidentId unevaluatedProperties",
             "/protocolRemarks/0/type unevaluatedProperties",
         ]

@@ -22,7 +22,7 @@ impl Reader<'_> {
 
     pub(crate) fn notice_local_time(&mut self, start: usize) {
         if self.checks_prose() {
-            let message = "times should be in UTC; this one has an offset, and was converted";
+            let message = "times should be in UTC; this one has an offset";
             self.warn(self.since(start), Fault::new("utc", message));
         }
     }

@@ -10,8 +10,6 @@ use crate::runtime::fault::PlaceMut;
 use crate::{AnyMessage, AsMessage, Error, Fault, Level, Message, ReadOptions, Reading};
 use std::collections::HashMap;
 
-const NO_PLACE: &str = "1.0 has no place for this: ";
-
 /// A message of version 0.1, of either edition, that converts to 1.0.
 ///
 /// ```
@@ -58,19 +56,25 @@ fn convert<T>(
         Ok(mut reading) => {
             // The others were given when the message was first read.
             reading.warnings.retain(|warning| warning.rule() == "format");
-            reading
-                .repairs
-                .iter_mut()
-                .for_each(|repair| repair.cause = repair.cause.clone().retold(NO_PLACE));
+            reading.repairs.iter_mut().for_each(|repair| repair.cause = no_place(&repair.cause));
             reading.places_mut().for_each(|(_, span)| *span = None);
             Ok(reading)
         }
         Err(mut error) => {
-            error.0.faults =
-                error.0.faults.into_iter().map(|fault| fault.retold(NO_PLACE)).collect();
+            error.0.faults = error.faults().iter().map(no_place).collect();
             Err(error)
         }
     }
+}
+
+/// A fault of the reworded text, as it concerns the 0.1 message.
+fn no_place(fault: &Fault) -> Fault {
+    let (rule, reason) = match fault.rule {
+        // Every other integer became text.
+        "type" => ("minimum", "expected a code that is not negative"),
+        rule => (rule, fault.message()),
+    };
+    Fault::new(rule, format!("1.0 has no place for this: {reason}")).at(fault.pointer.clone())
 }
 
 macro_rules! upgrades {

@@ -34,7 +34,9 @@ wire::object!(InitialAssessment {
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Pzc(String);
 wire::text!(Pzc where
-    min_length(6), max_length(6), pattern("^[0-9]*$", &[run(&['0'..='9'], 0, None)])
+    min_length(6),
+    max_length(6),
+    pattern("^[0-9]*$", &[run(&['0'..='9'], 0, None)])
 );
 
 /// Code for the patient's condition (Rückmeldecode, RMC): one digit or more. Must not be empty
@@ -48,5 +50,7 @@ wire::text!(Rmc where min_length(1), pattern("^[0-9]*$", &[run(&['0'..='9'], 0, 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Rmi(String);
 wire::text!(Rmi where
-    min_length(3), max_length(3), pattern("^[0-9]*$", &[run(&['0'..='9'], 0, None)])
+    min_length(3),
+    max_length(3),
+    pattern("^[0-9]*$", &[run(&['0'..='9'], 0, None)])
 );

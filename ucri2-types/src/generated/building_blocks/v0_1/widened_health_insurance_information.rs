@@ -51,5 +51,7 @@ wire::integer!(WidenedInsurerNumberInteger(u64) where minimum(0), maximum(999999
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct WidenedInsurerNumberText(String);
 wire::text!(WidenedInsurerNumberText where
-    min_length(9), max_length(9), pattern("^[0-9]*$", &[run(&['0'..='9'], 0, None)])
+    min_length(9),
+    max_length(9),
+    pattern("^[0-9]*$", &[run(&['0'..='9'], 0, None)])
 );

@@ -54,7 +54,9 @@ wire::integer!(WidenedPzcInteger(u64) where minimum(0), maximum(999999));
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct WidenedPzcText(String);
 wire::text!(WidenedPzcText where
-    min_length(6), max_length(6), pattern("^[0-9]*$", &[run(&['0'..='9'], 0, None)])
+    min_length(6),
+    max_length(6),
+    pattern("^[0-9]*$", &[run(&['0'..='9'], 0, None)])
 );
 
 /// Code for the patient's condition (Rückmeldecode, RMC): one digit or more.
@@ -101,5 +103,7 @@ wire::integer!(WidenedRmiInteger(u64) where minimum(0), maximum(999));
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct WidenedRmiText(String);
 wire::text!(WidenedRmiText where
-    min_length(3), max_length(3), pattern("^[0-9]*$", &[run(&['0'..='9'], 0, None)])
+    min_length(3),
+    max_length(3),
+    pattern("^[0-9]*$", &[run(&['0'..='9'], 0, None)])
 );

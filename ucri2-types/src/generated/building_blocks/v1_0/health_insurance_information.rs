@@ -32,5 +32,7 @@ wire::object!(HealthInsuranceInformation {
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct InsurerNumber(String);
 wire::text!(InsurerNumber where
-    min_length(9), max_length(9), pattern("^[0-9]*$", &[run(&['0'..='9'], 0, None)])
+    min_length(9),
+    max_length(9),
+    pattern("^[0-9]*$", &[run(&['0'..='9'], 0, None)])
 );

@@ -6,16 +6,5 @@ use crate::wire;
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Oid(String);
 wire::text!(Oid where
-    program(
-        "^([0-9]+\\.?)+$",
-        &[
-            Start,
-            Take(&['0'..='9']),
-            Fork(1),
-            Fork(5),
-            Take(&['.'..='.']),
-            Fork(1),
-            End,
-        ],
-    ),
+    program("^([0-9]+\\.?)+$", &[Start, Take(&['0'..='9']), Fork(1), Fork(5), Take(&['.'..='.']), Fork(1), End])
 );
