@@ -6,7 +6,7 @@ pub(crate) mod incident;
 pub use self::acknowledgement::*;
 pub use self::completion::*;
 pub use self::incident::*;
-pub use super::super::building_blocks::v1_0::acknowledgement_status::*;
+pub use super::super::building_blocks::v1_0::acknowledgement_base::*;
 pub use super::super::building_blocks::v1_0::address::*;
 pub use super::super::building_blocks::v1_0::coordinate::*;
 pub use super::super::building_blocks::v1_0::health_insurance_information::*;

@@ -6,7 +6,7 @@ pub(crate) mod incident;
 pub use self::acknowledgement::*;
 pub use self::completion::*;
 pub use self::incident::*;
-pub use super::super::building_blocks::v0_1::acknowledgement_status::*;
+pub use super::super::building_blocks::v0_1::acknowledgement_base::*;
 pub use super::super::building_blocks::v0_1::address::*;
 pub use super::super::building_blocks::v0_1::age::*;
 pub use super::super::building_blocks::v0_1::gender::*;

@@ -8,7 +8,7 @@ pub use self::acknowledgement::*;
 pub use self::resource_acknowledgement::*;
 pub use self::resource_deployed::*;
 pub use self::resource_request::*;
-pub use super::super::building_blocks::v0_1::acknowledgement_status::*;
+pub use super::super::building_blocks::v0_1::acknowledgement_base::*;
 pub use super::super::building_blocks::v0_1::address::*;
 pub use super::super::building_blocks::v0_1::age::*;
 pub use super::super::building_blocks::v0_1::coordinate::*;

@@ -8,7 +8,7 @@ pub use self::acknowledgement::*;
 pub use self::resource_acknowledgement::*;
 pub use self::resource_deployed::*;
 pub use self::resource_request::*;
-pub use super::super::building_blocks::v1_0::acknowledgement_status::*;
+pub use super::super::building_blocks::v1_0::acknowledgement_base::*;
 pub use super::super::building_blocks::v1_0::address::*;
 pub use super::super::building_blocks::v1_0::coordinate::*;
 pub use super::super::building_blocks::v1_0::health_insurance_information::*;
