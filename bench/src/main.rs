@@ -8,9 +8,12 @@ use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+/// A part's name, and what measures it.
+type Part = (&'static str, fn() -> Result<()>);
+
 fn main() -> Result<()> {
     let wanted: Vec<_> = std::env::args().skip(1).collect();
-    let parts: [(_, fn() -> Result<()>); 4] = [
+    let parts: [Part; 4] = [
         ("speed", speed::measure),
         ("build", cold_build::measure),
         ("regen", tools::regen),
