@@ -1,6 +1,7 @@
 //! What both benchmark programs need: the messages, and the peers that read them.
 
 mod full;
+pub mod growth;
 
 use serde::Serialize;
 use serde::de::{DeserializeOwned, IgnoredAny};

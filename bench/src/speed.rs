@@ -5,6 +5,7 @@ use anyhow::Result;
 use serde_json::json;
 use std::hint::black_box;
 use std::time::Instant;
+use ucri2_bench::growth::JOBS;
 use ucri2_bench::{Peer, READERS, peers};
 
 type Contender<'c> = (&'static str, Box<dyn Fn() + 'c>);
@@ -27,6 +28,13 @@ pub fn measure() -> Result<()> {
     peers[0].text = catalogue.to_string();
     race("Reading a catalogue of 100,000 entries", readers(&peers), 10, 1);
     race("Writing it", writers(&peers), 10, 1);
+    for (name, size, job) in JOBS {
+        let sizes: Vec<Contender<'_>> = vec![
+            ("a tenth of them", Box::new(move || job(size / 10))),
+            ("all", Box::new(move || job(size))),
+        ];
+        race(&format!("{size} {name}"), sizes, 3, 1);
+    }
     run(&mut cargo(&checkout().join("bench"), "run --release --bin allocations"))
 }
 
@@ -70,6 +78,8 @@ fn race(title: &str, contenders: Vec<Contender<'_>>, rounds: usize, passes: u32)
     let mut rows: Vec<_> = contenders.iter().map(|(name, _)| (*name, f64::MAX)).collect();
     for _ in 0..rounds {
         for ((_, best), (_, pass)) in rows.iter_mut().zip(&contenders) {
+            // Or it would pay for the state in which the one before it left the heap.
+            pass();
             let start = Instant::now();
             (0..passes).for_each(|_| pass());
             *best = best.min((start.elapsed() / passes).as_secs_f64());

@@ -2,6 +2,7 @@
 
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
 use std::alloc::System;
+use ucri2_bench::growth::JOBS;
 use ucri2_bench::{READERS, peers};
 
 #[global_allocator]
@@ -23,5 +24,14 @@ fn main() {
             "  {name:<36}{:>6.2}  {count} allocations, {bytes} bytes",
             count as f64 / counts[0].0 as f64
         );
+    }
+    println!("\nBytes allocated for ten times as many");
+    for (name, size, job) in JOBS {
+        let [small, large] = [size / 10, size].map(|size| {
+            let region = Region::new(ALLOCATOR);
+            job(size);
+            region.change().bytes_allocated
+        });
+        println!("  {name:<36}{:>6.2}", large as f64 / small as f64);
     }
 }
