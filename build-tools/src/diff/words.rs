@@ -16,10 +16,7 @@ fn describe(model: &Model, id: NodeId, is_outermost: bool) -> String {
         Kind::Never => "nothing".to_owned(),
         Kind::Null => "null".to_owned(),
         Kind::Boolean => "true or false".to_owned(),
-        Kind::Integer(rules) => {
-            let step = (rules.step > 1).then_some(("multipleOf", rules.step));
-            qualified("an integer", rules.range.keywords().into_iter().chain(step).map(bound))
-        }
+        Kind::Integer(rules) => qualified("an integer", rules.keywords().into_iter().map(bound)),
         Kind::Number(range) => qualified("a number", range.keywords().into_iter().map(bound)),
         Kind::Text(rules) => text(rules),
         Kind::Values(listed) => format!("one of {}", values(listed)),

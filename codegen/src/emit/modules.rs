@@ -43,10 +43,9 @@ pub(crate) fn emit(plan: &Plan<'_>, target: Target) -> Source {
             format!("{}/{}", id.app, id.version),
         );
         fill_version(&mut version, plan, module, target);
-        root.children
-            .last_mut()
-            .into_iter()
-            .for_each(|app| app.children.push(std::mem::take(&mut version)));
+        if let Some(app) = root.children.last_mut() {
+            app.children.push(version);
+        }
     }
     root
 }

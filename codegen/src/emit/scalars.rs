@@ -18,17 +18,12 @@ impl File<'_> {
         let (name, inner) = (self.name(id), self.shape(&self.plan.types[&id].shapes[0]));
         let (kind, subject, derives, (rules, words)) = match &self.plan.model[id].kind {
             Kind::Integer(rules) => {
-                let limits = rules
-                    .range
-                    .keywords()
-                    .into_iter()
-                    .chain((rules.step > 1).then_some(("multipleOf", rules.step)));
                 let derives = quote!(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash);
                 (
                     "integer",
                     quote!(#name(#inner)),
                     derives,
-                    number_rules(limits, Literal::i128_unsuffixed),
+                    number_rules(rules.keywords(), Literal::i128_unsuffixed),
                 )
             }
             Kind::Number(range) => (

@@ -62,12 +62,10 @@ fn definition(plan: &Plan<'_>, id: NodeId) -> Value {
             let exact = |limit: i128| {
                 serde_json::Number::from_i128(limit).map_or(json!(limit as f64), Value::Number)
             };
-            let limits = rules
-                .range
+            rules
                 .keywords()
                 .into_iter()
-                .chain((rules.step > 1).then_some(("multipleOf", rules.step)));
-            limits.for_each(|(keyword, limit)| schema[keyword] = exact(limit));
+                .for_each(|(keyword, limit)| schema[keyword] = exact(limit));
         }
         Kind::Number(range) => {
             range.keywords().into_iter().for_each(|(keyword, limit)| schema[keyword] = json!(limit))

@@ -84,6 +84,13 @@ pub struct Integers {
 }
 
 impl Integers {
+    /// Its keywords, each with its value.
+    pub fn keywords(&self) -> Vec<(&'static str, i128)> {
+        let mut keywords = self.range.keywords();
+        keywords.extend((self.step > 1).then_some(("multipleOf", self.step)));
+        keywords
+    }
+
     /// The least and the greatest allowed value that fits in the Rust type.
     pub fn ends(&self) -> (i128, i128) {
         let inner = |bound: Bound<i128>, inward: i128| {

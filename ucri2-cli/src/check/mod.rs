@@ -58,14 +58,15 @@ impl Checker {
             return sink(verdict);
         }
         let members = Members::of(text);
-        self.expects_payload = self.bare_type.is_none() && matches!(members.form(), Form::Payload);
+        let form = members.form();
+        self.expects_payload = self.bare_type.is_none() && matches!(form, Form::Payload);
         let bare_names = self.bare_type.map(|of| [of.app_id, of.app_version, of.schema_id]);
         // A message may have stray members that look like those of an envelope.
         let is_bare_anyway = |[app, version, id]: [&str; 3]| {
             AnyMessage::read(app, version, id, text, Level::Lenient).is_ok()
         };
-        match (members.form(), bare_names) {
-            (form, Some(names)) if !form.carries_messages() || is_bare_anyway(names) => {
+        match (form, bare_names) {
+            (_, Some(names)) if !form.carries_messages() || is_bare_anyway(names) => {
                 let [app, version, id] = names;
                 verdict.message_type = Some(names.join("/"));
                 let reading = AnyMessage::read(app, version, id, text, self.options);
@@ -215,31 +216,24 @@ impl Checker {
     /// Not JSON, or a bare message whose type was not given.
     fn untyped(&self, verdict: &mut Verdict<'_>) {
         let text = verdict.document;
-        match Payload::read(text, self.options) {
-            Err(error) if error.code() == 465 => verdict.refuse(&error, Layer::Document(text, "")),
-            _ => {
-                verdict.fits = hints::other_types(text, None);
-                let closest = verdict.fits.is_empty().then(|| {
-                    (text.len() <= MAX_BYTES_FOR_SECOND_OPINION)
-                        .then(|| hints::closest_type(text))
-                        .flatten()
-                });
-                verdict.lacks_type = closest != Some(None);
-                let guess = match closest {
-                    None => String::new(),
-                    Some(None) => "; no known type fits this one".to_owned(),
-                    Some(Some(of)) => format!("; this one has faults, and comes closest to {of}"),
-                };
-                let message = format!(
-                    "expected a payload or an envelope; a bare message needs --type APP/VERSION/MESSAGE{guess}"
-                );
-                verdict.refuse_outright(
-                    461,
-                    "appId",
-                    message,
-                    0..text.chars().next().map_or(0, char::len_utf8),
-                );
-            }
+        if let Err(error) = Payload::read(text, self.options)
+            && error.code() == 465
+        {
+            return verdict.refuse(&error, Layer::Document(text, ""));
         }
+        verdict.fits = hints::other_types(text, None);
+        let wants_guess = verdict.fits.is_empty() && text.len() <= MAX_BYTES_FOR_SECOND_OPINION;
+        let closest = if wants_guess { hints::closest_type(text) } else { None };
+        verdict.lacks_type = !verdict.fits.is_empty() || closest.is_some();
+        let guess = match closest {
+            Some(of) => format!("; this one has faults, and comes closest to {of}"),
+            None if verdict.lacks_type => String::new(),
+            None => "; no known type fits this one".to_owned(),
+        };
+        let message = format!(
+            "expected a payload or an envelope; a bare message needs --type APP/VERSION/MESSAGE{guess}"
+        );
+        let first_character = 0..text.chars().next().map_or(0, char::len_utf8);
+        verdict.refuse_outright(461, "appId", message, first_character);
     }
 }

@@ -26,6 +26,16 @@ pub enum Layer<'l> {
     Message,
 }
 
+impl Layer<'_> {
+    /// A pointer of the library's, as it is reported.
+    fn pointer(self, inner: &str) -> String {
+        match self {
+            Self::Document(_, outer) => format!("{outer}{inner}"),
+            Self::Message => inner.to_owned(),
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Verdict<'t> {
     pub document: &'t str,
@@ -42,7 +52,7 @@ pub struct Verdict<'t> {
     pub unlisted: usize,
     /// Other types as which it would be accepted.
     pub fits: Vec<String>,
-    /// Whether all that is wrong is that `--type` is missing.
+    /// Whether it is recognisably a bare message, and `--type` is missing.
     pub lacks_type: bool,
     pub content: Option<Content>,
 }
@@ -72,11 +82,7 @@ impl<'t> Verdict<'t> {
         for repair in &reading.repairs {
             let mut finding = self.finding(Severity::Repair, repair.cause(), layer);
             let inner = repair.cause().pointer().strip_prefix(repair.pointer());
-            finding.pointer = format!(
-                "{}{}",
-                if let Layer::Document(_, outer) = layer { outer } else { "" },
-                repair.pointer()
-            );
+            finding.pointer = layer.pointer(repair.pointer());
             finding.message = match inner {
                 Some("") | None => format!("left out: {}", finding.message),
                 Some(inner) => format!("left out for a fault at {inner}: {}", finding.message),
@@ -113,27 +119,27 @@ impl<'t> Verdict<'t> {
     }
 
     fn finding(&self, severity: Severity, fault: &Fault, layer: Layer<'_>) -> Finding {
-        let (outer, span, is_in_data) = match (layer, fault.span()) {
-            (Layer::Document(part, outer), span) => {
+        let (span, is_in_data) = match (layer, fault.span()) {
+            (Layer::Document(part, _), span) => {
                 let base = offset_in(self.document, part);
-                (outer, span.map(|span| span.start + base..span.end + base), false)
+                (span.map(|span| span.start + base..span.end + base), false)
             }
             // Such a fault is about the payload's member of the rule's name.
             (Layer::Message, None) if fault.pointer().is_empty() => {
-                ("", self.payload_member(fault.rule()), false)
+                (self.payload_member(fault.rule()), false)
             }
             // An upgrade's faults were not found in this text. Looking one up takes a pass over it.
             (Layer::Message, None) if self.findings.len() < MAX_LOOKUPS => {
-                ("", span_of(self.message_text(), fault.pointer()), self.payload.is_some())
+                (span_of(self.message_text(), fault.pointer()), self.payload.is_some())
             }
-            (Layer::Message, span) => ("", span, self.payload.is_some()),
+            (Layer::Message, span) => (span, self.payload.is_some()),
         };
         let source = if is_in_data { self.message_text() } else { self.document };
         let found = span.clone().and_then(|span| source.get(span)).unwrap_or_default();
         Finding {
             severity,
             code: None,
-            pointer: format!("{outer}{}", fault.pointer()),
+            pointer: layer.pointer(fault.pointer()),
             rule: fault.rule().to_owned(),
             message: fault.message().to_owned(),
             help: (self.findings.len() < MAX_LOOKUPS)

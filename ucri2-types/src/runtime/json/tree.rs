@@ -4,7 +4,7 @@ use super::{Cursor, Decimal, Parsed, write_string};
 use std::borrow::Cow;
 use std::fmt::Write;
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub(crate) enum Node<'a> {
     Null,
     Boolean(bool),
