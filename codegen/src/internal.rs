@@ -1,6 +1,6 @@
 //! The stages of the pipeline, for the tools that stop halfway or write many files.
 
-pub use crate::load::{File, FileId, Role, Sources, Spot, Tree, child_pointer};
+pub use crate::load::{File, FileId, Role, Sources, Spot, Tree, UPSTREAM_FILE, child_pointer};
 pub use crate::model::*;
 pub use crate::pattern::Pattern;
 

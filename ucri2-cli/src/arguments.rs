@@ -62,6 +62,8 @@ The order is that of the input. A is the control room that asks, B the one that 
 Example:
   ucri2 flow monday.jsonl tuesday.jsonl")]
     Flow(Input),
+    #[command(flatten)]
+    Network(crate::network::Command),
     /// Lists the known message types
     List,
     /// Prints the self-contained JSON Schema of a type

@@ -4,6 +4,7 @@ mod arguments;
 mod check;
 mod commands;
 mod input;
+mod network;
 mod output;
 mod report;
 
@@ -21,6 +22,7 @@ fn main() -> ExitCode {
         Command::Normalize(input) => commands::rewrite(&input, false, output),
         Command::Upgrade(input) => commands::rewrite(&input, true, output),
         Command::Flow(input) => commands::flow(&input, output),
+        Command::Network(command) => network::run(command, output),
         Command::List => commands::list(output),
         Command::Schema { of } => commands::schema(of, output),
         Command::Example { of, minimal, envelope } => {

@@ -66,23 +66,24 @@
 //!
 //! This crate is independent of the standard's publisher.
 
+mod broker;
 pub mod exchange;
 #[rustfmt::skip]
 mod generated;
+mod messages;
 mod runtime;
 mod standard;
 #[doc(hidden)]
 pub mod wire;
 
-pub use ::uuid::Uuid;
+#[allow(unused_imports)]
+pub use broker::*;
 pub use generated::*;
-pub use runtime::debug::reveal;
-pub use runtime::error::{Error, ErrorKind};
-pub use runtime::fault::Fault;
-pub use runtime::message::{AsMessage, Body, Message, MessageType};
-pub use runtime::options::{Level, ReadOptions};
-pub use runtime::reading::{Reading, Repair};
-pub use runtime::values::{Date, Nullable, RawJson, Timestamp};
+pub use messages::{AsMessage, Body, Message, MessageType, Order};
+pub use runtime::{
+    Date, Error, ErrorKind, Fault, Level, Nullable, RawJson, ReadOptions, Reading, Repair,
+    Timestamp, Uuid, reveal,
+};
 pub use standard::Upgrade;
 
 #[cfg(doctest)]

@@ -4,6 +4,8 @@ use std::fmt;
 
 /// The file that holds what is ours and not the standard's.
 pub const SIDE_FILE: &str = "overrides.json";
+/// The file in which `import` remembers its source. It has no bearing on the generated code.
+pub const UPSTREAM_FILE: &str = "upstream.json";
 pub(crate) const SUFFIX: &str = ".schema.json";
 const TRANSPORT: &str = "transport";
 

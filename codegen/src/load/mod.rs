@@ -6,7 +6,7 @@ mod layout;
 mod references;
 
 pub(crate) use keywords::is_annotation;
-pub use layout::{FileId, Role, SIDE_FILE};
+pub use layout::{FileId, Role, SIDE_FILE, UPSTREAM_FILE};
 
 use crate::problem::{Error, Problem};
 use serde_json::Value;
@@ -120,7 +120,7 @@ impl Tree {
             targets: HashMap::new(),
         };
         let mut broken = Vec::new();
-        for (path, bytes) in sources.files {
+        for (path, bytes) in sources.files.into_iter().filter(|(path, _)| path != UPSTREAM_FILE) {
             let mut refuse = |pointer: &str, message| {
                 problems.push(Problem::new(tree.root.join(&path).display(), pointer, message));
             };

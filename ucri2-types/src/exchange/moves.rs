@@ -3,8 +3,7 @@
 //! Messages are read by their members' names on the wire, so every version of an app is covered.
 
 use super::Stage;
-use crate::runtime::values::Literal;
-use crate::runtime::view::View;
+use crate::runtime::{Literal, View};
 use crate::standard::corrected_app_id;
 use crate::{MessageType, Uuid};
 

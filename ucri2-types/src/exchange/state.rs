@@ -3,7 +3,7 @@
 use super::moves::{Course, Move};
 use super::{Effect, Reason};
 use crate::Uuid;
-use crate::runtime::fault::Printable;
+use crate::runtime::Printable;
 use crate::standard::corrected_app_id;
 use std::collections::BTreeSet;
 use std::fmt;

@@ -2,7 +2,7 @@
 
 use super::moves::{self, Course, Move};
 use super::{Effect, Exchange, ExchangeKey, OutOfOrder, Reason, Step};
-use crate::runtime::write::unchecked_json;
+use crate::runtime::unchecked_json;
 use crate::{AsMessage, Uuid};
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -18,6 +18,11 @@ pub struct Reading<T> {
 }
 
 impl<T> Reading<T> {
+    /// A message about which nothing was noticed.
+    pub(crate) fn plain(message: T) -> Self {
+        Self { message, warnings: Vec::new(), repairs: Vec::new() }
+    }
+
     /// Converts the message and keeps the warnings and repairs.
     pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Reading<U> {
         Reading { message: convert(self.message), warnings: self.warnings, repairs: self.repairs }
@@ -46,6 +51,11 @@ pub struct Repair {
 }
 
 impl Repair {
+    /// The piece `value` at `pointer` is lost, and did not stand in a text.
+    pub(crate) fn left_out(pointer: String, value: &str, cause: Fault) -> Self {
+        Self { pointer, value: value.into(), span: None, cause }
+    }
+
     /// The JSON pointer of the piece in the message as it was received.
     pub fn pointer(&self) -> &str {
         &self.pointer

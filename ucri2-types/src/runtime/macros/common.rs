@@ -91,34 +91,6 @@ macro_rules! __json_schema {
     ($($unused:tt)*) => {};
 }
 
-/// Makes a type a message.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __message {
-    ($name:ident, $app:literal, $version:literal, $id:literal) => {
-        impl $crate::Message for $name {
-            const TYPE: $crate::MessageType =
-                $crate::MessageType { app_id: $app, app_version: $version, schema_id: $id };
-        }
-
-        impl $crate::AsMessage for $name {
-            #[inline]
-            fn message_type(&self) -> $crate::MessageType {
-                <Self as $crate::Message>::TYPE
-            }
-        }
-    };
-}
-
-/// Makes a type a body of the transport layer.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __body {
-    ($name:ident) => {
-        impl $crate::Body for $name {}
-    };
-}
-
 /// Gives a module its schemas: its key, their text, and the modules that they refer to.
 #[doc(hidden)]
 #[macro_export]

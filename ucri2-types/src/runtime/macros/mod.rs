@@ -3,7 +3,6 @@
 //! They only connect a type to the runtime. No rule lives here. They spell out every path, since a
 //! schema may define a type of any name.
 
-mod any_message;
 mod checked;
 mod common;
 mod enums;

@@ -19,7 +19,7 @@ pub fn deserialize<'de, T: Wire, D: Deserializer<'de>>(deserializer: D) -> Resul
     let mut text = String::new();
     let transcriber = Transcriber { out: &mut text, depth: 0, expects_raw_text: true };
     deserializer.deserialize_newtype_struct(RAW_TEXT, transcriber)?;
-    from_json(T::blank, &text, Subject::Part).map_err(D::Error::custom)
+    from_json(T::blank, &text, Subject::Message).map_err(D::Error::custom)
 }
 
 /// Writes whatever a deserializer holds as JSON.

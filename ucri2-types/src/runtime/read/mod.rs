@@ -17,7 +17,6 @@ pub use union::pick_case;
 
 use super::error::{Error, ErrorKind};
 use super::fault::Fault;
-use super::message::MessageType;
 use super::options::{Level, ReadOptions};
 use super::reading::Reading;
 use super::table::Limits;
@@ -27,10 +26,8 @@ use reader::Notice;
 /// What is being read. It decides the error code and which warnings apply.
 #[derive(Clone, Copy)]
 pub enum Subject {
-    /// A whole message.
-    Message(MessageType),
-    /// A piece of one, through serde.
-    Part,
+    /// A message, or a piece of one.
+    Message,
     /// An envelope or another body of the transport layer.
     Transport,
 }
@@ -38,7 +35,7 @@ pub enum Subject {
 impl Subject {
     pub(crate) fn error_kind(self) -> ErrorKind {
         match self {
-            Self::Message(_) | Self::Part => ErrorKind::InvalidMessage,
+            Self::Message => ErrorKind::InvalidMessage,
             Self::Transport => ErrorKind::InvalidTransport,
         }
     }
@@ -64,7 +61,7 @@ pub(crate) fn read<T: Wire>(
 ) -> Result<Reading<T>, Error> {
     let notice = match of {
         Subject::Transport => Notice::Spellings,
-        Subject::Message(_) | Subject::Part => Notice::SpellingsAndProse,
+        Subject::Message => Notice::SpellingsAndProse,
     };
     let mut value = blank();
     match read_into(&mut value, text, options, of, notice) {
@@ -90,11 +87,7 @@ fn read_into(
     let mut reader = Reader::new(text, options, notice);
     let mut read_all = || {
         value.read_value(&mut reader, &Limits::NONE)?;
-        reader.cursor.finish()?;
-        match subject {
-            Subject::Message(of) if notice != Notice::Nothing => prose::remarks(&mut reader, of),
-            _ => Ok(()),
-        }
+        reader.cursor.finish()
     };
     read_all().map_err(|syntax| syntax.into_error(text))?;
     reader.finish(subject.error_kind())

@@ -14,7 +14,6 @@ mod timestamp;
 
 pub use choice::{Choice, Literal, find_choice, read_choice};
 pub use date::Date;
-pub(crate) use format::parse_uuid;
 pub use nullable::Nullable;
 pub use raw_json::RawJson;
 pub use timestamp::Timestamp;

@@ -88,7 +88,7 @@ impl FromStr for RawJson {
     type Err = Error;
 
     fn from_str(json: &str) -> Result<Self, Error> {
-        from_json(Self::blank, json, Subject::Part)
+        from_json(Self::blank, json, Subject::Message)
     }
 }
 

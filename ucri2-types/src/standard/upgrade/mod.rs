@@ -6,7 +6,7 @@
 mod reword;
 
 use super::corrected_app_id;
-use crate::runtime::fault::PlaceMut;
+use crate::runtime::PlaceMut;
 use crate::{AnyMessage, AsMessage, Error, Fault, Level, Message, ReadOptions, Reading};
 use std::collections::HashMap;
 
@@ -112,11 +112,7 @@ impl Upgrade for AnyMessage {
     fn upgrade_at(&self, level: Level) -> Result<Reading<Self>, Error> {
         let old = self.message_type();
         if old.app_version != "0.1" {
-            return Ok(Reading {
-                message: self.clone(),
-                warnings: Vec::new(),
-                repairs: Vec::new(),
-            });
+            return Ok(Reading::plain(self.clone()));
         }
         convert(self, level, |json, options| {
             Self::read(corrected_app_id(old.app_id), "1.0", old.schema_id, json, options)

@@ -1,9 +1,6 @@
 //! What differs between 0.1 and 1.0.
 
-use crate::runtime::json::write_string;
-use crate::runtime::view::View;
-use crate::runtime::write::check;
-use crate::runtime::write::text::{self, close, entries};
+use crate::runtime::{View, check, close, entries, write_string, write_view};
 use crate::{AsMessage, Error, ErrorKind, Uuid};
 
 const INCIDENT_ID: &str = "sharedIncidentId";
@@ -99,7 +96,7 @@ fn write<'a>(out: &mut String, value: View<'a>, outer_incident: Option<&'a Uuid>
             table.others(fields).into_iter().for_each(|others| entries(out, others));
             close(out, '}');
         }),
-        _ => text::write(out, &value),
+        _ => write_view(out, &value),
     }
 }
 

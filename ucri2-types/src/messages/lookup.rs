@@ -1,13 +1,9 @@
 //! Finds a message type by its three names.
 
-use super::error::{Error, ErrorKind};
-use super::fault::Fault;
-use super::message::MessageType;
-use super::options::ReadOptions;
-use super::read::{self, Subject};
-use super::reading::Reading;
-use super::schema::Definition;
-use super::view::Wire;
+use super::MessageType;
+use crate::runtime::{
+    self, Definition, Error, ErrorKind, Fault, ReadOptions, Reading, Subject, Wire,
+};
 
 /// An app, a version and a message.
 type Names<'a> = [&'a str; 3];
@@ -23,7 +19,7 @@ pub trait Catalogue: Wire + Sized + 'static {
 /// `AnyMessage::from_json`.
 pub fn any_from_json<A: Catalogue>(names: Names<'_>, text: &str) -> Result<A, Error> {
     let index = find_type(A::MESSAGE_TYPES, names)?;
-    read::from_json(A::BLANKS[index], text, Subject::Message(A::MESSAGE_TYPES[index]))
+    runtime::from_json(A::BLANKS[index], text, Subject::Message)
 }
 
 /// `AnyMessage::read`.
@@ -33,7 +29,7 @@ pub fn any_read<A: Catalogue>(
     options: ReadOptions,
 ) -> Result<Reading<A>, Error> {
     let index = find_type(A::MESSAGE_TYPES, names)?;
-    read::read(A::BLANKS[index], text, options, Subject::Message(A::MESSAGE_TYPES[index]))
+    runtime::read(A::BLANKS[index], text, options, Subject::Message)
 }
 
 /// `AnyMessage::schema`.

@@ -1,4 +1,32 @@
-//! The enum over all messages.
+//! The macros that make a generated type a message, a body, or the enum over all messages.
+
+/// Makes a type a message.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __message {
+    ($name:ident, $app:literal, $version:literal, $id:literal) => {
+        impl $crate::Message for $name {
+            const TYPE: $crate::MessageType =
+                $crate::MessageType { app_id: $app, app_version: $version, schema_id: $id };
+        }
+
+        impl $crate::AsMessage for $name {
+            #[inline]
+            fn message_type(&self) -> $crate::MessageType {
+                <Self as $crate::Message>::TYPE
+            }
+        }
+    };
+}
+
+/// Makes a type a body of the transport layer.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __body {
+    ($name:ident) => {
+        impl $crate::Body for $name {}
+    };
+}
 
 /// Connects the enum to the message type of each variant.
 #[doc(hidden)]
@@ -36,7 +64,7 @@ macro_rules! __any_message {
             /// # Errors
             /// If its fields break a rule that their types cannot enforce.
             pub fn to_json(&self) -> Result<String, $crate::Error> {
-                $crate::wire::to_json(self, $crate::wire::Subject::Part)
+                $crate::wire::to_json(self, $crate::wire::Subject::Message)
             }
 
             /// Which kind of message this is.

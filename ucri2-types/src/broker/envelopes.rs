@@ -1,10 +1,7 @@
 //! Putting messages into envelopes, and taking them out.
 
-use crate::runtime::catalogue::find_type;
-use crate::runtime::fault::PlaceMut;
-use crate::runtime::json::Cursor;
-use crate::runtime::read::{Subject, check_size};
-use crate::runtime::write::to_json;
+use crate::messages::find_type;
+use crate::runtime::{Cursor, PlaceMut, Subject, check_size, to_json};
 use crate::transport::v2_0::{
     ContentType, ErrorBody, ErrorCode, MessageRef, Oid, Payload, ReceiverResponse,
     ReceiverResponseItem, SenderRequest,
@@ -27,7 +24,7 @@ impl Payload {
             app_version,
             schema_id,
             ContentType::Json,
-            to_json(message, Subject::Part)?,
+            to_json(message, Subject::Message)?,
         ))
     }
 

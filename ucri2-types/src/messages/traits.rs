@@ -1,12 +1,7 @@
 //! The traits of whole documents: messages, and the bodies of the transport layer.
 
-use super::error::Error;
-use super::options::ReadOptions;
-use super::read::{self, Subject};
-use super::reading::Reading;
-use super::schema::Described;
-use super::view::Wire;
-use super::write;
+use super::Declaration;
+use crate::runtime::{self, Described, Error, ReadOptions, Reading, Subject, Wire};
 use serde_core::Serialize;
 use serde_core::de::DeserializeOwned;
 use std::fmt::{self, Debug};
@@ -34,6 +29,13 @@ impl fmt::Display for MessageType {
 pub trait AsMessage: Wire {
     /// Which kind of message this is.
     fn message_type(&self) -> MessageType;
+
+    /// What is declared about it beyond its schema.
+    #[doc(hidden)]
+    fn declaration(&self) -> Declaration {
+        let of = self.message_type();
+        Declaration::of(of.app_id, of.schema_id)
+    }
 }
 
 impl<T: AsMessage> AsMessage for Box<T> {
@@ -50,7 +52,7 @@ macro_rules! document_methods {
         /// # Errors
         /// If the text is not JSON, is over a limit or breaks the schema, with every fault.
         fn from_json(text: &str) -> Result<Self, Error> {
-            read::from_json(Self::blank, text, $subject)
+            runtime::from_json(Self::blank, text, $subject)
         }
 
         /// Reads JSON text at a [`Level`](crate::Level), and returns warnings and repairs too.
@@ -58,7 +60,7 @@ macro_rules! document_methods {
         /// # Errors
         /// If the text is not JSON, is over a limit or has a fault that the level does not forgive.
         fn read(text: &str, options: impl Into<ReadOptions>) -> Result<Reading<Self>, Error> {
-            read::read(Self::blank, text, options.into(), $subject)
+            runtime::read(Self::blank, text, options.into(), $subject)
         }
 
         /// Writes compact JSON that is strictly valid.
@@ -67,7 +69,7 @@ macro_rules! document_methods {
         /// If the fields break a rule that their types cannot enforce, such as a required list
         /// that is empty.
         fn to_json(&self) -> Result<String, Error> {
-            write::to_json(self, $subject)
+            runtime::to_json(self, $subject)
         }
 
         /// The JSON Schema (2020-12) of this type, as JSON text that refers to nothing outside it.
@@ -91,7 +93,7 @@ pub trait Message:
     /// The app, version and name of this message.
     const TYPE: MessageType;
 
-    document_methods!(Subject::Message(Self::TYPE));
+    document_methods!(Subject::Message);
 }
 
 /// An HTTP body of the transport layer, or an envelope or payload within one.

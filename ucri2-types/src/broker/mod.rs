@@ -1,0 +1,3 @@
+//! What a control room exchanges with its broker, beyond the generated bodies.
+
+mod envelopes;
