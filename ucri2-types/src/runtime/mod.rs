@@ -1,38 +1,47 @@
 //! The rules of reading and writing, which every generated type shares.
+//!
+//! Each folder is a layer, and imports only from those that stand before it here.
+//!
+//! | Layer | Holds |
+//! |---|---|
+//! | `json` | JSON text without a schema: a cursor, strings, exact numbers, syntax errors |
+//! | `faults` | what is reported: `Fault`, `Error`, `Repair`, `Reading` |
+//! | `values` | `Timestamp`, `Date`, `Nullable`, `RawJson`, and the spellings of a UUID |
+//! | `rules` | the words of a generated table, and the fault that each gives |
+//! | `interface` | the trait `Wire`, with the `Reader` that it reads from and the `View` that it gives |
+//! | `write` | a value as checked JSON text, through serde, and for `Debug` |
+//! | `read` | text into a value, with lenient repairs and warnings |
+//! | `impls` | `Wire` for the types that are not generated |
+//! | `schema` | the JSON Schema of a type |
+//! | `macros` | what a generated table expands to, in the crate that calls them |
+//! | `wire.rs` | the list of all that generated code may call |
+//!
+//! A new keyword is a word in `rules`, which `read` and `write/check.rs` enforce.
 
-pub(crate) mod debug;
-pub(crate) mod error;
-pub(crate) mod fault;
-pub(crate) mod json;
+mod faults;
+mod impls;
+mod interface;
+mod json;
 mod macros;
-pub(crate) mod options;
-pub(crate) mod read;
-pub(crate) mod reading;
-pub(crate) mod rule;
-pub(crate) mod schema;
-#[cfg(feature = "schemars")]
-pub(crate) mod schemars;
-pub(crate) mod table;
-pub(crate) mod values;
-pub(crate) mod view;
-pub(crate) mod write;
+mod read;
+mod rules;
+mod schema;
+mod values;
+mod write;
 
 pub mod wire;
 
 pub use ::uuid::Uuid;
-pub use debug::reveal;
-pub use error::{Error, ErrorKind};
-pub use fault::Fault;
-pub use options::{Level, ReadOptions};
-pub use reading::{Reading, Repair};
+pub use faults::{Error, ErrorKind, Fault, Reading, Repair};
+pub use interface::{Level, ReadOptions};
 pub use values::{Date, Nullable, RawJson, Timestamp};
+pub use write::reveal;
 
 // What the layers above build on.
-pub(crate) use fault::{PlaceMut, Printable};
-pub(crate) use json::{Cursor, Node, write_string};
-pub(crate) use read::{Subject, check_size, from_json, read};
+pub(crate) use faults::{PlaceMut, Printable, Subject};
+pub(crate) use interface::{View, Wire};
+pub(crate) use json::{Cursor, Node, close, write_string};
+pub(crate) use read::{check_size, from_json, read};
+pub(crate) use rules::Literal;
 pub(crate) use schema::{Definition, Described};
-pub(crate) use values::Literal;
-pub(crate) use view::{View, Wire};
-pub(crate) use write::text::{close, entries, write as write_view};
-pub(crate) use write::{check, to_json, unchecked_json};
+pub(crate) use write::{check, entries, to_json, unchecked_json, write_view};

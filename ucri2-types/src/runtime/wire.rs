@@ -1,19 +1,18 @@
 //! The part of the runtime that generated tables call.
 
-pub use crate::runtime::debug::redacted;
-pub use crate::runtime::read::{Reader, Subject, deserialize, pick_case, read_object};
-pub use crate::runtime::schema::{Definition, Described, Schemas};
-#[cfg(feature = "schemars")]
-pub use crate::runtime::schemars::json_schema;
-pub use crate::runtime::table::{Case, Limits, Table};
-pub use crate::runtime::values::number::{
-    NumberRule, check_float, check_number, not_a_number, read_float, read_integer,
-    words as number_words,
+pub use super::faults::Subject;
+pub use super::interface::{FieldVisitor, Object, Reader, Step, View, Wire};
+pub use super::read::{
+    deserialize, pick_case, read_choice, read_float, read_integer, read_object, read_text,
 };
-pub use crate::runtime::values::text::{TextRule, check_text, read_text, words as text_words};
-pub use crate::runtime::values::{Choice, Literal, find_choice, read_choice};
-pub use crate::runtime::view::{FieldVisitor, Object, Step, View, Wire};
-pub use crate::runtime::write::{serialize, to_json};
+pub use super::rules::choice::find_choice;
+pub use super::rules::number::{check_float, check_number, not_a_number, words as number_words};
+pub use super::rules::text::{check_text, words as text_words};
+pub use super::rules::{Case, Choice, Limits, Literal, NumberRule, Table, TextRule};
+#[cfg(feature = "schemars")]
+pub use super::schema::json_schema;
+pub use super::schema::{Definition, Described, Schemas};
+pub use super::write::{redacted, serialize, to_json};
 pub use crate::{
     __integer as integer, __integer_enum as integer_enum, __json_enum as json_enum,
     __number as number, __object as object, __one_of as one_of, __schemas as schemas,
@@ -26,15 +25,17 @@ pub use serde_core::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// The words of a struct's table.
 pub mod object_words {
-    pub use crate::runtime::rule::words::*;
-    pub use crate::runtime::table::{limits, optional, others, required};
+    pub use crate::runtime::rules::limits::limits;
+    pub use crate::runtime::rules::object::words::*;
+    pub use crate::runtime::rules::table::{optional, others, required};
 }
 
 /// The words of a union's table.
 pub mod case_words {
-    pub use crate::runtime::table::{
-        array, boolean, integer, limits, number, object, string, tagged,
+    pub use crate::runtime::rules::case::{
+        array, boolean, integer, number, object, string, tagged,
     };
+    pub use crate::runtime::rules::limits::limits;
 }
 
 /// A struct with every optional member absent, for a constructor to start from.

@@ -1,8 +1,7 @@
 //! A position in JSON text that moves forward token by token.
 
 use super::string::{Quoted, plain_run};
-use super::{Parsed, Problem, Syntax};
-use crate::runtime::options::MAX_DEPTH;
+use super::syntax::{MAX_DEPTH, Parsed, Problem, Syntax};
 
 #[derive(Clone)]
 pub(crate) struct Cursor<'a> {

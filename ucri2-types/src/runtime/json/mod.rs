@@ -5,15 +5,15 @@
 
 mod cursor;
 mod decimal;
-mod locate;
+mod pointer;
 mod string;
 mod syntax;
 mod tree;
 
 pub(crate) use cursor::Cursor;
 pub(crate) use decimal::Decimal;
-pub(crate) use locate::{pointers_at, push_segment};
-pub(crate) use string::{Quoted, write_string};
+pub(crate) use pointer::{pointers_at, push_segment};
+pub(crate) use string::{Quoted, close, write_string};
 pub use syntax::Syntax;
-pub(crate) use syntax::{Parsed, Problem, too_deep};
+pub(crate) use syntax::{MAX_DEPTH, Parsed, Problem, too_deep};
 pub(crate) use tree::Node;

@@ -105,6 +105,14 @@ pub(crate) fn write_string(out: &mut String, mut text: &str) {
     out.push('"');
 }
 
+/// Ends a list or object, in place of the comma after its last entry.
+pub(crate) fn close(out: &mut String, closer: char) {
+    if out.ends_with(',') {
+        out.pop();
+    }
+    out.push(closer);
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

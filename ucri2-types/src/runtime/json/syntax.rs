@@ -1,8 +1,7 @@
 //! Why a text is not JSON, in words that name the likely slip.
 
-use crate::runtime::error::{Error, ErrorKind};
-use crate::runtime::fault::Fault;
-use crate::runtime::options::MAX_DEPTH;
+/// How deep objects and arrays may nest.
+pub(crate) const MAX_DEPTH: usize = 128;
 
 /// Boxed, so that success is returned in a register.
 pub(crate) type Parsed<T> = Result<T, Box<Syntax>>;
@@ -10,8 +9,8 @@ pub(crate) type Parsed<T> = Result<T, Box<Syntax>>;
 /// A reason to stop reading a text altogether.
 #[derive(Debug)]
 pub struct Syntax {
-    at: usize,
-    problem: Problem,
+    pub(crate) at: usize,
+    pub(crate) problem: Problem,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,20 +57,10 @@ impl Syntax {
         };
         Box::new(Self { at, problem })
     }
-
-    pub(crate) fn into_error(self, text: &str) -> Error {
-        let (kind, rule) = match self.problem {
-            Problem::TooDeep | Problem::TooManyEntries => (ErrorKind::OverLimit, "limit"),
-            _ => (ErrorKind::NotJson, "json"),
-        };
-        let width = text[self.at..].chars().next().map_or(0, char::len_utf8);
-        let fault = Fault::new(rule, self.problem.sentence()).spanning(self.at..self.at + width);
-        Error::new(kind, fault).with_position(&text[..self.at])
-    }
 }
 
 impl Problem {
-    fn sentence(self) -> String {
+    pub(crate) fn sentence(self) -> String {
         match self {
             Self::Value => "expected a JSON value",
             Self::Key => "expected a member name in double quotes",

@@ -1,6 +1,9 @@
 //! A JSON tree that keeps the order of members and the spelling of numbers.
 
-use super::{Cursor, Decimal, Parsed, write_string};
+use super::cursor::Cursor;
+use super::decimal::Decimal;
+use super::string::write_string;
+use super::syntax::Parsed;
 use std::borrow::Cow;
 use std::fmt::Write;
 

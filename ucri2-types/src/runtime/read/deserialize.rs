@@ -2,11 +2,10 @@
 //!
 //! So serde has no rules of its own here, and none of its errors that quote a value can arise.
 
-use super::{Subject, from_json};
-use crate::runtime::json::{too_deep, write_string};
-use crate::runtime::options::MAX_DEPTH;
-use crate::runtime::view::Wire;
-use crate::runtime::write::text::close;
+use super::document::from_json;
+use crate::runtime::faults::Subject;
+use crate::runtime::interface::Wire;
+use crate::runtime::json::{MAX_DEPTH, close, too_deep, write_string};
 use serde_core::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use std::fmt::{self, Write};
 

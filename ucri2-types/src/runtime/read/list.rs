@@ -1,14 +1,16 @@
 //! Reads an array into a `Vec`.
 
-use super::reader::Reader;
-use crate::runtime::options::Level;
-use crate::runtime::rule::repeated_item;
-use crate::runtime::table::Limits;
-use crate::runtime::view::{List, Step};
+use crate::runtime::interface::{GrowingList, Level, Reader, Step};
+use crate::runtime::rules::Limits;
+use crate::runtime::rules::limits::repeated_item;
 use crate::runtime::write::meaning;
 use std::collections::HashSet;
 
-pub(crate) fn read_list(reader: &mut Reader<'_>, list: &mut dyn List, limits: &Limits) -> Step {
+pub(crate) fn read_list(
+    reader: &mut Reader<'_>,
+    list: &mut dyn GrowingList,
+    limits: &Limits,
+) -> Step {
     if reader.cursor.peek() != b'[' {
         return reader.wrong_type("an array");
     }

@@ -1,12 +1,12 @@
 //! Lenient repairs that need the whole object: repeated names, and rules across members.
 
-use super::object::OpenObject;
-use super::reader::Reader;
+use super::object_state::OpenObject;
+use crate::runtime::interface::Level::Lenient;
+use crate::runtime::interface::{Reader, Step};
 use crate::runtime::json::{Cursor, Node, Parsed};
-use crate::runtime::options::Level::Lenient;
-use crate::runtime::rule::{Rule, repeated_key};
-use crate::runtime::table::Role;
-use crate::runtime::view::Step;
+use crate::runtime::rules::Rule;
+use crate::runtime::rules::object::repeated_key;
+use crate::runtime::rules::table::Role;
 use std::borrow::Cow;
 use std::ops::Range;
 

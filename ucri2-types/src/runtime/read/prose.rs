@@ -1,7 +1,7 @@
 //! Rules that the standard states only in prose. They give warnings, never faults.
 
-use super::reader::Reader;
-use crate::runtime::fault::Fault;
+use crate::runtime::faults::Fault;
+use crate::runtime::interface::Reader;
 
 const MAX_FREE_TEXT: usize = 2000;
 

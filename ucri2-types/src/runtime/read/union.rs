@@ -1,10 +1,10 @@
 //! Chooses the variant of a `oneOf`.
 
-use super::reader::Reader;
-use crate::runtime::fault::Fault;
+use crate::runtime::faults::Fault;
+use crate::runtime::interface::Reader;
 use crate::runtime::json::{Node, Parsed, Syntax};
-use crate::runtime::rule::Rule;
-use crate::runtime::table::{Case, Takes};
+use crate::runtime::rules::case::Takes;
+use crate::runtime::rules::{Case, Rule};
 
 /// The index of the case that takes the next value. If none does, the value is skipped as a fault.
 pub fn pick_case(reader: &mut Reader<'_>, cases: &[Case]) -> Result<Option<usize>, Box<Syntax>> {

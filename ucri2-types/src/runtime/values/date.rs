@@ -1,11 +1,8 @@
 //! A day of the calendar.
 
-use super::format::{Ascii, Spelled, bad_format, digits, read_format};
-use crate::runtime::fault::Fault;
-use crate::runtime::read::Reader;
-use crate::runtime::table::Limits;
-use crate::runtime::view::{Step, View, Wire};
-use chrono::{Datelike, NaiveDate};
+use super::format::{Ascii, Spelled, bad_format, digits};
+use crate::runtime::faults::Fault;
+use chrono::{DateTime, Datelike, NaiveDate};
 use std::fmt;
 use std::str::FromStr;
 
@@ -17,6 +14,8 @@ use std::str::FromStr;
 pub struct Date(NaiveDate);
 
 impl Date {
+    pub(crate) const EPOCH: Self = Self(DateTime::UNIX_EPOCH.naive_utc().date());
+
     /// The day with these numbers. January is month 1.
     ///
     /// # Errors
@@ -26,7 +25,7 @@ impl Date {
         date.ok_or_else(|| bad_format("expected a day that is in the calendar"))?.try_into()
     }
 
-    pub(super) fn parse(text: &str) -> Result<Spelled<Self>, Fault> {
+    pub(crate) fn parse(text: &str) -> Result<Spelled<Self>, Fault> {
         let (parts, slip) = match *text.as_bytes() {
             [a, b, c, d, b'-', e, f, b'-', g, h] => (([a, b, c, d], [e, f], [g, h]), None),
             [a, b, c, d, e, f, g, h] => (
@@ -68,22 +67,6 @@ pub(super) fn starts_with_german_date(text: &str) -> bool {
     text.split('.').take(2).filter(is_short_number).count() == 2
 }
 
-impl Wire for Date {
-    fn blank() -> Self {
-        Self(NaiveDate::default())
-    }
-
-    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
-        *self = read_format(reader, Self::parse)?.unwrap_or(*self);
-        Ok(())
-    }
-
-    #[inline]
-    fn view(&self) -> View<'_> {
-        View::Date(self)
-    }
-}
-
 impl TryFrom<NaiveDate> for Date {
     type Error = Fault;
 
@@ -115,5 +98,3 @@ impl fmt::Display for Date {
         f.pad(self.to_ascii().as_str())
     }
 }
-
-crate::wire::serde_and_debug!(Date);

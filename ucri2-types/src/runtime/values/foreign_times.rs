@@ -1,8 +1,8 @@
 //! Conversions for clocks that know no leap second: the standard library's, jiff's and time's.
 
-use super::Timestamp;
 use super::format::bad_format;
-use crate::runtime::fault::Fault;
+use super::timestamp::Timestamp;
+use crate::runtime::faults::Fault;
 use chrono::{DateTime, Utc};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
@@ -55,7 +55,7 @@ impl TryFrom<Timestamp> for SystemTime {
 #[cfg(feature = "jiff")]
 mod with_jiff {
     use super::{Fault, NANOSECONDS, Timestamp, from_unix, out_of_range, to_unix};
-    use crate::Date;
+    use crate::runtime::values::date::Date;
     use chrono::{Datelike, NaiveDate};
 
     impl TryFrom<jiff::Timestamp> for Timestamp {
@@ -95,7 +95,7 @@ mod with_jiff {
 #[cfg(feature = "time")]
 mod with_time {
     use super::{Fault, Timestamp, from_unix, out_of_range, to_unix};
-    use crate::Date;
+    use crate::runtime::values::date::Date;
     use chrono::{Datelike, NaiveDate};
 
     impl TryFrom<time::OffsetDateTime> for Timestamp {

@@ -1,12 +1,6 @@
-//! What the three formats share, and the simplest of them, the UUID.
+//! What the three formats share: times, dates and UUIDs.
 
-use crate::runtime::fault::Fault;
-use crate::runtime::json::Parsed;
-use crate::runtime::read::Reader;
-use crate::runtime::table::Limits;
-use crate::runtime::view::{Step, View, Wire};
-use uuid::Uuid;
-use uuid::fmt::Hyphenated;
+use crate::runtime::faults::Fault;
 
 /// A value that was understood, and how its spelling departs from the standard.
 pub(crate) struct Spelled<T> {
@@ -20,30 +14,8 @@ impl<T> Spelled<T> {
     }
 }
 
-pub(super) fn bad_format(expected: &'static str) -> Fault {
+pub(crate) fn bad_format(expected: &'static str) -> Fault {
     Fault::new("format", expected)
-}
-
-/// Reads text of a format. If it is not of that format, that is noted as a fault.
-#[inline]
-pub(super) fn read_format<T>(
-    reader: &mut Reader<'_>,
-    parse: impl FnOnce(&str) -> Result<Spelled<T>, Fault>,
-) -> Parsed<Option<T>> {
-    let start = reader.cursor.at;
-    let Some(text) = reader.text()? else { return Ok(None) };
-    Ok(match parse(&text) {
-        Ok(Spelled { value, slip }) => {
-            if let Some(slip) = slip {
-                reader.tolerate(start, bad_format(slip));
-            }
-            Some(value)
-        }
-        Err(fault) => {
-            reader.fault(reader.since(start), || fault);
-            None
-        }
-    })
 }
 
 /// The value of a run of ASCII digits.
@@ -85,36 +57,5 @@ impl Ascii {
 
     pub fn as_str(&self) -> &str {
         str::from_utf8(&self.bytes[..self.length]).unwrap_or_default()
-    }
-}
-
-pub(crate) fn parse_uuid(text: &str) -> Result<Spelled<Uuid>, Fault> {
-    const URN: &str = "urn:uuid:";
-    let (text, slip) = match text.split_at_checked(URN.len()) {
-        Some((prefix, id)) if prefix.eq_ignore_ascii_case(URN) => {
-            (id, Some("expected a UUID without `urn:uuid:` before it"))
-        }
-        _ => (text, None),
-    };
-    // The uuid crate also takes braces and bare digits, which the schema does not.
-    let value = Uuid::try_parse(text).ok().filter(|_| text.len() == Hyphenated::LENGTH);
-    value
-        .map(|value| Spelled { value, slip })
-        .ok_or_else(|| bad_format("expected a UUID: hexadecimal digits in groups of 8-4-4-4-12"))
-}
-
-impl Wire for Uuid {
-    fn blank() -> Self {
-        Self::nil()
-    }
-
-    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
-        *self = read_format(reader, parse_uuid)?.unwrap_or_default();
-        Ok(())
-    }
-
-    #[inline]
-    fn view(&self) -> View<'_> {
-        View::Uuid(self)
     }
 }

@@ -1,19 +1,16 @@
-//! The kinds of value that messages are made of.
+//! The values that Rust has no type for: times, dates, `null` and JSON without a schema.
 
-mod choice;
-mod containers;
 mod date;
 mod foreign_times;
 mod format;
 mod nullable;
-pub(crate) mod number;
-pub(crate) mod pattern;
 mod raw_json;
-pub(crate) mod text;
 mod timestamp;
+mod uuid;
 
-pub use choice::{Choice, Literal, find_choice, read_choice};
+pub(crate) use self::uuid::parse_uuid;
 pub use date::Date;
+pub(crate) use format::{Spelled, bad_format};
 pub use nullable::Nullable;
 pub use raw_json::RawJson;
 pub use timestamp::Timestamp;

@@ -1,11 +1,8 @@
 //! An instant, as RFC 3339 writes it.
 
 use super::date::{Date, ascii_date, starts_with_german_date};
-use super::format::{Ascii, Spelled, bad_format, digits, read_format};
-use crate::runtime::fault::Fault;
-use crate::runtime::read::Reader;
-use crate::runtime::table::Limits;
-use crate::runtime::view::{Step, View, Wire};
+use super::format::{Ascii, Spelled, bad_format, digits};
+use crate::runtime::faults::Fault;
 use chrono::{
     DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, TimeZone, Timelike, Utc,
 };
@@ -33,6 +30,8 @@ const MINUTES_PER_DAY: i32 = 24 * 60;
 pub struct Timestamp(NaiveDateTime);
 
 impl Timestamp {
+    pub(crate) const EPOCH: Self = Self(DateTime::UNIX_EPOCH.naive_utc());
+
     /// The time of the system's clock.
     ///
     /// # Panics
@@ -41,8 +40,13 @@ impl Timestamp {
         SystemTime::now().try_into().expect("the clock is within the years 0 to 9999")
     }
 
-    pub(super) fn parse(text: &str) -> Result<Spelled<Self>, Fault> {
+    pub(crate) fn parse(text: &str) -> Result<Spelled<Self>, Fault> {
         parse_with_offset(text).map(|Spelled { value: (value, _), slip }| Spelled { value, slip })
+    }
+
+    /// The instant, and the offset in minutes that it was written with.
+    pub(crate) fn parse_with_offset(text: &str) -> Result<Spelled<(Self, i32)>, Fault> {
+        parse_with_offset(text)
     }
 
     /// The offset in minutes to write, if some offset gives the year four digits.
@@ -164,28 +168,6 @@ fn parse_zone(zone: &[u8]) -> Option<Spelled<i32>> {
     }
 }
 
-impl Wire for Timestamp {
-    fn blank() -> Self {
-        Self(DateTime::UNIX_EPOCH.naive_utc())
-    }
-
-    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
-        let start = reader.cursor.at;
-        if let Some((time, offset)) = read_format(reader, parse_with_offset)? {
-            *self = time;
-            if offset != 0 {
-                reader.notice_local_time(start);
-            }
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn view(&self) -> View<'_> {
-        View::Time(self)
-    }
-}
-
 impl<Zone: TimeZone> TryFrom<DateTime<Zone>> for Timestamp {
     type Error = Fault;
 
@@ -222,5 +204,3 @@ impl fmt::Debug for Timestamp {
         fmt::Display::fmt(self, f)
     }
 }
-
-crate::wire::serde!(Timestamp);

@@ -2,14 +2,12 @@
 //!
 //! Text, numbers and times need no check here, since their types cannot hold a wrong value.
 
-use super::meaning;
-use crate::runtime::error::{Error, ErrorKind};
-use crate::runtime::fault::Fault;
-use crate::runtime::json::{Cursor, push_segment, too_deep};
-use crate::runtime::options::{MAX_DEPTH, MAX_FAULTS};
-use crate::runtime::rule::{Rule, repeated_item};
-use crate::runtime::table::{Limits, Table};
-use crate::runtime::view::{List, Map, View, Wire};
+use super::text::meaning;
+use crate::runtime::faults::{Error, ErrorKind, Fault, MAX_FAULTS};
+use crate::runtime::interface::{List, Map, View, Wire};
+use crate::runtime::json::{Cursor, MAX_DEPTH, push_segment, too_deep};
+use crate::runtime::rules::limits::repeated_item;
+use crate::runtime::rules::{Limits, Rule, Table};
 use std::collections::HashSet;
 
 pub(crate) fn check(value: &dyn Wire, kind: ErrorKind) -> Result<(), Error> {

@@ -1,11 +1,11 @@
 //! `Serialize` for every type.
 
-use super::as_integer;
 use super::check::check;
-use crate::runtime::error::ErrorKind;
+use super::text::as_integer;
+use crate::runtime::faults::ErrorKind;
+use crate::runtime::interface::{Map, View, Wire};
 use crate::runtime::json::{Decimal, Node};
-use crate::runtime::values::Literal;
-use crate::runtime::view::{Map, View, Wire};
+use crate::runtime::rules::Literal;
 use serde_core::ser::{Error, Serialize, SerializeMap, SerializeSeq, Serializer};
 use serde_json::value::RawValue;
 use uuid::fmt::Hyphenated;

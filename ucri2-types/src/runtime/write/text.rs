@@ -1,9 +1,8 @@
 //! Writes a value as compact JSON text.
 
-use super::as_integer;
-use crate::runtime::json::write_string;
-use crate::runtime::values::Literal;
-use crate::runtime::view::{Map, View};
+use crate::runtime::interface::{Map, View};
+use crate::runtime::json::{Node, close, write_string};
+use crate::runtime::rules::Literal;
 use std::fmt::{Display, Write};
 use uuid::fmt::Hyphenated;
 
@@ -78,14 +77,6 @@ fn member_value(out: &mut String, value: &View<'_>) {
     out.push(',');
 }
 
-/// Ends a list or object, in place of the comma after its last entry.
-pub(crate) fn close(out: &mut String, closer: char) {
-    if out.ends_with(',') {
-        out.pop();
-    }
-    out.push(closer);
-}
-
 /// For text that needs no escapes.
 #[inline]
 fn quote(out: &mut String, text: &str) {
@@ -96,4 +87,24 @@ fn quote(out: &mut String, text: &str) {
 
 fn display(out: &mut String, value: impl Display) {
     let _ = write!(out, "{value}");
+}
+
+pub(crate) fn unchecked_json(value: View<'_>) -> String {
+    // Most messages are replies, which fit without growing.
+    let mut out = String::with_capacity(256);
+    write(&mut out, &value);
+    out
+}
+
+/// A text that two values share exactly when they are equal as JSON.
+pub(crate) fn meaning(value: View<'_>) -> String {
+    Node::meaning(&unchecked_json(value))
+}
+
+/// The integer that a float is written as, so that an age of 40 does not come back as `40.0`.
+pub(super) fn as_integer(number: f64) -> Option<i64> {
+    const EXACT_RANGE: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
+    let integer = number as i64;
+    (number.abs() < EXACT_RANGE && (integer as f64).to_bits() == number.to_bits())
+        .then_some(integer)
 }

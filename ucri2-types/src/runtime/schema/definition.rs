@@ -1,6 +1,6 @@
 //! The JSON Schema of each type, put together from the `schemas.json` of each generated module.
 
-use super::json::Node;
+use crate::runtime::json::Node;
 use std::borrow::Cow;
 
 const DEFS: &str = "#/$defs/";

@@ -1,8 +1,7 @@
 //! Enums of fixed values.
 
-use crate::runtime::fault::Fault;
-use crate::runtime::json::{Decimal, Node, Syntax};
-use crate::runtime::read::Reader;
+use crate::runtime::faults::Fault;
+use crate::runtime::json::Node;
 
 /// One row of an enum's table.
 pub struct Choice {
@@ -30,7 +29,7 @@ pub fn find_choice(choices: &[Choice], value: Literal<'_>) -> Result<usize, Faul
     position(choices, value).ok_or_else(|| no_such_choice(choices))
 }
 
-fn position(choices: &[Choice], value: Literal<'_>) -> Option<usize> {
+pub(crate) fn position(choices: &[Choice], value: Literal<'_>) -> Option<usize> {
     let Literal::Json(json) = value else {
         return choices.iter().position(|choice| choice.literal == value);
     };
@@ -40,29 +39,7 @@ fn position(choices: &[Choice], value: Literal<'_>) -> Option<usize> {
     )
 }
 
-/// The index of the row with the next value. If there is none, that is noted as a fault.
-pub fn read_choice(
-    reader: &mut Reader<'_>,
-    choices: &[Choice],
-) -> Result<Option<usize>, Box<Syntax>> {
-    let cursor = &mut reader.cursor;
-    let start = cursor.at;
-    let index = match choices.first().map(|choice| choice.literal) {
-        Some(Literal::Text(_)) if cursor.peek() == b'"' => {
-            cursor.string()?.decode().and_then(|text| position(choices, Literal::Text(&text)))
-        }
-        Some(Literal::Integer(_)) if cursor.at_number() => Decimal::integer(cursor.number()?)
-            .and_then(|integer| position(choices, Literal::Integer(integer.try_into().ok()?))),
-        Some(Literal::Json(_)) => position(choices, Literal::Json(cursor.skip()?)),
-        _ => cursor.skip().map(|_| None)?,
-    };
-    if index.is_none() {
-        reader.fault(reader.since(start), || no_such_choice(choices));
-    }
-    Ok(index)
-}
-
-fn no_such_choice(choices: &[Choice]) -> Fault {
+pub(crate) fn no_such_choice(choices: &[Choice]) -> Fault {
     let spelled = choices.iter().map(|choice| match choice.literal {
         Literal::Text(text) => format!("{text:?}"),
         Literal::Integer(integer) => integer.to_string(),

@@ -1,13 +1,13 @@
 //! A cursor together with all that was found so far.
 
-use crate::runtime::error::{Error, ErrorKind};
-use crate::runtime::fault::{Fault, PlaceMut};
+use super::options::{Level, MAX_REPAIRS, ReadOptions};
+use crate::runtime::faults::{Error, ErrorKind, Fault, MAX_FAULTS, PlaceMut, Reading, Repair};
 use crate::runtime::json::{Cursor, Parsed, Problem, Syntax, pointers_at};
-use crate::runtime::options::{Level, MAX_FAULTS, MAX_REPAIRS, ReadOptions};
-use crate::runtime::reading::{Reading, Repair};
-use crate::runtime::view::Step;
 use std::borrow::Cow;
 use std::ops::Range;
+
+/// Success unless the text cannot be read on. Faults are noted in the reader instead.
+pub type Step = Result<(), Box<Syntax>>;
 
 /// Which warnings the caller wants.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -36,7 +36,7 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(text: &'a str, options: ReadOptions, notice: Notice) -> Self {
+    pub(crate) fn new(text: &'a str, options: ReadOptions, notice: Notice) -> Self {
         let (faults, warnings, left_out) = Default::default();
         Self {
             cursor: Cursor::new(text),
@@ -156,7 +156,7 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
-    pub(super) fn finish(self, kind: ErrorKind) -> Result<Reading<()>, Error> {
+    pub(crate) fn finish(self, kind: ErrorKind) -> Result<Reading<()>, Error> {
         if self.fault_count == 0 && self.warnings.is_empty() && self.left_out.is_empty() {
             return Ok(Reading { message: (), warnings: Vec::new(), repairs: Vec::new() });
         }
@@ -195,7 +195,7 @@ impl<'a> Reader<'a> {
 
 fn locate<'p>(text: &str, places: impl Iterator<Item = PlaceMut<'p>>) -> Result<(), Error> {
     let wanted = places.filter_map(|(pointer, span)| Some((span.as_ref()?.start, pointer)));
-    pointers_at(text, wanted.collect()).map_err(|syntax| syntax.into_error(text))
+    pointers_at(text, wanted.collect()).map_err(|syntax| Error::of_syntax(&syntax, text))
 }
 
 fn contains(outer: &Range<usize>, inner: &Range<usize>) -> bool {

@@ -1,8 +1,7 @@
-//! Rules about which members an object has, and how many entries a list has.
+//! Rules about which members an object has.
 
-use super::fault::{Fault, counted};
-use super::json::push_segment;
-use super::table::Limits;
+use crate::runtime::faults::{Fault, counted};
+use crate::runtime::json::push_segment;
 
 /// A condition on the members that are present in an object.
 #[derive(Clone, Copy)]
@@ -94,29 +93,6 @@ impl Rule {
             Self::MaxProperties(max) => format!("at most {}", counted(max, "member")),
         }
     }
-}
-
-impl Limits {
-    /// The limits of a map, as the rules of an object.
-    pub(crate) fn as_rules(&self) -> [Rule; 2] {
-        [Rule::MinProperties(self.min), Rule::MaxProperties(self.max)]
-    }
-
-    /// The fault of a list with `count` items, if it has too few or too many.
-    #[inline]
-    pub(crate) fn check_items(&self, count: usize) -> Result<(), Fault> {
-        if count < self.min {
-            Err(Fault::new("minItems", format!("expected at least {}", counted(self.min, "item"))))
-        } else if count > self.max {
-            Err(Fault::new("maxItems", format!("expected at most {}", counted(self.max, "item"))))
-        } else {
-            Ok(())
-        }
-    }
-}
-
-pub(crate) fn repeated_item() -> Fault {
-    Fault::new("uniqueItems", "expected an item that differs from all before it")
 }
 
 pub(crate) fn repeated_key() -> Fault {

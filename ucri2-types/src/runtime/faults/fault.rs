@@ -1,7 +1,8 @@
 //! One thing that is wrong, and where.
 
+use super::words::Printable;
 use std::borrow::Cow;
-use std::fmt::{self, Write};
+use std::fmt;
 use std::ops::Range;
 
 /// One broken rule at one place. Warnings have the same form.
@@ -83,25 +84,3 @@ impl fmt::Display for Fault {
 }
 
 impl std::error::Error for Fault {}
-
-/// A pointer or id for a log line. The sender chose it, so it is escaped and cut short.
-pub(crate) struct Printable<'a>(pub &'a str);
-
-impl fmt::Display for Printable<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const MAX_CHARACTERS: usize = 200;
-        let mut characters = self.0.chars();
-        for character in characters.by_ref().take(MAX_CHARACTERS) {
-            match character {
-                '"' | '\'' => f.write_char(character)?,
-                _ => write!(f, "{}", character.escape_debug())?,
-            }
-        }
-        f.write_str(if characters.next().is_some() { "…" } else { "" })
-    }
-}
-
-/// "1 item", "2 items".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}

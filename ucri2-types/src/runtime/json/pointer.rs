@@ -1,6 +1,7 @@
 //! Turns byte offsets into JSON pointers, so that reading itself need not track a path.
 
-use super::{Cursor, Parsed};
+use super::cursor::Cursor;
+use super::syntax::Parsed;
 use std::fmt::Write;
 
 /// Appends a member name to a pointer.

@@ -1,7 +1,12 @@
 //! Why a document was refused.
 
-use super::fault::{Fault, counted};
+use super::fault::Fault;
+use super::words::counted;
+use crate::runtime::json::{Problem, Syntax};
 use std::fmt;
+
+/// How many faults of one document are listed. The rest are counted.
+pub(crate) const MAX_FAULTS: usize = 100;
 
 /// A refusal to read or write a document, with every fault that was found.
 ///
@@ -49,6 +54,18 @@ impl Error {
     /// `faults` are the first of `total`.
     pub(crate) fn listing(kind: ErrorKind, faults: Vec<Fault>, total: usize) -> Self {
         Self(Box::new(Refusal { kind, unlisted: total - faults.len(), faults, position: None }))
+    }
+
+    /// The refusal of `text`, which cannot be read to its end.
+    pub(crate) fn of_syntax(syntax: &Syntax, text: &str) -> Self {
+        let (kind, rule) = match syntax.problem {
+            Problem::TooDeep | Problem::TooManyEntries => (ErrorKind::OverLimit, "limit"),
+            _ => (ErrorKind::NotJson, "json"),
+        };
+        let (before, rest) = text.split_at(syntax.at);
+        let end = syntax.at + rest.chars().next().map_or(0, char::len_utf8);
+        let fault = Fault::new(rule, syntax.problem.sentence()).spanning(syntax.at..end);
+        Self::new(kind, fault).with_position(before)
     }
 
     pub(crate) fn with_position(mut self, text_before: &str) -> Self {

@@ -2,7 +2,8 @@
 //!
 //! It goes by the kind of a value, not by its name, so a schema that arrives tomorrow is covered.
 
-use super::view::{View, Wire};
+use crate::runtime::faults::Hidden;
+use crate::runtime::interface::{View, Wire};
 use std::fmt::{self, Debug, Formatter};
 
 /// Shows everything in a message, or in any part of one, with `{:?}` or `{:#?}`.
@@ -23,14 +24,6 @@ pub fn reveal(value: &impl Wire) -> impl Debug + '_ {
 /// What `Debug` calls.
 pub fn redacted(value: &dyn Wire, f: &mut Formatter<'_>) -> fmt::Result {
     Shown { value: value.view(), show: Show::Structure }.fmt(f)
-}
-
-pub(crate) struct Hidden;
-
-impl Debug for Hidden {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        f.write_str("<hidden>")
-    }
 }
 
 #[derive(Clone, Copy, PartialEq)]

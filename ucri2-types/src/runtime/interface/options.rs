@@ -1,9 +1,5 @@
 //! How much a reader lets through, and where it gives up.
 
-/// How deep objects and arrays may nest.
-pub(crate) const MAX_DEPTH: usize = 128;
-/// How many faults of one document are listed. The rest are counted.
-pub(crate) const MAX_FAULTS: usize = 100;
 /// How many pieces lenient reading leaves out of one document before it refuses it.
 pub(crate) const MAX_REPAIRS: usize = 1_000_000;
 

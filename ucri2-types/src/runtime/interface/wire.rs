@@ -2,14 +2,11 @@
 //!
 //! It is object safe on purpose: the logic is compiled once, not once per struct.
 
-use super::json::Syntax;
-use super::read::Reader;
-use super::table::{Limits, Member, Role, Table};
-use super::values::{Choice, Date, Timestamp};
+use super::reader::{Reader, Step};
+use crate::runtime::rules::table::Role;
+use crate::runtime::rules::{Choice, Limits, Member, Table};
+use crate::runtime::values::{Date, Timestamp};
 use uuid::Uuid;
-
-/// Success unless the text cannot be read on. Faults are noted in the reader instead.
-pub type Step = Result<(), Box<Syntax>>;
 
 /// A value that has a place in a message.
 pub trait Wire {
@@ -68,6 +65,11 @@ pub enum View<'a> {
 pub trait List {
     fn count(&self) -> usize;
     fn item(&self, index: usize) -> View<'_>;
+}
+
+/// A `Vec` to read into.
+#[allow(missing_docs)]
+pub trait GrowingList {
     fn push_blank(&mut self) -> &mut dyn Wire;
     fn drop_last(&mut self);
 }
@@ -133,7 +135,7 @@ impl Member {
     #[inline]
     pub(crate) fn on_the_wire<'f, 'a>(&self, field: &'f View<'a>) -> Option<&'f View<'a>> {
         // Only an empty `Vec` looks absent without being optional.
-        const NO_ITEMS: &View<'_> = &View::List(&Vec::<()>::new());
+        const NO_ITEMS: &View<'_> = &View::List(&NoItems);
         match field {
             View::Absent => (self.role == Role::Required).then_some(NO_ITEMS),
             present => Some(present),
@@ -155,5 +157,17 @@ impl<'a> View<'a> {
             let index = table.position(name)?;
             table.members[index].on_the_wire(&fields[index]).copied()
         })
+    }
+}
+
+struct NoItems;
+
+impl List for NoItems {
+    fn count(&self) -> usize {
+        0
+    }
+
+    fn item(&self, _: usize) -> View<'_> {
+        View::Absent
     }
 }

@@ -1,8 +1,9 @@
-//! `Wire` for the standard types that hold other values, and for `bool` and `()`.
+//! `Wire` for the standard types that hold other values.
 
-use crate::runtime::read::{Reader, read_list, read_object};
-use crate::runtime::table::{Limits, Table, others};
-use crate::runtime::view::{List, Map, Step, View, Wire};
+use crate::runtime::interface::{GrowingList, List, Map, Reader, Step, View, Wire};
+use crate::runtime::read::{read_list, read_object};
+use crate::runtime::rules::table::others;
+use crate::runtime::rules::{Limits, Table};
 use std::collections::BTreeMap;
 
 /// `None` is always an absent member, never `null`.
@@ -75,7 +76,9 @@ impl<T: Wire> List for Vec<T> {
     fn item(&self, index: usize) -> View<'_> {
         self[index].view()
     }
+}
 
+impl<T: Wire> GrowingList for Vec<T> {
     fn push_blank(&mut self) -> &mut dyn Wire {
         // Most lists hold one item, and items are large: `push` alone would reserve four.
         if self.is_empty() {
@@ -128,42 +131,5 @@ impl<T: Wire> Map for BTreeMap<String, T> {
 
     fn drop_entry(&mut self, name: &str) {
         self.remove(name);
-    }
-}
-
-impl Wire for bool {
-    fn blank() -> Self {
-        false
-    }
-
-    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
-        *self = reader.cursor.peek() == b't';
-        match reader.cursor.peek() {
-            b't' => reader.cursor.word("true"),
-            b'f' => reader.cursor.word("false"),
-            _ => reader.wrong_type("a boolean"),
-        }
-    }
-
-    #[inline]
-    fn view(&self) -> View<'_> {
-        View::Boolean(*self)
-    }
-}
-
-/// A value that can only be `null`.
-impl Wire for () {
-    fn blank() -> Self {}
-
-    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
-        match reader.cursor.peek() {
-            b'n' => reader.cursor.word("null"),
-            _ => reader.wrong_type("null"),
-        }
-    }
-
-    #[inline]
-    fn view(&self) -> View<'_> {
-        View::Null
     }
 }

@@ -1,8 +1,8 @@
 //! `JsonSchema` for every type, with its constraints.
 
-use super::json::Node;
-use super::schema::Definition;
-use crate::{Date, Nullable, RawJson, Timestamp};
+use super::definition::Definition;
+use crate::runtime::json::Node;
+use crate::runtime::values::{Date, Nullable, RawJson, Timestamp};
 use ::schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde_json::Value;
 use std::borrow::Cow;

@@ -1,6 +1,7 @@
 //! The tables in which generated code describes its types.
 
-use super::rule::Rule;
+use super::limits::{Limits, limit_setters};
+use super::object::Rule;
 
 /// The members of a struct, in the order of its fields.
 pub struct Table<'t> {
@@ -104,101 +105,4 @@ impl Member {
     }
 }
 
-/// One row of a union's table: which JSON values the variant takes.
-pub struct Case {
-    pub(crate) takes: Takes,
-    /// The limits of a list or map in the variant.
-    pub limits: Limits,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Takes {
-    Boolean,
-    Number,
-    Integer,
-    Text,
-    Array,
-    Object,
-    /// An object in which the member with this name has this JSON value.
-    Tagged(&'static str, &'static str),
-}
-
-macro_rules! cases {
-    ($($name:ident => $takes:ident,)*) => {$(
-        #[doc = concat!("The variant for a JSON ", stringify!($name), ".")]
-        pub const fn $name() -> Case {
-            Case { takes: Takes::$takes, limits: Limits::NONE }
-        }
-    )*};
-}
-
-cases! {
-    boolean => Boolean,
-    number => Number,
-    integer => Integer,
-    string => Text,
-    array => Array,
-    object => Object,
-}
-
-/// The variant for an object whose member `name` has the JSON `value`.
-pub const fn tagged(name: &'static str, value: &'static str) -> Case {
-    Case { takes: Takes::Tagged(name, value), limits: Limits::NONE }
-}
-
-/// What a list or map must meet. Plain `Vec`s and maps cannot carry this themselves.
-#[derive(Clone, Copy)]
-pub struct Limits {
-    pub(crate) min: usize,
-    pub(crate) max: usize,
-    pub(crate) is_unique: bool,
-    inner: Option<&'static Limits>,
-}
-
-impl Limits {
-    /// Any list or map.
-    pub const NONE: Self = Self { min: 0, max: usize::MAX, is_unique: false, inner: None };
-
-    /// The limits of each item or value.
-    pub(crate) fn of_entries(&self) -> &'static Limits {
-        self.inner.unwrap_or(&Self::NONE)
-    }
-}
-
-/// No limits yet, to start a chain of them.
-pub const fn limits() -> Limits {
-    Limits::NONE
-}
-
-/// The same chain of calls sets limits on a member, a case, and `Limits` itself.
-macro_rules! limit_setters {
-    ($($owner:ident $(.$field:ident)?),*) => {$(
-        #[allow(missing_docs)]
-        impl $owner {
-            pub const fn min_items(mut self, count: usize) -> Self {
-                self$(.$field)?.min = count;
-                self
-            }
-            pub const fn max_items(mut self, count: usize) -> Self {
-                self$(.$field)?.max = count;
-                self
-            }
-            pub const fn min_properties(self, count: usize) -> Self {
-                self.min_items(count)
-            }
-            pub const fn max_properties(self, count: usize) -> Self {
-                self.max_items(count)
-            }
-            pub const fn unique_items(mut self) -> Self {
-                self$(.$field)?.is_unique = true;
-                self
-            }
-            pub const fn each(mut self, inner: &'static Limits) -> Self {
-                self$(.$field)?.inner = Some(inner);
-                self
-            }
-        }
-    )*};
-}
-
-limit_setters!(Member.limits, Case.limits, Limits);
+limit_setters!(Member.limits);

@@ -1,12 +1,8 @@
 //! Text, free or with limits.
 
-use super::format::{Spelled, parse_uuid};
 use super::pattern::{Instruction, Run, matches_program, matches_runs};
-use super::{Date, Timestamp};
-use crate::runtime::fault::{Fault, counted};
-use crate::runtime::read::Reader;
-use crate::runtime::table::Limits;
-use crate::runtime::view::{Step, View, Wire};
+use crate::runtime::faults::{Fault, counted};
+use crate::runtime::values::{Date, Spelled, Timestamp, parse_uuid};
 
 /// A limit on text. A pattern comes with its source, for the fault's sake.
 #[derive(Clone, Copy)]
@@ -54,36 +50,4 @@ pub fn check_text(text: &str, rules: &[TextRule]) -> Result<(), Fault> {
         TextRule::Format(_) => parse_uuid(text).and_then(Spelled::strictly),
         _ => Ok(()),
     })
-}
-
-/// Reads text into `target`.
-pub fn read_text(reader: &mut Reader<'_>, target: &mut String, rules: &[TextRule]) -> Step {
-    let start = reader.cursor.at;
-    if let Some(text) = reader.text()? {
-        match check_text(&text, rules) {
-            Ok(()) => *target = text.into_owned(),
-            Err(fault) => reader.fault(reader.since(start), || fault),
-        }
-    }
-    Ok(())
-}
-
-impl Wire for String {
-    fn blank() -> Self {
-        Self::new()
-    }
-
-    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
-        let start = reader.cursor.at;
-        if let Some(text) = reader.text()? {
-            reader.notice_long_text(start, &text);
-            *self = text.into_owned();
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn view(&self) -> View<'_> {
-        View::Text(self)
-    }
 }

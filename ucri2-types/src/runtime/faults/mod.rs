@@ -1,0 +1,17 @@
+//! What is reported: faults, errors, warnings and repairs.
+
+mod error;
+mod fault;
+mod reading;
+mod repair;
+mod subject;
+mod words;
+
+pub(crate) use error::MAX_FAULTS;
+pub use error::{Error, ErrorKind};
+pub use fault::Fault;
+pub(crate) use fault::PlaceMut;
+pub use reading::Reading;
+pub use repair::Repair;
+pub use subject::Subject;
+pub(crate) use words::{Hidden, Printable, counted};

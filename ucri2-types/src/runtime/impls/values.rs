@@ -1,0 +1,119 @@
+//! `Wire` for times, dates, UUIDs, `Nullable` and `RawJson`.
+
+use crate::runtime::faults::{Error, Subject};
+use crate::runtime::interface::{Reader, Step, View, Wire};
+use crate::runtime::read::{from_json, read_format, read_raw};
+use crate::runtime::rules::Limits;
+use crate::runtime::values::{Date, Nullable, RawJson, Timestamp, parse_uuid};
+use std::str::FromStr;
+use uuid::Uuid;
+
+impl Wire for Uuid {
+    fn blank() -> Self {
+        Self::nil()
+    }
+
+    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
+        *self = read_format(reader, parse_uuid)?.unwrap_or_default();
+        Ok(())
+    }
+
+    #[inline]
+    fn view(&self) -> View<'_> {
+        View::Uuid(self)
+    }
+}
+
+impl Wire for Date {
+    fn blank() -> Self {
+        Self::EPOCH
+    }
+
+    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
+        *self = read_format(reader, Self::parse)?.unwrap_or(*self);
+        Ok(())
+    }
+
+    #[inline]
+    fn view(&self) -> View<'_> {
+        View::Date(self)
+    }
+}
+
+impl Wire for Timestamp {
+    fn blank() -> Self {
+        Self::EPOCH
+    }
+
+    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
+        let start = reader.cursor.at;
+        if let Some((time, offset)) = read_format(reader, Self::parse_with_offset)? {
+            *self = time;
+            if offset != 0 {
+                reader.notice_local_time(start);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn view(&self) -> View<'_> {
+        View::Time(self)
+    }
+}
+
+impl<T: Wire> Wire for Nullable<T> {
+    fn blank() -> Self {
+        Self::Null
+    }
+
+    fn read_value(&mut self, reader: &mut Reader<'_>, limits: &Limits) -> Step {
+        if reader.cursor.peek() == b'n' {
+            return reader.cursor.word("null");
+        }
+        let mut value = T::blank();
+        value.read_value(reader, limits)?;
+        *self = Self::Value(value);
+        Ok(())
+    }
+
+    #[inline]
+    fn view(&self) -> View<'_> {
+        self.value().map_or(View::Null, T::view)
+    }
+}
+
+impl Wire for RawJson {
+    fn blank() -> Self {
+        Self(Box::default())
+    }
+
+    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
+        let mut json = String::new();
+        read_raw(reader, &mut json)?;
+        self.0 = json.into();
+        Ok(())
+    }
+
+    #[inline]
+    fn view(&self) -> View<'_> {
+        View::Raw(&self.0)
+    }
+}
+
+impl FromStr for RawJson {
+    type Err = Error;
+
+    fn from_str(json: &str) -> Result<Self, Error> {
+        from_json(Self::blank, json, Subject::Message)
+    }
+}
+
+impl TryFrom<&serde_json::Value> for RawJson {
+    type Error = Error;
+
+    /// Fails only for a value that is over a limit.
+    fn try_from(value: &serde_json::Value) -> Result<Self, Error> {
+        value.to_string().parse()
+    }
+}

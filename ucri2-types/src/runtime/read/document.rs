@@ -1,0 +1,66 @@
+//! Reads and checks a document in one pass, at any level.
+
+use crate::runtime::faults::{Error, ErrorKind, Fault, Reading, Subject};
+use crate::runtime::interface::{Level, Notice, ReadOptions, Reader, Wire};
+use crate::runtime::rules::Limits;
+
+/// The default level's verdict, without the cost of collecting warnings.
+pub(crate) fn from_json<T: Wire>(
+    blank: impl Fn() -> T,
+    text: &str,
+    subject: Subject,
+) -> Result<T, Error> {
+    let mut value = blank();
+    read_into(&mut value, text, ReadOptions::default(), subject, Notice::Nothing)?;
+    Ok(value)
+}
+
+/// The value with its warnings and repairs.
+pub(crate) fn read<T: Wire>(
+    blank: impl Fn() -> T,
+    text: &str,
+    options: ReadOptions,
+    of: Subject,
+) -> Result<Reading<T>, Error> {
+    let notice = match of {
+        Subject::Transport => Notice::Spellings,
+        Subject::Message => Notice::SpellingsAndProse,
+    };
+    let mut value = blank();
+    match read_into(&mut value, text, options, of, notice) {
+        Ok(noticed) => Ok(noticed.map(|()| value)),
+        // Faults that were mended before the fatal one are faults again, so list them too.
+        Err(error) if options.level == Level::Lenient && error.kind() == of.error_kind() => {
+            let options = ReadOptions { level: Level::Default, ..options };
+            let again = read_into(&mut blank(), text, options, of, Notice::Nothing);
+            Err(again.err().unwrap_or(error))
+        }
+        Err(error) => Err(error),
+    }
+}
+
+fn read_into(
+    value: &mut dyn Wire,
+    text: &str,
+    options: ReadOptions,
+    subject: Subject,
+    notice: Notice,
+) -> Result<Reading<()>, Error> {
+    check_size(text, options)?;
+    let mut reader = Reader::new(text, options, notice);
+    let mut read_all = || {
+        value.read_value(&mut reader, &Limits::NONE)?;
+        reader.cursor.finish()
+    };
+    read_all().map_err(|syntax| Error::of_syntax(&syntax, text))?;
+    reader.finish(subject.error_kind())
+}
+
+pub(crate) fn check_size(text: &str, options: ReadOptions) -> Result<(), Error> {
+    if text.len() <= options.max_bytes {
+        return Ok(());
+    }
+    let message =
+        format!("expected a document within the size limit of {} bytes", options.max_bytes);
+    Err(Error::new(ErrorKind::OverLimit, Fault::new("limit", message)))
+}

@@ -1,0 +1,86 @@
+//! What a list or a map must meet.
+
+use super::object::Rule;
+use crate::runtime::faults::{Fault, counted};
+
+/// What a list or map must meet. Plain `Vec`s and maps cannot carry this themselves.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub(crate) min: usize,
+    pub(crate) max: usize,
+    pub(crate) is_unique: bool,
+    pub(super) inner: Option<&'static Limits>,
+}
+
+impl Limits {
+    /// Any list or map.
+    pub const NONE: Self = Self { min: 0, max: usize::MAX, is_unique: false, inner: None };
+
+    /// The limits of each item or value.
+    pub(crate) fn of_entries(&self) -> &'static Limits {
+        self.inner.unwrap_or(&Self::NONE)
+    }
+}
+
+/// No limits yet, to start a chain of them.
+pub const fn limits() -> Limits {
+    Limits::NONE
+}
+
+impl Limits {
+    /// The limits of a map, as the rules of an object.
+    pub(crate) fn as_rules(&self) -> [Rule; 2] {
+        [Rule::MinProperties(self.min), Rule::MaxProperties(self.max)]
+    }
+
+    /// The fault of a list with `count` items, if it has too few or too many.
+    #[inline]
+    pub(crate) fn check_items(&self, count: usize) -> Result<(), Fault> {
+        if count < self.min {
+            Err(Fault::new("minItems", format!("expected at least {}", counted(self.min, "item"))))
+        } else if count > self.max {
+            Err(Fault::new("maxItems", format!("expected at most {}", counted(self.max, "item"))))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+pub(crate) fn repeated_item() -> Fault {
+    Fault::new("uniqueItems", "expected an item that differs from all before it")
+}
+
+/// The same chain of calls sets limits on a member, a case, and `Limits` itself.
+macro_rules! limit_setters {
+    ($($owner:ident $(.$field:ident)?),*) => {$(
+        #[allow(missing_docs)]
+        impl $owner {
+            pub const fn min_items(mut self, count: usize) -> Self {
+                self$(.$field)?.min = count;
+                self
+            }
+            pub const fn max_items(mut self, count: usize) -> Self {
+                self$(.$field)?.max = count;
+                self
+            }
+            pub const fn min_properties(self, count: usize) -> Self {
+                self.min_items(count)
+            }
+            pub const fn max_properties(self, count: usize) -> Self {
+                self.max_items(count)
+            }
+            pub const fn unique_items(mut self) -> Self {
+                self$(.$field)?.is_unique = true;
+                self
+            }
+            pub const fn each(mut self, inner: &'static Limits) -> Self {
+                self$(.$field)?.inner = Some(inner);
+                self
+            }
+        }
+    )*};
+}
+
+pub(super) use limit_setters;
+
+limit_setters!(Limits);
