@@ -4,8 +4,8 @@
 
 use super::Stage;
 use crate::runtime::{Literal, View};
-use crate::standard::corrected_app_id;
-use crate::{MessageType, Uuid};
+use crate::standard::order_of;
+use crate::{Order, Uuid};
 
 /// The order of messages that an app prescribes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,15 +18,16 @@ pub(super) enum Course {
 
 impl Course {
     pub fn of(app_id: &str) -> Option<Self> {
-        Some(match corrected_app_id(app_id) {
-            "incident_transfer"
-            | "incident_transfer_police"
-            | "incident_transfer_with_patient"
-            | "patient_transfer" => Self::Handover,
-            "patient_transport" => Self::Transport,
-            "resource_request" => Self::Resource,
-            "classification_catalogue" | "resource_type_catalogue" => Self::Catalogue,
-            _ => return None,
+        Self::following(order_of(app_id)?)
+    }
+
+    pub fn following(order: Order) -> Option<Self> {
+        Some(match order {
+            Order::Handover => Self::Handover,
+            Order::Transport => Self::Transport,
+            Order::Resources => Self::Resource,
+            Order::Catalogue => Self::Catalogue,
+            Order::Text | Order::Delivery => return None,
         })
     }
 }
@@ -50,26 +51,25 @@ pub(super) fn incident_id(message: View<'_>) -> Option<Uuid> {
 /// The move that a message makes, and the ids of the exchanges that it makes it in.
 pub(super) fn of<'a>(
     course: Course,
-    of: MessageType,
+    role: &str,
     message: View<'a>,
 ) -> Option<(Move<'a>, Vec<String>)> {
     let list = |name| message.get(name).into_iter().flat_map(View::items);
-    let next =
-        match (of.schema_id, text(message, "status").or(text(message, "acknowledgementStatus"))) {
-            ("incident" | "resource_request" | "request", _) => Move::Request(incident_id(message)),
-            ("acknowledgement", Some("accepted")) => Move::Reach(Stage::Accepted),
-            ("acknowledgement", Some("rejected")) => Move::Reach(Stage::Rejected),
-            ("completion", Some("aborted")) => Move::Reach(Stage::Aborted),
-            ("completion", _) => Move::Reach(Stage::Completed),
-            ("response", _) => Move::Reach(Stage::Answered),
-            ("resource_acknowledgement", _) => Move::Provide(
-                list("acknowledgedResources")
-                    .filter_map(|vehicle| text(vehicle, "resourceId"))
-                    .collect(),
-            ),
-            ("resource_deployed", _) => Move::Deploy(text(message, "resourceId")?),
-            _ => return None,
-        };
+    let next = match (role, text(message, "status").or(text(message, "acknowledgementStatus"))) {
+        ("incident" | "resource_request" | "request", _) => Move::Request(incident_id(message)),
+        ("acknowledgement", Some("accepted")) => Move::Reach(Stage::Accepted),
+        ("acknowledgement", Some("rejected")) => Move::Reach(Stage::Rejected),
+        ("completion", Some("aborted")) => Move::Reach(Stage::Aborted),
+        ("completion", _) => Move::Reach(Stage::Completed),
+        ("response", _) => Move::Reach(Stage::Answered),
+        ("resource_acknowledgement", _) => Move::Provide(
+            list("acknowledgedResources")
+                .filter_map(|vehicle| text(vehicle, "resourceId"))
+                .collect(),
+        ),
+        ("resource_deployed", _) => Move::Deploy(text(message, "resourceId")?),
+        _ => return None,
+    };
     let mut ids: Vec<_> = match course {
         Course::Resource => list("requestedResources")
             .chain([message])

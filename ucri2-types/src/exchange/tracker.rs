@@ -3,7 +3,7 @@
 use super::moves::{self, Course, Move};
 use super::{Effect, Exchange, ExchangeKey, OutOfOrder, Reason, Step};
 use crate::runtime::unchecked_json;
-use crate::{AsMessage, Uuid};
+use crate::{AsMessage, Order, Uuid};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Follows any number of exchanges, of any version.
@@ -56,7 +56,13 @@ impl Tracker {
         };
         let effects: Vec<_> = keys.iter().map(judge).collect::<Result<_, _>>()?;
         let step = |(key, effect): (ExchangeKey, Effect)| {
-            let opened = || Some(Exchange::new(key.clone(), Course::of(key.app_id())?, None));
+            let opened = || {
+                Some(Exchange::new(
+                    key.clone(),
+                    Course::following(message.declaration().order()?)?,
+                    None,
+                ))
+            };
             let mut exchange = self.forget(&key).or_else(opened)?;
             exchange.seen.insert(fingerprint);
             if matches!(effect, Effect::Opened | Effect::Advanced) {
@@ -71,8 +77,8 @@ impl Tracker {
 
     /// The move that a message makes, and in which exchanges.
     fn read<'m>(&self, message: &'m dyn AsMessage) -> Option<(Move<'m>, Vec<ExchangeKey>)> {
-        let of = message.message_type();
-        if of.app_id == "notification_text" {
+        let of = message.declaration();
+        if of.order()? == Order::Text {
             let id = moves::incident_id(message.view())?;
             let known = self
                 .by_incident
@@ -81,11 +87,13 @@ impl Tracker {
                 .filter(|(found, _)| *found == id);
             return Some((
                 Move::Note,
-                vec![known.map_or_else(|| ExchangeKey::new(of.app_id, id), |(_, key)| key.clone())],
+                vec![
+                    known.map_or_else(|| ExchangeKey::new(of.app_id(), id), |(_, key)| key.clone()),
+                ],
             ));
         }
-        let (next, ids) = moves::of(Course::of(of.app_id)?, of, message.view())?;
-        Some((next, ids.into_iter().map(|id| ExchangeKey::new(of.app_id, id)).collect()))
+        let (next, ids) = moves::of(Course::following(of.order()?)?, of.role(), message.view())?;
+        Some((next, ids.into_iter().map(|id| ExchangeKey::new(of.app_id(), id)).collect()))
     }
 
     /// Whether the exchange is new.
