@@ -1,36 +1,21 @@
 //! Compares two schema trees by what they accept.
 
 mod compare;
+mod grade;
 mod leaves;
 mod objects;
 mod report;
 mod sides;
 mod words;
 
+pub use grade::Grade;
+
 use compare::{Change, Comparer};
 use sides::Side;
 use std::collections::BTreeSet;
-use std::fmt;
 use std::path::Path;
 use ucri2_codegen::Error;
 use ucri2_codegen::internal::FileId;
-
-/// How much a change asks of a version number, by the standard's rule.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Grade {
-    /// Only wording or layout differs.
-    Same,
-    /// Something optional was added, or a limit widened.
-    Minor,
-    /// A once valid message is refused, or what is required has changed.
-    Major,
-}
-
-impl fmt::Display for Grade {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["same", "minor", "major"][*self as usize])
-    }
-}
 
 /// What changed on the wire between two trees.
 pub struct Comparison {
