@@ -1,16 +1,14 @@
 //! Putting messages into envelopes, and taking them out.
 
 use crate::messages::find_type;
-use crate::runtime::{Cursor, PlaceMut, Subject, check_size, to_json};
+use crate::runtime::{Subject, to_json};
 use crate::transport::v2_0::{
-    ContentType, ErrorBody, ErrorCode, MessageRef, Oid, Payload, ReceiverResponse,
-    ReceiverResponseItem, SenderRequest,
+    Ack, ContentType, MessageRef, Oid, Payload, ReceiverResponseItem, SenderRequest, Timeout,
 };
 use crate::{
-    AnyMessage, AsMessage, Body, Error, ErrorKind, Fault, Message, MessageType, ReadOptions,
-    Reading,
+    AnyMessage, AsMessage, Error, ErrorKind, Fault, Message, MessageType, ReadOptions, Reading,
+    Uuid,
 };
-use std::ops::Range;
 
 impl Payload {
     /// Writes a message into a payload.
@@ -88,12 +86,38 @@ impl Payload {
 }
 
 impl SenderRequest {
-    /// Wraps a message for sending. Sign it afterwards, if your broker asks for that.
+    /// Wraps a message for sending, with nothing but its two addresses.
+    ///
+    /// Unless you go on with [`tracked`](Self::tracked), the broker makes up the `messageId`. If its
+    /// answer is then lost, a second attempt arrives as a second message. It also takes `ack` as
+    /// `NONE` and `timeout` as an hour, so nobody tells you if the message never arrives.
     ///
     /// # Errors
     /// If the message would be invalid.
     pub fn wrap(message: &impl AsMessage, source: Oid, destination: Oid) -> Result<Self, Error> {
         Ok(Self::new(source, Payload::wrap(message)?, vec![destination]))
+    }
+
+    /// Sets what makes a request safe to repeat, and its fate known.
+    ///
+    /// Make a new `message_id` for each message, and keep it for every attempt to send that one.
+    /// `ack` says which delivery reports you want, and `timeout` when the broker is to give up. A
+    /// signature covers none of the three.
+    ///
+    /// ```
+    /// use ucri2_types::incident_transfer::v1_0::Incident;
+    /// use ucri2_types::transport::v2_0::{Ack, SenderRequest, Timeout};
+    /// use ucri2_types::{Message, Uuid};
+    ///
+    /// # let fresh_id = Uuid::from_u128(1);
+    /// let request = SenderRequest::wrap(&Incident::example(), "1.2.1".parse()?, "1.2.2".parse()?)?
+    ///     .tracked(fresh_id, Ack::Nack, Timeout::new(60)?);
+    /// assert_eq!(request.message_id, Some(fresh_id));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn tracked(self, message_id: Uuid, ack: Ack, timeout: Timeout) -> Self {
+        Self { message_id: Some(message_id), ack: Some(ack), timeout: Some(timeout), ..self }
     }
 }
 
@@ -109,78 +133,5 @@ impl ReceiverResponseItem {
     /// What to commit once this envelope, and every one before it, is dealt with.
     pub fn message_ref(&self) -> MessageRef {
         MessageRef::new(self.destination.clone(), self.sequence_id)
-    }
-}
-
-impl ReceiverResponse {
-    /// Reads each envelope of a receive response on its own, so that a faulty one does not cost the
-    /// others. Pointers and spans are those within `text`. Members other than `messages` are not
-    /// judged.
-    ///
-    /// # Errors
-    /// If `text` is not JSON, is over a limit, or has not exactly one list `messages`.
-    pub fn read_each(
-        text: &str,
-        options: impl Into<ReadOptions>,
-    ) -> Result<Vec<Result<Reading<ReceiverResponseItem>, Error>>, Error> {
-        let options = options.into();
-        check_size(text, options)?;
-        let read_item = |(index, item): (usize, Range<usize>)| {
-            let relocate = |(pointer, span): PlaceMut<'_>| {
-                pointer.insert_str(0, &format!("/messages/{index}"));
-                *span = span.take().map(|span| span.start + item.start..span.end + item.start);
-            };
-            let mut result = ReceiverResponseItem::read(&text[item.clone()], options);
-            match &mut result {
-                Ok(reading) => reading.places_mut().for_each(relocate),
-                Err(error) => error.0.faults.iter_mut().map(Fault::place_mut).for_each(relocate),
-            }
-            result
-        };
-        match item_spans(text) {
-            Some(spans) => Ok(spans.into_iter().enumerate().map(read_item).collect()),
-            // The whole reader has the words for what is wrong.
-            None => Self::read(text, ReadOptions { level: crate::Level::Default, ..options })
-                .map(|_| Vec::new()),
-        }
-    }
-}
-
-/// Where each item of `messages` stands, if `text` is a JSON object with just one such list.
-fn item_spans(text: &str) -> Option<Vec<Range<usize>>> {
-    let mut cursor = Some(Cursor::new(text)).filter(|cursor| cursor.peek() == b'{')?;
-    let mut lists = Vec::new();
-    let walked = cursor.each_member(&mut |cursor, key, _| {
-        if key.decode_or_raw() != "messages" {
-            return cursor.skip().map(drop);
-        }
-        let mut spans = Vec::new();
-        let is_list = cursor.peek() == b'[';
-        match is_list {
-            true => cursor.each_item(&mut |item| {
-                item.skip().map(|json| spans.push(item.at - json.len()..item.at))
-            })?,
-            false => drop(cursor.skip()?),
-        }
-        lists.push(is_list.then_some(spans));
-        Ok(())
-    });
-    walked.and_then(|()| cursor.finish()).ok()?;
-    <[_; 1]>::try_from(lists).ok().and_then(|[spans]| spans)
-}
-
-/// The body with which a broker would refuse the same message. It quotes no value.
-impl From<&Error> for ErrorBody {
-    fn from(error: &Error) -> Self {
-        let code = ErrorCode::try_from(i64::from(error.code())).unwrap_or(ErrorCode::Internal);
-        let mut body = Self::new(code, error.kind().to_string());
-        body.message = Some(error.details());
-        body
-    }
-}
-
-impl From<Error> for ErrorBody {
-    fn from(error: Error) -> Self {
-        Self::from(&error)
     }
 }

@@ -1,0 +1,136 @@
+//! One envelope of a receive response, whether or not it can be read.
+
+use super::outline::{member, text_member};
+use crate::runtime::{Subject, from_json};
+use crate::transport::v2_0::{ContentType, MessageRef, Oid, Payload, ReceiverResponseItem};
+use crate::wire::Wire;
+use crate::{Body, Error, Reading, Uuid};
+use std::borrow::Cow;
+use std::fmt;
+use std::ops::Range;
+
+/// One envelope of a receive response, whether or not it can be read.
+///
+/// A broker hands out the same envelope until it is committed, so one that cannot be read must be
+/// committed too. Each method gives its member even then, if that member can be found.
+#[derive(Clone)]
+pub struct FetchedEnvelope<'a> {
+    pub(super) text: Cow<'a, str>,
+    pub(super) start: usize,
+    pub(super) reading: Result<Reading<ReceiverResponseItem>, Error>,
+}
+
+impl FetchedEnvelope<'_> {
+    /// The envelope's JSON text, exactly as it came.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Where [`text`](Self::text) stands in the response, in bytes.
+    pub fn span(&self) -> Range<usize> {
+        self.start..self.start + self.text.len()
+    }
+
+    /// The envelope with its warnings and repairs. Pointers and spans are those in the response.
+    ///
+    /// # Errors
+    /// If the envelope was refused.
+    pub fn reading(&self) -> Result<&Reading<ReceiverResponseItem>, &Error> {
+        self.reading.as_ref()
+    }
+
+    /// The same as [`reading`](Self::reading), to keep.
+    ///
+    /// # Errors
+    /// If the envelope was refused.
+    pub fn into_reading(self) -> Result<Reading<ReceiverResponseItem>, Error> {
+        self.reading
+    }
+
+    /// The same envelope with a copy of its text, to keep after the response is gone.
+    pub fn into_owned(self) -> FetchedEnvelope<'static> {
+        let Self { text, start, reading } = self;
+        FetchedEnvelope { text: text.into_owned().into(), start, reading }
+    }
+
+    /// What to commit once this envelope, and every one before it, is dealt with.
+    pub fn message_ref(&self) -> Option<MessageRef> {
+        Some(MessageRef::new(self.destination()?, self.sequence_id()?))
+    }
+
+    /// Its place in the queue.
+    pub fn sequence_id(&self) -> Option<i64> {
+        self.get("sequenceId", |item| item.sequence_id)
+    }
+
+    /// The id that its sender, or the sender's broker, gave it.
+    pub fn message_id(&self) -> Option<Uuid> {
+        self.get("messageId", |item| item.message_id)
+    }
+
+    /// Who sent it.
+    pub fn source(&self) -> Option<Oid> {
+        self.get("source", |item| item.source.clone())
+    }
+
+    /// Whom it was sent to.
+    pub fn destination(&self) -> Option<Oid> {
+        self.get("destination", |item| item.destination.clone())
+    }
+
+    /// Its signature, unchecked.
+    pub fn signature(&self) -> Option<String> {
+        match &self.reading {
+            Ok(reading) => reading.message.signature.clone(),
+            Err(_) => text_member(&self.text, "signature"),
+        }
+    }
+
+    /// Its payload, if the three names and `data` can be found.
+    ///
+    /// If the envelope was refused, this may differ from what was sent: half a character becomes
+    /// U+FFFD, and `data` that is not a string becomes its JSON text. Use it then to answer the
+    /// sender or to show a dispatcher, not as if it had been read.
+    pub fn payload(&self) -> Option<Cow<'_, Payload>> {
+        match &self.reading {
+            Ok(reading) => Some(Cow::Borrowed(&reading.message.payload)),
+            Err(_) => salvage_payload(member(&self.text, "payload")?).map(Cow::Owned),
+        }
+    }
+
+    fn get<T: Wire>(&self, name: &str, field: impl Fn(&ReceiverResponseItem) -> T) -> Option<T> {
+        let json = match &self.reading {
+            Ok(reading) => return Some(field(&reading.message)),
+            Err(_) => member(&self.text, name)?,
+        };
+        let read = |json| from_json(T::blank, json, Subject::Transport).ok();
+        // A number in quotes has only one meaning.
+        read(json).or_else(|| read(json.strip_prefix('"')?.strip_suffix('"')?))
+    }
+}
+
+fn salvage_payload(text: &str) -> Option<Payload> {
+    if let Ok(payload) = Payload::from_json(text) {
+        return Some(payload);
+    }
+    let name = |name| text_member(text, name);
+    let data = name("data").or_else(|| member(text, "data").map(str::to_owned))?;
+    let content_type = name("contentType").and_then(|text| text.parse().ok());
+    Some(Payload::new(
+        name("appId")?,
+        name("appVersion")?,
+        name("schemaId")?,
+        content_type.unwrap_or(ContentType::Json),
+        data,
+    ))
+}
+
+/// Leaves out the text, which may hold patient data.
+impl fmt::Debug for FetchedEnvelope<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FetchedEnvelope")
+            .field("span", &self.span())
+            .field("reading", &self.reading)
+            .finish_non_exhaustive()
+    }
+}

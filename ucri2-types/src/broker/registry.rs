@@ -1,0 +1,112 @@
+//! What the registry says about a partner: what it takes, and whether it signs.
+
+use crate::runtime::Printable;
+use crate::transport::v2_0::{CommParticipant, ErrorBody, ErrorCode, Oid, Payload, Registry};
+use crate::transport_layer_messages::v1_0::MessageDeliveryStatus;
+use crate::{Message, MessageType};
+use std::fmt;
+
+impl Registry {
+    /// The entry with this address.
+    pub fn participant(&self, oid: &Oid) -> Option<&CommParticipant> {
+        self.comm_participants.iter().find(|participant| participant.id == *oid)
+    }
+
+    /// Says beforehand whether a broker would let `payload` through to `receiver`. The message
+    /// itself is not read.
+    ///
+    /// # Errors
+    /// If the receiver is not listed (470), or as [`CommParticipant::check`].
+    pub fn check(&self, receiver: &Oid, payload: &Payload) -> Result<(), Undeliverable> {
+        self.participant(receiver).ok_or_else(|| Undeliverable::unknown(receiver))?.check(payload)
+    }
+}
+
+impl CommParticipant {
+    /// Whether it owes a signature with each envelope. An entry that does not say so either way does.
+    pub fn signs(&self) -> bool {
+        self.transmits_unsigned_messages != Some(true)
+    }
+
+    /// Whether it takes this message in exactly this version.
+    pub fn takes(&self, of: MessageType) -> bool {
+        self.objection(of.app_id, of.app_version, of.schema_id).is_none()
+    }
+
+    /// Says beforehand whether a broker would let `payload` through to it, as it is.
+    ///
+    /// # Errors
+    /// If it lacks that version of the app (466) or that message (468), or only brokers may send
+    /// the app (467).
+    pub fn check(&self, payload: &Payload) -> Result<(), Undeliverable> {
+        let Payload { app_id, app_version, schema_id, .. } = payload;
+        if payload.is_reserved_for_brokers() {
+            let message = format!("only brokers may send {app_id}");
+            return Err(Undeliverable { code: ErrorCode::ForbiddenApp, message });
+        }
+        let Some(code) = self.objection(app_id, app_version, schema_id) else { return Ok(()) };
+        let name = format!("{app_id}/{app_version}/{schema_id}");
+        let mut message = format!("{} does not take {}", self.id, Printable(&name));
+        let of_app = self.supported_apps.iter().filter(|app| app.app_id == *app_id);
+        let versions: Vec<_> = of_app.map(|app| app.app_version.as_str()).collect();
+        if code == ErrorCode::UnsupportedApp && !versions.is_empty() {
+            message += &format!("; it has that app in {}", Printable(&versions.join(" and ")));
+        }
+        Err(Undeliverable { code, message })
+    }
+
+    fn objection(&self, app_id: &str, app_version: &str, schema_id: &str) -> Option<ErrorCode> {
+        let mut apps = self.supported_apps.iter();
+        match apps.find(|app| app.app_id == app_id && app.app_version == app_version) {
+            None => Some(ErrorCode::UnsupportedApp),
+            Some(app) if app.unsupported_messages.iter().any(|id| id == schema_id) => {
+                Some(ErrorCode::UnsupportedMessage)
+            }
+            Some(_) => None,
+        }
+    }
+}
+
+impl Payload {
+    /// Whether it belongs to the app of delivery reports, which no control room may send (467).
+    pub fn is_reserved_for_brokers(&self) -> bool {
+        self.app_id == MessageDeliveryStatus::TYPE.app_id
+    }
+}
+
+/// Why, going by the registry, a message cannot be sent to a partner. It quotes no patient data.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Undeliverable {
+    code: ErrorCode,
+    message: String,
+}
+
+impl Undeliverable {
+    /// For a receiver that the registry does not list.
+    pub fn unknown(receiver: &Oid) -> Self {
+        let message = format!("the registry does not list {}", Printable(receiver.as_str()));
+        Self { code: ErrorCode::UnknownDestination, message }
+    }
+
+    /// The code with which a broker would refuse the message: 466, 467, 468 or 470.
+    pub fn code(&self) -> ErrorCode {
+        self.code
+    }
+}
+
+impl fmt::Display for Undeliverable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ({})", self.message, self.code)
+    }
+}
+
+impl std::error::Error for Undeliverable {}
+
+/// The body with which a broker would refuse the message.
+impl From<Undeliverable> for ErrorBody {
+    fn from(refusal: Undeliverable) -> Self {
+        let mut body = Self::new(refusal.code, refusal.code.meaning());
+        body.message = Some(refusal.message);
+        body
+    }
+}
