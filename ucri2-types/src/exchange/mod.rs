@@ -1,33 +1,51 @@
 //! Follows requests and their replies.
 //!
-//! Give a [`Tracker`] every message that you send or receive, of either version:
+//! Give a [`Tracker`] every envelope that you send or receive, of any version:
 //!
 //! ```
-//! use ucri2_types::exchange::{Effect, Party, Stage, Tracker};
+//! use ucri2_types::exchange::{Effect, Party, Route, Stage, Tracker};
 //! use ucri2_types::incident_transfer::v1_0::Incident;
+//! use ucri2_types::transport::v2_0::{Oid, SenderRequest};
 //! use ucri2_types::{Message, Timestamp};
 //!
+//! let (us, them): (Oid, Oid) = ("1.2.3.1".parse()?, "1.2.3.2".parse()?);
 //! let incident = Incident::example();
-//! let acceptance = incident.accept(Timestamp::now());
-//!
 //! let mut tracker = Tracker::new();
-//! assert!(tracker.record(&acceptance).is_err(), "this answers nothing yet");
-//! let key = tracker.record(&incident)?.remove(0).key;
-//! tracker.record(&acceptance)?;
-//! assert_eq!(tracker.record(&acceptance)?[0].effect, Effect::Repeated);
+//! let request = SenderRequest::wrap(&incident, us.clone(), them.clone())?;
+//! let key = tracker.record_sent(&request)?.remove(0).key;
+//!
+//! // `record_received` takes an envelope, and this a message that is read already.
+//! let acceptance = incident.accept(Timestamp::now());
+//! assert!(tracker.record_routed(&acceptance, Route::new(&us, &them)).is_err(), "we asked");
+//! tracker.record_routed(&acceptance, Route::new(&them, &us))?;
+//! let again = tracker.record_routed(&acceptance, Route::new(&them, &us))?;
+//! assert_eq!(again[0].effect, Effect::Repeated);
 //!
 //! let exchange = tracker.get(&key).unwrap();
 //! assert_eq!(exchange.stage(), Stage::Accepted);
 //! assert_eq!(exchange.responsible(), Some(Party::Answerer));
-//! # Ok::<(), ucri2_types::exchange::OutOfOrder>(())
+//! assert_eq!(exchange.address(Party::Answerer), Some(&them));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod deliveries;
+mod fingerprint;
+mod key;
 mod moves;
 mod outcome;
+mod recording;
+mod register;
+mod route;
+mod stage;
 mod state;
 mod stored;
+mod stored_parts;
+mod texts;
 mod tracker;
 
-pub use outcome::{Effect, OutOfOrder, Reason, Step};
-pub use state::{Exchange, ExchangeKey, Party, Stage};
+pub use key::ExchangeKey;
+pub use outcome::{Effect, OutOfOrder, Reason, RecordError, Step};
+pub use route::Route;
+pub use stage::{Party, Stage};
+pub use state::Exchange;
 pub use tracker::Tracker;

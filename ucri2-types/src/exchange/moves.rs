@@ -1,104 +1,152 @@
 //! What each message means for an exchange.
 //!
-//! Messages are read by their members' names on the wire, so every version of an app is covered.
+//! Messages are read through their declaration, so every version of every app is covered.
 
-use super::Stage;
+use super::deliveries::EnvelopeId;
+use super::stage::{Course, Stage};
+use crate::messages::Declaration;
 use crate::runtime::{Literal, View};
-use crate::standard::order_of;
-use crate::{Order, Uuid};
+use crate::{AsMessage, Order, Uuid};
 
-/// The order of messages that an app prescribes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Course {
-    Handover,
-    Transport,
-    Resource,
-    Catalogue,
-}
+/// The `statusCode` of a report that an envelope has arrived.
+const DELIVERED: i128 = 200;
 
-impl Course {
-    pub fn of(app_id: &str) -> Option<Self> {
-        Self::following(order_of(app_id)?)
-    }
-
-    pub fn following(order: Order) -> Option<Self> {
-        Some(match order {
-            Order::Handover => Self::Handover,
-            Order::Transport => Self::Transport,
-            Order::Resources => Self::Resource,
-            Order::Catalogue => Self::Catalogue,
-            Order::Text | Order::Delivery => return None,
-        })
-    }
+/// What a message is to the tracker.
+pub(super) enum Event<'a> {
+    /// A request or reply, with the ids of its exchanges.
+    Move {
+        course: Course,
+        next: Move<'a>,
+        ids: Vec<String>,
+    },
+    Text {
+        incident_id: Uuid,
+    },
+    Report {
+        envelope: EnvelopeId,
+        is_delivered: bool,
+    },
 }
 
 pub(super) enum Move<'a> {
-    /// With the incident that it is about.
-    Request(Option<Uuid>),
+    Request {
+        incident_id: Option<Uuid>,
+        /// A request for resources may name none, and then no reply has an id to refer to.
+        is_answerable: bool,
+    },
     Reach(Stage),
     Provide(Vec<&'a str>),
     Deploy(&'a str),
-    Note,
 }
 
-pub(super) fn incident_id(message: View<'_>) -> Option<Uuid> {
-    match message.get("sharedIncidentId")? {
-        View::Uuid(id) => Some(*id),
-        _ => None,
+impl<'a> Event<'a> {
+    /// `None` for a message that is part of no exchange.
+    pub fn of(message: &'a dyn AsMessage) -> Option<Self> {
+        let message = Part { declaration: message.declaration(), view: message.view() };
+        match message.declaration.order()? {
+            Order::Text => Some(Self::Text { incident_id: message.uuid("sharedIncidentId")? }),
+            Order::Delivery => Some(Self::Report {
+                envelope: EnvelopeId::new(
+                    message.uuid("refMessageId")?,
+                    message.text("destination")?,
+                ),
+                is_delivered: message.integer("statusCode")? == DELIVERED,
+            }),
+            order => Self::of_course(Course::of(order)?, message),
+        }
     }
-}
 
-/// The move that a message makes, and the ids of the exchanges that it makes it in.
-pub(super) fn of<'a>(
-    course: Course,
-    role: &str,
-    message: View<'a>,
-) -> Option<(Move<'a>, Vec<String>)> {
-    let list = |name| message.get(name).into_iter().flat_map(View::items);
-    let next = match (role, text(message, "status").or(text(message, "acknowledgementStatus"))) {
-        ("incident" | "resource_request" | "request", _) => Move::Request(incident_id(message)),
-        ("acknowledgement", Some("accepted")) => Move::Reach(Stage::Accepted),
-        ("acknowledgement", Some("rejected")) => Move::Reach(Stage::Rejected),
-        ("completion", Some("aborted")) => Move::Reach(Stage::Aborted),
-        ("completion", _) => Move::Reach(Stage::Completed),
-        ("response", _) => Move::Reach(Stage::Answered),
-        ("resource_acknowledgement", _) => Move::Provide(
-            list("acknowledgedResources")
-                .filter_map(|vehicle| text(vehicle, "resourceId"))
+    fn of_course(course: Course, message: Part<'a>) -> Option<Self> {
+        let mut ids: Vec<_> = match course {
+            Course::Resources => message
+                .items("requestedResources")
+                .chain([message])
+                .filter_map(|part| part.id("resourceRequestId"))
                 .collect(),
-        ),
-        ("resource_deployed", _) => Move::Deploy(text(message, "resourceId")?),
-        _ => return None,
-    };
-    let mut ids: Vec<_> = match course {
-        Course::Resource => list("requestedResources")
-            .chain([message])
-            .filter_map(|part| id(part, "resourceRequestId"))
-            .collect(),
-        Course::Catalogue => vec![id(message, "requestId")?],
-        Course::Handover | Course::Transport => Vec::new(),
-    };
-    // This also follows a request that names no resource, since texts about it may come.
-    if ids.is_empty() {
-        ids.push(incident_id(message)?.to_string());
+            Course::Catalogue => vec![message.id("requestId")?],
+            Course::Handover | Course::Transport => vec![message.id("sharedIncidentId")?],
+        };
+        let is_answerable = !ids.is_empty();
+        // A request that names no resource is followed too, since texts about its incident may come.
+        if !is_answerable {
+            ids.push(message.id("sharedIncidentId")?);
+        }
+        let status = message.text("status").or_else(|| message.text("acknowledgementStatus"));
+        let next = match (message.declaration.role(), status) {
+            ("incident" | "resource_request" | "request", _) => {
+                Move::Request { incident_id: message.uuid("sharedIncidentId"), is_answerable }
+            }
+            ("acknowledgement", Some("accepted")) => Move::Reach(Stage::Accepted),
+            ("acknowledgement", Some("rejected")) => Move::Reach(Stage::Rejected),
+            ("completion", Some("aborted")) => Move::Reach(Stage::Aborted),
+            ("completion", _) => Move::Reach(Stage::Completed),
+            ("response", _) => Move::Reach(Stage::Answered),
+            ("resource_acknowledgement", _) => {
+                let vehicles = message.items("acknowledgedResources");
+                Move::Provide(vehicles.filter_map(|vehicle| vehicle.text("resourceId")).collect())
+            }
+            ("resource_deployed", _) => Move::Deploy(message.text("resourceId")?),
+            _ => return None,
+        };
+        Some(Self::Move { course, next, ids })
     }
-    Some((next, ids))
 }
 
-fn text<'a>(object: View<'a>, name: &str) -> Option<&'a str> {
-    match object.get(name)? {
-        View::Text(text) => Some(text),
-        View::Choice(choice) => match choice.literal {
-            Literal::Text(text) => Some(text),
+/// A message, or an object within it.
+#[derive(Clone, Copy)]
+struct Part<'a> {
+    declaration: Declaration,
+    view: View<'a>,
+}
+
+impl<'a> Part<'a> {
+    fn member(self, name: &str) -> Option<View<'a>> {
+        let mut value = self.declaration.member(self.view, name)?;
+        while let View::Inner(inner, _) = value {
+            value = inner.view();
+        }
+        Some(value)
+    }
+
+    fn items(self, name: &str) -> impl Iterator<Item = Self> + use<'a> {
+        self.member(name).into_iter().flat_map(View::items).map(move |view| Self { view, ..self })
+    }
+
+    fn text(self, name: &str) -> Option<&'a str> {
+        match self.member(name)? {
+            View::Text(text) => Some(text),
+            View::Choice(choice) => match choice.literal {
+                Literal::Text(text) => Some(text),
+                _ => None,
+            },
             _ => None,
-        },
-        _ => None,
+        }
     }
-}
 
-fn id(object: View<'_>, name: &str) -> Option<String> {
-    match object.get(name)? {
-        View::Uuid(id) => Some(id.to_string()),
-        _ => text(object, name).map(str::to_owned),
+    fn integer(self, name: &str) -> Option<i128> {
+        match self.member(name)? {
+            View::Signed(integer) => Some(integer.into()),
+            View::Unsigned(integer) => Some(integer.into()),
+            View::Choice(choice) => match choice.literal {
+                Literal::Integer(integer) => Some(integer.into()),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    fn uuid(self, name: &str) -> Option<Uuid> {
+        match self.member(name)? {
+            View::Uuid(id) => Some(*id),
+            _ => Uuid::try_parse(self.text(name)?).ok(),
+        }
+    }
+
+    fn id(self, name: &str) -> Option<String> {
+        match self.member(name)? {
+            View::Uuid(id) => Some(id.to_string()),
+            View::Signed(_) | View::Unsigned(_) => self.integer(name).map(|id| id.to_string()),
+            _ => self.text(name).map(str::to_owned),
+        }
     }
 }

@@ -1,7 +1,8 @@
 //! What recording a message comes to.
 
-use super::{ExchangeKey, Stage};
-use crate::MessageType;
+use super::key::ExchangeKey;
+use super::stage::{Party, Stage};
+use crate::{Error, MessageType};
 use std::fmt;
 
 /// What a message did to one exchange.
@@ -14,6 +15,8 @@ pub struct Step {
     pub effect: Effect,
     /// Where the exchange stands now.
     pub stage: Stage,
+    /// Who sent the message. `None` for a broker's report, and for a text without addresses.
+    pub sender: Option<Party>,
 }
 
 /// What a message that is in order can do.
@@ -26,10 +29,17 @@ pub enum Effect {
     Advanced,
     /// It agrees with an earlier message, but its content differs. It may hold news.
     Restated,
-    /// The very same message was recorded before. There is nothing to do.
+    /// The same message was recorded before, perhaps with its members in another order, or in
+    /// another version. There is nothing to do.
     Repeated,
     /// It is a text about the exchange's incident.
     Noted,
+    /// It is a broker's report that a message of the exchange has arrived.
+    Delivered,
+    /// It is a broker's report that a message of the exchange has not arrived.
+    NotDelivered,
+    /// It is a broker's report of a failure, but the message is known to have arrived after all.
+    Outdated,
 }
 
 /// A message that does not fit its exchange. The tracker is as it was before.
@@ -44,6 +54,8 @@ pub struct OutOfOrder {
     pub stage: Option<Stage>,
     /// What is wrong.
     pub reason: Reason,
+    /// Who sent the message, as in [`Step::sender`].
+    pub sender: Option<Party>,
 }
 
 /// Why a message is out of order.
@@ -59,6 +71,10 @@ pub enum Reason {
     /// A resource is requested under an id that another in the same request has, or one that is
     /// still open for another incident.
     IdInUse,
+    /// It is a reply, but comes from the control room that asked.
+    WrongSender,
+    /// It has no addresses, and exchanges with several partners have its id.
+    Ambiguous,
 }
 
 impl fmt::Display for Reason {
@@ -68,6 +84,8 @@ impl fmt::Display for Reason {
             Self::SkipsAStep => "skips a step",
             Self::Contradicts => "contradicts an earlier reply",
             Self::IdInUse => "reuses the id of another requested resource",
+            Self::WrongSender => "comes from the control room that asked",
+            Self::Ambiguous => "has no addresses, and fits exchanges with several partners",
         })
     }
 }
@@ -80,3 +98,36 @@ impl fmt::Display for OutOfOrder {
 }
 
 impl std::error::Error for OutOfOrder {}
+
+/// Why an envelope was not recorded. The tracker is as it was before.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum RecordError {
+    /// Its message cannot be read, not even at the lenient level.
+    Unreadable(Error),
+    /// Its message does not fit its exchange.
+    OutOfOrder(OutOfOrder),
+}
+
+impl From<Error> for RecordError {
+    fn from(error: Error) -> Self {
+        Self::Unreadable(error)
+    }
+}
+
+impl From<OutOfOrder> for RecordError {
+    fn from(error: OutOfOrder) -> Self {
+        Self::OutOfOrder(error)
+    }
+}
+
+impl fmt::Display for RecordError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Unreadable(error) => error.fmt(f),
+            Self::OutOfOrder(error) => error.fmt(f),
+        }
+    }
+}
+
+impl std::error::Error for RecordError {}

@@ -1,109 +1,47 @@
 //! One exchange, and the order that its messages must keep.
 
-use super::moves::{Course, Move};
-use super::{Effect, Reason};
+use super::deliveries::{Deliveries, EnvelopeId};
+use super::fingerprint::Fingerprints;
+use super::key::{ExchangeKey, Rooms};
+use super::moves::Move;
+use super::outcome::{Effect, Reason};
+use super::stage::{Course, Party, Stage};
 use crate::Uuid;
-use crate::runtime::Printable;
-use crate::standard::corrected_app_id;
+use crate::transport::v2_0::Oid;
 use std::collections::BTreeSet;
-use std::fmt;
+use std::sync::Arc;
 
-/// Identifies an exchange, whatever the version of its messages.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ExchangeKey {
-    app_id: String,
-    id: String,
-}
-
-impl ExchangeKey {
-    /// The key for an app and its `sharedIncidentId`, `resourceRequestId` or `requestId`. Pass a
-    /// UUID as a [`Uuid`], or in lower case.
-    pub fn new(app_id: &str, id: impl ToString) -> Self {
-        Self { app_id: corrected_app_id(app_id).to_owned(), id: id.to_string() }
-    }
-
-    /// The app, as 1.0 spells it.
-    pub fn app_id(&self) -> &str {
-        &self.app_id
-    }
-
-    /// The id that its messages share.
-    pub fn id(&self) -> &str {
-        &self.id
-    }
-}
-
-impl fmt::Display for ExchangeKey {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}", self.app_id, Printable(&self.id))
-    }
-}
-
-/// Where an exchange stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Stage {
-    /// There is no reply yet.
-    Requested,
-    /// The request is accepted; for a resource, provisionally.
-    Accepted,
-    /// The request is rejected.
-    Rejected,
-    /// Vehicles are named, and not all of them have left.
-    Provided,
-    /// Every named vehicle has left.
-    Deployed,
-    /// The incident ended well.
-    Completed,
-    /// The incident was broken off.
-    Aborted,
-    /// The catalogue was sent.
-    Answered,
-}
-
-crate::__choices!(Stage, Text,
-    Requested: "requested",
-    Accepted: "accepted",
-    Rejected: "rejected",
-    Provided: "provided",
-    Deployed: "deployed",
-    Completed: "completed",
-    Aborted: "aborted",
-    Answered: "answered"
-);
-
-impl fmt::Display for Stage {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{self:?}").to_lowercase())
-    }
-}
-
-/// One of the two control rooms in an exchange.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Party {
-    /// The one that sent the request (A).
-    Asker,
-    /// The one that replies (B).
-    Answerer,
-}
-
-/// A request and the replies to it so far. It holds ids, and no personal data.
+/// A request and the replies to it so far. It holds ids and addresses, and no personal data.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Exchange {
     pub(super) key: ExchangeKey,
+    /// Those of the key, or else those of the first message that had addresses.
+    pub(super) rooms: Option<Arc<Rooms>>,
     pub(super) course: Course,
     pub(super) stage: Stage,
     pub(super) incident_id: Option<Uuid>,
+    pub(super) is_answerable: bool,
     pub(super) awaited: BTreeSet<String>,
     pub(super) deployed: BTreeSet<String>,
-    /// The fingerprints of its messages.
+    /// The fingerprints of its requests and replies.
     pub(super) seen: BTreeSet<u64>,
+    pub(super) deliveries: Deliveries,
 }
 
 impl Exchange {
-    pub(super) fn new(key: ExchangeKey, course: Course, incident_id: Option<Uuid>) -> Self {
-        let (awaited, deployed, seen) = Default::default();
-        Self { key, course, stage: Stage::Requested, incident_id, awaited, deployed, seen }
+    pub(super) fn new(key: ExchangeKey, course: Course) -> Self {
+        Self {
+            rooms: key.rooms.clone(),
+            key,
+            course,
+            stage: Stage::Requested,
+            incident_id: None,
+            is_answerable: true,
+            awaited: BTreeSet::new(),
+            deployed: BTreeSet::new(),
+            seen: BTreeSet::new(),
+            deliveries: Deliveries::default(),
+        }
     }
 
     /// What identifies it.
@@ -121,28 +59,42 @@ impl Exchange {
         self.incident_id
     }
 
-    /// Who is responsible now. An incident or a transport passes to the answerer with its
-    /// acceptance; an incident for which resources are requested never does. `None` for a catalogue.
+    /// The address of one of its control rooms. `None` until a request or reply is recorded with
+    /// addresses.
+    pub fn address(&self, party: Party) -> Option<&Oid> {
+        self.rooms.as_deref().map(|rooms| match party {
+            Party::Asker => &rooms.asker,
+            Party::Answerer => &rooms.answerer,
+        })
+    }
+
+    /// Who is responsible now. `None` for a catalogue.
+    ///
+    /// An incident or a transport passes to the answerer with its acceptance, unless a broker reports
+    /// that the acceptance has not arrived. An incident for which resources are requested never does.
     pub fn responsible(&self) -> Option<Party> {
         match (self.course, self.stage) {
             (Course::Catalogue, _) => None,
-            (Course::Resource, _) | (_, Stage::Requested | Stage::Rejected) => Some(Party::Asker),
+            (Course::Resources, _) | (_, Stage::Requested | Stage::Rejected) => Some(Party::Asker),
+            (_, Stage::Accepted) if self.deliveries.has_lost_acceptance() => Some(Party::Asker),
             _ => Some(Party::Answerer),
         }
     }
 
-    /// Whether the answerer still owes a reply. A completion is optional, and so never owed.
+    /// Whether the answerer still owes a reply. A completion is optional, and so never owed. Nor is
+    /// a reply to a request for resources that names none.
     pub fn awaits_reply(&self) -> bool {
-        matches!(
-            (self.course, self.stage),
-            (_, Stage::Requested | Stage::Provided) | (Course::Resource, Stage::Accepted)
-        )
+        match self.stage {
+            Stage::Requested => self.is_answerable,
+            Stage::Accepted => self.course == Course::Resources,
+            stage => stage == Stage::Provided,
+        }
     }
 
     /// Whether no further reply is to be expected. An accepted incident or transport is not
     /// finished, since a completion or a pickup time may follow.
     pub fn is_finished(&self) -> bool {
-        !matches!(self.stage, Stage::Requested | Stage::Accepted | Stage::Provided)
+        !self.awaits_reply() && self.stage != Stage::Accepted
     }
 
     /// The ids of the vehicles that are named but have not left yet.
@@ -150,19 +102,50 @@ impl Exchange {
         self.awaited.iter().map(String::as_str)
     }
 
-    /// What a message that was not seen before would do.
-    pub(super) fn judge(&self, next: &Move<'_>) -> Result<Effect, Reason> {
+    /// The `messageId` of each message that a broker has reported as not delivered, and that is not
+    /// known to have arrived since.
+    pub fn undelivered(&self) -> impl ExactSizeIterator<Item = Uuid> {
+        self.deliveries.failed.values().copied()
+    }
+
+    pub(super) fn has_seen(&self, message: &Fingerprints) -> bool {
+        message.to_look_for().any(|fingerprint| self.seen.contains(&fingerprint))
+    }
+
+    /// What a message would do.
+    pub(super) fn judge(
+        &self,
+        next: &Move<'_>,
+        message: &Fingerprints,
+        envelope: Option<EnvelopeId>,
+    ) -> Result<Effect, Reason> {
+        let is_asked_anew = matches!((next, self.stage), (Move::Request { .. }, Stage::Rejected))
+            && envelope.is_some_and(|envelope| self.deliveries.is_new_for_request(envelope));
+        if self.has_seen(message) && !is_asked_anew {
+            return Ok(Effect::Repeated);
+        }
+        self.judge_unseen(next)
+    }
+
+    fn judge_unseen(&self, next: &Move<'_>) -> Result<Effect, Reason> {
         use Stage::*;
         match (next, self.stage) {
-            (Move::Note, _) => Ok(Effect::Noted),
-            (Move::Request(_), Rejected) => Ok(Effect::Opened),
-            (Move::Request(incident_id), _) if *incident_id == self.incident_id => {
+            (Move::Request { .. }, Rejected) => Ok(Effect::Opened),
+            (Move::Request { is_answerable: true, .. }, Requested) if !self.is_answerable => {
+                Ok(Effect::Opened)
+            }
+            (Move::Request { incident_id, .. }, _) if *incident_id == self.incident_id => {
                 Ok(Effect::Restated)
             }
-            (Move::Request(_), _) if self.is_finished() => Ok(Effect::Opened),
-            (Move::Request(_), _) => Err(Reason::IdInUse),
+            (Move::Request { .. }, _) if self.is_finished() => Ok(Effect::Opened),
+            (Move::Request { .. }, _) => Err(Reason::IdInUse),
             (Move::Reach(Accepted | Rejected | Answered), Requested) => Ok(Effect::Advanced),
+            // The pickup time follows.
             (Move::Reach(Accepted), Accepted) if self.course == Course::Transport => {
+                Ok(Effect::Advanced)
+            }
+            // A yes is provisional until vehicles are named.
+            (Move::Reach(Rejected), Accepted) if self.course == Course::Resources => {
                 Ok(Effect::Advanced)
             }
             (Move::Reach(reached), stage) if *reached == stage => Ok(Effect::Restated),
@@ -185,23 +168,51 @@ impl Exchange {
         self.awaited.contains(vehicle) || self.deployed.contains(vehicle)
     }
 
-    /// Applies a move that opens or advances the exchange.
-    pub(super) fn apply(&mut self, next: &Move<'_>) {
+    /// Takes a message that was judged to have `effect`. `has_id` says if its envelope has one.
+    pub(super) fn take(
+        &mut self,
+        next: &Move<'_>,
+        effect: Effect,
+        message: &Fingerprints,
+        has_id: bool,
+    ) {
+        self.seen.extend(message.to_keep());
+        if matches!(effect, Effect::Opened | Effect::Advanced) {
+            self.advance(next);
+        }
+        if !has_id {
+            return;
+        }
+        let is_news = effect != Effect::Repeated;
+        match next {
+            Move::Request { .. } if self.stage != Stage::Requested => {}
+            Move::Request { .. } if is_news || self.deliveries.request.is_none() => {
+                self.deliveries.state_request(message.main());
+            }
+            Move::Reach(Stage::Accepted) if self.stage == Stage::Accepted => {
+                self.deliveries.state_acceptance(message.main());
+            }
+            _ => {}
+        }
+    }
+
+    fn advance(&mut self, next: &Move<'_>) {
+        match (next, self.deliveries.request) {
+            (Move::Request { .. }, _) => self.deliveries.reopen(),
+            // A reply shows that the request has arrived.
+            (_, Some(request)) => self.deliveries.confirm(request),
+            (_, None) => {}
+        }
         self.stage = match next {
-            Move::Note => self.stage,
             Move::Reach(stage) => *stage,
-            Move::Request(incident_id) => {
-                self.incident_id = *incident_id;
+            Move::Request { incident_id, is_answerable } => {
+                (self.incident_id, self.is_answerable) = (*incident_id, *is_answerable);
                 self.deployed.clear();
                 Stage::Requested
             }
             Move::Provide(vehicles) => {
-                self.awaited.extend(
-                    vehicles
-                        .iter()
-                        .filter(|&&id| !self.deployed.contains(id))
-                        .map(|&id| id.to_owned()),
-                );
+                let new = vehicles.iter().filter(|&&id| !self.deployed.contains(id));
+                self.awaited.extend(new.map(|&id| id.to_owned()));
                 Stage::Provided
             }
             Move::Deploy(id) => {

@@ -1,7 +1,6 @@
 //! The library, as its users see it. One program, so that it is linked once.
 
 mod ecosystem;
-mod exchange;
 mod json;
 mod lenient;
 mod limits;

@@ -1,0 +1,95 @@
+//! Which messages of one exchange have arrived, and which have not.
+//!
+//! It is known by message, not by envelope, since a message may be sent again in a new envelope.
+
+use super::fingerprint::hash;
+use super::outcome::Effect;
+use crate::Uuid;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// An envelope as a delivery report names it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct EnvelopeId {
+    pub message_id: Uuid,
+    /// The hash of its destination, since a sender may use one id for several partners.
+    pub destination: u64,
+}
+
+impl EnvelopeId {
+    pub fn new(message_id: Uuid, destination: &str) -> Self {
+        Self { message_id, destination: hash(&[destination]) }
+    }
+}
+
+/// Messages stand here by their main fingerprint.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Deliveries {
+    /// The message in each envelope.
+    pub envelopes: BTreeMap<EnvelopeId, u64>,
+    pub arrived: BTreeSet<u64>,
+    /// With the `messageId` that the failure was reported for.
+    pub failed: BTreeMap<u64, Uuid>,
+    /// The request, as it was last stated in an envelope with an id.
+    pub request: Option<u64>,
+    /// Likewise the reply that accepted it.
+    pub acceptance: Option<u64>,
+}
+
+impl Deliveries {
+    /// Takes a broker's report on one of the envelopes.
+    pub fn report(&mut self, envelope: EnvelopeId, is_delivered: bool) -> Option<Effect> {
+        let message = *self.envelopes.get(&envelope)?;
+        if is_delivered {
+            self.confirm(message);
+            return Some(Effect::Delivered);
+        }
+        if self.arrived.contains(&message) {
+            return Some(Effect::Outdated);
+        }
+        self.failed.insert(message, envelope.message_id);
+        Some(Effect::NotDelivered)
+    }
+
+    /// Notes that a message has arrived. That is final: a broker may deliver after a time-out.
+    pub fn confirm(&mut self, message: u64) {
+        self.failed.remove(&message);
+        self.arrived.insert(message);
+    }
+
+    /// Begins again, for a request that is made anew.
+    pub fn reopen(&mut self) {
+        self.failed.clear();
+        for message in [self.request.take(), self.acceptance.take()].into_iter().flatten() {
+            self.arrived.remove(&message);
+        }
+    }
+
+    /// Lets `message` stand for the request, in place of an earlier one that may have failed.
+    pub fn state_request(&mut self, message: u64) {
+        let earlier = self.request.replace(message);
+        self.supersede(earlier, message);
+    }
+
+    /// Lets `message` stand for the acceptance, unless an earlier one stands and has not failed.
+    pub fn state_acceptance(&mut self, message: u64) {
+        if self.acceptance.is_none() || self.has_lost_acceptance() {
+            let earlier = self.acceptance.replace(message);
+            self.supersede(earlier, message);
+        }
+    }
+
+    fn supersede(&mut self, earlier: Option<u64>, message: u64) {
+        if let Some(earlier) = earlier.filter(|earlier| *earlier != message) {
+            self.failed.remove(&earlier);
+        }
+    }
+
+    pub fn has_lost_acceptance(&self) -> bool {
+        self.acceptance.is_some_and(|acceptance| self.failed.contains_key(&acceptance))
+    }
+
+    /// Whether the request is known under other ids than this. A resend keeps its id.
+    pub fn is_new_for_request(&self, envelope: EnvelopeId) -> bool {
+        self.request.is_some() && !self.envelopes.contains_key(&envelope)
+    }
+}

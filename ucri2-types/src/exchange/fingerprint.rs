@@ -1,0 +1,45 @@
+//! How a message is known again without keeping it.
+
+use crate::AsMessage;
+use crate::runtime::unchecked_json;
+
+/// FNV-1a. Fingerprints are stored, so they may not change as the standard library's hashes can.
+pub(super) fn hash(parts: &[&str]) -> u64 {
+    parts.iter().flat_map(|part| part.bytes()).fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
+    })
+}
+
+/// The fingerprints of one message.
+pub(super) struct Fingerprints {
+    /// Of its meaning in its own version, and in each later one.
+    meanings: Vec<u64>,
+    /// Of its text as it is written, which is all that the first stored form knows.
+    text: u64,
+}
+
+impl Fingerprints {
+    pub fn of(message: &dyn AsMessage) -> Self {
+        let (declaration, view) = (message.declaration(), message.view());
+        let meanings = declaration.meanings(view);
+        Self {
+            meanings: meanings.iter().map(|text| hash(&[declaration.role(), text])).collect(),
+            text: hash(&[message.message_type().schema_id, &unchecked_json(view)]),
+        }
+    }
+
+    /// Those to remember.
+    pub fn to_keep(&self) -> impl Iterator<Item = u64> {
+        self.meanings.iter().copied()
+    }
+
+    /// Those of which any makes the message a repeat.
+    pub fn to_look_for(&self) -> impl Iterator<Item = u64> {
+        self.to_keep().chain([self.text])
+    }
+
+    /// The one that stands for the message, whichever version it is sent in.
+    pub fn main(&self) -> u64 {
+        self.meanings.last().copied().unwrap_or(self.text)
+    }
+}

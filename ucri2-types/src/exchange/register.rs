@@ -1,0 +1,123 @@
+//! The exchanges, and the indexes that find one without a search.
+
+use super::deliveries::EnvelopeId;
+use super::key::{ExchangeKey, Rooms};
+use super::state::Exchange;
+use super::texts::Texts;
+use crate::Uuid;
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+type IncidentEntry = (Uuid, Option<Arc<Rooms>>, ExchangeKey);
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Register {
+    // Boxed, since a node of the tree has room for eleven, however few it holds.
+    exchanges: BTreeMap<ExchangeKey, Box<Exchange>>,
+    by_incident: BTreeSet<IncidentEntry>,
+    by_envelope: BTreeSet<(EnvelopeId, ExchangeKey)>,
+    /// Only of incidents that have an exchange.
+    pub texts: BTreeMap<Uuid, Texts>,
+}
+
+impl Register {
+    pub fn all(&self) -> impl ExactSizeIterator<Item = &Exchange> {
+        self.exchanges.values().map(Box::as_ref)
+    }
+
+    pub fn get(&self, key: &ExchangeKey) -> Option<&Exchange> {
+        self.exchanges.get(key).map(Box::as_ref)
+    }
+
+    /// As [`get`](Self::get), and also across keys with and without addresses where only one fits.
+    pub fn find(&self, key: &ExchangeKey) -> Option<&Exchange> {
+        self.get(key).or_else(|| match key.rooms {
+            Some(_) => self.get(&key.with_rooms(None)).filter(|found| found.rooms == key.rooms),
+            None => {
+                let mut fitting = self.with_id(key);
+                fitting.next().filter(|_| fitting.next().is_none())
+            }
+        })
+    }
+
+    /// The exchanges with the app and id of `key`, whatever their rooms. One without any is first.
+    pub fn with_id(&self, key: &ExchangeKey) -> impl Iterator<Item = &Exchange> + use<'_> {
+        let key = key.with_rooms(None);
+        let from_there = self.exchanges.range(key.clone()..).map(|(_, exchange)| exchange.as_ref());
+        from_there.take_while(move |found| found.key.with_rooms(None) == key)
+    }
+
+    /// The exchanges about an incident, starting with those between `rooms`, if there are any.
+    pub fn about(
+        &self,
+        incident_id: Uuid,
+        rooms: Option<Arc<Rooms>>,
+    ) -> impl Iterator<Item = &Exchange> {
+        self.by_incident
+            .range((incident_id, rooms, ExchangeKey::lowest())..)
+            .take_while(move |(found, ..)| *found == incident_id)
+            .filter_map(|(.., key)| self.get(key))
+    }
+
+    /// The keys of the exchanges that an envelope belongs to.
+    pub fn with_envelope(&self, envelope: EnvelopeId) -> Vec<ExchangeKey> {
+        let from_there = self.by_envelope.range((envelope, ExchangeKey::lowest())..);
+        from_there.take_while(|(found, _)| *found == envelope).map(|(_, key)| key.clone()).collect()
+    }
+
+    /// Adds an exchange, unless its key is taken. Says whether it did.
+    pub fn insert(&mut self, exchange: Exchange) -> bool {
+        let Entry::Vacant(place) = self.exchanges.entry(exchange.key.clone()) else { return false };
+        self.by_incident.extend(incident_entry(&exchange));
+        let envelopes = exchange.deliveries.envelopes.keys();
+        self.by_envelope.extend(envelopes.map(|&envelope| (envelope, exchange.key.clone())));
+        place.insert(Box::new(exchange));
+        true
+    }
+
+    /// Changes an exchange. Envelopes are added with [`add_envelope`](Self::add_envelope) alone.
+    pub fn change<R>(
+        &mut self,
+        key: &ExchangeKey,
+        change: impl FnOnce(&mut Exchange) -> R,
+    ) -> Option<R> {
+        let exchange = self.exchanges.get_mut(key)?;
+        let before = incident_entry(exchange);
+        let result = change(exchange);
+        let after = incident_entry(exchange);
+        if after != before {
+            self.by_incident.extend(after);
+            before.into_iter().for_each(|entry| self.leave_incident(&entry));
+        }
+        Some(result)
+    }
+
+    /// Notes that an envelope carries the message with this main fingerprint.
+    pub fn add_envelope(&mut self, key: &ExchangeKey, envelope: EnvelopeId, message: u64) {
+        if let Some(exchange) = self.exchanges.get_mut(key) {
+            exchange.deliveries.envelopes.insert(envelope, message);
+            self.by_envelope.insert((envelope, exchange.key.clone()));
+        }
+    }
+
+    pub fn remove(&mut self, key: &ExchangeKey) -> Option<Exchange> {
+        let exchange = self.exchanges.remove(key)?;
+        incident_entry(&exchange).into_iter().for_each(|entry| self.leave_incident(&entry));
+        for &envelope in exchange.deliveries.envelopes.keys() {
+            self.by_envelope.remove(&(envelope, key.clone()));
+        }
+        Some(*exchange)
+    }
+
+    fn leave_incident(&mut self, entry: &IncidentEntry) {
+        self.by_incident.remove(entry);
+        if self.about(entry.0, None).next().is_none() {
+            self.texts.remove(&entry.0);
+        }
+    }
+}
+
+fn incident_entry(exchange: &Exchange) -> Option<IncidentEntry> {
+    exchange.incident_id.map(|id| (id, exchange.rooms.clone(), exchange.key.clone()))
+}
