@@ -1,14 +1,20 @@
 //! The stages of the pipeline, for the tools that stop halfway or write many files.
 
-pub use crate::load::{File, FileId, Role, Sources, Spot, Tree, UPSTREAM_FILE, child_pointer};
+pub use crate::json::{JsonType, child_pointer, integer, same_value};
+pub use crate::layout::{
+    APPS_FILE, FileId, OVERRIDES_FILE, Place, Role, Spot, UPSTREAM_FILE, version_numbers,
+};
+pub use crate::load::{File, Sources, Tree};
 pub use crate::model::*;
 pub use crate::pattern::Pattern;
 
+use crate::apps::Declared;
 use crate::emit::{self, Target};
+use crate::load::load;
 use crate::normalise::normalise;
 use crate::plan::{Overrides, Plan};
 use crate::problem::{Error, Problem};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 /// A loaded tree, and what it means.
 pub struct Analysis {
@@ -19,6 +25,7 @@ pub struct Analysis {
     /// Each schema that has `examples`, with its node. Filled only by [`Analysis::despite_problems`].
     pub exemplified: Vec<(Spot, NodeId)>,
     overrides: Overrides,
+    declared: Declared,
 }
 
 impl Analysis {
@@ -38,8 +45,9 @@ impl Analysis {
     }
 
     fn new(sources: Sources, with_examples: bool, problems: &mut Vec<Problem>) -> Self {
-        let tree = Tree::load(sources, problems);
+        let tree = load(sources, problems);
         let overrides = Overrides::parse(&tree, problems);
+        let declared = Declared::parse(&tree, problems);
         let spots: Vec<_> = tree
             .spots()
             .filter(|spot| with_examples && tree.json(spot)["examples"].is_array())
@@ -52,15 +60,39 @@ impl Analysis {
                 "there is no message here; expected APP/VERSION/MESSAGE.schema.json",
             ));
         }
-        Self { tree, model, exemplified: spots.into_iter().zip(nodes).collect(), overrides }
+        Self {
+            tree,
+            model,
+            exemplified: spots.into_iter().zip(nodes).collect(),
+            overrides,
+            declared,
+        }
+    }
+
+    /// A model in which every schema of the tree has a node, also one that is only part of another.
+    pub fn model_of_every_schema(&self) -> (Model, HashMap<Spot, NodeId>) {
+        let spots: Vec<_> = self.tree.spots().collect();
+        let (model, nodes) = normalise(&self.tree, &spots, &mut Vec::new());
+        (model, spots.into_iter().zip(nodes).collect())
     }
 
     pub(crate) fn plan(&self) -> Result<Plan<'_>, Error> {
-        Plan::new(&self.tree, &self.model, &self.overrides)
+        Plan::new(&self.tree, &self.model, &self.overrides, &self.declared)
     }
 
     /// The files of `ucri2-types/src/generated/`, by their path within it.
     pub fn library_files(&self) -> Result<BTreeMap<String, String>, Error> {
-        Ok(emit::emit(&self.plan()?, Target::Library).into_files())
+        self.library().map(|(files, _)| files)
+    }
+
+    /// What does not stop the generator but should be known, such as a version without replies.
+    pub fn notes(&self) -> Vec<Problem> {
+        self.plan().map(|plan| plan.notes).unwrap_or_default()
+    }
+
+    /// [`library_files`](Self::library_files) and [`notes`](Self::notes), for the cost of one.
+    pub fn library(&self) -> Result<(BTreeMap<String, String>, Vec<Problem>), Error> {
+        let plan = self.plan()?;
+        Ok((emit::emit(&plan, Target::Library).into_files(), plan.notes))
     }
 }

@@ -17,7 +17,10 @@
 //! Every keyword is enforced or refused. A refusal names the file, the place and the cause.
 
 // The pipeline: load -> normalise -> plan (names, and shapes from typify) -> emit.
+mod apps;
 mod emit;
+mod json;
+mod layout;
 mod load;
 mod model;
 mod normalise;
@@ -42,7 +45,9 @@ pub fn build(schemas: impl AsRef<Path>) -> Result<(), Error> {
     println!("cargo::rerun-if-changed={}", schemas.display());
     let unset = || Problem::new("OUT_DIR", "", "not set; outside a build script, call `generate`");
     let path = Path::new(&std::env::var_os("OUT_DIR").ok_or_else(unset)?).join("ucri2.rs");
-    std::fs::write(&path, generate(schemas)?)
+    let (source, notes) = generate_with_notes(schemas)?;
+    notes.iter().for_each(|note| println!("cargo::warning={note}"));
+    std::fs::write(&path, source)
         .map_err(|error| Problem::new(path.display(), "", error.to_string()).into())
 }
 
@@ -51,8 +56,13 @@ pub fn build(schemas: impl AsRef<Path>) -> Result<(), Error> {
 /// # Errors
 /// With every problem in the tree.
 pub fn generate(schemas: impl AsRef<Path>) -> Result<String, Error> {
-    let analysis = Analysis::of(Sources::read(schemas.as_ref())?)?;
-    Ok(emit::emit(&analysis.plan()?, Target::OtherCrate).into_one_file())
+    generate_with_notes(schemas.as_ref()).map(|(source, _)| source)
+}
+
+fn generate_with_notes(schemas: &Path) -> Result<(String, Vec<Problem>), Error> {
+    let analysis = Analysis::of(Sources::read(schemas)?)?;
+    let plan = analysis.plan()?;
+    Ok((emit::emit(&plan, Target::OtherCrate).into_one_file(), plan.notes))
 }
 
 /// What `ucri2-build-tools` needs. It is no part of this crate's promise of compatibility.

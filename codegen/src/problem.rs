@@ -43,7 +43,8 @@ impl Error {
     }
 
     /// Fails if there are `problems`.
-    pub(crate) fn unless_empty(mut problems: Vec<Problem>) -> Result<(), Self> {
+    #[doc(hidden)]
+    pub fn unless_empty(mut problems: Vec<Problem>) -> Result<(), Self> {
         problems.sort();
         problems.dedup();
         if problems.is_empty() { Ok(()) } else { Err(Self(problems)) }

@@ -79,12 +79,14 @@ pub mod wire;
 #[allow(unused_imports)]
 pub use broker::*;
 pub use generated::*;
-pub use messages::{AsMessage, Body, Message, MessageType, Order};
+pub use messages::{
+    AsMessage, Body, IncidentView, Message, MessageType, Order, Outcome, Place, Upgrade,
+};
 pub use runtime::{
     Date, Error, ErrorKind, Fault, Level, Nullable, RawJson, ReadOptions, Reading, Repair,
     Timestamp, Uuid, reveal,
 };
-pub use standard::Upgrade;
+pub use standard::AnyIncident;
 
 #[cfg(doctest)]
 #[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]

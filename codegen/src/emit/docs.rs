@@ -14,8 +14,12 @@ pub(super) fn doc(about: &About, fallback: &str, notes: &[String]) -> TokenStrea
         .flatten()
         .find(|text| !text.trim().is_empty());
     let mut text = worded.map_or(fallback, |text| text.trim()).to_owned();
-    for note in notes {
-        text += if text.ends_with(['.', '!', '?']) { " " } else { ". " };
+    for (index, note) in notes.iter().enumerate() {
+        text += match (index == 0 && text.contains("\n\n"), text.ends_with(['.', '!', '?'])) {
+            (true, _) => "\n\n",
+            (_, true) => " ",
+            (_, false) => ". ",
+        };
         text += note;
     }
     plain(&text)

@@ -3,7 +3,8 @@
 use super::docs;
 use super::file::File;
 use super::print::{ident, items, table};
-use crate::model::{JsonType, NodeId, Union, integer};
+use crate::json::{JsonType, integer};
+use crate::model::{NodeId, Union};
 use proc_macro2::Literal;
 use quote::quote;
 use serde_json::Value;

@@ -1,8 +1,9 @@
 //! The Rust file for one schema file, and what all kinds of type in it need.
 
+use super::docs;
 use super::print::{ident, items};
-use super::{Target, docs};
-use crate::load::{FileId, Role};
+use super::source::Target;
+use crate::layout::{FileId, Role};
 use crate::model::{Kind, NodeId};
 use crate::plan::{Form, Module, Plan, Shape};
 use proc_macro2::{Ident, Literal, TokenStream};

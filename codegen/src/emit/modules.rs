@@ -2,14 +2,16 @@
 
 use super::file::{self, runtime_path};
 use super::print::{ident, items};
-use super::{Source, Target, docs, schemas};
-use crate::load::{FileId, Role};
+use super::source::{Source, Target};
+use super::{apps, docs, schemas};
+use crate::layout::{FileId, Role};
 use crate::plan::{Module, ModuleId, Plan, Reexport};
 use proc_macro2::TokenStream;
 use quote::quote;
 use std::collections::BTreeSet;
 
 pub(crate) fn emit(plan: &Plan<'_>, target: Target) -> Source {
+    let runtime = runtime_path(target).to_string().replace(' ', "");
     let mut root = Source {
         body: items(quote!(
             pub use self::any_message::AnyMessage;
@@ -31,11 +33,9 @@ pub(crate) fn emit(plan: &Plan<'_>, target: Target) -> Source {
             _ => format!("the messages of the app {app}"),
         };
         if root.children.last().is_none_or(|last| last.name != module.path[0]) {
-            root.children.push(public(
-                &module.path[0],
-                &format!("T{}.", &subject[1..]),
-                id.app.clone(),
-            ));
+            let mut app = public(&module.path[0], &format!("T{}.", &subject[1..]), id.app.clone());
+            app.body = apps::source(plan, &id.app, &runtime);
+            root.children.push(app);
         }
         let mut version = public(
             &module.path[1],
@@ -43,6 +43,7 @@ pub(crate) fn emit(plan: &Plan<'_>, target: Target) -> Source {
             format!("{}/{}", id.app, id.version),
         );
         fill_version(&mut version, plan, module, target);
+        version.body.extend(plan.replies.get(id).map(|replies| apps::replies(replies, &runtime)));
         if let Some(app) = root.children.last_mut() {
             app.children.push(version);
         }

@@ -20,6 +20,10 @@ fn expression(tokens: TokenStream) -> String {
     lines[1..lines.len() - 1].join("\n")
 }
 
+pub(super) fn one_line_expression(tokens: TokenStream) -> String {
+    one_line(expression(tokens).lines())
+}
+
 /// A call of one of the runtime's macros: `wire::name!(subject where rules);`.
 ///
 /// prettyplease would wrap a macro's body like prose, so its parts are formatted as expressions.
@@ -27,8 +31,7 @@ fn expression(tokens: TokenStream) -> String {
 pub(super) fn table(name: &str, subject: TokenStream, rules: &[TokenStream]) -> String {
     let head = format!("wire::{name}!({}", expression(subject));
     // A compiled pattern is not for reading step by step, so it gets one line however long.
-    let rules: Vec<_> =
-        rules.iter().map(|rule| one_line(expression(rule.clone()).lines())).collect();
+    let rules: Vec<_> = rules.iter().cloned().map(one_line_expression).collect();
     let in_a_row = format!(" where {});", rules.join(", "));
     if rules.is_empty() {
         format!("{head});\n")
@@ -40,7 +43,7 @@ pub(super) fn table(name: &str, subject: TokenStream, rules: &[TokenStream]) -> 
 }
 
 /// An `impl` of constructors. prettyplease gives each field of even a short `Self { … }` a line,
-/// so those that fit on one are joined again.
+/// and each parameter too, so those that fit on one are joined again.
 pub(super) fn constructors(name: &Ident, functions: &[TokenStream]) -> String {
     let function = |tokens| {
         let block = items(quote!(impl #name { #tokens }));
@@ -52,6 +55,12 @@ pub(super) fn constructors(name: &Ident, functions: &[TokenStream]) -> String {
         let joined = format!("        {}", one_line(lines[body.clone()].iter().copied()));
         if joined.len() <= MAX_WIDTH {
             lines.splice(body, [joined.as_str()]);
+        }
+        let (first, last) = (lines.iter().position(|line| line.ends_with('(')), start - 1);
+        let parameters = first.filter(|&first| first < last).map_or(0..0, |first| first..start);
+        let signature = format!("    {}", one_line(lines[parameters.clone()].iter().copied()));
+        if !parameters.is_empty() && signature.len() <= MAX_WIDTH {
+            lines.splice(parameters, [signature.as_str()]);
         }
         lines.join("\n")
     };

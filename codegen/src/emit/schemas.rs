@@ -16,9 +16,9 @@ pub(super) fn json(plan: &Plan<'_>, module: &Module) -> String {
                 .collect();
             tail += &format!(",\"properties\":{{{}}}", lines.join(","));
         }
-        tail.extend(plan.examples.get(&id).map(|example| {
-            format!("{}\n  \"examples\":[{example}]", if schema.is_empty() { "" } else { "," })
-        }));
+        schema.extend(
+            plan.examples.get(&id).map(|example| ("examples".to_owned(), json!([example]))),
+        );
         let head = Value::Object(schema).to_string();
         format!(",{}:{}{tail}}}\n", json!(plan.types[&id].name), &head[..head.len() - 1])
     };

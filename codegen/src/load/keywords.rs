@@ -1,7 +1,6 @@
 //! The table of keywords. Each one is enforced, an annotation, or refused; none is ignored.
 
-use super::child_pointer;
-use crate::model::{JsonType, integer};
+use crate::json::{JsonType, child_pointer, integer};
 use crate::pattern::Pattern;
 use serde_json::Value;
 

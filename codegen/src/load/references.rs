@@ -1,6 +1,7 @@
 //! Finds the target of each `$ref`, within the tree and never beyond it.
 
-use super::{Spot, Tree};
+use super::tree::Tree;
+use crate::layout::Spot;
 use crate::problem::Problem;
 use percent_encoding::percent_decode_str;
 use std::collections::{HashMap, HashSet};

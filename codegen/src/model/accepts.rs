@@ -1,7 +1,7 @@
 //! Judges a value by the model, as the strict level of the generated code would.
 
-use super::{Count, JsonType, Kind, List, Model, NodeId, Object, Union, integer, same_value};
-use crate::load::child_pointer;
+use super::{Count, Kind, List, Model, NodeId, Object, Union};
+use crate::json::{JsonType, child_pointer, integer, same_value};
 use serde_json::{Map, Value};
 
 /// A rule that a value breaks.

@@ -6,7 +6,6 @@ mod number;
 mod presence;
 mod sample;
 mod text;
-mod value;
 
 pub use accepts::Violation;
 pub use format::Format;
@@ -14,12 +13,11 @@ pub use number::{Bound, Integers, Range, relation};
 pub use presence::Rule;
 pub use sample::Sampler;
 pub use text::{Search, Text};
-pub use value::{JsonType, integer, same_value};
 
-use crate::load::{FileId, Spot};
+use crate::json::JsonType;
+use crate::layout::{FileId, Place, Spot};
 use serde_json::Value;
 use std::collections::{BTreeMap, HashSet};
-use std::fmt;
 use std::ops::Index;
 
 /// A whole tree.
@@ -118,39 +116,6 @@ impl Model {
             Kind::Values(values) if values.len() == 1 => values.first(),
             _ => None,
         }
-    }
-}
-
-/// Where something is defined. A bundled copy of a building block counts as that block.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Place {
-    /// The file.
-    pub file: FileId,
-    /// The JSON pointer within it.
-    pub pointer: String,
-}
-
-impl Place {
-    /// The way from the file's root: each schema's pointer, its keyword, and its name or index there.
-    pub fn steps(&self) -> Vec<(&str, &str, String)> {
-        let (mut parts, mut steps, mut length) = (self.pointer.split('/').skip(1), Vec::new(), 0);
-        while let Some(keyword) = parts.next() {
-            let has_key = !matches!(keyword, "items" | "additionalProperties" | "not");
-            let key = has_key.then(|| parts.next()).flatten();
-            length += 1 + keyword.len() + key.map_or(0, |key| 1 + key.len());
-            steps.push((
-                &self.pointer[..length],
-                keyword,
-                key.unwrap_or_default().replace("~1", "/").replace("~0", "~"),
-            ));
-        }
-        steps
-    }
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}{}", self.file, if self.pointer.is_empty() { "" } else { "#" }, self.pointer)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Makes up small valid values: for a message that has no example, and to prove a change.
 
-use super::{Kind, List, Model, NodeId, Object, same_value};
+use super::{Kind, List, Model, NodeId, Object};
+use crate::json::same_value;
 use serde_json::{Map, Value, json};
 use std::collections::HashMap;
 

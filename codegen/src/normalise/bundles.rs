@@ -1,11 +1,12 @@
-//! Gives the bundled layout the same types as the one with separate building blocks.
+//! Decides which type a message's own copy of a building block is.
 //!
-//! A bundled file carries its own copy of each block, as `$defs/NAME.schema.json`. Copies that
-//! agree become one node, placed where the block's own file would be.
+//! A bundled file carries a copy of each block, as `$defs/NAME.schema.json`. A copy with the rules
+//! of a block in the same MAJOR version is that block. Any other is the app's own, so that what
+//! comes in for one app changes nothing for another.
 
 use super::Normaliser;
-use crate::load::{FileId, Role, Spot};
-use crate::model::{About, Kind, Model, NodeId, Place};
+use crate::layout::{FileId, Place, Role, Spot, version_numbers};
+use crate::model::{About, Kind, Model, NodeId};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
@@ -35,24 +36,44 @@ impl Normaliser<'_> {
 
 pub(super) fn share(model: &mut Model, copies: Copies) {
     let mut replacements = HashMap::new();
-    let mut moves: HashMap<FileId, Vec<(Place, FileId)>> = HashMap::new();
+    let mut moves: HashMap<FileId, Vec<(Place, Place)>> = HashMap::new();
+    let mut blocks: Vec<_> = model.blocks.iter().map(|(file, &id)| (file.clone(), id)).collect();
+    // The copies that are types of their own, by the name of their block.
+    let mut own_copies: Vec<(String, Place, NodeId)> = Vec::new();
+    let mut copies: Vec<_> = copies.into_iter().collect();
+    copies.sort_by_cached_key(|(block, _)| version_numbers(&block.version));
     for (block, copies) in copies {
-        let original =
-            model.blocks.get(&block).copied().unwrap_or_else(|| most_common(model, &copies));
+        if is_made_of_copies(model, &block) {
+            blocks.push((block.clone(), most_common(model, &copies)));
+        }
+        let originals = originals(model, &blocks, &block);
         for (place, copy) in copies {
-            let Some(pairs) = pair_up(model, copy, original) else { continue };
+            let of_app = own_copies.iter().filter(|(name, other, _)| {
+                *name == block.name
+                    && other.file.app == place.file.app
+                    && major(&other.file) == major(&place.file)
+            });
+            let found = of_app
+                .map(|(_, place, id)| (place.clone(), *id))
+                .chain(originals.iter().cloned())
+                .find_map(|(home, original)| Some((home, pair_up(model, copy, original)?)));
+            let Some((home, pairs)) = found else {
+                own_copies.push((block.name.clone(), place, copy));
+                continue;
+            };
             replacements.extend(
                 pairs.into_iter().filter(|(from, to)| {
                     from != to && inside(&model[*from].place, &place).is_some()
                 }),
             );
-            moves.entry(place.file.clone()).or_default().push((place, block.clone()));
+            moves.entry(place.file.clone()).or_default().push((place, home));
         }
     }
     let moved = |place: &mut Place| {
         let mut copies = moves.get(&place.file).into_iter().flatten();
-        if let Some(new) = copies.find_map(|(copy, block)| {
-            Some(Place { file: block.clone(), pointer: inside(place, copy)?.to_owned() })
+        if let Some(new) = copies.find_map(|(copy, home)| {
+            let pointer = format!("{}{}", home.pointer, inside(place, copy)?);
+            Some(Place { file: home.file.clone(), pointer })
         }) {
             *place = new;
         }
@@ -71,6 +92,40 @@ pub(super) fn share(model: &mut Model, copies: Copies) {
             object.members.iter_mut().flat_map(|member| &mut member.declared_in).for_each(moved);
         }
     }
+}
+
+fn major(file: &FileId) -> Option<u64> {
+    version_numbers(&file.version).first().copied()
+}
+
+/// Whether `other` is a block of this name, in this or an earlier version of the same MAJOR.
+fn precedes(other: &FileId, block: &FileId) -> bool {
+    other.name == block.name
+        && major(other) == major(block)
+        && version_numbers(&other.version) <= version_numbers(&block.version)
+}
+
+/// Whether the copies have to stand in for the block's file: in a tree of bundled files alone, or
+/// in a version that has files for other blocks.
+fn is_made_of_copies(model: &Model, block: &FileId) -> bool {
+    let mut files = model.blocks.keys();
+    model.blocks.is_empty()
+        || (files.clone().any(|file| file.version == block.version)
+            && !files.any(|file| precedes(file, block)))
+}
+
+/// The blocks that a copy of `block` may be, oldest first. A later file for the copy's own version
+/// is not among them, since another app may have brought it.
+fn originals(model: &Model, blocks: &[(FileId, NodeId)], block: &FileId) -> Vec<(Place, NodeId)> {
+    let mut found: Vec<_> = blocks.iter().filter(|(file, _)| precedes(file, block)).collect();
+    found.sort_by_cached_key(|(file, _)| version_numbers(&file.version));
+    if model.blocks.is_empty() {
+        found.retain(|(file, _)| file == block);
+    } else if found.len() > 1 {
+        found.retain(|(file, _)| file != block);
+    }
+    let home = |file: &FileId| Place { file: file.clone(), pointer: String::new() };
+    found.into_iter().map(|(file, id)| (home(file), *id)).collect()
 }
 
 /// The pointer from `outer` to `place`, if `place` is in it.

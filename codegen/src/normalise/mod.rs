@@ -6,8 +6,10 @@ mod parts;
 mod scalars;
 mod settle;
 
-use crate::load::{Role, Spot, Tree};
-use crate::model::{Document, JsonType, Kind, List, Model, Node, NodeId, Place, Union, same_value};
+use crate::json::{JsonType, same_value};
+use crate::layout::{Place, Role, Spot};
+use crate::load::Tree;
+use crate::model::{Document, Kind, List, Model, Node, NodeId, Union};
 use crate::problem::Problem;
 use parts::{Chosen, Part};
 use serde_json::Value;

@@ -2,7 +2,7 @@
 
 use super::Normaliser;
 use super::parts::{self, Chosen, Part};
-use crate::load::Spot;
+use crate::layout::Spot;
 use crate::model::{Kind, Member, Object, Rule};
 use serde_json::Value;
 use std::collections::HashSet;

@@ -1,8 +1,10 @@
 //! The schemas that all hold for one value: one, and whatever it takes in by `$ref` and `allOf`.
 
 use super::Normaliser;
-use crate::load::{Spot, is_annotation};
-use crate::model::{About, Count, JsonType, integer};
+use crate::json::{JsonType, integer};
+use crate::layout::Spot;
+use crate::load::is_annotation;
+use crate::model::{About, Count};
 use serde_json::Value;
 use std::collections::BTreeMap;
 

@@ -2,8 +2,9 @@
 
 use super::Normaliser;
 use super::parts::{self, Part};
-use crate::load::Spot;
-use crate::model::{Bound, Format, Integers, Kind, Range, Text, integer};
+use crate::json::integer;
+use crate::layout::Spot;
+use crate::model::{Bound, Format, Integers, Kind, Range, Text};
 use crate::pattern::Pattern;
 use serde_json::Value;
 

@@ -1,7 +1,8 @@
 //! What can only be decided once every node exists: fixed values, unions and endless types.
 
 use super::Normaliser;
-use crate::model::{JsonType, Kind, Model, Node, NodeId, Union, same_value};
+use crate::json::{JsonType, same_value};
+use crate::model::{Kind, Model, Node, NodeId, Union};
 use serde_json::Value;
 use std::collections::HashSet;
 

@@ -2,18 +2,24 @@
 
 mod modules;
 mod names;
+mod naming;
 mod overrides;
-mod shapes;
+mod replies;
+mod shape;
 mod types;
+mod typify;
 
 pub(crate) use modules::{Module, ModuleId, Reexport};
 pub(crate) use overrides::Overrides;
-pub(crate) use shapes::Shape;
+pub(crate) use replies::Replies;
+pub(crate) use shape::Shape;
 pub(crate) use types::{Form, RustType};
 
-use crate::load::{FileId, Tree};
+use crate::apps::{App, Declared, apps};
+use crate::layout::FileId;
+use crate::load::Tree;
 use crate::model::{Model, NodeId, Sampler};
-use crate::problem::Error;
+use crate::problem::{Error, Problem};
 use serde_json::Value;
 use std::collections::{BTreeMap, HashMap};
 
@@ -25,16 +31,27 @@ pub(crate) struct Plan<'m> {
     pub modules: BTreeMap<ModuleId, Module>,
     /// Each message's variant in `AnyMessage`.
     pub any_variants: Vec<(&'m FileId, String)>,
+    pub apps: Vec<App<'m>>,
+    pub replies: HashMap<ModuleId, Replies>,
+    /// What does not stop the generator, but should be known.
+    pub notes: Vec<Problem>,
     /// A valid value of each document.
     pub examples: HashMap<NodeId, Value>,
     pub least_depths: HashMap<NodeId, Option<usize>>,
 }
 
 impl<'m> Plan<'m> {
-    pub fn new(tree: &Tree, model: &'m Model, overrides: &Overrides) -> Result<Self, Error> {
-        let mut types = types::plan(model, overrides);
+    pub fn new(
+        tree: &Tree,
+        model: &'m Model,
+        overrides: &Overrides,
+        declared: &Declared,
+    ) -> Result<Self, Error> {
+        let mut notes = Vec::new();
+        let apps = apps(tree, model, declared, &mut notes);
+        let mut types = naming::types(model, overrides, &apps);
         let mut problems: Vec<_> = overrides.unused(tree).collect();
-        if let Err(error) = shapes::fill(model, &mut types) {
+        if let Err(error) = typify::fill(model, &mut types) {
             problems.push(tree.problem_in(
                 "",
                 "",
@@ -56,7 +73,22 @@ impl<'m> Plan<'m> {
         Error::unless_empty(problems)?;
         let modules = modules::plan(model, &types);
         let any_variants = modules::any_variants(model, &modules);
+        let mut replies = HashMap::new();
+        for (app, order) in apps.iter().filter_map(|app| Some((app, app.order?))) {
+            for files in &app.versions {
+                let id = ModuleId::of(files[0]);
+                let module = &modules[&id];
+                let version = replies::Version { model, types: &types, module, app, files };
+                let (found, note) = version.replies(order);
+                let folder = format!("{}/{}", id.app, id.version);
+                notes.extend(note.map(|note| tree.problem_in(&folder, "", note)));
+                replies.extend(found.map(|found| (id, found)));
+            }
+        }
         Ok(Self {
+            apps,
+            replies,
+            notes,
             model,
             types,
             modules,

@@ -2,7 +2,7 @@
 
 use super::names::{Claim, Rank, Spelling, Style, assign, type_part};
 use super::types::RustType;
-use crate::load::{FileId, Role};
+use crate::layout::{FileId, Role};
 use crate::model::{Model, NodeId};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
@@ -93,12 +93,21 @@ fn bring_into_scope(
         .reachable(own)
         .into_iter()
         .filter(|id| types.contains_key(id) && !module.names.contains_key(id));
-    let files: BTreeSet<_> = reached.map(|id| &model[id].place.file).collect();
+    let reached: HashSet<_> = reached.collect();
+    let files: BTreeSet<_> = reached.iter().map(|&id| &model[id].place.file).collect();
+    let own_blocks: HashSet<_> =
+        module.names.keys().filter_map(|&id| Some(model[id].place.in_block()?.file.name)).collect();
+    let app = module.files.keys().next().map(|file| file.app.clone());
     for file in files {
         let ids = &by_file[file];
-        let has_clash = ids.iter().any(|id| taken.contains(&types[id].name));
+        // Of a file that this version replaces, only the parts that it still uses.
+        let is_replaced = match file.role() {
+            Role::Block => own_blocks.contains(&file.name),
+            _ => Some(&file.app) == app.as_ref(),
+        };
+        let has_clash = is_replaced || ids.iter().any(|id| taken.contains(&types[id].name));
         module.reexports.extend((!has_clash).then(|| Reexport::File(file.clone())));
-        for &id in ids {
+        for &id in ids.iter().filter(|id| !is_replaced || reached.contains(id)) {
             let mut name = types[&id].name.clone();
             while !taken.insert(name.clone()) {
                 name += "Block";

@@ -209,6 +209,12 @@ impl Claim {
     pub fn named(name: String, identity: impl ToString, rank: Rank) -> Self {
         Self { identity: identity.to_string(), wishes: vec![name], rank }
     }
+
+    /// The same claim, with a name to fall back on.
+    pub fn or(mut self, name: String) -> Self {
+        self.wishes.push(name);
+        self
+    }
 }
 
 /// A different name for each claim in one scope.

@@ -1,8 +1,9 @@
 //! The side file: better Rust names, and the members that are safe to log.
 
 use super::names::Style;
-use crate::load::{SIDE_FILE, Tree, child_pointer};
-use crate::model::Place;
+use crate::json::child_pointer;
+use crate::layout::{FileId, OVERRIDES_FILE, Place};
+use crate::load::Tree;
 use crate::problem::Problem;
 use serde::Deserialize;
 use serde_json::Value;
@@ -79,9 +80,12 @@ impl Overrides {
     pub fn parse(tree: &Tree, problems: &mut Vec<Problem>) -> Self {
         let mut overrides = Self::default();
         let mut refuse = |pointer: &str, message: String| {
-            problems.push(tree.problem_in(SIDE_FILE, pointer, message))
+            problems.push(tree.problem_in(OVERRIDES_FILE, pointer, message))
         };
-        let file = tree.side_file.as_ref().map_or(Ok(SideFile::default()), SideFile::deserialize);
+        let file = tree
+            .side_files
+            .get(OVERRIDES_FILE)
+            .map_or(Ok(SideFile::default()), SideFile::deserialize);
         let file = file.map_err(|error| refuse("", error.to_string())).unwrap_or_default();
         let names = file
             .names
@@ -137,10 +141,14 @@ impl Overrides {
 
     /// The name that the side file gives, if it has an entry.
     pub(super) fn get(&self, place: &Place, subject: Subject) -> Option<&str> {
-        let mut any_version = place.clone();
-        any_version.file.version = "*".to_owned();
-        let entry = [place, &any_version]
+        let in_any_version = |place: Place| {
+            let file = FileId { version: "*".to_owned(), ..place.file.clone() };
+            [place.clone(), Place { file, ..place }]
+        };
+        let entry = [Some(place.clone()), place.in_block()]
             .into_iter()
+            .flatten()
+            .flat_map(in_any_version)
             .find_map(|place| self.0.get(&(place.to_string(), subject.clone())))?;
         entry.is_used.set(true);
         Some(&entry.name)
@@ -149,7 +157,7 @@ impl Overrides {
     pub(super) fn unused(&self, tree: &Tree) -> impl Iterator<Item = Problem> {
         self.0.iter().filter(|(_, entry)| !entry.is_used.get()).map(|((at, _), entry)| {
             tree.problem_in(
-                SIDE_FILE,
+                OVERRIDES_FILE,
                 &entry.pointer,
                 format!("this entry matches nothing at `{at}`; correct or remove it"),
             )

@@ -1,45 +1,130 @@
-//! Finds a message type by its three names.
+//! What the enum over all messages does: it finds a type by its names, or another version of one.
 
-use super::MessageType;
+use super::convert::convert;
+use super::declared::{App, Declaration};
+use super::message_type::{MessageType, age};
+use super::traits::{AsMessage, Written, read_message};
 use crate::runtime::{
-    self, Definition, Error, ErrorKind, Fault, ReadOptions, Reading, Subject, Wire,
+    self, Definition, Error, ErrorKind, Fault, Level, ReadOptions, Reading, Subject,
 };
+use std::cmp::Reverse;
 
 /// An app, a version and a message.
-type Names<'a> = [&'a str; 3];
+pub(super) type Names<'a> = [&'a str; 3];
 
-/// A generated enum over all messages. The three lists are in the same order.
+/// A generated enum over all messages. The lists are in the same order.
 #[allow(missing_docs)]
-pub trait Catalogue: Wire + Sized + 'static {
+pub trait AllMessages: AsMessage + Clone + 'static {
     const MESSAGE_TYPES: &[MessageType];
+    const APPS: &[&App];
     const BLANKS: &[fn() -> Self];
     const DEFINITIONS: &[Definition];
 }
 
+pub(super) fn declaration<A: AllMessages>(index: usize) -> Declaration {
+    Declaration::new(A::MESSAGE_TYPES[index], A::APPS[index])
+}
+
+/// The app with this present or former id.
+pub(crate) fn find_app<A: AllMessages>(app_id: &str) -> Option<&'static App> {
+    A::MESSAGE_TYPES.iter().position(|of| of.app_id == app_id).map(|index| A::APPS[index])
+}
+
 /// `AnyMessage::from_json`.
-pub fn any_from_json<A: Catalogue>(names: Names<'_>, text: &str) -> Result<A, Error> {
-    let index = find_type(A::MESSAGE_TYPES, names)?;
-    runtime::from_json(A::BLANKS[index], text, Subject::Message)
+pub fn any_from_json<A: AllMessages>(names: Names<'_>, text: &str) -> Result<A, Error> {
+    runtime::from_json(A::BLANKS[find_type(A::MESSAGE_TYPES, names)?], text, Subject::Message)
 }
 
 /// `AnyMessage::read`.
-pub fn any_read<A: Catalogue>(
+pub fn any_read<A: AllMessages>(
     names: Names<'_>,
     text: &str,
     options: ReadOptions,
 ) -> Result<Reading<A>, Error> {
     let index = find_type(A::MESSAGE_TYPES, names)?;
-    runtime::read(A::BLANKS[index], text, options, Subject::Message)
+    read_message(A::BLANKS[index], declaration::<A>(index), text, options)
 }
 
 /// `AnyMessage::schema`.
-pub fn any_schema<A: Catalogue>(names: Names<'_>) -> Result<String, Error> {
+pub fn any_schema<A: AllMessages>(names: Names<'_>) -> Result<String, Error> {
     Ok(A::DEFINITIONS[find_type(A::MESSAGE_TYPES, names)?].bundle())
 }
 
 /// `AnyMessage::example`.
-pub fn any_example<A: Catalogue>(names: Names<'_>) -> Result<A, Error> {
+pub fn any_example<A: AllMessages>(names: Names<'_>) -> Result<A, Error> {
     any_from_json(names, &A::DEFINITIONS[find_type(A::MESSAGE_TYPES, names)?].example())
+}
+
+/// The index of each version of a message, newest first.
+fn versions<A: AllMessages>(of: Declaration) -> Vec<usize> {
+    let is_version = |&index: &usize| of.is_version_of(&declaration::<A>(index));
+    let mut indices: Vec<_> = (0..A::MESSAGE_TYPES.len()).filter(is_version).collect();
+    indices.sort_by_cached_key(|&index| Reverse(age(A::MESSAGE_TYPES[index].app_version)));
+    indices
+}
+
+fn find_version<A: AllMessages>(of: Declaration, version: &str) -> Option<usize> {
+    versions::<A>(of).into_iter().find(|&index| A::MESSAGE_TYPES[index].app_version == version)
+}
+
+/// `AnyMessage::versions`.
+pub fn any_versions<A: AllMessages>(message: &A) -> Vec<MessageType> {
+    versions::<A>(message.declaration()).into_iter().map(|index| A::MESSAGE_TYPES[index]).collect()
+}
+
+/// `AnyMessage::convert`.
+pub fn any_convert<A: AllMessages>(
+    message: &A,
+    version: &str,
+    level: Level,
+) -> Result<Reading<A>, Error> {
+    let from = message.declaration();
+    if from.of.app_version == version {
+        return Ok(Reading::plain(message.clone()));
+    }
+    let Some(index) = find_version::<A>(from, version) else {
+        let known: Vec<_> = any_versions(message).iter().map(|of| of.app_version).collect();
+        let sentence = format!("expected a version that {} has: {}", from.of, known.join(", "));
+        let fault = Fault::new("appVersion", sentence).offering(known.into_iter());
+        return Err(Error::new(ErrorKind::UnknownVersion, fault));
+    };
+    convert(message, from, version, A::BLANKS[index], level)
+}
+
+/// `Upgrade` for `AnyMessage`.
+pub fn any_upgrade<A: AllMessages>(message: &A, level: Level) -> Result<Reading<A>, Error> {
+    let from = message.declaration();
+    let goal = from.app.upgrade_of(from.of.app_version);
+    let goal = goal.filter(|version| find_version::<A>(from, version).is_some());
+    any_convert(message, goal.unwrap_or(from.of.app_version), level)
+}
+
+/// `AsMessage::json_in_version`, for a message that is among `A`.
+pub fn json_in_version<A: AllMessages>(
+    message: &dyn AsMessage,
+    app_id: &str,
+    version: &str,
+) -> Result<Option<Written>, Error> {
+    let from = message.declaration();
+    if from.of.app_version == version {
+        return Ok(None);
+    }
+    let is_of_app = |&index: &usize| A::MESSAGE_TYPES[index].app_id == app_id;
+    let Some(index) = find_version::<A>(from, version).filter(is_of_app) else { return Ok(None) };
+    let converted = convert(message, from, version, A::BLANKS[index], Level::Default)?.message;
+    Ok(Some((A::MESSAGE_TYPES[index], runtime::to_json(&converted, Subject::Message)?)))
+}
+
+impl<A: AllMessages> Reading<A> {
+    /// Converts the message to `version` at `level`, and adds to the warnings and repairs. All
+    /// pointers stay those of the message as it was received.
+    ///
+    /// # Errors
+    /// As [`AnyMessage::convert`](crate::AnyMessage::convert), or at the lenient level as
+    /// [`convert_leniently`](crate::AnyMessage::convert_leniently).
+    pub fn convert(self, version: &str, level: Level) -> Result<Self, Error> {
+        self.followed_by(|message| any_convert(message, version, level))
+    }
 }
 
 /// The index of the type with these names, or an error about the first name that fits none.

@@ -8,6 +8,7 @@ macro_rules! __message {
         impl $crate::Message for $name {
             const TYPE: $crate::MessageType =
                 $crate::MessageType { app_id: $app, app_version: $version, schema_id: $id };
+            const APP: &$crate::wire::App = &super::super::APP;
         }
 
         impl $crate::AsMessage for $name {
@@ -15,8 +16,54 @@ macro_rules! __message {
             fn message_type(&self) -> $crate::MessageType {
                 <Self as $crate::Message>::TYPE
             }
+
+            #[inline]
+            fn declaration(&self) -> $crate::wire::Declaration {
+                $crate::wire::Declaration::new(<Self as $crate::Message>::TYPE, &super::super::APP)
+            }
+
+            #[inline]
+            fn json_in_version(
+                &self,
+                app_id: &str,
+                version: &str,
+            ) -> ::core::result::Result<Option<$crate::wire::Written>, $crate::Error> {
+                $crate::wire::json_in_version::<super::super::super::AnyMessage>(
+                    self, app_id, version,
+                )
+            }
         }
     };
+}
+
+/// Gives an app its table. Its modules under a former id refer to that.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __app {
+    ($id:literal $(, $fact:expr)* $(,)?) => {
+        // An app may have no message that is used, or be known only under a former id.
+        #[allow(dead_code, unused_imports)]
+        pub(crate) static APP: $crate::wire::App = {
+            use $crate::wire::app_words::*;
+            $crate::wire::App::new($id, &[$($fact),*])
+        };
+    };
+}
+
+/// Connects messages to those that `Upgrade` makes of them.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __upgrades {
+    ($($old:ty => $new:ty),+ $(,)?) => {$(
+        impl $crate::Upgrade for $old {
+            type Upgraded = $new;
+
+            #[inline]
+            fn upgrade_at(&self, level: $crate::Level) -> Result<$crate::Reading<$new>, $crate::Error> {
+                $crate::wire::convert_into(self, level)
+            }
+        }
+    )+};
 }
 
 /// Makes a type a body of the transport layer.
@@ -59,7 +106,7 @@ macro_rules! __any_message {
                 $crate::wire::any_read([app_id, app_version, schema_id], text, options.into())
             }
 
-            /// Writes the bare message as compact JSON that is strictly valid.
+            /// Writes the bare message as compact JSON that meets its schema, formats included.
             ///
             /// # Errors
             /// If its fields break a rule that their types cannot enforce.
@@ -70,6 +117,52 @@ macro_rules! __any_message {
             /// Which kind of message this is.
             pub fn message_type(&self) -> $crate::MessageType {
                 match self { $(Self::$variant(_) => <$type as $crate::Message>::TYPE),+ }
+            }
+
+            /// The types of this message in all its versions, newest first.
+            #[inline]
+            pub fn versions(&self) -> Vec<$crate::MessageType> {
+                $crate::wire::any_versions(self)
+            }
+
+            /// Converts the message to another of its versions, older or newer, with every value kept.
+            ///
+            /// # Errors
+            /// If it has no such version (462), or that version has no place for one of its values
+            /// or needs more than it has (464). The pointers are those of this message.
+            #[inline]
+            pub fn convert(&self, version: &str) -> Result<Self, $crate::Error> {
+                $crate::wire::any_convert(self, version, $crate::Level::Default).map(|reading| reading.message)
+            }
+
+            /// As [`convert`](Self::convert), but returns as repairs what has no place.
+            ///
+            /// # Errors
+            /// If it has no such version (462), or that version needs more than is left (464).
+            #[inline]
+            pub fn convert_leniently(&self, version: &str) -> Result<$crate::Reading<Self>, $crate::Error> {
+                $crate::wire::any_convert(self, version, $crate::Level::Lenient)
+            }
+
+            /// The message as an incident that is handed over or asks for a transport, whatever
+            /// its app and version. `None` for any other message.
+            #[inline]
+            pub fn as_incident(&self) -> Option<$crate::IncidentView<'_, Self>> {
+                $crate::wire::as_incident(self)
+            }
+
+            /// The rejection of an incident that cannot be read, in its own app and version. `None`
+            /// unless the three names are those of an incident and its id can be found in `text`.
+            #[inline]
+            pub fn rejection_of(
+                app_id: &str,
+                app_version: &str,
+                schema_id: &str,
+                text: &str,
+                at: $crate::Timestamp,
+                cause: &str,
+            ) -> Option<Self> {
+                $crate::wire::rejection_of([app_id, app_version, schema_id], text, at, cause)
             }
 
             /// The self-contained JSON Schema of the message with these three names, as JSON text.
@@ -89,15 +182,16 @@ macro_rules! __any_message {
             }
         }
 
-        impl $crate::wire::Catalogue for $name {
+        impl $crate::wire::AllMessages for $name {
             const MESSAGE_TYPES: &[$crate::MessageType] = Self::TYPES;
+            const APPS: &[&$crate::wire::App] = &[$(<$type as $crate::Message>::APP),+];
             const BLANKS: &[fn() -> Self] = &[$(|| Self::$variant($crate::wire::Wire::blank())),+];
             const DEFINITIONS: &[$crate::wire::Definition] = &[$(<$type as $crate::wire::Described>::DEFINITION),+];
         }
 
         impl $crate::wire::Wire for $name {
             fn blank() -> Self {
-                <Self as $crate::wire::Catalogue>::BLANKS[0]()
+                <Self as $crate::wire::AllMessages>::BLANKS[0]()
             }
 
             fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, limits: &$crate::wire::Limits) -> $crate::wire::Step {
@@ -112,6 +206,26 @@ macro_rules! __any_message {
         impl $crate::AsMessage for $name {
             fn message_type(&self) -> $crate::MessageType {
                 self.message_type()
+            }
+
+            #[inline]
+            fn declaration(&self) -> $crate::wire::Declaration {
+                let app = match self { $(Self::$variant(_) => <$type as $crate::Message>::APP),+ };
+                $crate::wire::Declaration::new(self.message_type(), app)
+            }
+
+            #[inline]
+            fn json_in_version(&self, app_id: &str, version: &str) -> Result<Option<$crate::wire::Written>, $crate::Error> {
+                $crate::wire::json_in_version::<Self>(self, app_id, version)
+            }
+        }
+
+        impl $crate::Upgrade for $name {
+            type Upgraded = Self;
+
+            #[inline]
+            fn upgrade_at(&self, level: $crate::Level) -> Result<$crate::Reading<Self>, $crate::Error> {
+                $crate::wire::any_upgrade(self, level)
             }
         }
 

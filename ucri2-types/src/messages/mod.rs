@@ -1,16 +1,45 @@
-//! Whole messages: their types, and what their apps declare about them. It names no app.
+//! Whole messages: their types, their versions, their replies. It names no app: what it knows of
+//! one comes from the table that the generator makes of `schemas/apps.json`.
 
-mod declaration;
+mod convert;
+mod declared;
+mod incident;
 mod lookup;
 mod macros;
+mod message_type;
+mod place;
+mod replies;
 mod traits;
+mod upgrade;
 
-pub use declaration::{Declaration, Order};
-pub(crate) use lookup::find_type;
-pub use traits::{AsMessage, Body, Message, MessageType};
+pub use declared::{Declaration, Order};
+pub use incident::{IncidentView, Outcome};
+pub(crate) use lookup::{find_app, find_type};
+pub use message_type::MessageType;
+pub use place::Place;
+pub use traits::{AsMessage, Body, Message};
+pub use upgrade::Upgrade;
 
 /// The part of this layer that generated code calls.
 pub mod wire {
-    pub use super::lookup::{Catalogue, any_example, any_from_json, any_read, any_schema};
-    pub use crate::{__any_message as any_message, __body as body, __message as message};
+    pub use super::declared::{App, Declaration};
+    pub use super::incident::{as_incident, rejection_of};
+    pub use super::lookup::{
+        AllMessages, any_convert, any_example, any_from_json, any_read, any_schema, any_upgrade,
+        any_versions, json_in_version,
+    };
+    pub use super::traits::{Written, convert_into};
+    pub use crate::{
+        __any_message as any_message, __app as app, __body as body, __catalogue as catalogue,
+        __handover as handover, __message as message, __resources as resources,
+        __transport as transport, __upgrades as upgrades,
+    };
+
+    /// The words of an app's table.
+    pub mod app_words {
+        pub use super::super::declared::words::*;
+        pub use crate::runtime::wire::text_words::{
+            Boundary, End, Fork, Jump, Start, Take, pattern, program, run,
+        };
+    }
 }

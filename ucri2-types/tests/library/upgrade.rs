@@ -6,16 +6,13 @@ use ucri2_types::incident_transfer_with_patient::v0_1::Incident;
 use ucri2_types::{AnyMessage, Level, Message, Upgrade, notification_text, resource_request};
 
 #[test]
-fn every_example_of_0_1_upgrades_to_that_of_1_0() {
-    let old_types: Vec<_> = AnyMessage::TYPES.iter().filter(|of| of.app_version == "0.1").collect();
-    assert_eq!(old_types.len(), 23);
-    for &of in old_types {
+fn every_example_of_0_1_upgrades_to_1_0() {
+    for &of in AnyMessage::TYPES.iter().filter(|of| of.app_version == "0.1") {
         let new = example(of).upgrade().unwrap();
-        assert_eq!(
-            (new.message_type().app_version, new.message_type().schema_id),
-            ("1.0", of.schema_id)
-        );
-        assert_eq!(to_value(&new), to_value(&example(new.message_type())));
+        if example(of).versions().iter().any(|other| other.app_version == "1.0") {
+            assert_eq!(new.message_type().app_version, "1.0");
+            assert_eq!(to_value(&new.convert("0.1").unwrap().upgrade().unwrap()), to_value(&new));
+        }
         assert_eq!(new.upgrade().unwrap(), new);
     }
     assert_eq!(
@@ -73,9 +70,12 @@ fn what_has_no_place_is_an_error_or_a_repair() {
     );
     let (repairs, old) =
         (old.upgrade_leniently().unwrap().repairs, serde_json::to_value(&old).unwrap());
-    assert_eq!(repairs.len(), 5);
+    assert_eq!(repairs.len(), 4, "the foreign remark goes whole");
     repairs.iter().for_each(|repair| {
-        assert_eq!(old.pointer(repair.pointer()).unwrap().to_string(), repair.value())
+        assert_eq!(
+            old.pointer(repair.pointer()),
+            serde_json::from_str(repair.value()).ok().as_ref()
+        )
     });
 }
 

@@ -3,3 +3,7 @@
 pub mod v0_1;
 /// Version 1.0 of the messages of the app `classification_catalogue`.
 pub mod v1_0;
+
+crate::wire::app!("classification_catalogue", order(Catalogue), upgrade("0.1", "1.0"));
+
+crate::wire::upgrades!(v0_1::Request => v1_0::Request, v0_1::Response => v1_0::Response);

@@ -3,3 +3,24 @@
 pub mod v0_1;
 /// Version 1.0 of the messages of the app `incident_transfer`.
 pub mod v1_0;
+
+crate::wire::app!(
+    "incident_transfer",
+    order(Handover),
+    place("missionLocation"),
+    upgrade("0.1", "1.0"),
+    since("1.0", "incident", &[
+        renamed("", "additionalInfo", "additionalInformation"),
+        renamed("/informers/*", "additionalInfo", "additionalInformation"),
+        repeated("/protocolRemarks/*", "sharedIncidentId"),
+        renamed("/missionLocation/object", "additionalInfo", "additionalInformation"),
+        renamed("/missionLocation/superiorObject", "additionalInfo", "additionalInformation"),
+        renamed("/missionLocation", "additionalInfo", "additionalInformation"),
+    ]),
+);
+
+crate::wire::upgrades!(
+    v0_1::Acknowledgement => v1_0::Acknowledgement,
+    v0_1::Completion => v1_0::Completion,
+    v0_1::Incident => v1_0::Incident,
+);

@@ -3,3 +3,42 @@
 pub mod v0_1;
 /// Version 1.0 of the messages of the app `incident_transfer_police`.
 pub mod v1_0;
+
+crate::wire::app!(
+    "incident_transfer_police",
+    order(Handover),
+    place("missionLocation"),
+    upgrade("0.1", "1.0"),
+    since("1.0", "incident", &[
+        renamed("", "additionalInfo", "additionalInformation"),
+        renamed("/informers/*", "additionalInfo", "additionalInformation"),
+        repeated("/protocolRemarks/*", "sharedIncidentId"),
+        merged("/protocolRemarks/*", "type", "category"),
+        renamed("/missionLocation/object", "additionalInfo", "additionalInformation"),
+        renamed("/missionLocation/superiorObject", "additionalInfo", "additionalInformation"),
+        renamed("/missionLocation", "additionalInfo", "additionalInformation"),
+        renamed("/accusedPersons/*", "additionalInfo", "additionalInformation"),
+        renamed("/victimPersons/*", "additionalInfo", "additionalInformation"),
+    ]),
+    editions("0.1", "incident", &[
+        unlike("/informers/*/address/postalCode", pattern("^[0-9]+$", &[run(&['0'..='9'], 1, None)])),
+        unlike("/missionLocation/address/postalCode", pattern("^[0-9]+$", &[run(&['0'..='9'], 1, None)])),
+        unlike("/accusedPersons/*/address/postalCode", pattern("^[0-9]+$", &[run(&['0'..='9'], 1, None)])),
+        unlike("/victimPersons/*/address/postalCode", pattern("^[0-9]+$", &[run(&['0'..='9'], 1, None)])),
+        unlike("/informers/*/address/country", pattern("^[A-Z]{2}$", &[run(&['A'..='Z'], 2, Some(2))])),
+        unlike("/missionLocation/address/country", pattern("^[A-Z]{2}$", &[run(&['A'..='Z'], 2, Some(2))])),
+        unlike("/accusedPersons/*/address/country", pattern("^[A-Z]{2}$", &[run(&['A'..='Z'], 2, Some(2))])),
+        unlike("/victimPersons/*/address/country", pattern("^[A-Z]{2}$", &[run(&['A'..='Z'], 2, Some(2))])),
+        present("/protocolRemarks/*/type"),
+    ], &[
+        present("/startTimestamp"),
+        present("/protocolRemarks/*/category"),
+        present("/eCallData"),
+    ]),
+);
+
+crate::wire::upgrades!(
+    v0_1::Acknowledgement => v1_0::Acknowledgement,
+    v0_1::Completion => v1_0::Completion,
+    v0_1::Incident => v1_0::Incident,
+);

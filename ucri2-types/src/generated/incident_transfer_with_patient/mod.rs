@@ -3,3 +3,51 @@
 pub mod v0_1;
 /// Version 1.0 of the messages of the app `incident_transfer_with_patient`.
 pub mod v1_0;
+
+crate::wire::app!(
+    "incident_transfer_with_patient",
+    order(Handover),
+    place("missionLocation"),
+    upgrade("0.1", "1.0"),
+    since("1.0", "incident", &[
+        renamed("", "additionalInfo", "additionalInformation"),
+        renamed("/informers/*", "additionalInfo", "additionalInformation"),
+        repeated("/protocolRemarks/*", "sharedIncidentId"),
+        merged("/protocolRemarks/*", "type", "category"),
+        renamed("/missionLocation/object", "additionalInfo", "additionalInformation"),
+        renamed("/missionLocation/superiorObject", "additionalInfo", "additionalInformation"),
+        renamed("/missionLocation", "additionalInfo", "additionalInformation"),
+        renamed("/patients/*", "additionalInfo", "additionalInformation"),
+        only_digits("/patients/*/healthInsuranceInformation/healthInsuranceCompanyNumber", 9),
+        only_digits("/patients/*/initialAssessment/rmi", 3),
+        only_digits("/patients/*/initialAssessment/rmc", 1),
+        only_digits("/patients/*/initialAssessment/pzc", 6),
+    ]),
+    editions("0.1", "incident", &[
+        unlike("/informers/*/address/postalCode", pattern("^[0-9]+$", &[run(&['0'..='9'], 1, None)])),
+        unlike("/missionLocation/address/postalCode", pattern("^[0-9]+$", &[run(&['0'..='9'], 1, None)])),
+        unlike("/patients/*/address/postalCode", pattern("^[0-9]+$", &[run(&['0'..='9'], 1, None)])),
+        unlike("/informers/*/address/country", pattern("^[A-Z]{2}$", &[run(&['A'..='Z'], 2, Some(2))])),
+        unlike("/missionLocation/address/country", pattern("^[A-Z]{2}$", &[run(&['A'..='Z'], 2, Some(2))])),
+        unlike("/patients/*/address/country", pattern("^[A-Z]{2}$", &[run(&['A'..='Z'], 2, Some(2))])),
+        present("/protocolRemarks/*/type"),
+        present("/eCallData"),
+        number("/patients/*/healthInsuranceInformation/healthInsuranceCompanyNumber"),
+        number("/patients/*/initialAssessment/pzc"),
+        number("/patients/*/initialAssessment/rmi"),
+        number("/patients/*/initialAssessment/rmc"),
+    ], &[
+        present("/startTimestamp"),
+        present("/protocolRemarks/*/category"),
+        text("/patients/*/healthInsuranceInformation/healthInsuranceCompanyNumber"),
+        text("/patients/*/initialAssessment/pzc"),
+        text("/patients/*/initialAssessment/rmi"),
+        text("/patients/*/initialAssessment/rmc"),
+    ]),
+);
+
+crate::wire::upgrades!(
+    v0_1::Acknowledgement => v1_0::Acknowledgement,
+    v0_1::Completion => v1_0::Completion,
+    v0_1::Incident => v1_0::Incident,
+);

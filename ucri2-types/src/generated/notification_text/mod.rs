@@ -3,3 +3,14 @@
 pub mod v0_1;
 /// Version 1.0 of the messages of the app `notification_text`.
 pub mod v1_0;
+
+crate::wire::app!(
+    "notification_text",
+    order(Text),
+    upgrade("0.1", "1.0"),
+    since("1.0", "notification", &[
+        listed("notifications", &["sharedIncidentId"]),
+    ]),
+);
+
+crate::wire::upgrades!(v0_1::Notification => v1_0::Notification);

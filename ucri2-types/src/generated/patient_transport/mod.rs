@@ -3,3 +3,27 @@
 pub mod v0_1;
 /// Version 1.0 of the messages of the app `patient_transport`.
 pub mod v1_0;
+
+crate::wire::app!(
+    "patient_transport",
+    order(Transport),
+    place("pickupLocation"),
+    upgrade("0.1", "1.0"),
+    since("1.0", "incident", &[
+        renamed("", "additionalInfo", "additionalInformation"),
+        renamed("/informers/*", "additionalInfo", "additionalInformation"),
+        repeated("/protocolRemarks/*", "sharedIncidentId"),
+        renamed("/pickupLocation/object", "additionalInfo", "additionalInformation"),
+        renamed("/pickupLocation/superiorObject", "additionalInfo", "additionalInformation"),
+        renamed("/pickupLocation", "additionalInfo", "additionalInformation"),
+        renamed("/destinationLocation/object", "additionalInfo", "additionalInformation"),
+        renamed("/destinationLocation/superiorObject", "additionalInfo", "additionalInformation"),
+        renamed("/destinationLocation", "additionalInfo", "additionalInformation"),
+        renamed("/patient", "additionalInfo", "additionalInformation"),
+    ]),
+);
+
+crate::wire::upgrades!(
+    v0_1::Acknowledgement => v1_0::Acknowledgement,
+    v0_1::Incident => v1_0::Incident,
+);

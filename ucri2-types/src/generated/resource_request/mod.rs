@@ -3,3 +3,25 @@
 pub mod v0_1;
 /// Version 1.0 of the messages of the app `resource_request`.
 pub mod v1_0;
+
+crate::wire::app!(
+    "resource_request",
+    order(Resources),
+    upgrade("0.1", "1.0"),
+    since("1.0", "resource_request", &[
+        renamed("", "additionalInfo", "additionalInformation"),
+        renamed("/informers/*", "additionalInfo", "additionalInformation"),
+        repeated("/protocolRemarks/*", "sharedIncidentId"),
+        renamed("/missionLocation/object", "additionalInfo", "additionalInformation"),
+        renamed("/missionLocation/superiorObject", "additionalInfo", "additionalInformation"),
+        renamed("/missionLocation", "additionalInfo", "additionalInformation"),
+        renamed("/patients/*", "additionalInfo", "additionalInformation"),
+    ]),
+);
+
+crate::wire::upgrades!(
+    v0_1::Acknowledgement => v1_0::Acknowledgement,
+    v0_1::ResourceAcknowledgement => v1_0::ResourceAcknowledgement,
+    v0_1::ResourceDeployed => v1_0::ResourceDeployed,
+    v0_1::ResourceRequest => v1_0::ResourceRequest,
+);

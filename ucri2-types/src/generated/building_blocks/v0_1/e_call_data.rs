@@ -2,30 +2,33 @@
 use super::Coordinate;
 use crate::wire;
 
-/// What a vehicle sent with its emergency call: the eCall minimum set of data (MSD).
+/// What a vehicle sent with its emergency call (eCall), from the call's minimum set of data
+/// (MSD).
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ECallData {
-    /// Whether the vehicle set off the call itself (`true`) or an occupant did.
+    /// Whether the call was set off automatically (`true`) or by hand (`false`).
     pub automatic_activation: Option<bool>,
-    /// Whether the vehicle was confident of its position.
+    /// Whether `vehiclePosition` can be relied on.
     pub position_can_be_trusted: Option<bool>,
-    /// EU vehicle class (Fahrzeugtyp), such as `M1` for a car.
+    /// Kind of vehicle (Fahrzeugtyp) as the eCall gives it, such as `M1` for a car.
     pub vehicle_type: Option<String>,
-    /// Vehicle identification number (Fahrzeugidentifikationsnummer, FIN).
+    /// Vehicle identification number (Fahrzeugidentifikationsnummer).
     pub vin: Option<String>,
-    /// How the vehicle stores energy (Energiespeicherart). One value, though the standard's prose
-    /// speaks of a list. `liquidePropaneGas` is misspelled on the wire.
+    /// How the vehicle stores energy (Energiespeicherart).
+    ///
+    /// One value only, though the standard's prose speaks of a list. `liquidePropaneGas` is
+    /// misspelled on the wire.
     pub vehicle_propulsion_storage_type: Option<PropulsionStorage>,
-    /// When the call was set off. Any text in 0.1; 1.0 needs a date-time.
+    /// The time of the call, as the eCall gives it. Any text in 0.1; 1.0 needs a date-time.
     pub timestamp: String,
-    /// Where the vehicle was at the time of the call (Fahrzeugposition).
+    /// The vehicle's position (Fahrzeugposition).
     pub vehicle_position: Option<Coordinate>,
     /// Last known heading (Fahrtrichtung) in degrees, in steps of two.
     pub direction_of_travel: Option<i64>,
-    /// The position before `vehiclePosition`, which helps to find the carriageway.
+    /// The eCall's position N1. UCRI2 leaves its meaning to the eCall specification.
     pub position_n1: Option<Coordinate>,
-    /// The position before `positionN1`.
+    /// The eCall's position N2. UCRI2 leaves its meaning to the eCall specification.
     pub position_n2: Option<Coordinate>,
     /// How many people are in the vehicle (Fahrzeuginsassen).
     pub number_of_passengers: Option<i64>,
@@ -52,8 +55,10 @@ wire::object!(ECallData {
     number_of_passengers: optional("numberOfPassengers"),
 });
 
-/// How the vehicle stores energy (Energiespeicherart). One value, though the standard's prose
-/// speaks of a list. `liquidePropaneGas` is misspelled on the wire.
+/// How the vehicle stores energy (Energiespeicherart).
+///
+/// One value only, though the standard's prose speaks of a list. `liquidePropaneGas` is
+/// misspelled on the wire.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum PropulsionStorage {

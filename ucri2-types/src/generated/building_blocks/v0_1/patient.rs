@@ -2,7 +2,9 @@
 use super::{Address, Age, Gender, HealthInsuranceInformation, InitialAssessment};
 use crate::{Date, wire};
 
-/// A patient: a person with medical and insurance details.
+/// A person with medical and insurance details (Patient).
+///
+/// `name` is the family name, and `surname` the given name.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Patient {
@@ -14,7 +16,7 @@ pub struct Patient {
     pub phone: Option<String>,
     /// E-mail address. Its form is not checked.
     pub email: Option<String>,
-    /// Registered home address (Meldeadresse), not where the person is now.
+    /// Where the person is registered as living (Meldeadresse).
     pub address: Option<Address>,
     /// Free text about the person that fits no other member (Zusatzinformationen).
     pub additional_info: Option<String>,
@@ -22,17 +24,18 @@ pub struct Patient {
     pub gender: Option<Gender>,
     /// Date of birth (Geburtsdatum).
     pub date_of_birth: Option<Date>,
-    /// Age in years (Alter). Not an integer: an infant may be 0.5.
+    /// Age in years (Alter). It need not be a whole number.
     pub age: Option<Age>,
     /// Who insures the patient (Versicherungsverhältnis).
     pub health_insurance_information: Option<HealthInsuranceInformation>,
-    /// The first medical assessment (Ersteinschätzung).
+    /// The first assessment of the patient (Ersteinschätzung).
     pub initial_assessment: Option<InitialAssessment>,
-    /// What is known of a risk of infection (Infektion), as free text.
+    /// Whether the patient is infectious, in words (infektiös, Freitext).
     pub infection_information: Option<String>,
-    /// Whether the patient is infectious (infektiös). Absent does not mean no.
+    /// Whether the patient is infectious (infektiös). There is no default, so absent does not mean
+    /// no.
     pub infection_status: Option<bool>,
-    /// Number under which the transport is booked (Transportnummer).
+    /// Transport number (Transportnummer). The standard does not say who assigns it.
     pub transport_number: Option<String>,
 }
 

@@ -2,7 +2,9 @@
 use super::WidenedAddress;
 use crate::{Date, wire};
 
-/// An accused person or a victim (polizeilich relevante Person).
+/// An accused or affected person (polizeilich relevante Person).
+///
+/// `name` is the family name, and `surname` the given name.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct PersonPoliceRelevant {
@@ -14,7 +16,7 @@ pub struct PersonPoliceRelevant {
     pub phone: Option<String>,
     /// E-mail address. Its form is not checked.
     pub email: Option<String>,
-    /// Registered home address (Meldeadresse), not where the person is now.
+    /// Where the person is registered as living (Meldeadresse).
     pub address: Option<WidenedAddress>,
     /// Free text about the person that fits no other member (Zusatzinformationen).
     pub additional_info: Option<String>,

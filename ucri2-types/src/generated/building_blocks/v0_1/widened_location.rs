@@ -2,7 +2,8 @@
 use super::{Coordinate, MissionObject, WidenedAddress};
 use crate::wire;
 
-/// A place to go to (Einsatzort). For both editions. Needs `coordinate` or `address`.
+/// A place to go to (Einsatz-Zielort). For both editions of 0.1, which changed without a new
+/// version number. Needs `coordinate` or `address`.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct WidenedLocation {
@@ -10,9 +11,9 @@ pub struct WidenedLocation {
     pub coordinate: Option<Coordinate>,
     /// Postal address of the place (Adresse).
     pub address: Option<WidenedAddress>,
-    /// The named building or facility (Objekt), such as a ward or a hall.
+    /// The named building or facility at the place (Objekt).
     pub object: Option<MissionObject>,
-    /// The site that `object` is part of (übergeordnetes Objekt), such as a hospital.
+    /// What `object` is part of (übergeordnetes Objekt), such as the hospital of a ward.
     pub superior_object: Option<MissionObject>,
     /// Storey (Etage), as text, such as `EG` or `2. OG`.
     pub floor: Option<String>,

@@ -5,7 +5,10 @@ use super::{
 };
 use crate::{Date, wire};
 
-/// A patient: a person with medical and insurance details. For both editions.
+/// A person with medical and insurance details (Patient). For both editions of 0.1, which
+/// changed without a new version number.
+///
+/// `name` is the family name, and `surname` the given name.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct WidenedPatient {
@@ -17,7 +20,7 @@ pub struct WidenedPatient {
     pub phone: Option<String>,
     /// E-mail address. Its form is not checked.
     pub email: Option<String>,
-    /// Registered home address (Meldeadresse), not where the person is now.
+    /// Where the person is registered as living (Meldeadresse).
     pub address: Option<WidenedAddress>,
     /// Free text about the person that fits no other member (Zusatzinformationen).
     pub additional_info: Option<String>,
@@ -25,17 +28,18 @@ pub struct WidenedPatient {
     pub gender: Option<Gender>,
     /// Date of birth (Geburtsdatum).
     pub date_of_birth: Option<Date>,
-    /// Age in years (Alter). Not an integer: an infant may be 0.5.
+    /// Age in years (Alter). It need not be a whole number.
     pub age: Option<Age>,
     /// Who insures the patient (Versicherungsverhältnis).
     pub health_insurance_information: Option<WidenedHealthInsuranceInformation>,
-    /// The first medical assessment (Ersteinschätzung).
+    /// The first assessment of the patient (Ersteinschätzung).
     pub initial_assessment: Option<WidenedInitialAssessment>,
-    /// What is known of a risk of infection (Infektion), as free text.
+    /// Whether the patient is infectious, in words (infektiös, Freitext).
     pub infection_information: Option<String>,
-    /// Whether the patient is infectious (infektiös). Absent does not mean no.
+    /// Whether the patient is infectious (infektiös). There is no default, so absent does not mean
+    /// no.
     pub infection_status: Option<bool>,
-    /// Number under which the transport is booked (Transportnummer).
+    /// Transport number (Transportnummer). The standard does not say who assigns it.
     pub transport_number: Option<String>,
 }
 

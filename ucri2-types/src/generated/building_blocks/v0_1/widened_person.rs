@@ -2,7 +2,10 @@
 use super::WidenedAddress;
 use crate::wire;
 
-/// A person, such as a caller (Meldende Person). For both editions.
+/// A person, such as one who reported the incident (Meldende Person). For both editions of 0.1,
+/// which changed without a new version number.
+///
+/// `name` is the family name, and `surname` the given name.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct WidenedPerson {
@@ -14,7 +17,7 @@ pub struct WidenedPerson {
     pub phone: Option<String>,
     /// E-mail address. Its form is not checked.
     pub email: Option<String>,
-    /// Registered home address (Meldeadresse), not where the person is now.
+    /// Where the person is registered as living (Meldeadresse).
     pub address: Option<WidenedAddress>,
     /// Free text about the person that fits no other member (Zusatzinformationen).
     pub additional_info: Option<String>,

@@ -2,6 +2,9 @@
 use crate::wire;
 
 /// Whether a participant can be reached (Verfügbarkeitsstatus).
+///
+/// A broker marks a control room `offline` after 60 seconds without a poll, and `online` at the
+/// next one.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Availability {

@@ -2,7 +2,9 @@
 use super::Address;
 use crate::wire;
 
-/// A person, such as a caller (Meldende Person).
+/// A person, such as one who reported the incident (Meldende Person).
+///
+/// `name` is the family name, and `surname` the given name.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Person {
@@ -14,7 +16,7 @@ pub struct Person {
     pub phone: Option<String>,
     /// E-mail address. Its form is not checked.
     pub email: Option<String>,
-    /// Registered home address (Meldeadresse), not where the person is now.
+    /// Where the person is registered as living (Meldeadresse).
     pub address: Option<Address>,
     /// Free text about the person that fits no other member (Zusatzinformationen).
     pub additional_information: Option<String>,

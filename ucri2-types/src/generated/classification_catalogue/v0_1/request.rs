@@ -5,7 +5,7 @@ use crate::{Uuid, wire};
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Request {
-    /// Chosen by the control room that asks, and repeated in the response.
+    /// Globally unique id of the request (Anfrage-UUID). The response repeats it.
     pub request_id: Uuid,
 }
 

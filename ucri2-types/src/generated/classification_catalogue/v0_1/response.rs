@@ -6,11 +6,11 @@ use ::std::collections::BTreeMap;
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Response {
-    /// Chosen by the control room that asks, and repeated in the response.
+    /// Globally unique id of the request (Anfrage-UUID). The response repeats it.
     pub request_id: Uuid,
-    /// Names this state of the catalogue (Katalogversion), in no fixed format.
+    /// The catalogue's version (Katalogversion), in no fixed format.
     pub catalogue_version: String,
-    /// Every entry of the catalogue. Never empty.
+    /// The entries of the catalogue. Never empty.
     pub catalogue: Vec<Classification>,
 }
 
@@ -33,6 +33,9 @@ wire::object!(Response {
 wire::message!(Response, "classification_catalogue", "0.1", "response");
 
 /// One incident keyword (Stichwort).
+///
+/// Its schema allows members that it does not list, but the standard's prose forbids them: send
+/// none.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Classification {
@@ -40,7 +43,7 @@ pub struct Classification {
     pub abbreviation: String,
     /// What the keyword stands for.
     pub description: String,
-    /// The group that it is filed under (Stichwortgruppe).
+    /// Name of the group that the keyword belongs to (Stichwortgruppe).
     pub classification_group: String,
     /// The members that the schema does not list, by name.
     pub other_members: BTreeMap<String, RawJson>,

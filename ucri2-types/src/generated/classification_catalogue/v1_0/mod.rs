@@ -6,3 +6,7 @@ pub use self::request::*;
 pub use self::response::*;
 
 crate::wire::schemas!("classification_catalogue.v1_0", include_str!("schemas.json"));
+crate::wire::catalogue!(
+    Request(request_id),
+    Response(request_id, catalogue_version: String, catalogue: Classification),
+);

@@ -4,39 +4,48 @@ use super::{
 };
 use crate::{Timestamp, Uuid, wire};
 
-/// Asks another control room to take over a police incident (polizeilicher Einsatz). Takes both
-/// editions of 0.1, also mixed.
+/// Asks the receiver to take over a police incident, with its accused and affected persons
+/// (polizeilicher Einsatz).
+///
+/// Version 0.1 of this message changed without a new number. This type fits both the earlier
+/// and the last edition; a mixture of the two is valid in neither.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Incident {
-    /// Identifies the incident in every control room (Einsatz-UUID). Replies repeat it.
+    /// Globally unique id of the incident (Einsatz-UUID). Messages about the incident refer to it
+    /// by this.
     pub shared_incident_id: Uuid,
-    /// The sender's own number for the incident (Einsatznummer).
+    /// The incident's id in the sender's own system (interne Einsatz-ID).
     pub internal_id: Option<String>,
     /// Free text about the incident that fits no other member (Zusatzinformationen).
     pub additional_info: Option<String>,
-    /// When the dispatcher (Disponent) set off this request.
+    /// When the dispatcher (Disponent) started this handover or request.
     pub sent_by_dispatcher_at: Timestamp,
     /// Those who reported the incident (Meldende). Empty means absent.
     pub informers: Vec<WidenedPerson>,
-    /// Entries from the sender's incident log (Protokollvermerke). Empty means absent.
+    /// Log entries that travel with the incident (Protokollvermerke). Each must carry this
+    /// incident's `sharedIncidentId`. Empty means absent.
     pub protocol_remarks: Vec<WidenedRemark>,
-    /// When the incident began (Einsatzbeginn). Last edition only.
+    /// When the incident began (Einsatzbeginn). Only in the last edition of 0.1.
     pub start_timestamp: Option<Timestamp>,
-    /// Keywords (Stichwortkürzel). Never ignore an incident over an unknown one. Empty means
-    /// absent.
+    /// The incident's keywords in short form (Stichwortkürzel).
+    ///
+    /// The sender uses its own, and the receiver maps them. An unknown one must never cause the
+    /// incident to be ignored.
+    ///
+    /// Empty means absent.
     pub classifications: Vec<String>,
-    /// What has happened, as the dispatcher judges it (Sachverhalt).
+    /// What has happened, as a tactical assessment (Sachverhalt).
     pub issue: Option<String>,
-    /// Whether to drive with lights and siren (Sonderrechte).
+    /// Whether the special rights of emergency vehicles apply (Sonderrechte).
     pub flashing_lights: Option<bool>,
     /// Where help is needed (Einsatzort).
     pub mission_location: WidenedLocation,
     /// Those who are accused (Beschuldigte). May be empty.
     pub accused_persons: Option<Vec<PersonPoliceRelevant>>,
-    /// Those who were harmed or affected (Geschädigte, Betroffene). May be empty.
+    /// Those who are affected or harmed (Betroffene, Geschädigte). May be empty.
     pub victim_persons: Option<Vec<PersonPoliceRelevant>>,
-    /// What a vehicle sent with its emergency call. Last edition only.
+    /// What a vehicle sent with its emergency call. Only in the last edition of 0.1.
     pub e_call_data: Option<ECallData>,
 }
 
@@ -61,7 +70,7 @@ wire::object!(Incident {
     start_timestamp: optional("startTimestamp"),
     classifications: optional("classifications").min_items(1),
     issue: optional("issue"),
-    flashing_lights: optional("flashingLights"),
+    flashing_lights: optional("flashingLights").safe_to_show(),
     mission_location: required("missionLocation"),
     accused_persons: optional("accusedPersons"),
     victim_persons: optional("victimPersons"),

@@ -18,3 +18,9 @@ pub use super::super::building_blocks::v0_1::widened_notification::*;
 pub use super::super::building_blocks::v0_1::widened_person::*;
 
 crate::wire::schemas!("incident_transfer_police.v0_1", include_str!("schemas.json"), building_blocks::v0_1);
+crate::wire::handover!(
+    Incident(shared_incident_id),
+    Acknowledgement(shared_incident_id, acknowledged_by_dispatcher_at, status, cause: String),
+    AcknowledgementStatus(Accepted, Rejected),
+    Completion(shared_incident_id, completed_at, status: CompletionStatus),
+);

@@ -2,17 +2,20 @@
 use super::AcknowledgementStatus;
 use crate::{Timestamp, Uuid, wire};
 
-/// Accepts or rejects the handover of a police incident (Bestätigung).
+/// Accepts or rejects the handover of a police incident (Bestätigung oder Ablehnung).
+///
+/// Responsibility passes once the control room that asked has the acceptance. A delivery report
+/// or a text does not replace this answer.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Acknowledgement {
     /// The id of the incident that this answers (Einsatz-UUID).
     pub shared_incident_id: Uuid,
-    /// When the dispatcher (Disponent) decided.
+    /// When the dispatcher (Disponent) accepted or rejected it.
     pub acknowledged_by_dispatcher_at: Timestamp,
     /// Whether the request is accepted (angenommen) or rejected (abgelehnt).
     pub status: AcknowledgementStatus,
-    /// The reason for the decision (Begründung).
+    /// Why it is accepted or rejected (Begründung).
     pub cause: Option<String>,
 }
 
@@ -30,7 +33,7 @@ impl Acknowledgement {
 wire::object!(Acknowledgement {
     shared_incident_id: required("sharedIncidentId"),
     acknowledged_by_dispatcher_at: required("acknowledgedByDispatcherAt"),
-    status: required("status"),
+    status: required("status").safe_to_show(),
     cause: optional("cause"),
 });
 wire::message!(Acknowledgement, "incident_transfer_police", "1.0", "acknowledgement");

@@ -7,30 +7,35 @@ use crate::{Timestamp, Uuid, wire};
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Incident {
-    /// Identifies the incident in every control room (Einsatz-UUID). Replies repeat it.
+    /// Globally unique id of the incident (Einsatz-UUID). Messages about the incident refer to it
+    /// by this.
     pub shared_incident_id: Uuid,
-    /// The sender's own number for the incident (Einsatznummer).
+    /// The incident's id in the sender's own system (interne Einsatz-ID).
     pub internal_id: Option<String>,
     /// Free text about the incident that fits no other member (Zusatzinformationen).
     pub additional_information: Option<String>,
-    /// When the dispatcher (Disponent) set off this request.
+    /// When the dispatcher (Disponent) started this handover or request.
     pub sent_by_dispatcher_at: Timestamp,
     /// Those who reported the incident (Meldende). Empty means absent.
     pub informers: Vec<Person>,
-    /// Entries from the sender's incident log (Protokollvermerke). Empty means absent.
+    /// Log entries that travel with the incident (Protokollvermerke). Empty means absent.
     pub protocol_remarks: Vec<Remark>,
     /// When the incident began (Einsatzbeginn).
     pub start_timestamp: Option<Timestamp>,
-    /// Keywords (Stichwortkürzel). Never ignore an incident over an unknown one. Empty means
-    /// absent.
+    /// The incident's keywords in short form (Stichwortkürzel).
+    ///
+    /// The sender uses its own, and the receiver maps them. An unknown one must never cause the
+    /// incident to be ignored.
+    ///
+    /// Empty means absent.
     pub classifications: Vec<String>,
-    /// What has happened, as the dispatcher judges it (Sachverhalt).
+    /// What has happened, as a tactical assessment (Sachverhalt).
     pub issue: Option<String>,
-    /// Whether to drive with lights and siren (Sonderrechte).
+    /// Whether the special rights of emergency vehicles apply (Sonderrechte).
     pub flashing_lights: Option<bool>,
     /// Where help is needed (Einsatzort).
     pub mission_location: Location,
-    /// The people who need care (Patienten). Never empty.
+    /// The incident's patients (Patienten). Never empty.
     pub patients: Vec<Patient>,
 }
 
@@ -62,7 +67,7 @@ wire::object!(Incident {
     start_timestamp: optional("startTimestamp"),
     classifications: optional("classifications").min_items(1),
     issue: optional("issue"),
-    flashing_lights: optional("flashingLights"),
+    flashing_lights: optional("flashingLights").safe_to_show(),
     mission_location: required("missionLocation"),
     patients: required("patients").min_items(1),
 });

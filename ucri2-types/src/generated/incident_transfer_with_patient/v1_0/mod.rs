@@ -20,3 +20,9 @@ pub use super::super::building_blocks::v1_0::patient_base::*;
 pub use super::super::building_blocks::v1_0::person::*;
 
 crate::wire::schemas!("incident_transfer_with_patient.v1_0", include_str!("schemas.json"), building_blocks::v1_0);
+crate::wire::handover!(
+    Incident(shared_incident_id),
+    Acknowledgement(shared_incident_id, acknowledged_by_dispatcher_at, status, cause: String),
+    AcknowledgementStatus(Accepted, Rejected),
+    Completion(shared_incident_id, completed_at, status: CompletionStatus),
+);

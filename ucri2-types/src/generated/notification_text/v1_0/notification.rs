@@ -2,13 +2,15 @@
 use super::Remark;
 use crate::{Uuid, wire};
 
-/// Lines of text about an incident that was already sent (Textnachrichten).
+/// Texts about an incident that was already sent (Textnachrichten).
+///
+/// A text never stands in for an acknowledgement or a completion.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Notification {
     /// The incident that they are about (Einsatz-UUID).
     pub shared_incident_id: Uuid,
-    /// The lines of text. Never empty.
+    /// The texts. Never empty.
     pub notifications: Vec<Remark>,
 }
 

@@ -4,25 +4,34 @@ use super::{
 };
 use crate::{Date, Timestamp, Uuid, wire};
 
-/// Hands over a patient who can be called back, as between 112 and 116117 (Patientenübergabe).
+/// Hands over a patient from a 112 control room to the 116117 medical line (Patientenübergabe).
+/// The patient must be reachable by telephone.
+///
+/// It also serves between 116117 control rooms, but never from 116117 to 112: that escalation
+/// is an `incident_transfer_with_patient`.
+///
+/// The official schema's `$id` says `patient_transfer_new`, which is not the app's id.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Incident {
-    /// Identifies the incident in every control room (Einsatz-UUID). Replies repeat it.
+    /// Globally unique id of the incident (Einsatz-UUID). Messages about the incident refer to it
+    /// by this.
     pub shared_incident_id: Uuid,
-    /// The sender's own number for the incident (Einsatznummer).
+    /// The incident's id in the sender's own system (interne Einsatz-ID).
     pub internal_id: Option<String>,
     /// Free text about the incident that fits no other member (Zusatzinformationen).
     pub additional_info: Option<String>,
-    /// When the dispatcher (Disponent) set off this request.
+    /// When the dispatcher (Disponent) started this handover or request.
     pub sent_by_dispatcher_at: Timestamp,
     /// Those who reported the incident (Meldende). Empty means absent.
     pub informers: Vec<Person>,
-    /// Entries from the sender's incident log (Protokollvermerke). Empty means absent.
+    /// Log entries that travel with the incident (Protokollvermerke). Each must carry this
+    /// incident's `sharedIncidentId`. Empty means absent.
     pub protocol_remarks: Vec<Remark>,
     /// Why the patient is handed over (Übergabegrund).
     pub issue: Option<TransferReason>,
-    /// The patient, with a telephone number to call back.
+    /// The patient, whose `phone` is required here. An `address` is the patient's own, and not the
+    /// place of an incident.
     pub patient: ReachablePatient,
 }
 
@@ -49,7 +58,8 @@ wire::object!(Incident {
 });
 wire::message!(Incident, "patient_transfer", "0.1", "incident");
 
-/// The patient, with a telephone number to call back.
+/// The patient, whose `phone` is required here. An `address` is the patient's own, and not the
+/// place of an incident.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ReachablePatient {
@@ -61,7 +71,7 @@ pub struct ReachablePatient {
     pub phone: String,
     /// E-mail address. Its form is not checked.
     pub email: Option<String>,
-    /// Registered home address (Meldeadresse), not where the person is now.
+    /// Where the person is registered as living (Meldeadresse).
     pub address: Option<Address>,
     /// Free text about the person that fits no other member (Zusatzinformationen).
     pub additional_info: Option<String>,
@@ -69,17 +79,18 @@ pub struct ReachablePatient {
     pub gender: Option<Gender>,
     /// Date of birth (Geburtsdatum).
     pub date_of_birth: Option<Date>,
-    /// Age in years (Alter). Not an integer: an infant may be 0.5.
+    /// Age in years (Alter). It need not be a whole number.
     pub age: Option<Age>,
     /// Who insures the patient (Versicherungsverhältnis).
     pub health_insurance_information: Option<HealthInsuranceInformation>,
-    /// The first medical assessment (Ersteinschätzung).
+    /// The first assessment of the patient (Ersteinschätzung).
     pub initial_assessment: Option<InitialAssessment>,
-    /// What is known of a risk of infection (Infektion), as free text.
+    /// Whether the patient is infectious, in words (infektiös, Freitext).
     pub infection_information: Option<String>,
-    /// Whether the patient is infectious (infektiös). Absent does not mean no.
+    /// Whether the patient is infectious (infektiös). There is no default, so absent does not mean
+    /// no.
     pub infection_status: Option<bool>,
-    /// Number under which the transport is booked (Transportnummer).
+    /// Transport number (Transportnummer). The standard does not say who assigns it.
     pub transport_number: Option<String>,
 }
 

@@ -17,3 +17,9 @@ pub use super::super::building_blocks::v0_1::notification::*;
 pub use super::super::building_blocks::v0_1::person::*;
 
 crate::wire::schemas!("patient_transfer.v0_1", include_str!("schemas.json"), building_blocks::v0_1);
+crate::wire::handover!(
+    Incident(shared_incident_id),
+    Acknowledgement(shared_incident_id, acknowledged_by_dispatcher_at, status, cause: String),
+    AcknowledgementStatus(Accepted, Rejected),
+    Completion(shared_incident_id, completed_at, status: CompletionStatus),
+);

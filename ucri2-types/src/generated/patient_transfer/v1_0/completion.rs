@@ -2,7 +2,9 @@
 use super::CompletionStatus;
 use crate::{Timestamp, Uuid, wire};
 
-/// Reports the end of an accepted incident (Einsatzendemeldung). Optional.
+/// Reports the end of an incident, from the control room that accepted it (Einsatzendemeldung).
+///
+/// Sending it and supporting it are both optional, so it may never come.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Completion {
@@ -10,7 +12,8 @@ pub struct Completion {
     pub shared_incident_id: Uuid,
     /// When the incident ended (Einsatzende).
     pub completed_at: Timestamp,
-    /// How it ended. `completed_sucessfully` is misspelled on the wire.
+    /// How the incident ended (Beendigungsstatus). `completed_sucessfully` is misspelled on the
+    /// wire.
     pub status: CompletionStatus,
     /// Free text about the outcome that fits no other member (Zusatzinformationen).
     pub additional_information: Option<String>,
@@ -30,7 +33,7 @@ impl Completion {
 wire::object!(Completion {
     shared_incident_id: required("sharedIncidentId"),
     completed_at: required("completedAt"),
-    status: required("status"),
+    status: required("status").safe_to_show(),
     additional_information: optional("additionalInformation"),
 });
 wire::message!(Completion, "patient_transfer", "1.0", "completion");

@@ -16,3 +16,9 @@ pub use super::super::building_blocks::v1_0::patient_base::*;
 pub use super::super::building_blocks::v1_0::person::*;
 
 crate::wire::schemas!("patient_transfer.v1_0", include_str!("schemas.json"), building_blocks::v1_0);
+crate::wire::handover!(
+    Incident(shared_incident_id),
+    Acknowledgement(shared_incident_id, acknowledged_by_dispatcher_at, status, cause: String),
+    AcknowledgementStatus(Accepted, Rejected),
+    Completion(shared_incident_id, completed_at, status: CompletionStatus),
+);

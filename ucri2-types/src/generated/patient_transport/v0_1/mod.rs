@@ -18,3 +18,8 @@ pub use super::super::building_blocks::v0_1::patient::*;
 pub use super::super::building_blocks::v0_1::person::*;
 
 crate::wire::schemas!("patient_transport.v0_1", include_str!("schemas.json"), building_blocks::v0_1);
+crate::wire::transport!(
+    Incident(shared_incident_id),
+    Acknowledgement(shared_incident_id, acknowledged_by_dispatcher_at, status),
+    AcknowledgementStatus(Accepted, Rejected),
+);

@@ -2,20 +2,23 @@
 use super::AcknowledgementStatus;
 use crate::{Timestamp, Uuid, wire};
 
-/// Accepts or rejects a transport request. After accepting, another may follow with the pickup
-/// time.
+/// Accepts or rejects a transport request (Bestätigung oder Ablehnung).
+///
+/// After an acceptance, another may follow with the pickup time. After a rejection, even one
+/// that proposes another time, a new request is needed.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Acknowledgement {
-    /// The id of the incident that this answers (Einsatz-UUID).
+    /// The `sharedIncidentId` of the transport request that this answers.
     pub shared_incident_id: Uuid,
-    /// When the dispatcher (Disponent) decided.
+    /// When the dispatcher (Disponent) accepted or rejected it.
     pub acknowledged_by_dispatcher_at: Timestamp,
     /// Whether the request is accepted (angenommen) or rejected (abgelehnt).
     pub status: AcknowledgementStatus,
-    /// When the patient will be collected (geplante Abholzeit).
+    /// When the patient is planned to be collected (geplante Abholzeit).
     pub planned_pickup_time: Option<Timestamp>,
-    /// With a rejection, what would be possible instead (Alternativvorschlag).
+    /// With a rejection, what would be possible instead, such as another time
+    /// (Alternativvorschlag).
     pub alternative_proposal: Option<String>,
 }
 
@@ -33,7 +36,7 @@ impl Acknowledgement {
 wire::object!(Acknowledgement {
     shared_incident_id: required("sharedIncidentId"),
     acknowledged_by_dispatcher_at: required("acknowledgedByDispatcherAt"),
-    status: required("status"),
+    status: required("status").safe_to_show(),
     planned_pickup_time: optional("plannedPickupTime"),
     alternative_proposal: optional("alternativeProposal"),
 });

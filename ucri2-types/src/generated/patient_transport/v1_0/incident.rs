@@ -2,29 +2,36 @@
 use super::{Location, Patient, Person, Remark};
 use crate::{Timestamp, Uuid, wire};
 
-/// Asks another control room to transport a patient (Patiententransportanfrage). Both times are
-/// required, though the standard's prose asks for only one.
+/// Asks the receiver to take on a planned transport of a patient (Patiententransportanfrage).
+///
+/// The standard's prose asks for either `pickupTime` or `arrivalTime`. Its schema, which wins,
+/// requires both.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Incident {
-    /// Identifies the incident in every control room (Einsatz-UUID). Replies repeat it.
+    /// Globally unique id of the incident (Einsatz-UUID). Messages about the incident refer to it
+    /// by this.
     pub shared_incident_id: Uuid,
-    /// The sender's own number for the incident (Einsatznummer).
+    /// The incident's id in the sender's own system (interne Einsatz-ID).
     pub internal_id: Option<String>,
     /// Free text about the incident that fits no other member (Zusatzinformationen).
     pub additional_information: Option<String>,
-    /// When the dispatcher (Disponent) set off this request.
+    /// When the dispatcher (Disponent) started this handover or request.
     pub sent_by_dispatcher_at: Timestamp,
     /// Those who reported the incident (Meldende). Empty means absent.
     pub informers: Vec<Person>,
-    /// Entries from the sender's incident log (Protokollvermerke). Empty means absent.
+    /// Log entries that travel with the incident (Protokollvermerke). Empty means absent.
     pub protocol_remarks: Vec<Remark>,
     /// When the incident began (Einsatzbeginn).
     pub start_timestamp: Option<Timestamp>,
-    /// Keywords (Stichwortkürzel). Never ignore an incident over an unknown one. Empty means
-    /// absent.
+    /// The incident's keywords in short form (Stichwortkürzel).
+    ///
+    /// The sender uses its own, and the receiver maps them. An unknown one must never cause the
+    /// incident to be ignored.
+    ///
+    /// Empty means absent.
     pub classifications: Vec<String>,
-    /// What has happened, as the dispatcher judges it (Sachverhalt).
+    /// What has happened, as a tactical assessment (Sachverhalt).
     pub issue: Option<String>,
     /// Where to collect the patient (Startort).
     pub pickup_location: Location,
@@ -78,7 +85,7 @@ wire::object!(Incident {
     destination_location: required("destinationLocation"),
     pickup_time: required("pickupTime"),
     arrival_time: required("arrivalTime"),
-    arrival_time_fixed: optional("arrivalTimeFixed"),
+    arrival_time_fixed: optional("arrivalTimeFixed").safe_to_show(),
     patient: required("patient"),
 });
 wire::message!(Incident, "patient_transport", "1.0", "incident");

@@ -17,3 +17,8 @@ pub use super::super::building_blocks::v1_0::patient_base::*;
 pub use super::super::building_blocks::v1_0::person::*;
 
 crate::wire::schemas!("patient_transport.v1_0", include_str!("schemas.json"), building_blocks::v1_0);
+crate::wire::transport!(
+    Incident(shared_incident_id),
+    Acknowledgement(shared_incident_id, acknowledged_by_dispatcher_at, status),
+    AcknowledgementStatus(Accepted, Rejected),
+);

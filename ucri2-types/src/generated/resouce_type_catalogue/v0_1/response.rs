@@ -2,16 +2,18 @@
 use crate::{RawJson, Uuid, wire};
 use ::std::collections::BTreeMap;
 
-/// Lists the resource types of a control room (Einsatzmitteltyp-Katalog). The app id is
-/// misspelled in 0.1.
+/// Lists the resource types of a control room (Einsatzmitteltyp-Katalog).
+///
+/// In 0.1 the app's id is misspelled on the wire, as `resouce_type_catalogue`. Only the
+/// official schema's `$id` has it right.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Response {
-    /// Chosen by the control room that asks, and repeated in the response.
+    /// Globally unique id of the request (Anfrage-UUID). The response repeats it.
     pub request_id: Uuid,
-    /// Names this state of the catalogue (Katalogversion), in no fixed format.
+    /// The catalogue's version (Katalogversion), in no fixed format.
     pub catalogue_version: String,
-    /// Every entry of the catalogue. Never empty.
+    /// The entries of the catalogue. Never empty.
     pub catalogue: Vec<ResourceType>,
 }
 
@@ -34,12 +36,16 @@ wire::object!(Response {
 wire::message!(Response, "resouce_type_catalogue", "0.1", "response");
 
 /// One kind of resource (Einsatzmitteltyp).
+///
+/// Its schema allows members that it does not list, but the standard's prose forbids them: send
+/// none.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ResourceType {
     /// The short form (Kürzel), such as `RTW`.
     pub abbreviation: String,
-    /// The long form, as used for `resourceType` in a resource request.
+    /// The kind in words (Beschreibung), such as `Rettungswagen`. A resource request gives this as
+    /// its `resourceType`.
     pub description: String,
     /// The members that the schema does not list, by name.
     pub other_members: BTreeMap<String, RawJson>,

@@ -2,17 +2,20 @@
 use crate::{RawJson, Timestamp, wire};
 use ::std::collections::BTreeMap;
 
-/// Names the vehicles that will meet a request (Einsatzmittelbereitstellung).
+/// Names the resources that are provided for a request (Einsatzmittelbereitstellung).
+///
+/// Its schema allows members that it does not list, but the standard's prose forbids them: send
+/// none.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ResourceAcknowledgement {
-    /// The id of the requested resource that this answers.
+    /// The id of the entry in `requestedResources` that this answers.
     pub resource_request_id: String,
-    /// The vehicles that are provided. Never empty.
+    /// The resources that are provided. Never empty.
     pub acknowledged_resources: Vec<AcknowledgedResource>,
-    /// When the vehicles were assigned.
+    /// When this acknowledgement was issued.
     pub acknowledged_at: Timestamp,
-    /// Anything else that the asking control room should know (Kommentar).
+    /// A comment, or further information (Kommentar).
     pub comment: Option<String>,
     /// The members that the schema does not list, by name.
     pub other_members: BTreeMap<String, RawJson>,
@@ -43,15 +46,20 @@ wire::object!(ResourceAcknowledgement {
 });
 wire::message!(ResourceAcknowledgement, "resource_request", "0.1", "resource_acknowledgement");
 
-/// A vehicle that is provided (bereitgestelltes Einsatzmittel).
+/// One resource that is provided, such as a vehicle (bestätigte Ressource).
+///
+/// Its schema allows members that it does not list, but the standard's prose forbids them: send
+/// none.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct AcknowledgedResource {
-    /// Identifies the vehicle (Ressourcen-ID).
+    /// The unique id of this one resource (Ressourcen-ID).
     pub resource_id: String,
-    /// Name of the vehicle, such as its call sign (Funkrufname).
+    /// The NAME of this one resource (Ressourcenname), such as `Rettung Hainbach 2/83-1`. Its kind
+    /// is `resourceType`.
     pub resource_name: String,
-    /// Kind of resource (Einsatzmitteltyp), from the catalogue of resource types.
+    /// The KIND of resource (Ressourcentyp), from the catalogue of resource types, such as
+    /// `Rettungswagen`.
     pub resource_type: String,
     /// The members that the schema does not list, by name.
     pub other_members: BTreeMap<String, RawJson>,

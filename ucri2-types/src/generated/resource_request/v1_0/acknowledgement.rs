@@ -3,17 +3,21 @@ use super::AcknowledgementStatus;
 use crate::{RawJson, Timestamp, wire};
 use ::std::collections::BTreeMap;
 
-/// Accepts for now, or rejects, the request for one resource (vorläufige Annahme).
+/// Accepts provisionally, or rejects, the request for one resource as a whole
+/// (Ressourcenanforderungsbestätigung).
+///
+/// Its schema allows members that it does not list, but the standard's prose forbids them: send
+/// none.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Acknowledgement {
-    /// The id of the requested resource that this answers.
+    /// The id of the entry in `requestedResources` that this answers.
     pub resource_request_id: String,
     /// Whether the request is accepted (angenommen) or rejected (abgelehnt).
     pub acknowledgement_status: AcknowledgementStatus,
-    /// When the decision was made.
+    /// When this acknowledgement was issued.
     pub acknowledged_at: Timestamp,
-    /// A remark, or the reason for a rejection (Ablehnungsgrund).
+    /// A comment, or the reason for a rejection (Ablehnungsgrund).
     pub comment: Option<String>,
     /// The members that the schema does not list, by name.
     pub other_members: BTreeMap<String, RawJson>,
@@ -37,7 +41,7 @@ impl Acknowledgement {
 
 wire::object!(Acknowledgement {
     resource_request_id: required("resourceRequestId").safe_to_show(),
-    acknowledgement_status: required("acknowledgementStatus"),
+    acknowledgement_status: required("acknowledgementStatus").safe_to_show(),
     acknowledged_at: required("acknowledgedAt"),
     comment: optional("comment"),
     other_members: others(),

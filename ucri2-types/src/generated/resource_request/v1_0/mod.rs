@@ -21,3 +21,11 @@ pub use super::super::building_blocks::v1_0::patient_base::*;
 pub use super::super::building_blocks::v1_0::person::*;
 
 crate::wire::schemas!("resource_request.v1_0", include_str!("schemas.json"), building_blocks::v1_0);
+crate::wire::resources!(
+    RequestedResource(resource_request_id),
+    Acknowledgement(resource_request_id, acknowledged_at, acknowledgement_status, comment: String),
+    AcknowledgementStatus(Accepted, Rejected),
+    ResourceAcknowledgement(resource_request_id, acknowledged_at, acknowledged_resources),
+    AcknowledgedResource(resource_id, resource_name, resource_type),
+    ResourceDeployed(resource_request_id, deployed_at, resource_id, resource_name, resource_type),
+);

@@ -2,21 +2,26 @@
 use crate::{RawJson, Timestamp, wire};
 use ::std::collections::BTreeMap;
 
-/// Reports that a provided vehicle has left (ausgerückt). UCRI2 carries no later status.
+/// Reports that a provided resource has set out (ausgerückt). UCRI2 carries no later status.
+///
+/// Its schema allows members that it does not list, but the standard's prose forbids them: send
+/// none.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ResourceDeployed {
-    /// The id of the requested resource that this answers.
+    /// The id of the entry in `requestedResources` that this answers.
     pub resource_request_id: String,
-    /// Identifies the vehicle (Ressourcen-ID).
+    /// The unique id of this one resource (Ressourcen-ID).
     pub resource_id: String,
-    /// Name of the vehicle, such as its call sign (Funkrufname).
+    /// The NAME of this one resource (Ressourcenname), such as `Rettung Hainbach 2/83-1`. Its kind
+    /// is `resourceType`.
     pub resource_name: String,
-    /// Kind of resource (Einsatzmitteltyp), from the catalogue of resource types.
+    /// The KIND of resource (Ressourcentyp), from the catalogue of resource types, such as
+    /// `Rettungswagen`.
     pub resource_type: String,
-    /// When the vehicle left (Ausrückzeitpunkt).
+    /// When the resource set out (Ausrückzeitpunkt).
     pub deployed_at: Timestamp,
-    /// Anything else that the asking control room should know (Kommentar).
+    /// A comment, or further information (Kommentar).
     pub comment: Option<String>,
     /// The members that the schema does not list, by name.
     pub other_members: BTreeMap<String, RawJson>,

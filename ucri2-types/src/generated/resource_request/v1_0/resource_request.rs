@@ -3,37 +3,44 @@ use super::{Location, Patient, Person, Remark};
 use crate::{RawJson, Timestamp, Uuid, wire};
 use ::std::collections::BTreeMap;
 
-/// Asks another control room for vehicles (Einsatzmittelanforderung). The sender stays
-/// responsible for the incident.
+/// Asks another control room for resources, such as vehicles (Einsatzmittelanforderung). The
+/// sender stays responsible for the incident.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ResourceRequest {
-    /// Identifies the incident in every control room (Einsatz-UUID). Replies repeat it.
+    /// Globally unique id of the incident (Einsatz-UUID). Messages about the incident refer to it
+    /// by this.
     pub shared_incident_id: Uuid,
-    /// The sender's own number for the incident (Einsatznummer).
+    /// The incident's id in the sender's own system (interne Einsatz-ID).
     pub internal_id: Option<String>,
     /// Free text about the incident that fits no other member (Zusatzinformationen).
     pub additional_information: Option<String>,
-    /// When the dispatcher (Disponent) set off this request.
+    /// When the dispatcher (Disponent) started this handover or request.
     pub sent_by_dispatcher_at: Timestamp,
     /// Those who reported the incident (Meldende). Empty means absent.
     pub informers: Vec<Person>,
-    /// Entries from the sender's incident log (Protokollvermerke). Empty means absent.
+    /// Log entries that travel with the incident (Protokollvermerke). Empty means absent.
     pub protocol_remarks: Vec<Remark>,
     /// When the incident began (Einsatzbeginn).
     pub start_timestamp: Option<Timestamp>,
-    /// Keywords (Stichwortkürzel). Never ignore an incident over an unknown one. Empty means
-    /// absent.
+    /// The incident's keywords in short form (Stichwortkürzel).
+    ///
+    /// The sender uses its own, and the receiver maps them. An unknown one must never cause the
+    /// incident to be ignored.
+    ///
+    /// Empty means absent.
     pub classifications: Vec<String>,
-    /// What has happened, as the dispatcher judges it (Sachverhalt).
+    /// What has happened, as a tactical assessment (Sachverhalt).
     pub issue: Option<String>,
-    /// Whether to drive with lights and siren (Sonderrechte).
+    /// Whether the special rights of emergency vehicles apply (Sonderrechte).
     pub flashing_lights: Option<bool>,
     /// Where help is needed (Einsatzort).
     pub mission_location: Location,
-    /// The people who need care. Required, though the standard's prose says otherwise. Never empty.
+    /// The incident's patients (Patienten). The standard's prose allows a request without any. Its
+    /// schema, which wins, does not. Never empty.
     pub patients: Vec<Patient>,
-    /// What is asked for. Optional, yet every reply needs an id from this list. Empty means absent.
+    /// The resources that are asked for. Optional in the schema, yet every reply needs a
+    /// `resourceRequestId` from this list. Empty means absent.
     pub requested_resources: Vec<RequestedResource>,
 }
 
@@ -65,22 +72,31 @@ wire::object!(ResourceRequest {
     start_timestamp: optional("startTimestamp"),
     classifications: optional("classifications").min_items(1),
     issue: optional("issue"),
-    flashing_lights: optional("flashingLights"),
+    flashing_lights: optional("flashingLights").safe_to_show(),
     mission_location: required("missionLocation"),
     patients: required("patients").min_items(1),
     requested_resources: optional("requestedResources").min_items(1),
 });
 wire::message!(ResourceRequest, "resource_request", "1.0", "resource_request");
 
-/// One resource that is asked for (angefordertes Einsatzmittel).
+/// One resource that is asked for (angeforderte Ressource).
+///
+/// Its schema allows members that it does not list, but the standard's prose forbids them: send
+/// none.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct RequestedResource {
-    /// Identifies this one request. Each reply repeats it.
+    /// Identifies the request for this one resource. Each reply repeats it.
+    ///
+    /// It is not said to be globally unique, so two partners may use the same one.
     pub resource_request_id: String,
-    /// The `description` of a catalogue entry. Never ignore a request over an unknown one.
+    /// The KIND of resource (Ressourcentyp), such as `Rettungswagen`.
+    ///
+    /// The standard asks for the `description` from the catalogue of resource types, but its
+    /// examples use the `abbreviation`, so expect either. An unknown kind must never cause the
+    /// request to be ignored.
     pub resource_type: String,
-    /// What the sender calls the resource (Ressourcenname).
+    /// The NAME of the resource (Ressourcenname), as opposed to its kind, which is `resourceType`.
     pub resource_name: String,
     /// The members that the schema does not list, by name.
     pub other_members: BTreeMap<String, RawJson>,

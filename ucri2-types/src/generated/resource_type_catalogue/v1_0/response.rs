@@ -6,11 +6,11 @@ use ::std::collections::BTreeMap;
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Response {
-    /// Chosen by the control room that asks, and repeated in the response.
+    /// Globally unique id of the request (Anfrage-UUID). The response repeats it.
     pub request_id: Uuid,
-    /// Names this state of the catalogue (Katalogversion), in no fixed format.
+    /// The catalogue's version (Katalogversion), in no fixed format.
     pub catalogue_version: String,
-    /// Every entry of the catalogue. Never empty.
+    /// The entries of the catalogue. Never empty.
     pub catalogue: Vec<ResourceType>,
 }
 
@@ -33,12 +33,16 @@ wire::object!(Response {
 wire::message!(Response, "resource_type_catalogue", "1.0", "response");
 
 /// One kind of resource (Einsatzmitteltyp).
+///
+/// Its schema allows members that it does not list, but the standard's prose forbids them: send
+/// none.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ResourceType {
     /// The short form (Kürzel), such as `RTW`.
     pub abbreviation: String,
-    /// The long form, as used for `resourceType` in a resource request.
+    /// The kind in words (Beschreibung), such as `Rettungswagen`. A resource request gives this as
+    /// its `resourceType`.
     pub description: String,
     /// The members that the schema does not list, by name.
     pub other_members: BTreeMap<String, RawJson>,

@@ -7,17 +7,20 @@ use ::std::collections::BTreeMap;
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct CommParticipant {
-    /// Its address.
+    /// Its address (OID).
     pub id: Oid,
-    /// `client` for a control room, `ucrm` for a broker.
+    /// `client` for a system that is connected to a broker, such as a control room, and `ucrm` for
+    /// a broker.
     pub type_: Option<ParticipantType>,
-    /// Name of its software system.
+    /// Name of the system (Systemname).
     pub system_name: String,
     /// Who runs it (Betreiber).
     pub operator_name: String,
     /// Short form of the operator's name.
     pub operator_short_name: String,
-    /// The apps, each in one version, that it can take.
+    /// The apps that it supports, with one entry for each version, minor ones included.
+    ///
+    /// Check it before every send, also of a reply: a broker refuses what is not listed with 466.
     pub supported_apps: Vec<AppRef>,
     /// Whom to contact about technical trouble.
     pub tech_support: TechSupport,
@@ -25,7 +28,8 @@ pub struct CommParticipant {
     pub key: Option<PublicKey>,
     /// Whether it can be reached now.
     pub status: Option<Availability>,
-    /// Whether it sends without signatures. If not, it signs every message.
+    /// `true` if it does not sign its messages. If this is `false` or absent, each of its envelopes
+    /// needs a `signature`.
     pub transmits_unsigned_messages: Option<bool>,
     /// The members that the schema does not list, by name.
     pub other_members: BTreeMap<String, RawJson>,
@@ -55,15 +59,16 @@ impl CommParticipant {
 
 wire::object!(CommParticipant {
     id: required("id").safe_to_show(),
-    type_: optional("type"),
+    type_: optional("type").safe_to_show(),
     system_name: required("systemName").safe_to_show(),
     operator_name: required("operatorName").safe_to_show(),
     operator_short_name: required("operatorShortName").safe_to_show(),
     supported_apps: required("supportedApps"),
     tech_support: required("techSupport"),
     key: optional("key"),
-    status: optional("status"),
-    transmits_unsigned_messages: optional("transmitsUnsignedMessages"),
+    status: optional("status").safe_to_show(),
+    transmits_unsigned_messages: optional("transmitsUnsignedMessages")
+        .safe_to_show(),
     other_members: others(),
 });
 wire::body!(CommParticipant);
@@ -72,11 +77,17 @@ wire::body!(CommParticipant);
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct AppRef {
-    /// The app.
+    /// The app's id, such as `incident_transfer`.
     pub app_id: String,
-    /// The version.
+    /// The app's version, such as `1.0`.
     pub app_version: String,
-    /// Optional messages of the app that it does not take. Empty means absent.
+    /// Names of the app's messages that it does not take. A broker refuses to pass these to it,
+    /// with 468.
+    ///
+    /// Only messages that the app makes optional, for everyone or for the participant's role, may
+    /// be listed.
+    ///
+    /// Empty means absent.
     pub unsupported_messages: Vec<String>,
     /// The members that the schema does not list, by name.
     pub other_members: BTreeMap<String, RawJson>,
@@ -108,7 +119,8 @@ pub enum KeyType {
 
 wire::text_enum!(KeyType { Rsa: "RSA" });
 
-/// `client` for a control room, `ucrm` for a broker.
+/// `client` for a system that is connected to a broker, such as a control room, and `ucrm` for
+/// a broker.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ParticipantType {
@@ -129,9 +141,9 @@ wire::text_enum!(ParticipantType {
 pub struct PublicKey {
     /// The kind of key.
     pub kty: KeyType,
-    /// The modulus, in base64url.
+    /// The modulus: big-endian, in base64url without padding.
     pub n: String,
-    /// The exponent, in base64url.
+    /// The exponent: big-endian, in base64url without padding.
     pub e: String,
     /// The members that the schema does not list, by name.
     pub other_members: BTreeMap<String, RawJson>,

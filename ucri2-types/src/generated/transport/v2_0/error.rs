@@ -2,13 +2,33 @@
 use crate::{RawJson, wire};
 use ::std::collections::BTreeMap;
 
-/// The body of a refusal.
+/// What a broker answers when a request fails.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ErrorBody {
-    /// The UCRI error code. 461 to 465 concern the payload.
+    /// The UCRI2 error code. It comes with HTTP status 400 unless another is named.
+    ///
+    /// The request: 460, it breaks the transport's schema.
+    ///
+    /// The payload: 461, unknown app. 462, unknown version. 463, unknown message. 464, `data`
+    /// breaks its schema. 465, `data` is not JSON. 467, a control room sent
+    /// `transport_layer_messages`, which only brokers may.
+    ///
+    /// The receiver: 466, it lacks that app in that version. 468, it lists the message as
+    /// unsupported. 470, it is unknown (HTTP 404 from the registry).
+    ///
+    /// Access: 475, wrong credentials, or a token that is missing, bad or expired (HTTP 401). 478,
+    /// the token may not use that OID.
+    ///
+    /// Only between brokers: 479, a bad signature. 480, the request breaks the brokers' own
+    /// transport schema.
+    ///
+    /// The broker itself: 491, an internal error (HTTP 500).
+    ///
+    /// The reference broker answers HTTP 500 with HTML where 460 is due, and also gives 475 for
+    /// faults that have nothing to do with the token.
     pub code: ErrorCode,
-    /// The cause in a few words, for people to read.
+    /// The cause, for people to read.
     pub reason: String,
     /// More detail, perhaps with a remedy.
     pub message: Option<String>,
@@ -24,14 +44,34 @@ impl ErrorBody {
 }
 
 wire::object!(ErrorBody {
-    code: required("code"),
+    code: required("code").safe_to_show(),
     reason: required("reason"),
     message: optional("message"),
     other_members: others(),
 });
 wire::body!(ErrorBody);
 
-/// The UCRI error code. 461 to 465 concern the payload.
+/// The UCRI2 error code. It comes with HTTP status 400 unless another is named.
+///
+/// The request: 460, it breaks the transport's schema.
+///
+/// The payload: 461, unknown app. 462, unknown version. 463, unknown message. 464, `data`
+/// breaks its schema. 465, `data` is not JSON. 467, a control room sent
+/// `transport_layer_messages`, which only brokers may.
+///
+/// The receiver: 466, it lacks that app in that version. 468, it lists the message as
+/// unsupported. 470, it is unknown (HTTP 404 from the registry).
+///
+/// Access: 475, wrong credentials, or a token that is missing, bad or expired (HTTP 401). 478,
+/// the token may not use that OID.
+///
+/// Only between brokers: 479, a bad signature. 480, the request breaks the brokers' own
+/// transport schema.
+///
+/// The broker itself: 491, an internal error (HTTP 500).
+///
+/// The reference broker answers HTTP 500 with HTML where 460 is due, and also gives 475 for
+/// faults that have nothing to do with the token.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorCode {

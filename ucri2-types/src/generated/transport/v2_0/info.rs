@@ -14,7 +14,7 @@ pub struct Info {
     pub ucrm_product_name: String,
     /// Version of the broker product.
     pub ucrm_version: String,
-    /// 0: running. 1: starting. 2: faulty.
+    /// The broker's state. 0: running normally. 1: starting. 2: faulty.
     pub status: BrokerStatus,
     /// The members that the schema does not list, by name.
     pub other_members: BTreeMap<String, RawJson>,
@@ -45,12 +45,12 @@ wire::object!(Info {
     ucrm_provider: required("ucrmProvider").safe_to_show(),
     ucrm_product_name: required("ucrmProductName").safe_to_show(),
     ucrm_version: required("ucrmVersion").safe_to_show(),
-    status: required("status"),
+    status: required("status").safe_to_show(),
     other_members: others(),
 });
 wire::body!(Info);
 
-/// 0: running. 1: starting. 2: faulty.
+/// The broker's state. 0: running normally. 1: starting. 2: faulty.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum BrokerStatus {

@@ -3,13 +3,14 @@ use super::Oid;
 use crate::{RawJson, wire};
 use ::std::collections::BTreeMap;
 
-/// Posted to `/messaging/commit` to remove a message, and all before it, from the queue.
+/// Posted to `/messaging/commit` to remove a message, and all before it, from one address's
+/// queue. It is safe to repeat.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct MessageRef {
     /// The exact address that the message was sent to.
     pub destination: Oid,
-    /// The message's place in that address's queue.
+    /// The `sequenceId` that the message was received with.
     pub sequence_id: i64,
     /// The members that the schema does not list, by name.
     pub other_members: BTreeMap<String, RawJson>,

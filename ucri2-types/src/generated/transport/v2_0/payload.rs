@@ -6,15 +6,18 @@ use ::std::collections::BTreeMap;
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Payload {
-    /// The app that the message belongs to.
+    /// The app that the message belongs to, such as `incident_transfer`.
     pub app_id: String,
-    /// The version of that app.
+    /// The version of that app, such as `1.0`.
     pub app_version: String,
-    /// The name of the message within the app.
+    /// The name of the message within the app, such as `acknowledgement`.
     pub schema_id: String,
     /// `application/json` for a plain message, `application/jose` for an encrypted one.
+    ///
+    /// The standard does not yet say how to encrypt, and the reference broker refuses `data` that
+    /// is not JSON.
     pub content_type: ContentType,
-    /// The message itself. A signature covers this text byte for byte.
+    /// The message's JSON, as a string. A signature covers this text byte for byte.
     pub data: String,
     /// The members that the schema does not list, by name.
     pub other_members: BTreeMap<String, RawJson>,
@@ -44,13 +47,16 @@ wire::object!(Payload {
     app_id: required("appId").safe_to_show(),
     app_version: required("appVersion").safe_to_show(),
     schema_id: required("schemaId").safe_to_show(),
-    content_type: required("contentType"),
+    content_type: required("contentType").safe_to_show(),
     data: required("data"),
     other_members: others(),
 });
 wire::body!(Payload);
 
 /// `application/json` for a plain message, `application/jose` for an encrypted one.
+///
+/// The standard does not yet say how to encrypt, and the reference broker refuses `data` that
+/// is not JSON.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ContentType {

@@ -9,9 +9,10 @@ use ::std::collections::BTreeMap;
 pub struct ReceiverRequest {
     /// The addresses whose messages to fetch. Never empty.
     pub destinations: Vec<Oid>,
-    /// The most messages to return.
+    /// The most messages to return. The standard names no default; the reference broker takes 1,
+    /// and counts for each address.
     pub max_messages: Option<MaxMessages>,
-    /// Seconds to wait for a message (long polling); 0 answers at once. Default: `30`.
+    /// The most seconds to wait for a message (long polling); 0 answers at once. Default: `30`.
     pub max_delay: Option<MaxDelay>,
     /// The members that the schema does not list, by name.
     pub other_members: BTreeMap<String, RawJson>,
@@ -32,8 +33,8 @@ wire::object!(ReceiverRequest {
 });
 wire::body!(ReceiverRequest);
 
-/// Seconds to wait for a message (long polling); 0 answers at once. Must be at least 0 and at
-/// most 30.
+/// The most seconds to wait for a message (long polling); 0 answers at once. Must be at least 0
+/// and at most 30.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct MaxDelay(u64);
 wire::integer!(MaxDelay(u64) where minimum(0), maximum(30));

@@ -4,6 +4,8 @@ use crate::{RawJson, wire};
 use ::std::collections::BTreeMap;
 
 /// The oldest waiting envelopes. With none waiting, the broker answers 204 instead.
+///
+/// Receiving removes nothing: they come again until they are committed.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ReceiverResponse {

@@ -7,7 +7,7 @@ use ::std::collections::BTreeMap;
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Registry {
-    /// Every participant that the broker knows.
+    /// Every participant that the broker knows, including brokers and the participants behind them.
     pub comm_participants: Vec<CommParticipant>,
     /// The members that the schema does not list, by name.
     pub other_members: BTreeMap<String, RawJson>,

@@ -9,23 +9,44 @@ use ::std::collections::BTreeMap;
 pub struct SenderRequest {
     /// Free text about the message.
     pub description: Option<String>,
-    /// Identifies this delivery. The first broker sets it if the sender did not.
+    /// Identifies the message, and stays the same from broker to broker. The first broker sets it
+    /// if the sender did not.
+    ///
+    /// A resend must reuse it, so set it yourself. A receiver must cope with getting the same id
+    /// twice.
     pub message_id: Option<Uuid>,
-    /// When it was sent. The first broker sets it if the sender did not.
+    /// When it was sent. The first broker sets it if the sender did not; the reference broker
+    /// always overwrites it.
     pub sent_date: Option<Timestamp>,
-    /// Seconds for which brokers try to deliver it. Default: `3600`.
+    /// Seconds for which brokers try to deliver the message.
+    ///
+    /// After that it is to be discarded, and the sender gets a report with 504 if `ack` asks for
+    /// one. The reference broker keeps it, and can still deliver it after that report.
+    ///
+    /// Default: `3600`.
     pub timeout: Option<Timeout>,
-    /// Which delivery reports to send back: none, failures (`NACK`) or all. Default: `"NONE"`.
+    /// Which delivery reports the sender wants: none (`NONE`), failures only (`NACK`), or successes
+    /// too (`ALL`).
+    ///
+    /// With `NONE`, not even a time-out is reported. A report is a `message_delivery_status`, and
+    /// says nothing of whether the partner accepts.
+    ///
+    /// Default: `"NONE"`.
     pub ack: Option<Ack>,
-    /// The sender.
+    /// The sender's address (OID).
     pub source: Oid,
     /// Labels that group messages by topic.
     pub tags: Option<Vec<String>>,
     /// The message that is carried.
     pub payload: Payload,
-    /// A compact JWS. Needed unless the sender is registered as sending unsigned.
+    /// The sender's signature, as a compact JWS. Needed unless its registry entry has
+    /// `transmitsUnsignedMessages` set to `true`.
+    ///
+    /// It covers `source`, the destination and `payload`, and no other member. Brokers do not check
+    /// a control room's signature on the way: the receiver does, with the sender's `key` from the
+    /// registry.
     pub signature: Option<String>,
-    /// The receiver: exactly one. Never empty.
+    /// The receiver's address (OID): exactly one. Never empty.
     pub destinations: Vec<Oid>,
     /// The members that the schema does not list, by name.
     pub other_members: BTreeMap<String, RawJson>,
@@ -43,7 +64,7 @@ wire::object!(SenderRequest {
     message_id: optional("messageId"),
     sent_date: optional("sentDate"),
     timeout: optional("timeout").safe_to_show(),
-    ack: optional("ack"),
+    ack: optional("ack").safe_to_show(),
     source: required("source").safe_to_show(),
     tags: optional("tags"),
     payload: required("payload"),

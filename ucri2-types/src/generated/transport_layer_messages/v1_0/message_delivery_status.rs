@@ -3,7 +3,11 @@ use super::Oid;
 use crate::{RawJson, Uuid, wire};
 use ::std::collections::BTreeMap;
 
-/// A broker's report on whether a message arrived (Zustellungsstatus).
+/// A broker's report on whether a message was delivered (Zustellungsstatus).
+///
+/// It comes only if the envelope's `ack` asked for it, and is no acceptance. One message can
+/// get several reports, and the partner's answer can arrive first. Every control room must
+/// support it, and none may send it.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct MessageDeliveryStatus {
@@ -11,22 +15,27 @@ pub struct MessageDeliveryStatus {
     pub ref_message_id: Uuid,
     /// Whom that envelope was addressed to.
     pub destination: Oid,
-    /// 200: delivered. 502: the remote broker did not take it. 504: timed out.
+    /// What became of the message.
+    ///
+    /// 200: the receiver has committed it. 502: the receiver's broker did not take it. 504: its
+    /// `timeout` ran out.
+    ///
+    /// The standard also mentions 500 and shows it in an example, but its schema refuses that.
     pub status_code: DeliveryOutcome,
-    /// The error that a broker gave for a failed delivery.
+    /// The error behind a failed delivery, as the sender's or the receiver's broker gave it.
+    ///
+    /// Its schema allows members that it does not list, but the standard's prose forbids them: send
+    /// none.
     pub cause: Option<DeliveryError>,
-    /// Detail to show to a user. The reference broker can exceed the 100 characters allowed;
-    /// lenient reading saves such a report.
+    /// Details of the failure and what to do about it, fit to show to a user.
+    ///
+    /// The reference broker can exceed the length allowed; lenient reading saves such a report.
     pub status_message: Option<StatusMessage>,
 }
 
 impl MessageDeliveryStatus {
     /// Takes the required members.
-    pub fn new(
-        ref_message_id: Uuid,
-        destination: Oid,
-        status_code: DeliveryOutcome,
-    ) -> Self {
+    pub fn new(ref_message_id: Uuid, destination: Oid, status_code: DeliveryOutcome) -> Self {
         Self { ref_message_id, destination, status_code, ..wire::blank() }
     }
 }
@@ -34,19 +43,22 @@ impl MessageDeliveryStatus {
 wire::object!(MessageDeliveryStatus {
     ref_message_id: required("refMessageId"),
     destination: required("destination").safe_to_show(),
-    status_code: required("statusCode"),
+    status_code: required("statusCode").safe_to_show(),
     cause: optional("cause"),
     status_message: optional("statusMessage"),
 });
 wire::message!(MessageDeliveryStatus, "transport_layer_messages", "1.0", "message_delivery_status");
 
-/// The error that a broker gave for a failed delivery.
+/// The error behind a failed delivery, as the sender's or the receiver's broker gave it.
+///
+/// Its schema allows members that it does not list, but the standard's prose forbids them: send
+/// none.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct DeliveryError {
-    /// The UCRI error code. Any integer is allowed here.
+    /// The UCRI2 error code. Any integer is allowed here, not only the codes of the transport.
     pub code: i64,
-    /// The cause in a few words, for people to read.
+    /// The cause, for people to read.
     pub reason: String,
     /// More detail, perhaps with a remedy.
     pub message: Option<String>,
@@ -68,7 +80,12 @@ wire::object!(DeliveryError {
     other_members: others(),
 });
 
-/// 200: delivered. 502: the remote broker did not take it. 504: timed out.
+/// What became of the message.
+///
+/// 200: the receiver has committed it. 502: the receiver's broker did not take it. 504: its
+/// `timeout` ran out.
+///
+/// The standard also mentions 500 and shows it in an example, but its schema refuses that.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum DeliveryOutcome {
@@ -86,8 +103,11 @@ wire::integer_enum!(DeliveryOutcome {
     TimedOut: 504,
 });
 
-/// Detail to show to a user. The reference broker can exceed the 100 characters allowed;
-/// lenient reading saves such a report. Must have a length of at most 100.
+/// Details of the failure and what to do about it, fit to show to a user.
+///
+/// The reference broker can exceed the length allowed; lenient reading saves such a report.
+///
+/// Must have a length of at most 100.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct StatusMessage(String);
 wire::text!(StatusMessage where max_length(100));

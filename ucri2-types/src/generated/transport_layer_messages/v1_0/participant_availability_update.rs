@@ -2,7 +2,8 @@
 use super::{Availability, Oid};
 use crate::wire;
 
-/// Tells other brokers that a participant came or went. Control rooms never receive it.
+/// Tells other brokers that a participant's availability has changed. Control rooms never
+/// receive it.
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ParticipantAvailabilityUpdate {
@@ -21,6 +22,6 @@ impl ParticipantAvailabilityUpdate {
 
 wire::object!(ParticipantAvailabilityUpdate {
     id: required("id").safe_to_show(),
-    status: required("status"),
+    status: required("status").safe_to_show(),
 });
 wire::message!(ParticipantAvailabilityUpdate, "transport_layer_messages", "1.0", "participant_availability_update");

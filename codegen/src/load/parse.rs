@@ -5,7 +5,7 @@ use serde_json::Value;
 use std::collections::HashSet;
 use std::fmt;
 
-pub(super) fn parse(bytes: &[u8]) -> Result<Value, String> {
+pub(super) fn json(bytes: &[u8]) -> Result<Value, String> {
     if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
         return Err("this file is UTF-16; save it as UTF-8".to_owned());
     }

@@ -3,47 +3,18 @@
 //! It gets a schema with made-up names, no optional members and no limits but those of integers.
 //! On anything richer it panics or drops rules.
 
+use super::shape::{Shape, narrow_ends};
 use super::types::{Form, RustType};
-use crate::load::Role;
-use crate::model::{Format, Integers, Kind, Model, NodeId};
+use crate::layout::Role;
+use crate::model::{Format, Kind, Model, NodeId};
+use ::typify::{Type, TypeDetails, TypeEnumVariant, TypeId, TypeSpace};
 use schemars::schema::Schema;
 use serde_json::{Map, Value, json};
 use std::collections::HashMap;
 use std::error::Error;
-use typify::{Type, TypeDetails, TypeEnumVariant, TypeId, TypeSpace};
 
 /// The runtime's own types, which typify only needs to pass through.
 const LEAVES: [&str; 4] = ["Timestamp", "Date", "Uuid", "RawJson"];
-
-/// A Rust type as it is written in a field.
-#[derive(Clone, PartialEq)]
-pub(crate) enum Shape {
-    Generated(NodeId),
-    Runtime(&'static str),
-    Primitive(String),
-    Unit,
-    String,
-    Vec(Box<Shape>),
-    Map(Box<Shape>),
-    Box(Box<Shape>),
-    Nullable(Box<Shape>),
-}
-
-/// The ends of an integer type narrower than 64 bits, if those are just the limits.
-fn narrow_ends(rules: &Integers) -> Option<(i128, i128)> {
-    let ends = |bits: u32| [(0, (1 << bits) - 1), (-1 << (bits - 1), (1 << (bits - 1)) - 1)];
-    [8, 16, 32]
-        .into_iter()
-        .flat_map(ends)
-        .find(|&(min, max)| rules.range.keywords() == [("minimum", min), ("maximum", max)])
-}
-
-/// Whether a primitive type says all that the rules do.
-pub(super) fn is_plain_integer(rules: &Integers) -> bool {
-    rules.step == 1
-        && (matches!(rules.range.keywords()[..], [] | [("minimum", 0)])
-            || narrow_ends(rules).is_some())
-}
 
 /// Sets the `shapes` of each type.
 pub(super) fn fill(

@@ -83,3 +83,8 @@ pub fn same_value(left: &Value, right: &Value) -> bool {
         _ => left == right,
     }
 }
+
+/// The pointer to `name` within `pointer`.
+pub fn child_pointer(pointer: &str, name: &str) -> String {
+    format!("{pointer}/{}", name.replace('~', "~0").replace('/', "~1"))
+}

@@ -1,0 +1,104 @@
+//! The table of an app, and those of its versions' replies.
+
+use super::patterns;
+use super::print::{MAX_WIDTH, one_line_expression};
+use crate::apps::{App, Change, Editions, Test};
+use crate::layout::FileId;
+use crate::plan::{Plan, Replies};
+
+/// The body of the module of the app, or of one of its former ids.
+pub(super) fn source(plan: &Plan<'_>, folder: &str, runtime: &str) -> String {
+    let is_in_folder = |file: &&FileId| file.app == folder;
+    let has_folder = |app: &&App<'_>| app.versions.iter().flatten().any(is_in_folder);
+    let Some(app) = plan.apps.iter().find(has_folder) else { return String::new() };
+    let path = |file: &FileId| {
+        let root = plan.model.documents[file].root;
+        let [app, version] = &plan.home(root).path;
+        let outside = if file.app == folder { String::new() } else { format!("super::{app}::") };
+        format!("{outside}{version}::{}", plan.types[&root].name)
+    };
+    let upgrades = app.upgrades.iter().filter(|[old, _]| is_in_folder(old));
+    let upgrades: Vec<_> =
+        upgrades.map(|[old, new]| format!("{} => {}", path(old), path(new))).collect();
+    let newest = app.versions[app.versions.len() - 1][0];
+    let mut source = if is_in_folder(&newest) {
+        call(&format!("{runtime}::wire::app!"), &facts(app))
+    } else {
+        format!("use super::{}::APP;\n", plan.home(plan.model.documents[newest].root).path[0])
+    };
+    if !upgrades.is_empty() {
+        source += &format!("\n{}", call(&format!("{runtime}::wire::upgrades!"), &upgrades));
+    }
+    source
+}
+
+pub(super) fn replies(replies: &Replies, runtime: &str) -> String {
+    let rows =
+        replies.rows.iter().map(|(name, parts)| format!("    {name}({}),\n", parts.join(", ")));
+    let order = format!("{:?}", replies.order).to_lowercase();
+    format!("{runtime}::wire::{order}!(\n{});\n", rows.collect::<String>())
+}
+
+/// A macro call on one line if it fits, and else with a line for each argument.
+fn call(name: &str, arguments: &[String]) -> String {
+    let in_a_row = format!("{name}({});\n", arguments.join(", "));
+    if in_a_row.len() <= MAX_WIDTH && in_a_row.lines().count() == 1 {
+        return in_a_row;
+    }
+    format!("{name}(\n{});\n", indented(arguments))
+}
+
+fn indented(items: &[String]) -> String {
+    items.iter().map(|item| format!("    {},\n", item.replace('\n', "\n    "))).collect()
+}
+
+fn list(items: impl Iterator<Item = String>) -> String {
+    format!("&[\n{}]", indented(&items.collect::<Vec<_>>()))
+}
+
+fn facts(app: &App<'_>) -> Vec<String> {
+    let mut facts = vec![format!("{:?}", app.id)];
+    facts.extend(app.order.map(|order| format!("order({order:?})")));
+    facts.extend(app.place.as_ref().map(|member| format!("place({member:?})")));
+    facts.extend(
+        app.upgrades
+            .first()
+            .map(|[old, new]| format!("upgrade({:?}, {:?})", old.version, new.version)),
+    );
+    facts.extend(app.steps.iter().map(|step| {
+        let changes = list(step.changes.iter().map(change));
+        format!("since({:?}, {:?}, {changes})", step.since, step.message)
+    }));
+    facts.extend(app.editions.iter().map(|Editions { version, message, signs }| {
+        let [earlier, last] = signs.each_ref().map(|signs| list(signs.iter().map(sign)));
+        format!("editions({version:?}, {message:?}, {earlier}, {last})")
+    }));
+    facts
+}
+
+fn change(change: &Change) -> String {
+    match change {
+        Change::Renamed { at, old, new, is_one_way } => {
+            format!("{}({at:?}, {old:?}, {new:?})", if *is_one_way { "merged" } else { "renamed" })
+        }
+        Change::Respelled { at, old, new } => format!("respelled({at:?}, {old:?}, {new:?})"),
+        Change::Digits { at, width, was_only_integer } => {
+            let word = if *was_only_integer { "became_digits" } else { "only_digits" };
+            format!("{word}({at:?}, {width})")
+        }
+        Change::Repeated { at, member } => format!("repeated({at:?}, {member:?})"),
+        Change::Listed { list, outside } => format!("listed({list:?}, &{outside:?})"),
+        Change::Message(name) => format!("renamed_message({name:?})"),
+    }
+}
+
+fn sign((at, test): &(String, Test)) -> String {
+    match test {
+        Test::Present => format!("present({at:?})"),
+        Test::Number => format!("number({at:?})"),
+        Test::Text => format!("text({at:?})"),
+        Test::Unlike(pattern) => {
+            format!("unlike({at:?}, {})", one_line_expression(patterns::rule(pattern)))
+        }
+    }
+}

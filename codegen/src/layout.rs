@@ -1,0 +1,143 @@
+//! What a file is, going by its path, and the places within a file.
+
+use crate::json::child_pointer;
+use std::fmt;
+
+/// The file that holds what is ours and not the standard's.
+pub const OVERRIDES_FILE: &str = "overrides.json";
+/// The file that holds what the standard says of its apps beyond their schemas.
+pub const APPS_FILE: &str = "apps.json";
+/// The file in which `import` remembers its source. It has no bearing on the generated code.
+pub const UPSTREAM_FILE: &str = "upstream.json";
+pub(crate) const SUFFIX: &str = ".schema.json";
+const TRANSPORT: &str = "transport";
+
+/// The identity of a schema file. Shown as `APP/VERSION/NAME`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FileId {
+    /// The first folder.
+    pub app: String,
+    /// The second folder.
+    pub version: String,
+    /// The file's name without its suffix.
+    pub name: String,
+}
+
+/// What the root schema of a file stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A message of an app.
+    Message,
+    /// A body of the transport layer.
+    Transport,
+    /// A part that others refer to.
+    Block,
+}
+
+impl FileId {
+    /// The folder that holds building blocks instead of an app.
+    pub const BLOCKS: &str = "building_blocks";
+
+    pub(crate) fn from_path(path: &str) -> Result<Self, String> {
+        let wrong = |what: &str| Err(format!("{what}; expected APP/VERSION/MESSAGE{SUFFIX}"));
+        let [app, version, file] = path.split('/').collect::<Vec<_>>()[..] else {
+            return wrong("this file is in the wrong place");
+        };
+        let Some(name) = file.strip_suffix(SUFFIX) else {
+            return wrong("this file has the wrong ending");
+        };
+        if !version.starts_with(|c: char| c.is_ascii_digit()) {
+            return wrong(&format!("this file is in the wrong place: `{version}` is no version"));
+        }
+        Ok(Self { app: app.to_owned(), version: version.to_owned(), name: name.to_owned() })
+    }
+
+    /// The building block that a definition in this file is a copy of, if it is named like one.
+    pub(crate) fn bundled_block(&self, definition: &str) -> Option<Self> {
+        let name = definition.strip_suffix(SUFFIX)?.to_owned();
+        Some(Self { app: Self::BLOCKS.to_owned(), version: self.version.clone(), name })
+    }
+
+    /// Its path within the tree.
+    pub fn path(&self) -> String {
+        format!("{self}{SUFFIX}")
+    }
+
+    /// What its root schema stands for.
+    pub fn role(&self) -> Role {
+        match self.app.as_str() {
+            Self::BLOCKS => Role::Block,
+            TRANSPORT => Role::Transport,
+            _ => Role::Message,
+        }
+    }
+}
+
+impl fmt::Display for FileId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}/{}", self.app, self.version, self.name)
+    }
+}
+
+/// A key that orders versions by their numbers, so that 1.10 follows 1.9. The first is the MAJOR.
+pub fn version_numbers(version: &str) -> Vec<u64> {
+    version.split(|c: char| !c.is_ascii_digit()).filter_map(|number| number.parse().ok()).collect()
+}
+
+/// A schema in a file of the tree.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Spot {
+    /// The index of the file.
+    pub file: usize,
+    /// The JSON pointer within it.
+    pub pointer: String,
+}
+
+impl Spot {
+    /// The spot at `name` within this one.
+    pub fn join(&self, name: impl ToString) -> Self {
+        Self { file: self.file, pointer: child_pointer(&self.pointer, &name.to_string()) }
+    }
+}
+
+/// Where something is defined. A bundled copy of a building block counts as that block.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Place {
+    /// The file.
+    pub file: FileId,
+    /// The JSON pointer within it.
+    pub pointer: String,
+}
+
+impl Place {
+    /// The same place in the building block, if this one is in a message's own copy of a block.
+    pub fn in_block(&self) -> Option<Self> {
+        let inside = self.pointer.strip_prefix("/$defs/")?;
+        let (definition, pointer) = inside.split_at(inside.find('/').unwrap_or(inside.len()));
+        let file =
+            self.file.bundled_block(definition).filter(|_| self.file.role() != Role::Block)?;
+        Some(Self { file, pointer: pointer.to_owned() })
+    }
+
+    /// The way from the file's root: each schema's pointer, its keyword, and its name or index there.
+    pub fn steps(&self) -> Vec<(&str, &str, String)> {
+        let (mut parts, mut steps, mut length) = (self.pointer.split('/').skip(1), Vec::new(), 0);
+        while let Some(keyword) = parts.next() {
+            let has_key = !matches!(keyword, "items" | "additionalProperties" | "not");
+            let key = has_key.then(|| parts.next()).flatten();
+            length += 1 + keyword.len() + key.map_or(0, |key| 1 + key.len());
+            steps.push((
+                &self.pointer[..length],
+                keyword,
+                key.unwrap_or_default().replace("~1", "/").replace("~0", "~"),
+            ));
+        }
+        steps
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}{}", self.file, if self.pointer.is_empty() { "" } else { "#" }, self.pointer)
+    }
+}

@@ -1,0 +1,238 @@
+//! Names each type, field and variant: by the side file, by the version before, or by its place.
+
+use super::modules::ModuleId;
+use super::names::{Claim, Rank, Spelling, Style, assign, type_part};
+use super::overrides::{Overrides, Subject};
+use super::types::{Form, RustType, form};
+use crate::apps::App;
+use crate::json::JsonType;
+use crate::layout::{Place, Role, version_numbers};
+use crate::model::{Kind, Model, NodeId, Object, Union};
+use serde_json::Value;
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+/// The field that keeps the members which an open object does not list.
+const OTHERS: &str = "other_members";
+
+/// The type of each node that needs one, without its shapes.
+pub(super) fn types(
+    model: &Model,
+    overrides: &Overrides,
+    apps: &[App<'_>],
+) -> HashMap<NodeId, RustType> {
+    let roots: Vec<_> = model.documents.values().map(|document| document.root).collect();
+    // Unused blocks are named too, so that their first use renames nothing.
+    let nodes = model.reachable(model.blocks.values().chain(&roots).copied());
+    let roots: HashSet<_> = roots.into_iter().collect();
+    let mut namer = Namer {
+        model,
+        overrides,
+        predecessors: HashMap::new(),
+        branch_names: HashMap::new(),
+        suffixes: HashMap::new(),
+    };
+    for &[old, new] in apps.iter().flat_map(|app| &app.counterparts) {
+        // A block is not one app's to name.
+        if model[new].place.file.role() == Role::Message {
+            namer.predecessors.entry(new).or_insert(old);
+        }
+    }
+    let mut types = HashMap::new();
+    for &id in &nodes {
+        let form = form(model, id, roots.contains(&id));
+        types.extend(form.map(|form| (id, namer.with_parts(id, form))));
+    }
+    // Blocks and older versions first, since later ones take names from them.
+    let mut scopes: BTreeMap<_, Vec<NodeId>> = BTreeMap::new();
+    for &id in nodes.iter().filter(|id| types.contains_key(id)) {
+        let file = &model[id].place.file;
+        let scope =
+            (file.role() != Role::Block, version_numbers(&file.version), ModuleId::of(file));
+        scopes.entry(scope).or_default().push(id);
+    }
+    for ids in scopes.into_values() {
+        let in_use: HashSet<_> = model.reachable(ids.iter().copied()).into_iter().collect();
+        let inherited = |id: NodeId| {
+            let old = namer.predecessors.get(&id).filter(|old| !in_use.contains(old))?;
+            let old_type = types.get(old).filter(|old| !old.name.is_empty())?;
+            let is_alike =
+                old_type.form == types[&id].form && roots.contains(old) == roots.contains(&id);
+            let is_renamed =
+                roots.contains(&id) && model[id].place.file.name != model[*old].place.file.name;
+            (is_alike && !is_renamed && namer.may_inherit(id, *old)).then(|| old_type.name.clone())
+        };
+        let claims: Vec<_> = ids.iter().map(|&id| namer.type_claim(id, inherited(id))).collect();
+        for (id, name) in ids.iter().zip(assign(Style::Type, &claims)) {
+            types.entry(*id).and_modify(|planned| planned.name = name);
+        }
+    }
+    types
+}
+
+/// How the side file spells a value, and the claim for its variant.
+fn value_claim(value: &Value) -> (String, Claim) {
+    match value {
+        Value::String(text) => (text.clone(), Claim::spelled(Style::Variant, text)),
+        _ => {
+            let name = Style::Variant.plain(&value.to_string().replace('-', " minus "));
+            let claim = Claim::named(name, format!("json {value}"), Rank::Plain(Spelling::Unusual));
+            (value.to_string(), claim)
+        }
+    }
+}
+
+struct Namer<'n> {
+    model: &'n Model,
+    overrides: &'n Overrides,
+    /// For a node of an app, the one that it follows in the version before.
+    predecessors: HashMap<NodeId, NodeId>,
+    /// The variant that each branch of a `oneOf` became.
+    branch_names: HashMap<&'n Place, String>,
+    /// For a node that shares its place with the type around it.
+    suffixes: HashMap<NodeId, String>,
+}
+
+impl<'n> Namer<'n> {
+    fn with_parts(&mut self, id: NodeId, form: Form) -> RustType {
+        let (model, (name, parts, shapes, safe_members)) = (self.model, Default::default());
+        let mut planned = RustType { name, form, parts, shapes, safe_members };
+        match &model[id].kind {
+            Kind::Object(object) if form == Form::Struct => {
+                self.name_fields(id, object, &mut planned);
+            }
+            Kind::Values(values) => {
+                planned.parts = self.variants(id, values.iter().map(value_claim))
+            }
+            Kind::Union(union) => planned.parts = self.cases(id, union),
+            &Kind::Nullable { value, .. }
+                if model[value].place.pointer.starts_with("/oneOf")
+                    || model[value].place == model[id].place =>
+            {
+                self.suffixes.insert(value, "Value".to_owned());
+            }
+            _ => {}
+        }
+        planned
+    }
+
+    /// The node, and those that it follows, latest first.
+    fn lineage(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
+        let earlier = |id: &NodeId| self.predecessors.get(id).copied();
+        std::iter::successors(Some(id), earlier).take(self.predecessors.len() + 1)
+    }
+
+    /// A copy of a block has the names of that block, and so takes none from another.
+    fn may_inherit(&self, new: NodeId, old: NodeId) -> bool {
+        let block = |id: NodeId| {
+            let place = &self.model[id].place;
+            place.in_block().unwrap_or_else(|| place.clone()).file.name
+        };
+        self.model[new].place.in_block().is_none() || block(new) == block(old)
+    }
+
+    fn name_fields(&self, id: NodeId, object: &Object, planned: &mut RustType) {
+        let mut claims = Vec::new();
+        for member in &object.members {
+            let entry = |subject: fn(String) -> Subject| {
+                let mut places = self.lineage(id).flat_map(|id| match &self.model[id].kind {
+                    Kind::Object(object) => {
+                        object.member(&member.name).map_or(&[][..], |member| &member.declared_in)
+                    }
+                    _ => &[],
+                });
+                places.find_map(|place| self.overrides.get(place, subject(member.name.clone())))
+            };
+            planned.safe_members.extend(entry(Subject::SafeMember).map(|_| member.name.clone()));
+            claims.push(match entry(Subject::Field) {
+                Some(name) => Claim::named(name.to_owned(), &member.name, Rank::Fixed),
+                None => Claim::spelled(Style::Field, &member.name),
+            });
+        }
+        claims.extend(object.others.map(|_| Claim::named(OTHERS.to_owned(), "", Rank::Fixed)));
+        planned.parts = assign(Style::Field, &claims);
+    }
+
+    fn variants(&self, id: NodeId, claims: impl Iterator<Item = (String, Claim)>) -> Vec<String> {
+        let overridden = |(key, claim): (String, Claim)| {
+            let given = self.lineage(id).find_map(|id| {
+                self.overrides.get(&self.model[id].place, Subject::Variant(key.clone()))
+            });
+            given.map_or(claim, |name| Claim::named(name.to_owned(), key, Rank::Fixed))
+        };
+        assign(Style::Variant, &claims.map(overridden).collect::<Vec<_>>())
+    }
+
+    fn cases(&mut self, id: NodeId, union: &Union) -> Vec<String> {
+        let model = self.model;
+        let claim = |&case: &NodeId| {
+            let of = model[case].kind.json_type().unwrap_or(JsonType::Object);
+            let word = match of {
+                JsonType::String => "text",
+                JsonType::Array => "list",
+                _ => of.name(),
+            };
+            let rank = Rank::Plain(Spelling::Unusual);
+            let by_type =
+                (of.name().to_owned(), Claim::named(type_part(word), format!("type {word}"), rank));
+            union.tag.as_ref().and_then(|tag| model.tag(case, tag)).map_or(by_type, value_claim)
+        };
+        let names = self.variants(id, union.cases.iter().map(claim));
+        for (&case, name) in union.cases.iter().zip(&names) {
+            if model[case].place == model[id].place {
+                self.suffixes.insert(case, name.clone());
+            } else {
+                self.branch_names.entry(&model[case].place).or_insert_with(|| name.clone());
+            }
+        }
+        names
+    }
+
+    fn type_claim(&self, id: NodeId, inherited: Option<String>) -> Claim {
+        let place @ Place { file, pointer } = &self.model[id].place;
+        let suffix = self.suffixes.get(&id).map_or("", String::as_str);
+        let identity = format!("{}#{pointer}{suffix}", file.name);
+        let (name, rank) = self.name_by_place(place, suffix, true);
+        match inherited.filter(|_| rank != Rank::Fixed) {
+            Some(inherited) if inherited != name => {
+                Claim::named(inherited, identity, rank).or(name)
+            }
+            _ if place.in_block().is_some() => {
+                // Two copies that differ, or a message of the same name, may want it too.
+                Claim::named(name, identity, rank).or(self.name_by_place(place, suffix, false).0)
+            }
+            _ => Claim::named(name, identity, rank),
+        }
+    }
+
+    /// The name of the file, and a word for each step into it. With `is_brief`, the side file may
+    /// rename any step, and a copy of a block starts from the block's name.
+    fn name_by_place(&self, place: &Place, suffix: &str, is_brief: bool) -> (String, Rank) {
+        let mut reached = Place { file: place.file.clone(), pointer: String::new() };
+        let mut given = self.overrides.get(&reached, Subject::Type);
+        let mut name = given.map_or_else(|| Style::Variant.plain(&place.file.name), str::to_owned);
+        let mut spelling = Spelling::of(Style::Module, &place.file.name);
+        for (pointer, keyword, key) in place.steps() {
+            reached.pointer = pointer.to_owned();
+            given = self.overrides.get(&reached, Subject::Type).filter(|_| is_brief);
+            let block = reached.in_block().filter(|block| is_brief && block.pointer.is_empty());
+            match (given, block, keyword) {
+                (Some(given), ..) => given.clone_into(&mut name),
+                (_, Some(block), _) => name = Style::Variant.plain(&block.file.name),
+                (.., "items") => name += "Item",
+                (.., "additionalProperties") => name += "Value",
+                (.., "properties" | "$defs") => {
+                    let key = key.trim_end_matches(".schema.json");
+                    name += &type_part(key);
+                    spelling = spelling.min(Spelling::of(Style::Field, key));
+                }
+                _ => name.extend(self.branch_names.get(&reached).map(String::as_str)),
+            }
+        }
+        let rank = match (suffix, given, place.pointer.as_str()) {
+            ("", Some(_), _) => Rank::Fixed,
+            ("", _, "") => Rank::Root(spelling),
+            _ => Rank::Plain(spelling),
+        };
+        (Style::Type.unreserved(name + suffix), rank)
+    }
+}

@@ -1,0 +1,304 @@
+//! Finds the types and fields that an app's order needs for its reply methods.
+
+use super::modules::{Module, ModuleId};
+use super::shape::Shape;
+use super::types::RustType;
+use crate::apps::{App, Change, Order, Step};
+use crate::layout::FileId;
+use crate::model::{Kind, Model, NodeId, Object};
+use std::collections::HashMap;
+
+/// The table from which the runtime makes the reply methods of one version.
+pub(crate) struct Replies {
+    pub order: Order,
+    /// A type, and its fields or variants. Some fields have their type with them.
+    pub rows: Vec<(String, Vec<String>)>,
+}
+
+/// What a version lacks.
+type Lack = String;
+
+pub(super) struct Version<'v> {
+    pub model: &'v Model,
+    pub types: &'v HashMap<NodeId, RustType>,
+    pub module: &'v Module,
+    pub app: &'v App<'v>,
+    pub files: &'v [&'v FileId],
+}
+
+impl<'v> Version<'v> {
+    /// As many replies as the version allows, and why the others are missing.
+    pub fn replies(&self, order: Order) -> (Option<Replies>, Option<String>) {
+        let mut rows = Vec::new();
+        let lack = match order {
+            Order::Handover | Order::Transport => self.incident(order, &mut rows),
+            Order::Resources => self.resources(&mut rows),
+            Order::Catalogue => self.catalogue(&mut rows),
+            Order::Text | Order::Delivery => Ok(()),
+        };
+        let missing = match order {
+            _ if rows.is_empty() => "reply methods",
+            Order::Resources => "`provide` and `deploy`",
+            _ => "`complete`",
+        };
+        let note = lack.err().map(|lack| format!("this version gets no {missing}: {lack}"));
+        ((!rows.is_empty()).then_some(Replies { order, rows }), note)
+    }
+
+    fn incident(&self, order: Order, rows: &mut Vec<(String, Vec<String>)>) -> Result<(), Lack> {
+        const ID: &str = "sharedIncidentId";
+        let mut incident = self.message("incident")?.of_this_version()?;
+        let key = incident.key(ID)?;
+        let mut reply = self.message("acknowledgement")?;
+        reply.field(ID, key)?;
+        reply.time("acknowledgedByDispatcherAt")?;
+        let values = reply.decision("status")?;
+        if order == Order::Handover {
+            reply.cause("cause");
+        }
+        rows.extend([incident.row(), reply.whole()?, values]);
+        // A handover need not have a completion.
+        if let (Order::Handover, Ok(mut completion)) = (order, self.message("completion")) {
+            completion.field(ID, key)?;
+            completion.time("completedAt")?;
+            completion.typed("status", "an enum", |kind| matches!(kind, Kind::Values(_)))?;
+            rows.push(completion.whole()?);
+        }
+        Ok(())
+    }
+
+    fn resources(&self, rows: &mut Vec<(String, Vec<String>)>) -> Result<(), Lack> {
+        const ID: &str = "resourceRequestId";
+        let request = self.message("resource_request")?;
+        let mut resource = request.items("requestedResources")?.of_this_version()?;
+        let key = resource.key(ID)?;
+        let mut reply = self.message("acknowledgement")?;
+        reply.field(ID, key)?;
+        reply.time("acknowledgedAt")?;
+        let values = reply.decision("acknowledgementStatus")?;
+        reply.cause("comment");
+        rows.extend([resource.row(), reply.whole()?, values]);
+
+        let mut provided = self.message("resource_acknowledgement")?;
+        let mut vehicle = provided.items("acknowledgedResources")?;
+        let mut deployed = self.message("resource_deployed")?;
+        provided
+            .key(ID)
+            .ok()
+            .filter(|&shape| shape == key)
+            .ok_or(provided.lacks(ID, "the same id"))?;
+        provided.time("acknowledgedAt")?;
+        provided.list("acknowledgedResources")?;
+        deployed.field(ID, key)?;
+        deployed.time("deployedAt")?;
+        for name in ["resourceId", "resourceName", "resourceType"] {
+            deployed.field(name, vehicle.text(name)?)?;
+        }
+        rows.extend([provided.whole()?, vehicle.row(), deployed.whole()?]);
+        Ok(())
+    }
+
+    fn catalogue(&self, rows: &mut Vec<(String, Vec<String>)>) -> Result<(), Lack> {
+        let mut request = self.message("request")?.of_this_version()?;
+        let mut response = self.message("response")?;
+        response.field("requestId", request.key("requestId")?)?;
+        response.typed("catalogueVersion", "text", |kind| matches!(kind, Kind::Text(_)))?;
+        let entry = response.items("catalogue")?.name();
+        response.list("catalogue")?;
+        response.add_type(&entry);
+        rows.extend([request.row(), response.whole()?]);
+        Ok(())
+    }
+
+    /// The message that the app's first version calls `role`.
+    fn message(&'v self, role: &'v str) -> Result<Struct<'v>, Lack> {
+        let first = &self.app.versions[0][0].version;
+        let (steps, name) = self.app.way(role, first, &self.files[0].version);
+        let file = self.files.iter().find(|file| file.name == name);
+        let file = file.ok_or_else(|| format!("it has no message `{name}`"))?;
+        Struct::new(self, self.model.documents[*file].root, name.to_owned(), steps)
+    }
+}
+
+/// A struct, and those of its fields that a reply has needed so far.
+struct Struct<'s> {
+    version: &'s Version<'s>,
+    id: NodeId,
+    object: &'s Object,
+    /// What to call it in a note.
+    label: String,
+    steps: Vec<&'s Step>,
+    used: Vec<usize>,
+    fields: Vec<String>,
+}
+
+impl<'s> Struct<'s> {
+    fn new(
+        version: &'s Version<'s>,
+        id: NodeId,
+        label: String,
+        steps: Vec<&'s Step>,
+    ) -> Result<Self, Lack> {
+        match &version.model[id].kind {
+            Kind::Object(object) if version.types.contains_key(&id) => {
+                Ok(Self { version, id, object, label, steps, used: Vec::new(), fields: Vec::new() })
+            }
+            _ => Err(format!("`{label}` is no object with members")),
+        }
+    }
+
+    /// Methods can only be given to a type that no other version has too.
+    fn of_this_version(self) -> Result<Self, Lack> {
+        let home = ModuleId::of(&self.version.model[self.id].place.file);
+        match home == ModuleId::of(self.version.files[0]) {
+            true => Ok(self),
+            false => Err(format!("`{}` is defined outside this version", self.label)),
+        }
+    }
+
+    fn name(&self) -> String {
+        self.version.module.names[&self.id].clone()
+    }
+
+    fn changes(&self) -> impl Iterator<Item = &'s Change> + use<'_, 's> {
+        self.steps.iter().flat_map(|step| &step.changes)
+    }
+
+    fn lacks(&self, name: &str, what: &str) -> Lack {
+        format!("`{}` needs the member `{name}`, as {what}", self.label)
+    }
+
+    /// The index of the member that was first called `name`.
+    fn position(&self, name: &str) -> Option<usize> {
+        let find = |name: &str| self.object.members.iter().position(|member| member.name == name);
+        let name = self.changes().fold(name, |name, change| match change {
+            Change::Renamed { old, new, .. } if old == name && find(name).is_none() => new,
+            _ => name,
+        });
+        find(name)
+    }
+
+    fn shape(&self, index: usize) -> &'s Shape {
+        &self.version.types[&self.id].shapes[index]
+    }
+
+    fn kind(&self, index: usize) -> &'s Kind {
+        &self.version.model[self.object.members[index].node].kind
+    }
+
+    /// Adds a member's field to the row, if it is `what` it has to be.
+    fn take(
+        &mut self,
+        name: &str,
+        what: &str,
+        is_it: impl Fn(&Self, usize) -> bool,
+    ) -> Result<usize, Lack> {
+        let index = self.position(name).filter(|&index| is_it(self, index));
+        let index = index.ok_or_else(|| self.lacks(name, what))?;
+        self.used.push(index);
+        self.fields.push(self.version.types[&self.id].parts[index].clone());
+        Ok(index)
+    }
+
+    fn add_type(&mut self, name: &str) {
+        self.fields.iter_mut().last().into_iter().for_each(|field| *field += &format!(": {name}"));
+    }
+
+    /// A required member that replies repeat.
+    fn key(&mut self, name: &str) -> Result<&'s Shape, Lack> {
+        let is_required = |this: &Self, index: usize| this.object.members[index].is_required;
+        self.take(name, "a required one", is_required).map(|index| self.shape(index))
+    }
+
+    fn text(&mut self, name: &str) -> Result<&'s Shape, Lack> {
+        let is_text = |this: &Self, index: usize| {
+            this.object.members[index].is_required
+                && matches!(this.kind(index), Kind::Text(_))
+                && matches!(this.shape(index), Shape::String | Shape::Generated(_))
+        };
+        self.take(name, "required text", is_text).map(|index| self.shape(index))
+    }
+
+    fn field(&mut self, name: &str, shape: &Shape) -> Result<usize, Lack> {
+        self.take(name, "the type that it has in what is answered", |this, index| {
+            this.shape(index) == shape
+        })
+    }
+
+    fn time(&mut self, name: &str) -> Result<usize, Lack> {
+        self.take(name, "a date-time", |this, index| {
+            *this.shape(index) == Shape::Runtime("Timestamp")
+        })
+    }
+
+    fn list(&mut self, name: &str) -> Result<usize, Lack> {
+        self.take(name, "a required list", |this, index| {
+            this.object.members[index].is_required && matches!(this.shape(index), Shape::Vec(_))
+        })
+    }
+
+    /// A member whose type a method takes as a parameter.
+    fn typed(&mut self, name: &str, what: &str, is_it: fn(&Kind) -> bool) -> Result<(), Lack> {
+        let index = self.take(name, what, |this, index| {
+            is_it(this.kind(index))
+                && matches!(this.shape(index), Shape::String | Shape::Generated(_))
+        })?;
+        self.add_type(match self.shape(index) {
+            Shape::Generated(id) => &self.version.module.names[id],
+            _ => "String",
+        });
+        Ok(())
+    }
+
+    /// The reason for a rejection, if there is an optional text for one.
+    fn cause(&mut self, name: &str) {
+        if self.position(name).is_some_and(|index| !self.object.members[index].is_required) {
+            let _ = self.typed(name, "text", |kind| matches!(kind, Kind::Text(_)));
+        }
+    }
+
+    /// The row of the enum that says yes or no.
+    fn decision(&mut self, name: &str) -> Result<(String, Vec<String>), Lack> {
+        const WHAT: &str = "an enum with `accepted` and `rejected`";
+        let index = self.take(name, WHAT, |_, _| true)?;
+        let (Kind::Values(values), Shape::Generated(id)) = (self.kind(index), self.shape(index))
+        else {
+            return Err(self.lacks(name, WHAT));
+        };
+        let variant = |first: &str| {
+            let text = self.changes().fold(first, |text, change| match change {
+                Change::Respelled { old, new, .. } if old == text => new,
+                _ => text,
+            });
+            let position = values.iter().position(|value| value == text)?;
+            Some(self.version.types[id].parts[position].clone())
+        };
+        let variants = ["accepted", "rejected"].into_iter().map(variant).collect::<Option<_>>();
+        Ok((self.version.module.names[id].clone(), variants.ok_or_else(|| self.lacks(name, WHAT))?))
+    }
+
+    fn items(&self, name: &str) -> Result<Self, Lack> {
+        match self.position(name).map(|index| self.kind(index)) {
+            Some(Kind::List(list)) => Self::new(
+                self.version,
+                list.items,
+                format!("{}/{name}/*", self.label),
+                self.steps.clone(),
+            ),
+            _ => Err(self.lacks(name, "a list")),
+        }
+    }
+
+    fn row(self) -> (String, Vec<String>) {
+        (self.name(), self.fields)
+    }
+
+    /// The row of a reply, which may require nothing that its method does not set.
+    fn whole(self) -> Result<(String, Vec<String>), Lack> {
+        let mut members = self.object.members.iter().enumerate();
+        match members.find(|(index, member)| member.is_required && !self.used.contains(index)) {
+            Some((_, member)) => Err(format!("`{}` also requires `{}`", self.label, member.name)),
+            None => Ok(self.row()),
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! From one version of a message to another.
+//!
+//! A message is written out in the words of the other version, and read again as that. So whatever
+//! has no place there is found, and if need be left out, by the same reader as any other fault.
+
+use super::declared::{Declaration, Reworded};
+use crate::runtime::{
+    self, Error, ErrorKind, Fault, Level, PlaceMut, ReadOptions, Reading, Repair, Subject, Wire,
+};
+use std::collections::HashMap;
+
+/// `message`, which is declared as `from`, in `version`. Pointers are those of `message`.
+pub(super) fn convert<T: Wire>(
+    message: &dyn Wire,
+    from: Declaration,
+    version: &str,
+    blank: fn() -> T,
+    level: Level,
+) -> Result<Reading<T>, Error> {
+    let json = runtime::to_json(message, Subject::Message)?;
+    let reworded = from.reword(&json, version, level == Level::Lenient);
+    let options = ReadOptions::from(level).with_max_bytes(usize::MAX);
+    let result = runtime::read(blank, &reworded.to_json(), options, Subject::Message);
+    let tracer = Tracer { reworded, version };
+    match result {
+        Ok(reading) if level == Level::Lenient || tracer.reworded.refused.is_empty() => {
+            Ok(tracer.reading(reading))
+        }
+        result => Err(tracer.error(result.err())),
+    }
+}
+
+/// Turns findings about the reworded text into findings about the message.
+struct Tracer<'t> {
+    reworded: Reworded<'t>,
+    version: &'t str,
+}
+
+impl Tracer<'_> {
+    fn reading<T>(&self, mut reading: Reading<T>) -> Reading<T> {
+        // The others were given when the message was first read.
+        reading.warnings.retain(|warning| warning.rule() == "format");
+        for repair in &mut reading.repairs {
+            if let (_, Some(original)) = self.reworded.trace(&repair.pointer) {
+                repair.value = original.into();
+            }
+            repair.cause = self.explained(&repair.cause);
+        }
+        for (pointer, span) in reading.places_mut() {
+            (*pointer, *span) = (self.reworded.trace(pointer).0, None);
+        }
+        reading.repairs.extend(self.reworded.refused.iter().map(|repair| {
+            Repair::left_out(repair.pointer.clone(), repair.value(), self.explained(&repair.cause))
+        }));
+        reading
+    }
+
+    fn error(&self, of_reading: Option<Error>) -> Error {
+        let refused = self.reworded.refused.iter().map(|repair| self.explained(&repair.cause));
+        let found = of_reading.iter().flat_map(Error::faults);
+        let found =
+            found.map(|fault| self.explained(fault).at(self.reworded.trace(&fault.pointer).0));
+        let mut faults: Vec<_> = refused.chain(found).collect();
+        let total = faults.len() + of_reading.as_ref().map_or(0, Error::unlisted_faults);
+        faults.truncate(100);
+        let kind = of_reading.map_or(ErrorKind::InvalidMessage, |error| error.kind());
+        Error::listing(kind, faults, total)
+    }
+
+    fn explained(&self, fault: &Fault) -> Fault {
+        let trouble = match fault.rule {
+            "required" | "dependentRequired" => "needs more than this message has",
+            _ => "has no place for this",
+        };
+        Fault::new(fault.rule, format!("{} {trouble}: {}", self.version, fault.message()))
+            .at(fault.pointer.clone())
+    }
+}
+
+impl<T> Reading<T> {
+    /// Converts the message with `convert`, and adds to the warnings and repairs. All pointers stay
+    /// those of the message as it was received, even where list items were left out of it.
+    pub(super) fn followed_by<U>(
+        mut self,
+        convert: impl FnOnce(&T) -> Result<Reading<U>, Error>,
+    ) -> Result<Reading<U>, Error> {
+        let gaps = gaps(&self.repairs);
+        let restore = |(pointer, _): PlaceMut<'_>| *pointer = as_received(pointer, &gaps);
+        let mut converted = convert(&self.message).map_err(|mut error| {
+            error.0.faults.iter_mut().map(Fault::place_mut).for_each(restore);
+            error
+        })?;
+        converted.places_mut().for_each(restore);
+        self.warnings.append(&mut converted.warnings);
+        self.repairs.append(&mut converted.repairs);
+        Ok(self.map(|_| converted.message))
+    }
+}
+
+/// For each list, how many items were kept before each one that was left out, ascending.
+type Gaps<'a> = HashMap<&'a str, Vec<usize>>;
+
+fn gaps(repairs: &[Repair]) -> Gaps<'_> {
+    let mut gaps = Gaps::new();
+    let left_out = repairs.iter();
+    for (list, index) in left_out.filter_map(|repair| repair.pointer.rsplit_once('/')) {
+        gaps.entry(list).or_default().extend(index.parse::<usize>());
+    }
+    for indices in gaps.values_mut() {
+        indices.sort_unstable();
+        indices.dedup();
+        indices.iter_mut().enumerate().for_each(|(rank, index)| *index -= rank);
+    }
+    gaps
+}
+
+fn as_received(pointer: &str, gaps: &Gaps<'_>) -> String {
+    pointer.split('/').skip(1).fold(String::new(), |outer, step| {
+        match (step.parse::<usize>(), gaps.get(outer.as_str())) {
+            (Ok(index), Some(gaps)) => {
+                format!("{outer}/{}", index + gaps.partition_point(|&kept| kept <= index))
+            }
+            _ => format!("{outer}/{step}"),
+        }
+    })
+}

@@ -1,0 +1,12 @@
+//! What `schemas/apps.json` declares about an app, as the generator has written it down.
+
+mod app;
+mod declaration;
+mod piece;
+mod prose;
+mod reword;
+
+pub use app::{App, Order, words};
+pub use declaration::Declaration;
+pub(super) use prose::review;
+pub(super) use reword::Reworded;

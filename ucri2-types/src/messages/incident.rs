@@ -1,0 +1,227 @@
+//! One way to handle any incident.
+
+use super::declared::{Declaration, Order};
+use super::lookup::{AllMessages, Names, declaration, find_type};
+use super::place::Place;
+use crate::runtime::{
+    self, Cursor, Error, ErrorKind, Fault, Level, Subject, Timestamp, Uuid, View, Wire,
+    write_string,
+};
+use std::fmt;
+
+const ID: &str = "sharedIncidentId";
+const ABORTED: &str = "aborted";
+
+/// How an incident ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// It was seen through.
+    Completed,
+    /// It was broken off.
+    Aborted,
+}
+
+/// An incident that is handed over or asks for a transport, whatever its app and version.
+///
+/// `A` is the enum over all messages: [`AnyMessage`](crate::AnyMessage), or that of a private app.
+/// Each reply is in the incident's own app and version. A new version needs no change here.
+///
+/// ```
+/// use ucri2_types::{AnyMessage, Timestamp};
+///
+/// let message = AnyMessage::example("incident_transfer_police", "0.1", "incident")?;
+/// if let Some(incident) = message.as_incident() {
+///     let reply = match incident.place() {
+///         Some(place) if place.street().is_some() => incident.accept(Timestamp::now())?,
+///         _ => incident.reject(Timestamp::now(), "Keine Adresse")?,
+///     };
+///     assert_eq!(reply.message_type().to_string(), "incident_transfer_police/0.1/acknowledgement");
+/// }
+/// # Ok::<(), ucri2_types::Error>(())
+/// ```
+pub struct IncidentView<'a, A> {
+    message: &'a A,
+    answerer: Answerer,
+}
+
+/// `AnyMessage::as_incident`.
+pub fn as_incident<A: AllMessages>(message: &A) -> Option<IncidentView<'_, A>> {
+    let incident = Some(message.declaration()).filter(is_incident)?;
+    let View::Uuid(&id) = incident.member(message.view(), ID)? else { return None };
+    Some(IncidentView { message, answerer: Answerer { incident, id } })
+}
+
+fn is_incident(declaration: &Declaration) -> bool {
+    matches!(declaration.order(), Some(Order::Handover | Order::Transport))
+        && declaration.role() == "incident"
+}
+
+impl<'a, A: AllMessages> IncidentView<'a, A> {
+    /// The id that all control rooms know it by.
+    pub fn id(&self) -> Uuid {
+        self.answerer.id
+    }
+
+    /// When the dispatcher sent it.
+    pub fn sent_at(&self) -> Option<Timestamp> {
+        match self.member("sentByDispatcherAt")? {
+            View::Time(time) => Some(*time),
+            _ => None,
+        }
+    }
+
+    /// Where to go. `None` if the app says nothing of that, as for a caller who needs advice.
+    pub fn place(&self) -> Option<Place<'a>> {
+        let declaration = self.answerer.incident;
+        Some(Place { location: self.member(declaration.app.place()?)?, declaration })
+    }
+
+    /// Whether it asks for a transport. Such an incident has no completion, and its rejection has
+    /// no member for a cause.
+    pub fn is_transport(&self) -> bool {
+        self.answerer.incident.order() == Some(Order::Transport)
+    }
+
+    /// The whole message, for all that only its own type has.
+    pub fn message(&self) -> &'a A {
+        self.message
+    }
+
+    fn member(&self, name: &str) -> Option<View<'a>> {
+        self.answerer.incident.member(self.message.view(), name)
+    }
+
+    /// The reply that takes it on.
+    ///
+    /// # Errors
+    /// If this version's acknowledgement needs more than an id, a time and a status.
+    pub fn accept(&self, at: Timestamp) -> Result<A, Error> {
+        self.answerer.acknowledge(at, "accepted", None)
+    }
+
+    /// The reply that leaves it with its sender. The cause is not sent for a
+    /// [transport](Self::is_transport).
+    ///
+    /// # Errors
+    /// As [`accept`](Self::accept), or if this version does not allow this cause.
+    pub fn reject(&self, at: Timestamp, cause: impl AsRef<str>) -> Result<A, Error> {
+        self.answerer.reject(at, cause.as_ref())
+    }
+
+    /// The report that it is over, once it was accepted.
+    ///
+    /// # Errors
+    /// If this version has no completion (463), or one that needs more than an id, a time and a
+    /// status.
+    pub fn complete(&self, at: Timestamp, outcome: Outcome) -> Result<A, Error> {
+        let with_status = |status: &str| {
+            let members = [("completedAt", &*at.to_string()), ("status", status)];
+            self.answerer.reply("completion", &members)
+        };
+        if outcome == Outcome::Aborted {
+            return with_status(ABORTED);
+        }
+        with_status("completed_sucessfully").or_else(|error| {
+            // The standard misspells this value. An app that does not has just one other.
+            let choices = error.faults()[0].choices();
+            match choices.iter().filter(|&&choice| choice != ABORTED).collect::<Vec<_>>()[..] {
+                [completed] if choices.contains(&ABORTED) => with_status(completed),
+                _ => Err(error),
+            }
+        })
+    }
+}
+
+impl<A> Clone for IncidentView<'_, A> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<A> Copy for IncidentView<'_, A> {}
+
+impl<A: fmt::Debug> fmt::Debug for IncidentView<'_, A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.message.fmt(f)
+    }
+}
+
+/// `AnyMessage::rejection_of`.
+pub fn rejection_of<A: AllMessages>(
+    names: Names<'_>,
+    text: &str,
+    at: Timestamp,
+    cause: &str,
+) -> Option<A> {
+    let incident = declaration::<A>(find_type(A::MESSAGE_TYPES, names).ok()?);
+    let id = Some(incident)
+        .filter(is_incident)?
+        .names_of(ID)
+        .iter()
+        .find_map(|name| find_id(text, name))?;
+    Answerer { incident, id }.reject(at, cause).ok()
+}
+
+/// The UUID in the member `name`, as far as `text` can be read. `None` if two such members differ.
+fn find_id(text: &str, name: &str) -> Option<Uuid> {
+    let mut cursor = Some(Cursor::new(text)).filter(|cursor| cursor.peek() == b'{')?;
+    let mut ids = Vec::new();
+    // What was found before a syntax error still counts.
+    let _ = cursor.each_member(&mut |value, key, _| {
+        let json = value.skip()?;
+        if key.decode_or_raw().eq_ignore_ascii_case(name) {
+            let id = runtime::read(Uuid::blank, json, Level::Lenient.into(), Subject::Message);
+            ids.extend(id.map(|reading| reading.message));
+        }
+        Ok(())
+    });
+    ids.first().copied().filter(|first| ids.iter().all(|id| id == first))
+}
+
+/// All that a reply needs to know of its incident.
+#[derive(Clone, Copy)]
+struct Answerer {
+    incident: Declaration,
+    id: Uuid,
+}
+
+impl Answerer {
+    fn reject<A: AllMessages>(&self, at: Timestamp, cause: &str) -> Result<A, Error> {
+        let has_cause = self.incident.order() == Some(Order::Handover);
+        self.acknowledge(at, "rejected", has_cause.then_some(cause))
+    }
+
+    fn acknowledge<A: AllMessages>(
+        &self,
+        at: Timestamp,
+        status: &str,
+        cause: Option<&str>,
+    ) -> Result<A, Error> {
+        let at = at.to_string();
+        let mut members = vec![("acknowledgedByDispatcherAt", at.as_str()), ("status", status)];
+        members.extend(cause.map(|cause| ("cause", cause)));
+        self.reply("acknowledgement", &members)
+    }
+
+    /// The message that the order knows as `role`, with the id and these texts in it.
+    fn reply<A: AllMessages>(&self, role: &str, members: &[(&str, &str)]) -> Result<A, Error> {
+        let of = self.incident.of;
+        let is_it = |&index: &usize| {
+            let other = A::MESSAGE_TYPES[index];
+            (other.app_id, other.app_version) == (of.app_id, of.app_version)
+                && declaration::<A>(index).role() == role
+        };
+        let Some(index) = (0..A::MESSAGE_TYPES.len()).find(is_it) else {
+            let message = format!("{}/{} has no {role}", of.app_id, of.app_version);
+            return Err(Error::new(ErrorKind::UnknownMessage, Fault::new("schemaId", message)));
+        };
+        let mut json = format!(r#"{{"{ID}":"{}""#, self.id);
+        for (name, text) in members {
+            json += &format!(r#","{name}":"#);
+            write_string(&mut json, text);
+        }
+        let json = declaration::<A>(index).in_own_words(&(json + "}"));
+        runtime::from_json(A::BLANKS[index], &json, Subject::Message)
+    }
+}

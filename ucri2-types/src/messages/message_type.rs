@@ -1,0 +1,25 @@
+//! The names of a kind of message.
+
+use std::fmt;
+
+/// The three names that identify a kind of message. Shown as `APP/VERSION/MESSAGE`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct MessageType {
+    /// The app, such as `incident_transfer`.
+    pub app_id: &'static str,
+    /// The version of the app, such as `1.0`.
+    pub app_version: &'static str,
+    /// The message within the app, such as `incident`.
+    pub schema_id: &'static str,
+}
+
+impl fmt::Display for MessageType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{}/{}/{}", self.app_id, self.app_version, self.schema_id))
+    }
+}
+
+/// A key that orders versions by their numbers, so that 1.10 follows 1.9.
+pub(super) fn age(version: &str) -> Vec<u64> {
+    version.split(|c: char| !c.is_ascii_digit()).filter_map(|number| number.parse().ok()).collect()
+}
