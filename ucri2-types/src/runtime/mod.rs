@@ -40,8 +40,8 @@ pub use write::reveal;
 // What the layers above build on.
 pub(crate) use faults::{PlaceMut, Printable, Subject};
 pub(crate) use interface::{View, Wire};
-pub(crate) use json::{Cursor, Node, close, write_string};
+pub(crate) use json::{Cursor, Node, write_string};
 pub(crate) use read::{check_size, from_json, read};
 pub(crate) use rules::Literal;
 pub(crate) use schema::{Definition, Described};
-pub(crate) use write::{check, entries, to_json, unchecked_json, write_view};
+pub(crate) use write::{to_json, unchecked_json};

@@ -1,23 +1,25 @@
 //! The part of the runtime that generated tables call.
 
 pub use super::faults::Subject;
-pub use super::interface::{FieldVisitor, Object, Reader, Step, View, Wire};
+pub use super::interface::{Array, FieldVisitor, Object, Reader, Step, Union, View, Wire};
 pub use super::read::{
-    deserialize, pick_case, read_choice, read_float, read_integer, read_object, read_text,
+    deserialize, read, read_array, read_choice, read_float, read_integer, read_known_text,
+    read_object, read_text, read_union,
 };
 pub use super::rules::choice::find_choice;
 pub use super::rules::number::{check_float, check_number, not_a_number, words as number_words};
 pub use super::rules::text::{check_text, words as text_words};
-pub use super::rules::{Case, Choice, Limits, Literal, NumberRule, Table, TextRule};
+pub use super::rules::{ArrayTable, Case, Choice, Limits, Literal, NumberRule, Table, TextRule};
 #[cfg(feature = "schemars")]
 pub use super::schema::json_schema;
-pub use super::schema::{Definition, Described, Schemas};
+pub use super::schema::{Definition, Described, Schemas, subject_of};
 pub use super::write::{redacted, serialize, to_json};
 pub use crate::{
-    __integer as integer, __integer_enum as integer_enum, __json_enum as json_enum,
-    __number as number, __object as object, __one_of as one_of, __schemas as schemas,
-    __serde as serde, __serde_and_debug as serde_and_debug, __text as text,
-    __text_enum as text_enum, __wrapper as wrapper,
+    __array as array, __integer as integer, __integer_enum as integer_enum,
+    __json_enum as json_enum, __number as number, __object as object, __one_of as one_of,
+    __open_enum as open_enum, __schemas as schemas, __serde as serde,
+    __serde_and_debug as serde_and_debug, __text as text, __text_enum as text_enum,
+    __wrapper as wrapper,
 };
 #[cfg(feature = "schemars")]
 pub use ::schemars;
@@ -26,16 +28,26 @@ pub use serde_core::{Deserialize, Deserializer, Serialize, Serializer};
 /// The words of a struct's table.
 pub mod object_words {
     pub use crate::runtime::rules::limits::limits;
+    pub use crate::runtime::rules::member::{matching, optional, others, required};
     pub use crate::runtime::rules::object::words::*;
-    pub use crate::runtime::rules::table::{optional, others, required};
+    pub use crate::runtime::rules::text::words::*;
+}
+
+/// The words of an array's table.
+pub mod array_words {
+    pub use crate::runtime::rules::array::{further_items, item, optional_item};
+    pub use crate::runtime::rules::limits::limits;
+    pub use crate::runtime::rules::text::words::*;
 }
 
 /// The words of a union's table.
 pub mod case_words {
     pub use crate::runtime::rules::case::{
-        array, boolean, integer, number, object, string, tagged,
+        any, array, boolean, integer, number, object, string, tagged,
     };
     pub use crate::runtime::rules::limits::limits;
+    pub use crate::runtime::rules::object::words::*;
+    pub use crate::runtime::rules::text::words::*;
 }
 
 /// A struct with every optional member absent, for a constructor to start from.

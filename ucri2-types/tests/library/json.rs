@@ -99,6 +99,9 @@ pub fn same_meaning(left: &Value, right: &Value) -> bool {
         left.parse::<T>().is_ok_and(|left| right.parse().is_ok_and(|right: T| left == right))
     }
     match (left, right) {
+        (Value::Object(marked), _) if marked.contains_key(RESPELLED) => {
+            is_respelling(&marked[RESPELLED], right)
+        }
         (Value::Number(a), Value::Number(b)) if a.is_f64() || b.is_f64() => {
             a.as_f64() == b.as_f64()
         }
@@ -116,16 +119,51 @@ pub fn same_meaning(left: &Value, right: &Value) -> bool {
     }
 }
 
-/// Asserts that `written` is `received` less exactly the reported pieces: nothing else is lost,
+/// The only member of an object that stands in for a respelled value.
+const RESPELLED: &str = "$respelled";
+
+/// Whether `written` says what `sent` does, in one of the ways that lenient reading knows.
+fn is_respelling(sent: &Value, written: &Value) -> bool {
+    let bare = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_lowercase);
+    let (sent, meant) = (bare(sent), bare(written));
+    let as_time = |text: &str| {
+        let text = text.split('[').next().unwrap_or_default();
+        let with_seconds =
+            text.split_at_checked(16).map(|(minutes, zone)| format!("{minutes}:00{zone}"));
+        text.parse::<Timestamp>().ok().or_else(|| with_seconds?.parse().ok())
+    };
+    sent == meant
+        || (written.is_number() && sent.parse().ok() == written.as_f64())
+        || meant
+            .parse::<Uuid>()
+            .is_ok_and(|id| sent.replace(['{', '}', '-'], "") == id.simple().to_string())
+        || (meant.parse::<Date>().is_ok() && sent.starts_with(&format!("{meant}t00:00")))
+        || as_time(&sent).is_some_and(|time| meant.parse() == Ok(time))
+}
+
+/// Asserts that `written` is `received` with exactly the reported repairs: nothing else is lost,
 /// altered or invented.
 pub fn assert_accounted_for(received: &Value, written: &Value, repairs: &[Repair]) {
     let mut rest = received.clone();
     for repair in repairs.iter().rev() {
-        assert_eq!(
-            remove(&mut rest, repair.pointer()),
-            serde_json::from_str(repair.value()).ok(),
-            "{repair} in {received}"
-        );
+        let piece: Value = serde_json::from_str(repair.value()).unwrap();
+        let is_about_name =
+            matches!(repair.cause().rule(), "unevaluatedProperties" | "similarName");
+        if repair.is_left_out() {
+            assert_eq!(repair.is_lost(), !piece.is_null(), "{repair} in {received}");
+            assert_eq!(remove(&mut rest, repair.pointer()), Some(piece), "{repair} in {received}");
+        } else if is_about_name {
+            let (name, value) =
+                (repair.cause().suggestion().unwrap(), remove(&mut rest, repair.pointer()));
+            assert_eq!(piece.as_str().unwrap().to_lowercase(), name.to_lowercase());
+            let object = rest.pointer_mut(repair.pointer().rsplit_once('/').unwrap().0).unwrap();
+            assert_eq!(object.as_object_mut().unwrap().insert(name.into(), value.unwrap()), None);
+        } else {
+            let place = rest.pointer_mut(repair.pointer()).unwrap();
+            assert_eq!(*place, piece, "{repair} in {received}");
+            *place = json!({RESPELLED: piece});
+        }
+        assert!(repair.is_left_out() || !repair.is_lost());
     }
     assert!(same_meaning(&rest, written), "{received} became {written} with {repairs:?}");
 }

@@ -38,10 +38,10 @@ fn a_piece_that_goes_whole_is_one_repair_and_takes_its_warnings_along() {
 
 #[test]
 fn an_emptied_list_stays_where_the_schema_allows_it() {
-    let text = incident_with(r#""victimPersons": [{}], "classifications": [1, "B3", 2]"#);
+    let text = incident_with(r#""victimPersons": [{}], "classifications": [true, "B3", 2.5]"#);
     assert_eq!(
         repairs(&text),
-        ["/victimPersons/0 {}", "/classifications/0 1", "/classifications/2 2"]
+        ["/victimPersons/0 {}", "/classifications/0 true", "/classifications/2 2.5"]
     );
     assert_eq!(
         Incident::read(&text, Level::Lenient).unwrap().message.victim_persons,

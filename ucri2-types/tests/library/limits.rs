@@ -57,7 +57,7 @@ fn past_100_faults_the_rest_are_counted_and_all_can_be_repaired() {
 
 #[test]
 fn past_a_million_repairs_a_message_is_refused() {
-    let text = incident_with(&format!(r#""classifications":["B3"{}]"#, ",0".repeat(1_000_005)));
+    let text = incident_with(&format!(r#""classifications":["B3"{}]"#, ",[]".repeat(1_000_005)));
     assert_eq!(Incident::read(&text, Level::Lenient).unwrap_err().kind(), ErrorKind::OverLimit);
 }
 

@@ -1,13 +1,16 @@
 //! The library, as its users see it. One program, so that it is linked once.
 
 mod ecosystem;
+mod hints;
 mod json;
+mod keywords;
 mod lenient;
 mod limits;
 mod official;
 mod privacy;
 mod properties;
 mod reading;
+mod respelling;
 mod times;
 mod transport;
 mod upgrade;

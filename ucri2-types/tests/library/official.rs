@@ -99,6 +99,21 @@ fn every_accepted_case_of_0_1_upgrades_with_each_value_kept_or_reported() {
     }
 }
 
+#[test]
+fn what_real_senders_send_is_respelled_or_left_out_as_reported() {
+    let Some(path) = shared("reported/lenient.jsonl") else { return };
+    for line in std::fs::read_to_string(path).unwrap().lines() {
+        let case: Value = serde_json::from_str(line).unwrap();
+        let [app, version, id, data] =
+            ["appId", "appVersion", "schemaId", "data"].map(|name| case[name].as_str().unwrap());
+        let reading = AnyMessage::read(app, version, id, data, Level::Lenient).ok();
+        let is_lost =
+            reading.iter().flat_map(|reading| &reading.repairs).any(|repair| repair.is_lost());
+        let written = reading.map_or(Value::Null, |reading| to_value(&reading.message));
+        assert!(same_meaning(&written, &case["expect"]) && case["lost"] == is_lost, "{case}");
+    }
+}
+
 fn round_trip<B: Body>(text: &str) -> Value {
     let written =
         serde_json::from_str(&B::read(text, Level::Strict).unwrap().message.to_json().unwrap())

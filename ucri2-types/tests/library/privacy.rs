@@ -9,7 +9,7 @@ use ucri2_types::transport::v2_0::{ErrorBody, Payload};
 use ucri2_types::{AnyMessage, Level, Message, reveal};
 
 #[test]
-fn debug_shows_structure_ids_times_enums_and_flags_and_hides_the_rest() {
+fn debug_shows_structure_ids_and_times_and_hides_what_tells_of_a_person() {
     let incident = Incident::example();
     let patient = &incident.patients[0];
     let logged = format!(
@@ -22,16 +22,24 @@ fn debug_shows_structure_ids_times_enums_and_flags_and_hides_the_rest() {
         "2f9b47d3-c618",
         "R26-011508",
         "2026-03-14T05:13:40Z",
-        "gender: Male",
+        "gender: <hidden>",
         "flashingLights: true",
         "street: <hidden>",
     ] {
         assert!(logged.contains(shown), "{shown} in {logged}");
     }
     let revealed = format!("{:?}", reveal(&AnyMessage::from(incident)));
-    for private in
-        ["Rehbein", "Finkenstieg", "1952", "73.0", "51.31", "04999", "331731", "Brustschmerz"]
-    {
+    for private in [
+        "Rehbein",
+        "Finkenstieg",
+        "1952",
+        "73.0",
+        "51.31",
+        "04999",
+        "331731",
+        "Brustschmerz",
+        "Male",
+    ] {
         assert!(!logged.contains(private) && revealed.contains(private), "{private}");
     }
 }

@@ -30,6 +30,12 @@ fn mutations(of: MessageType, seed: u64) -> impl Iterator<Item = Value> {
     (0..30 + valid.to_string().len() / 2).map(move |_| mutated(&valid, &mut rng))
 }
 
+/// The strict verdict, less the one rule of that level which no schema states.
+fn meets_its_schema(of: MessageType, text: &str) -> bool {
+    let error = read(of, text, Level::Strict).err();
+    error.iter().flat_map(|error| error.faults()).all(|fault| fault.rule() == "edition")
+}
+
 #[test]
 fn every_example_makes_the_round_trip() {
     assert!(AnyMessage::TYPES.len() >= 48);
@@ -55,7 +61,7 @@ fn the_strict_verdict_is_that_of_the_jsonschema_crate() {
             .unwrap(),
         );
         for message in mutations(of, 1) {
-            let is_valid = read(of, &message.to_string(), Level::Strict).is_ok();
+            let is_valid = meets_its_schema(of, &message.to_string());
             assert_eq!(
                 [of_source.is_valid(&message), of_bundle.is_valid(&message)],
                 [is_valid; 2],
@@ -74,10 +80,9 @@ fn lenient_reading_never_invents_or_alters_a_value() {
         for message in mutations(of, 2) {
             let Ok(reading) = read(of, &message.to_string(), Level::Lenient) else { continue };
             assert_accounted_for(&message, &to_value(&reading.message), &reading.repairs);
-            assert_eq!(
-                read(of, &reading.message.to_json().unwrap(), Level::Strict).unwrap().message,
-                reading.message
-            );
+            let written = reading.message.to_json().unwrap();
+            assert!(meets_its_schema(of, &written), "{written}");
+            assert_eq!(read(of, &written, Level::Default).unwrap().message, reading.message);
             repairs += reading.repairs.len();
         }
     }

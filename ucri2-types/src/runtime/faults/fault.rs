@@ -1,20 +1,26 @@
 //! One thing that is wrong, and where.
 
+use super::spelling::slip_of;
 use super::words::Printable;
 use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// One broken rule at one place. Warnings have the same form.
 ///
 /// A fault never quotes a value, so it is safe to log.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Fault {
     pub(crate) pointer: String,
     pub(crate) rule: &'static str,
     message: Cow<'static, str>,
     pub(crate) span: Option<Range<usize>>,
-    choices: Box<[&'static str]>,
+    /// Shared, since an object may have very many unknown members.
+    choices: Option<Arc<[&'static str]>>,
+    /// An index into `choices`.
+    suggestion: Option<u16>,
+    is_safe: bool,
 }
 
 pub(crate) type PlaceMut<'a> = (&'a mut String, &'a mut Option<Range<usize>>);
@@ -22,7 +28,15 @@ pub(crate) type PlaceMut<'a> = (&'a mut String, &'a mut Option<Range<usize>>);
 impl Fault {
     pub(crate) fn new(rule: &'static str, message: impl Into<Cow<'static, str>>) -> Self {
         let message = message.into();
-        Self { pointer: String::new(), rule, message, span: None, choices: Box::default() }
+        Self {
+            pointer: String::new(),
+            rule,
+            message,
+            span: None,
+            choices: None,
+            suggestion: None,
+            is_safe: false,
+        }
     }
 
     pub(crate) fn place_mut(&mut self) -> PlaceMut<'_> {
@@ -33,12 +47,32 @@ impl Fault {
         Self { pointer, ..self }
     }
 
+    /// The same fault under another rule, with words added to its sentence.
+    pub(crate) fn reworded(self, rule: &'static str, addition: &str) -> Self {
+        Self { rule, message: format!("{} {addition}", self.message).into(), ..self }
+    }
+
     pub(crate) fn spanning(self, span: Range<usize>) -> Self {
         Self { span: Some(span), ..self }
     }
 
     pub(crate) fn offering(self, choices: impl Iterator<Item = &'static str>) -> Self {
-        Self { choices: choices.collect(), ..self }
+        self.offering_shared(choices.collect())
+    }
+
+    pub(crate) fn offering_shared(self, choices: Arc<[&'static str]>) -> Self {
+        Self { choices: Some(choices).filter(|choices| !choices.is_empty()), ..self }
+    }
+
+    /// Suggests the one of its choices that `input` is a slip in spelling of, if there is one.
+    pub(crate) fn suggesting(self, input: &str) -> Self {
+        let index = slip_of(input, self.choices().iter().copied());
+        Self { suggestion: index.and_then(|index| index.try_into().ok()), ..self }
+    }
+
+    /// Says that what stands at the fault's place tells nothing of a person.
+    pub(crate) fn safe_to_show(self) -> Self {
+        Self { is_safe: true, ..self }
     }
 
     /// The JSON pointer of the place, such as `/missionLocation/address/street`. For a missing or
@@ -51,7 +85,7 @@ impl Fault {
     ///
     /// Rules from outside the schema are `json` (syntax), `repeatedKey`, `unicode`, `limit`,
     /// `appId`, `appVersion`, `schemaId` and `contentType`; and as warnings `utc`,
-    /// `textLength` and `sameIncident`.
+    /// `textLength`, `encoding`, `similarName`, `edition` and `sameIncident`.
     pub fn rule(&self) -> &str {
         self.rule
     }
@@ -70,7 +104,36 @@ impl Fault {
     /// The names that would have been right in place of an unknown member, enum value, app, version
     /// or message. Empty for other faults.
     pub fn choices(&self) -> &[&str] {
-        &self.choices
+        self.choices.as_deref().unwrap_or_default()
+    }
+
+    /// The one of [`choices`](Self::choices) that the input is a mere slip in spelling of: in
+    /// letter case, in separators, or by a typo or two in a long word. A word that may mean
+    /// something else gets none.
+    ///
+    /// It all but quotes the input, so log it only if
+    /// [`value_is_safe_to_show`](Self::value_is_safe_to_show).
+    pub fn suggestion(&self) -> Option<&str> {
+        self.choices().get(usize::from(self.suggestion?)).copied()
+    }
+
+    /// Whether the text at [`span`](Self::span) may go into a log. That is so for a member's name,
+    /// for the name of an app, version or message, and for a plain value of a member that is listed
+    /// as safe. Anything else may tell of a person.
+    pub fn value_is_safe_to_show(&self) -> bool {
+        self.is_safe || matches!(self.rule, "appId" | "appVersion" | "schemaId")
+    }
+}
+
+impl fmt::Debug for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut out = f.debug_struct("Fault");
+        out.field("pointer", &Printable(&self.pointer)).field("rule", &self.rule);
+        out.field("message", &self.message).field("span", &self.span);
+        if let Some(suggestion) = self.suggestion().filter(|_| self.value_is_safe_to_show()) {
+            out.field("suggestion", &suggestion);
+        }
+        out.finish()
     }
 }
 

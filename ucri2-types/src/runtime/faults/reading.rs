@@ -11,7 +11,7 @@ pub struct Reading<T> {
     pub message: T,
     /// Tolerated spellings, and breaches of the rules that the standard states only in prose.
     pub warnings: Vec<Fault>,
-    /// What lenient reading left out, in the order of the text. Empty at the other levels.
+    /// What lenient reading respelled or left out, in the order of the text. Empty at the other levels.
     pub repairs: Vec<Repair>,
 }
 

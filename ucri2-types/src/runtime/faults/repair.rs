@@ -5,22 +5,44 @@ use super::words::{Hidden, Printable};
 use std::fmt;
 use std::ops::Range;
 
-/// A piece that was left out to save the rest of a message.
+/// A piece that was respelled or left out, to save the rest of a message.
 ///
-/// Show [`value`](Self::value) to the dispatcher: it may be the only hint at the right door.
-/// `Display` and `Debug` leave it out, so they are safe to log.
+/// If it [`is_lost`](Self::is_lost), show its [`value`](Self::value) to the dispatcher: it may be the
+/// only hint at the right door. `Display` and `Debug` leave the value out, so they are safe to log.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Repair {
     pub(crate) pointer: String,
     pub(crate) value: Box<str>,
     pub(crate) span: Option<Range<usize>>,
     pub(crate) cause: Fault,
+    pub(crate) remedy: Remedy,
+}
+
+/// What was done with a piece.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Remedy {
+    Lost,
+    /// Left out, but it said nothing, or nothing new.
+    Spared,
+    RespelledValue,
+    RespelledName,
 }
 
 impl Repair {
     /// The piece `value` at `pointer` is lost, and did not stand in a text.
     pub(crate) fn left_out(pointer: String, value: &str, cause: Fault) -> Self {
-        Self { pointer, value: value.into(), span: None, cause }
+        Self { pointer, value: value.into(), span: None, cause, remedy: Remedy::Lost }
+    }
+
+    /// Whether the sender said something that the message no longer says. That is not so for a
+    /// respelling, for a `null`, or for a member that was repeated with an equal value.
+    pub fn is_lost(&self) -> bool {
+        self.remedy == Remedy::Lost
+    }
+
+    /// Whether the piece was left out. Otherwise it was respelled, and is still in its place.
+    pub fn is_left_out(&self) -> bool {
+        matches!(self.remedy, Remedy::Lost | Remedy::Spared)
     }
 
     /// The JSON pointer of the piece in the message as it was received.
@@ -28,7 +50,7 @@ impl Repair {
         &self.pointer
     }
 
-    /// The piece, as JSON text.
+    /// The piece as it was received, as JSON text. If a member's name was respelled, it is that name.
     pub fn value(&self) -> &str {
         &self.value
     }
@@ -38,7 +60,7 @@ impl Repair {
         self.span.clone()
     }
 
-    /// The first fault that it was left out for. That may lie deeper inside the piece.
+    /// The first fault that it was repaired for. That may lie deeper inside the piece.
     pub fn cause(&self) -> &Fault {
         &self.cause
     }
@@ -46,7 +68,8 @@ impl Repair {
 
 impl fmt::Display for Repair {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "left out {}: ", Printable(&self.pointer))?;
+        let done = if self.is_left_out() { "left out" } else { "respelled" };
+        write!(f, "{done} {}: ", Printable(&self.pointer))?;
         if self.cause.pointer == self.pointer {
             f.write_str(self.cause.message())
         } else {
@@ -58,8 +81,9 @@ impl fmt::Display for Repair {
 impl fmt::Debug for Repair {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Repair")
-            .field("pointer", &self.pointer)
+            .field("pointer", &Printable(&self.pointer))
             .field("value", &Hidden)
+            .field("lost", &self.is_lost())
             .field("cause", &self.cause)
             .finish()
     }

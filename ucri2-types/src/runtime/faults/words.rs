@@ -19,6 +19,12 @@ impl fmt::Display for Printable<'_> {
     }
 }
 
+impl Debug for Printable<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "\"{}\"", self.to_string().replace('"', "\\\""))
+    }
+}
+
 /// "1 item", "2 items".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

@@ -1,8 +1,8 @@
 //! `Wire` for the standard types that hold other values.
 
-use crate::runtime::interface::{GrowingList, List, Map, Reader, Step, View, Wire};
+use crate::runtime::interface::{Collection, GrowingList, List, Map, Reader, Step, View, Wire};
 use crate::runtime::read::{read_list, read_object};
-use crate::runtime::rules::table::others;
+use crate::runtime::rules::member::others;
 use crate::runtime::rules::{Limits, Table};
 use std::collections::BTreeMap;
 
@@ -66,6 +66,10 @@ impl<T: Wire> Wire for Vec<T> {
     fn make_absent(&mut self) {
         *self = Self::new();
     }
+
+    fn as_collection(&mut self) -> Option<Collection<'_>> {
+        Some(Collection::List(self))
+    }
 }
 
 impl<T: Wire> List for Vec<T> {
@@ -98,7 +102,8 @@ impl<T: Wire> Wire for BTreeMap<String, T> {
     }
 
     fn read_value(&mut self, reader: &mut Reader<'_>, limits: &Limits) -> Step {
-        let (members, rules) = ([others().each(limits.of_entries())], limits.as_rules());
+        let (members, rules) =
+            ([others().each(limits.of_entries()).keys(limits.keys)], limits.as_rules());
         read_object(reader, &Table::new("", &members, &rules), &mut [self])
     }
 
@@ -107,8 +112,8 @@ impl<T: Wire> Wire for BTreeMap<String, T> {
         View::Map(self)
     }
 
-    fn as_map(&mut self) -> Option<&mut dyn Map> {
-        Some(self)
+    fn as_collection(&mut self) -> Option<Collection<'_>> {
+        Some(Collection::Map(self))
     }
 }
 
@@ -117,8 +122,8 @@ impl<T: Wire> Map for BTreeMap<String, T> {
         self.len()
     }
 
-    fn has(&self, name: &str) -> bool {
-        self.contains_key(name)
+    fn get(&self, name: &str) -> Option<View<'_>> {
+        BTreeMap::get(self, name).map(T::view)
     }
 
     fn entries(&self) -> Box<dyn Iterator<Item = (&str, View<'_>)> + '_> {

@@ -3,4 +3,5 @@
 mod containers;
 mod scalars;
 mod serde_and_debug;
+mod tuples;
 mod values;

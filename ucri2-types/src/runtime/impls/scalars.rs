@@ -1,7 +1,7 @@
 //! `Wire` for the standard types that hold one plain value.
 
 use crate::runtime::interface::{Reader, Step, View, Wire};
-use crate::runtime::read::read_integer;
+use crate::runtime::read::{read_flag, read_integer, read_text};
 use crate::runtime::rules::{Limits, NumberRule};
 
 impl Wire for String {
@@ -10,12 +10,14 @@ impl Wire for String {
     }
 
     fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
-        let start = reader.cursor.at;
-        if let Some(text) = reader.text()? {
-            reader.notice_long_text(start, &text);
-            *self = text.into_owned();
+        // The usual case, which is worth a short cut.
+        if !reader.checks_prose()
+            && let Some(text) = reader.cursor.plain_string()
+        {
+            *self = text.to_owned();
+            return Ok(());
         }
-        Ok(())
+        read_text(reader, self, &[])
     }
 
     #[inline]
@@ -65,12 +67,7 @@ impl Wire for bool {
     }
 
     fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
-        *self = reader.cursor.peek() == b't';
-        match reader.cursor.peek() {
-            b't' => reader.cursor.word("true"),
-            b'f' => reader.cursor.word("false"),
-            _ => reader.wrong_type("a boolean"),
-        }
+        read_flag(reader, self)
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 //! `Serialize`, `Deserialize` and `Debug` for the runtime's own values.
 
+use crate::runtime::faults::Subject;
 use crate::runtime::interface::Wire;
 use crate::runtime::read::deserialize;
 use crate::runtime::values::{Date, Nullable, RawJson, Timestamp};
@@ -11,13 +12,13 @@ macro_rules! serde {
     ($($type:ident $(<$inner:ident>)?),*) => {$(
         impl<$($inner: Wire)?> Serialize for $type<$($inner)?> {
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                serialize(self, serializer)
+                serialize(self, Subject::Message, serializer)
             }
         }
 
         impl<'de, $($inner: Wire)?> Deserialize<'de> for $type<$($inner)?> {
             fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                deserialize(deserializer)
+                deserialize(Subject::Message, deserializer)
             }
         }
     )*};

@@ -2,9 +2,11 @@
 
 use crate::runtime::faults::{Error, Subject};
 use crate::runtime::interface::{Reader, Step, View, Wire};
-use crate::runtime::read::{from_json, read_format, read_raw};
+use crate::runtime::read::{from_json, read_format, read_raw, refuse_epoch};
 use crate::runtime::rules::Limits;
-use crate::runtime::values::{Date, Nullable, RawJson, Timestamp, parse_uuid};
+use crate::runtime::values::{
+    Date, Nullable, RawJson, Timestamp, parse_uuid, respell_date, respell_time, respell_uuid,
+};
 use std::str::FromStr;
 use uuid::Uuid;
 
@@ -14,7 +16,7 @@ impl Wire for Uuid {
     }
 
     fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
-        *self = read_format(reader, parse_uuid)?.unwrap_or_default();
+        *self = read_format(reader, parse_uuid, respell_uuid)?.unwrap_or_default();
         Ok(())
     }
 
@@ -30,7 +32,10 @@ impl Wire for Date {
     }
 
     fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
-        *self = read_format(reader, Self::parse)?.unwrap_or(*self);
+        if reader.cursor.at_number() {
+            return refuse_epoch(reader);
+        }
+        *self = read_format(reader, Self::parse, respell_date)?.unwrap_or(*self);
         Ok(())
     }
 
@@ -46,8 +51,11 @@ impl Wire for Timestamp {
     }
 
     fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
+        if reader.cursor.at_number() {
+            return refuse_epoch(reader);
+        }
         let start = reader.cursor.at;
-        if let Some((time, offset)) = read_format(reader, Self::parse_with_offset)? {
+        if let Some((time, offset)) = read_format(reader, Self::parse_with_offset, respell_time)? {
             *self = time;
             if offset != 0 {
                 reader.notice_local_time(start);

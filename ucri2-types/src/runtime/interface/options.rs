@@ -1,6 +1,6 @@
 //! How much a reader lets through, and where it gives up.
 
-/// How many pieces lenient reading leaves out of one document before it refuses it.
+/// How many pieces lenient reading repairs in one document before it refuses it.
 pub(crate) const MAX_REPAIRS: usize = 1_000_000;
 
 /// How many times the size limit the items and unknown members of one document may take in memory.
@@ -18,8 +18,9 @@ pub enum Level {
     /// hyphens, and `urn:uuid:` before a UUID.
     #[default]
     Default,
-    /// Also a message with faults, if leaving out unknown members, optional members or list items
-    /// mends it. Each piece comes back as a [`Repair`](crate::Repair). Nothing is invented.
+    /// Also a message with faults, if it is mended by respelling what can have only one meaning,
+    /// and by leaving out unknown members, optional members or list items. Each piece comes back as
+    /// a [`Repair`](crate::Repair). Nothing is invented.
     Lenient,
 }
 

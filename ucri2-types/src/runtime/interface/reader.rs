@@ -1,9 +1,12 @@
 //! A cursor together with all that was found so far.
 
-use super::options::{Level, MAX_REPAIRS, ReadOptions};
-use crate::runtime::faults::{Error, ErrorKind, Fault, MAX_FAULTS, PlaceMut, Reading, Repair};
-use crate::runtime::json::{Cursor, Parsed, Problem, Syntax, pointers_at};
+use super::findings::Findings;
+use super::options::{Level, ReadOptions};
+use crate::runtime::faults::{Error, ErrorKind, Fault, MAX_FAULTS, Reading, Remedy};
+use crate::runtime::json::{Cursor, Parsed, Problem, Syntax};
+use crate::runtime::rules::Privacy;
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// Success unless the text cannot be read on. Faults are noted in the reader instead.
@@ -17,37 +20,67 @@ pub(crate) enum Notice {
     SpellingsAndProse,
 }
 
+/// What was found out by trying the cases of unions, so that no value is tried twice. The key is
+/// the value's offset and the address of the union's table.
+pub(crate) type Picks = BTreeMap<(usize, usize), Result<usize, Fault>>;
+
 /// The state of one read.
-///
-/// A finding holds only a span, and a pointer relative to the value there. Whole pointers are
-/// worked out at the end, so a valid message pays nothing for them.
 pub struct Reader<'a> {
     pub(crate) cursor: Cursor<'a>,
     pub(crate) level: Level,
+    /// The level that the caller asked for. While a union's case is tried, `level` may differ.
+    pub(crate) document_level: Level,
     notice: Notice,
-    /// The first of the faults that are not mended.
-    faults: Vec<Fault>,
-    /// How many those are. A value was faulty if this rose while it was read.
+    /// That of the member whose value is being read.
+    pub(crate) privacy: Privacy,
+    pub(crate) findings: Findings,
+    /// How many faults are not mended. A value was faulty if this rose while it was read.
     pub(crate) fault_count: usize,
-    warnings: Vec<Fault>,
-    left_out: Vec<(Range<usize>, Fault)>,
+    /// Present within a union whose cases have to be tried.
+    pub(crate) picks: Option<Box<Picks>>,
     /// The bytes that further items and unknown members may take.
     memory_left: usize,
 }
 
 impl<'a> Reader<'a> {
+    #[inline]
     pub(crate) fn new(text: &'a str, options: ReadOptions, notice: Notice) -> Self {
-        let (faults, warnings, left_out) = Default::default();
         Self {
             cursor: Cursor::new(text),
             level: options.level,
+            document_level: options.level,
             notice,
-            faults,
+            privacy: Privacy::Personal,
+            findings: Findings::default(),
             fault_count: 0,
-            warnings,
-            left_out,
+            picks: None,
             memory_left: options.max_memory(),
         }
+    }
+
+    /// What `read` finds in the next value at `level`. This reader stays as it is.
+    pub(crate) fn trial(
+        &mut self,
+        level: Level,
+        read: &mut dyn FnMut(&mut Self) -> Step,
+    ) -> Parsed<Findings> {
+        let mut trial = Self {
+            cursor: self.cursor.clone(),
+            level,
+            notice: Notice::Nothing,
+            findings: Findings::default(),
+            fault_count: 0,
+            picks: self.picks.take(),
+            ..*self
+        };
+        read(&mut trial)?;
+        self.picks = trial.picks;
+        Ok(trial.findings)
+    }
+
+    #[inline]
+    pub(crate) fn is_lenient(&self) -> bool {
+        self.level == Level::Lenient
     }
 
     /// The text from `start` to the cursor.
@@ -68,7 +101,20 @@ impl<'a> Reader<'a> {
     pub(crate) fn fault(&mut self, span: Range<usize>, fault: impl FnOnce() -> Fault) {
         self.fault_count += 1;
         if self.fault_count <= MAX_FAULTS {
-            self.faults.push(fault().spanning(span));
+            self.list_fault(span, fault());
+        }
+    }
+
+    fn list_fault(&mut self, span: Range<usize>, fault: Fault) {
+        self.findings.faults.push(self.placed(span, fault));
+    }
+
+    /// The finding with its span, and marked if a log may show the text there.
+    fn placed(&self, span: Range<usize>, finding: Fault) -> Fault {
+        let is_plain_value = !self.cursor.text[span.start..].starts_with(['{', '[']);
+        match self.privacy == Privacy::Safe && is_plain_value {
+            true => finding.spanning(span).safe_to_show(),
+            false => finding.spanning(span),
         }
     }
 
@@ -76,17 +122,8 @@ impl<'a> Reader<'a> {
     #[cold]
     pub(crate) fn wrong_type(&mut self, expected: &str) -> Step {
         let start = self.cursor.at;
-        let found = match self.cursor.skip()?.as_bytes().first() {
-            Some(b'"') => "a string",
-            Some(b'{') => "an object",
-            Some(b'[') => "an array",
-            Some(b't' | b'f') => "a boolean",
-            Some(b'n') => "null",
-            _ => "a number",
-        };
-        self.fault(self.since(start), || {
-            Fault::new("type", format!("expected {expected}, found {found}"))
-        });
+        let found = self.cursor.skip()?;
+        self.fault(self.since(start), || type_fault(expected, found));
         Ok(())
     }
 
@@ -109,97 +146,73 @@ impl<'a> Reader<'a> {
     pub(crate) fn tolerate(&mut self, start: usize, fault: Fault) {
         if self.level == Level::Strict {
             self.fault(self.since(start), || fault);
-        } else if self.notice >= Notice::Spellings {
-            self.warnings.push(fault.spanning(self.since(start)));
+        } else if self.checks_spellings() {
+            self.warn(self.since(start), fault);
         }
     }
 
+    pub(crate) fn checks_spellings(&self) -> bool {
+        self.notice >= Notice::Spellings
+    }
+
+    #[inline]
     pub(crate) fn checks_prose(&self) -> bool {
         self.notice == Notice::SpellingsAndProse
     }
 
     pub(crate) fn warn(&mut self, span: Range<usize>, warning: Fault) {
-        self.warnings.push(warning.spanning(span));
+        self.findings.warnings.push(self.placed(span, warning));
     }
 
     /// When lenient, turns the faults past `sound_count` into a repair that leaves out `piece`.
     #[cold]
     pub(crate) fn mend(&mut self, sound_count: usize, piece: Range<usize>) -> bool {
-        if self.level != Level::Lenient {
+        if !self.is_lenient() {
             return false;
         }
         self.fault_count = sound_count;
         // With no room for the cause, earlier faults already doom a piece around this one.
-        let first_listed = sound_count.min(self.faults.len());
-        let cause = self.faults.drain(first_listed..).next();
+        let first_listed = sound_count.min(self.findings.faults.len());
+        let cause = self.findings.faults.drain(first_listed..).next();
         if let Some(cause) = cause {
             self.leave_out(piece, cause);
         }
         true
     }
 
-    /// Notes a repair. `cause` has its span already.
+    /// Notes that `piece` is left out. `cause` has its span already.
     pub(crate) fn leave_out(&mut self, piece: Range<usize>, cause: Fault) {
-        while self.left_out.pop_if(|(inner, _)| contains(&piece, inner)).is_some() {}
-        if self.left_out.len() <= MAX_REPAIRS {
-            self.left_out.push((piece, cause));
-        } else if let Some((overflow, _)) = self.left_out.last_mut() {
-            // The last entry now stands for all pieces past the limit.
-            *overflow = overflow.start.min(piece.start)..overflow.end.max(piece.end);
-        }
+        let is_null = &self.cursor.text[piece.clone()] == "null";
+        self.findings.repair(piece, cause, if is_null { Remedy::Spared } else { Remedy::Lost });
     }
 
-    /// The cause of the first repair from `start` on, with its span.
-    pub(crate) fn first_cause_within(&self, start: usize) -> Option<(Range<usize>, Fault)> {
-        let inside = self.left_out.iter().rev().take_while(|(piece, _)| piece.start >= start);
-        inside.last().and_then(|(_, cause)| Some((cause.span()?, cause.clone())))
+    /// Notes that the value from `start` to the cursor is taken in spite of `cause`.
+    pub(crate) fn respell(&mut self, start: usize, cause: Fault) {
+        let cause = self.placed(self.since(start), cause);
+        self.findings.repair(self.since(start), cause, Remedy::RespelledValue);
     }
 
     #[inline]
     pub(crate) fn finish(self, kind: ErrorKind) -> Result<Reading<()>, Error> {
-        if self.fault_count == 0 && self.warnings.is_empty() && self.left_out.is_empty() {
-            return Ok(Reading { message: (), warnings: Vec::new(), repairs: Vec::new() });
+        let Findings { warnings, repairs, .. } = &self.findings;
+        if self.fault_count == 0 && warnings.is_empty() && repairs.is_empty() {
+            return Ok(Reading::plain(()));
         }
-        self.report(kind)
-    }
-
-    #[cold]
-    fn report(mut self, kind: ErrorKind) -> Result<Reading<()>, Error> {
-        let text = self.cursor.text;
-        if self.fault_count > 0 {
-            locate(text, self.faults.iter_mut().map(Fault::place_mut))?;
-            return Err(Error::listing(kind, self.faults, self.fault_count));
-        }
-        if self.left_out.len() > MAX_REPAIRS {
-            let message = format!("expected a message within the limit of {MAX_REPAIRS} repairs");
-            return Err(Error::new(ErrorKind::OverLimit, Fault::new("limit", message)));
-        }
-        // What lies inside a piece that was left out goes with it.
-        self.left_out.sort_by_key(|(piece, _)| piece.start);
-        self.left_out.dedup_by(|(inner, _), (outer, _)| contains(outer, inner));
-        self.warnings.retain(|warning| {
-            let span = warning.span().unwrap_or_default();
-            let before = self.left_out.partition_point(|(piece, _)| piece.start <= span.start);
-            !self.left_out[..before].last().is_some_and(|(piece, _)| contains(piece, &span))
-        });
-        let repair = |(piece, cause): (Range<usize>, Fault)| {
-            let value = text[piece.clone()].into();
-            Repair { pointer: String::new(), value, span: Some(piece), cause }
-        };
-        let repairs = self.left_out.into_iter().map(repair).collect();
-        let mut reading = Reading { message: (), warnings: self.warnings, repairs };
-        locate(text, reading.places_mut())?;
-        Ok(reading)
+        self.findings.report(self.cursor.text, self.fault_count, kind)
     }
 }
 
-fn locate<'p>(text: &str, places: impl Iterator<Item = PlaceMut<'p>>) -> Result<(), Error> {
-    let wanted = places.filter_map(|(pointer, span)| Some((span.as_ref()?.start, pointer)));
-    pointers_at(text, wanted.collect()).map_err(|syntax| Error::of_syntax(&syntax, text))
-}
-
-fn contains(outer: &Range<usize>, inner: &Range<usize>) -> bool {
-    outer.start <= inner.start && inner.end <= outer.end
+/// The fault of the JSON text `found`, which is not of the `expected` type.
+pub(crate) fn type_fault(expected: &str, found: &str) -> Fault {
+    let found = match found.as_bytes().first() {
+        Some(b'"') => "a string",
+        Some(b'{') => "an object",
+        Some(b'[') => "an array",
+        Some(b't' | b'f') => "a boolean",
+        Some(b'n') => "null",
+        _ => "a number",
+    };
+    Fault::new("type", format!("expected {expected}, found {found}"))
 }
 
 pub(crate) fn half_a_character() -> Fault {

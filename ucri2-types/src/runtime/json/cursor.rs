@@ -2,6 +2,15 @@
 
 use super::string::{Quoted, plain_run};
 use super::syntax::{MAX_DEPTH, Parsed, Problem, Syntax};
+use std::borrow::Cow;
+use std::ops::Range;
+
+/// A member as it stands in the text.
+pub(crate) struct Entry<'a> {
+    pub name: Cow<'a, str>,
+    pub key: Range<usize>,
+    pub value: Range<usize>,
+}
 
 #[derive(Clone)]
 pub(crate) struct Cursor<'a> {
@@ -34,7 +43,7 @@ impl<'a> Cursor<'a> {
     }
 
     #[inline]
-    fn skip_space(&mut self) {
+    pub fn skip_space(&mut self) {
         while matches!(self.peek(), b' ' | b'\n' | b'\r' | b'\t') {
             self.at += 1;
         }
@@ -109,6 +118,21 @@ impl<'a> Cursor<'a> {
         Ok(Quoted { raw, has_escapes })
     }
 
+    /// Reads the next value if it is a string without escapes, as most are.
+    #[inline(always)]
+    pub fn plain_string(&mut self) -> Option<&'a str> {
+        if self.peek() != b'"' {
+            return None;
+        }
+        let (bytes, start) = (self.text.as_bytes(), self.at + 1);
+        let end = plain_run(bytes, start);
+        if bytes.get(end) != Some(&b'"') {
+            return None;
+        }
+        self.at = end + 1;
+        self.text.get(start..end)
+    }
+
     fn skip_to_closing_quote(&mut self) -> Parsed<()> {
         while self.peek() != b'"' {
             if !self.eat(b'\\') {
@@ -153,6 +177,11 @@ impl<'a> Cursor<'a> {
             self.digits()?;
         }
         Ok(&self.text[start..self.at])
+    }
+
+    /// Whether `text` is one JSON number, and nothing else.
+    pub fn is_number(text: &str) -> bool {
+        Cursor::new(text).number().is_ok_and(|number| number.len() == text.len())
     }
 
     fn digits(&mut self) -> Parsed<()> {
@@ -217,18 +246,16 @@ impl<'a> Cursor<'a> {
         Ok(())
     }
 
-    /// A cursor at the first member called `name`, if the next value is an object that has one.
-    pub fn member(&self, name: &str) -> Parsed<Option<Self>> {
-        let mut cursor = self.clone();
-        let mut more = cursor.peek() == b'{' && cursor.open(b'}')?;
-        while more {
-            if cursor.key()?.decode().is_some_and(|key| key == name) {
-                return Ok(Some(cursor));
-            }
-            cursor.skip()?;
-            more = cursor.next(b'}')?;
-        }
-        Ok(None)
+    /// Consumes the object that is next, and lists its members. A name that holds half a surrogate
+    /// pair is passed over.
+    pub fn entries(&mut self) -> Parsed<Vec<Entry<'a>>> {
+        let mut entries = Vec::new();
+        self.each_member(&mut |cursor, key, key_at| {
+            let value = cursor.at..cursor.at + cursor.skip()?.len();
+            entries.extend(key.decode().map(|name| Entry { name, key: key.span(key_at), value }));
+            Ok(())
+        })?;
+        Ok(entries)
     }
 
     /// Checks that only white space is left.

@@ -37,6 +37,22 @@ impl Decimal {
         number.parse::<i64>().map(i128::from).ok().or_else(|| Self::new(number).to_integer())
     }
 
+    /// Whether this is a whole multiple of `step`, which has at most 37 significant digits.
+    pub fn is_multiple_of(&self, step: &Self) -> bool {
+        if self.digits.is_empty() {
+            return true;
+        }
+        let divisor = step.digits.parse::<u128>().ok().filter(|&divisor| divisor < u128::MAX / 10);
+        // The digits do not end in 0, so a negative shift always leaves a fraction.
+        let (Some(divisor), shift @ 0..) = (divisor, self.exponent - step.exponent) else {
+            return false;
+        };
+        // Each zero brings a factor of 2 and of 5, and the divisor has fewer than 128 of either.
+        let zeros = std::iter::repeat_n(b'0', shift.min(128) as usize);
+        let digits = self.digits.bytes().chain(zeros);
+        digits.fold(0, |rest, digit| (rest * 10 + u128::from(digit - b'0')) % divisor) == 0
+    }
+
     fn to_integer(&self) -> Option<i128> {
         if self.exponent < 0 {
             return None;

@@ -10,10 +10,10 @@ mod string;
 mod syntax;
 mod tree;
 
-pub(crate) use cursor::Cursor;
+pub(crate) use cursor::{Cursor, Entry};
 pub(crate) use decimal::Decimal;
 pub(crate) use pointer::{pointers_at, push_segment};
-pub(crate) use string::{Quoted, close, write_string};
+pub(crate) use string::{close, write_string};
 pub use syntax::Syntax;
 pub(crate) use syntax::{MAX_DEPTH, Parsed, Problem, too_deep};
 pub(crate) use tree::Node;

@@ -34,6 +34,9 @@ pub(crate) enum Problem {
     TrailingComma,
     DecimalComma,
     WrongQuotes,
+    LineBreak,
+    OddSpace(char),
+    FirstBrace,
 }
 
 impl Syntax {
@@ -45,8 +48,13 @@ impl Syntax {
         let (at, problem) = match (problem, rest.chars().next()) {
             (_, None) if text.trim_ascii().is_empty() => (at, Empty),
             (_, None) => (at, CutOff),
+            (ControlCharacter, Some('\n' | '\r')) => (at, LineBreak),
             (TooDeep | TooManyEntries | Escape | ControlCharacter | Digit, _) => (at, problem),
             (_, Some('\u{feff}')) => (at, ByteOrderMark),
+            (_, Some(space)) if name_of_space(space).is_some() => (at, OddSpace(space)),
+            (TrailingText, Some(':')) if before.trim_ascii_start().starts_with('"') => {
+                (before.len() - before.trim_ascii_start().len(), FirstBrace)
+            }
             (_, Some('/' | '#')) => (at, Comment),
             (Key, Some('0'..='9')) if follows_digit_and_comma => (at - 1, DecimalComma),
             (Key | Value, Some('\'' | '“' | '”' | '„')) => (at, WrongQuotes),
@@ -70,12 +78,22 @@ impl Problem {
             Self::Digit => "expected a digit",
             Self::LeadingZero => "expected a number without a leading zero",
             Self::Escape => "expected a JSON escape after the backslash; a backslash is `\\\\`",
-            Self::ControlCharacter => {
-                "expected a closing quote; a line break or control character in text must be escaped"
+            Self::ControlCharacter => "expected text in which each control character is escaped",
+            Self::LineBreak => {
+                "expected a closing quote, but found a line break; within text, write it as `\\n`"
+            }
+            Self::OddSpace(space) => {
+                let (name, code) = (name_of_space(space).unwrap_or_default(), u32::from(space));
+                return format!("expected JSON or a plain space, but found {name} (U+{code:04X})");
+            }
+            Self::FirstBrace => {
+                "expected `{` before the first member; the opening brace is missing"
             }
             Self::TrailingText => "expected nothing after the end of the document",
             Self::TooDeep => return too_deep(),
-            Self::TooManyEntries => "expected no more items and members than fit in the memory limit",
+            Self::TooManyEntries => {
+                "expected no more items and members than fit in the memory limit"
+            }
             Self::Empty => "expected a JSON document, but the text is empty",
             Self::CutOff => "expected more JSON, but the text is cut off",
             Self::ByteOrderMark => "expected JSON, but found a byte-order mark",
@@ -85,6 +103,19 @@ impl Problem {
             Self::WrongQuotes => "expected straight double quotes",
         }
         .to_owned()
+    }
+}
+
+/// Characters that look like white space or like nothing, and come with text copied from a page.
+fn name_of_space(character: char) -> Option<&'static str> {
+    match character {
+        '\u{a0}' | '\u{2007}' | '\u{202f}' => Some("a no-break space"),
+        '\u{200b}'..='\u{200d}' | '\u{2060}' => Some("a zero-width space"),
+        '\u{ad}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' => {
+            Some("an invisible character")
+        }
+        '\u{80}'.. if character.is_whitespace() => Some("a typographic space"),
+        _ => None,
     }
 }
 

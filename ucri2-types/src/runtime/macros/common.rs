@@ -4,24 +4,30 @@
 #[macro_export]
 macro_rules! __serde {
     ($name:ident) => {
-        $crate::__serde!(@serialize $name);
+        $crate::__serde!($name, $crate::wire::Subject::Message);
+    };
+    ($name:ident, $subject:expr) => {
+        $crate::__serde!(@serialize $name, $subject);
 
         impl<'de> $crate::wire::Deserialize<'de> for $name {
             fn deserialize<__D>(deserializer: __D) -> ::core::result::Result<Self, __D::Error>
             where
                 __D: $crate::wire::Deserializer<'de>,
             {
-                $crate::wire::deserialize(deserializer)
+                $crate::wire::deserialize($subject, deserializer)
             }
         }
     };
     (@serialize $name:ident) => {
+        $crate::__serde!(@serialize $name, $crate::wire::Subject::Message);
+    };
+    (@serialize $name:ident, $subject:expr) => {
         impl $crate::wire::Serialize for $name {
             fn serialize<__S>(&self, serializer: __S) -> ::core::result::Result<__S::Ok, __S::Error>
             where
                 __S: $crate::wire::Serializer,
             {
-                $crate::wire::serialize(self, serializer)
+                $crate::wire::serialize(self, $subject, serializer)
             }
         }
     };
@@ -30,8 +36,8 @@ macro_rules! __serde {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __serde_and_debug {
-    ($name:ident) => {
-        $crate::wire::serde!($name);
+    ($name:ident $(, $subject:expr)?) => {
+        $crate::wire::serde!($name $(, $subject)?);
 
         impl ::core::fmt::Debug for $name {
             #[inline]
@@ -46,7 +52,7 @@ macro_rules! __serde_and_debug {
 #[macro_export]
 macro_rules! __generated_type {
     ($name:ident) => {
-        $crate::wire::serde_and_debug!($name);
+        $crate::wire::serde_and_debug!($name, super::SUBJECT);
 
         impl $crate::wire::Described for $name {
             const DEFINITION: $crate::wire::Definition =
@@ -101,5 +107,8 @@ macro_rules! __schemas {
             json: $json,
             uses: &[$(&super::super::$app::$version::SCHEMAS),*],
         };
+
+        #[allow(dead_code)]
+        pub(crate) const SUBJECT: $crate::wire::Subject = $crate::wire::subject_of($module);
     };
 }

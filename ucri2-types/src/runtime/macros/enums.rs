@@ -61,6 +61,68 @@ macro_rules! __text_enum {
     };
 }
 
+/// Connects an enum to the text of each known variant, and to the variant for any other text.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __open_enum {
+    ($name:ident { $($variant:ident: $value:expr),+ $(,)? } else $other:ident($inner:ty)) => {
+        impl $name {
+            /// Every value that the schema names, in its order.
+            pub const KNOWN: &[Self] = &[$(Self::$variant),+];
+
+            /// The text on the wire.
+            pub fn as_str(&self) -> &str {
+                match self {
+                    $(Self::$variant => $value,)+
+                    Self::$other(text) => text.as_str(),
+                }
+            }
+        }
+
+        impl $crate::wire::Wire for $name {
+            fn blank() -> Self {
+                ::core::clone::Clone::clone(&Self::KNOWN[0])
+            }
+
+            fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, limits: &$crate::wire::Limits) -> $crate::wire::Step {
+                if let ::core::option::Option::Some(index) = $crate::wire::read_known_text(reader, &[$($value),+])? {
+                    *self = ::core::clone::Clone::clone(&Self::KNOWN[index]);
+                    return Ok(());
+                }
+                let mut text = <$inner as $crate::wire::Wire>::blank();
+                $crate::wire::Wire::read_value(&mut text, reader, limits)?;
+                *self = Self::$other(text);
+                Ok(())
+            }
+
+            fn view(&self) -> $crate::wire::View<'_> {
+                match self {
+                    $(Self::$variant => $crate::wire::View::Choice(&$crate::wire::Choice {
+                        variant: stringify!($variant),
+                        literal: $crate::wire::Literal::Text($value),
+                    }),)+
+                    Self::$other(text) => $crate::wire::Wire::view(text),
+                }
+            }
+        }
+
+        /// A known text gives its own variant.
+        impl ::core::str::FromStr for $name {
+            type Err = <$inner as ::core::str::FromStr>::Err;
+
+            fn from_str(text: &str) -> ::core::result::Result<Self, <$inner as ::core::str::FromStr>::Err> {
+                match text {
+                    $(_ if text == $value => Ok(Self::$variant),)+
+                    _ => text.parse().map(Self::$other),
+                }
+            }
+        }
+
+        $crate::__generated_type!($name);
+        $crate::__display!($name, |this| this.as_str());
+    };
+}
+
 /// Connects an enum to the integer of each variant.
 #[doc(hidden)]
 #[macro_export]
@@ -105,10 +167,15 @@ macro_rules! __json_enum {
 macro_rules! __one_of {
     ($name:ident { $($variant:ident: $case:expr),+ $(,)? }) => {
         const _: () = {
-            use $crate::wire::case_words::*;
-
-            static CASES: &[$crate::wire::Case] = &[$($case),+];
+            static CASES: &[$crate::wire::Case] = {
+                use $crate::wire::case_words::*;
+                &[$($case),+]
+            };
             static BLANKS: &[fn() -> $name] = &[$(|| $name::$variant($crate::wire::Wire::blank())),+];
+
+            /// Numbers the rows.
+            #[allow(non_camel_case_types, clippy::all)]
+            enum __Row { $($variant),+ }
 
             impl $crate::wire::Wire for $name {
                 fn blank() -> Self {
@@ -116,16 +183,20 @@ macro_rules! __one_of {
                 }
 
                 fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, _: &$crate::wire::Limits) -> $crate::wire::Step {
-                    let Some(index) = $crate::wire::pick_case(reader, CASES)? else { return Ok(()) };
-                    *self = BLANKS[index]();
-                    let inner: &mut dyn $crate::wire::Wire = match self { $(Self::$variant(inner) => inner),+ };
-                    inner.read_value(reader, &CASES[index].limits)
+                    $crate::wire::read_union(reader, self, &CASES)
                 }
 
                 fn view(&self) -> $crate::wire::View<'_> {
                     match self {
-                        $(Self::$variant(inner) => $crate::wire::View::Inner(inner, const { &$case.limits })),+
+                        $(Self::$variant(inner) => $crate::wire::View::Inner(inner, &CASES[__Row::$variant as usize].limits)),+
                     }
+                }
+            }
+
+            impl $crate::wire::Union for $name {
+                fn select(&mut self, index: usize) -> &mut dyn $crate::wire::Wire {
+                    *self = BLANKS[index]();
+                    match self { $(Self::$variant(inner) => inner),+ }
                 }
             }
         };

@@ -1,4 +1,4 @@
-//! Structs: objects, and wrappers around one value.
+//! Structs: objects, arrays, and wrappers around one value.
 
 /// Connects a struct to the table of its members, and to the rules across them.
 #[doc(hidden)]
@@ -10,11 +10,11 @@ macro_rules! __object {
     };
     (@wire $name:ident { $($field:ident: $member:expr),* $(,)? } $(where $($rule:expr),+ $(,)?)?) => {
         const _: () = {
-            #[allow(unused_imports)]
-            use $crate::wire::object_words::*;
-
-            static TABLE: $crate::wire::Table<'static> =
-                $crate::wire::Table::new(stringify!($name), &[$($member),*], &[$($($rule),+)?]);
+            static TABLE: $crate::wire::Table<'static> = {
+                #[allow(unused_imports)]
+                use $crate::wire::object_words::*;
+                $crate::wire::Table::new(stringify!($name), &[$($member),*], &[$($($rule),+)?])
+            };
 
             impl $crate::wire::Wire for $name {
                 #[inline]
@@ -40,15 +40,57 @@ macro_rules! __object {
     };
 }
 
+/// Connects a struct to the table of the items that it is on the wire.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __array {
+    ($name:ident { $($field:ident: $item:expr),+ $(,)? }) => {
+        $crate::__array!($name { $($field: $item),+ } where $crate::wire::Limits::NONE);
+    };
+    ($name:ident { $($field:ident: $item:expr),+ $(,)? } where $limits:expr $(,)?) => {
+        impl $crate::wire::Wire for $name {
+            fn blank() -> Self {
+                Self { $($field: $crate::wire::Wire::blank()),+ }
+            }
+
+            fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, limits: &$crate::wire::Limits) -> $crate::wire::Step {
+                let table = $crate::wire::Array::table(self);
+                $crate::wire::read_array(reader, table, limits, &mut [$(&mut self.$field),+])
+            }
+
+            fn view(&self) -> $crate::wire::View<'_> {
+                $crate::wire::View::List(self)
+            }
+        }
+
+        impl $crate::wire::Array for $name {
+            fn table(&self) -> &'static $crate::wire::ArrayTable {
+                static TABLE: $crate::wire::ArrayTable = {
+                    use $crate::wire::array_words::*;
+                    $crate::wire::ArrayTable::new(&[$($item),+], $limits)
+                };
+                &TABLE
+            }
+
+            fn field(&self, index: usize) -> ::core::option::Option<&dyn $crate::wire::Wire> {
+                [$(&self.$field as &dyn $crate::wire::Wire),+].get(index).copied()
+            }
+        }
+
+        $crate::__generated_type!($name);
+    };
+}
+
 /// Connects a struct that is, on the wire, just the value inside it.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __wrapper {
     ($name:ident where $limits:expr) => {
         const _: () = {
-            use $crate::wire::case_words::*;
-
-            static LIMITS: $crate::wire::Limits = $limits;
+            static LIMITS: $crate::wire::Limits = {
+                use $crate::wire::case_words::*;
+                $limits
+            };
 
             impl $crate::wire::Wire for $name {
                 fn blank() -> Self {

@@ -1,7 +1,9 @@
 //! Reads an enum of fixed values.
 
-use crate::runtime::interface::Reader;
-use crate::runtime::json::{Decimal, Syntax};
+use super::number::{is_plain_integer, text_of};
+use crate::runtime::faults::{same_but_for_case, the_only};
+use crate::runtime::interface::{Reader, type_fault};
+use crate::runtime::json::{Cursor, Decimal, Syntax};
 use crate::runtime::rules::choice::{no_such_choice, position};
 use crate::runtime::rules::{Choice, Literal};
 
@@ -21,8 +23,62 @@ pub fn read_choice(
         Some(Literal::Json(_)) => position(choices, Literal::Json(cursor.skip()?)),
         _ => cursor.skip().map(|_| None)?,
     };
-    if index.is_none() {
-        reader.fault(reader.since(start), || no_such_choice(choices));
+    Ok(index.or_else(|| read_other_value(reader, choices, start)))
+}
+
+/// Deals with the value from `start` to the cursor, which no row has.
+#[cold]
+fn read_other_value(reader: &mut Reader<'_>, choices: &[Choice], start: usize) -> Option<usize> {
+    let found = &reader.cursor.text[reader.since(start)];
+    let fitting =
+        || (0..choices.len()).filter(|&index| is_respelling(found, choices[index].literal));
+    let fault = || {
+        let fault = no_such_choice(choices).suggesting(&text_of(found).unwrap_or_default());
+        match fitting().nth(1) {
+            Some(_) => {
+                fault.reworded("enum", "in just this spelling; the one found has two meanings")
+            }
+            None => fault,
+        }
+    };
+    let index = reader.is_lenient().then(|| the_only(fitting())).flatten();
+    match index {
+        Some(_) => reader.respell(start, fault()),
+        None => reader.fault(reader.since(start), fault),
+    }
+    index
+}
+
+/// Whether the JSON text `found` is `literal` in another letter case, or with quotes added or
+/// dropped.
+pub(super) fn is_respelling(found: &str, literal: Literal<'_>) -> bool {
+    let wanted = literal.to_json();
+    match (text_of(found), text_of(&wanted)) {
+        (Some(found), Some(wanted)) => same_but_for_case(&found, &wanted),
+        (Some(found), None) if Cursor::is_number(&found) => Literal::any_means(&[literal], &found),
+        (Some(found), None) => {
+            matches!(&*wanted, "true" | "false") && found.eq_ignore_ascii_case(&wanted)
+        }
+        (None, Some(wanted)) => found == wanted && is_plain_integer(found),
+        (None, None) => false,
+    }
+}
+
+/// The index of the `known` text that is next. Any other value is left for the enum's last variant.
+pub fn read_known_text(
+    reader: &mut Reader<'_>,
+    known: &[&str],
+) -> Result<Option<usize>, Box<Syntax>> {
+    let (start, mut ahead) = (reader.cursor.at, reader.cursor.clone());
+    let found = ahead.skip()?;
+    let is_digits = reader.is_lenient() && is_plain_integer(found);
+    let text = if is_digits { Some(found.into()) } else { text_of(found) };
+    let index = text.and_then(|text| known.iter().position(|known| *known == text));
+    if index.is_some() {
+        reader.cursor = ahead;
+        if is_digits {
+            reader.respell(start, type_fault("a string", found));
+        }
     }
     Ok(index)
 }

@@ -16,7 +16,7 @@ pub(crate) fn from_json<T: Wire>(
 }
 
 /// The value with its warnings and repairs.
-pub(crate) fn read<T: Wire>(
+pub fn read<T: Wire>(
     blank: impl Fn() -> T,
     text: &str,
     options: ReadOptions,
@@ -33,10 +33,30 @@ pub(crate) fn read<T: Wire>(
         Err(error) if options.level == Level::Lenient && error.kind() == of.error_kind() => {
             let options = ReadOptions { level: Level::Default, ..options };
             let again = read_into(&mut blank(), text, options, of, Notice::Nothing);
-            Err(again.err().unwrap_or(error))
+            Err(match again {
+                Err(all) => listing_the_fatal(all, &error),
+                Ok(_) => error,
+            })
         }
         Err(error) => Err(error),
     }
+}
+
+/// `all`, with the `fatal` faults in place of its last ones if there was no room to list them.
+fn listing_the_fatal(mut all: Error, fatal: &Error) -> Error {
+    if all.unlisted_faults() > 0 {
+        let unlisted = fatal.faults().iter().filter(|fault| !all.faults().contains(fault));
+        let unlisted: Vec<_> = unlisted.cloned().collect();
+        let (mut surplus, faults) = (unlisted.len(), &mut all.0.faults);
+        for index in (0..faults.len()).rev() {
+            if surplus > 0 && !fatal.faults().contains(&faults[index]) {
+                faults.remove(index);
+                surplus -= 1;
+            }
+        }
+        faults.extend(unlisted);
+    }
+    all
 }
 
 fn read_into(

@@ -1,10 +1,10 @@
 //! Reads an array into a `Vec`.
 
-use crate::runtime::interface::{GrowingList, Level, Reader, Step};
+use crate::runtime::interface::{GrowingList, Reader, Step, View};
 use crate::runtime::rules::Limits;
 use crate::runtime::rules::limits::repeated_item;
 use crate::runtime::write::meaning;
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 
 pub(crate) fn read_list(
     reader: &mut Reader<'_>,
@@ -14,40 +14,84 @@ pub(crate) fn read_list(
     if reader.cursor.peek() != b'[' {
         return reader.wrong_type("an array");
     }
-    let start = reader.cursor.at;
-    let mut distinct = limits.is_unique.then(HashSet::new);
-    let mut count = 0;
+    let mut items = OpenList::new(reader, limits);
     let mut more = reader.cursor.open(b']')?;
     while more {
-        let (item_at, sound_count) = (reader.cursor.at, reader.fault_count);
-        let item = list.push_blank();
-        item.read_value(reader, limits.of_entries())?;
-        count += 1;
-        let (span, size) = (reader.since(item_at), size_of_val(item));
-        if reader.fault_count == sound_count {
-            // Items are compared as they will be written, so that the output is valid too.
-            if distinct.as_mut().is_some_and(|seen| !seen.insert(meaning(item.view()))) {
-                reader.fault(span.clone(), repeated_item);
-            } else if reader.level == Level::Lenient
-                && count > limits.max
-                && let Err(surplus) = limits.check_items(count)
-            {
-                reader.fault(span.clone(), || surplus);
-            }
-        }
-        if reader.fault_count > sound_count {
-            list.drop_last();
-            count -= usize::from(reader.mend(sound_count, span));
-        } else {
-            reader.keep(size, item_at)?;
-        }
+        items.read_into(reader, list, limits.of_entries())?;
         more = reader.cursor.next(b']')?;
     }
-    if let Err(fault) = limits.check_items(count) {
-        // If repairs emptied the list, the user needs to hear of their cause, not of the count.
-        let (span, fault) =
-            reader.first_cause_within(start).unwrap_or((reader.since(start), fault));
-        reader.fault(span, || fault);
-    }
+    items.finish(reader);
     Ok(())
+}
+
+/// An array while it is being read.
+pub(super) struct OpenList<'l> {
+    limits: &'l Limits,
+    start: usize,
+    /// The items so far, less those that were left out.
+    pub count: usize,
+    meanings: BTreeSet<String>,
+}
+
+impl<'l> OpenList<'l> {
+    pub fn new(reader: &Reader<'_>, limits: &'l Limits) -> Self {
+        Self { limits, start: reader.cursor.at, count: 0, meanings: BTreeSet::new() }
+    }
+
+    /// Reads the next item, and adds it to `list` unless it is faulty.
+    #[inline]
+    pub fn read_into(
+        &mut self,
+        reader: &mut Reader<'_>,
+        list: &mut dyn GrowingList,
+        limits: &Limits,
+    ) -> Step {
+        let (item_at, sound_count) = (reader.cursor.at, reader.fault_count);
+        let item = list.push_blank();
+        item.read_value(reader, limits)?;
+        self.count += 1;
+        let size = size_of_val(item);
+        if (self.limits.is_unique || self.count > self.limits.max)
+            && reader.fault_count == sound_count
+        {
+            self.check_place(reader, item.view(), item_at);
+        }
+        if reader.fault_count == sound_count {
+            return reader.keep(size, item_at);
+        }
+        list.drop_last();
+        self.count -= usize::from(reader.mend(sound_count, reader.since(item_at)));
+        Ok(())
+    }
+
+    /// Checks that the list has a place for the sound item that was just counted.
+    pub fn check_place(&mut self, reader: &mut Reader<'_>, item: View<'_>, item_at: usize) {
+        // Items are compared as they will be written, so that the output is valid too.
+        if self.limits.is_unique && !self.meanings.insert(meaning(item)) {
+            reader.fault(reader.since(item_at), repeated_item);
+        } else {
+            self.check_surplus(reader, item_at);
+        }
+    }
+
+    /// When lenient, blames the item that was just counted if it is one too many.
+    pub fn check_surplus(&self, reader: &mut Reader<'_>, item_at: usize) {
+        if reader.is_lenient()
+            && self.count > self.limits.max
+            && let Err(surplus) = self.limits.check_items(self.count)
+        {
+            reader.fault(reader.since(item_at), || surplus);
+        }
+    }
+
+    #[inline]
+    pub fn finish(&self, reader: &mut Reader<'_>) {
+        if !self.limits.allows_count(self.count)
+            && let Err(fault) = self.limits.check_items(self.count)
+        {
+            // If repairs emptied the list, the user needs to hear of their cause, not of the count.
+            let fault = reader.findings.first_cause_within(self.start).cloned().unwrap_or(fault);
+            reader.fault(fault.span().unwrap_or(reader.since(self.start)), || fault);
+        }
+    }
 }

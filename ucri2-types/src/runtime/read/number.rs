@@ -1,19 +1,18 @@
-//! Reads integers and floats.
+//! Reads integers, floats and flags.
 
 use crate::runtime::faults::Fault;
-use crate::runtime::interface::{Reader, Step};
-use crate::runtime::json::Decimal;
+use crate::runtime::interface::{Reader, Step, type_fault};
+use crate::runtime::json::{Cursor, Decimal, Parsed};
 use crate::runtime::rules::NumberRule;
-use crate::runtime::rules::number::{check_float, check_number};
+use crate::runtime::rules::number::{check_number, check_spelled_float};
+use std::borrow::Cow;
 
 /// Reads a number into `target`.
 pub fn read_float(reader: &mut Reader<'_>, target: &mut f64, rules: &[NumberRule<f64>]) -> Step {
-    if !reader.cursor.at_number() {
-        return reader.wrong_type("a number");
-    }
     let start = reader.cursor.at;
-    *target = reader.cursor.number()?.parse().unwrap_or(f64::NAN);
-    if let Err(fault) = check_float(*target, rules) {
+    let Some(number) = next_number(reader, "a number")? else { return Ok(()) };
+    *target = number.parse().unwrap_or(f64::NAN);
+    if let Err(fault) = check_spelled_float(*target, &number, rules) {
         reader.fault(reader.since(start), || fault);
     }
     Ok(())
@@ -25,20 +24,87 @@ pub fn read_integer<T: TryFrom<i128>>(
     target: &mut T,
     rules: &[NumberRule<i128>],
 ) -> Step {
-    if !reader.cursor.at_number() {
-        return reader.wrong_type("an integer");
-    }
+    read_wide_integer(reader, rules, &mut |value| {
+        T::try_from(value).map(|value| *target = value).is_ok()
+    })
+}
+
+/// `store` says whether the integer fits its type.
+fn read_wide_integer(
+    reader: &mut Reader<'_>,
+    rules: &[NumberRule<i128>],
+    store: &mut dyn FnMut(i128) -> bool,
+) -> Step {
     let start = reader.cursor.at;
-    let checked = Decimal::integer(reader.cursor.number()?)
-        .ok_or_else(|| Fault::new("type", "expected an integer, found a fraction"))
-        .and_then(|value| check_number(value, rules).map(|()| value))
-        .and_then(|value| {
-            T::try_from(value)
-                .map_err(|_| Fault::new("limit", "expected an integer that fits in 64 bits"))
-        });
-    match checked {
-        Ok(value) => *target = value,
-        Err(fault) => reader.fault(reader.since(start), || fault),
+    let Some(number) = next_number(reader, "an integer")? else { return Ok(()) };
+    let fault = match Decimal::integer(&number) {
+        None => Fault::new("type", "expected an integer, found a fraction"),
+        Some(value) => match check_number(value, rules) {
+            Err(fault) => fault,
+            Ok(()) if store(value) => return Ok(()),
+            Ok(()) => Fault::new("limit", "expected an integer that fits in 64 bits"),
+        },
+    };
+    reader.fault(reader.since(start), || fault);
+    Ok(())
+}
+
+/// The spelling of the next value if it is a number. Otherwise it is skipped as a fault.
+#[inline]
+fn next_number<'a>(reader: &mut Reader<'a>, expected: &str) -> Parsed<Option<Cow<'a, str>>> {
+    match reader.cursor.at_number() {
+        true => Ok(Some(reader.cursor.number()?.into())),
+        false => number_in_quotes(reader, expected),
+    }
+}
+
+#[cold]
+fn number_in_quotes<'a>(reader: &mut Reader<'a>, expected: &str) -> Parsed<Option<Cow<'a, str>>> {
+    let start = reader.cursor.at;
+    let found = reader.cursor.skip()?;
+    let text = text_of(found).unwrap_or_default();
+    if reader.is_lenient() && Cursor::is_number(&text) {
+        reader.respell(start, type_fault(expected, found));
+        return Ok(Some(text));
+    }
+    let is_numeral =
+        text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'-' | b'+' | b'.' | b','));
+    reader.fault(reader.since(start), || {
+        match is_numeral && text.trim_matches(',').contains(',') {
+            true => type_fault(expected, found).reworded(
+                "type",
+                "with a comma, which has two meanings: a decimal comma or a thousands mark",
+            ),
+            false => type_fault(expected, found),
+        }
+    });
+    Ok(None)
+}
+
+/// Reads `true` or `false` into `target`.
+pub(crate) fn read_flag(reader: &mut Reader<'_>, target: &mut bool) -> Step {
+    let start = reader.cursor.at;
+    let found = reader.cursor.skip()?;
+    *target = found == "true";
+    if *target || found == "false" {
+        return Ok(());
+    }
+    match text_of(found).and_then(|text| text.to_ascii_lowercase().parse().ok()) {
+        Some(flag) if reader.is_lenient() => {
+            *target = flag;
+            reader.respell(start, type_fault("a boolean", found));
+        }
+        _ => reader.fault(reader.since(start), || type_fault("a boolean", found)),
     }
     Ok(())
+}
+
+/// The text in checked JSON, if that is a string.
+pub(super) fn text_of(json: &str) -> Option<Cow<'_, str>> {
+    json.starts_with('"').then(|| Cursor::new(json).string().ok()?.decode())?
+}
+
+/// Whether checked JSON is an integer without a fraction or an exponent.
+pub(super) fn is_plain_integer(json: &str) -> bool {
+    json.bytes().all(|byte| matches!(byte, b'-' | b'0'..=b'9'))
 }

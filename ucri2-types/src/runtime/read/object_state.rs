@@ -1,23 +1,39 @@
 //! What is known about an object while it is being read.
 
-use crate::runtime::faults::Fault;
-use crate::runtime::interface::{Level, Map, Reader, Step, View, Wire, half_a_character};
-use crate::runtime::json::Quoted;
-use crate::runtime::rules::table::Role;
-use crate::runtime::rules::{Rule, Table};
+use super::indices::Indices;
+use crate::runtime::interface::{Collection, Map, View, Wire};
+use crate::runtime::rules::{Literal, Members, Table};
+use crate::runtime::write::is_one_of;
 use std::ops::Range;
-
-/// About what a key, and its share of a tree's node, take.
-const MAP_ENTRY_BYTES: usize = 112;
+use std::sync::Arc;
 
 /// An object while it is being read.
 pub(super) struct OpenObject<'o, 'f> {
     pub table: &'o Table<'o>,
     pub fields: &'o mut [&'f mut dyn Wire],
     pub start: usize,
+    /// The fields whose members were met in the text.
     pub seen: Indices,
-    /// Unlisted members that are in the text, but were too faulty to keep.
-    pub faulty_others: usize,
+    /// Present once anything but a sound, listed member was met.
+    pub oddities: Option<Box<Oddities>>,
+}
+
+#[derive(Default)]
+pub(super) struct Oddities {
+    pub has_repeats: bool,
+    /// Fields with a fault. They count as present, so that they are not blamed twice.
+    pub faulty: Indices,
+    pub left_out: Indices,
+    /// How many unlisted members are in the text, but were too faulty to keep.
+    pub faulty_unlisted: usize,
+    /// Those of them that a rule names.
+    pub faulty_names: Vec<String>,
+    /// The offset of each name that is read as that of a field, with the field's index.
+    pub respelled: Option<Vec<(usize, usize)>>,
+    /// Unlisted names that are close to that of a field, with the field's index.
+    pub similar: Vec<(Range<usize>, usize)>,
+    /// The names of the table, for all faults to share.
+    pub names: Option<Arc<[&'static str]>>,
 }
 
 impl OpenObject<'_, '_> {
@@ -25,113 +41,79 @@ impl OpenObject<'_, '_> {
         self.start..self.start + 1
     }
 
-    fn others(&self) -> Option<&dyn Map> {
-        match self.fields.last().filter(|_| self.table.is_open)?.view() {
-            View::Map(others) => Some(others),
-            _ => None,
-        }
-    }
-
-    pub fn others_mut(&mut self) -> Option<&mut dyn Map> {
-        self.fields.last_mut().filter(|_| self.table.is_open)?.as_map()
-    }
-
-    pub fn has_other(&self, key: Quoted<'_>) -> bool {
-        self.others().is_some_and(|others| key.decode().is_some_and(|name| others.has(&name)))
-    }
-
-    /// A faulty member counts as present, so that it is not blamed twice, unless it was left out.
-    fn has_field(&self, index: usize, level: Level) -> bool {
-        let is_kept = || {
-            self.table.members[index].on_the_wire(&self.fields[index].view_as_member()).is_some()
-        };
-        self.seen.contains(index) && (level != Level::Lenient || is_kept())
-    }
-
-    pub fn has(&self, name: &str, level: Level) -> bool {
-        match self.table.position(name) {
-            Some(index) => self.has_field(index, level),
-            None => self.others().is_some_and(|others| others.has(name)),
-        }
-    }
-
-    pub fn count(&self, level: Level) -> usize {
-        let named = (0..self.table.named().len()).filter(|&index| self.has_field(index, level));
-        named.count() + self.others().map_or(0, Map::count) + self.faulty_others
-    }
-
-    pub fn meets(&self, rule: &Rule, level: Level) -> bool {
-        rule.holds(&|name| self.has(name, level), self.count(level))
-    }
-
-    pub fn read_unlisted(
-        &mut self,
-        reader: &mut Reader<'_>,
-        key: Quoted<'_>,
-        key_at: usize,
-    ) -> Step {
-        let (table, value_at, sound_count) = (self.table, reader.cursor.at, reader.fault_count);
-        match (key.decode(), self.others_mut().zip(table.members.last())) {
-            (Some(name), Some((others, member))) => {
-                let value = others.insert_blank(&name);
-                value.read_value(reader, member.limits.of_entries())?;
-                if reader.fault_count == sound_count {
-                    return reader.keep(MAP_ENTRY_BYTES + size_of_val(value), key_at);
-                }
-                others.drop_entry(&name);
-            }
-            (None, Some(_)) => {
-                reader.cursor.skip()?;
-                reader.fault(key.span(key_at), half_a_character);
-            }
-            (_, None) => {
-                reader.cursor.skip()?;
-                reader.fault(key.span(key_at), || unknown_member(table));
-            }
-        }
-        if !reader.mend(sound_count, reader.since(value_at)) {
-            self.faulty_others += 1;
-        }
-        Ok(())
-    }
-
     #[cold]
-    pub fn report_missing(&self, reader: &mut Reader<'_>) {
-        for (index, member) in self.table.members.iter().enumerate() {
-            if member.role == Role::Required && !self.seen.contains(index) {
-                reader.fault(self.brace(), || Rule::Has(member.name).fault());
-            }
+    pub fn oddities(&mut self) -> &mut Oddities {
+        self.oddities.get_or_insert_default()
+    }
+
+    fn is_odd(&self, test: impl Fn(&Oddities) -> bool) -> bool {
+        self.oddities.as_deref().is_some_and(test)
+    }
+
+    fn maps(&self) -> impl Iterator<Item = &dyn Map> {
+        self.fields[self.table.named().len()..].iter().filter_map(|field| match field.view() {
+            View::Map(map) => Some(map),
+            _ => None,
+        })
+    }
+
+    pub fn map_mut(&mut self, index: usize) -> Option<&mut dyn Map> {
+        match self.fields[index].as_collection()? {
+            Collection::Map(map) => Some(map),
+            Collection::List(_) => None,
+        }
+    }
+
+    /// The value of an unlisted member that was kept.
+    pub fn unlisted(&self, name: &str) -> Option<View<'_>> {
+        self.maps().find_map(|map| map.get(name))
+    }
+
+    fn has_field(&self, index: usize) -> bool {
+        self.seen.contains(index) && !self.is_odd(|odd| odd.left_out.contains(index))
+    }
+
+    fn has_faulty_unlisted(&self, name: &str) -> bool {
+        self.is_odd(|odd| odd.faulty_names.iter().any(|faulty| faulty == name))
+    }
+
+    pub fn remove_field(&mut self, index: usize) {
+        self.fields[index].make_absent();
+        self.oddities().left_out.insert(index);
+    }
+
+    pub fn remove(&mut self, name: &str) {
+        if let Some(index) = self.table.position(name) {
+            self.remove_field(index);
+        } else if let Some(map) = self.table.map_for(name).and_then(|index| self.map_mut(index)) {
+            map.drop_entry(name);
         }
     }
 }
 
-fn unknown_member(table: &Table<'_>) -> Fault {
-    Fault::new("unevaluatedProperties", "expected no member of this name")
-        .offering(table.members.iter().map(|member| member.name))
-}
-
-/// A set of field indices that allocates only for a struct with more than 64 fields.
-#[derive(Default)]
-pub(super) struct Indices {
-    low: u64,
-    high: Vec<usize>,
-}
-
-impl Indices {
-    #[inline]
-    fn contains(&self, index: usize) -> bool {
-        if index < 64 { self.low >> index & 1 == 1 } else { self.high.contains(&index) }
+impl Members for OpenObject<'_, '_> {
+    fn has(&self, name: &str) -> bool {
+        match self.table.position(name) {
+            Some(index) => self.has_field(index),
+            None => self.unlisted(name).is_some() || self.has_faulty_unlisted(name),
+        }
     }
 
-    /// Whether `index` is new.
-    #[inline]
-    pub fn insert(&mut self, index: usize) -> bool {
-        let is_new = !self.contains(index);
-        if index < 64 {
-            self.low |= 1 << index;
-        } else if is_new {
-            self.high.push(index);
-        }
-        is_new
+    fn count(&self) -> usize {
+        let named = (0..self.table.named().len()).filter(|&index| self.has_field(index)).count();
+        let faulty = self.oddities.as_ref().map_or(0, |odd| odd.faulty_unlisted);
+        named + self.maps().map(Map::count).sum::<usize>() + faulty
+    }
+
+    /// Values are compared as they will be written, so that the output is valid too.
+    fn is(&self, name: &str, values: &[Literal<'_>]) -> Option<bool> {
+        let value = match self.table.position(name) {
+            Some(index) if !self.has_field(index) => None,
+            Some(index) if self.is_odd(|odd| odd.faulty.contains(index)) => return None,
+            Some(index) => Some(self.fields[index].view()),
+            None if self.has_faulty_unlisted(name) => return None,
+            None => self.unlisted(name),
+        };
+        Some(value.is_some_and(|value| is_one_of(value, values)))
     }
 }

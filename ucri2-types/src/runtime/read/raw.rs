@@ -1,8 +1,8 @@
 //! Reads a value that the schema says nothing about.
 
 use crate::runtime::interface::{Reader, Step, half_a_character};
-use crate::runtime::rules::object::repeated_key;
-use std::collections::HashSet;
+use crate::runtime::rules::object_faults::repeated_key;
+use std::collections::BTreeSet;
 
 /// Copies the next value without its white space, and notes what no reader could agree on.
 pub(crate) fn read_raw(reader: &mut Reader<'_>, out: &mut String) -> Step {
@@ -11,14 +11,16 @@ pub(crate) fn read_raw(reader: &mut Reader<'_>, out: &mut String) -> Step {
         b'{' => ('{', b'}'),
         b'[' => ('[', b']'),
         b'"' => {
-            reader.text()?;
+            if let Some(text) = reader.text()?.filter(|_| reader.checks_prose()) {
+                reader.notice_text(start, &text, false);
+            }
             out.push_str(&reader.cursor.text[reader.since(start)]);
             return Ok(());
         }
         _ => return reader.cursor.skip().map(|json| out.push_str(json)),
     };
     out.push(opener);
-    let mut names = HashSet::new();
+    let mut names = BTreeSet::new();
     let mut more = reader.cursor.open(closer)?;
     while more {
         if opener == '{' {

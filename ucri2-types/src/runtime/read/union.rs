@@ -1,69 +1,60 @@
-//! Chooses the variant of a `oneOf`.
+//! Reads a `oneOf`: chooses the variant, and reads the value into it.
 
-use crate::runtime::faults::Fault;
-use crate::runtime::interface::Reader;
-use crate::runtime::json::{Node, Parsed, Syntax};
+use super::sent_object::SentObject;
+use super::trial::read_by_trial;
+use crate::runtime::faults::{Fault, the_only};
+use crate::runtime::interface::{Reader, Step, Union, type_fault};
+use crate::runtime::rules::Case;
 use crate::runtime::rules::case::Takes;
-use crate::runtime::rules::{Case, Rule};
 
-/// The index of the case that takes the next value. If none does, the value is skipped as a fault.
-pub fn pick_case(reader: &mut Reader<'_>, cases: &[Case]) -> Result<Option<usize>, Box<Syntax>> {
-    let first = reader.cursor.peek();
-    let starts_right = |case: &Case| match case.takes {
-        Takes::Boolean => matches!(first, b't' | b'f'),
-        Takes::Number | Takes::Integer => reader.cursor.at_number(),
-        Takes::Text => first == b'"',
-        Takes::Array => first == b'[',
-        Takes::Object | Takes::Tagged(..) => first == b'{',
-    };
-    let Some(index) = cases.iter().position(starts_right) else {
-        let mut kinds: Vec<_> = cases.iter().map(|case| noun(case.takes)).collect();
-        kinds.dedup();
-        return reader.wrong_type(&kinds.join(" or ")).map(|()| None);
-    };
-    match cases[index].takes {
-        Takes::Tagged(name, _) => pick_by_tag(reader, cases, name),
-        _ => Ok(Some(index)),
-    }
-}
-
-fn pick_by_tag(
+/// Reads the next value into the variant that takes it. If none does, it is skipped as a fault.
+///
+/// `table` is a static of its own for each union, and is known by its address.
+pub fn read_union(
     reader: &mut Reader<'_>,
-    cases: &[Case],
-    name: &'static str,
-) -> Parsed<Option<usize>> {
-    let tag_of = |case: &Case| match case.takes {
-        Takes::Tagged(_, value) => Some(value),
-        _ => None,
+    union: &mut dyn Union,
+    table: &'static &'static [Case],
+) -> Step {
+    let (cases, first) = (*table, reader.cursor.peek());
+    let of_this_type =
+        || (0..cases.len()).filter(|&index| cases[index].takes.may_start_with(first));
+    let is_plain = |case: &Case| {
+        !matches!(case.takes, Takes::Any | Takes::Tagged(..)) && case.condition.is_none()
     };
-    let start = reader.cursor.at;
-    let Some(mut at_tag) = reader.cursor.member(name)? else {
-        reader.cursor.skip()?;
-        reader.fault(start..start + 1, || Rule::Has(name).fault());
-        return Ok(None);
-    };
-    let tag_at = at_tag.at;
-    let found = Node::meaning(at_tag.skip()?);
-    let index =
-        cases.iter().position(|case| tag_of(case).is_some_and(|tag| Node::meaning(tag) == found));
-    if index.is_none() {
-        reader.cursor.skip()?;
-        reader.fault(tag_at..at_tag.at, || {
-            let tags: Vec<_> = cases.iter().filter_map(tag_of).collect();
-            Fault::new("oneOf", format!("expected one of {}", tags.join(", ")))
-                .offering(tags.iter().map(|tag| tag.trim_matches('"')))
-        });
+    if let Some(index) = the_only(of_this_type()).filter(|&index| is_plain(&cases[index])) {
+        return union.select(index).read_value(reader, &cases[index].limits);
     }
-    Ok(index)
+    let mut candidates: Vec<_> = of_this_type().collect();
+    let mut otherwise = None;
+    if candidates.is_empty() {
+        let mut ahead = reader.cursor.clone();
+        let fault = wrong_type(cases, ahead.skip()?);
+        otherwise = Some(Err(fault.spanning(reader.cursor.at..ahead.at)));
+        // Lenient reading may still take the value with quotes added or dropped.
+        let may_respell = reader.is_lenient() && !matches!(first, b'{' | b'[');
+        candidates.extend((0..cases.len()).filter(|_| may_respell));
+    } else if first == b'{' {
+        let object = SentObject::next_in(reader)?;
+        candidates = object.cases_that_fit(cases, &candidates, reader.is_lenient());
+        let meant = candidates.iter().copied().filter(|&index| cases[index].takes != Takes::Any);
+        match meant.collect::<Vec<_>>()[..] {
+            [] => otherwise = object.refusal(cases).map(Err),
+            [index] if candidates.len() == 1 => {
+                return union.select(index).read_value(reader, &cases[index].limits);
+            }
+            [index] => otherwise = Some(Ok(index)),
+            _ => {}
+        }
+    }
+    read_by_trial(reader, union, table, &candidates, otherwise)
 }
 
-fn noun(takes: Takes) -> &'static str {
-    match takes {
-        Takes::Boolean => "a boolean",
-        Takes::Number => "a number",
-        Takes::Integer => "an integer",
-        Takes::Text => "a string",
-        Takes::Array => "an array",
-        Takes::Object | Takes::Tagged(..) => "an object",
+fn wrong_type(cases: &[Case], found: &str) -> Fault {
+    let mut nouns = Vec::new();
+    for noun in cases.iter().map(|case| case.takes.noun()) {
+        if !nouns.contains(&noun) {
+            nouns.push(noun);
+        }
     }
+    type_fault(&nouns.join(" or "), found)
 }

@@ -1,7 +1,7 @@
 //! Enums of fixed values.
 
 use crate::runtime::faults::Fault;
-use crate::runtime::json::Node;
+use crate::runtime::json::{Node, write_string};
 
 /// One row of an enum's table.
 pub struct Choice {
@@ -17,8 +17,27 @@ pub struct Choice {
 pub enum Literal<'a> {
     Text(&'a str),
     Integer(i64),
-    /// Any value, as JSON text. The rows of one table are all of one kind.
+    /// Any value, as JSON text. The rows of one enum are all of one kind.
     Json(&'a str),
+}
+
+impl Literal<'_> {
+    /// The value as JSON text.
+    pub(crate) fn to_json(self) -> String {
+        let mut json = String::new();
+        match self {
+            Self::Text(text) => write_string(&mut json, text),
+            Self::Integer(integer) => json = integer.to_string(),
+            Self::Json(text) => json.push_str(text),
+        }
+        json
+    }
+
+    /// Whether one of `literals` means the same as the checked text `json`.
+    pub(crate) fn any_means(literals: &[Self], json: &str) -> bool {
+        let meaning = Node::meaning(json);
+        literals.iter().any(|literal| Node::meaning(&literal.to_json()) == meaning)
+    }
 }
 
 /// The index of the row with this value.
@@ -26,7 +45,10 @@ pub enum Literal<'a> {
 /// # Errors
 /// If no row has it.
 pub fn find_choice(choices: &[Choice], value: Literal<'_>) -> Result<usize, Fault> {
-    position(choices, value).ok_or_else(|| no_such_choice(choices))
+    position(choices, value).ok_or_else(|| match value {
+        Literal::Text(text) => no_such_choice(choices).suggesting(text),
+        _ => no_such_choice(choices),
+    })
 }
 
 pub(crate) fn position(choices: &[Choice], value: Literal<'_>) -> Option<usize> {
@@ -40,11 +62,7 @@ pub(crate) fn position(choices: &[Choice], value: Literal<'_>) -> Option<usize> 
 }
 
 pub(crate) fn no_such_choice(choices: &[Choice]) -> Fault {
-    let spelled = choices.iter().map(|choice| match choice.literal {
-        Literal::Text(text) => format!("{text:?}"),
-        Literal::Integer(integer) => integer.to_string(),
-        Literal::Json(json) => json.to_owned(),
-    });
+    let spelled = choices.iter().map(|choice| choice.literal.to_json());
     let texts = choices.iter().filter_map(|choice| match choice.literal {
         Literal::Text(text) => Some(text),
         _ => None,

@@ -1,6 +1,7 @@
 //! What a list or a map must meet.
 
 use super::object::Rule;
+use super::text::TextRule;
 use crate::runtime::faults::{Fault, counted};
 
 /// What a list or map must meet. Plain `Vec`s and maps cannot carry this themselves.
@@ -10,31 +11,32 @@ pub struct Limits {
     pub(crate) max: usize,
     pub(crate) is_unique: bool,
     pub(super) inner: Option<&'static Limits>,
+    /// What the name of each member of a map must meet.
+    pub(crate) keys: &'static [TextRule],
 }
 
 impl Limits {
     /// Any list or map.
-    pub const NONE: Self = Self { min: 0, max: usize::MAX, is_unique: false, inner: None };
+    pub const NONE: Self =
+        Self { min: 0, max: usize::MAX, is_unique: false, inner: None, keys: &[] };
 
     /// The limits of each item or value.
+    #[inline]
     pub(crate) fn of_entries(&self) -> &'static Limits {
         self.inner.unwrap_or(&Self::NONE)
     }
-}
 
-/// No limits yet, to start a chain of them.
-pub const fn limits() -> Limits {
-    Limits::NONE
-}
-
-impl Limits {
     /// The limits of a map, as the rules of an object.
     pub(crate) fn as_rules(&self) -> [Rule; 2] {
         [Rule::MinProperties(self.min), Rule::MaxProperties(self.max)]
     }
 
-    /// The fault of a list with `count` items, if it has too few or too many.
     #[inline]
+    pub(crate) fn allows_count(&self, count: usize) -> bool {
+        self.min <= count && count <= self.max
+    }
+
+    /// The fault of a list with `count` items, if it has too few or too many.
     pub(crate) fn check_items(&self, count: usize) -> Result<(), Fault> {
         if count < self.min {
             Err(Fault::new("minItems", format!("expected at least {}", counted(self.min, "item"))))
@@ -44,6 +46,11 @@ impl Limits {
             Ok(())
         }
     }
+}
+
+/// No limits yet, to start a chain of them.
+pub const fn limits() -> Limits {
+    Limits::NONE
 }
 
 pub(crate) fn repeated_item() -> Fault {
@@ -71,6 +78,10 @@ macro_rules! limit_setters {
             }
             pub const fn unique_items(mut self) -> Self {
                 self$(.$field)?.is_unique = true;
+                self
+            }
+            pub const fn keys(mut self, rules: &'static [TextRule]) -> Self {
+                self$(.$field)?.keys = rules;
                 self
             }
             pub const fn each(mut self, inner: &'static Limits) -> Self {

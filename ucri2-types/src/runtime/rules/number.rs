@@ -1,6 +1,7 @@
-//! Integers and floats, with their limits.
+//! The limits of integers and floats.
 
 use crate::runtime::faults::Fault;
+use crate::runtime::json::Decimal;
 use std::fmt::Display;
 use std::ops::Rem;
 
@@ -13,21 +14,58 @@ pub enum NumberRule<N> {
     ExclusiveMinimum(N),
     ExclusiveMaximum(N),
     MultipleOf(N),
+    /// A multiple of this JSON number, judged on the decimal digits.
+    DecimalStep(&'static str),
 }
 
 /// The rules under the names that a table uses.
 pub mod words {
     pub use super::NumberRule::{
-        ExclusiveMaximum as exclusive_maximum, ExclusiveMinimum as exclusive_minimum,
-        Maximum as maximum, Minimum as minimum, MultipleOf as multiple_of,
+        DecimalStep as decimal_step, ExclusiveMaximum as exclusive_maximum,
+        ExclusiveMinimum as exclusive_minimum, Maximum as maximum, Minimum as minimum,
+        MultipleOf as multiple_of,
     };
 }
 
-/// The first rule that `value` breaks.
+/// The first rule that an integer breaks.
 ///
 /// # Errors
 /// If there is one.
-pub fn check_number<N>(value: N, rules: &[NumberRule<N>]) -> Result<(), Fault>
+pub fn check_number(value: i128, rules: &[NumberRule<i128>]) -> Result<(), Fault> {
+    check_bounds(value, rules)?;
+    check_digits(rules, || value.to_string())
+}
+
+/// The first rule that a float breaks, which must also be finite. Its digits are those that it is
+/// written with.
+///
+/// # Errors
+/// If it is not, or breaks a rule.
+pub fn check_float(value: f64, rules: &[NumberRule<f64>]) -> Result<(), Fault> {
+    check_bounds(value, rules)?;
+    if !value.is_finite() {
+        return Err(Fault::new("limit", "expected a finite number that fits in 64 bits"));
+    }
+    check_digits(rules, || zmij::Buffer::new().format(value).to_owned())
+}
+
+/// [`check_float`] for a `value` that was read from the JSON number `text`.
+pub(crate) fn check_spelled_float(
+    value: f64,
+    text: &str,
+    rules: &[NumberRule<f64>],
+) -> Result<(), Fault> {
+    check_digits(rules, || text.to_owned())?;
+    check_float(value, rules).map_err(|fault| {
+        let is_rounded_off_step = fault.rule == "multipleOf" && check_bounds(value, rules).is_ok();
+        match is_rounded_off_step {
+            true => fault.reworded("limit", "that is still one when it is rounded to 64 bits"),
+            false => fault,
+        }
+    })
+}
+
+fn check_bounds<N>(value: N, rules: &[NumberRule<N>]) -> Result<(), Fault>
 where
     N: Copy + Default + Display + PartialOrd + Rem<Output = N>,
 {
@@ -39,6 +77,7 @@ where
             ExclusiveMinimum(limit) => (value > limit, "exclusiveMinimum", "more than", limit),
             ExclusiveMaximum(limit) => (value < limit, "exclusiveMaximum", "less than", limit),
             MultipleOf(step) => (value % step == N::default(), "multipleOf", "a multiple of", step),
+            DecimalStep(_) => continue,
         };
         if !holds {
             return Err(Fault::new(keyword, format!("expected {relation} {limit}")));
@@ -47,16 +86,15 @@ where
     Ok(())
 }
 
-/// [`check_number`] for a float, which must also be finite.
-///
-/// # Errors
-/// If it is not, or breaks a rule.
-pub fn check_float(value: f64, rules: &[NumberRule<f64>]) -> Result<(), Fault> {
-    check_number(value, rules)?;
-    match value.is_finite() {
-        true => Ok(()),
-        false => Err(Fault::new("limit", "expected a finite number that fits in 64 bits")),
+fn check_digits<N>(rules: &[NumberRule<N>], digits: impl Fn() -> String) -> Result<(), Fault> {
+    for rule in rules {
+        if let NumberRule::DecimalStep(step) = rule
+            && !Decimal::new(&digits()).is_multiple_of(&Decimal::new(step))
+        {
+            return Err(Fault::new("multipleOf", format!("expected a multiple of {step}")));
+        }
     }
+    Ok(())
 }
 
 /// The fault of a text that `FromStr` cannot take as a number.

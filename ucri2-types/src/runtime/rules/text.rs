@@ -14,6 +14,8 @@ pub enum TextRule {
     Program(&'static str, &'static [Instruction]),
     /// A format on text that has other rules too. Such text is kept as it is, so it must be strict.
     Format(&'static str),
+    /// One of these texts.
+    Listed(&'static [&'static str]),
 }
 
 /// The rules under the names that a table uses.
@@ -21,8 +23,8 @@ pub mod words {
     pub use super::super::pattern::Instruction::*;
     pub use super::super::pattern::run;
     pub use super::TextRule::{
-        Format as format, MaxLength as max_length, MinLength as min_length, Program as program,
-        Runs as pattern,
+        Format as format, Listed as listed, MaxLength as max_length, MinLength as min_length,
+        Program as program, Runs as pattern,
     };
 }
 
@@ -48,6 +50,19 @@ pub fn check_text(text: &str, rules: &[TextRule]) -> Result<(), Fault> {
         TextRule::Format("date-time") => Timestamp::parse(text).and_then(Spelled::strictly),
         TextRule::Format("date") => Date::parse(text).and_then(Spelled::strictly),
         TextRule::Format(_) => parse_uuid(text).and_then(Spelled::strictly),
+        TextRule::Listed(texts) if !texts.contains(&text) => {
+            let fault = Fault::new("enum", format!("expected one of \"{}\"", texts.join("\", \"")));
+            Err(fault.offering(texts.iter().copied()).suggesting(text))
+        }
         _ => Ok(()),
     })
+}
+
+/// The fault of a member's name that breaks one of `rules`, under the schema's `keyword`.
+pub(crate) fn check_name(
+    name: &str,
+    rules: &[TextRule],
+    keyword: &'static str,
+) -> Result<(), Fault> {
+    check_text(name, rules).map_err(|fault| fault.reworded(keyword, "for the member's name"))
 }

@@ -1,5 +1,6 @@
 //! The JSON Schema of each type, put together from the `schemas.json` of each generated module.
 
+use crate::runtime::faults::Subject;
 use crate::runtime::json::Node;
 use std::borrow::Cow;
 
@@ -13,6 +14,14 @@ pub struct Schemas {
     pub json: &'static str,
     /// The modules that those schemas refer to.
     pub uses: &'static [&'static Schemas],
+}
+
+/// What the types of the module with this key are parts of.
+pub const fn subject_of(module: &str) -> Subject {
+    match module.as_bytes().split_first_chunk() {
+        Some((b"transport.", _)) => Subject::Transport,
+        _ => Subject::Message,
+    }
 }
 
 /// Where the schema of one type is.
@@ -100,11 +109,21 @@ fn each_reference(schema: &mut Node<'static>, visit: &mut dyn FnMut(&mut Cow<'st
     for (keyword, value) in keywords {
         match (keyword.as_ref(), value) {
             ("$ref", Node::Text(reference)) => visit(reference),
-            ("items" | "additionalProperties", inner) => each_reference(inner, visit),
-            ("oneOf", Node::List(cases)) => {
+            (
+                "items"
+                | "additionalProperties"
+                | "unevaluatedProperties"
+                | "propertyNames"
+                | "not"
+                | "if"
+                | "then"
+                | "else",
+                inner,
+            ) => each_reference(inner, visit),
+            ("oneOf" | "anyOf" | "allOf" | "prefixItems", Node::List(cases)) => {
                 cases.iter_mut().for_each(|case| each_reference(case, visit))
             }
-            ("properties", Node::Object(members)) => {
+            ("properties" | "patternProperties" | "dependentSchemas", Node::Object(members)) => {
                 members.iter_mut().for_each(|(_, member)| each_reference(member, visit));
             }
             _ => {}

@@ -6,4 +6,4 @@ mod schemars;
 
 #[cfg(feature = "schemars")]
 pub use self::schemars::json_schema;
-pub use definition::{Definition, Described, Schemas};
+pub use definition::{Definition, Described, Schemas, subject_of};

@@ -54,17 +54,28 @@ pub(super) fn ascii_date(date: NaiveDate) -> Ascii {
     out
 }
 
+#[cold]
 fn not_a_date(text: &str) -> Fault {
-    bad_format(match starts_with_german_date(text) {
-        true => "expected a date as YYYY-MM-DD, found a German date (DD.MM.YYYY)",
-        false => "expected a date as YYYY-MM-DD",
+    let time_of_day = text.get(10..16).filter(|time| time.starts_with(['T', 't', ' ']));
+    bad_format(if starts_with_german_date(text) {
+        "expected a date as YYYY-MM-DD, found a German date (DD.MM.YYYY)"
+    } else if starts_with_two_short_numbers(text, '/') {
+        "expected a date as YYYY-MM-DD, found slashes, with two meanings: day or month first"
+    } else if time_of_day.is_some_and(|time| !time.ends_with("00:00")) {
+        "expected a date as YYYY-MM-DD, found a time, with two meanings: the day depends on the zone"
+    } else {
+        "expected a date as YYYY-MM-DD"
     })
 }
 
 pub(super) fn starts_with_german_date(text: &str) -> bool {
+    starts_with_two_short_numbers(text, '.')
+}
+
+pub(super) fn starts_with_two_short_numbers(text: &str, separator: char) -> bool {
     let is_short_number =
         |part: &&str| matches!(part.len(), 1 | 2) && digits(part.as_bytes()).is_some();
-    text.split('.').take(2).filter(is_short_number).count() == 2
+    text.split(separator).take(2).filter(is_short_number).count() == 2
 }
 
 impl TryFrom<NaiveDate> for Date {

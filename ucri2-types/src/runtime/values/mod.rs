@@ -5,6 +5,7 @@ mod foreign_times;
 mod format;
 mod nullable;
 mod raw_json;
+mod respell;
 mod timestamp;
 mod uuid;
 
@@ -13,4 +14,5 @@ pub use date::Date;
 pub(crate) use format::{Spelled, bad_format};
 pub use nullable::Nullable;
 pub use raw_json::RawJson;
+pub(crate) use respell::{respell_date, respell_time, respell_uuid};
 pub use timestamp::Timestamp;

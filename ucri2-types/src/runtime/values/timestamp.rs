@@ -1,6 +1,6 @@
 //! An instant, as RFC 3339 writes it.
 
-use super::date::{Date, ascii_date, starts_with_german_date};
+use super::date::{Date, ascii_date, starts_with_german_date, starts_with_two_short_numbers};
 use super::format::{Ascii, Spelled, bad_format, digits};
 use crate::runtime::faults::Fault;
 use chrono::{
@@ -99,12 +99,7 @@ fn shift(time: NaiveDateTime, minutes: i32) -> NaiveDateTime {
 
 /// The instant, and the offset in minutes that it was written with.
 fn parse_with_offset(text: &str) -> Result<Spelled<(Timestamp, i32)>, Fault> {
-    let malformed = || {
-        bad_format(match starts_with_german_date(text) {
-            true => "expected a time as YYYY-MM-DDThh:mm:ssZ, found a German date (DD.MM.YYYY)",
-            false => "expected a time as YYYY-MM-DDThh:mm:ssZ",
-        })
-    };
+    let malformed = || not_a_time(text);
     let Some((head, rest)) = text.as_bytes().split_first_chunk::<19>() else {
         return Err(malformed());
     };
@@ -129,6 +124,19 @@ fn parse_with_offset(text: &str) -> Result<Spelled<(Timestamp, i32)>, Fault> {
     let slip =
         slip.or((separator == b' ').then_some("expected `T` between date and time, not a space"));
     Ok(Spelled { value: (Timestamp(utc), offset), slip })
+}
+
+#[cold]
+fn not_a_time(text: &str) -> Fault {
+    bad_format(if starts_with_german_date(text) {
+        "expected a time as YYYY-MM-DDThh:mm:ssZ, found a German date (DD.MM.YYYY)"
+    } else if starts_with_two_short_numbers(text, '/') {
+        "expected a time as YYYY-MM-DDThh:mm:ssZ, found slashes, with two meanings: day or month first"
+    } else if text.len() > "YYYYMMDD".len() && text.bytes().all(|byte| byte.is_ascii_digit()) {
+        "expected a time as YYYY-MM-DDThh:mm:ssZ, found digits, with two meanings: seconds or milliseconds"
+    } else {
+        "expected a time as YYYY-MM-DDThh:mm:ssZ"
+    })
 }
 
 fn has_place_for_leap_second(utc: NaiveDateTime) -> bool {

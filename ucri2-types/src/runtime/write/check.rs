@@ -2,13 +2,15 @@
 //!
 //! Text, numbers and times need no check here, since their types cannot hold a wrong value.
 
+use super::members::{Fields, check_unlisted_name};
 use super::text::meaning;
 use crate::runtime::faults::{Error, ErrorKind, Fault, MAX_FAULTS};
 use crate::runtime::interface::{List, Map, View, Wire};
 use crate::runtime::json::{Cursor, MAX_DEPTH, push_segment, too_deep};
 use crate::runtime::rules::limits::repeated_item;
-use crate::runtime::rules::{Limits, Rule, Table};
-use std::collections::HashSet;
+use crate::runtime::rules::text::check_name;
+use crate::runtime::rules::{Limits, Table};
+use std::collections::BTreeSet;
 
 pub(crate) fn check(value: &dyn Wire, kind: ErrorKind) -> Result<(), Error> {
     let mut checker = Checker::default();
@@ -72,8 +74,10 @@ impl Checker {
         match view {
             View::List(list) => self.list(list, limits),
             View::Map(map) => {
-                self.entries(map, limits);
-                self.rules(&limits.as_rules(), &|name| map.has(name), map.count());
+                self.entries(map, limits, &|name| check_name(name, limits.keys, "propertyNames"));
+                if !limits.allows_count(map.count()) {
+                    self.fault(limits.as_rules()[usize::from(map.count() >= limits.min)].fault());
+                }
             }
             View::Object(object) => {
                 object.with_fields(&mut |table, fields| self.object(table, fields))
@@ -83,66 +87,58 @@ impl Checker {
         self.depth -= 1;
     }
 
-    fn list(&mut self, list: &dyn List, limits: &Limits) {
-        let mut distinct = limits.is_unique.then(HashSet::new);
-        for index in 0..list.count() {
+    fn list(&mut self, list: &dyn List, outer: &Limits) {
+        let (table, length) = (list.array_table(), list.count());
+        let limits = table.map_or(*outer, |table| table.limits_within(outer));
+        let mut distinct = BTreeSet::new();
+        for index in 0..length {
             let (item, first, count) = (list.item(index), self.faults.len(), self.count);
-            self.value(&item, limits.of_entries());
-            if self.count == count
-                && distinct.as_mut().is_some_and(|seen| !seen.insert(meaning(item)))
-            {
+            match table {
+                None => self.value(&item, limits.of_entries()),
+                Some(_) if matches!(item, View::Absent) => self.fault(Fault::new(
+                    "prefixItems",
+                    "expected this item, since a later one is present",
+                )),
+                Some(table) => self.value(&item, table.limits_at(index, outer)),
+            }
+            if limits.is_unique && self.count == count && !distinct.insert(meaning(item)) {
                 self.fault(repeated_item());
             }
             if self.faults.len() > first {
                 self.prefix(first, &index.to_string());
             }
         }
-        if let Err(fault) = limits.check_items(list.count()) {
+        if let Err(fault) = limits.check_items(length) {
             self.fault(fault);
         }
     }
 
-    fn entries(&mut self, map: &dyn Map, limits: &Limits) {
+    fn entries(
+        &mut self,
+        map: &dyn Map,
+        limits: &Limits,
+        check_name: &dyn Fn(&str) -> Result<(), Fault>,
+    ) {
         for (name, value) in map.entries() {
+            let first = self.faults.len();
+            if let Err(fault) = check_name(name) {
+                self.fault(fault);
+                self.prefix(first, name);
+            }
             self.member(name, &value, limits.of_entries());
         }
     }
 
     #[inline]
-    fn object(&mut self, table: &Table<'static>, fields: &[View<'_>]) {
-        for (member, value) in table.present(fields) {
+    fn object(&mut self, table: &'static Table<'static>, views: &[View<'_>]) {
+        for (member, value) in table.present(views) {
             self.member(member.name, value, &member.limits);
         }
-        let others = table.others(fields);
-        if let Some((others, member)) = others.zip(table.members.last()) {
-            self.entries(others, &member.limits);
-            self.clashes(table, others);
+        for (row, map) in table.unlisted(views) {
+            self.entries(map, &row.limits, &|name| check_unlisted_name(table, row, name));
         }
-        if !table.rules.is_empty() {
-            let has = |name: &str| match table.position(name) {
-                Some(index) => table.members[index].on_the_wire(&fields[index]).is_some(),
-                None => others.is_some_and(|others| others.has(name)),
-            };
-            self.rules(
-                table.rules,
-                &has,
-                table.present(fields).count() + others.map_or(0, Map::count),
-            );
-        }
-    }
-
-    /// A listed member among the others would be written twice, or unchecked.
-    fn clashes(&mut self, table: &Table<'_>, others: &dyn Map) {
-        for member in table.named().iter().filter(|member| others.has(member.name)) {
-            let first = self.faults.len();
-            self.fault(Fault::new("repeatedKey", "expected this member in its own field only"));
-            self.prefix(first, member.name);
-        }
-    }
-
-    fn rules(&mut self, rules: &[Rule], has: &dyn Fn(&str) -> bool, count: usize) {
-        for rule in rules.iter().filter(|rule| !rule.holds(has, count)) {
-            self.fault(rule.fault());
+        for rule in table.rules {
+            rule.faults(&Fields { table, views }).into_iter().for_each(|fault| self.fault(fault));
         }
     }
 }

@@ -4,11 +4,13 @@
 
 use crate::runtime::faults::Hidden;
 use crate::runtime::interface::{View, Wire};
+use crate::runtime::rules::{Member, Privacy};
 use std::fmt::{self, Debug, Formatter};
 
 /// Shows everything in a message, or in any part of one, with `{:?}` or `{:#?}`.
 ///
-/// Plain `Debug` shows structure, ids, times, enums and flags, and hides text, dates and numbers.
+/// Plain `Debug` shows structure, UUIDs and times. It hides text, dates, numbers, enums and flags,
+/// but for the members that are listed as safe.
 ///
 /// ```
 /// use ucri2_types::building_blocks::v1_0::Person;
@@ -23,12 +25,14 @@ pub fn reveal(value: &impl Wire) -> impl Debug + '_ {
 
 /// What `Debug` calls.
 pub fn redacted(value: &dyn Wire, f: &mut Formatter<'_>) -> fmt::Result {
-    Shown { value: value.view(), show: Show::Structure }.fmt(f)
+    Shown { value: value.view(), show: Show::Bare }.fmt(f)
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Show {
     Structure,
+    /// Also an enum or flag, since it stands outside any struct and so tells of no one.
+    Bare,
     /// The values of one member that is listed as safe, but not of structs inside it.
     ThisMember,
     Everything,
@@ -43,9 +47,11 @@ struct Shown<'a> {
 impl Debug for Shown<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let alike = |value| Shown { value, show: self.show };
+        let hides_data = matches!(self.show, Show::Structure | Show::Bare);
         match self.value {
             View::Absent => f.write_str("None"),
             View::Null => f.write_str("null"),
+            View::Boolean(_) | View::Choice(_) if self.show == Show::Structure => Hidden.fmt(f),
             View::Boolean(flag) => flag.fmt(f),
             View::Time(time) => time.fmt(f),
             View::Uuid(id) => id.fmt(f),
@@ -57,26 +63,29 @@ impl Debug for Shown<'_> {
                 .finish(),
             View::Object(object) => object.fields(|table, fields| {
                 let mut out = f.debug_struct(table.type_name);
-                let listed = table
-                    .present(fields)
-                    .map(|(member, &value)| (member.name, member.is_safe_to_show, value));
-                for (name, is_safe, value) in listed
-                    .chain(table.others(fields).map(|others| ("..", false, View::Map(others))))
-                {
-                    let show = match self.show {
-                        Show::Everything => Show::Everything,
-                        _ if is_safe => Show::ThisMember,
-                        _ => Show::Structure,
+                let mut field = |name, row: &Member, value| {
+                    match (self.show, row.privacy) {
+                        (Show::Everything, _) => out.field(name, &alike(value)),
+                        (_, Privacy::Safe) => {
+                            out.field(name, &Shown { value, show: Show::ThisMember })
+                        }
+                        (_, Privacy::Personal) => {
+                            out.field(name, &Shown { value, show: Show::Structure })
+                        }
+                        (_, Privacy::Secret) => out.field(name, &Hidden),
                     };
-                    out.field(name, &Shown { value, show });
-                }
+                };
+                table
+                    .present(fields)
+                    .for_each(|(member, &value)| field(member.name, member, value));
+                table.unlisted(fields).for_each(|(row, map)| field("..", row, View::Map(map)));
                 out.finish()
             }),
             // The sender chooses a map's keys, so they are data too.
-            View::Map(map) if self.show == Show::Structure => {
+            View::Map(map) if hides_data => {
                 write!(f, "{{<{} hidden>}}", map.count())
             }
-            _ if self.show == Show::Structure => Hidden.fmt(f),
+            _ if hides_data => Hidden.fmt(f),
             View::Map(map) => f
                 .debug_map()
                 .entries(map.entries().map(|(name, value)| (name, alike(value))))

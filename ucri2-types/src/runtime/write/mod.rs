@@ -3,11 +3,12 @@
 mod check;
 mod debug;
 mod document;
+mod members;
 mod serialize;
 mod text;
 
-pub(crate) use check::check;
 pub use debug::{redacted, reveal};
 pub use document::to_json;
+pub(crate) use members::is_one_of;
 pub use serialize::serialize;
-pub(crate) use text::{entries, meaning, unchecked_json, write as write_view};
+pub(crate) use text::{meaning, unchecked_json};

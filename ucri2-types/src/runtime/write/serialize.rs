@@ -1,18 +1,24 @@
 //! `Serialize` for every type.
 
 use super::check::check;
+use super::members::Fields;
 use super::text::as_integer;
-use crate::runtime::faults::ErrorKind;
+use crate::runtime::faults::Subject;
 use crate::runtime::interface::{Map, View, Wire};
 use crate::runtime::json::{Decimal, Node};
-use crate::runtime::rules::Literal;
+use crate::runtime::rules::{Literal, Members};
 use serde_core::ser::{Error, Serialize, SerializeMap, SerializeSeq, Serializer};
 use serde_json::value::RawValue;
+use std::any::type_name;
 use uuid::fmt::Hyphenated;
 
 /// Fails before the serializer sees anything if the value would be invalid.
-pub fn serialize<S: Serializer>(value: &dyn Wire, serializer: S) -> Result<S::Ok, S::Error> {
-    check(value, ErrorKind::InvalidMessage).map_err(S::Error::custom)?;
+pub fn serialize<S: Serializer>(
+    value: &dyn Wire,
+    subject: Subject,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    check(value, subject.error_kind()).map_err(S::Error::custom)?;
     Checked(&value.view()).serialize(serializer)
 }
 
@@ -48,12 +54,13 @@ impl Serialize for Checked<'_> {
                 out.end()
             }
             View::Map(map) => {
-                serialize_entries(serializer.serialize_map(Some(map.count()))?, Some(map))
+                let mut out = serializer.serialize_map(Some(map.count()))?;
+                serialize_entries(&mut out, map)?;
+                out.end()
             }
             View::Object(object) => object.fields(|table, fields| {
-                let others = table.others(fields);
                 // Binary formats need the length first. Text formats are spared the counting.
-                let length = || table.present(fields).count() + others.map_or(0, Map::count);
+                let length = || Fields { table, views: fields }.count();
                 let length = (!serializer.is_human_readable()).then(length);
                 let mut out = serializer.serialize_map(length)?;
                 for (member, value) in table.present(fields) {
@@ -63,22 +70,16 @@ impl Serialize for Checked<'_> {
                         _ => out.serialize_entry(member.name, &Checked(value))?,
                     }
                 }
-                serialize_entries(out, others)
+                table.unlisted(fields).try_for_each(|(_, map)| serialize_entries(&mut out, map))?;
+                out.end()
             }),
             View::Inner(inner, _) => Checked(&inner.view()).serialize(serializer),
         }
     }
 }
 
-#[inline]
-fn serialize_entries<M: SerializeMap>(
-    mut out: M,
-    map: Option<&dyn Map>,
-) -> Result<M::Ok, M::Error> {
-    if let Some(map) = map {
-        map.entries().try_for_each(|(name, value)| out.serialize_entry(name, &Checked(&value)))?;
-    }
-    out.end()
+fn serialize_entries<M: SerializeMap>(out: &mut M, map: &dyn Map) -> Result<(), M::Error> {
+    map.entries().try_for_each(|(name, value)| out.serialize_entry(name, &Checked(&value)))
 }
 
 impl Serialize for Node<'_> {
@@ -107,8 +108,17 @@ fn serialize_exactly<S: Serializer>(number: &str, serializer: S) -> Result<S::Ok
         |float: f64| Decimal::new(zmij::Buffer::new().format(float)) == Decimal::new(number);
     match number.parse::<f64>() {
         Ok(float) if float.is_finite() && comes_back(float) => serializer.serialize_f64(float),
+        _ if !is_serde_json::<S>() => Err(S::Error::custom(
+            "a number in a member that the schema does not describe has more digits than this format keeps; write the message as JSON",
+        )),
         _ => RawValue::from_string(number.to_owned())
             .map_err(S::Error::custom)?
             .serialize(serializer),
     }
+}
+
+/// Only serde_json takes a number as text; any other format would write its private marker. The
+/// error type tells it even through serde's own adapters, such as that for `flatten`.
+fn is_serde_json<S: Serializer>() -> bool {
+    type_name::<S::Error>() == type_name::<serde_json::Error>()
 }

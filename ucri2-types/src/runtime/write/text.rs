@@ -50,7 +50,7 @@ pub(crate) fn write(out: &mut String, value: &View<'_>) {
                     }
                     member_value(out, value);
                 }
-                table.others(fields).into_iter().for_each(|others| entries(out, others));
+                table.unlisted(fields).for_each(|(_, map)| entries(out, map));
             });
             close(out, '}');
         }

@@ -1,0 +1,145 @@
+//! Tells a slip in spelling from another word. A hint must be safe to follow, so in doubt there is
+//! none.
+
+/// One typo is forgiven from this length on.
+const LONG_WORD: usize = 5;
+/// Two typos are forgiven from this length on.
+const VERY_LONG_WORD: usize = 10;
+/// Up to this length, a part of a name is a code such as the `B` of `priorityB`.
+const CODE: usize = 3;
+
+/// Whether two texts differ in letter case at most.
+pub(crate) fn same_but_for_case(left: &str, right: &str) -> bool {
+    if left.is_ascii() && right.is_ascii() {
+        return left.eq_ignore_ascii_case(right);
+    }
+    left.chars().flat_map(char::to_lowercase).eq(right.chars().flat_map(char::to_lowercase))
+}
+
+/// The item of an iterator that has exactly one.
+pub(crate) fn the_only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
+    items.next().filter(|_| items.next().is_none())
+}
+
+/// The index of the one choice that `input` is a mere slip in spelling of.
+pub(crate) fn slip_of<'c>(input: &str, choices: impl Iterator<Item = &'c str>) -> Option<usize> {
+    // Opposites often differ only in how they begin: `unknown`, `Female`, `methanol`.
+    let initial = |text: &str| text.trim_start().chars().flat_map(char::to_lowercase).next();
+    let wanted = initial(input);
+    let near: Vec<_> = choices
+        .enumerate()
+        .filter(|(_, choice)| initial(choice) == wanted && input.len() <= 2 * choice.len() + 2)
+        .filter_map(|(index, choice)| Some((index, typos(input, choice)?)))
+        .collect();
+    let without_typo = the_only(near.iter().filter(|(_, typos)| *typos == 0));
+    without_typo.or_else(|| the_only(near.iter())).map(|&(index, _)| index)
+}
+
+/// How many typos lead from `choice` to `input`, if they are few enough to be nothing else.
+fn typos(input: &str, choice: &str) -> Option<usize> {
+    let (input, choice) = (words(input), words(choice));
+    let is_number = |word: &&Vec<char>| word[0].is_numeric();
+    if !input.iter().filter(is_number).eq(choice.iter().filter(is_number)) {
+        return None;
+    }
+    let (left, right) = (input.concat(), choice.concat());
+    if left == right {
+        return Some(0);
+    }
+    let codes = |words: &[Vec<char>]| {
+        words.iter().filter(|word| word.len() <= CODE).cloned().collect::<Vec<_>>()
+    };
+    if input.len() > 1 && codes(&input) != codes(&choice) {
+        return None;
+    }
+    let allowed = match left.len().min(right.len()) {
+        // `hypotension` is no slip for `hypertension`.
+        VERY_LONG_WORD.. if left[..4] == right[..4] => 2,
+        LONG_WORD.. => 1,
+        _ => 0,
+    };
+    (1..=allowed).find(|&edits| is_within(&left, &right, edits))
+}
+
+/// The parts of a name in lower case. A sign at either end is a part too, as in `Rh-`.
+fn words(text: &str) -> Vec<Vec<char>> {
+    let text = text.trim();
+    let (mut words, mut before) = (Vec::<Vec<char>>::new(), None::<char>);
+    for (at, character) in text.char_indices() {
+        if matches!(character, '_' | '-' | '.' | ' ') && at > 0 && at + 1 < text.len() {
+            before = None;
+            continue;
+        }
+        let continues = before.is_some_and(|before| {
+            let is_hump = before.is_lowercase() && character.is_uppercase();
+            (before.is_alphabetic() && character.is_alphabetic() && !is_hump)
+                || (before.is_numeric() && character.is_numeric())
+        });
+        match words.last_mut() {
+            Some(word) if continues => word.extend(character.to_lowercase()),
+            _ => words.push(character.to_lowercase().collect()),
+        }
+        before = Some(character);
+    }
+    words
+}
+
+/// Whether so many letters added, dropped, changed or swapped turn one word into the other.
+fn is_within(left: &[char], right: &[char], edits: usize) -> bool {
+    let common = left.iter().zip(right).take_while(|(a, b)| a == b).count();
+    let (left, right) = (&left[common..], &right[common..]);
+    if left.is_empty() || right.is_empty() || edits == 0 {
+        return left.len().max(right.len()) <= edits;
+    }
+    let is_swap = matches!((left, right), ([a, b, ..], [c, d, ..]) if a == d && b == c);
+    let rest_is_within = |a: usize, b: usize| is_within(&left[a..], &right[b..], edits - 1);
+    rest_is_within(1, 1)
+        || rest_is_within(1, 0)
+        || rest_is_within(0, 1)
+        || (is_swap && rest_is_within(2, 2))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slip_is_found() {
+        for (input, choice) in [
+            ("ACCEPTED", "accepted"),
+            (" accepted", "accepted"),
+            ("acepted", "accepted"),
+            ("rejetced", "rejected"),
+            ("diesel_tank", "dieselTank"),
+            ("liquidPropaneGas", "liquidePropaneGas"),
+            ("aditionalInformation", "additionalInformation"),
+            ("acknowlegdmentStatus", "acknowledgementStatus"),
+            ("ÜBUNG", "Übung"),
+        ] {
+            assert_eq!(slip_of(input, ["other", choice].into_iter()), Some(1), "{input}");
+        }
+    }
+
+    #[test]
+    fn another_word_is_no_slip() {
+        for (input, choice) in [
+            ("Male", "Female"),
+            ("unsuccessful", "successful"),
+            ("offline", "online"),
+            ("methanol", "ethanol"),
+            ("hypotension", "hypertension"),
+            ("liquidNaturalGas", "compressedNaturalGas"),
+            ("priorityB", "priorityA"),
+            ("categoryIII", "categoryII"),
+            ("status12", "status13"),
+            ("1.1", "1.0"),
+            ("10", "1.0"),
+            ("Rhesus-", "Rhesus+"),
+            ("RTH", "RTW"),
+            ("", "a"),
+        ] {
+            assert_eq!(slip_of(input, [choice].into_iter()), None, "{input}");
+        }
+        assert_eq!(slip_of("stationed", ["stationer", "stationen"].into_iter()), None);
+    }
+}

@@ -1,0 +1,101 @@
+//! All that one read has found, and the report that is made of it.
+//!
+//! A finding holds only a span, and a pointer relative to the value there. Whole pointers are
+//! worked out at the end, so a valid message pays nothing for them.
+
+use super::options::MAX_REPAIRS;
+use crate::runtime::faults::{Error, ErrorKind, Fault, PlaceMut, Reading, Remedy, Repair};
+use crate::runtime::json::pointers_at;
+use std::ops::Range;
+
+#[derive(Default)]
+pub(crate) struct Findings {
+    /// The first of the faults that are not mended.
+    pub faults: Vec<Fault>,
+    pub warnings: Vec<Fault>,
+    /// Still without their values.
+    pub repairs: Vec<Repair>,
+}
+
+impl Findings {
+    /// Notes a repair, in place of those within its piece. `cause` has its span already.
+    pub fn repair(&mut self, piece: Range<usize>, cause: Fault, remedy: Remedy) {
+        while self.repairs.pop_if(|inner| contains(&piece, &piece_of(inner))).is_some() {}
+        if self.repairs.len() <= MAX_REPAIRS {
+            let (pointer, value) = Default::default();
+            self.repairs.push(Repair { pointer, value, span: Some(piece), cause, remedy });
+        } else if let Some(Repair { span: Some(overflow), .. }) = self.repairs.last_mut() {
+            // The last entry now stands for all pieces past the limit.
+            *overflow = overflow.start.min(piece.start)..overflow.end.max(piece.end);
+        }
+    }
+
+    /// The cause of the first piece that was left out from `start` on.
+    pub fn first_cause_within(&self, start: usize) -> Option<&Fault> {
+        let inside = self.repairs.iter().rev().take_while(|repair| piece_of(repair).start >= start);
+        inside.filter(|repair| repair.is_left_out()).last().map(Repair::cause)
+    }
+
+    /// The verdict on `text`, in which there are `fault_count` faults.
+    #[cold]
+    pub fn report(
+        mut self,
+        text: &str,
+        fault_count: usize,
+        kind: ErrorKind,
+    ) -> Result<Reading<()>, Error> {
+        if fault_count > 0 {
+            locate(text, self.faults.iter_mut().map(Fault::place_mut))?;
+            return Err(Error::listing(kind, self.faults, fault_count));
+        }
+        if self.repairs.len() > MAX_REPAIRS {
+            let message = format!("expected a message within the limit of {MAX_REPAIRS} repairs");
+            return Err(Error::new(ErrorKind::OverLimit, Fault::new("limit", message)));
+        }
+        self.drop_what_went_with_a_piece(text);
+        for repair in &mut self.repairs {
+            repair.value = text[piece_of(repair)].into();
+        }
+        let mut reading = Reading { message: (), warnings: self.warnings, repairs: self.repairs };
+        locate(text, reading.places_mut())?;
+        Ok(reading)
+    }
+
+    /// Puts the findings in the order of the text, less those about something that was left out.
+    fn drop_what_went_with_a_piece(&mut self, text: &str) {
+        let order = |repair: &Repair| (piece_of(repair).start, !repair.is_left_out());
+        if !self.repairs.is_sorted_by_key(order) {
+            self.repairs.sort_by_cached_key(order);
+        }
+        self.repairs.dedup_by(|later, earlier| {
+            let (piece, before) = (piece_of(later), piece_of(earlier));
+            let is_its_value = earlier.remedy == Remedy::RespelledName
+                && later.is_left_out()
+                && text[before.end..piece.start].trim_ascii() == ":";
+            if is_its_value {
+                std::mem::swap(later, earlier);
+            }
+            is_its_value || contains(&before, &piece)
+        });
+        self.warnings.retain(|warning| {
+            let span = warning.span().unwrap_or_default();
+            let before =
+                self.repairs.partition_point(|repair| piece_of(repair).start <= span.start);
+            let around = self.repairs[..before].last();
+            !around.is_some_and(|repair| repair.is_left_out() && contains(&piece_of(repair), &span))
+        });
+    }
+}
+
+fn piece_of(repair: &Repair) -> Range<usize> {
+    repair.span().unwrap_or_default()
+}
+
+fn locate<'p>(text: &str, places: impl Iterator<Item = PlaceMut<'p>>) -> Result<(), Error> {
+    let wanted = places.filter_map(|(pointer, span)| Some((span.as_ref()?.start, pointer)));
+    pointers_at(text, wanted.collect()).map_err(|syntax| Error::of_syntax(&syntax, text))
+}
+
+fn contains(outer: &Range<usize>, inner: &Range<usize>) -> bool {
+    outer.start <= inner.start && inner.end <= outer.end
+}
