@@ -1,6 +1,8 @@
 //! Finds slips in a schema tree that do not stop the generator, along with those that do.
 
 use crate::folder::read_folder;
+use crate::rewording;
+use crate::upstream::Upstream;
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -37,9 +39,19 @@ fn advice(problem: Problem) -> Finding {
 /// # Errors
 /// If the folder cannot be read.
 pub fn lint(schemas: &Path) -> Result<Vec<Finding>, Error> {
-    let (analysis, refusals) = Analysis::despite_problems(read_folder(schemas)?.0);
+    let (sources, folder) = read_folder(schemas)?;
+    let upstream = match folder {
+        Some(_) => Upstream::read(&sources.root),
+        None => Upstream::of(&sources),
+    };
+    let (analysis, refusals) = Analysis::despite_problems(sources);
     let tree = &analysis.tree;
     let mut findings: BTreeSet<_> = refusals.into_iter().map(error).collect();
+    match upstream {
+        Ok(upstream) => findings.extend(rewording::advice(tree, &upstream).into_iter().map(advice)),
+        Err(problem) => findings.extend([error(problem)]),
+    }
+    findings.extend(analysis.notes().into_iter().map(advice));
     findings.extend(failing_examples(&analysis));
     findings.extend(undefined_members(&analysis));
     findings.extend(wrong_ids(tree));

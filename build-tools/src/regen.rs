@@ -1,5 +1,7 @@
 //! Brings a folder of generated files up to date, or says how it differs.
 
+use crate::api::{Api, Changes};
+use crate::staging::{problem_with, remove_empty_folders};
 use similar::TextDiff;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -14,6 +16,7 @@ pub struct Regeneration {
     folder: PathBuf,
     present: Files,
     wanted: Files,
+    notes: Vec<Problem>,
 }
 
 impl Regeneration {
@@ -22,13 +25,13 @@ impl Regeneration {
     /// # Errors
     /// With every problem in the schemas, or if the folder cannot be read.
     pub fn new(schemas: &Path, folder: &Path) -> Result<Self, Error> {
-        let files = Analysis::of(Sources::read(schemas)?)?.library_files()?;
+        let (files, notes) = Analysis::of(Sources::read(schemas)?)?.library()?;
         let wanted = files.into_iter().map(|(path, text)| (path, text.into_bytes())).collect();
         let mut present = Files::new();
         if folder.exists() {
             read_folder(folder, "", &mut present).map_err(problem_with(folder))?;
         }
-        Ok(Self { folder: folder.to_owned(), present, wanted })
+        Ok(Self { folder: folder.to_owned(), present, wanted, notes })
     }
 
     /// Whether the folder holds just the generated files.
@@ -72,6 +75,20 @@ impl Regeneration {
         if lines.is_empty() { format!("up to date: {} files\n", self.wanted.len()) } else { lines }
     }
 
+    /// Names each public item that [`write`](Self::write) removes, renames or retypes, so that a
+    /// program may no longer compile. Empty if there is none.
+    pub fn broken_items(&self) -> String {
+        if self.is_up_to_date() {
+            return String::new();
+        }
+        Changes::between(&Api::of(&self.present), &Api::of(&self.wanted)).to_text()
+    }
+
+    /// What the generator has to say although it went on, such as that a version gets no replies.
+    pub fn notes(&self) -> &[Problem] {
+        &self.notes
+    }
+
     /// Updates the folder. Files that are right already are not touched, so nothing rebuilds.
     ///
     /// # Errors
@@ -93,12 +110,7 @@ impl Regeneration {
         }
         for path in stale.into_iter().map(|path| self.folder.join(path)) {
             fs::remove_file(&path).map_err(problem_with(&path))?;
-            // This stops at the first folder that is not empty.
-            let _ = path
-                .ancestors()
-                .skip(1)
-                .take_while(|folder| *folder != self.folder)
-                .try_for_each(fs::remove_dir);
+            remove_empty_folders(&path, &self.folder);
         }
         for (index, path) in written.iter().map(|path| self.folder.join(path)).enumerate() {
             let made = path.parent().map_or(Ok(()), fs::create_dir_all);
@@ -141,8 +153,4 @@ fn read_folder(folder: &Path, prefix: &str, files: &mut Files) -> io::Result<()>
         }
     }
     Ok(())
-}
-
-fn problem_with(path: &Path) -> impl FnOnce(io::Error) -> Problem {
-    move |error| Problem::new(path.display(), "", error.to_string())
 }

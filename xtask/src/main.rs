@@ -1,11 +1,11 @@
 //! The project's own commands. This never depends on `ucri2-types`, so it runs when that is broken.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use clap::{Parser, Subcommand, ValueEnum};
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
-use ucri2_build_tools::{Regeneration, compare, lint};
+use ucri2_build_tools::{Import, OnConflict, Regeneration, compare, lint, mark_reviewed};
 
 const GENERATED: &str = "ucri2-types/src/generated";
 
@@ -19,6 +19,16 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Task {
+    /// Brings new apps, versions and messages into schemas/, with our words and layout
+    #[command(after_help = "Examples:\n  cargo xtask import ../ucri2\n  \
+                            cargo xtask import ../ucri2/apps/incident_transfer/1.1")]
+    Import {
+        /// The publisher's checkout or release, a tree of APP/VERSION/MESSAGE.schema.json, or one app or version in it
+        source: PathBuf,
+        /// Also takes changes to versions that schemas/ has
+        #[arg(long)]
+        overwrite: bool,
+    },
     /// Rewrites ucri2-types/src/generated/ from schemas/
     Regen {
         /// Writes nothing; shows the difference and exits 1 if there is one
@@ -44,6 +54,9 @@ enum Task {
     Lint {
         /// The tree [default: schemas/]
         tree: Option<PathBuf>,
+        /// First clears the advice about official descriptions that have changed
+        #[arg(long)]
+        reviewed: bool,
     },
     /// Measures the figures in docs/figures.md
     Bench {
@@ -76,6 +89,14 @@ fn run(task: Task) -> Result<bool> {
     let root = workspace()?;
     let schemas = root.join("schemas");
     match task {
+        Task::Import { source, overwrite } => {
+            let on_conflict = if overwrite { OnConflict::Overwrite } else { OnConflict::Report };
+            let import = Import::new(&source, &schemas, on_conflict)
+                .and_then(|import| import.write().map(|()| import))
+                .map_err(|error| anyhow!("{error}\nnothing was imported"))?;
+            print(&import.summary())?;
+            Ok(true)
+        }
         Task::Regen { check } => regen(&Regeneration::new(&schemas, &root.join(GENERATED))?, check),
         Task::Diff { old, new, format, only_version } => {
             let comparison = compare(&old, &new, &schemas, only_version.as_deref())?;
@@ -86,8 +107,12 @@ fn run(task: Task) -> Result<bool> {
             })?;
             Ok(true)
         }
-        Task::Lint { tree } => {
-            let findings = lint(&tree.unwrap_or(schemas))?;
+        Task::Lint { tree, reviewed } => {
+            let tree = tree.unwrap_or(schemas);
+            if reviewed {
+                mark_reviewed(&tree)?;
+            }
+            let findings = lint(&tree)?;
             let errors = findings.iter().filter(|finding| finding.is_error).count();
             let lines: String = findings.iter().map(|finding| format!("{finding}\n")).collect();
             print(&format!("{lines}errors: {errors}, advice: {}\n", findings.len() - errors))?;
@@ -107,15 +132,17 @@ fn run(task: Task) -> Result<bool> {
 }
 
 fn regen(regeneration: &Regeneration, only_check: bool) -> Result<bool> {
+    let mut remarks = regeneration.broken_items();
+    remarks.extend(regeneration.notes().iter().map(|note| format!("note: {note}\n")));
     if only_check && !regeneration.is_up_to_date() {
-        print(&regeneration.diff())?;
+        print(&(regeneration.diff() + &remarks))?;
         eprintln!("error: {GENERATED} is out of date; run `cargo xtask regen`");
         return Ok(false);
     }
     if !regeneration.is_up_to_date() {
         regeneration.write()?;
     }
-    print(&regeneration.summary())?;
+    print(&(regeneration.summary() + &remarks))?;
     Ok(true)
 }
 

@@ -1,6 +1,7 @@
 //! The weight of a change.
 
 use std::fmt;
+use ucri2_codegen::internal::version_numbers;
 
 /// How much a change asks of a version number, by the standard's rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -11,6 +12,17 @@ pub enum Grade {
     Minor,
     /// A once valid message is refused, or what is required has changed.
     Major,
+}
+
+impl Grade {
+    /// What a step from one version number to another claims.
+    pub(crate) fn of_step(from: &str, to: &str) -> Self {
+        match (version_numbers(from), version_numbers(to)) {
+            (from, to) if from.first() != to.first() => Self::Major,
+            (from, to) if from.get(1) != to.get(1) => Self::Minor,
+            _ => Self::Same,
+        }
+    }
 }
 
 impl fmt::Display for Grade {

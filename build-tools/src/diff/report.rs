@@ -1,7 +1,9 @@
 //! A comparison as text, Markdown and JSON.
 
+use super::code;
 use super::compare::{Change, OLD};
-use super::{Comparison, Grade};
+use super::comparison::Comparison;
+use super::grade::Grade;
 use serde_json::json;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -150,7 +152,8 @@ impl Comparison {
         out
     }
 
-    /// For a pull request.
+    /// For a pull request. It also names each public item of the generated code that is removed,
+    /// renamed or retyped.
     pub fn to_markdown(&self) -> String {
         let (groups, whole) = self.groups();
         let mut out =
@@ -180,7 +183,7 @@ impl Comparison {
                 )
             }));
         }
-        out
+        out + &code::report(&self.code)
     }
 
     /// For a script: one object, with an entry for each place in each message that a change reaches.

@@ -1,5 +1,6 @@
 //! The two sides of a comparison: a tree, a git revision, or one version folder in a tree.
 
+use super::code::Code;
 use crate::folder::read_folder;
 use crate::git::read_revision;
 use std::collections::{BTreeMap, BTreeSet};
@@ -9,6 +10,7 @@ use ucri2_codegen::{Error, Problem};
 
 pub(super) struct Side {
     pub analysis: Analysis,
+    pub code: Code,
     /// The app and version, if a version folder was named.
     folder: Option<(String, String)>,
     only_version: Option<String>,
@@ -54,6 +56,7 @@ impl Side {
             }
         };
         Ok(Self {
+            code: Code::new(&sources, folder.as_ref(), only_version),
             analysis: Analysis::of(sources)?,
             folder,
             only_version: only_version.map(str::to_owned),

@@ -1,0 +1,16 @@
+//! Brings the publisher's schemas into our tree: their rules, in our words and layout.
+
+mod account;
+mod apps;
+mod descriptions;
+mod draft;
+mod examples;
+mod flat;
+mod merge;
+mod outline;
+mod rewrite;
+mod run;
+mod schema;
+mod source;
+
+pub use run::{Import, OnConflict};

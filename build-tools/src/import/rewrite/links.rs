@@ -1,0 +1,139 @@
+//! References in the new file, and the definitions that it holds for them.
+
+use super::rewriter::{Definition, Rewriter};
+use crate::import::outline::are_alike;
+use crate::import::schema::{SUFFIX, Schema, is_filing, unescaped};
+use serde_json::{Map, Value};
+use ucri2_codegen::internal::{Role, child_pointer};
+
+/// Where a schema would stand among the definitions of a message.
+pub(super) struct Name {
+    section: &'static str,
+    key: String,
+}
+
+impl Name {
+    /// The name of a building block or a definition.
+    pub fn given_to(schema: &Schema<'_>) -> Option<Self> {
+        if schema.is_root() && schema.file().role() == Role::Block {
+            return Some(Self { section: "$defs", key: format!("{}{SUFFIX}", schema.file().name) });
+        }
+        let (section, key) = schema.spot.pointer.strip_prefix('/')?.split_once('/')?;
+        let section = ["$defs", "definitions"].into_iter().find(|known| *known == section)?;
+        (!key.contains('/')).then(|| Self { section, key: unescaped(key) })
+    }
+
+    /// Its given name, or else the last step on the way to it.
+    pub fn of(schema: &Schema<'_>) -> Self {
+        Self::given_to(schema).unwrap_or_else(|| {
+            let step = schema.spot.pointer.rsplit_once('/').map(|(_, step)| unescaped(step));
+            Self { section: "$defs", key: step.unwrap_or_else(|| schema.file().name.clone()) }
+        })
+    }
+}
+
+fn fragment(pointer: &str) -> String {
+    if pointer.is_empty() { String::new() } else { format!("#{}", pointer.replace('%', "%25")) }
+}
+
+impl Definition<'_> {
+    fn reference(&self) -> String {
+        fragment(&child_pointer(&child_pointer("", self.section), &self.key))
+    }
+}
+
+impl<'t> Rewriter<'t> {
+    /// The `$ref` of a definition that stands for `meaning`. `write` is called if there is none yet.
+    pub(super) fn define(
+        &mut self,
+        name: Name,
+        meaning: &Schema<'t>,
+        write: impl FnOnce(&mut Self) -> Value,
+    ) -> String {
+        let is_known = |known: &&Definition<'_>| {
+            known.meaning == *meaning
+                || (known.wanted_key == name.key && are_alike(&known.meaning, meaning))
+        };
+        if let Some(known) = self.definitions.iter().find(is_known) {
+            return known.reference();
+        }
+        let (stem, suffix) =
+            name.key.strip_suffix(SUFFIX).map_or((&*name.key, ""), |stem| (stem, SUFFIX));
+        let mut key = name.key.clone();
+        for number in 2.. {
+            if self.definitions.iter().all(|known| known.key != key) {
+                break;
+            }
+            key = format!("{stem}{number}{suffix}");
+        }
+        // It is entered before it is written, so that it may refer to itself.
+        let index = self.definitions.len();
+        self.definitions.push(Definition {
+            section: name.section,
+            key,
+            wanted_key: name.key,
+            meaning: meaning.clone(),
+            json: Value::Null,
+        });
+        self.definitions[index].json = write(self);
+        self.definitions[index].reference()
+    }
+
+    /// The `$ref` for a schema of ours. One inside a message is copied, so that overwriting that
+    /// message can never change this one.
+    pub(super) fn link(&mut self, ours: &Schema<'t>) -> String {
+        if self.earlier.as_ref() == Some(ours) {
+            return "#".to_owned();
+        }
+        if ours.is_root() || ours.file().role() != Role::Message {
+            return self.link_to_file(ours);
+        }
+        self.define(Name::of(ours), ours, |this| this.copy(ours))
+    }
+
+    pub(super) fn link_to_file(&self, schema: &Schema<'_>) -> String {
+        let (from, to) = (self.message.file(), schema.file());
+        let is_neighbour = (&from.app, &from.version) == (&to.app, &to.version);
+        let path = if is_neighbour {
+            format!("{}{SUFFIX}", to.name)
+        } else {
+            format!("../../{}", to.path())
+        };
+        path.replace('%', "%25").replace('#', "%23") + &fragment(&schema.spot.pointer)
+    }
+
+    /// A schema of ours as it is, with references that hold in the new file.
+    pub(super) fn copy(&mut self, ours: &Schema<'t>) -> Value {
+        if !ours.json.is_object() {
+            return ours.json.clone();
+        }
+        let mut copy = Map::new();
+        for (keyword, _) in ours.keywords().filter(|(keyword, _)| !is_filing(keyword)) {
+            let value = match ours.target().filter(|_| keyword == "$ref") {
+                Some(target) => self.link(&target).into(),
+                None => with_schemas(ours, keyword, |_, inner| self.copy(inner)),
+            };
+            copy.insert(keyword.to_owned(), value);
+        }
+        copy.into()
+    }
+}
+
+/// The value of a keyword, with each schema in it replaced. `replace` also gets the name or index
+/// of one that is listed.
+pub(super) fn with_schemas<'t>(
+    schema: &Schema<'t>,
+    keyword: &str,
+    mut replace: impl FnMut(Option<&str>, &Schema<'t>) -> Value,
+) -> Value {
+    if let Some(inner) = schema.inner(keyword) {
+        return replace(None, &inner);
+    }
+    let mut value = schema.json[keyword].clone();
+    for (key, inner) in schema.listed(keyword) {
+        if let Some(slot) = value.pointer_mut(&child_pointer("", &key)) {
+            *slot = replace(Some(&key), &inner);
+        }
+    }
+    value
+}

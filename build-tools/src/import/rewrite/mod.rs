@@ -1,0 +1,12 @@
+//! Writes a message of the source in our layout: the rules are theirs, and all else is ours.
+
+mod blocks;
+mod bodies;
+mod links;
+mod message;
+mod rewriter;
+mod schemas;
+mod wording;
+
+pub(super) use message::rewrite;
+pub(super) use rewriter::Layout;

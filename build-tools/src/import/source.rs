@@ -1,0 +1,163 @@
+//! Finds the trees of schemas in whatever folder was named.
+
+use super::schema::SUFFIX;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use ucri2_codegen::internal::{FileId, Sources};
+use ucri2_codegen::{Error, Problem};
+
+/// What the publisher calls its two layouts. The bundled one is what a release ships, so it is first.
+const LAYOUTS: [&str; 2] = ["apps", "staging"];
+/// Where other people's packages and build results lie.
+const NOT_THE_SOURCE: [&str; 2] = ["node_modules", "target"];
+
+pub(super) struct Source {
+    /// One for each layout.
+    pub trees: Vec<Sources>,
+    /// Schema files that were found, and are no part of a tree.
+    pub passed_over: Vec<PathBuf>,
+}
+
+/// `ours` lends building blocks to a source that refers to a version of them which it lacks.
+pub(super) fn read(named: &Path, ours: &Sources) -> Result<Source, Error> {
+    let found = schema_files(named)?;
+    let full = named.canonicalize().map_err(|error| problem(named, error.to_string()))?;
+    let mut source = Source { trees: Vec::new(), passed_over: Vec::new() };
+    let mut unused: BTreeSet<_> = found.iter().collect();
+    for root in roots(named, &full, &found)? {
+        // The root is above the named folder if that is one app, one version or one file.
+        let shown = root.strip_prefix(&full).map_or(root.clone(), |below| joined(named, below));
+        let mut tree = Sources { root: shown, files: Vec::new() };
+        for file in &found {
+            let path = joined(&full, file);
+            let Ok(within) = path.strip_prefix(&root) else { continue };
+            // One that is a level too high is misfiled, and the loader says so.
+            if matches!(within.iter().count(), 2 | 3) {
+                let bytes = std::fs::read(&path)
+                    .map_err(|error| problem(&joined(named, file), error.to_string()))?;
+                let parts: Vec<_> = within.iter().map(|part| part.to_string_lossy()).collect();
+                tree.files.push((parts.join("/"), bytes));
+                unused.remove(file);
+            }
+        }
+        let blocks = root.join(FileId::BLOCKS);
+        if !root.starts_with(&full) && blocks.is_dir() {
+            let files = Sources::read(&blocks)?.files.into_iter();
+            let files = files.map(|(path, bytes)| (format!("{}/{path}", FileId::BLOCKS), bytes));
+            lend_blocks(&mut tree, &files.collect::<Vec<_>>());
+        }
+        lend_blocks(&mut tree, &ours.files);
+        source.trees.push(tree);
+    }
+    source.passed_over = unused.into_iter().map(|file| joined(named, file)).collect();
+    Ok(source)
+}
+
+fn problem(path: &Path, message: impl Into<String>) -> Problem {
+    Problem::new(path.display(), "", message)
+}
+
+/// Unlike `Path::join`, this adds no slash for an empty path.
+fn joined(folder: &Path, below: &Path) -> PathBuf {
+    folder.iter().chain(below).collect()
+}
+
+/// The paths below `named` of all that is meant as a schema, in order.
+fn schema_files(named: &Path) -> Result<Vec<PathBuf>, Error> {
+    let is_searched = |entry: &walkdir::DirEntry| {
+        let name = entry.file_name().to_string_lossy();
+        entry.depth() == 0 || !(name.starts_with('.') || NOT_THE_SOURCE.contains(&&*name))
+    };
+    let (mut files, mut problems) = (Vec::new(), Vec::new());
+    let walk = walkdir::WalkDir::new(named).follow_links(true).sort_by_file_name();
+    for entry in walk.into_iter().filter_entry(is_searched) {
+        match entry {
+            Ok(entry) if entry.file_type().is_file() && is_schema(entry.path()) => {
+                files.extend(entry.path().strip_prefix(named).map(Path::to_owned));
+            }
+            Ok(_) => {}
+            Err(error) => {
+                let path = error.path().unwrap_or(named);
+                // A stray link among a checkout's other files hides no schema.
+                let is_harmless = error.depth() > 0 && path.is_symlink() && !is_schema(path);
+                let cause = error.io_error().map_or_else(|| error.to_string(), ToString::to_string);
+                problems.extend((!is_harmless).then(|| problem(path, cause)));
+            }
+        }
+    }
+    Error::unless_empty(problems).map(|()| files)
+}
+
+/// Also true of a schema with the wrong ending in a version folder, which must not go unnoticed.
+fn is_schema(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let says_so = || {
+        let json = serde_json::from_slice(&std::fs::read(path).unwrap_or_default());
+        json.is_ok_and(|json: serde_json::Value| {
+            json["$schema"].as_str().is_some_and(|uri| uri.contains("://json-schema.org/"))
+        })
+    };
+    name.ends_with(SUFFIX) || (name.ends_with(".json") && root_of(path).is_some() && says_so())
+}
+
+/// The folder of which `file` is `APP/VERSION/FILE`.
+fn root_of(file: &Path) -> Option<&Path> {
+    let version = file.parent()?;
+    let is_version = version.file_name()?.as_encoded_bytes().first()?.is_ascii_digit();
+    version.parent()?.parent().filter(|_| is_version)
+}
+
+/// The trees to import, as full paths: the named one, or else the topmost in each official layout.
+fn roots(named: &Path, full: &Path, files: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
+    let all: BTreeSet<_> =
+        files.iter().filter_map(|file| root_of(&joined(full, file)).map(Path::to_owned)).collect();
+    let mut by_layout: BTreeMap<Option<usize>, Vec<&PathBuf>> = BTreeMap::new();
+    for root in &all {
+        let layout = LAYOUTS.iter().position(|layout| root.ends_with(layout));
+        by_layout.entry(layout).or_default().push(root);
+    }
+    // A release's folder may well begin with a digit, which makes its own files look like messages.
+    let has_layouts = by_layout.keys().any(Option::is_some);
+    if all.contains(full) && !has_layouts {
+        return Ok(vec![full.to_owned()]);
+    }
+    by_layout.retain(|layout, _| layout.is_some() == has_layouts);
+    let mut roots = Vec::new();
+    for mut rivals in by_layout.into_values() {
+        let depth = rivals.iter().map(|root| root.iter().count()).min();
+        rivals.retain(|root| Some(root.iter().count()) == depth);
+        if rivals.len() > 1 {
+            let shown = |root: &&PathBuf| {
+                joined(named, root.strip_prefix(full).unwrap_or(root)).display().to_string()
+            };
+            let list = rivals.iter().map(shown).collect::<Vec<_>>().join(", ");
+            return Err(problem(named, format!("holds several trees; name one of {list}")).into());
+        }
+        roots.extend(rivals.into_iter().cloned());
+    }
+    if roots.is_empty() {
+        let stray = files.first().map(|file| joined(named, file));
+        let stray = stray.map(|file| format!(", unlike {}", file.display())).unwrap_or_default();
+        let message =
+            format!("there is no message here; expected APP/VERSION/MESSAGE{SUFFIX}{stray}");
+        return Err(problem(named, message).into());
+    }
+    Ok(roots)
+}
+
+/// Adds each folder of building blocks among `files` that `tree` speaks of and does not have.
+fn lend_blocks(tree: &mut Sources, files: &[(String, Vec<u8>)]) {
+    let folder_of = |path: &str| path.rfind('/').map(|slash| path[..=slash].to_owned());
+    let blocks = files.iter().filter(|(path, _)| path.starts_with(&format!("{}/", FileId::BLOCKS)));
+    let folders: BTreeSet<_> = blocks.filter_map(|(path, _)| folder_of(path)).collect();
+    // Later blocks may refer to earlier ones.
+    for folder in folders.into_iter().rev() {
+        let mentions = |bytes: &[u8]| String::from_utf8_lossy(bytes).contains(&folder);
+        if tree.files.iter().all(|(path, _)| !path.starts_with(&folder))
+            && tree.files.iter().any(|(_, bytes)| mentions(bytes))
+        {
+            let lent = files.iter().filter(|(path, _)| path.starts_with(&folder));
+            tree.files.extend(lent.filter(|(path, _)| path.ends_with(SUFFIX)).cloned());
+        }
+    }
+}
