@@ -4,12 +4,17 @@ mod arguments;
 mod check;
 mod commands;
 mod input;
+mod input_arguments;
 mod network;
 mod output;
 mod report;
+mod types;
+mod verdicts;
 
 use arguments::{Arguments, Command};
+use check::Conversion;
 use clap::Parser;
+use commands::Wrapping;
 use output::{Output, Status};
 use std::io::ErrorKind;
 use std::process::ExitCode;
@@ -18,15 +23,23 @@ fn main() -> ExitCode {
     let command = Arguments::parse().command;
     let output = &mut Output::new();
     let result = match command {
-        Command::Validate { input, format } => commands::validate(&input, format, output),
-        Command::Normalize(input) => commands::rewrite(&input, false, output),
-        Command::Upgrade(input) => commands::rewrite(&input, true, output),
-        Command::Flow(input) => commands::flow(&input, output),
+        Command::Validate { input, format, registry } => {
+            commands::validate(&input, format, registry.as_deref(), output)
+        }
+        Command::Normalize(input) => commands::rewrite(&input, Conversion::None, output),
+        Command::Upgrade(input) => commands::rewrite(&input, Conversion::Upgrade, output),
+        Command::Convert { to, input } => commands::rewrite(&input, Conversion::To(to), output),
+        Command::Flow { input, format } => commands::flow(&input, format, output),
         Command::Network(command) => network::run(command, output),
-        Command::List => commands::list(output),
+        Command::List { messages } => commands::list(messages, output),
         Command::Schema { of } => commands::schema(of, output),
-        Command::Example { of, minimal, envelope } => {
-            commands::example(of, minimal, envelope, output)
+        Command::Example { of, minimal, envelope, received } => {
+            let wrapping = match (received, envelope) {
+                (true, _) => Wrapping::Received,
+                (false, true) => Wrapping::Sent,
+                (false, false) => Wrapping::Bare,
+            };
+            commands::example(of, minimal, wrapping, output)
         }
         Command::Completions { shell } => commands::completions(shell, output),
     };

@@ -96,6 +96,11 @@ impl Output {
         self.sinks[Stream::Err as usize].writer.flush()
     }
 
+    /// Says on standard error what was passed over.
+    pub fn note(&mut self, message: &str) -> io::Result<()> {
+        self.line(Stream::Err, &format!("note: {}", printable(message)))
+    }
+
     /// Shows how many bytes are read, once the work has taken a while.
     pub fn progress(&mut self, done: u64, total: Option<u64>) {
         if self.bar.is_none() && self.is_terminal(Stream::Err) && self.started.elapsed() > PATIENCE
@@ -124,6 +129,10 @@ impl Output {
         let [out, err] = self.sinks.each_mut().map(|sink| sink.writer.flush());
         out.and(err)
     }
+}
+
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Whether a character could move the cursor, change a terminal's state or reorder its text.

@@ -6,10 +6,10 @@ use std::ops::Range;
 pub enum Severity {
     Fault,
     Warning,
-    Repair,
+    Repair { is_lost: bool },
 }
 
-/// A fault, warning or repair. None of its words quotes a value.
+/// A fault, warning or repair. None of its words quotes a value, though its help may come close.
 pub struct Finding {
     pub severity: Severity,
     /// The UCRI code of a fault.
@@ -17,8 +17,55 @@ pub struct Finding {
     pub pointer: String,
     pub rule: String,
     pub message: String,
-    pub help: Option<String>,
+    pub help: Option<Help>,
     /// Within the payload's decoded `data` if `is_in_data`, and else within the document.
     pub span: Option<Range<usize>>,
     pub is_in_data: bool,
+}
+
+pub struct Help {
+    pub text: String,
+    /// What to say in its place where values are not shown, if it gives one away.
+    pub discreet: Option<&'static str>,
+}
+
+impl Finding {
+    /// A warning of the command's own, about a place in the document.
+    pub fn warning(rule: &str, message: impl Into<String>, span: Option<Range<usize>>) -> Self {
+        Self {
+            severity: Severity::Warning,
+            code: None,
+            pointer: String::new(),
+            rule: rule.to_owned(),
+            message: message.into(),
+            help: None,
+            span,
+            is_in_data: false,
+        }
+    }
+
+    /// The same, as a fault.
+    pub fn fault(
+        code: u16,
+        rule: &str,
+        message: impl Into<String>,
+        span: Option<Range<usize>>,
+    ) -> Self {
+        Self { severity: Severity::Fault, code: Some(code), ..Self::warning(rule, message, span) }
+    }
+
+    pub fn at(self, pointer: String) -> Self {
+        Self { pointer, ..self }
+    }
+
+    /// The help, in words that tell nothing of a person.
+    pub fn help_for_logs(&self) -> Option<&str> {
+        self.help.as_ref().map(|help| help.discreet.unwrap_or(&help.text))
+    }
+}
+
+impl<T: Into<String>> From<T> for Help {
+    fn from(text: T) -> Self {
+        Self { text: text.into(), discreet: None }
+    }
 }

@@ -1,34 +1,28 @@
-//! Guesses at what was meant. A hint names only what the schemas do, never a value.
+//! Guesses at what was meant. A hint must be safe to follow.
 
-use std::cmp::Reverse;
+use super::finding::Help;
+use super::members::Members;
+use crate::types::newest_first;
+use std::sync::LazyLock;
 use ucri2_types::{AnyMessage, Fault, Level, MessageType};
 
-/// No name in a schema is longer, so nothing longer is a slip of one.
-const MAX_NAME: usize = 120;
+const LETTER_CASE: &str = "names are case-sensitive, and this one is there in another letter case";
 
-/// The choice that `given` is most likely a slip of.
-pub fn nearest<'c>(given: &str, choices: impl Iterator<Item = &'c str>) -> Option<&'c str> {
-    let given = Some(given.trim()).filter(|given| given.len() <= MAX_NAME)?.to_lowercase();
-    let likeness = |choice: &str| {
-        let choice = choice.to_lowercase();
-        let is_shortened = given.len().min(choice.len()) >= 3
-            && (choice.starts_with(&given) || given.starts_with(&choice));
-        strsim::normalized_damerau_levenshtein(&given, &choice)
-            + if is_shortened { 0.3 } else { 0.0 }
-    };
-    let scored =
-        choices.map(|choice| (likeness(choice), choice)).filter(|(likeness, _)| *likeness >= 0.6);
-    scored.reduce(|best, next| if next.0 > best.0 { next } else { best }).map(|(_, choice)| choice)
-}
+static TYPES: LazyLock<Vec<MessageType>> = LazyLock::new(newest_first);
 
-/// Advice on `fault`, whose span holds the text `found`.
-pub fn help(fault: &Fault, found: &str, is_in_transport: bool) -> Option<String> {
-    let text =
-        (found.len() <= MAX_NAME).then(|| found.strip_prefix('"')?.strip_suffix('"')).flatten();
-    // Versions differ by one digit, so a guess among them would mislead.
-    let name = text.filter(|_| fault.rule() != "appVersion");
-    if let Some(choice) = name.and_then(|text| nearest(text, fault.choices().iter().copied())) {
-        return Some(format!("did you mean `{choice}`?"));
+/// Advice on `fault`. `found` is the text of its span, and `onwards` all text from the start of that.
+pub fn help(fault: &Fault, found: &str, onwards: &str, is_in_transport: bool) -> Option<Help> {
+    let text = found.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    if let Some(choice) = fault.suggestion() {
+        let is_case = text.is_some_and(|text| text.eq_ignore_ascii_case(choice));
+        let discreet = match is_case {
+            true => "the value is one of these in another letter case",
+            false => "the value is one of these, misspelled",
+        };
+        return Some(Help {
+            text: format!("did you mean `{choice}`?"),
+            discreet: (!fault.value_is_safe_to_show()).then_some(discreet),
+        });
     }
     let is_number = |text: &str| {
         text.starts_with(|c: char| c == '-' || c.is_ascii_digit()) && text.parse::<f64>().is_ok()
@@ -36,13 +30,13 @@ pub fn help(fault: &Fault, found: &str, is_in_transport: bool) -> Option<String>
     let wants_number = ["expected a number", "expected an integer"]
         .iter()
         .any(|start| fault.message().starts_with(start));
+    let is_data = is_in_transport && fault.pointer().ends_with("/data");
     let advice = match (fault.rule(), text) {
         ("unevaluatedProperties", _) if !fault.choices().is_empty() => {
-            return Some(format!("the members here are {}", fault.choices().join(", ")));
+            return Some(format!("the members here are {}", fault.choices().join(", ")).into());
         }
-        ("type", None)
-            if is_in_transport && fault.pointer().ends_with("/data") && found.starts_with('{') =>
-        {
+        ("required", _) if has_in_another_case(onwards, fault.pointer()) => LETTER_CASE,
+        ("type", None) if is_data && found.starts_with('{') => {
             "`data` is a string that holds the message's JSON, not an object: serialise the message first"
         }
         ("type", None) if found == "null" => {
@@ -51,17 +45,39 @@ pub fn help(fault: &Fault, found: &str, is_in_transport: bool) -> Option<String>
         ("type", Some(text)) if wants_number && is_number(text) => {
             "write the number without quotes"
         }
-        ("type", Some(text)) if wants_number && is_number(&text.replacen(',', ".", 1)) => {
-            "this has a decimal comma: write the number with a point, and without quotes"
-        }
         _ => return None,
     };
-    Some(advice.to_owned())
+    Some(advice.into())
 }
 
-/// The types other than `claimed` that accept `text`. Those of the claimed app come first.
+/// Whether the object that `text` starts with has the member that `pointer` ends in, though not exactly.
+fn has_in_another_case(text: &str, pointer: &str) -> bool {
+    let (members, name) = (Members::of(text), pointer.rsplit('/').next().unwrap_or_default());
+    members.get_exactly(name).is_none() && members.get(name).is_some()
+}
+
+/// Why `text` is no JSON object, if it is one that went through an encoder too many.
+pub fn extra_encoding(text: &str) -> Option<&'static str> {
+    let text = text.trim_ascii();
+    let is_quoted_object = text
+        .strip_prefix('"')
+        .is_some_and(|inner| inner.trim_start_matches(['\\', '"', ' ']).starts_with('{'));
+    let has_escaped_quotes =
+        text.strip_prefix('{').is_some_and(|inner| inner.trim_ascii_start().starts_with('\\'));
+    if is_quoted_object || has_escaped_quotes {
+        return Some(
+            "expected a JSON object, found one that is encoded twice; serialise it only once",
+        );
+    }
+    // This is how `{"` and `{` with a line break start in Base64.
+    let is_base64 = ["eyJ", "ewo", "ew0K"].iter().any(|start| text.starts_with(start))
+        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+/=-_".contains(&byte));
+    is_base64.then_some("expected a JSON object, found one in Base64; send it as plain JSON text")
+}
+
+/// The types other than `claimed` that accept `text`: first those of the claimed app, and the newest first.
 pub fn other_types(text: &str, claimed: Option<&str>) -> Vec<String> {
-    let fitting = AnyMessage::TYPES
+    let fitting = TYPES
         .iter()
         .filter(|of| AnyMessage::from_json(of.app_id, of.app_version, of.schema_id, text).is_ok());
     let mut names: Vec<_> = fitting.map(ToString::to_string).collect();
@@ -74,12 +90,12 @@ pub fn other_types(text: &str, claimed: Option<&str>) -> Vec<String> {
     names
 }
 
-/// The type that needs the fewest repairs to accept `text`. Of equals, the latest version of the first app.
+/// The type that needs the fewest repairs to accept `text`. Of equals, the newest.
 pub fn closest_type(text: &str) -> Option<MessageType> {
     let repairs = |of: &MessageType| {
         let reading =
             AnyMessage::read(of.app_id, of.app_version, of.schema_id, text, Level::Lenient).ok()?;
-        Some((reading.repairs.len(), of.app_id, Reverse(of.app_version), *of))
+        Some((reading.repairs.len(), *of))
     };
-    AnyMessage::TYPES.iter().filter_map(repairs).min().map(|(.., of)| of)
+    TYPES.iter().filter_map(repairs).min_by_key(|(count, _)| *count).map(|(_, of)| of)
 }

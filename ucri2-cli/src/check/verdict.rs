@@ -1,39 +1,28 @@
 //! All that is known about one message.
 
+use super::envelope::Header;
 use super::finding::{Finding, Severity};
-use super::form::{Members, offset_in, span_of};
 use super::hints;
+use super::members::{Members, span_in, span_of};
 use std::ops::Range;
 use ucri2_types::transport::v2_0::Payload;
-use ucri2_types::{AnyMessage, Error, Fault, Reading, Timestamp, Uuid};
+use ucri2_types::{AnyMessage, Error, Fault, Reading, Repair};
 
 /// Only this many findings of a message get hints and look-ups, which are slow.
 const MAX_LOOKUPS: usize = 100;
 
 pub enum Content {
-    /// With the payload that it came in, less that payload's `data`.
-    Message(AnyMessage, Option<Payload>),
+    Message(AnyMessage),
     /// The JSON of a transport body that carries no message.
     Body(String),
 }
 
 /// Which text the library was given.
-#[derive(Clone, Copy)]
-pub enum Layer<'l> {
-    /// This slice of the document, which has this pointer.
-    Document(&'l str, &'l str),
-    /// The message: the payload's `data`, or else the whole document.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Layer {
+    Document,
+    /// The payload's `data`, or else the whole document.
     Message,
-}
-
-impl Layer<'_> {
-    /// A pointer of the library's, as it is reported.
-    fn pointer(self, inner: &str) -> String {
-        match self {
-            Self::Document(_, outer) => format!("{outer}{inner}"),
-            Self::Message => inner.to_owned(),
-        }
-    }
 }
 
 #[derive(Default)]
@@ -41,11 +30,13 @@ pub struct Verdict<'t> {
     pub document: &'t str,
     /// Where in the document the message or its envelope starts.
     pub offset: usize,
-    /// The payload's text within the document, and its decoded `data`.
-    pub payload: Option<(&'t str, String)>,
+    /// The text of the envelope, if the message came in one.
+    pub envelope: Option<&'t str>,
+    /// What that says, if it could be read.
+    pub header: Option<Header>,
+    /// The payload as it came, unless the message is bare.
+    pub payload: Option<Payload>,
     pub message_type: Option<String>,
-    pub message_id: Option<Uuid>,
-    pub sent: Option<Timestamp>,
     /// The UCRI code, if it is refused.
     pub code: Option<u16>,
     pub findings: Vec<Finding>,
@@ -54,6 +45,7 @@ pub struct Verdict<'t> {
     pub fits: Vec<String>,
     /// Whether it is recognisably a bare message, and `--type` is missing.
     pub lacks_type: bool,
+    /// `None` if it is refused.
     pub content: Option<Content>,
 }
 
@@ -63,90 +55,117 @@ impl<'t> Verdict<'t> {
     }
 
     pub fn message_text(&self) -> &str {
-        self.payload.as_ref().map_or(self.document, |(_, data)| data)
+        self.payload.as_ref().map_or(self.document, |payload| &payload.data)
+    }
+
+    /// The text of the payload within the document, if there is one.
+    pub fn payload_text(&self) -> Option<&'t str> {
+        match self.envelope {
+            Some(envelope) => Members::of(envelope).get("payload"),
+            None => self.payload.as_ref().map(|_| self.document),
+        }
     }
 
     /// Where a member of the payload stands in the document.
     pub fn payload_member(&self, name: &str) -> Option<Range<usize>> {
-        let value = Members::of(self.payload.as_ref()?.0).get(name)?;
-        let start = offset_in(self.document, value);
-        Some(start..start + value.len())
+        Some(span_in(self.document, Members::of(self.payload_text()?).get(name)?))
+    }
+
+    /// Where a member of the envelope stands in the document.
+    pub fn envelope_member(&self, name: &str) -> Option<Range<usize>> {
+        Some(span_in(self.document, Members::of(self.envelope?).get(name)?))
+    }
+
+    /// Notes a finding. The first fault decides the code.
+    pub fn add(&mut self, finding: Finding) {
+        self.code = self.code.or(finding.code);
+        self.findings.push(finding);
     }
 
     /// Notes all that the library found, and returns the value if it was accepted.
-    pub fn take<T>(&mut self, result: Result<Reading<T>, Error>, layer: Layer<'_>) -> Option<T> {
-        let reading = result.map_err(|error| self.refuse(&error, layer)).ok()?;
+    pub fn take<T>(&mut self, result: Result<Reading<T>, Error>, layer: Layer) -> Option<T> {
+        let reading = result.map_err(|error| self.refuse(&error, error.code(), layer)).ok()?;
         for warning in &reading.warnings {
-            self.findings.push(self.finding(Severity::Warning, warning, layer));
+            self.add(self.finding(Severity::Warning, warning, layer));
         }
         for repair in &reading.repairs {
-            let mut finding = self.finding(Severity::Repair, repair.cause(), layer);
-            let inner = repair.cause().pointer().strip_prefix(repair.pointer());
-            finding.pointer = layer.pointer(repair.pointer());
-            finding.message = match inner {
-                Some("") | None => format!("left out: {}", finding.message),
-                Some(inner) => format!("left out for a fault at {inner}: {}", finding.message),
-            };
-            self.findings.push(finding);
+            let severity = Severity::Repair { is_lost: repair.is_lost() };
+            let finding = self.finding(severity, repair.cause(), layer);
+            self.add(Finding {
+                message: describe(repair),
+                ..finding.at(repair.pointer().to_owned())
+            });
         }
         Some(reading.message)
     }
 
-    pub fn refuse(&mut self, error: &Error, layer: Layer<'_>) {
-        self.code.get_or_insert(error.code());
+    pub fn refuse(&mut self, error: &Error, code: u16, layer: Layer) {
         self.unlisted += error.unlisted_faults();
         for fault in error.faults() {
-            self.findings.push(Finding {
-                code: Some(error.code()),
-                ..self.finding(Severity::Fault, fault, layer)
-            });
+            let mut finding = self.finding(Severity::Fault, fault, layer);
+            let is_about_all =
+                fault.pointer().is_empty() && matches!(fault.rule(), "json" | "type");
+            if let Some(cause) = hints::extra_encoding(self.text_of(layer)).filter(|_| is_about_all)
+            {
+                finding.message = cause.to_owned();
+            }
+            self.add(Finding { code: Some(code), ..finding });
         }
     }
 
-    pub fn refuse_outright(&mut self, code: u16, rule: &str, message: String, span: Range<usize>) {
-        self.code = Some(code);
-        let (pointer, rule) = (String::new(), rule.to_owned());
-        self.findings.push(Finding {
-            severity: Severity::Fault,
-            code: Some(code),
-            pointer,
-            rule,
-            message,
-            help: None,
-            span: Some(span),
-            is_in_data: false,
-        });
+    /// Notes the faults of `error` as warnings.
+    pub fn tolerate(&mut self, error: &Error, layer: Layer) {
+        for fault in error.faults() {
+            self.add(self.finding(Severity::Warning, fault, layer));
+        }
     }
 
-    fn finding(&self, severity: Severity, fault: &Fault, layer: Layer<'_>) -> Finding {
-        let (span, is_in_data) = match (layer, fault.span()) {
-            (Layer::Document(part, _), span) => {
-                let base = offset_in(self.document, part);
-                (span.map(|span| span.start + base..span.end + base), false)
-            }
+    fn text_of(&self, layer: Layer) -> &str {
+        if layer == Layer::Message { self.message_text() } else { self.document }
+    }
+
+    fn finding(&self, severity: Severity, fault: &Fault, layer: Layer) -> Finding {
+        let may_look_up = self.findings.len() < MAX_LOOKUPS;
+        let (span, layer) = match (layer, fault.span()) {
             // Such a fault is about the payload's member of the rule's name.
             (Layer::Message, None) if fault.pointer().is_empty() => {
-                (self.payload_member(fault.rule()), false)
+                (self.payload_member(fault.rule()), Layer::Document)
             }
-            // An upgrade's faults were not found in this text. Looking one up takes a pass over it.
-            (Layer::Message, None) if self.findings.len() < MAX_LOOKUPS => {
-                (span_of(self.message_text(), fault.pointer()), self.payload.is_some())
+            // A conversion's faults were not found in this text. Looking one up takes a pass over it.
+            (Layer::Message, None) if may_look_up => {
+                (span_of(self.message_text(), fault.pointer()), layer)
             }
-            (Layer::Message, span) => (span, self.payload.is_some()),
+            (layer, span) => (span, layer),
         };
-        let source = if is_in_data { self.message_text() } else { self.document };
-        let found = span.clone().and_then(|span| source.get(span)).unwrap_or_default();
+        let help = || {
+            let source = self.text_of(layer);
+            let found = span.clone().and_then(|span| source.get(span)).unwrap_or_default();
+            let onwards =
+                span.as_ref().and_then(|span| source.get(span.start..)).unwrap_or_default();
+            hints::help(fault, found, onwards, layer == Layer::Document)
+        };
         Finding {
             severity,
             code: None,
-            pointer: layer.pointer(fault.pointer()),
+            pointer: fault.pointer().to_owned(),
             rule: fault.rule().to_owned(),
             message: fault.message().to_owned(),
-            help: (self.findings.len() < MAX_LOOKUPS)
-                .then(|| hints::help(fault, found, matches!(layer, Layer::Document(..))))
-                .flatten(),
+            help: may_look_up.then(help).flatten(),
             span,
-            is_in_data,
+            is_in_data: layer == Layer::Message && self.payload.is_some(),
         }
+    }
+}
+
+fn describe(repair: &Repair) -> String {
+    let remedy = match (repair.is_left_out(), repair.is_lost()) {
+        (true, true) => "left out",
+        (true, false) => "left out without loss",
+        (false, _) => "respelled",
+    };
+    let cause = repair.cause();
+    match cause.pointer().strip_prefix(repair.pointer()) {
+        Some("") | None => format!("{remedy}: {}", cause.message()),
+        Some(inner) => format!("{remedy} for a fault at {inner}: {}", cause.message()),
     }
 }

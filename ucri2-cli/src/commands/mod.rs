@@ -1,9 +1,13 @@
 //! One function for each command.
 
 mod catalogue;
+mod example;
 mod flow;
-mod reading;
+mod rewrite;
+mod validate;
 
-pub use catalogue::{completions, example, list, schema};
+pub use catalogue::{completions, list, schema};
+pub use example::{Wrapping, example};
 pub use flow::flow;
-pub use reading::{rewrite, validate};
+pub use rewrite::rewrite;
+pub use validate::validate;

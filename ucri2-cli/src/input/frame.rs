@@ -2,52 +2,12 @@
 //!
 //! Only the current document is held in memory.
 
-use super::scan::Scan;
-use std::borrow::Cow;
+use super::document::{Document, Flaw, Position};
+use super::line::split_indent;
+use super::scan::{Scan, Setting};
+use super::surroundings::{Found, Surroundings};
+use super::window::{CHUNK, Window};
 use std::io::{self, Read};
-
-const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
-const CHUNK: usize = 1 << 16;
-
-/// A place in a file. Both numbers start at 1, and columns count characters.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Position {
-    pub line: usize,
-    pub column: usize,
-}
-
-impl Position {
-    pub const START: Self = Self { line: 1, column: 1 };
-
-    pub fn after(self, bytes: &[u8]) -> Self {
-        let characters = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
-        match memchr::memrchr(b'\n', bytes) {
-            Some(last) => Self {
-                line: self.line + memchr::memchr_iter(b'\n', bytes).count(),
-                column: 1 + characters(&bytes[last + 1..]),
-            },
-            None => Self { line: self.line, column: self.column + characters(bytes) },
-        }
-    }
-}
-
-pub struct Document<'t> {
-    pub text: Cow<'t, str>,
-    pub start: Position,
-    /// Why it cannot be given to the library, and at which byte of `text`.
-    pub flaw: Option<(Flaw, usize)>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Flaw {
-    NotUtf8,
-    TooLarge,
-    // Of an array around the documents.
-    TrailingComma,
-    MissingComma,
-    ExtraComma,
-    CutOff,
-}
 
 /// Where the framer is within an array of documents.
 #[derive(Clone, Copy, PartialEq)]
@@ -61,15 +21,9 @@ enum InArray {
 }
 
 pub struct Framer<R> {
-    source: R,
+    window: Window<R>,
     max_bytes: usize,
-    buffer: Vec<u8>,
-    /// How much of `buffer` is dealt with.
-    used: usize,
-    bytes_read: u64,
-    position: Position,
-    /// Of the current line, and whether more than white space was seen in it.
-    indent: (usize, bool),
+    surroundings: Surroundings,
     in_array: InArray,
     /// A document that was refused for its size, and whose end is still to be found.
     skipping: Option<Scan>,
@@ -78,38 +32,46 @@ pub struct Framer<R> {
 impl<R: Read> Framer<R> {
     pub fn new(source: R, max_bytes: usize) -> Self {
         Self {
-            source,
+            window: Window::new(source),
             max_bytes,
-            buffer: Vec::new(),
-            used: 0,
-            bytes_read: 0,
-            position: Position::START,
-            indent: (0, false),
+            surroundings: Surroundings::default(),
             in_array: InArray::No,
             skipping: None,
         }
     }
 
     pub fn bytes_read(&self) -> u64 {
-        self.bytes_read
+        self.window.bytes_read
     }
 
+    /// How many lines of other text were passed so far.
+    pub fn skipped_lines(&self) -> usize {
+        self.surroundings.skipped_lines
+    }
+
+    /// Whether the next document may have to wait for more input.
     pub fn is_drained(&self) -> bool {
-        self.rest().iter().all(u8::is_ascii_whitespace)
+        !self.window.rest().contains(&b'{')
     }
 
     pub fn next(&mut self) -> io::Result<Option<Document<'_>>> {
         self.skip_oversized()?;
         loop {
-            let (next, here) = (self.skip_space()?, self.position);
+            let (next, here) = (self.window.skip_space()?, self.window.position);
             let (state, flaw) = match (self.in_array, next) {
-                (InArray::No | InArray::AfterBrokenItem, None) => return Ok(None),
+                (InArray::No | InArray::AfterBrokenItem, None) => {
+                    return Ok(self.surroundings.finish());
+                }
                 (_, None) => (InArray::No, Some((Flaw::CutOff, here))),
-                (InArray::No, Some(b'[')) if self.opens_documents()? => (InArray::AtStart, None),
+                (InArray::No, _) => match self.surroundings.pass(&mut self.window)? {
+                    Found::Start if self.opens_documents()? => (InArray::AtStart, None),
+                    Found::Start => return self.document().map(Some),
+                    Found::Refusal(document) => return Ok(Some(document)),
+                    Found::Nothing => continue,
+                },
                 (InArray::AfterComma(comma), Some(b']')) => {
                     (InArray::No, Some((Flaw::TrailingComma, comma)))
                 }
-                (InArray::No, _) => return self.document().map(Some),
                 (_, Some(b']')) => (InArray::No, None),
                 (InArray::AfterItem | InArray::AfterBrokenItem, Some(b',')) => {
                     (InArray::AfterComma(here), None)
@@ -117,106 +79,57 @@ impl<R: Read> Framer<R> {
                 (_, Some(b',')) => (InArray::AfterComma(here), Some((Flaw::ExtraComma, here))),
                 (InArray::AfterItem, Some(b'{')) => {
                     self.in_array = InArray::AtStart;
-                    return Ok(Some(flawed(Flaw::MissingComma, here)));
+                    return Ok(Some(Document::flawed(Flaw::MissingComma, here)));
                 }
                 _ => return self.document().map(Some),
             };
             self.in_array = state;
-            self.consume(usize::from(next.is_some()));
+            self.window.consume(usize::from(next.is_some()));
             if let Some((flaw, position)) = flaw {
-                return Ok(Some(flawed(flaw, position)));
+                return Ok(Some(Document::flawed(flaw, position)));
             }
         }
     }
 
-    fn rest(&self) -> &[u8] {
-        &self.buffer[self.used..]
-    }
-
-    /// Whether there was more to read.
-    fn fill(&mut self) -> io::Result<bool> {
-        self.buffer.drain(..std::mem::take(&mut self.used));
-        let length = self.buffer.len();
-        self.buffer.resize(length + CHUNK, 0);
-        let result = loop {
-            match self.source.read(&mut self.buffer[length..]) {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                result => break result,
-            }
-        };
-        self.buffer.truncate(length + result.as_ref().unwrap_or(&0));
-        self.bytes_read += (self.buffer.len() - length) as u64;
-        Ok(result? > 0)
-    }
-
-    fn consume(&mut self, length: usize) {
-        let bytes = &self.buffer[self.used..self.used + length];
-        self.position = self.position.after(bytes);
-        self.indent = match bytes {
-            [.., b'\n'] => (0, false),
-            [b' ' | b'\t'] if !self.indent.1 => (self.indent.0 + 1, false),
-            _ => (self.indent.0, true),
-        };
-        self.used += length;
-    }
-
-    /// The next byte that is not white space or a byte-order mark, which joined files have between them.
-    fn skip_space(&mut self) -> io::Result<Option<u8>> {
-        loop {
-            match self.rest() {
-                [b' ' | b'\t' | b'\r' | b'\n', ..] => self.consume(1),
-                rest if rest.starts_with(BYTE_ORDER_MARK) => self.used += BYTE_ORDER_MARK.len(),
-                rest if BYTE_ORDER_MARK.starts_with(rest) => {
-                    if !self.fill()? {
-                        return Ok(self.rest().first().copied());
-                    }
-                }
-                rest => return Ok(rest.first().copied()),
-            }
-        }
-    }
-
-    /// Whether the `[` that is next starts an array of objects. Any other array is one document.
+    /// Whether an array of objects is next. Any other array is one document.
     fn opens_documents(&mut self) -> io::Result<bool> {
         loop {
-            match self.rest()[1..].trim_ascii_start().first().copied() {
-                Some(first) => return Ok(matches!(first, b'{' | b']')),
-                None if self.rest().len() > CHUNK || !self.fill()? => return Ok(true),
-                None => {}
+            let [b'[', rest @ ..] = self.window.rest() else { return Ok(false) };
+            let mut lines = rest.split(|&byte| byte == b'\n').map(|line| split_indent(line).1);
+            let is_long = rest.len() > CHUNK;
+            match lines.find(|line| !line.is_empty()) {
+                Some([b'{' | b']', ..]) => return Ok(true),
+                // Fewer bytes may be the start of an odd space.
+                Some(line) if line.len() >= 3 || line[0].is_ascii() => return Ok(false),
+                _ => {}
+            }
+            if is_long || !self.window.fill()? {
+                return Ok(true);
             }
         }
     }
 
     fn document(&mut self) -> io::Result<Document<'_>> {
-        let (start, is_item) = (self.position, self.in_array != InArray::No);
-        let mut scan = Scan::new(self.indent.0, is_item);
-        if is_item {
-            self.in_array = InArray::AfterItem;
-        }
-        let length = loop {
-            if let Some(length) = scan.advance(self.rest()) {
-                break length;
-            }
-            if self.rest().trim_ascii_end().len() > self.max_bytes
-                || self.rest().len() > self.max_bytes.saturating_add(CHUNK)
-            {
-                let Some(length) = scan.give_up() else {
-                    self.skipping = Some(scan);
-                    return Ok(flawed(Flaw::TooLarge, start));
-                };
-                break length;
-            }
-            if !self.fill()? {
-                break scan.give_up().unwrap_or(self.rest().len());
-            }
+        let start = self.window.position;
+        let setting = match self.in_array {
+            InArray::No if self.surroundings.has_prefix => Setting::InText,
+            InArray::No => Setting::Alone,
+            _ => Setting::InArray,
         };
-        if is_item && scan.is_broken {
-            self.in_array = InArray::AfterBrokenItem;
+        let mut scan = Scan::new(self.window.indent, setting);
+        let length = self.measure(&mut scan)?;
+        self.surroundings.note_document(scan.has_several_lines);
+        if setting == Setting::InArray {
+            let is_broken = scan.is_broken && length.is_some();
+            self.in_array = if is_broken { InArray::AfterBrokenItem } else { InArray::AfterItem };
         }
-        self.consume(length);
-        let bytes = self.buffer[self.used - length..self.used].trim_ascii_end();
+        let Some(length) = length else {
+            self.skipping = Some(scan);
+            return Ok(Document::flawed(Flaw::TooLarge, start));
+        };
+        let bytes = self.window.consume(length).trim_ascii_end();
         Ok(match str::from_utf8(bytes) {
-            _ if bytes.len() > self.max_bytes => flawed(Flaw::TooLarge, start),
+            _ if bytes.len() > self.max_bytes => Document::flawed(Flaw::TooLarge, start),
             Ok(text) => Document { text: text.into(), start, flaw: None },
             // Cut off in the middle of a character: the library names that.
             Err(error) if error.error_len().is_none() && scan.is_broken => {
@@ -230,27 +143,41 @@ impl<R: Read> Framer<R> {
         })
     }
 
+    /// The length of the document that is next. `None` if it has no end within the size limit.
+    fn measure(&mut self, scan: &mut Scan) -> io::Result<Option<usize>> {
+        loop {
+            let (rest, is_at_end) = (self.window.rest(), self.window.is_at_end);
+            if let Some(length) = scan.advance(rest, is_at_end) {
+                return Ok(Some(length));
+            }
+            if is_at_end {
+                return Ok(Some(scan.give_up().unwrap_or(rest.len())));
+            }
+            let scanned = &rest[..scan.length];
+            if scanned.len() > self.max_bytes.saturating_add(CHUNK)
+                || (scanned.len() > self.max_bytes
+                    && scanned.trim_ascii_end().len() > self.max_bytes)
+            {
+                return Ok(scan.give_up());
+            }
+            self.window.fill()?;
+        }
+    }
+
     fn skip_oversized(&mut self) -> io::Result<()> {
         let Some(mut scan) = self.skipping.take() else { return Ok(()) };
         loop {
-            if let Some(length) = scan.advance(self.rest()) {
-                self.consume(length);
+            self.window.consume(scan.release());
+            let (rest, is_at_end) = (self.window.rest(), self.window.is_at_end);
+            if let Some(length) = scan.advance(rest, is_at_end).or(is_at_end.then_some(rest.len()))
+            {
+                self.window.consume(length);
                 return Ok(());
             }
-            // One byte stays, since an empty document never ends.
-            let scanned = scan.length.saturating_sub(1);
-            self.consume(scanned);
-            (scan.length, scan.fallback) = (scan.length - scanned, None);
-            if !self.fill()? {
-                self.used = self.buffer.len();
-                return Ok(());
-            }
+            self.window.consume(scan.release());
+            self.window.fill()?;
         }
     }
-}
-
-fn flawed(flaw: Flaw, start: Position) -> Document<'static> {
-    Document { text: "".into(), start, flaw: Some((flaw, 0)) }
 }
 
 #[cfg(test)]

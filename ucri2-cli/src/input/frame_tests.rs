@@ -36,8 +36,8 @@ fn assert_frames(text: &str, expected: &[&str]) {
 #[test]
 fn whole_documents_are_never_split() {
     assert_frames(
-        "{\"ä\":\"}\\\"\"}{} \r\n\n\u{feff}[1]",
-        &["1:1 {\"ä\":\"}\\\"\"}", "1:12 {}", "3:1 [1]"],
+        "{\"ä\":\"}\\\"\"}{} \r\n\n\u{feff}[[]]",
+        &["1:1 {\"ä\":\"}\\\"\"}", "1:12 {}", "3:1 [[]]"],
     );
     assert_frames("{\"a\":\n[\n{},\n{}\n]\n}", &["1:1 {\"a\":\n[\n{},\n{}\n]\n}"]);
     assert_frames("{\n \"a\":\n\n4}", &["1:1 {\n \"a\":\n\n4}"]);
@@ -49,16 +49,7 @@ fn whole_documents_are_never_split() {
 
 #[test]
 fn a_broken_line_ends_where_the_next_begins() {
-    for broken in [
-        "{\"a\":",
-        "{\"a\":\"b",
-        "{\"a\":\"b\\",
-        "{\"a\":[1,",
-        "{\"a\":1}}",
-        "{} // x",
-        "a\":1}",
-        "[12:00] up",
-    ] {
+    for broken in ["{\"a\":", "{\"a\":\"b", "{\"a\":\"b\\", "{\"a\":[1,", "{\"a\":1}}", "{} // x"] {
         assert_frames(&format!("{broken}\n{{}}"), &[&format!("1:1 {broken}"), "2:1 {}"]);
         assert_frames(
             &format!("{broken}\n{broken}\n{{}}\n{{}}"),
@@ -92,7 +83,7 @@ fn memory_does_not_grow_with_the_log() {
     let log = "{\"a\":1}\n".repeat(200_000) + &"x".repeat(2_000_000);
     let mut framer = Framer::new(log.as_bytes(), 1000);
     while framer.next().unwrap().is_some() {}
-    assert!(framer.buffer.capacity() <= 4 * CHUNK);
+    assert!(framer.window.capacity() <= 4 * CHUNK);
 }
 
 #[test]
@@ -100,15 +91,32 @@ fn damaged_utf_16_is_never_taken_for_text() {
     let encoded =
         |units: &[u16]| units.iter().flat_map(|unit| unit.to_le_bytes()).collect::<Vec<_>>();
     assert_eq!(framed(&encoded(&[0xfeff, 0x22, 0xd83d, 0xde92, 0x22]), 1, 20), ["1:1 \"🚒\""]);
-    assert_eq!(framed(&encoded(&[0xfeff, 0x22, 0xd83d, 0x22]), 1, 20), ["1:1 NotUtf8"]);
+    assert_eq!(framed(&encoded(&[0xfeff, 0x7b, 0xd83d, 0x7d]), 1, 20), ["1:1 NotUtf8"]);
 }
 
 #[test]
 fn random_input_splits_alike_however_it_arrives() {
-    const PIECES: [&str; 13] =
-        ["{", "}", "[", "]", "\"", "\\", ",", ":", "\n", " ", "ä", "\u{feff}", "{\"a\":1}"];
+    const PIECES: &[&str] = &[
+        "{",
+        "}",
+        "[",
+        "]",
+        "\"",
+        "\\",
+        ",",
+        ":",
+        "\n",
+        " ",
+        "ä",
+        "\u{feff}",
+        "\u{a0}",
+        "\0",
+        "x",
+        "```",
+        "{\"a\":1}",
+    ];
     let mut rng = fastrand::Rng::with_seed(6);
-    for _ in 0..500 {
+    for _ in 0..2000 {
         let text: String =
             (0..rng.usize(..24)).map(|_| PIECES[rng.usize(..PIECES.len())]).collect();
         assert_eq!(
@@ -116,5 +124,91 @@ fn random_input_splits_alike_however_it_arrives() {
             framed(text.as_bytes(), usize::MAX, 1000),
             "{text:?}"
         );
+    }
+}
+
+#[test]
+fn text_around_documents_is_passed() {
+    assert_frames(
+        "12:00 INFO {\"a\":1} (3 ms)\n12:01 up\n[WARN] got [{\"a\":2}] ok",
+        &["1:12 {\"a\":1}", "3:13 {\"a\":2}"],
+    );
+    assert_frames(
+        "Box{id=3}: {\n \"a\":1\n} then {\"b\":2}",
+        &["1:12 {\n \"a\":1\n}", "3:8 {\"b\":2}"],
+    );
+    assert_frames("HTTP/1.1 200 OK\r\nNEL: {\"a\":1}\r\n\r\n{}", &["4:1 {}"]);
+    assert_frames("# Montag\n```json\n{}\n```\nGruß", &["3:1 {}"]);
+    assert_frames("\u{200b}\u{a0}{}\u{200b}\n\u{a0}\n{}\u{1a}", &["1:3 {}", "3:1 {}"]);
+}
+
+#[test]
+fn text_in_place_of_a_document_is_refused() {
+    assert_frames("one\ntwo\n", &["1:1 NoJson"]);
+    assert_frames("{}\n[12:00] up\n{}", &["1:1 {}", "2:1 NoJson", "3:1 {}"]);
+    assert_frames("sent {'a':1}", &["1:6 {'a':1}"]);
+}
+
+#[test]
+fn a_document_without_its_start_is_refused_once() {
+    assert_frames(
+        "a\":1}\n\"b\":{\"c\":1}}\n{}",
+        &["1:1 MissingStart", "2:1 MissingStart", "3:1 {}"],
+    );
+    assert_frames(
+        " \"a\": [\n  {\n   \"b\": 1\n  },\n  2\n ]\n}\n{}",
+        &["1:2 MissingStart", "8:1 {}"],
+    );
+}
+
+#[test]
+fn a_slip_does_not_split_a_document_of_several_lines() {
+    for broken in [
+        "{\"a\":\"b\n\nc\nd\"}",
+        "{\"a\":\"b\n{\\\"c\"}",
+        "{\n\u{a0}\"a\":1\n}",
+        "{\n\"a\":\"b,\n\"c\":1\n}",
+        "{\n\"a\":1},\n\"c\":1\n}",
+    ] {
+        let next_line = broken.lines().count() + 1;
+        assert_frames(
+            &format!("{broken}\n{{}}"),
+            &[&format!("1:1 {broken}"), &format!("{next_line}:1 {{}}")],
+        );
+    }
+}
+
+#[test]
+fn any_missing_quote_in_an_array_on_one_line_costs_one_item() {
+    let item = r#"{"a":"{\"b\":[1]}","c":[{"d":"e"},{"d":"f"}]}"#;
+    for (quote, _) in item.match_indices('"') {
+        let broken = [&item[..quote], &item[quote + 1..]].concat();
+        let found = framed(format!("[{item},{broken},{item},{item}]").as_bytes(), 7, 1000);
+        let texts: Vec<_> = found.iter().map(|found| found.split_once(' ').unwrap().1).collect();
+        assert_eq!(texts, [item, &broken, item, item]);
+    }
+}
+
+#[test]
+fn each_line_may_have_another_encoding() {
+    let wide = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
+    let line = "{\"ß\":1}\r\n";
+    let forms: [Vec<u8>; 6] = [
+        line.into(),
+        format!("\u{feff}{line}").into(),
+        wide(line, u16::to_le_bytes),
+        wide(line, u16::to_be_bytes),
+        wide(&format!("\u{feff}{line}"), u16::to_le_bytes),
+        wide(&format!("\u{feff}{line}"), u16::to_be_bytes),
+    ];
+    let expected: Vec<_> = (1..=3).map(|line| format!("{line}:1 {{\"ß\":1}}")).collect();
+    for (first, second) in forms.iter().flat_map(|a| forms.iter().map(move |b| (a, b))) {
+        for step in [1, 3, usize::MAX] {
+            assert_eq!(
+                framed(&[&first[..], second, first].concat(), step, 20),
+                expected,
+                "{first:?} {second:?}"
+            );
+        }
     }
 }

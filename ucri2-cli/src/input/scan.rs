@@ -3,15 +3,28 @@
 //! It only counts brackets; the library judges the JSON. A document that never closes ends before
 //! the first later line that could start one, so a broken line does not hide those after it.
 
+use super::line::{Line, continues_string, first_line, split_indent};
+
 /// More than the library reads, so a document this deep is refused in any case.
 const HOPELESS_DEPTH: usize = 200;
+
+/// What stands around a document.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Setting {
+    /// Nothing, so whatever follows it in its line is its fault.
+    Alone,
+    InArray,
+    /// Other text, as in the line of a log.
+    InText,
+}
 
 pub struct Scan {
     /// How many bytes of the document are scanned.
     pub length: usize,
-    /// The length up to the first later line that could start another document.
-    pub fallback: Option<usize>,
     pub is_broken: bool,
+    pub has_several_lines: bool,
+    /// The length up to the first later line that could start another document.
+    fallback: Option<usize>,
     depth: usize,
     /// A bit for each open bracket, innermost lowest, that is set for an object.
     objects: u128,
@@ -19,54 +32,60 @@ pub struct Scan {
     is_escaped: bool,
     /// The last byte outside a string that is not white space.
     last: u8,
-    /// The indentation of the document's first line, and of this one while only space is seen.
+    /// The indentation of the document's first line.
     indent: usize,
-    line_indent: Option<usize>,
-    is_array_item: bool,
+    setting: Setting,
+    /// Whether the start of the document is still at hand.
+    can_restart: bool,
+    ignores_quotes: bool,
 }
 
 impl Scan {
-    pub fn new(indent: usize, is_array_item: bool) -> Self {
+    pub fn new(indent: usize, setting: Setting) -> Self {
         Self {
             length: 0,
-            fallback: None,
             is_broken: false,
+            has_several_lines: false,
+            fallback: None,
             depth: 0,
             objects: 0,
             in_string: false,
             is_escaped: false,
             last: 0,
             indent,
-            line_indent: None,
-            is_array_item,
+            setting,
+            can_restart: true,
+            ignores_quotes: false,
         }
     }
 
     /// Scans on in `bytes`, which start with the document, and returns its length once that is known.
-    pub fn advance(&mut self, bytes: &[u8]) -> Option<usize> {
+    pub fn advance(&mut self, bytes: &[u8], is_at_end: bool) -> Option<usize> {
         while self.length < bytes.len() {
             if self.in_string {
-                self.skip_string(bytes)?;
-                continue;
+                self.skip_string(bytes);
             }
-            let byte = bytes[self.length];
-            match byte {
+            match *bytes.get(self.length)? {
                 b'\n' if self.depth == 0 => return Some(self.length + 1),
-                b'\n' => self.line_indent = Some(0),
-                b' ' | b'\t' | b'\r' => {
-                    self.line_indent = self.line_indent.map(|indent| indent + 1)
+                b'\n' => {
+                    if self.gives_up_before(first_line(&bytes[self.length + 1..], is_at_end)?) {
+                        return self.give_up();
+                    }
                 }
-                _ if self.ends_before(byte) => return Some(self.length),
-                _ if self
-                    .line_indent
-                    .take()
-                    .is_some_and(|indent| self.gives_up_at_line(indent, byte)) =>
-                {
-                    return self.give_up();
+                b'"' if self.in_string => self.in_string = false,
+                b' ' | b'\t' | b'\r' => {}
+                byte if self.ends_before(byte) => return Some(self.length),
+                byte if self.has_lost_a_quote(byte) => {
+                    let fresh = Self::new(self.indent, self.setting);
+                    *self = Self { ignores_quotes: true, is_broken: true, ..fresh };
+                    continue;
                 }
-                _ => {
+                byte => {
                     self.take(byte);
-                    if self.is_array_item && self.depth == 0 && matches!(byte, b'}' | b']') {
+                    if self.setting != Setting::Alone
+                        && self.depth == 0
+                        && matches!(byte, b'}' | b']')
+                    {
                         return Some(self.length + 1);
                     }
                 }
@@ -76,55 +95,97 @@ impl Scan {
         None
     }
 
-    fn take(&mut self, byte: u8) {
-        self.last = byte;
-        match byte {
-            b'"' => self.in_string = true,
-            b'{' | b'[' => {
-                (self.depth, self.objects) =
-                    (self.depth + 1, self.objects << 1 | u128::from(byte == b'{'))
-            }
-            b'}' | b']' => {
-                self.is_broken |= self.is_in_object() != (byte == b'}');
-                (self.depth, self.objects) = (self.depth.saturating_sub(1), self.objects >> 1);
-            }
-            _ => {}
-        }
-    }
-
-    /// Anything else after the last bracket stays with the document, to be named as its fault.
-    fn ends_before(&self, byte: u8) -> bool {
-        self.depth == 0
-            && self.length > 0
-            && match self.is_array_item {
-                true => matches!(byte, b',' | b']'),
-                false => matches!((self.last, byte), (b'}' | b']', b'{' | b'[' | 0xef)),
-            }
-    }
-
-    fn gives_up_at_line(&mut self, indent: usize, first: u8) -> bool {
-        if indent > self.indent || b"\"'}],:/#*".contains(&first) {
-            return false;
-        }
-        self.fallback.get_or_insert(self.length.saturating_sub(indent));
-        let takes_value =
-            matches!(self.last, b'[' | b':') || (self.last == b',' && !self.is_in_object());
-        !takes_value || self.depth > HOPELESS_DEPTH
-    }
-
-    fn is_in_object(&self) -> bool {
-        self.objects & 1 == 1
-    }
-
     /// Ends the document without more bytes. `None` if it takes all that there are.
     pub fn give_up(&mut self) -> Option<usize> {
         self.is_broken |= self.depth > 0;
         self.fallback.filter(|_| self.depth > 0)
     }
 
-    /// `None` if more bytes are needed. A line break ends a string too, so that one missing quote
-    /// does not turn the rest of the file inside out.
-    fn skip_string(&mut self, bytes: &[u8]) -> Option<()> {
+    /// Lets go of what is scanned, and says how many bytes that is.
+    pub fn release(&mut self) -> usize {
+        // One byte stays, since an empty document never ends.
+        let scanned = self.length.saturating_sub(1);
+        (self.length, self.fallback, self.can_restart) = (self.length - scanned, None, false);
+        scanned
+    }
+
+    fn take(&mut self, byte: u8) {
+        match byte {
+            b'"' => self.in_string = !self.ignores_quotes,
+            b'{' | b'[' => self.open(byte == b'{'),
+            b'}' | b']' => {
+                self.is_broken |= self.is_in_object() != (byte == b'}');
+                (self.depth, self.objects) = (self.depth.saturating_sub(1), self.objects >> 1);
+            }
+            // A brace too many has closed it early.
+            b',' if self.depth == 0 && self.has_several_lines => self.open(true),
+            _ => {}
+        }
+        self.last = byte;
+    }
+
+    fn open(&mut self, is_object: bool) {
+        (self.depth, self.objects) = (self.depth + 1, self.objects << 1 | u128::from(is_object));
+    }
+
+    /// Anything else after the last bracket stays with the document, to be named as its fault.
+    fn ends_before(&self, byte: u8) -> bool {
+        self.depth == 0
+            && self.length > 0
+            && match self.setting {
+                Setting::InArray => matches!(byte, b',' | b']'),
+                // The others start an odd space, or a byte-order mark.
+                _ => matches!(
+                    (self.last, byte),
+                    (b'}' | b']', b'{' | b'[' | 0x1a | 0xc2 | 0xe2 | 0xe3 | 0xef)
+                ),
+            }
+    }
+
+    /// In an array on one line, no line break ends a string that lacks a quote. Brackets within
+    /// strings mostly come in pairs, so counting all of them finds the end of such an item.
+    fn has_lost_a_quote(&self, byte: u8) -> bool {
+        let is_misplaced = || match (self.last, byte) {
+            (b'"', next) => !b",:}]".contains(&next),
+            (before, b'"') => !b"{[,:".contains(&before),
+            _ => false,
+        };
+        self.setting == Setting::InArray
+            && self.depth > 0
+            && self.can_restart
+            && !self.ignores_quotes
+            && !self.has_several_lines
+            && is_misplaced()
+    }
+
+    /// Whether the document ends at this line break, given the line after it.
+    fn gives_up_before(&mut self, line: &[u8]) -> bool {
+        // Any other line break ends a string, so that one missing quote does not turn the rest of
+        // the file inside out.
+        self.is_broken |= self.in_string;
+        self.in_string = self.in_string && continues_string(line);
+        self.is_escaped = false;
+        let (indent, line) = split_indent(line);
+        let belongs = self.in_string
+            || indent > self.indent
+            || line.first().is_none_or(|first| b"\"'}],:/#*".contains(first))
+            || Line::of(line) == Line::Fragment;
+        if !belongs {
+            self.fallback.get_or_insert(self.length + 1);
+        }
+        let takes_value =
+            matches!(self.last, b'[' | b':') || (self.last == b',' && !self.is_in_object());
+        let gives_up = !belongs && (!takes_value || self.depth > HOPELESS_DEPTH);
+        self.has_several_lines |= belongs && !line.is_empty();
+        gives_up
+    }
+
+    fn is_in_object(&self) -> bool {
+        self.objects & 1 == 1
+    }
+
+    /// Moves to the closing quote, to a line break, or to the end of `bytes`.
+    fn skip_string(&mut self, bytes: &[u8]) {
         // Without a branch on escapes, since a payload's `data` is full of them.
         let mut is_escaped = self.is_escaped;
         let length = bytes[self.length..].iter().position(|&byte| {
@@ -134,8 +195,5 @@ impl Scan {
         });
         self.is_escaped = is_escaped;
         self.length = length.map_or(bytes.len(), |length| self.length + length);
-        self.length += usize::from(*bytes.get(self.length)? == b'"');
-        self.in_string = false;
-        Some(())
     }
 }

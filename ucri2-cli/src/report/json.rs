@@ -26,6 +26,19 @@ struct Entry<'v> {
     message: &'v str,
     #[serde(skip_serializing_if = "Option::is_none")]
     help: Option<&'v str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lost: Option<bool>,
+}
+
+impl<'v> Entry<'v> {
+    fn of(finding: &'v Finding) -> Self {
+        let Finding { pointer, rule, message, severity, .. } = finding;
+        let lost = match *severity {
+            Severity::Repair { is_lost } => Some(is_lost),
+            Severity::Fault | Severity::Warning => None,
+        };
+        Self { pointer, rule, message, help: finding.help_for_logs(), lost }
+    }
 }
 
 pub fn json_line(verdict: &Verdict<'_>, file: &str, line: usize) -> serde_json::Result<String> {
@@ -34,14 +47,7 @@ pub fn json_line(verdict: &Verdict<'_>, file: &str, line: usize) -> serde_json::
             .findings
             .iter()
             .filter(|finding| (finding.severity == Severity::Fault) == wants_faults);
-        wanted
-            .map(|Finding { pointer, rule, message, help, .. }| Entry {
-                pointer,
-                rule,
-                message,
-                help: help.as_deref(),
-            })
-            .collect()
+        wanted.map(Entry::of).collect()
     };
     serde_json::to_string(&Line {
         valid: verdict.code.is_none(),

@@ -1,6 +1,6 @@
 //! A finding with its place in the source, for a terminal.
 
-use super::{headline, label};
+use super::words::{headline, label};
 use crate::check::{Finding, Severity, Verdict};
 use crate::input::Position;
 use crate::output::is_control;
@@ -33,7 +33,7 @@ pub(super) fn render(
         group = group.element(Snippet::source(text).line_start(line).annotation(mark));
     }
     if let Some(help) = &finding.help {
-        group = group.element(Level::HELP.message(help));
+        group = group.element(Level::HELP.message(&help.text));
     }
     let renderer = if has_colour { Renderer::styled() } else { Renderer::plain() };
     let rendered = renderer.render(&[group]);
@@ -71,17 +71,18 @@ fn excerpt(source: &str, span: Range<usize>) -> (String, Range<usize>) {
 
 #[cfg(test)]
 mod tests {
-    use crate::check::Checker;
+    use crate::check::{Checker, Task};
     use crate::input::{Document, Position};
-    use crate::report::Locator;
+    use crate::report::locate::Locator;
     use ucri2_types::ReadOptions;
 
     fn rendered(text: &str, has_colour: bool) -> String {
         let document =
             Document { text: text.into(), start: Position { line: 7, column: 1 }, flaw: None };
         let mut out = String::new();
-        let checked =
-            Checker::new(ReadOptions::default(), None, false).check(&document, &mut |verdict| {
+        let checked = Checker::new(ReadOptions::default(), None, Task::default()).check(
+            &document,
+            &mut |verdict| {
                 for (finding, position, line) in Locator::new(text, document.start).place(&verdict)
                 {
                     out += &(super::render(
@@ -94,7 +95,8 @@ mod tests {
                     ) + "\n");
                 }
                 Ok(())
-            });
+            },
+        );
         checked.map(|()| out).unwrap()
     }
 

@@ -1,6 +1,7 @@
 //! The last line of a report.
 
 use crate::check::{Severity, Verdict};
+use crate::output::counted;
 use std::fmt;
 
 #[derive(Default)]
@@ -10,6 +11,8 @@ pub struct Summary {
     faults: usize,
     warnings: usize,
     repairs: usize,
+    /// Of the repairs.
+    losses: usize,
     first_type: Option<String>,
 }
 
@@ -25,18 +28,15 @@ impl Summary {
             *match finding.severity {
                 Severity::Fault => &mut self.faults,
                 Severity::Warning => &mut self.warnings,
-                Severity::Repair => &mut self.repairs,
+                Severity::Repair { .. } => &mut self.repairs,
             } += 1;
+            self.losses += usize::from(finding.severity == Severity::Repair { is_lost: true });
         }
     }
 
     pub fn has_findings(&self) -> bool {
         self.faults + self.warnings + self.repairs > 0
     }
-}
-
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 impl fmt::Display for Summary {
@@ -61,6 +61,13 @@ impl fmt::Display for Summary {
             .filter(|(count, _)| *count > 0)
             .map(|(count, noun)| counted(count, noun))
             .collect();
-        if details.is_empty() { Ok(()) } else { write!(f, "; {}", details.join(", ")) }
+        if !details.is_empty() {
+            write!(f, "; {}", details.join(", "))?;
+        }
+        match (self.repairs, self.losses) {
+            (0, _) => Ok(()),
+            (_, 0) => f.write_str(" (nothing lost)"),
+            (_, losses) => write!(f, " ({losses} with a loss)"),
+        }
     }
 }

@@ -23,6 +23,22 @@ fn every_usual_form_gives_the_result_of_a_clean_file() {
         ("CRLF and blank lines", format!("\r\n{line}\r\n \r\n\r\n{line}\r\n\r\n").into()),
         ("indented", format!("{indented}\n{indented}").into()),
         ("joined", format!("{indented}{indented}").into()),
+        (
+            "a log",
+            format!("12:00:01 INFO  sent {line}\n[12:00:02] [Inbox] got {indented} (3 ms)\n")
+                .into(),
+        ),
+        (
+            "HTTP",
+            format!("POST /send HTTP/1.1\r\nHost: b\r\n\r\n{line}\r\nHTTP/2 200\r\n\r\n{line}")
+                .into(),
+        ),
+        ("Markdown", format!("```json\n{indented}\n```\n\n~~~\n{line}\n~~~\n").into()),
+        ("odd spaces around", format!("\u{200b}{line}\u{a0}\n\u{a0}\n{line}\u{200b}").into()),
+        (
+            "appended by PowerShell",
+            [format!("{line}\n").into(), utf_16(&line, u16::to_le_bytes)].concat(),
+        ),
         ("an array", format!("{:#}", json!([incident(), incident()])).into()),
     ] {
         assert_eq!(normalize(bytes), expected, "{name}");
@@ -34,6 +50,12 @@ fn every_usual_slip_is_named_and_hides_nothing_after_it() {
     let line = incident().to_string();
     let mut data_as_object = payload(INCIDENT, &incident());
     data_as_object["data"] = incident();
+    let indented = format!("{:#}", incident());
+    let with_data = |data: String| {
+        let mut payload = payload(INCIDENT, &incident());
+        payload["data"] = json!(data);
+        payload.to_string().into_bytes()
+    };
     for (broken, cause) in [
         (line.chars().map(|c| c as u8).collect::<Vec<_>>(), "Windows-1252"),
         (line.replace(",\"sent", ",/* von Hand */\"sent").into(), "comment"),
@@ -45,10 +67,20 @@ fn every_usual_slip_is_named_and_hides_nothing_after_it() {
         (line[..40].into(), "cut off"),
         (line.as_bytes()[..line.find('ß').unwrap() + 1].into(), "cut off"),
         (data_as_object.to_string().into(), "not an object"),
+        (with_data(json!(line).to_string()), "encoded twice"),
+        (with_data(line.replace('"', "\\\"")), "encoded twice"),
+        (with_data("eyJhIjoxfQ==".into()), "Base64"),
+        (json!(line).to_string().into(), "encoded twice"),
+        (indented[1..].trim_start().into(), "opening brace"),
+        (indented.replace('\n', "\u{a0}\n").replace("  ", "\u{a0}").into(), "U+00A0"),
+        (line.replace("Dach", "Dach\n").into(), "line break"),
+        (line.replace("sentBy", "SentBy").into(), "letter case"),
+        (payload(INCIDENT, &incident()).to_string().replace("app", "App").into(), "letter case"),
     ] {
         let run = normalize([&broken, &b"\n"[..], line.as_bytes()].concat());
         assert_eq!((run.status, run.out.trim_end()), (1, line.as_str()), "{run}");
         assert!(run.err.starts_with("<stdin>:1:") && run.err.contains(cause), "{cause}: {run}");
+        assert!(run.err.contains("2 messages: 1 valid, 1 refused"), "{cause}: {run}");
     }
 }
 
@@ -75,7 +107,11 @@ fn a_folder_means_its_json_files_and_a_missing_file_stops_no_other() {
     let files: Vec<_> =
         run.lines().iter().map(|line| line["file"].as_str().unwrap()[2..].to_owned()).collect();
     assert_eq!((run.status, files), (2, vec!["a ä.jsonl".to_owned(), "b.JSON".to_owned()]));
-    assert!(run.err.starts_with("error: gone.json: "));
+    assert!(
+        run.err.starts_with("note: .: skipped 1 file with an extension other than .json"),
+        "{run}"
+    );
+    assert!(run.err.contains("error: gone.json: "));
 }
 
 #[test]
@@ -87,4 +123,28 @@ fn a_document_over_a_limit_is_refused_and_the_next_is_read() {
         lines.iter().map(|line| &line["faults"][0]["rule"]).collect::<Vec<_>>(),
         [&json!("limit"), &json!("limit"), &json!(null)]
     );
+}
+
+#[test]
+fn text_that_is_passed_is_counted_and_text_alone_is_refused() {
+    let line = incident().to_string();
+    let run = normalize(format!("Übergabe vom Montag\n\n{line}\nViele Grüße\n"));
+    assert_eq!((run.status, run.out.trim_end()), (0, line.as_str()));
+    assert_eq!(run.err, "note: <stdin>: skipped 2 lines without JSON\n");
+    let run = normalize("<html>\n502 Bad Gateway\n</html>");
+    assert!(run.status == 1 && run.err.contains("1 message: 0 valid, 1 refused"), "{run}");
+}
+
+#[test]
+fn a_pattern_is_expanded_where_no_shell_has_done_so() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["a[1].json", "b.json", "c.txt"] {
+        std::fs::write(folder.path().join(name), payload(INCIDENT, &incident()).to_string())
+            .unwrap();
+    }
+    let validate = |pattern| finish(ucri2().current_dir(&folder).args(["validate", pattern]), b"");
+    assert_eq!(validate("*.json").out, "2 messages: 2 valid, 0 refused\n");
+    assert!(validate("a[1].*").out.starts_with("1 message"));
+    let run = validate("*.xml");
+    assert!(run.status == 2 && run.err.contains("no file matches"), "{run}");
 }

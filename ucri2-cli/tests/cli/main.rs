@@ -4,6 +4,7 @@ mod files;
 mod flow;
 mod reports;
 mod rewriting;
+mod transport;
 mod types;
 
 use serde_json::{Value, json};
@@ -22,6 +23,12 @@ struct Run {
 }
 
 impl Run {
+    /// Which other types fit a message changes with the schemas.
+    fn without_fits(self) -> Self {
+        let kept = self.out.split_inclusive('\n').filter(|line| !line.contains("the message fits"));
+        Self { out: kept.collect(), ..self }
+    }
+
     fn lines(&self) -> Vec<Value> {
         self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
@@ -66,6 +73,10 @@ fn payload(of: &str, message: &Value) -> Value {
 fn received(number: u8, payload: Value) -> Value {
     let id = format!("{}{number:02}", &ID[..34]);
     json!({"messageId": id, "sentDate": NOON, "timeout": 60, "source": "1.2.1", "destination": "1.2.2", "sequenceId": number, "payload": payload})
+}
+
+fn sent(source: &str, destination: &str, payload: Value) -> Value {
+    json!({"source": source, "destinations": [destination], "payload": payload})
 }
 
 fn log(lines: &[Value]) -> String {

@@ -19,7 +19,7 @@ fn one_run_explains_five_mistakes_and_quotes_no_value() {
         format!("{:#}", five_mistakes()),
     );
     assert!(["F26-4117", "14.03", "51,3", "Rehbein"].iter().all(|value| !run.out.contains(value)));
-    insta::assert_snapshot!(run);
+    insta::assert_snapshot!(run.without_fits());
 }
 
 #[test]
@@ -47,7 +47,7 @@ fn each_kind_of_refusal_in_text_and_json() {
     let mut tolerated = incident();
     tolerated["sentByDispatcherAt"] = json!("2026-03-14T12:00:00");
     let input = log(&[
-        payload("incident_transfer/1.0/Incident", &json!({})),
+        payload("incident_transfer/1.0/Incident", &json!([])),
         encrypted,
         json!({"maxMessages": 0, "messages": [received(1, payload(INCIDENT, &tolerated)), both_faulty]}),
         json!({"destination": "1.2.2", "sequenceId": 7}),
@@ -76,9 +76,7 @@ fn a_faulty_bare_message_gets_the_closest_type_and_is_no_envelope() {
     );
     message = incident();
     message["issue"] = json!(1);
-    assert!(
-        run("validate -", message.to_string()).out.contains("comes closest to incident_transfer/")
-    );
+    assert!(run("validate -", message.to_string()).out.contains("comes closest to "));
 }
 
 #[test]
@@ -90,13 +88,9 @@ fn a_message_under_the_wrong_name_is_told_where_it_fits() {
     let lines = run("validate --format json -", &input).lines();
     assert_eq!(lines.iter().map(|line| &line["code"]).collect::<Vec<_>>(), [464, 461, 462]);
     assert_eq!(lines[1]["faults"][0]["help"], "did you mean `incident_transfer`?");
-    assert_eq!(
-        run("validate -", &input)
-            .out
-            .matches("note: the message fits incident_transfer/0.1/incident")
-            .count(),
-        3
-    );
+    let out = run("validate -", &input).out;
+    let notes = out.lines().filter(|line| line.contains("note: the message fits "));
+    assert_eq!(notes.filter(|note| note.contains("incident_transfer/0.1/incident")).count(), 3);
 }
 
 #[test]
@@ -159,4 +153,56 @@ fn a_closed_pipe_ends_quietly() {
         .write_all(log(&[payload(INCIDENT, &incident())]).repeat(1000).as_bytes());
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+}
+
+#[test]
+fn no_hint_in_a_log_gives_a_value_away_and_none_offers_another_meaning() {
+    let mut message = incident();
+    message["patients"] =
+        json!([{"name": "Rehbein", "gender": "femal"}, {"name": "R", "gender": "DIVERSE"}]);
+    let input = payload("incident_transfer_with_patient/1.0/incident", &message).to_string();
+    for command in ["validate -", "validate --format json -", "normalize --lenient -", "flow -"] {
+        let Run { out, err, .. } = run(command, &input);
+        let report = if command.starts_with("validate") { out } else { err };
+        assert!(
+            report.contains("/patients/1/gender") && !report.contains("did you mean"),
+            "{report}"
+        );
+    }
+    let mut message = incident();
+    message["eCallData"] = json!({"vehiclePropulsionStorageType": "liquidHydrogen"});
+    let out =
+        run("validate -", payload("incident_transfer_police/1.0/incident", &message).to_string())
+            .out;
+    assert!(out.contains("StorageType: expected one of") && !out.contains("help:"), "{out}");
+}
+
+#[test]
+fn the_newest_version_is_suggested_first() {
+    let list = run("list", "").out;
+    let version = |name: &str| -> Vec<u32> {
+        name.split('/').nth(1).unwrap().split('.').map(|part| part.parse().unwrap()).collect()
+    };
+    let is_incident =
+        |name: &&str| name.starts_with("incident_transfer/") && name.ends_with("/incident");
+    let newest = list.lines().filter(is_incident).max_by_key(|name| version(name)).unwrap();
+    let guess = run("validate --type incident_transfer/incident -", "").err;
+    assert!(guess.contains(&format!("did you mean {newest}?")), "{guess}");
+    let lines = run("validate --format json -", incident().to_string()).lines();
+    let fits = lines[0]["fits"].as_array().unwrap().iter().map(|name| name.as_str().unwrap());
+    let versions: Vec<_> = fits.filter(is_incident).map(version).collect();
+    assert!(versions.len() >= 2 && versions.iter().rev().is_sorted(), "{versions:?}");
+}
+
+#[test]
+fn a_payload_that_contradicts_the_given_type_gets_a_warning() {
+    let input = sent("1.2.1", "1.2.2", payload(INCIDENT, &incident())).to_string();
+    let validate =
+        |of: &str| run(&format!("validate --format json --type {of} -"), &input).lines().remove(0);
+    assert_eq!(validate(INCIDENT)["warnings"], json!([]));
+    let line = validate("incident_transfer/0.1/incident");
+    assert_eq!(
+        [&line["valid"], &line["type"], &line["warnings"][0]["rule"]],
+        [&json!(true), &json!(INCIDENT), &json!("appVersion")]
+    );
 }

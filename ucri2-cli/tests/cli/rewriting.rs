@@ -38,3 +38,56 @@ fn repairs_are_warnings_in_json() {
         [&json!(true), &json!("/informers/1"), &json!("required")]
     );
 }
+
+#[test]
+fn a_respelling_is_told_from_a_loss() {
+    let mut message = incident();
+    message["missionLocation"]["coordinate"]["lat"] = json!("51.3");
+    let spared = payload(INCIDENT, &message).to_string();
+    assert!(run("validate --lenient -", &spared).out.ends_with("1 repair (nothing lost)\n"));
+    (message["issue"], message["flashingLights"]) = (json!(null), json!("ja"));
+    let input = payload(INCIDENT, &message).to_string();
+    let lines = run("validate --lenient --format json -", &input).lines();
+    let lost: Vec<_> =
+        lines[0]["warnings"].as_array().unwrap().iter().map(|one| &one["lost"]).collect();
+    assert_eq!(lost, [false, false, true]);
+    insta::assert_snapshot!(run("validate --lenient -", &input));
+}
+
+#[test]
+fn a_message_is_converted_down_and_up_again() {
+    let mut new = incident();
+    new["additionalInformation"] = json!("Tor 2");
+    let down = run("convert --to 0.1 -", payload(INCIDENT, &new).to_string());
+    assert!(
+        down.lines()[0]["appVersion"] == "0.1" && down.out.contains(r#"additionalInfo\":"#),
+        "{down}"
+    );
+    let up = run("convert --to 1.0 -", &down.out).lines();
+    assert_eq!(serde_json::from_str::<Value>(up[0]["data"].as_str().unwrap()).unwrap(), new);
+}
+
+#[test]
+fn a_conversion_names_what_has_no_place_and_a_version_that_there_is_not() {
+    let mut new = incident();
+    new["missionLocation"]["address"] =
+        json!({"street": "Deichstraße", "additionalInformation": "Hof"});
+    let convert =
+        |flags: &str| run(&format!("convert {flags} --type {INCIDENT} -"), new.to_string());
+    for (flags, status, written, words) in [
+        ("--to 0.1", 1, 0, "error[464]: /missionLocation/address/additionalInformation: "),
+        (
+            "--to 0.1 --lenient",
+            0,
+            1,
+            "repair: /missionLocation/address/additionalInformation: left out",
+        ),
+        ("--to 0.0", 1, 0, "error[462]: "),
+    ] {
+        let run = convert(flags);
+        assert!(
+            (run.status, run.lines().len()) == (status, written) && run.err.contains(words),
+            "{run}"
+        );
+    }
+}

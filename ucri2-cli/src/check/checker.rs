@@ -1,0 +1,220 @@
+//! Judges the transport around each message of a document.
+
+use super::envelope::Opened;
+use super::finding::Finding;
+use super::form;
+use super::message::{Conversion, MessageChecker};
+use super::verdict::{Content, Layer, Verdict};
+use crate::input::{Document, Flaw};
+use crate::types::{BodyType, Type};
+use std::io;
+use ucri2_types::transport::v2_0::{Payload, ReceiverResponse, Registry};
+use ucri2_types::{AnyMessage, Body, Error, Level, ReadOptions, Reading};
+
+/// What to do with each message besides reading it.
+#[derive(Default)]
+pub struct Task {
+    pub conversion: Conversion,
+    /// To check signatures against.
+    pub registry: Option<Registry>,
+}
+
+pub struct Checker {
+    options: ReadOptions,
+    /// What `--type` says that every document is.
+    given_body: Option<BodyType>,
+    registry: Option<Registry>,
+    messages: MessageChecker,
+    expects_payload: bool,
+}
+
+type Sink<'s, 't> = dyn FnMut(Verdict<'t>) -> io::Result<()> + 's;
+
+impl Checker {
+    pub fn new(options: ReadOptions, given_type: Option<Type>, task: Task) -> Self {
+        let (bare_type, given_body) = match given_type {
+            Some(Type::Message(of)) => (Some(of), None),
+            Some(Type::Body(body)) => (None, Some(body)),
+            None => (None, None),
+        };
+        let messages = MessageChecker::new(options, bare_type, task.conversion);
+        Self { options, given_body, registry: task.registry, messages, expects_payload: false }
+    }
+
+    /// Gives `sink` a verdict for each message in `document`.
+    pub fn check<'t>(
+        &mut self,
+        document: &'t Document<'_>,
+        sink: &mut Sink<'_, 't>,
+    ) -> io::Result<()> {
+        let text = &*document.text;
+        let mut verdict = Verdict::new(text);
+        if let Some((flaw, offset)) = document.flaw {
+            let (rule, message) = describe(flaw, self.options.max_bytes);
+            verdict.add(Finding::fault(465, rule, message, Some(offset..offset)));
+            return sink(verdict);
+        }
+        // Logs are mostly of one form, and trying that one saves a pass over the text.
+        if self.expects_payload
+            && let Ok(reading) = Payload::read(text, self.options)
+        {
+            self.payload(&mut verdict, Ok(reading));
+            return sink(verdict);
+        }
+        let body = self.given_body.or_else(|| form::of(text));
+        self.expects_payload = self.messages.bare_type.is_none() && body == Some(BodyType::Payload);
+        // A message may have stray members that look like those of an envelope.
+        let bare_type = self.messages.bare_type.filter(|of| {
+            !body.is_some_and(form::carries_messages)
+                || AnyMessage::read(of.app_id, of.app_version, of.schema_id, text, Level::Lenient)
+                    .is_ok()
+        });
+        match (bare_type, body) {
+            (Some(of), _) => {
+                self.note_unchecked_signature(&mut verdict);
+                self.messages.bare(&mut verdict, of);
+            }
+            (None, None) => self.messages.untyped(&mut verdict),
+            (None, Some(BodyType::Payload)) => {
+                self.payload(&mut verdict, Payload::read(text, self.options))
+            }
+            (None, Some(BodyType::ReceiverResponse)) => {
+                return self.receive_response(verdict, sink);
+            }
+            (None, Some(body)) if form::carries_messages(body) => {
+                verdict.envelope = Some(text);
+                let reading = Opened::read(body, text, self.options, self.registry.as_ref());
+                self.envelope(&mut verdict, body, reading, String::new);
+            }
+            (None, Some(body)) => self.plain_body(&mut verdict, body),
+        }
+        sink(verdict)
+    }
+
+    fn receive_response<'t>(
+        &mut self,
+        mut outer: Verdict<'t>,
+        sink: &mut Sink<'_, 't>,
+    ) -> io::Result<()> {
+        let text = outer.document;
+        let envelopes = ReceiverResponse::envelopes(text, self.options);
+        let around = envelopes.as_ref().map_err(Error::clone).and_then(|all| all.judge_response());
+        // Only a refusal makes the response count as a message. Its warnings go with the first envelope.
+        let mut inherited = Vec::new();
+        if outer.take(around, Layer::Document).is_some() {
+            inherited = outer.findings;
+        } else {
+            outer.message_type =
+                (outer.code != Some(465)).then(|| BodyType::ReceiverResponse.to_string());
+            sink(outer)?;
+        }
+        for (index, fetched) in envelopes.into_iter().flatten().enumerate() {
+            let mut verdict = Verdict::new(text);
+            verdict.findings = std::mem::take(&mut inherited);
+            (verdict.offset, verdict.envelope) = (fetched.span().start, text.get(fetched.span()));
+            let open = |item| Opened::received(item, self.registry.as_ref());
+            let reading = fetched.into_reading().map(|reading| reading.map(open));
+            let pointer = || format!("/messages/{index}");
+            self.envelope(&mut verdict, BodyType::ReceiverResponseItem, reading, pointer);
+            sink(verdict)?;
+        }
+        Ok(())
+    }
+
+    fn envelope(
+        &mut self,
+        verdict: &mut Verdict<'_>,
+        body: BodyType,
+        reading: Result<Reading<Opened>, Error>,
+        pointer: impl Fn() -> String,
+    ) {
+        let opened = match reading {
+            Err(error) if body == BodyType::SenderRequestP2P && error.code() == 460 => {
+                verdict.refuse(&error, 480, Layer::Document);
+                None
+            }
+            reading => verdict.take(reading, Layer::Document),
+        };
+        let Some(Opened { header, payload, signature_fault }) = opened else {
+            // The message may have faults of its own, and one run should name them all.
+            if let Some(payload) =
+                verdict.payload_text().and_then(|text| Payload::from_json(text).ok())
+            {
+                self.messages.in_payload(verdict, payload);
+            }
+            return;
+        };
+        verdict.header = Some(header);
+        if let Some(cause) = signature_fault {
+            let fault =
+                Finding::fault(479, "signature", cause, verdict.envelope_member("signature"));
+            verdict.add(fault.at(pointer() + "/signature"));
+        }
+        if body == BodyType::SenderRequest && payload.is_reserved_for_brokers() {
+            let cause =
+                "expected an app that a control room may send; this one is for brokers alone";
+            let fault = Finding::fault(467, "appId", cause, verdict.payload_member("appId"));
+            verdict.add(fault.at(pointer() + "/payload/appId"));
+        }
+        self.messages.in_payload(verdict, payload);
+    }
+
+    fn payload(&mut self, verdict: &mut Verdict<'_>, reading: Result<Reading<Payload>, Error>) {
+        if let Some(payload) = verdict.take(reading, Layer::Document) {
+            self.note_unchecked_signature(verdict);
+            self.messages.in_payload(verdict, payload);
+        }
+    }
+
+    fn note_unchecked_signature(&self, verdict: &mut Verdict<'_>) {
+        if self.registry.is_some() {
+            let cause = "no signature was checked, since this message has no envelope";
+            verdict.add(Finding::warning("signature", cause, None));
+        }
+    }
+
+    fn plain_body(&self, verdict: &mut Verdict<'_>, body: BodyType) {
+        let text = verdict.document;
+        verdict.message_type = Some(body.to_string());
+        let json = match body.rewrite(text, self.options) {
+            // A broker's refusal is worth reading, whatever number it has.
+            Err(error)
+                if body == BodyType::ErrorBody
+                    && self.options.level != Level::Strict
+                    && has_only_an_unknown_code(&error) =>
+            {
+                verdict.tolerate(&error, Layer::Document);
+                // Outside its strings, JSON needs no line break.
+                Some(text.lines().map(str::trim_ascii).collect())
+            }
+            reading => verdict.take(reading, Layer::Document),
+        };
+        verdict.content = json.map(Content::Body);
+    }
+}
+
+fn has_only_an_unknown_code(error: &Error) -> bool {
+    error.faults().iter().all(|fault| (fault.pointer(), fault.rule()) == ("/code", "enum"))
+}
+
+/// The rule that a flaw breaks, and the words for it.
+fn describe(flaw: Flaw, max_bytes: usize) -> (&'static str, String) {
+    let message = match flaw {
+        Flaw::TooLarge => {
+            let message = format!(
+                "expected a document within the size limit of {max_bytes} bytes (--max-bytes)"
+            );
+            return ("limit", message);
+        }
+        Flaw::NotUtf8 => {
+            "expected UTF-8, found another encoding, probably Windows-1252; save the file as UTF-8"
+        }
+        Flaw::MissingStart => "expected `{`; the opening brace is missing, or the start is cut off",
+        Flaw::NoJson => "expected a JSON document, found other text",
+        Flaw::TrailingComma => "expected another message; JSON does not allow a trailing comma",
+        Flaw::MissingComma => "expected `,` between the messages of an array",
+        Flaw::ExtraComma => "expected a message before this comma",
+        Flaw::CutOff => "expected `]`, but the array of messages is cut off",
+    };
+    ("json", message.to_owned())
+}

@@ -1,0 +1,114 @@
+//! Judges the message itself, bare or in its payload.
+
+use super::finding::Finding;
+use super::hints;
+use super::verdict::{Content, Layer, Verdict};
+use ucri2_types::transport::v2_0::Payload;
+use ucri2_types::{AnyMessage, Body, Error, MessageType, ReadOptions, Reading};
+
+/// Trying every other type is slow, and in a long log the first answers say it all.
+const MAX_SECOND_OPINIONS: usize = 100;
+const MAX_BYTES_FOR_SECOND_OPINION: usize = 1 << 20;
+
+/// Into which version each message is put.
+#[derive(Default)]
+pub enum Conversion {
+    #[default]
+    None,
+    Upgrade,
+    To(String),
+}
+
+pub struct MessageChecker {
+    options: ReadOptions,
+    /// What `--type` says.
+    pub bare_type: Option<MessageType>,
+    conversion: Conversion,
+    second_opinions: usize,
+}
+
+impl MessageChecker {
+    pub fn new(
+        options: ReadOptions,
+        bare_type: Option<MessageType>,
+        conversion: Conversion,
+    ) -> Self {
+        Self { options, bare_type, conversion, second_opinions: 0 }
+    }
+
+    pub fn bare(&mut self, verdict: &mut Verdict<'_>, of: MessageType) {
+        verdict.message_type = Some(of.to_string());
+        let text = verdict.document;
+        self.judge(
+            verdict,
+            AnyMessage::read(of.app_id, of.app_version, of.schema_id, text, self.options),
+        );
+    }
+
+    pub fn in_payload(&mut self, verdict: &mut Verdict<'_>, payload: Payload) {
+        let reading = payload.read_message(self.options);
+        let names = [&payload.app_id, &payload.app_version, &payload.schema_id].map(String::as_str);
+        let contradiction = self.bare_type.and_then(|of| Some((of, first_difference(of, names)?)));
+        verdict.message_type = Some(names.join("/"));
+        verdict.payload = Some(payload);
+        if let Some((of, member)) = contradiction {
+            let message = format!(
+                "--type says {of}, but this payload has another `{member}`, and is read as it says"
+            );
+            verdict.add(Finding::warning(member, message, verdict.payload_member(member)));
+        }
+        self.judge(verdict, reading);
+    }
+
+    /// Not JSON, or a bare message whose type was not given.
+    pub fn untyped(&self, verdict: &mut Verdict<'_>) {
+        let text = verdict.document;
+        if let Err(error) = Payload::read(text, self.options)
+            && (error.code() == 465 || hints::extra_encoding(text).is_some())
+        {
+            return verdict.refuse(&error, error.code(), Layer::Document);
+        }
+        verdict.fits = hints::other_types(text, None);
+        let wants_guess = verdict.fits.is_empty() && text.len() <= MAX_BYTES_FOR_SECOND_OPINION;
+        let closest = if wants_guess { hints::closest_type(text) } else { None };
+        verdict.lacks_type = !verdict.fits.is_empty() || closest.is_some();
+        let guess = match closest {
+            Some(of) => format!("; this one has faults, and comes closest to {of}"),
+            None if verdict.lacks_type => String::new(),
+            None => "; no known type fits this one".to_owned(),
+        };
+        let message = format!(
+            "expected a payload or an envelope; a bare message needs --type APP/VERSION/MESSAGE{guess}"
+        );
+        let first_character = 0..text.chars().next().map_or(0, char::len_utf8);
+        verdict.add(Finding::fault(461, "appId", message, Some(first_character)));
+    }
+
+    fn judge(&mut self, verdict: &mut Verdict<'_>, reading: Result<Reading<AnyMessage>, Error>) {
+        let is_worth_asking = self.second_opinions < MAX_SECOND_OPINIONS
+            && verdict.message_text().len() <= MAX_BYTES_FOR_SECOND_OPINION;
+        if is_worth_asking && reading.as_ref().is_err_and(|error| error.code() != 465) {
+            self.second_opinions += 1;
+            verdict.fits =
+                hints::other_types(verdict.message_text(), verdict.message_type.as_deref());
+        }
+        let reading = reading.and_then(|reading| match &self.conversion {
+            Conversion::None => Ok(reading),
+            Conversion::Upgrade => reading.upgrade(self.options.level),
+            Conversion::To(version) => reading.convert(version, self.options.level),
+        });
+        let message = verdict.take(reading, Layer::Message);
+        verdict.content = message.filter(|_| verdict.code.is_none()).map(Content::Message);
+    }
+}
+
+/// The first of a payload's three names that differs from those of `of`.
+fn first_difference(of: MessageType, names: [&str; 3]) -> Option<&'static str> {
+    let expected =
+        [("appId", of.app_id), ("appVersion", of.app_version), ("schemaId", of.schema_id)];
+    expected
+        .into_iter()
+        .zip(names)
+        .find(|((_, wanted), found)| wanted != found)
+        .map(|((member, _), _)| member)
+}

@@ -1,0 +1,81 @@
+//! All exchanges as one Mermaid sequence diagram, in the order of the log.
+
+use super::history::{Entry, History, Outcome, Timeline};
+use super::words;
+use crate::output::{Output, Stream};
+use std::collections::HashMap;
+use std::io;
+use ucri2_types::Uuid;
+use ucri2_types::exchange::Party;
+
+/// A longer id would make the diagram too wide to read.
+const MAX_ID: usize = 40;
+
+pub fn print(history: &History, output: &mut Output) -> io::Result<()> {
+    output.line(Stream::Out, "sequenceDiagram")?;
+    let mut write = |line: String| output.line(Stream::Out, &format!("    {line}"));
+    // Names come from the log, so each participant gets an identifier of ours.
+    let mut participants = HashMap::new();
+    for name in history.timelines.iter().flat_map(names) {
+        if !participants.contains_key(name) {
+            let identifier = format!("P{}", participants.len() + 1);
+            write(format!("participant {identifier} as {}", escaped(name)))?;
+            participants.insert(name, identifier);
+        }
+    }
+    let ends = |timeline: &Timeline| names(timeline).map(|name| participants[name].clone());
+    for entry in &history.entries {
+        let (first, outcome) = entry.outcomes[0];
+        if !matches!(outcome, Outcome::Copy(_)) {
+            write(arrow(history, entry, ends(&history.timelines[first])))?;
+        }
+    }
+    for timeline in &history.timelines {
+        let [asker, answerer] = ends(timeline);
+        let standing = words::standing(history, timeline, names(timeline));
+        let text = format!("{} {}: {standing}", timeline.key.app_id(), short_id(timeline));
+        write(format!("Note over {asker},{answerer}: {}", escaped(&text).replace(", ", "<br/>")))?;
+    }
+    write(format!("%% {}", words::summary(history)))
+}
+
+/// What A and B are called.
+fn names(timeline: &Timeline) -> [&str; 2] {
+    timeline.rooms.as_ref().map_or(["A", "B"], |rooms| rooms.each_ref().map(|oid| oid.as_str()))
+}
+
+fn arrow(history: &History, entry: &Entry, [asker, answerer]: [String; 2]) -> String {
+    let outcomes = entry.outcomes.iter().map(|&(timeline, outcome)| {
+        escaped(&format!("{}: {}", short_id(&history.timelines[timeline]), words::outcome(outcome)))
+    });
+    let name = match entry.is_report() {
+        true => "the broker reports".to_owned(),
+        false => escaped(&format!("{} {}", entry.of.schema_id, entry.of.app_version)),
+    };
+    let label = [name].into_iter().chain(outcomes).collect::<Vec<_>>().join("<br/>");
+    let head = if matches!(entry.outcomes[0].1, Outcome::OutOfOrder(_)) { "-x" } else { "->>" };
+    match entry.sender {
+        Some(Party::Asker) => format!("{asker}{head}{answerer}: {label}"),
+        Some(Party::Answerer) => format!("{answerer}{head}{asker}: {label}"),
+        None => format!("Note over {asker},{answerer}: {label}"),
+    }
+}
+
+/// The first group of a UUID, which tells it from the others in one diagram, or another id's start.
+fn short_id(timeline: &Timeline) -> String {
+    let id = timeline.key.id();
+    let length = if Uuid::try_parse(id).is_ok() { 8 } else { MAX_ID };
+    id.chars().take(length).collect()
+}
+
+/// `text` with each character that could mean something to Mermaid or to HTML as an entity.
+fn escaped(text: &str) -> String {
+    let escape = |character: char| match character {
+        _ if character.is_ascii_alphanumeric() || " .,:_-()".contains(character) => {
+            character.to_string()
+        }
+        _ if crate::output::is_control(character) => "#65533;".to_owned(),
+        _ => format!("#{};", u32::from(character)),
+    };
+    text.chars().map(escape).collect()
+}

@@ -1,0 +1,51 @@
+//! `validate`.
+
+use crate::arguments::Format;
+use crate::check::{Task, Verdict};
+use crate::input;
+use crate::input_arguments::Input;
+use crate::output::{Output, Status, Stream};
+use crate::report;
+use crate::verdicts::each_verdict;
+use std::io::{self, Read};
+use std::path::Path;
+use ucri2_types::transport::v2_0::Registry;
+use ucri2_types::{Body, Level, ReadOptions};
+
+pub fn validate(
+    input: &Input,
+    format: Format,
+    registry: Option<&Path>,
+    output: &mut Output,
+) -> io::Result<()> {
+    let mut task = Task::default();
+    if let Some(file) = registry {
+        match read_registry(file, output) {
+            Ok(registry) => task.registry = Some(registry),
+            Err(error) => {
+                let message = format!("{}: cannot be used as a registry: {error}", file.display());
+                return output.fail(Status::Unusable, &message);
+            }
+        }
+    }
+    if format == Format::Json {
+        let mut print = |output: &mut Output, file: &str, line, verdict: Verdict<'_>| {
+            output.json(&report::json_line(&verdict, file, line)?)
+        };
+        return each_verdict(input, task, None, output, &mut print).map(drop);
+    }
+    let summary = each_verdict(input, task, Some(Stream::Out), output, &mut |_, _, _, _| Ok(()))?;
+    output.line(Stream::Out, &summary.to_string())
+}
+
+/// Leniently, since one faulty entry must not keep the others' signatures from being checked.
+fn read_registry(file: &Path, output: &mut Output) -> io::Result<Registry> {
+    let mut text = String::new();
+    input::open(file)?.take(ReadOptions::DEFAULT_MAX_BYTES as u64 + 1).read_to_string(&mut text)?;
+    let reading = Registry::read(text.trim_start_matches('\u{feff}'), Level::Lenient)
+        .map_err(io::Error::other)?;
+    for repair in reading.repairs.iter().filter(|repair| repair.is_lost()) {
+        output.note(&format!("{}: {repair}", file.display()))?;
+    }
+    Ok(reading.message)
+}

@@ -1,0 +1,36 @@
+//! The arguments of every command that reads messages.
+
+use crate::types::Type;
+use clap::Args;
+use std::path::PathBuf;
+use ucri2_types::{Level, ReadOptions};
+
+#[derive(Args)]
+pub struct Input {
+    /// Files of messages, payloads, envelopes or receive responses; a folder of them; or - for standard input
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
+    /// The type of bare messages, as APP/VERSION/MESSAGE; or that of every document, as transport/VERSION/BODY
+    #[arg(long = "type", value_name = "TYPE", value_parser = Type::parse)]
+    pub given_type: Option<Type>,
+    /// Accepts exactly what the schema does
+    #[arg(long, conflicts_with = "lenient")]
+    strict: bool,
+    /// Respells or leaves out faulty pieces where that saves a message, and reports them
+    #[arg(long)]
+    lenient: bool,
+    /// Refuses a document that is larger than this
+    #[arg(long, value_name = "BYTES", default_value_t = ReadOptions::DEFAULT_MAX_BYTES)]
+    max_bytes: usize,
+}
+
+impl Input {
+    pub fn options(&self) -> ReadOptions {
+        let level = match (self.strict, self.lenient) {
+            (true, _) => Level::Strict,
+            (_, true) => Level::Lenient,
+            _ => Level::Default,
+        };
+        ReadOptions::from(level).with_max_bytes(self.max_bytes)
+    }
+}

@@ -1,0 +1,87 @@
+//! The name of a type on the command line.
+
+use super::bodies::BodyType;
+use std::cmp::Reverse;
+use std::fmt;
+use ucri2_types::{AnyMessage, MessageType};
+
+/// No name of a type is longer, so nothing longer is a slip of one.
+const MAX_NAME: usize = 120;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Type {
+    Message(MessageType),
+    Body(BodyType),
+}
+
+impl Type {
+    /// The messages as the library orders them, and then the bodies.
+    pub fn all() -> impl Iterator<Item = Self> {
+        let messages = AnyMessage::TYPES.iter().copied().map(Self::Message);
+        messages.chain(BodyType::ALL.iter().copied().map(Self::Body))
+    }
+
+    /// The same, in the order in which to suggest them.
+    pub fn to_suggest() -> impl Iterator<Item = Self> {
+        let messages = newest_first().into_iter().map(Self::Message);
+        messages.chain(BodyType::ALL.iter().copied().map(Self::Body))
+    }
+
+    pub fn parse(text: &str) -> Result<Self, String> {
+        Self::all().find(|of| of.to_string() == text).ok_or_else(|| {
+            let guess = nearest(text).map(|of| format!("; did you mean {of}?")).unwrap_or_default();
+            format!("expected APP/VERSION/MESSAGE, one of `ucri2 list`{guess}")
+        })
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Message(of) => of.fmt(f),
+            Self::Body(of) => of.fmt(f),
+        }
+    }
+}
+
+/// Every message type: first those in the newest version of their app, then those before it.
+pub fn newest_first() -> Vec<MessageType> {
+    let mut types = AnyMessage::TYPES.to_vec();
+    types.sort_by_cached_key(|of| {
+        let of_app = AnyMessage::TYPES.iter().filter(|other| other.app_id == of.app_id);
+        let is_outdated = of_app.map(version).any(|other| other > version(of));
+        (is_outdated, Reverse(version(of)))
+    });
+    types
+}
+
+/// As numbers, since 1.10 comes after 1.9.
+fn version(of: &MessageType) -> Vec<u32> {
+    of.app_version.split('.').map(|part| part.parse().unwrap_or(0)).collect()
+}
+
+/// The type that `given` is most likely a slip of: in the version that it names, or else the newest.
+fn nearest(given: &str) -> Option<Type> {
+    let given = Some(given.trim()).filter(|given| given.len() <= MAX_NAME)?.to_lowercase();
+    let (given_version, given) = split_version(&given);
+    let likeness = |of: &Type| {
+        let name = of.to_string().to_lowercase();
+        let (version, name) = split_version(&name);
+        let is_a_part = given.len() >= 3
+            && (name.starts_with(&format!("{given}/")) || name.ends_with(&format!("/{given}")));
+        let likeness =
+            if is_a_part { 0.8 } else { strsim::normalized_damerau_levenshtein(&given, &name) };
+        (likeness, version == given_version)
+    };
+    let scored = Type::to_suggest().map(|of| (likeness(&of), of));
+    let near = scored.filter(|((likeness, _), _)| *likeness >= 0.6);
+    near.reduce(|best, next| if next.0 > best.0 { next } else { best }).map(|(_, of)| of)
+}
+
+/// The parts of a name that look like a version, and the others.
+fn split_version(name: &str) -> (String, String) {
+    let is_version =
+        |part: &&str| part.trim_start_matches('v').starts_with(|c: char| c.is_ascii_digit());
+    let (version, rest): (Vec<_>, Vec<_>) = name.split('/').partition(is_version);
+    (version.concat().replace('v', "").replace('_', "."), rest.join("/"))
+}
