@@ -7,7 +7,7 @@ use crate::transport::v2_0::{
 };
 use crate::{
     AnyMessage, AsMessage, Error, ErrorKind, Fault, Message, MessageType, ReadOptions, Reading,
-    Uuid,
+    Timestamp, Uuid,
 };
 
 impl Payload {
@@ -16,14 +16,26 @@ impl Payload {
     /// # Errors
     /// If the message would be invalid.
     pub fn wrap(message: &impl AsMessage) -> Result<Self, Error> {
-        let MessageType { app_id, app_version, schema_id } = message.message_type();
-        Ok(Self::new(
-            app_id,
-            app_version,
-            schema_id,
-            ContentType::Json,
-            to_json(message, Subject::Message)?,
-        ))
+        Ok(Self::of_type(message.message_type(), to_json(message, Subject::Message)?))
+    }
+
+    fn of_type(of: MessageType, json: String) -> Self {
+        Self::new(of.app_id, of.app_version, of.schema_id, ContentType::Json, json)
+    }
+
+    /// Wraps an answer to this payload: in the same version, if it is of the same app.
+    pub(super) fn wrap_reply(&self, message: &impl AsMessage) -> Result<Self, Error> {
+        match message.json_in_version(&self.app_id, &self.app_version)? {
+            Some((of, json)) => Ok(Self::of_type(of, json)),
+            None => Self::wrap(message),
+        }
+    }
+
+    /// The rejection of the incident in this payload, in its own app and version, even if it cannot
+    /// be read. `None` if the payload holds no incident, or its id cannot be found.
+    pub fn rejection(&self, at: Timestamp, cause: &str) -> Option<AnyMessage> {
+        let Self { app_id, app_version, schema_id, .. } = self;
+        AnyMessage::rejection_of(app_id, app_version, schema_id, self.json().ok()?, at, cause)
     }
 
     /// The message's JSON text, for a reader of your own, such as that of a private app.
@@ -122,12 +134,14 @@ impl SenderRequest {
 }
 
 impl ReceiverResponseItem {
-    /// Wraps a message for sending back to where this envelope came from.
+    /// Wraps a message for sending back to where this envelope came from. A message of the same app
+    /// as this envelope's is converted to its version, which is the one that its sender speaks.
     ///
     /// # Errors
-    /// If the message would be invalid.
+    /// If the message would be invalid, or that version has no place for one of its values.
     pub fn reply(&self, message: &impl AsMessage) -> Result<SenderRequest, Error> {
-        SenderRequest::wrap(message, self.destination.clone(), self.source.clone())
+        let payload = self.payload.wrap_reply(message)?;
+        Ok(SenderRequest::new(self.destination.clone(), payload, vec![self.source.clone()]))
     }
 
     /// What to commit once this envelope, and every one before it, is dealt with.

@@ -2,9 +2,11 @@
 
 use super::outline::{member, text_member};
 use crate::runtime::{Subject, from_json};
-use crate::transport::v2_0::{ContentType, MessageRef, Oid, Payload, ReceiverResponseItem};
+use crate::transport::v2_0::{
+    ContentType, MessageRef, Oid, Payload, ReceiverResponseItem, SenderRequest,
+};
 use crate::wire::Wire;
-use crate::{Body, Error, Reading, Uuid};
+use crate::{AsMessage, Body, Error, Reading, Timestamp, Uuid};
 use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
@@ -96,6 +98,22 @@ impl FetchedEnvelope<'_> {
             Ok(reading) => Some(Cow::Borrowed(&reading.message.payload)),
             Err(_) => salvage_payload(member(&self.text, "payload")?).map(Cow::Owned),
         }
+    }
+
+    /// As [`ReceiverResponseItem::reply`]. `None` if the two addresses cannot be found.
+    pub fn reply(&self, message: &impl AsMessage) -> Option<Result<SenderRequest, Error>> {
+        let (from, to) = (self.destination()?, self.source()?);
+        let payload = match self.payload() {
+            Some(received) => received.wrap_reply(message),
+            None => Payload::wrap(message),
+        };
+        Some(payload.map(|payload| SenderRequest::new(from, payload, vec![to])))
+    }
+
+    /// The request that rejects the incident in this envelope, so that its sender does not wait in
+    /// vain. `None` if it holds no incident, or its id or the two addresses cannot be found.
+    pub fn rejection(&self, at: Timestamp, cause: &str) -> Option<SenderRequest> {
+        self.reply(&self.payload()?.rejection(at, cause)?)?.ok()
     }
 
     fn get<T: Wire>(&self, name: &str, field: impl Fn(&ReceiverResponseItem) -> T) -> Option<T> {

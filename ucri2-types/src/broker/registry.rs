@@ -3,7 +3,8 @@
 use crate::runtime::Printable;
 use crate::transport::v2_0::{CommParticipant, ErrorBody, ErrorCode, Oid, Payload, Registry};
 use crate::transport_layer_messages::v1_0::MessageDeliveryStatus;
-use crate::{Message, MessageType};
+use crate::{AnyMessage, Message, MessageType};
+use std::borrow::Cow;
 use std::fmt;
 
 impl Registry {
@@ -53,6 +54,47 @@ impl CommParticipant {
             message += &format!("; it has that app in {}", Printable(&versions.join(" and ")));
         }
         Err(Undeliverable { code, message })
+    }
+
+    /// The versions in which it takes this message, newest first.
+    pub fn versions_of(&self, message: &AnyMessage) -> Vec<MessageType> {
+        message.versions().into_iter().filter(|&of| self.takes(of)).collect()
+    }
+
+    /// The payload in the newest version that it takes and that has a place for every value. That
+    /// is the payload itself, byte for byte, unless it has to be converted.
+    ///
+    /// A payload that cannot be read, such as one of a private app, is only [checked](Self::check).
+    ///
+    /// # Errors
+    /// As [`check`](Self::check), if there is no such version. The error names what would be lost.
+    pub fn fit<'a>(&self, payload: &'a Payload) -> Result<Cow<'a, Payload>, Undeliverable> {
+        let mut as_it_is = self.check(payload).map(|()| Cow::Borrowed(payload));
+        let has_choice =
+            self.supported_apps.iter().any(|app| app.app_version != payload.app_version);
+        if !has_choice || payload.is_reserved_for_brokers() {
+            return as_it_is;
+        }
+        let Ok(message) = payload.message() else { return as_it_is };
+        for of in self.versions_of(&message) {
+            if of == message.message_type() {
+                break;
+            }
+            match message.convert(of.app_version).and_then(|other| Payload::wrap(&other)) {
+                Ok(mut converted) => {
+                    converted.other_members.clone_from(&payload.other_members);
+                    return Ok(Cow::Owned(converted));
+                }
+                Err(error) => {
+                    if let Err(refusal) = &mut as_it_is {
+                        let (version, faults) = (of.app_version, error.details());
+                        refusal.message +=
+                            &format!("; the message does not fit {version}: {faults}");
+                    }
+                }
+            }
+        }
+        as_it_is
     }
 
     fn objection(&self, app_id: &str, app_version: &str, schema_id: &str) -> Option<ErrorCode> {

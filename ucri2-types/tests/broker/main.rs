@@ -1,0 +1,28 @@
+//! What stands between messages and a broker: receive responses, the registry and signatures.
+
+mod registry;
+mod responses;
+#[cfg(feature = "signatures")]
+mod signatures;
+
+use std::io::Write;
+use ucri2_types::transport::v2_0::{AppRef, CommParticipant, Oid, TechSupport};
+
+fn oid(text: &str) -> Oid {
+    text.parse().unwrap()
+}
+
+/// An entry that takes `incident_transfer` in these versions.
+fn participant(address: &str, versions: &[&str]) -> CommParticipant {
+    let apps = versions.iter().map(|&version| AppRef::new("incident_transfer", version)).collect();
+    CommParticipant::new(oid(address), "S", "O", "O", apps, TechSupport::new("0", "a@b.invalid"))
+}
+
+fn shared(path: &str) -> Option<String> {
+    let text = std::fs::read_to_string(format!("../../shared/{path}")).ok();
+    if text.is_none() {
+        // Not `eprintln!`, which the test runner would swallow.
+        let _ = writeln!(std::io::stderr(), "skipped: ../shared/{path} is absent");
+    }
+    text
+}
