@@ -1,0 +1,182 @@
+//! The command line of the network commands. Its names are a contract with scripts.
+
+use crate::input_arguments::Input;
+use clap::{Args, Subcommand, ValueEnum};
+use std::path::PathBuf;
+use std::time::Duration;
+use ucri2_types::signatures::Hashing;
+use ucri2_types::transport::v2_0::{Ack, Oid, Timeout};
+
+macro_rules! with_broker_help {
+    ($text:literal) => {
+        concat!(
+            $text,
+            "
+
+The password comes from UCRI2_PASSWORD, or else from a prompt.
+
+Exit status:
+  0  all is well
+  1  a message was refused
+  2  wrong usage, or the broker cannot be used"
+        )
+    };
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Writes a new private key for signing, and prints the public key for the registry
+    #[command(after_help = "Example:\n  ucri2 keygen room.pem > room.jwk")]
+    Keygen {
+        /// Where to write the private key; it must not exist yet
+        file: PathBuf,
+    },
+    /// Writes each send request again, signed, one on each line
+    #[command(after_help = "Example:\n  ucri2 sign --key room.pem request.json")]
+    Sign {
+        /// The private key, as PEM or JWK
+        #[arg(long, value_name = "FILE", env = "UCRI2_KEY")]
+        key: PathBuf,
+        /// Which bytes to hash
+        #[arg(long, value_enum, default_value = "reference")]
+        hash: Hash,
+        #[command(flatten)]
+        input: Input,
+    },
+    /// Lists a broker's participants, with their status and apps
+    #[command(after_help = with_broker_help!("\
+Example:
+  ucri2 registry --broker https://broker.example/ucrm/client/v0 --user north"))]
+    Registry(Listing),
+    /// Checks, signs and sends each message, and prints the broker's answer, one on each line
+    #[command(after_help = with_broker_help!("\
+Each goes in the newest version that the partner takes and that loses nothing of it.
+
+Examples:
+  ucri2 send --to 1.2.3.3 --type incident_transfer/1.0/incident incident.json
+  ucri2 send --to 1.2.3.3 --ack all payloads.jsonl"))]
+    Send(Sending),
+    /// Prints each envelope that arrives on a line, or saves it in a file, and then commits it
+    #[command(after_help = with_broker_help!("\
+Examples:
+  ucri2 receive --idle 5
+  ucri2 receive --into inbox/"))]
+    Receive(Receiving),
+    /// Runs a broker for tests, in memory and on loopback, until it is stopped
+    #[command(after_help = "\
+When it is ready, it prints one line of JSON with its URL and the accounts of its rooms.
+
+Example:
+  ucri2 sandbox --port 0 --setup rooms.json")]
+    Sandbox {
+        /// The port to listen on; 0 picks a free one
+        #[arg(long, value_name = "N", default_value_t = 8720)]
+        port: u16,
+        /// The broker's address, accounts and participants [default: three rooms, of which the
+        /// third answers each request by itself]
+        #[arg(long, value_name = "FILE")]
+        setup: Option<PathBuf>,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Hash {
+    /// As the standard's reference broker does
+    Reference,
+    /// As the standard's text says
+    Prose,
+}
+
+impl From<Hash> for Hashing {
+    fn from(hash: Hash) -> Self {
+        match hash {
+            Hash::Reference => Self::Reference,
+            Hash::Prose => Self::Prose,
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Broker")]
+pub struct Broker {
+    /// The base of the broker's client API; one without a path gets /ucrm/client/v0
+    #[arg(long = "broker", value_name = "URL", env = "UCRI2_BROKER", hide_env_values = true)]
+    pub url: String,
+    /// The account at the broker
+    #[arg(long, env = "UCRI2_USER")]
+    pub user: String,
+    /// Your control room's address, which send and receive need
+    #[arg(long, env = "UCRI2_OID")]
+    pub oid: Option<Oid>,
+    /// The private key to sign with, as PEM or JWK
+    #[arg(long, value_name = "FILE", env = "UCRI2_KEY")]
+    pub key: Option<PathBuf>,
+    /// The certificate authorities to trust in place of the system's, as PEM
+    #[arg(long, value_name = "FILE", env = "UCRI2_CA")]
+    pub ca: Option<PathBuf>,
+    /// For mutual TLS: your certificate and its private key, in one PEM file
+    #[arg(long, value_name = "FILE", env = "UCRI2_IDENTITY")]
+    pub identity: Option<PathBuf>,
+    /// Allows an http:// URL beyond loopback, where nothing is encrypted
+    #[arg(long, env = "UCRI2_ALLOW_PLAIN_HTTP", value_parser = clap::builder::BoolishValueParser::new())]
+    pub allow_plain_http: bool,
+    /// How long to repeat a call that fails [default: 15]
+    #[arg(long, value_name = "SECONDS", env = "UCRI2_PATIENCE", value_parser = seconds)]
+    pub patience: Option<Duration>,
+}
+
+#[derive(Args)]
+pub struct Listing {
+    /// How to print it; json gives the body that `validate --registry` takes
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub broker: Broker,
+}
+
+#[derive(Args)]
+pub struct Sending {
+    /// The partner's address
+    #[arg(long, value_name = "OID")]
+    pub to: Oid,
+    /// Which delivery reports to ask for: none, nack (failures) or all [default: nack]
+    #[arg(long, value_name = "WHICH", value_parser = ack)]
+    pub ack: Option<Ack>,
+    /// How long brokers try to deliver each message, from 10 to 86400 [default: 3600]
+    #[arg(long, value_name = "SECONDS")]
+    pub timeout: Option<Timeout>,
+    /// Which bytes a signature hashes
+    #[arg(long, value_enum, default_value = "reference")]
+    pub hash: Hash,
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub broker: Broker,
+}
+
+#[derive(Args)]
+pub struct Receiving {
+    /// Saves each envelope in a file of its own here, or in refused/ below, and prints its path
+    #[arg(long, value_name = "FOLDER")]
+    pub into: Option<PathBuf>,
+    /// Ends, with status 0, after this long without a message
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub idle: Option<Duration>,
+    #[command(flatten)]
+    pub broker: Broker,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.ok_or("expected a number of seconds, 0 or more")
+}
+
+fn ack(text: &str) -> Result<Ack, &'static str> {
+    text.to_ascii_uppercase().parse().map_err(|_| "expected none, nack or all")
+}

@@ -1,0 +1,141 @@
+//! `sandbox`, `registry` and `send`.
+
+use crate::tls_front::Authority;
+use crate::{INCIDENT, as_room, data, finish, incident, payload, ucri2};
+use serde_json::{Value, json};
+use std::io::{BufRead, BufReader};
+use std::process::Child;
+use ucri2_sandbox::{Call, Failure, Sandbox, registry_entry};
+use ucri2_types::Uuid;
+use ucri2_types::transport::v2_0::{AppRef, ErrorCode};
+
+struct KilledOnDrop(Child);
+
+impl Drop for KilledOnDrop {
+    fn drop(&mut self) {
+        let _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
+
+#[test]
+fn in_the_first_five_minutes_an_incident_is_accepted() {
+    let mut sandbox = KilledOnDrop(ucri2("sandbox --port 0").spawn().unwrap());
+    let line = BufReader::new(sandbox.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    let ready: Value = serde_json::from_str(&line).unwrap();
+    let text = |pointer| ready.pointer(pointer).unwrap().as_str().unwrap();
+    let (url, user, oid) = (text("/url"), text("/rooms/0/user"), text("/rooms/0/oid"));
+    let run = |arguments: &str, input: &str| {
+        let mut command = ucri2(&format!("{arguments} --broker {url} --user {user} --oid {oid}"));
+        // Loopback is never reached through a proxy, and this one would refuse every call.
+        command
+            .env("ALL_PROXY", url)
+            .env("http_proxy", url)
+            .env("NO_PROXY", "")
+            .env("no_proxy", "");
+        finish(command.env("UCRI2_PASSWORD", text("/rooms/0/password")), input)
+    };
+    let send = format!("send --to {} --type {INCIDENT} -", text("/rooms/2/oid"));
+    assert_eq!(data(&run(&send, &incident(1).to_string()).lines()[0]), incident(1));
+    let answer = data(&run("receive --idle 0", "").lines()[0]);
+    assert_eq!(answer["status"], "accepted");
+    assert_eq!(answer["sharedIncidentId"], incident(1)["sharedIncidentId"]);
+    assert!(run("receive --idle 0.1", "").lines().is_empty());
+
+    let listed = run("registry", "").out;
+    assert!(listed.starts_with("1.2.3.1  Room A: online, unsigned\n"), "{listed}");
+    assert!(listed.contains("\n  incident_transfer/1.0\n"));
+    assert_eq!(run("registry --format json", "").lines()[0]["commParticipants"][0]["id"], oid);
+
+    let port = url.split([':', '/']).nth(4).unwrap();
+    finish(&mut ucri2(&format!("sandbox --port {port}")), "").assert_fails(2, "is taken");
+}
+
+#[test]
+fn a_wrong_setup_is_named() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("setup.json"), r#"{"oid": "1"}"#).unwrap();
+    let run = finish(ucri2("sandbox --port 0 --setup setup.json").current_dir(&folder), "");
+    run.assert_fails(2, "setup.json: the setup is wrong: missing field `accounts`");
+}
+
+#[test]
+fn an_envelope_keeps_its_id_only_on_the_way_that_it_names() {
+    let (sandbox, id) = (Sandbox::start().unwrap(), Uuid::from_u128(7).to_string());
+    let envelope = |to| json!({"source": "1.2.3.1", "destinations": [to], "messageId": id, "tags": ["t"], "payload": payload(1)});
+    let input = format!("{}\n{}", envelope("1.2.3.2"), envelope("9.9"));
+    let sent =
+        finish(&mut as_room(&sandbox, 0, "send --to 1.2.3.2 --ack all --timeout 60 -"), &input)
+            .lines();
+    assert!(sent[0]["messageId"] == id && sent[1]["messageId"] != id);
+    for each in sent {
+        let kept = json!([
+            each["destinations"],
+            each["tags"],
+            each["ack"],
+            each["timeout"],
+            each["payload"]
+        ]);
+        assert_eq!(kept, json!([["1.2.3.2"], ["t"], "ALL", 60, payload(1)]));
+    }
+}
+
+#[test]
+fn a_message_is_made_fit_for_its_broker_and_its_partner() {
+    let sandbox = Sandbox::start().unwrap();
+    let send =
+        |input: &str| finish(&mut as_room(&sandbox, 0, "send --to 1.2.3.2 -"), input).lines();
+    assert_eq!(data(&send(&payload(1).to_string().replace("00Z", "00"))[0]), incident(1));
+
+    let mut old = registry_entry(sandbox.rooms()[1].oid.clone(), "Old");
+    old.supported_apps = vec![AppRef::new("incident_transfer", "0.1")];
+    sandbox.register(old);
+    assert_eq!(send(&payload(1).to_string())[0]["payload"]["appVersion"], "0.1");
+}
+
+#[test]
+fn a_refused_message_gives_1_and_the_others_are_sent() {
+    let sandbox = Sandbox::start().unwrap();
+    sandbox.fail_next(Call::Send, Failure::Refusal(ErrorCode::InvalidMessage));
+    let invalid = payload(1).to_string().replace("missionLocation", "place");
+    let input = format!("{invalid}\n{}\n{}", payload(2), payload(3));
+    let run = finish(&mut as_room(&sandbox, 0, "send --to 1.2.3.2 -"), &input);
+    run.assert_fails(1, "/missionLocation");
+    run.assert_fails(1, ":2: POST /messaging/send: HTTP 400: the message breaks its schema (464)");
+    assert_eq!((run.out.lines().count(), sandbox.waiting(&sandbox.rooms()[1].oid)), (1, 1));
+    finish(&mut as_room(&sandbox, 0, "send --to 9.9 -"), &payload(1).to_string())
+        .assert_fails(1, "(470)");
+}
+
+#[test]
+fn a_broker_that_cannot_be_used_gives_2() {
+    let (sandbox, input) = (Sandbox::start().unwrap(), format!("{}\n{}", payload(1), payload(2)));
+    for arguments in ["registry", "send --to 1.2.3.2 -", "receive", "receive --idle 0"] {
+        let command = || as_room(&sandbox, 0, arguments);
+        let run = finish(command().env("UCRI2_PASSWORD", "hunter2"), &input);
+        run.assert_fails(2, "does not accept the user and password");
+        assert!(run.err.lines().count() == 1 && !run.err.contains("hunter2"), "{run:?}");
+        finish(command().env_remove("UCRI2_PASSWORD"), &input).assert_fails(2, "UCRI2_PASSWORD");
+        sandbox.fail_next(Call::Token, Failure::LostRequest);
+        finish(command().args(["--patience", "0"]), &input)
+            .assert_fails(2, "GET /token: no answer");
+    }
+    finish(&mut as_room(&sandbox, 0, "receive --oid 1.2.3.2"), "").assert_fails(2, "(478)");
+    finish(as_room(&sandbox, 0, "receive").env_remove("UCRI2_OID"), "").assert_fails(2, "--oid");
+}
+
+#[test]
+fn a_private_ca_and_an_identity_open_mutual_tls() {
+    let (sandbox, authority) = (Sandbox::start().unwrap(), Authority::new("ours"));
+    let (url, folder) =
+        (authority.front(sandbox.url(), "127.0.0.1", true), tempfile::tempdir().unwrap());
+    std::fs::write(folder.path().join("ca.pem"), authority.pem()).unwrap();
+    std::fs::write(folder.path().join("us.pem"), authority.identity()).unwrap();
+    let run = |flags: &str| {
+        let mut command = as_room(&sandbox, 0, &format!("registry --broker {url} {flags}"));
+        // The sandbox is no proxy, so this would fail if it were used for loopback.
+        command.env("HTTPS_PROXY", sandbox.url()).env("NO_PROXY", "").env("no_proxy", "");
+        finish(command.current_dir(&folder), "")
+    };
+    assert_eq!(run("--ca ca.pem --identity us.pem").status, 0);
+    run("--ca ca.pem").assert_fails(2, "TLS failed");
+}

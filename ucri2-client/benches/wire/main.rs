@@ -1,0 +1,141 @@
+//! The client beside bare reqwest making the same calls, both through the sandbox.
+
+mod bare;
+mod memory;
+
+use bare::Bare;
+use std::time::{Duration, Instant};
+use ucri2_client::{Client, Inbox};
+use ucri2_sandbox::Sandbox;
+use ucri2_types::incident_transfer::v1_0::Incident;
+use ucri2_types::signatures::SigningKey;
+use ucri2_types::transport::v2_0::Oid;
+use ucri2_types::{AsMessage, Message, Timestamp};
+
+/// The messages of one poll.
+const BATCH: u32 = 100;
+
+/// One control room, by whichever means.
+trait Room {
+    fn oid(&self) -> &Oid;
+    async fn send(&mut self, to: &Oid, message: &impl AsMessage);
+    /// Polls once for `count` messages, and commits them.
+    async fn receive(&mut self, count: u32);
+}
+
+struct Ours {
+    client: Client,
+    inbox: Inbox,
+}
+
+impl Ours {
+    fn new(sandbox: &Sandbox, index: usize, key: Option<&SigningKey>) -> Self {
+        let room = &sandbox.rooms()[index];
+        let mut builder =
+            Client::builder(sandbox.url(), room.oid.clone(), &room.user, &room.password);
+        if let Some(key) = key {
+            sandbox.register_key(&room.oid, key.verifying_key());
+            builder = builder.signing_key(key.clone());
+        }
+        let client = builder.build().unwrap();
+        Self { inbox: client.inbox(), client }
+    }
+}
+
+impl Room for Ours {
+    fn oid(&self) -> &Oid {
+        self.client.oid()
+    }
+
+    async fn send(&mut self, to: &Oid, message: &impl AsMessage) {
+        self.client.send(to, message).await.unwrap();
+    }
+
+    async fn receive(&mut self, count: u32) {
+        for _ in 0..count {
+            let delivery = self.inbox.next().await.unwrap();
+            delivery.message().unwrap();
+            delivery.done();
+        }
+        self.inbox.commit().await.unwrap();
+    }
+}
+
+/// The time for one message, when a batch is sent one by one and then fetched at once.
+async fn stream<R: Room>([a, b]: &mut [R; 2], incident: &Incident) -> Duration {
+    let started = Instant::now();
+    for _ in 0..BATCH {
+        a.send(b.oid(), incident).await;
+    }
+    b.receive(BATCH).await;
+    started.elapsed() / BATCH
+}
+
+/// The time from sending an incident to having committed its acceptance: six calls.
+async fn round_trip<R: Room>([a, b]: &mut [R; 2], incident: &Incident) -> Duration {
+    let (acceptance, started) = (incident.accept(Timestamp::now()), Instant::now());
+    a.send(b.oid(), incident).await;
+    b.receive(1).await;
+    b.send(a.oid(), &acceptance).await;
+    a.receive(1).await;
+    started.elapsed()
+}
+
+/// The median of each, taking turns so that both meet the same load.
+async fn compare(
+    mut ours: impl AsyncFnMut() -> Duration,
+    mut bare: impl AsyncFnMut() -> Duration,
+) -> [f64; 2] {
+    let (mut samples, started) = ([Vec::new(), Vec::new()], Instant::now());
+    while started.elapsed() < Duration::from_secs(8) {
+        samples[0].push(ours().await);
+        samples[1].push(bare().await);
+    }
+    samples.map(|mut times| {
+        times.sort();
+        times[times.len() / 2].as_secs_f64()
+    })
+}
+
+async fn print_times(name: &str, key: Option<&SigningKey>) {
+    let (sandbox, incident) = (Sandbox::start().unwrap(), Incident::example());
+    let ours = &mut [0, 1].map(|index| Ours::new(&sandbox, index, key));
+    let bare = &mut [Bare::new(&sandbox, 0, key).await, Bare::new(&sandbox, 1, key).await];
+
+    let [a, b] =
+        compare(async || stream(ours, &incident).await, async || stream(bare, &incident).await)
+            .await;
+    println!("| Messages a second, {name} | {:.0} | {:.0} | {:.2} |", 1.0 / a, 1.0 / b, a / b);
+    let [a, b] = compare(
+        async || round_trip(ours, &incident).await,
+        async || round_trip(bare, &incident).await,
+    )
+    .await;
+    println!("| Round trip, {name} | {:.0} µs | {:.0} µs | {:.2} |", a * 1e6, b * 1e6, a / b);
+}
+
+async fn print_memory() {
+    let (sandbox, incident) = (Sandbox::start().unwrap(), Incident::example());
+    let rooms = &mut [0, 1].map(|index| Ours::new(&sandbox, index, None));
+    println!("| Messages | Resident memory of both clients and the sandbox |\n|---:|---:|");
+    for batch in 1..=100_000 / BATCH {
+        stream(rooms, &incident).await;
+        if (batch * BATCH).is_multiple_of(20_000) {
+            println!("| {} | {} |", batch * BATCH, memory::resident());
+        }
+    }
+}
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() {
+    // `cargo test --all-targets` runs this too, without that flag.
+    if !std::env::args().any(|argument| argument == "--bench") {
+        return;
+    }
+    print_memory().await;
+    println!(
+        "\n| Through the sandbox | ucri2-client | Bare reqwest | Ratio of times |\n|---|---:|---:|---:|"
+    );
+    print_times("unsigned", None).await;
+    print_times("signed (RSA 3072)", Some(&SigningKey::generate().unwrap())).await;
+}

@@ -1,0 +1,114 @@
+//! The handle through which a control room uses its broker.
+
+use crate::connection::{Connection, Sent, Version};
+use crate::error::Error;
+use crate::inbox::Inbox;
+use crate::received::Received;
+use std::fmt;
+use std::sync::Arc;
+use ucri2_types::AsMessage;
+use ucri2_types::transport::v2_0::{Info, Oid, Payload, Registry, SenderRequest};
+
+/// One control room's connection to its broker. Clones share the token and the registry.
+///
+/// Make one with [`Client::builder`]. Each call is repeated as its [`Retry`](crate::Retry) allows.
+#[derive(Clone)]
+pub struct Client {
+    pub(crate) connection: Arc<Connection>,
+}
+
+impl Client {
+    /// The control room's own address.
+    pub fn oid(&self) -> &Oid {
+        &self.connection.api.settings.oid
+    }
+
+    /// Starts receiving. Two inboxes for one address would each get every envelope.
+    pub fn inbox(&self) -> Inbox {
+        Inbox::new(self.connection.clone())
+    }
+
+    /// Sends a message, in the newest version that the partner takes and that loses nothing of it.
+    /// It is signed if the client has a key, and every attempt has the same `messageId`.
+    ///
+    /// If this is cancelled or ends with a transient error, the message may or may not be queued.
+    /// To be able to try again later, use [`prepare`](Self::prepare) and [`submit`](Self::submit).
+    ///
+    /// # Errors
+    /// If the message is invalid, the partner does not take it, or the broker refuses it or cannot
+    /// be used.
+    pub async fn send(&self, to: &Oid, message: &impl AsMessage) -> Result<Sent, Error> {
+        self.send_request(self.connection.request(to, Payload::wrap(message)?)).await
+    }
+
+    /// Like [`send`](Self::send), for an envelope with members of your own choosing. Its
+    /// `messageId`, `ack` and `timeout` are filled in only where they are absent.
+    ///
+    /// # Errors
+    /// As for `send`.
+    pub async fn send_request(&self, request: SenderRequest) -> Result<Sent, Error> {
+        self.connection.send(request, Version::Newest).await
+    }
+
+    /// The first half of [`send`](Self::send): the envelope with its id, converted and signed. It
+    /// can be stored, and submitted any number of times, after a restart too.
+    ///
+    /// # Errors
+    /// If the message is invalid, the partner does not take it, or the registry cannot be read.
+    pub async fn prepare(
+        &self,
+        to: &Oid,
+        message: &impl AsMessage,
+    ) -> Result<SenderRequest, Error> {
+        let request = self.connection.request(to, Payload::wrap(message)?);
+        self.connection.prepare(request, Version::Newest).await
+    }
+
+    /// The second half of [`send`](Self::send): posts an envelope exactly as it is.
+    ///
+    /// # Errors
+    /// If it has no `messageId`, or the broker refuses it or cannot be used.
+    pub async fn submit(&self, request: &SenderRequest) -> Result<Sent, Error> {
+        self.connection.submit(request).await
+    }
+
+    /// Sends `message` to where an envelope came from. If it is of the same app as the message in
+    /// that envelope, it goes in the same version.
+    ///
+    /// # Errors
+    /// As for [`send`](Self::send), or if the message has no place in that version.
+    pub async fn reply(&self, to: &Received, message: &impl AsMessage) -> Result<Sent, Error> {
+        self.connection.reply(to, message).await
+    }
+
+    /// Rejects the incident in an envelope, even if it cannot be read, so that its sender does not
+    /// wait in vain. `None` if it holds no incident, or its id or sender cannot be found.
+    ///
+    /// # Errors
+    /// As for [`send`](Self::send).
+    pub async fn reject(&self, incident: &Received, cause: &str) -> Result<Option<Sent>, Error> {
+        self.connection.reject(incident, cause).await
+    }
+
+    /// The broker's list of participants. It is read again when it is ten minutes old.
+    ///
+    /// # Errors
+    /// If it has never been read, and the broker cannot be used.
+    pub async fn registry(&self) -> Result<Arc<Registry>, Error> {
+        self.connection.directory.registry(&self.connection.api).await
+    }
+
+    /// What the broker says about itself, now.
+    ///
+    /// # Errors
+    /// If the broker cannot be used.
+    pub async fn info(&self) -> Result<Info, Error> {
+        self.connection.api.info().await
+    }
+}
+
+impl fmt::Debug for Client {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Client").field(&self.connection.api.settings).finish()
+    }
+}

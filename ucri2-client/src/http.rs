@@ -1,0 +1,244 @@
+//! One HTTP exchange, bounded in time and in size.
+
+use crate::error::Error;
+use reqwest::header::{ACCEPT, AUTHORIZATION, CONTENT_TYPE, HeaderValue};
+use reqwest::redirect::Policy;
+use reqwest::{Certificate, Identity, Method, Request, Url};
+use std::error::Error as StdError;
+use std::fmt::Write;
+use std::net::IpAddr;
+use std::time::Duration;
+use std::{io, iter};
+use ucri2_types::AnyErrorBody;
+
+const DEFAULT_BASE: &str = "/ucrm/client/v0";
+const JSON: HeaderValue = HeaderValue::from_static("application/json");
+
+/// Where the broker is, and how to trust it.
+#[derive(Clone, Default)]
+pub(crate) struct Endpoint {
+    pub url: String,
+    pub ca: Option<Vec<u8>>,
+    pub identity: Option<Vec<u8>>,
+    pub allows_plain_http: bool,
+}
+
+pub(crate) struct Http {
+    client: reqwest::Client,
+    base: Url,
+    max_answer_bytes: usize,
+}
+
+/// A call of the client API.
+#[derive(Clone, Copy)]
+pub(crate) struct Call<'a> {
+    /// Its method and path, for errors.
+    pub name: &'static str,
+    pub path: &'a str,
+    /// What to post. Without it, the call is a GET.
+    pub body: Option<&'a str>,
+    pub timeout: Duration,
+}
+
+impl Http {
+    pub fn new(endpoint: &Endpoint, max_answer_bytes: usize) -> Result<Self, Error> {
+        let base = base_url(endpoint)?;
+        let is_plain = base.scheme() == "http";
+        let mut builder = reqwest::Client::builder().redirect(Policy::none()).user_agent(concat!(
+            env!("CARGO_PKG_NAME"),
+            "/",
+            env!("CARGO_PKG_VERSION")
+        ));
+        // A proxy would see a plain call's credentials, and has a loopback of its own.
+        if is_plain || is_loopback(&base) {
+            builder = builder.no_proxy();
+        }
+        if let Some(pem) = &endpoint.ca {
+            let roots = Certificate::from_pem_bundle(pem).ok().filter(|roots| !roots.is_empty());
+            let roots = roots.ok_or_else(|| wrong("expected the CA as PEM certificates"))?;
+            builder = builder.tls_certs_only(roots);
+        } else if is_plain {
+            // The system's roots are slow to load, and a small container has none.
+            builder = builder.tls_certs_only([]);
+        }
+        if let Some(pem) = &endpoint.identity {
+            builder = builder.identity(Identity::from_pem(pem).map_err(|_| {
+                wrong("expected the identity as PEM, with a certificate and its private key")
+            })?);
+        }
+        let client = builder
+            .build()
+            .map_err(|error| wrong(&format!("cannot set up TLS: {}", root_cause(&error))))?;
+        Ok(Self { client, base, max_answer_bytes })
+    }
+
+    /// The body of a successful answer.
+    pub async fn call(&self, call: Call<'_>, authorization: HeaderValue) -> Result<String, Error> {
+        let exchange = self.exchange(call.name, self.request(call, authorization));
+        let (status, body) =
+            tokio::time::timeout(call.timeout, exchange).await.map_err(|_| timed_out(call))??;
+        match status {
+            200..300 if !body.trim_start().starts_with('<') => Ok(body),
+            200..300 => {
+                let cause = "expected JSON, found HTML".to_owned();
+                Err(Error::BadAnswer { call: call.name, cause })
+            }
+            300..400 => Err(Error::Redirected { call: call.name, status }),
+            _ => Err(Error::Refused {
+                call: call.name,
+                status,
+                body: AnyErrorBody::from_json(&body),
+            }),
+        }
+    }
+
+    fn request(&self, call: Call<'_>, authorization: HeaderValue) -> Request {
+        let mut url = self.base.clone();
+        url.set_path(&[self.base.path().trim_end_matches('/'), call.path].concat());
+        let mut request = Request::new(call.body.map_or(Method::GET, |_| Method::POST), url);
+        request.headers_mut().insert(AUTHORIZATION, authorization);
+        request.headers_mut().insert(ACCEPT, JSON);
+        if let Some(body) = call.body {
+            request.headers_mut().insert(CONTENT_TYPE, JSON);
+            *request.body_mut() = Some(body.to_owned().into());
+        }
+        request
+    }
+
+    async fn exchange(&self, call: &'static str, request: Request) -> Result<(u16, String), Error> {
+        let unreachable = |error| Error::Unreachable { call, cause: root_cause(&error) };
+        let mut response = self.client.execute(request).await.map_err(|error| {
+            let is_tls = causes(&error).any(is_tls_failure);
+            if is_tls { Error::Tls { call, cause: root_cause(&error) } } else { unreachable(error) }
+        })?;
+        let (status, limit) = (response.status(), self.max_answer_bytes);
+        let mut body = Vec::new();
+        while let Some(chunk) = response.chunk().await.map_err(unreachable)? {
+            if body.len() + chunk.len() <= limit {
+                body.extend_from_slice(&chunk);
+            } else if status.is_success() {
+                return Err(Error::AnswerTooLong { call, limit });
+            } else {
+                // The status says enough.
+                break;
+            }
+        }
+        Ok((status.as_u16(), into_text(body)))
+    }
+}
+
+pub(crate) fn timed_out(call: Call<'_>) -> Error {
+    Error::Unreachable { call: call.name, cause: format!("timed out after {:?}", call.timeout) }
+}
+
+fn wrong(message: &str) -> Error {
+    Error::Settings(message.to_owned())
+}
+
+/// No error quotes the URL, since it may hold a password.
+fn base_url(endpoint: &Endpoint) -> Result<Url, Error> {
+    let text = endpoint.url.trim();
+    let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+    let mut url = url.ok_or_else(|| wrong("expected the broker's URL as https://HOST/PATH"))?;
+    if !url.username().is_empty() || url.password().is_some() {
+        return Err(wrong("expected the broker's URL without a user or password in it"));
+    }
+    if url.query().is_some() || url.fragment().is_some() {
+        return Err(wrong("expected the broker's URL without `?` or `#`"));
+    }
+    if url.scheme() == "http" && !is_loopback(&url) && !endpoint.allows_plain_http {
+        return Err(wrong(
+            "plain HTTP would show the password and patient data to the network; use https, or \
+             allow plain HTTP explicitly",
+        ));
+    }
+    if url.scheme() == "http" && (endpoint.ca.is_some() || endpoint.identity.is_some()) {
+        return Err(wrong("a CA or an identity is given, but the broker's URL is not https"));
+    }
+    if url.path() == "/" && !text.ends_with('/') {
+        url.set_path(DEFAULT_BASE);
+    }
+    Ok(url)
+}
+
+fn is_loopback(url: &Url) -> bool {
+    let host = url.host_str().unwrap_or_default();
+    let address = host.trim_matches(['[', ']']).parse::<IpAddr>();
+    host == "localhost" || address.is_ok_and(|address| address.to_canonical().is_loopback())
+}
+
+/// `error` and all that lies behind it, also inside an `io::Error`, whose `source` skips a level.
+fn causes(error: &reqwest::Error) -> impl Iterator<Item = &(dyn StdError + 'static)> {
+    iter::successors(Some(error as &(dyn StdError + 'static)), |&error| {
+        match error.downcast_ref::<io::Error>() {
+            Some(error) => error.get_ref().map(|inner| inner as _),
+            None => error.source(),
+        }
+    })
+}
+
+fn root_cause(error: &reqwest::Error) -> String {
+    causes(error).last().map(ToString::to_string).unwrap_or_default()
+}
+
+/// rustls reports each of its errors as invalid data.
+fn is_tls_failure(error: &(dyn StdError + 'static)) -> bool {
+    error
+        .downcast_ref::<io::Error>()
+        .is_some_and(|error| error.kind() == io::ErrorKind::InvalidData)
+}
+
+/// Spells each byte that is not UTF-8 as the JSON escape of half a character. The envelope that
+/// holds it then cannot be read, yet the byte is kept and the other envelopes are unharmed.
+fn into_text(body: Vec<u8>) -> String {
+    let mut text = String::from_utf8(body).unwrap_or_else(|error| {
+        let mut text = String::new();
+        for chunk in error.as_bytes().utf8_chunks() {
+            text.push_str(chunk.valid());
+            for byte in chunk.invalid() {
+                let _ = write!(text, "\\udc{byte:02x}");
+            }
+        }
+        text
+    });
+    if text.starts_with('\u{feff}') {
+        text.remove(0);
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn base(url: &str) -> Result<String, Error> {
+        base_url(&Endpoint { url: url.to_owned(), ..Endpoint::default() }).map(String::from)
+    }
+
+    #[test]
+    fn only_a_url_without_any_path_gets_the_default() {
+        assert_eq!(base("https://b.invalid").unwrap(), "https://b.invalid/ucrm/client/v0");
+        assert_eq!(base("https://b.invalid/").unwrap(), "https://b.invalid/");
+        assert_eq!(base("https://b.invalid/api").unwrap(), "https://b.invalid/api");
+    }
+
+    #[test]
+    fn plain_http_is_for_loopback_unless_allowed() {
+        for host in ["localhost", "127.0.0.1:1", "127.8.8.8", "[::1]", "[::ffff:127.0.0.1]"] {
+            assert!(base(&format!("http://{host}")).is_ok(), "{host}");
+        }
+        for host in ["b.invalid", "localhost.invalid", "127.0.0.1.invalid", "192.0.2.1"] {
+            let url = format!("http://{host}");
+            assert!(base(&url).unwrap_err().to_string().contains("plain HTTP"), "{host}");
+            let allowed = Endpoint { url, allows_plain_http: true, ..Endpoint::default() };
+            assert!(base_url(&allowed).is_ok());
+        }
+    }
+
+    #[test]
+    fn a_bad_url_is_refused_and_not_quoted() {
+        for url in ["https://a:hunter2@b.invalid", "a:hunter2", "https://b.invalid?hunter2", ""] {
+            assert!(!base(url).unwrap_err().to_string().contains("hunter2"));
+        }
+    }
+}

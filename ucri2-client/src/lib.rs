@@ -1,0 +1,56 @@
+//! Connects a control room to its UCRI2 broker, the server through which it reaches its partners.
+//!
+//! The client does tokens, long polls, commits, retries, duplicates, the registry and signatures.
+//! You write only what your control room does with a message.
+//!
+//! ```
+//! use ucri2_client::Client;
+//! use ucri2_types::Message;
+//! use ucri2_types::incident_transfer::v1_0::Incident;
+//!
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let sandbox = ucri2_sandbox::Sandbox::start()?;
+//! let client = Client::builder(sandbox.url(), "1.2.3.1".parse()?, "a", "sandbox").build()?;
+//! client.send(&"1.2.3.3".parse()?, &Incident::example()).await?;
+//!
+//! let mut inbox = client.inbox();
+//! let delivery = inbox.next().await?;
+//! assert_eq!(delivery.message()?.message_type().schema_id, "acknowledgement");
+//! delivery.commit().await?;
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | set TLS, a signing key, time-outs or [`Retry`] | [`ClientBuilder`] |
+//! | send, reply, or read the registry | [`Client`] |
+//! | receive | [`Inbox`], whose each [`Delivery`] holds what was [`Received`] |
+//! | do without async | [`blocking::Client`] |
+//!
+//! It logs through `tracing`. No log line, error or `Debug` shows a credential or patient data.
+
+mod api;
+mod arrival;
+pub mod blocking;
+mod builder;
+mod client;
+mod connection;
+mod directory;
+mod error;
+mod http;
+mod inbox;
+mod received;
+mod retry;
+mod seen;
+mod session;
+mod settings;
+
+pub use builder::ClientBuilder;
+pub use client::Client;
+pub use connection::Sent;
+pub use error::Error;
+pub use inbox::{Delivery, Inbox};
+pub use received::{Fingerprint, Received, Unusable};
+pub use retry::Retry;

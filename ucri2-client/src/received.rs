@@ -1,0 +1,141 @@
+//! An envelope that has arrived, with all that is known about it.
+
+use aws_lc_rs::digest::{Context, SHA256};
+use std::fmt;
+use ucri2_types::signatures::{SignatureError, Verified};
+use ucri2_types::transport_layer_messages::v1_0::MessageDeliveryStatus;
+use ucri2_types::{AnyMessage, FetchedEnvelope, Level, Reading};
+
+/// An envelope that has arrived, whether or not it can be used. `Debug` hides patient data.
+#[derive(Clone, Debug)]
+pub struct Received {
+    envelope: FetchedEnvelope<'static>,
+    signature: Result<Verified, SignatureError>,
+    reading: Result<Reading<AnyMessage>, ucri2_types::Error>,
+    fingerprint: Fingerprint,
+}
+
+/// Why the message in an envelope is not to be acted on. It shows no patient data.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unusable {
+    /// The envelope, or the message in it, cannot be read.
+    Unreadable(ucri2_types::Error),
+    /// The message can be read, but may not come from its source.
+    Signature(SignatureError),
+}
+
+/// A hash of an envelope's source, `messageId` and payload, which duplicates share.
+///
+/// It is shown as 32 hex digits, and stays the same from one release to the next. To spot
+/// duplicates across restarts, store it for each message that you could use.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Fingerprint([u8; 16]);
+
+impl Received {
+    pub(crate) fn new(
+        envelope: FetchedEnvelope<'static>,
+        signature: Result<Verified, SignatureError>,
+        level: Level,
+    ) -> Self {
+        let item = envelope.reading().map_err(Clone::clone);
+        let reading = item.and_then(|item| item.message.payload.read_message(level));
+        Self { fingerprint: Fingerprint::of(&envelope), envelope, signature, reading }
+    }
+
+    /// The message, if it can be read and its signature is in order.
+    ///
+    /// # Errors
+    /// If not. Tell a dispatcher, or reject it, and then go on to the next.
+    pub fn message(&self) -> Result<&AnyMessage, Unusable> {
+        let reading = self.reading().map_err(|error| Unusable::Unreadable(error.clone()))?;
+        self.signature.map_err(Unusable::Signature)?;
+        Ok(&reading.message)
+    }
+
+    /// The message with its warnings and repairs, whatever its signature.
+    ///
+    /// # Errors
+    /// If the envelope or the message cannot be read. That is so for a private app too, whose
+    /// message you get from the [`envelope`](Self::envelope).
+    pub fn reading(&self) -> Result<&Reading<AnyMessage>, &ucri2_types::Error> {
+        self.reading.as_ref()
+    }
+
+    /// The verdict on its signature, by the sender's entry in the registry.
+    ///
+    /// # Errors
+    /// If the signature is bad, is owed and missing, or cannot be checked.
+    pub fn signature(&self) -> Result<Verified, SignatureError> {
+        self.signature
+    }
+
+    /// The envelope: its text as it came, its source, its id and its payload.
+    pub fn envelope(&self) -> &FetchedEnvelope<'static> {
+        &self.envelope
+    }
+
+    /// The message, if it is a broker's report on one that you sent.
+    pub fn report(&self) -> Option<MessageDeliveryStatus> {
+        if !self.envelope.payload()?.is_reserved_for_brokers() {
+            return None;
+        }
+        let version = <MessageDeliveryStatus as ucri2_types::Message>::TYPE.app_version;
+        self.message().ok()?.convert_leniently(version).ok()?.message.try_into().ok()
+    }
+
+    /// What it has in common with its duplicates, and with no other envelope.
+    pub fn fingerprint(&self) -> Fingerprint {
+        self.fingerprint
+    }
+}
+
+impl Fingerprint {
+    fn of(envelope: &FetchedEnvelope<'_>) -> Self {
+        let mut hash = Context::new(&SHA256);
+        let mut add = |part: &[u8]| {
+            hash.update(&(part.len() as u64).to_be_bytes());
+            hash.update(part);
+        };
+        match (envelope.source(), envelope.message_id(), envelope.payload()) {
+            (Some(source), Some(id), Some(payload)) => {
+                add(source.as_str().as_bytes());
+                add(id.as_bytes());
+                let names = [&payload.app_id, &payload.app_version, &payload.schema_id];
+                names.into_iter().for_each(|name| add(name.as_bytes()));
+                add(payload.content_type.as_str().as_bytes());
+                add(payload.data.as_bytes());
+                for (name, value) in &payload.other_members {
+                    add(name.as_bytes());
+                    add(value.as_str().as_bytes());
+                }
+            }
+            _ => add(envelope.text().as_bytes()),
+        }
+        let hash = hash.finish();
+        Self(std::array::from_fn(|index| hash.as_ref()[index]))
+    }
+}
+
+impl fmt::Display for Fingerprint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:032x}", u128::from_be_bytes(self.0))
+    }
+}
+
+impl fmt::Debug for Fingerprint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Fingerprint({self})")
+    }
+}
+
+impl fmt::Display for Unusable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Unreadable(error) => error.fmt(f),
+            Self::Signature(error) => write!(f, "wrong signature ({}): {error}", error.code()),
+        }
+    }
+}
+
+impl std::error::Error for Unusable {}

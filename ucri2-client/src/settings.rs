@@ -1,0 +1,41 @@
+//! The choices that hold for a client's whole life.
+
+use crate::retry::Retry;
+use std::time::Duration;
+use ucri2_types::Level;
+use ucri2_types::signatures::SigningKey;
+use ucri2_types::transport::v2_0::{Ack, MaxDelay, MaxMessages, Oid, Timeout};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
+    pub oid: Oid,
+    pub key: Option<SigningKey>,
+    pub ack: Ack,
+    pub message_timeout: Timeout,
+    pub level: Level,
+    pub retry: Retry,
+    pub call_timeout: Duration,
+    pub max_delay: MaxDelay,
+    pub max_messages: MaxMessages,
+    pub max_answer_bytes: usize,
+    pub remembered: usize,
+}
+
+impl Settings {
+    pub fn new(oid: Oid) -> Self {
+        let allowed = "the standard allows it";
+        Self {
+            oid,
+            key: None,
+            ack: Ack::Nack,
+            message_timeout: Timeout::new(3600).expect(allowed),
+            level: Level::Lenient,
+            retry: Retry::default(),
+            call_timeout: Duration::from_secs(10),
+            max_delay: MaxDelay::new(30).expect(allowed),
+            max_messages: MaxMessages::new(100).expect(allowed),
+            max_answer_bytes: 16 << 20,
+            remembered: 10_000,
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! The client over real HTTP and TLS, against the sandbox and against brokers that misbehave.
+
+mod bad_brokers;
+mod mock;
+mod receiving;
+mod recorded;
+mod sending;
+mod tls;
+mod tls_front;
+
+use std::sync::LazyLock;
+use std::time::Duration;
+use ucri2_client::{Client, ClientBuilder, Inbox, Received, Retry};
+use ucri2_sandbox::Sandbox;
+use ucri2_types::incident_transfer::v1_0::{Address, Incident, Location};
+use ucri2_types::signatures::SigningKey;
+use ucri2_types::{Timestamp, Uuid};
+
+static KEYS: LazyLock<[SigningKey; 2]> =
+    LazyLock::new(|| [(); 2].map(|()| SigningKey::generate_with_bits(2048).unwrap()));
+
+/// Short pauses, and patience enough for a machine under load.
+const QUICK: Retry = Retry::within(Duration::from_secs(60))
+    .with_pauses(Duration::from_millis(1), Duration::from_millis(20));
+
+fn room_at(url: &str, sandbox: &Sandbox, index: usize) -> ClientBuilder {
+    let room = &sandbox.rooms()[index];
+    Client::builder(url, room.oid.clone(), &room.user, &room.password).retry(QUICK)
+}
+
+fn room(sandbox: &Sandbox, index: usize) -> ClientBuilder {
+    room_at(sandbox.url(), sandbox, index)
+}
+
+fn two_rooms() -> (Sandbox, Client, Client) {
+    let sandbox = Sandbox::start().unwrap();
+    let [a, b] = [0, 1].map(|index| room(&sandbox, index).build().unwrap());
+    (sandbox, a, b)
+}
+
+fn incident(number: u128) -> Incident {
+    let at: Timestamp = "2026-03-14T12:00:00Z".parse().unwrap();
+    Incident::new(Uuid::from_u128(number), at, Location::from_address(Address::new("Deichstraße")))
+}
+
+fn number(received: &Received) -> u128 {
+    received.reading().unwrap().message.as_incident().unwrap().id().as_u128()
+}
+
+/// All that waits now, each marked as done.
+async fn drain(inbox: &mut Inbox) -> Vec<Received> {
+    let mut all = Vec::new();
+    while let Some(delivery) = inbox.next_within(Duration::ZERO).await.unwrap() {
+        all.push(Received::clone(&delivery));
+        delivery.done();
+    }
+    all
+}

@@ -1,0 +1,34 @@
+//! A UCRI2 broker for tests. A broker is the server through which control rooms reach each other.
+//!
+//! It serves the client API as the standard's prose has it, in memory and on loopback only. A test
+//! can script its failures and move its clock. It is no product for live traffic, and talks to no
+//! other broker.
+//!
+//! ```
+//! use ucri2_sandbox::{Call, Failure, Sandbox};
+//!
+//! let sandbox = Sandbox::start()?;
+//! let room = &sandbox.rooms()[0];
+//! println!("log in at {} as {}, to act for {}", sandbox.url(), room.user, room.oid);
+//!
+//! // The next message is queued, but its sender never hears so.
+//! sandbox.fail_next(Call::Send, Failure::LostAnswer);
+//! # Ok::<(), ucri2_sandbox::StartError>(())
+//! ```
+
+mod answering;
+mod broker;
+mod calls;
+mod checks;
+mod http;
+mod queue;
+mod refusal;
+mod sandbox;
+mod script;
+mod setup;
+mod shared;
+mod tokens;
+
+pub use sandbox::Sandbox;
+pub use script::{Call, Failure};
+pub use setup::{Room, Setup, StartError, registry_entry};

@@ -1,0 +1,52 @@
+//! The envelopes that wait for one address.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+use ucri2_types::Uuid;
+use ucri2_types::transport::v2_0::{Ack, Oid};
+
+#[derive(Default)]
+pub(crate) struct Queue {
+    pub waiting: VecDeque<Waiting>,
+    /// The last sequence id that was given out.
+    pub sequence_id: i64,
+    pub last_poll: Option<Duration>,
+}
+
+pub(crate) struct Waiting {
+    pub sequence_id: i64,
+    /// Its place among the envelopes of all queues.
+    pub arrival: u64,
+    pub text: String,
+    pub expires: Duration,
+    pub origin: Option<Origin>,
+}
+
+/// What a delivery report needs to know of an envelope.
+#[derive(Clone)]
+pub(crate) struct Origin {
+    pub source: Oid,
+    pub destination: Oid,
+    pub message_id: Uuid,
+    pub ack: Ack,
+}
+
+impl Queue {
+    /// Removes the envelopes up to and including `sequence_id`.
+    pub fn commit(&mut self, sequence_id: i64) -> Vec<Origin> {
+        let count = self.waiting.partition_point(|waiting| waiting.sequence_id <= sequence_id);
+        self.waiting.drain(..count).filter_map(|waiting| waiting.origin).collect()
+    }
+
+    /// Removes the envelopes whose time is up.
+    pub fn expire(&mut self, now: Duration) -> Vec<Origin> {
+        let mut expired = Vec::new();
+        self.waiting.retain_mut(|waiting| {
+            if waiting.expires <= now {
+                expired.extend(waiting.origin.take());
+            }
+            waiting.expires > now
+        });
+        expired
+    }
+}

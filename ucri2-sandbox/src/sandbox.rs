@@ -1,0 +1,170 @@
+//! A running sandbox, and the handles that a test has on it.
+
+use crate::broker::Broker;
+use crate::http::{BASE, router};
+use crate::script::{Call, Failure};
+use crate::setup::{Room, Setup, StartError, make_signing, put};
+use crate::shared::Shared;
+use axum::serve::ListenerExt;
+use std::net::{Ipv4Addr, TcpListener};
+use std::sync::{Arc, LazyLock};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+use std::{fmt, io};
+use tokio::sync::oneshot;
+use ucri2_types::signatures::{KeyError, SigningKey, VerifyingKey};
+use ucri2_types::transport::v2_0::{BrokerStatus, CommParticipant, Oid, Registry};
+
+/// How often time-outs are looked for while no call comes.
+const TICK: Duration = Duration::from_millis(200);
+
+/// Signs delivery reports. Making a key is slow, so all sandboxes of a process share one.
+static KEY: LazyLock<Result<SigningKey, KeyError>> =
+    LazyLock::new(|| SigningKey::generate_with_bits(2048));
+
+/// A broker on a loopback port. It runs on a thread of its own, so it serves blocking and async
+/// tests alike, and it stops when it is dropped.
+pub struct Sandbox {
+    url: String,
+    rooms: Vec<Room>,
+    shared: Arc<Shared>,
+    server: Option<(oneshot::Sender<()>, JoinHandle<()>)>,
+}
+
+impl Sandbox {
+    /// Starts the default [`Setup`] on a free port.
+    ///
+    /// # Errors
+    /// If the system gives no port or no thread.
+    pub fn start() -> Result<Self, StartError> {
+        Self::start_with(Setup::default())
+    }
+
+    /// Starts a setup of your own.
+    ///
+    /// # Errors
+    /// If the setup contradicts itself, or the port is taken.
+    pub fn start_with(setup: Setup) -> Result<Self, StartError> {
+        setup.check()?;
+        let key = KEY.clone().map_err(io::Error::other)?;
+        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, setup.port))?;
+        listener.set_nonblocking(true)?;
+        let url = format!("http://{}{BASE}", listener.local_addr()?);
+
+        let (rooms, failure_share) = (setup.rooms.clone(), setup.failure_share);
+        let shared = Arc::new(Shared::new(Broker::new(setup, key)));
+        shared.script().fail_at_random(failure_share, 0);
+        let server = Some(spawn_server(listener, shared.clone())?);
+        Ok(Self { url, rooms, shared, server })
+    }
+
+    /// The base of the client API, such as `http://127.0.0.1:40123/ucrm/client/v0`.
+    pub fn url(&self) -> &str {
+        &self.url
+    }
+
+    /// Each address that an account may use, in the order of the setup.
+    pub fn rooms(&self) -> &[Room] {
+        &self.rooms
+    }
+
+    /// What `GET /registry` gives now.
+    pub fn registry(&self) -> Registry {
+        self.shared.with_broker(|broker| broker.registry())
+    }
+
+    /// Adds a registry entry, in place of any with its address.
+    pub fn register(&self, entry: CommParticipant) {
+        self.shared.with_broker(|broker| put(&mut broker.setup.participants, entry));
+    }
+
+    /// Says in the registry that `oid` signs, and with which key.
+    ///
+    /// # Panics
+    /// If the registry does not list `oid`.
+    pub fn register_key(&self, oid: &Oid, key: &VerifyingKey) {
+        let is_listed = self.shared.with_broker(|broker| {
+            let entry = broker.setup.participants.iter_mut().find(|entry| entry.id == *oid);
+            entry.map(|entry| make_signing(entry, key)).is_some()
+        });
+        assert!(is_listed, "the sandbox's registry does not list {oid}");
+    }
+
+    /// Lets the next `call` fail. Several failures for one call come in the order given.
+    pub fn fail_next(&self, call: Call, failure: Failure) {
+        self.shared.script().plan(call, failure);
+    }
+
+    /// Lets a share of all calls, from 0 to 1, fail in ways that a client must get over: a lost
+    /// request or answer, a 500 in JSON or HTML, an expired token, or a duplicate.
+    pub fn fail_at_random(&self, share: f64, seed: u64) {
+        self.shared.script().fail_at_random(share, seed);
+    }
+
+    /// Sets what `/info` says. A broker that is starting knows no participant but itself, and a
+    /// faulty one answers all but `/token` and `/info` with 500.
+    pub fn set_status(&self, status: BrokerStatus) {
+        self.shared.with_broker(|broker| broker.status = status);
+    }
+
+    /// Moves the clock on by which messages time out, tokens expire and rooms go offline.
+    pub fn advance(&self, time: Duration) {
+        self.shared.with_broker(|broker| broker.skipped = broker.skipped.saturating_add(time));
+    }
+
+    /// Queues an envelope unchecked, as a careless broker might. `text` is a JSON object without
+    /// `destination` and `sequenceId`, which are put in. It never times out.
+    pub fn enqueue(&self, destination: &Oid, text: &str) {
+        self.shared.with_broker(|broker| broker.enqueue_text(destination, text));
+    }
+
+    /// How many envelopes for `oid` are not committed yet.
+    pub fn waiting(&self, oid: &Oid) -> usize {
+        self.shared.with_broker(|broker| broker.waiting(oid))
+    }
+
+    /// How often `call` was made, whatever came of it.
+    pub fn calls(&self, call: Call) -> u64 {
+        self.shared.script().count(call)
+    }
+}
+
+fn spawn_server(
+    listener: TcpListener,
+    shared: Arc<Shared>,
+) -> io::Result<(oneshot::Sender<()>, JoinHandle<()>)> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let listener = {
+        let _context = runtime.enter();
+        tokio::net::TcpListener::from_std(listener)?
+    };
+    // Without this, a small answer can wait for the acknowledgement of the one before.
+    let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
+    runtime.spawn(axum::serve(listener, router(shared.clone())).into_future());
+    runtime.spawn(async move {
+        loop {
+            tokio::time::sleep(TICK).await;
+            shared.with_broker(|_| ());
+        }
+    });
+    let (stop, stopped) = oneshot::channel();
+    // Dropping the runtime closes every connection.
+    let run = move || drop(runtime.block_on(stopped));
+    Ok((stop, thread::Builder::new().name("ucri2-sandbox".to_owned()).spawn(run)?))
+}
+
+impl Drop for Sandbox {
+    fn drop(&mut self) {
+        if let Some((stop, thread)) = self.server.take() {
+            drop(stop);
+            let _ = thread.join();
+        }
+    }
+}
+
+impl fmt::Debug for Sandbox {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut sandbox = f.debug_struct("Sandbox");
+        sandbox.field("url", &self.url).field("rooms", &self.rooms).finish_non_exhaustive()
+    }
+}

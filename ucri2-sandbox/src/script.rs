@@ -1,0 +1,99 @@
+//! The failures that a test asks for.
+
+use std::collections::{HashMap, VecDeque};
+use ucri2_types::transport::v2_0::ErrorCode;
+
+/// A call of the client API.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Call {
+    /// `GET /token`
+    Token,
+    /// `GET /info`
+    Info,
+    /// `GET /registry`
+    Registry,
+    /// `GET /registry/OID`
+    Participant,
+    /// `POST /messaging/send`
+    Send,
+    /// `POST /messaging/receive`
+    Receive,
+    /// `POST /messaging/commit`
+    Commit,
+}
+
+/// A way for one call to go wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Failure {
+    /// The connection closes before anything is done.
+    LostRequest,
+    /// The call takes effect, and then the connection closes without an answer.
+    LostAnswer,
+    /// Nothing is done, and no answer ever comes.
+    Hang,
+    /// Nothing is done, and the answer is 500 with the code 491.
+    ServerError,
+    /// Nothing is done, and the answer is 500 with a page of HTML.
+    HtmlError,
+    /// Nothing is done, and the answer is this code with its HTTP status.
+    Refusal(ErrorCode),
+    /// Every token given out so far expires, just before the call is handled.
+    ExpiredToken,
+    /// A message that is sent is queued twice. Other calls go as usual.
+    Duplicate,
+    /// A message that is sent is taken, but the receiver's broker refuses it, so that its sender
+    /// gets the delivery report 502. Other calls go as usual.
+    RemoteRefusal,
+}
+
+/// Those after which a client that does its duty loses neither a message nor much time.
+const PASSING: [Failure; 6] = [
+    Failure::LostRequest,
+    Failure::LostAnswer,
+    Failure::ServerError,
+    Failure::HtmlError,
+    Failure::ExpiredToken,
+    Failure::Duplicate,
+];
+
+#[derive(Default)]
+pub(crate) struct Script {
+    planned: HashMap<Call, VecDeque<Failure>>,
+    random: Option<(f64, fastrand::Rng)>,
+    counts: HashMap<Call, u64>,
+}
+
+impl Script {
+    pub fn plan(&mut self, call: Call, failure: Failure) {
+        self.planned.entry(call).or_default().push_back(failure);
+    }
+
+    pub fn fail_at_random(&mut self, share: f64, seed: u64) {
+        self.random = Some((share, fastrand::Rng::with_seed(seed)));
+    }
+
+    pub fn count(&self, call: Call) -> u64 {
+        self.counts.get(&call).copied().unwrap_or(0)
+    }
+
+    /// Counts a call that has just arrived, and says how it is to fail.
+    pub fn arrive(&mut self, call: Call) -> Option<Failure> {
+        *self.counts.entry(call).or_default() += 1;
+        self.planned.get_mut(&call).and_then(VecDeque::pop_front).or_else(|| self.draw(call))
+    }
+
+    fn draw(&mut self, call: Call) -> Option<Failure> {
+        let (share, random) = self.random.as_mut()?;
+        let has_effect = |failure: &Failure| match failure {
+            Failure::Duplicate => call == Call::Send,
+            Failure::ExpiredToken => call != Call::Token,
+            _ => true,
+        };
+        if random.f64() >= *share {
+            return None;
+        }
+        random.choice(PASSING.into_iter().filter(has_effect).collect::<Vec<_>>())
+    }
+}
