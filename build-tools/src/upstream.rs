@@ -26,14 +26,23 @@ pub(crate) struct Upstream {
     pub messages: BTreeMap<String, Fingerprints>,
 }
 
-/// A description of ours whose official counterpart has changed.
+/// A description of ours that may no longer hold.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "camelCase")]
 pub(crate) struct Review {
-    /// The message in which it was seen to change.
+    pub cause: Cause,
+    /// The message in which the change was seen.
     pub changed_in: String,
     /// The fingerprint of our description at the time. Rewording it settles the matter.
     pub ours: String,
+}
+
+/// What the publisher has changed.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) enum Cause {
+    Description,
+    Rules,
 }
 
 /// The fingerprint of what the generated docs show of a schema: its description, or else its title.

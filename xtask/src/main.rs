@@ -54,7 +54,7 @@ enum Task {
     Lint {
         /// The tree [default: schemas/]
         tree: Option<PathBuf>,
-        /// First clears the advice about official descriptions that have changed
+        /// First clears the advice to review descriptions after a change by the publisher
         #[arg(long)]
         reviewed: bool,
     },

@@ -7,7 +7,7 @@ use super::grade::Grade;
 use serde_json::json;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use ucri2_codegen::internal::{FileId, Role, child_pointer};
+use ucri2_codegen::internal::{FileId, Place, Role, child_pointer};
 
 /// One change to a schema, with all the places that it reaches.
 struct Group<'c> {
@@ -24,13 +24,18 @@ struct Witness<'c> {
     json: String,
 }
 
+/// A message's own copy of a block is told as that block, so that equal copies are told once.
+fn as_in_block(place: &Place) -> Place {
+    place.in_block().unwrap_or_else(|| place.clone())
+}
+
 impl Group<'_> {
     /// What changed, as a porter would call it: `address.postalCode`, `incident.patients[]`.
     fn subject(&self) -> String {
         if let Some([old, _]) = &self.change.renaming {
             return old.clone();
         }
-        let place = &self.change.place;
+        let place = as_in_block(&self.change.place);
         let mut subject = if place.file.role() == Role::Block {
             place.file.name.clone()
         } else {
@@ -48,7 +53,7 @@ impl Group<'_> {
     }
 
     fn origin(&self) -> String {
-        let file = &self.change.place.file;
+        let file = as_in_block(&self.change.place).file;
         if file.role() == Role::Block && self.change.renaming.is_none() {
             format!(" (building block, {})", file.version)
         } else {
@@ -84,7 +89,12 @@ impl Comparison {
             let key = match &change.renaming {
                 Some([old, _]) if !change.pointer.ends_with(&child_pointer("", old)) => continue,
                 Some(_) => (Reverse(change.grade), None, &change.description, &change.renaming),
-                None => (Reverse(change.grade), Some(&change.place), &change.description, &None),
+                None => (
+                    Reverse(change.grade),
+                    Some(as_in_block(&change.place)),
+                    &change.description,
+                    &None,
+                ),
             };
             let group = groups.entry(key).or_insert_with(|| Group {
                 change,

@@ -1,6 +1,7 @@
 //! What an import brings, and what is left to do, in a few lines.
 
 use super::apps::Apps;
+use super::renamings::Renaming;
 use crate::diff::{Difference, Grade};
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
@@ -26,6 +27,7 @@ pub(super) struct Entry {
     /// Our message that `differences` start from.
     pub compared_with: Option<FileId>,
     pub differences: Vec<Difference>,
+    pub renamings: Vec<Renaming>,
 }
 
 #[derive(Default)]
@@ -37,8 +39,8 @@ pub(super) struct Account {
     pub notes: Vec<String>,
     /// The line for each app that has none in `apps.json`, and whether its order is known.
     pub undeclared: BTreeMap<String, (String, bool)>,
+    /// How many more descriptions `lint` has advice about.
     pub to_reword: usize,
-    pub to_review: usize,
 }
 
 pub(super) fn counted(count: usize, noun: &str) -> String {
@@ -98,15 +100,9 @@ impl Account {
         if self.has(Action::Added) || self.has(Action::Overwritten) {
             steps.push("Run `cargo xtask regen`.".to_owned());
         }
-        let to_reword = (self.to_reword > 0).then(|| {
-            format!("{} in the publisher's words", counted(self.to_reword, "description"))
-        });
-        let to_review = (self.to_review > 0).then(|| {
-            format!("{} whose official text has changed", counted(self.to_review, "description"))
-        });
-        let advice: Vec<_> = to_reword.into_iter().chain(to_review).collect();
-        if !advice.is_empty() {
-            steps.push(format!("Run `cargo xtask lint`, which lists {}.", advice.join(" and ")));
+        if self.to_reword > 0 {
+            let count = counted(self.to_reword, "description");
+            steps.push(format!("Run `cargo xtask lint`, which lists {count} to reword or review."));
         }
         if self.has(Action::Kept) {
             steps.push(
@@ -180,20 +176,13 @@ fn details(entries: &[&Entry]) -> Vec<String> {
 /// The entry of `changes` for each probable renaming that is not declared yet.
 fn renamings(entry: &Entry, apps: &Apps) -> Vec<String> {
     let FileId { app, version, .. } = &entry.file;
-    let line = |found: &Difference| {
-        let names = found.renaming.as_ref().filter(|names| !apps.declares_renaming(app, names))?;
-        let steps: Vec<_> = found.pointer.split('/').collect();
-        // With the member around it, the name is not taken for the same name elsewhere.
-        let is_index = |step: &&str| step.parse::<usize>().is_ok();
-        let start = steps[..steps.len() - 1].iter().rposition(|step| !is_index(step))?;
-        let around = steps[start..steps.len() - 1].iter();
-        let around: Vec<_> = around.map(|step| if is_index(step) { "*" } else { step }).collect();
-        let member = format!("{}/{}", around.join("/"), names[0]);
+    let line = |Renaming { member, names: [_, new] }: &Renaming| {
         let [app, version, member, new] =
-            [app, version, &member, &names[1]].map(|text| Value::from(&**text));
-        Some(format!(
+            [app, version, member, new].map(|text| Value::from(&**text));
+        format!(
             "{{\"apps\": [{app}], \"since\": {version}, \"member\": {member}, \"renamedTo\": {new}}}"
-        ))
+        )
     };
-    entry.differences.iter().filter_map(line).collect()
+    let is_open = |renaming: &&Renaming| !apps.declares_renaming(app, &renaming.names);
+    entry.renamings.iter().filter(is_open).map(line).collect()
 }

@@ -1,9 +1,9 @@
-//! Remembers the publisher's descriptions, and notices when one changes under ours.
+//! Remembers the publisher's descriptions, and notices where ours may no longer hold.
 
 use super::outline::outline;
 use super::schema::{Schema, Schemas};
-use crate::upstream::{Review, Upstream, fingerprint};
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use crate::upstream::{Cause, Fingerprints, Review, Upstream, fingerprint};
+use std::collections::{BTreeMap, HashSet};
 
 /// Ends the path of what describes a member's type, as opposed to the member.
 const TYPE: &str = "/(type)";
@@ -14,10 +14,6 @@ pub(super) struct Descriptions {
     official: HashSet<String>,
     /// Our own sentences. A source that was made from our files has them too.
     own: HashSet<String>,
-    /// The places in written files that have the publisher's words.
-    pub to_reword: BTreeSet<String>,
-    /// The places that this import has added to those for review.
-    pub to_review: BTreeSet<String>,
 }
 
 /// Each schema that has a description, with the fingerprint of that, by its path.
@@ -37,47 +33,59 @@ impl Descriptions {
         let (official, tree) = (upstream.all_fingerprints(), &ours.analysis.tree);
         let all = tree.spots().filter_map(|spot| fingerprint(tree.json(&spot)));
         let own = all.filter(|print| !official.contains(print)).collect();
-        Self { upstream, official, own, to_reword: BTreeSet::new(), to_review: BTreeSet::new() }
+        Self { upstream, official, own }
     }
 
-    /// Whether the descriptions of a message were ever recorded.
-    pub fn knows(&self, message: &Schema<'_>) -> bool {
-        self.upstream.messages.contains_key(&message.file().to_string())
+    /// The fingerprints of a message's official descriptions, if they were ever recorded.
+    pub fn recorded(&self, message: &Schema<'_>) -> Option<&Fingerprints> {
+        self.upstream.messages.get(&message.file().to_string())
     }
 
     /// Takes note of the message `theirs`, which we have as `ours`, with the words of `earlier`.
     pub fn record(&mut self, theirs: &Schema<'_>, ours: &Schema<'_>, earlier: Option<&Schema<'_>>) {
         let message = theirs.file().to_string();
-        let recorded = |schema: &Schema<'_>| self.upstream.messages.get(&schema.file().to_string());
-        let before = recorded(theirs).or(earlier.and_then(recorded)).cloned();
+        let before = self.recorded(theirs).or(earlier.and_then(|it| self.recorded(it))).cloned();
         // The first sight of a message that we have long had tells nothing of a change.
         let has_baseline = before.is_some() || (earlier.is_none() && !self.official.is_empty());
         let mut after = before.unwrap_or_default();
-        let ours = described(ours);
-        for (path, (print, _)) in described(theirs) {
-            if self.own.contains(&print) {
-                continue;
-            }
+
+        let changed_rules = earlier.map(|earlier| changed_values(earlier, theirs));
+        let mut doubts: Vec<_> =
+            changed_rules.into_iter().flatten().map(|path| (path, Cause::Rules)).collect();
+        let mut official = described(theirs);
+        official.retain(|_, (print, _)| !self.own.contains(print));
+        for (path, (print, _)) in &official {
             let has_changed = match after.insert(path.clone(), print.clone()) {
-                Some(was) => was != print,
-                None => has_baseline && !self.official.contains(&print),
+                Some(was) => was != *print,
+                None => has_baseline && !self.official.contains(print),
             };
-            match nearest(&ours, &path).filter(|_| has_changed) {
-                Some((words, schema)) if *words == print => {
-                    self.to_reword.insert(schema.place());
-                }
-                Some((words, schema)) if !self.to_reword.contains(&schema.place()) => {
-                    let review = Review { changed_in: message.clone(), ours: words.clone() };
-                    self.upstream.to_review.insert(schema.place(), review);
-                    self.to_review.insert(schema.place());
-                }
-                _ => {}
+            doubts.extend(has_changed.then(|| (path.clone(), Cause::Description)));
+        }
+
+        let ours = described(ours);
+        let is_official = |words: &String| official.values().any(|(print, _)| print == words);
+        for (path, cause) in doubts {
+            if let Some((words, schema)) =
+                nearest(&ours, &path).filter(|(words, _)| !is_official(words))
+            {
+                let review = Review { cause, changed_in: message.clone(), ours: words.clone() };
+                self.upstream.to_review.insert(schema.place(), review);
             }
         }
         if !after.is_empty() {
             self.upstream.messages.insert(message, after);
         }
     }
+}
+
+/// The paths of the values without parts whose rules differ. Our descriptions often restate those.
+fn changed_values(old: &Schema<'_>, new: &Schema<'_>) -> Vec<String> {
+    let old: BTreeMap<_, _> = outline(old).into_iter().collect();
+    let has_changed = |(path, new): &(String, Schema<'_>)| {
+        outline(new).len() == 1 && old.get(path).is_some_and(|old| !old.differences(new).is_empty())
+    };
+    let changed = outline(new).into_iter().filter(|(path, _)| !path.is_empty()).filter(has_changed);
+    changed.map(|(path, _)| path).collect()
 }
 
 /// What is at `path`, or else at the nearest path around it. We seldom describe a list's items.

@@ -13,7 +13,10 @@ fn examples_of<'t>(schema: &Schema<'t>) -> impl Iterator<Item = &'t Value> + use
 
 /// The examples of `theirs` that meet it, once dates, times and UUIDs are spelled strictly.
 pub(super) fn official(theirs: &Schema<'_>) -> Vec<Value> {
-    examples_of(theirs).filter_map(|example| respelled(example, theirs)).collect()
+    examples_of(theirs)
+        .map(|example| respelled(example, theirs))
+        .filter(|example| theirs.violations(example).is_empty())
+        .collect()
 }
 
 /// The examples of `ours`, brought into line with `theirs`. What is now missing or refused is
@@ -21,7 +24,7 @@ pub(super) fn official(theirs: &Schema<'_>) -> Vec<Value> {
 pub(super) fn carried_over(ours: &Schema<'_>, theirs: &Schema<'_>) -> Vec<Value> {
     let official = official(theirs);
     let carry = |example: &Value| {
-        let mut example = example.clone();
+        let mut example = respelled(example, theirs);
         let mut borrowed = Vec::new();
         for _ in 0..MAX_MENDS {
             let Some(fault) = theirs.violations(&example).into_iter().next() else {
@@ -81,13 +84,15 @@ fn leave_out(example: &mut Value, pointer: &str) -> Option<()> {
     removed.map(drop).or_else(|| leave_out(example, outer))
 }
 
-fn respelled(example: &Value, schema: &Schema<'_>) -> Option<Value> {
+fn respelled(example: &Value, schema: &Schema<'_>) -> Value {
     let mut example = example.clone();
-    for fault in schema.violations(&example) {
-        let value = example.pointer_mut(&fault.pointer).filter(|_| fault.rule == "format")?;
-        *value = strict_spelling(value.as_str()?)?.into();
+    for fault in schema.violations(&example).into_iter().filter(|fault| fault.rule == "format") {
+        let Some(value) = example.pointer_mut(&fault.pointer) else { continue };
+        if let Some(strict) = value.as_str().and_then(strict_spelling) {
+            *value = strict.into();
+        }
     }
-    schema.violations(&example).is_empty().then_some(example)
+    example
 }
 
 /// The strict form of a date, time or UUID that the default level of reading tolerates.

@@ -6,6 +6,7 @@ use super::descriptions::Descriptions;
 use super::draft::Draft;
 use super::examples;
 use super::outline::unchecked_rules;
+use super::renamings::renamings;
 use super::schema::Schema;
 use crate::diff::Grade;
 use std::collections::BTreeSet;
@@ -71,8 +72,19 @@ impl Merge<'_> {
                 _ => Action::Kept,
             },
         };
+        let renamings = nearest
+            .as_ref()
+            .filter(|_| !differences.is_empty())
+            .map(|ours| renamings(ours, theirs, &differences, self.descriptions.recorded(ours)))
+            .unwrap_or_default();
         let compared_with = nearest.map(|ours| ours.file().clone());
-        self.account.entries.push(Entry { file: file.clone(), action, compared_with, differences });
+        self.account.entries.push(Entry {
+            file: file.clone(),
+            action,
+            compared_with,
+            differences,
+            renamings,
+        });
         Some(action)
     }
 
@@ -81,7 +93,7 @@ impl Merge<'_> {
         let is_later = |ours: Schema<'_>| {
             version_numbers(&ours.file().version) > version_numbers(&theirs.file().version)
         };
-        self.descriptions.knows(theirs)
+        self.descriptions.recorded(theirs).is_some()
             || !draft.versions_of(theirs.file(), self.apps).any(is_later)
     }
 
@@ -110,10 +122,10 @@ impl Merge<'_> {
             let given = theirs.json["examples"].as_array().map_or(0, Vec::len);
             let failing = given - examples::official(theirs).len();
             if failing > 0 {
-                let count = counted(failing, "official example");
+                let count = counted(failing, "example");
                 self.account
                     .notes
-                    .push(format!("{} refuses {count} of its own, left out", theirs.file()));
+                    .push(format!("the source's {} refuses {count} of its own", theirs.file()));
             }
         }
     }

@@ -8,6 +8,7 @@ mod examples;
 mod flat;
 mod merge;
 mod outline;
+mod renamings;
 mod rewrite;
 mod run;
 mod schema;

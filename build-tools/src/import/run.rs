@@ -7,6 +7,7 @@ use super::draft::{Draft, Files};
 use super::merge::Merge;
 use super::schema::{Schema, Schemas};
 use super::source;
+use crate::rewording;
 use crate::staging::write_all_or_none;
 use crate::upstream::Upstream;
 use std::path::{Path, PathBuf};
@@ -58,6 +59,7 @@ impl Import {
         let layouts = analysed(source.trees)?;
         let messages = one_of_each(&layouts, &mut account);
         let descriptions = Descriptions::new(upstream.clone(), &draft.schemas);
+        let old_advice = rewording::advice(&draft.schemas.analysis.tree, &upstream);
         let overwrite = on_conflict == OnConflict::Overwrite;
         let mut merge = Merge { apps: &apps, overwrite, descriptions, account };
         let draft = merge.all(draft, messages)?;
@@ -65,13 +67,17 @@ impl Import {
             draft.try_generating()?;
         }
 
-        let Merge { descriptions, mut account, .. } = merge;
-        account.to_reword = descriptions.to_reword.len();
-        account.to_review = descriptions.to_review.len();
+        let Merge {
+            descriptions: Descriptions { upstream: mut recorded, .. }, mut account, ..
+        } = merge;
+        let tree = &draft.schemas.analysis.tree;
+        let advice = rewording::advice(tree, &recorded);
+        account.to_reword = advice.iter().filter(|it| !old_advice.contains(it)).count();
         let mut files = draft.files;
         files.retain(|path, content| present.get(path) != Some(content));
-        if descriptions.upstream.to_text() != upstream.to_text() {
-            files.insert(UPSTREAM_FILE.to_owned(), descriptions.upstream.to_text().into_bytes());
+        if recorded.to_text() != upstream.to_text() {
+            rewording::forget_settled(tree, &mut recorded);
+            files.insert(UPSTREAM_FILE.to_owned(), recorded.to_text().into_bytes());
         }
         Ok(Self {
             schemas: schemas.to_owned(),

@@ -35,9 +35,11 @@ pub(in crate::import) fn rewrite<'t>(
     file.insert("$schema".to_owned(), DIALECT.into());
     file.extend(id(theirs, earlier).map(|id| ("$id".to_owned(), id.into())));
     file.extend(root.as_object().cloned().unwrap_or_default());
-    let official = examples::official(theirs);
-    if !file.contains_key("examples") && !official.is_empty() {
-        file.insert("examples".to_owned(), official.into());
+    if !file.contains_key("examples") {
+        // Even a mended example says more than the one that the generator would make up.
+        let choices = [examples::official(theirs), examples::carried_over(theirs, theirs)];
+        let chosen = choices.into_iter().find(|examples| !examples.is_empty());
+        file.extend(chosen.map(|examples| ("examples".to_owned(), examples.into())));
     }
     let mut file = Value::Object(file);
     rewriter.definitions.sort_by(|a, b| a.key.cmp(&b.key));
