@@ -1,7 +1,7 @@
 //! `Wire` for the standard types that hold one plain value.
 
 use crate::runtime::interface::{Reader, Step, View, Wire};
-use crate::runtime::read::{read_flag, read_integer, read_text};
+use crate::runtime::read::{read_flag, read_free_text, read_integer};
 use crate::runtime::rules::{Limits, NumberRule};
 
 impl Wire for String {
@@ -10,14 +10,7 @@ impl Wire for String {
     }
 
     fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
-        // The usual case, which is worth a short cut.
-        if !reader.checks_prose()
-            && let Some(text) = reader.cursor.plain_string()
-        {
-            *self = text.to_owned();
-            return Ok(());
-        }
-        read_text(reader, self, &[])
+        read_free_text(reader, self)
     }
 
     #[inline]

@@ -35,12 +35,12 @@ impl Table<'static> {
         &self,
         fields: &[View<'a>],
     ) -> impl Iterator<Item = (&'static Member, &'a dyn Map)> {
-        self.members.iter().zip(fields).skip(self.named().len()).filter_map(|(row, field)| {
-            match *field {
+        self.members[self.named().len()..].iter().zip(&fields[self.named().len()..]).filter_map(
+            |(row, field)| match *field {
                 View::Map(map) if map.count() > 0 => Some((row, map)),
                 _ => None,
-            }
-        })
+            },
+        )
     }
 }
 

@@ -1,6 +1,7 @@
 //! A position in JSON text that moves forward token by token.
 
-use super::string::{Quoted, plain_run};
+use super::key::WINDOW;
+use super::string::{Quoted, plain_run, unescape_into};
 use super::syntax::{MAX_DEPTH, Parsed, Problem, Syntax};
 use std::borrow::Cow;
 use std::ops::Range;
@@ -42,10 +43,23 @@ impl<'a> Cursor<'a> {
         self.text.as_bytes().get(self.at).copied().unwrap_or(0)
     }
 
-    #[inline]
-    pub fn skip_space(&mut self) {
-        while matches!(self.peek(), b' ' | b'\n' | b'\r' | b'\t') {
-            self.at += 1;
+    /// The next bytes, unless the text ends within them.
+    #[inline(always)]
+    pub fn window(&self) -> Option<&'a [u8; WINDOW]> {
+        self.text.as_bytes().get(self.at..)?.first_chunk()
+    }
+
+    /// Moves past so many bytes, and past the white space after them.
+    #[inline(always)]
+    pub fn advance(&mut self, length: usize) {
+        self.at += length;
+        self.skip_space();
+    }
+
+    #[inline(always)]
+    fn skip_space(&mut self) {
+        if self.peek() <= b' ' {
+            self.at = end_of_space(self.text.as_bytes(), self.at);
         }
     }
 
@@ -62,24 +76,25 @@ impl<'a> Cursor<'a> {
     }
 
     /// Enters an object or array, and says whether it has a first entry.
-    #[inline]
+    #[inline(always)]
     pub fn open(&mut self, closer: u8) -> Parsed<bool> {
         if self.depth == MAX_DEPTH {
             return self.fail(Problem::TooDeep);
         }
-        self.at += 1;
-        self.skip_space();
+        self.advance(1);
         let has_entry = !self.eat(closer);
         self.depth += usize::from(has_entry);
         Ok(has_entry)
     }
 
     /// Moves on after an entry, and says whether another follows.
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self, closer: u8) -> Parsed<bool> {
-        self.skip_space();
-        if self.eat(b',') {
+        if self.peek() != b',' {
             self.skip_space();
+        }
+        if self.peek() == b',' {
+            self.advance(1);
             Ok(true)
         } else if self.eat(closer) {
             self.depth -= 1;
@@ -131,6 +146,16 @@ impl<'a> Cursor<'a> {
         }
         self.at = end + 1;
         self.text.get(start..end)
+    }
+
+    /// Decodes the string that is next into `out` in one pass. If it is not a sound string, the
+    /// cursor stays where it is.
+    #[inline]
+    pub fn decode_string_into(&mut self, out: &mut String) -> Option<()> {
+        let rest =
+            unescape_into(self.text.get(self.at..)?.strip_prefix('"')?, out)?.strip_prefix('"')?;
+        self.at = self.text.len() - rest.len();
+        Some(())
     }
 
     fn skip_to_closing_quote(&mut self) -> Parsed<()> {
@@ -266,6 +291,13 @@ impl<'a> Cursor<'a> {
         }
         Ok(())
     }
+}
+
+fn end_of_space(bytes: &[u8], mut at: usize) -> usize {
+    while matches!(bytes.get(at), Some(b' ' | b'\n' | b'\r' | b'\t')) {
+        at += 1;
+    }
+    at
 }
 
 type MemberVisitor<'v, 'a> = dyn FnMut(&mut Cursor<'a>, Quoted<'a>, usize) -> Parsed<()> + 'v;

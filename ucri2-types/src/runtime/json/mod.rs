@@ -5,6 +5,7 @@
 
 mod cursor;
 mod decimal;
+mod key;
 mod pointer;
 mod string;
 mod syntax;
@@ -12,6 +13,7 @@ mod tree;
 
 pub(crate) use cursor::{Cursor, Entry};
 pub(crate) use decimal::Decimal;
+pub(crate) use key::{Key, WINDOW};
 pub(crate) use pointer::{pointers_at, push_segment};
 pub(crate) use string::{close, write_string};
 pub use syntax::Syntax;

@@ -33,51 +33,70 @@ impl<'a> Quoted<'a> {
     }
 }
 
-/// The offset of the first quote, backslash or control character from `at` on, or the length.
 #[inline(always)]
-pub(super) fn plain_run(bytes: &[u8], mut at: usize) -> usize {
-    const ONES: u64 = u64::MAX / 255;
-    // Eight bytes at a time: a byte's top bit is set where the subtraction borrows.
-    while let Some(chunk) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
-        let word = u64::from_le_bytes(*chunk);
-        let below = |word: u64, limit: u64| word.wrapping_sub(ONES * limit) & !word;
-        // Flipping one bit moves the quote next to the control characters.
-        let hits = (below(word ^ (ONES * 2), 0x21) | below(word ^ (ONES * 0x5c), 1)) & (ONES << 7);
-        if hits != 0 {
-            return at + hits.trailing_zeros() as usize / 8;
-        }
-        at += 8;
-    }
-    while bytes.get(at).is_some_and(|&byte| byte >= 0x20 && byte != b'"' && byte != b'\\') {
-        at += 1;
-    }
-    at
+fn is_special(byte: u8) -> bool {
+    byte < 0x20 || byte == b'"' || byte == b'\\'
 }
 
-fn unescape(mut raw: &str) -> Option<String> {
+/// Tests eight bytes at once. The lowest bit that is set is in the first that [`is_special`].
+#[inline(always)]
+fn special_bytes(bytes: &[u8; 8]) -> u64 {
+    const ONES: u64 = u64::MAX / 255;
+    let word = u64::from_le_bytes(*bytes);
+    // A byte's top bit is set where the subtraction borrows. Flipping one bit moves the quote next
+    // to the control characters.
+    let quotes_and_controls = (word ^ (ONES * 2)).wrapping_sub(ONES * 0x21);
+    let backslashes = (word ^ (ONES * 0x5c)).wrapping_sub(ONES);
+    (quotes_and_controls | backslashes) & !word & (ONES << 7)
+}
+
+/// The offset of the first quote, backslash or control character from `at` on, or the length.
+#[inline(always)]
+pub(super) fn plain_run(bytes: &[u8], at: usize) -> usize {
+    let mut rest = bytes.get(at..).unwrap_or_default();
+    while let Some((word, after)) = rest.split_first_chunk() {
+        let hits = special_bytes(word);
+        if hits != 0 {
+            return bytes.len() - rest.len() + hits.trailing_zeros() as usize / 8;
+        }
+        rest = after;
+    }
+    bytes.len() - rest.iter().skip_while(|&&byte| !is_special(byte)).count()
+}
+
+fn unescape(raw: &str) -> Option<String> {
     let mut text = String::with_capacity(raw.len());
+    unescape_into(raw, &mut text).map(|_| text)
+}
+
+/// Appends the text up to the first bare quote or control character, and gives the rest. `None` if
+/// an escape stands for no character.
+pub(super) fn unescape_into<'a>(mut raw: &'a str, out: &mut String) -> Option<&'a str> {
     loop {
-        let (plain, escape) = raw.split_at(plain_run(raw.as_bytes(), 0));
-        text.push_str(plain);
-        let (character, length) = match escape.as_bytes().get(1) {
-            None => return Some(text),
-            Some(b'b') => ('\u{8}', 2),
-            Some(b'f') => ('\u{c}', 2),
-            Some(b'n') => ('\n', 2),
-            Some(b'r') => ('\r', 2),
-            Some(b't') => ('\t', 2),
-            Some(b'u') => unicode_escape(escape)?,
-            Some(&itself) => (char::from(itself), 2),
+        let (plain, rest) = raw.split_at_checked(plain_run(raw.as_bytes(), 0))?;
+        out.push_str(plain);
+        let [b'\\', letter, ..] = rest.as_bytes() else { return Some(rest) };
+        let (character, length) = match letter {
+            b'"' | b'\\' | b'/' => (char::from(*letter), 2),
+            b'b' => ('\u{8}', 2),
+            b'f' => ('\u{c}', 2),
+            b'n' => ('\n', 2),
+            b'r' => ('\r', 2),
+            b't' => ('\t', 2),
+            b'u' => unicode_escape(rest)?,
+            _ => return None,
         };
-        text.push(character);
-        raw = &escape[length..];
+        out.push(character);
+        raw = rest.get(length..)?;
     }
 }
 
 /// The character that `escape` starts with, and the length of its spelling.
 fn unicode_escape(escape: &str) -> Option<(char, usize)> {
-    let unit =
-        |at: usize| u16::from_str_radix(escape.get(at..at + 6)?.strip_prefix("\\u")?, 16).ok();
+    let unit = |at: usize| {
+        let mut digits = escape.as_bytes().get(at..at + 6)?.strip_prefix(b"\\u")?.iter();
+        digits.try_fold(0, |sum, &digit| Some(sum << 4 | char::from(digit).to_digit(16)? as u16))
+    };
     let first = unit(0)?;
     match char::from_u32(first.into()) {
         Some(character) => Some((character, 6)),
@@ -86,8 +105,30 @@ fn unicode_escape(escape: &str) -> Option<(char, usize)> {
 }
 
 /// Appends `text` in quotes.
-pub(crate) fn write_string(out: &mut String, mut text: &str) {
+#[inline]
+pub(crate) fn write_string(out: &mut String, text: &str) {
     out.push('"');
+    match is_plain(text.as_bytes()) {
+        true => out.push_str(text),
+        false => write_escaped(out, text),
+    }
+    out.push('"');
+}
+
+/// Whether no byte needs an escape. The last word may overlap the one before it, which spares a
+/// loop over single bytes.
+#[inline(always)]
+fn is_plain(bytes: &[u8]) -> bool {
+    match bytes.last_chunk() {
+        Some(last) => {
+            special_bytes(last) == 0
+                && bytes.as_chunks().0.iter().all(|word| special_bytes(word) == 0)
+        }
+        None => !bytes.iter().copied().any(is_special),
+    }
+}
+
+fn write_escaped(out: &mut String, mut text: &str) {
     loop {
         let (plain, rest) = text.split_at(plain_run(text.as_bytes(), 0));
         out.push_str(plain);
@@ -102,10 +143,10 @@ pub(crate) fn write_string(out: &mut String, mut text: &str) {
         }
         text = &rest[1..];
     }
-    out.push('"');
 }
 
 /// Ends a list or object, in place of the comma after its last entry.
+#[inline]
 pub(crate) fn close(out: &mut String, closer: char) {
     if out.ends_with(',') {
         out.pop();
@@ -123,8 +164,8 @@ mod tests {
             for position in 0..19 {
                 let mut bytes = [b'a'; 19];
                 bytes[position] = byte;
-                let is_special = byte < 0x20 || byte == b'"' || byte == b'\\';
-                assert_eq!(plain_run(&bytes, 0), if is_special { position } else { 19 });
+                assert_eq!(plain_run(&bytes, 0), if is_special(byte) { position } else { 19 });
+                assert!((position + 1..=19).all(|end| is_plain(&bytes[..end]) != is_special(byte)));
             }
         }
     }

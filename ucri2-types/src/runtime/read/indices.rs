@@ -8,6 +8,15 @@ pub(super) struct Indices {
 }
 
 impl Indices {
+    /// The set with a bit for each of the indices below 64.
+    pub fn of_bits(low: u64) -> Self {
+        Self { low, high: Vec::new() }
+    }
+
+    pub fn low_bits(&self) -> u64 {
+        self.low
+    }
+
     #[inline]
     pub fn contains(&self, index: usize) -> bool {
         if index < 64 { self.low >> index & 1 == 1 } else { self.high.contains(&index) }

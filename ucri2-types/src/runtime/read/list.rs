@@ -39,7 +39,7 @@ impl<'l> OpenList<'l> {
     }
 
     /// Reads the next item, and adds it to `list` unless it is faulty.
-    #[inline]
+    #[inline(always)]
     pub fn read_into(
         &mut self,
         reader: &mut Reader<'_>,

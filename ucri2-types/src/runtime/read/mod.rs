@@ -30,5 +30,5 @@ pub use number::{read_float, read_integer};
 pub use object::read_object;
 pub(crate) use raw::read_raw;
 pub use text::read_text;
-pub(crate) use text::{read_format, refuse_epoch};
+pub(crate) use text::{read_format, read_free_text, refuse_epoch};
 pub use union::read_union;

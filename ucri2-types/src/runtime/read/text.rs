@@ -2,12 +2,29 @@
 
 use super::number::is_plain_integer;
 use crate::runtime::faults::Fault;
-use crate::runtime::interface::{Reader, Step, type_fault};
+use crate::runtime::interface::{Reader, Step, owned, type_fault};
 use crate::runtime::json::Parsed;
 use crate::runtime::rules::TextRule;
 use crate::runtime::rules::text::check_text;
 use crate::runtime::values::{Spelled, bad_format};
 use std::borrow::Cow;
+
+/// [`read_text`] without rules. Most values are such text, so it has a short cut.
+#[inline]
+pub(crate) fn read_free_text(reader: &mut Reader<'_>, target: &mut String) -> Step {
+    let start = reader.cursor.at;
+    if let Some(text) = reader.cursor.plain_string() {
+        *target = owned(text);
+    } else if let Some(text) = reader.decoded_text() {
+        *target = owned(text);
+    } else {
+        return read_text(reader, target, &[]);
+    }
+    if reader.checks_prose() {
+        reader.notice_text(start, target, true);
+    }
+    Ok(())
+}
 
 /// Reads text into `target`.
 pub fn read_text(reader: &mut Reader<'_>, target: &mut String, rules: &[TextRule]) -> Step {

@@ -2,12 +2,13 @@
 
 use super::limits::{Limits, limit_setters};
 use super::text::TextRule;
+use crate::runtime::json::Key;
 
 /// One row of a struct's table.
 pub struct Member {
     pub(crate) name: &'static str,
-    /// Whether the name can be written without looking for escapes.
-    pub(crate) has_plain_name: bool,
+    /// Absent for the few names that have to be scanned and escaped like any text.
+    pub(crate) key: Option<Key>,
     pub(crate) role: Role,
     pub(crate) privacy: Privacy,
     /// For a map of unlisted members, which names it takes.
@@ -33,14 +34,9 @@ pub(crate) enum Privacy {
 }
 
 const fn member(name: &'static str, role: Role) -> Member {
-    let (mut has_plain_name, mut rest) = (true, name.as_bytes());
-    while let [first, others @ ..] = rest {
-        has_plain_name &= !matches!(first, ..0x20 | b'"' | b'\\');
-        rest = others;
-    }
     Member {
         name,
-        has_plain_name,
+        key: Key::new(name),
         role,
         privacy: Privacy::Personal,
         takes: &[],

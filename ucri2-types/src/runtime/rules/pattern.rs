@@ -5,7 +5,11 @@ use std::ops::RangeInclusive;
 /// Sorted ranges of characters.
 type Class = &'static [RangeInclusive<char>];
 
+#[inline]
 fn contains(class: Class, character: char) -> bool {
+    if let [only] = class {
+        return (*only.start()..=*only.end()).contains(&character);
+    }
     let index = class.partition_point(|range| *range.end() < character);
     class.get(index).is_some_and(|range| *range.start() <= character)
 }
@@ -29,12 +33,17 @@ pub const fn run(class: Class, min: usize, max: Option<usize>) -> Run {
 /// Whether `text` is these runs and nothing else. Most patterns are of this kind. The generator
 /// has made sure that a run never takes a character which a later one needs.
 pub(super) fn matches_runs(runs: &[Run], text: &str) -> bool {
-    let mut characters = text.chars().peekable();
-    let all_met = runs.iter().all(|run| {
-        let taken = std::iter::from_fn(|| characters.next_if(|&next| contains(run.class, next)));
-        taken.take(run.max).count() >= run.min
-    });
-    all_met && characters.next().is_none()
+    let mut rest = text.chars();
+    for run in runs {
+        let (mut count, mut ahead) = (0, rest.clone());
+        while count < run.max && ahead.next().is_some_and(|next| contains(run.class, next)) {
+            (count, rest) = (count + 1, ahead.clone());
+        }
+        if count < run.min {
+            return false;
+        }
+    }
+    rest.as_str().is_empty()
 }
 
 /// One step of a pattern of any other kind. Leaving the last step is a match.

@@ -3,41 +3,73 @@
 use super::member::{Member, Role};
 use super::object::Rule;
 use super::text::check_text;
+use crate::runtime::json::{Key, WINDOW};
 
 /// The members of a struct, in the order of its fields.
 pub struct Table<'t> {
     pub(crate) type_name: &'static str,
     pub(crate) members: &'t [Member],
     pub(crate) rules: &'t [Rule],
-    pub(crate) required_count: usize,
+    /// A bit for each required one of the first members. All are set if there are further members.
+    required: u64,
     /// The rows that have a name. Maps of the unlisted members follow them.
     named: &'t [Member],
-    /// For each [`slot`], the index of the first member whose name falls into it.
-    guesses: [u8; SLOTS],
+    /// For each [`Key::slot`], the index of a member whose name falls into it.
+    first_in_slot: [u8; QUICK_MEMBERS],
+    /// For each member, the index of the next in its slot.
+    next_in_slot: [u8; QUICK_MEMBERS],
 }
 
-const SLOTS: usize = 64;
-
-const fn slot(name: &str) -> usize {
-    match name.as_bytes() {
-        [first, .., last] => (name.len() * 11 + *first as usize * 5 + *last as usize) % SLOTS,
-        _ => 0,
-    }
-}
+/// How many members [`Table::find_key`] knows, and how many slots it has for them.
+const QUICK_MEMBERS: usize = 64;
 
 impl<'t> Table<'t> {
     /// Runs when the generated code is compiled.
     pub const fn new(type_name: &'static str, members: &'t [Member], rules: &'t [Rule]) -> Self {
-        let (mut guesses, mut required_count, mut index) = ([u8::MAX; SLOTS], 0, 0);
-        while index < members.len() && !matches!(members[index].role, Role::Others) {
-            required_count += matches!(members[index].role, Role::Required) as usize;
-            if index < u8::MAX as usize {
-                guesses[slot(members[index].name)] = index as u8;
+        let [mut first_in_slot, mut next_in_slot] = [[u8::MAX; QUICK_MEMBERS]; 2];
+        let (mut required, mut index, mut rest) = (0, 0, members);
+        while let [
+            Member { role: role @ (Role::Required | Role::Optional), key, .. },
+            others @ ..,
+        ] = rest
+        {
+            required |= match index {
+                ..QUICK_MEMBERS => (matches!(role, Role::Required) as u64) << index,
+                _ => u64::MAX,
+            };
+            if let (Some(key), ..QUICK_MEMBERS) = (key, index) {
+                let slot = Key::slot(&key.bytes);
+                next_in_slot[index] = first_in_slot[slot];
+                first_in_slot[slot] = index as u8;
             }
             index += 1;
+            rest = others;
         }
         let named = members.split_at(index).0;
-        Self { type_name, members, rules, required_count, named, guesses }
+        Self { type_name, members, rules, required, named, first_in_slot, next_in_slot }
+    }
+
+    /// The index and the row of the member whose key `window` starts with, and that key's length.
+    /// This is the quick way for a name in its usual spelling, so `None` proves nothing.
+    #[inline(always)]
+    pub(crate) fn find_key(&self, window: &[u8; WINDOW]) -> Option<(usize, &'t Member, usize)> {
+        let mut index = usize::from(self.first_in_slot[Key::slot(window)]);
+        loop {
+            let next = *self.next_in_slot.get(index)?;
+            let member = self.named.get(index)?;
+            let key = member.key.as_ref()?;
+            if key.starts(window) {
+                return Some((index, member, key.length.into()));
+            }
+            index = next.into();
+        }
+    }
+
+    /// Whether an object is complete for certain, given a bit for each member that
+    /// was found in it.
+    #[inline(always)]
+    pub(crate) fn is_complete_with(&self, found: u64) -> bool {
+        found & self.required == self.required && self.required != u64::MAX
     }
 
     /// The members that have a name.
@@ -48,11 +80,7 @@ impl<'t> Table<'t> {
 
     #[inline]
     pub(crate) fn position(&self, name: &str) -> Option<usize> {
-        let guess = usize::from(self.guesses[slot(name)]);
-        match self.named.get(guess) {
-            Some(member) if member.name == name => Some(guess),
-            _ => self.named.iter().position(|member| member.name == name),
-        }
+        self.named.iter().position(|member| member.name == name)
     }
 
     /// The index of the map that takes an unlisted member of this name.

@@ -12,13 +12,20 @@ use crate::runtime::rules::text::check_name;
 use crate::runtime::rules::{Limits, Table};
 use std::collections::BTreeSet;
 
-pub(crate) fn check(value: &dyn Wire, kind: ErrorKind) -> Result<(), Error> {
+pub(super) fn check(value: &dyn Wire, kind: ErrorKind) -> Result<(), Error> {
     let mut checker = Checker::default();
     checker.value(&value.view(), &Limits::NONE);
     match checker.count {
         0 => Ok(()),
         count => Err(Error::listing(kind, checker.faults, count)),
     }
+}
+
+/// Whether a value that stands `depth` levels deep has no fault.
+pub(super) fn is_valid(value: &View<'_>, limits: &Limits, depth: usize) -> bool {
+    let mut checker = Checker { depth, ..Checker::default() };
+    checker.value(value, limits);
+    checker.count == 0
 }
 
 #[derive(Default)]

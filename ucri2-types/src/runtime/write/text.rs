@@ -2,11 +2,11 @@
 
 use crate::runtime::interface::{Map, View};
 use crate::runtime::json::{Node, close, write_string};
-use crate::runtime::rules::Literal;
+use crate::runtime::rules::{Literal, Member};
 use std::fmt::{Display, Write};
 use uuid::fmt::Hyphenated;
 
-pub(crate) fn write(out: &mut String, value: &View<'_>) {
+pub(super) fn write(out: &mut String, value: &View<'_>) {
     match *value {
         View::Null | View::Absent => out.push_str("null"),
         View::Boolean(flag) => out.push_str(if flag { "true" } else { "false" }),
@@ -43,12 +43,9 @@ pub(crate) fn write(out: &mut String, value: &View<'_>) {
             out.push('{');
             object.with_fields(&mut |table, fields| {
                 for (member, value) in table.present(fields) {
-                    if member.has_plain_name {
-                        quote(out, member.name)
-                    } else {
-                        write_string(out, member.name)
-                    }
-                    member_value(out, value);
+                    write_name(out, member);
+                    write(out, value);
+                    out.push(',');
                 }
                 table.unlisted(fields).for_each(|(_, map)| entries(out, map));
             });
@@ -59,22 +56,26 @@ pub(crate) fn write(out: &mut String, value: &View<'_>) {
 }
 
 /// Writes each entry with a comma after it.
-pub(crate) fn entries(out: &mut String, map: &dyn Map) {
+fn entries(out: &mut String, map: &dyn Map) {
     for (name, value) in map.entries() {
         write_string(out, name);
-        member_value(out, &value);
+        out.push(':');
+        write(out, &value);
+        out.push(',');
     }
 }
 
+/// Writes a member's name, and the colon after it.
 #[inline]
-fn member_value(out: &mut String, value: &View<'_>) {
-    out.push(':');
-    match value {
-        // By far the most common kind, so it is spared the call.
-        View::Text(text) => write_string(out, text),
-        _ => write(out, value),
+pub(super) fn write_name(out: &mut String, member: &Member) {
+    if member.key.is_some() {
+        out.push('"');
+        out.push_str(member.name);
+        out.push_str("\":");
+    } else {
+        write_string(out, member.name);
+        out.push(':');
     }
-    out.push(',');
 }
 
 /// For text that needs no escapes.
@@ -90,8 +91,7 @@ fn display(out: &mut String, value: impl Display) {
 }
 
 pub(crate) fn unchecked_json(value: View<'_>) -> String {
-    // Most messages are replies, which fit without growing.
-    let mut out = String::with_capacity(256);
+    let mut out = String::new();
     write(&mut out, &value);
     out
 }
