@@ -1,5 +1,9 @@
 //! Generates a module for each case: our own, and those from outside where they are at hand.
 
+#[path = "src/random.rs"]
+#[allow(dead_code)]
+mod random;
+
 use serde_json::{Value, json};
 use std::error::Error;
 use std::fs;
@@ -10,6 +14,8 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 const SHARED: &str = "../../shared";
 /// The folder `tests/draft2020-12` of the JSON Schema Test Suite.
 const SUITE: &str = "JSON_SCHEMA_TEST_SUITE";
+
+const RANDOM_SCHEMAS: usize = 200;
 
 struct Cases {
     out: PathBuf,
@@ -32,6 +38,10 @@ fn main() -> Result<()> {
     for (name, case) in json_files(&Path::new(SHARED).join("generator-cases"))? {
         cases.add_schema("shared", &name, &case)?;
     }
+    for (name, case) in json_files(&Path::new(SHARED).join("reported/schemas"))? {
+        cases.add_schema("shared", &name, &case)?;
+    }
+    cases.add_random_schemas()?;
     for layout in ["apps", "staging"] {
         let tree = Path::new(SHARED).join("ucri2/release-2.0.0").join(layout);
         if tree.is_dir() {
@@ -79,6 +89,26 @@ impl Cases {
             fs::write(tree.join(path), json.to_string())?;
         }
         self.add_tree(origin, name, &tree, case)
+    }
+
+    /// One tree of the seeded schemas that the generator takes, since each tree costs compile time.
+    fn add_random_schemas(&mut self) -> Result<()> {
+        let (one, all) = (self.out.join("one"), self.out.join("random"));
+        let _ = fs::remove_dir_all(&all);
+        let (rng, mut taken) = (&mut fastrand::Rng::with_seed(20), serde_json::Map::new());
+        for name in (0..RANDOM_SCHEMAS).map(|number| format!("m{number}")) {
+            let schema = random::schema(rng, 2);
+            let write = |tree: &Path, name: &str| {
+                fs::create_dir_all(tree.join("case/1.0"))?;
+                fs::write(tree.join(format!("case/1.0/{name}.schema.json")), schema.to_string())
+            };
+            write(&one, "case")?;
+            if ucri2_codegen::generate(&one).is_ok() {
+                write(&all, &name)?;
+                taken.insert(name, schema);
+            }
+        }
+        self.add_tree("random", "schemas", &all, &taken.into())
     }
 
     fn add_tree(&mut self, origin: &str, name: &str, tree: &Path, case: &Value) -> Result<()> {

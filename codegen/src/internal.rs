@@ -10,7 +10,7 @@ pub use crate::pattern::Pattern;
 
 use crate::apps::Declared;
 use crate::emit::{self, Target};
-use crate::load::load;
+use crate::load::{Waivers, load};
 use crate::normalise::normalise;
 use crate::plan::{Overrides, Plan};
 use crate::problem::{Error, Problem};
@@ -26,6 +26,7 @@ pub struct Analysis {
     pub exemplified: Vec<(Spot, NodeId)>,
     overrides: Overrides,
     declared: Declared,
+    waivers: Waivers,
 }
 
 impl Analysis {
@@ -52,7 +53,14 @@ impl Analysis {
             .spots()
             .filter(|spot| with_examples && tree.json(spot)["examples"].is_array())
             .collect();
-        let (model, nodes) = normalise(&tree, &spots, problems);
+        let mut waivers = Waivers::parse(&tree, problems);
+        let (mut model, mut nodes, mut refusals) = normalise(&tree, &spots, &[]);
+        waivers.grant(&tree, &refusals);
+        if !waivers.spots().is_empty() {
+            (model, nodes, refusals) = normalise(&tree, &spots, &waivers.spots());
+        }
+        let standing = refusals.iter().filter(|refusal| !waivers.covers(refusal));
+        problems.extend(standing.map(|refusal| tree.explain(refusal)));
         if problems.is_empty() && model.documents.keys().all(|file| file.role() != Role::Message) {
             problems.push(tree.problem_in(
                 "",
@@ -66,18 +74,25 @@ impl Analysis {
             exemplified: spots.into_iter().zip(nodes).collect(),
             overrides,
             declared,
+            waivers,
         }
+    }
+
+    /// Each value that a waiver leaves unchecked, with the reason.
+    pub fn waivers(&self) -> Vec<Problem> {
+        self.waivers.in_effect(&self.tree)
     }
 
     /// A model in which every schema of the tree has a node, also one that is only part of another.
     pub fn model_of_every_schema(&self) -> (Model, HashMap<Spot, NodeId>) {
         let spots: Vec<_> = self.tree.spots().collect();
-        let (model, nodes) = normalise(&self.tree, &spots, &mut Vec::new());
+        let (model, nodes, _) = normalise(&self.tree, &spots, &self.waivers.spots());
         (model, spots.into_iter().zip(nodes).collect())
     }
 
     pub(crate) fn plan(&self) -> Result<Plan<'_>, Error> {
-        Plan::new(&self.tree, &self.model, &self.overrides, &self.declared)
+        let unused = self.waivers.unused(&self.tree);
+        Plan::new(&self.tree, &self.model, &self.overrides, &self.declared, unused)
     }
 
     /// The files of `ucri2-types/src/generated/`, by their path within it.

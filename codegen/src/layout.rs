@@ -94,6 +94,12 @@ pub struct Spot {
 }
 
 impl Spot {
+    /// Whether it is `outer`, or lies inside that.
+    pub fn is_within(&self, outer: &Self) -> bool {
+        let rest = self.pointer.strip_prefix(&outer.pointer).filter(|_| self.file == outer.file);
+        rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+    }
+
     /// The spot at `name` within this one.
     pub fn join(&self, name: impl ToString) -> Self {
         Self { file: self.file, pointer: child_pointer(&self.pointer, &name.to_string()) }
@@ -119,11 +125,50 @@ impl Place {
         Some(Self { file, pointer: pointer.to_owned() })
     }
 
+    /// The pointer of the value that this schema is about. That of a branch or condition is the
+    /// schema around it.
+    pub fn value_pointer(&self) -> &str {
+        let mut value = "";
+        for (pointer, keyword, _) in self.steps() {
+            match keyword {
+                "allOf" | "anyOf" | "oneOf" => {}
+                "properties"
+                | "patternProperties"
+                | "additionalProperties"
+                | "prefixItems"
+                | "items"
+                | "$defs"
+                | "definitions" => value = pointer,
+                _ => break,
+            }
+        }
+        value
+    }
+
+    /// The ways in which a side file can name this place, the most exact first.
+    pub(crate) fn spellings(&self) -> impl Iterator<Item = String> + use<> {
+        let in_any_version = |place: Self| {
+            let file = FileId { version: "*".to_owned(), ..place.file.clone() };
+            [place.to_string(), Self { file, ..place }.to_string()]
+        };
+        [Some(self.clone()), self.in_block()].into_iter().flatten().flat_map(in_any_version)
+    }
+
     /// The way from the file's root: each schema's pointer, its keyword, and its name or index there.
     pub fn steps(&self) -> Vec<(&str, &str, String)> {
         let (mut parts, mut steps, mut length) = (self.pointer.split('/').skip(1), Vec::new(), 0);
         while let Some(keyword) = parts.next() {
-            let has_key = !matches!(keyword, "items" | "additionalProperties" | "not");
+            let has_key = matches!(
+                keyword,
+                "properties"
+                    | "patternProperties"
+                    | "$defs"
+                    | "definitions"
+                    | "prefixItems"
+                    | "allOf"
+                    | "anyOf"
+                    | "oneOf"
+            );
             let key = has_key.then(|| parts.next()).flatten();
             length += 1 + keyword.len() + key.map_or(0, |key| 1 + key.len());
             steps.push((

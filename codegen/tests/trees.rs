@@ -21,30 +21,93 @@ fn object(members: Value) -> String {
 #[test]
 fn every_keyword_outside_the_table_is_refused_with_its_place() {
     for keyword in [
-        "if",
-        "patternProperties",
-        "propertyNames",
-        "prefixItems",
         "contains",
+        "minContains",
         "dependentSchemas",
         "unevaluatedItems",
+        "contentSchema",
         "$anchor",
         "$dynamicRef",
-        "definitions",
         "nullable",
-        "readOnly",
-        "contentEncoding",
         "maxlength",
     ] {
         let error = generate(&[(MESSAGE, json!({"$defs": {"unused": {keyword: {}}}}).to_string())])
             .unwrap_err();
+        let start = format!(
+            "{MESSAGE}#/$defs/unused/{keyword}: the keyword `{keyword}` cannot be enforced: "
+        );
         assert!(
-            error.starts_with(&format!(
-                "{MESSAGE}#/$defs/unused/{keyword}: the keyword `{keyword}` is not supported"
-            )),
+            error.starts_with(&start) && error.contains(r#""app/1.0/message#/$defs/unused""#),
             "{error}"
         );
     }
+}
+
+/// Schemas with just one thing wrong, whatever else follows from it.
+fn one_cause_each() -> Value {
+    let closed = |member: Value| json!({"type": "object", "properties": {"kind": member}, "required": ["kind"]});
+    json!([
+        {"type": "array", "contains": {}, "minContains": 2, "maxContains": 3},
+        {"type": "array", "items": [{}, {}], "additionalItems": false, "minItems": 2},
+        {"type": "array", "prefixItems": [{"not": {"type": "string"}}], "items": false, "minItems": 1},
+        {"oneOf": [{"type": "array", "contains": {}}, {"type": "array", "maxItems": 0}]},
+        {"oneOf": [closed(json!({"const": "a", "nullable": true})), closed(json!({"const": "b"}))]},
+        {"not": {"contains": {}}},
+        {"if": {"properties": {"a": {"minLength": 2}}}, "then": {"required": ["b"]}},
+        {"type": "object", "if": {"required": ["a"]}, "then": {"properties": {"b": {"const": 1}}}, "unevaluatedProperties": false},
+        {"type": "object", "properties": {"a": {"type": "string", "format": "uuid"}}, "not": {"properties": {"a": {"const": "x"}}, "required": ["a"]}},
+        {"patternProperties": {"^a": {"type": "string"}, "^b": {"type": "integer"}}},
+        {"patternProperties": {"^(?!a)": {}}},
+        {"propertyNames": {"anyOf": [{"const": "a"}, {"minLength": 3}]}},
+        {"oneOf": [{"enum": ["a"]}, {"type": "string"}]},
+        {"anyOf": [{"type": "object", "properties": {"a": {"type": "string"}}}, {"type": "object", "minProperties": 1}]},
+        {"type": "object", "properties": {"a": {"$ref": "#it"}}, "$defs": {"it": {"$anchor": "it"}}},
+        {"type": "string", "maxLenght": 3},
+    ])
+}
+
+#[test]
+fn one_cause_gives_one_error_and_the_waiver_that_it_names_lets_it_through() {
+    let mut errors = Vec::new();
+    for schema in one_cause_each().as_array().unwrap() {
+        let message = (MESSAGE, object(json!({"it": schema, "other": {"type": "string"}})));
+        let error = generate(std::slice::from_ref(&message)).unwrap_err();
+        assert_eq!(error.lines().count(), 1, "{error}");
+        let (cause, waiver) = error.split_once(" To leave the value unchecked, add ").unwrap();
+        let waiver: Value =
+            serde_json::from_str(waiver.split(" to `waivers`").next().unwrap()).unwrap();
+        errors.push(cause.to_owned());
+        // Waived, these two leave a reference without its target, and a union without its tag.
+        if !cause.contains("$anchor") && !cause.contains("nullable") {
+            let side_file = ("overrides.json", json!({"waivers": [waiver]}).to_string());
+            let code = &generate(&[message, side_file]).unwrap_or_else(|error| panic!("{error}"))["app/v1_0/message.rs"];
+            assert!(
+                code.contains("UNCHECKED") && code.contains("pub other: Option<String>"),
+                "{code}"
+            );
+        }
+    }
+    insta::assert_snapshot!(errors.join("\n"));
+}
+
+#[test]
+fn a_waiver_needs_a_reason_and_a_refusal() {
+    let with = |member: Value, waiver: Value| {
+        let side_file = json!({"waivers": [waiver]}).to_string();
+        generate(&[(MESSAGE, object(json!({"a": member}))), ("overrides.json", side_file)])
+    };
+    let at_keyword = json!({"at": "app/*/message#/properties/a/contains", "reason": "Later."});
+    let code = with(json!({"contains": {}}), at_keyword.clone()).unwrap();
+    assert!(code["app/v1_0/message.rs"].contains("pub a: Option<RawJson>"));
+    assert!(
+        with(json!({}), at_keyword).unwrap_err().contains("#/waivers/0: nothing is refused at")
+    );
+    let silent = json!({"at": "app/*/message#/properties/a", "reason": " "});
+    assert!(
+        with(json!({"contains": {}}), silent)
+            .unwrap_err()
+            .contains("#/waivers/0: expected a reason")
+    );
 }
 
 #[test]
@@ -67,9 +130,8 @@ fn all_problems_of_a_tree_come_in_one_run() {
         "closed": {"type": "object", "required": ["a"], "additionalProperties": false},
         "presence": {"type": "object", "required": ["a"], "not": {"required": ["a"]}},
         "overlap": {"oneOf": [{"type": "integer"}, {"type": "number"}]},
-        "untagged": {"oneOf": [{"type": "object", "maxProperties": 1}, {"type": "object", "minProperties": 3}]},
-        "anyOf": {"anyOf": [{"type": "string"}, {"type": "null"}]},
-        "step": {"type": "number", "multipleOf": 2},
+        "untagged": {"oneOf": [{"type": "object", "maxProperties": 3}, {"type": "object", "minProperties": 3}]},
+        "step": {"type": "number", "multipleOf": 2, "minimum": 0.5, "maximum": 1.5},
         "lookAhead": {"type": "string", "pattern": "^(?!0)"},
         "backReference": {"type": "string", "pattern": "(a)\\1"},
         "huge": {"type": "string", "pattern": "(a{999}){999}"},
@@ -87,6 +149,10 @@ fn all_problems_of_a_tree_come_in_one_run() {
             ("building_blocks/1.0/b.schema.json", claim("b")),
         ])
         .unwrap_err()
+        .lines()
+        .map(|line| line.split(" To leave the value").next().unwrap())
+        .collect::<Vec<_>>()
+        .join("\n")
     );
 }
 
@@ -156,8 +222,8 @@ fn bundled_copies_of_a_block_become_one_type_and_an_odd_one_stays_local() {
         generate(&[&two[..], &[("a/1.1/m.schema.json", spot(9))]].concat()).unwrap(),
     );
     assert!(
-        after["c/v1_1/m.rs"].contains("Option<Spot>")
-            && after["a/v1_1/m.rs"].contains("Option<MSpot>")
+        after["c/v1_1/m.rs"].contains("use super::Spot;")
+            && after["a/v1_1/m.rs"].contains("pub struct Spot ")
     );
     assert_eq!(before["building_blocks/v1_1/spot.rs"], after["building_blocks/v1_1/spot.rs"]);
 }

@@ -1,10 +1,12 @@
 //! The generator's output for each case in `cases/`, compiled. So clippy and rustdoc see it too.
 
+pub mod random;
+
 use ucri2_types::{Error, Level, Reading};
 
 /// A generated module, and what it was generated from.
 pub struct Case {
-    /// `own`, `shared`, `official` or `suite`.
+    /// `own`, `shared`, `official`, `random` or `suite`.
     pub origin: &'static str,
     /// Its name there.
     pub name: &'static str,

@@ -60,7 +60,7 @@ fn shared_cases_get_their_verdicts_and_make_the_round_trip() {
 #[test]
 fn verdicts_agree_with_the_json_schema_test_suite() {
     let mut suite = cases("suite");
-    assert!(suite.is_empty() || suite.len() > 150, "only {} schemas were taken", suite.len());
+    assert!(suite.is_empty() || suite.len() >= 196, "only {} schemas were taken", suite.len());
     // That file has formats as annotations, and we assert these three.
     suite.retain(|(case, file)| {
         !(case.name.starts_with("format:")
@@ -131,7 +131,7 @@ fn lenient_reading_leaves_out_the_least() {
         ("presence", r#"{"one": {"a": 1, "b": 2, "c": 3}}"#, &["/one/b", "/one/c"][..]),
         (
             "presence",
-            r#"{"chain": {"a": 1, "b": 2, "c": "3"}}"#,
+            r#"{"chain": {"a": 1, "b": 2, "c": "drei"}}"#,
             &["/chain/a", "/chain/b", "/chain/c"],
         ),
         ("presence", r#"{"few": {"a": 1, "y": 2, "z": 3}}"#, &["/few/z"]),
@@ -164,7 +164,9 @@ fn large_unique_lists_and_surplus_members_are_read_whole() {
 
 #[test]
 fn output_is_as_reviewed() {
-    for (case, _) in cases("own").into_iter().filter(|(case, _)| case.name != "wide") {
+    for (case, _) in
+        cases("own").into_iter().filter(|(case, _)| !matches!(case.name, "wide" | "versions"))
+    {
         // The embedded schemas are judged above, and are too long to review.
         let lines = case.source.lines().filter(|line| !line.contains("wire::schemas!"));
         let modules: Vec<_> = lines

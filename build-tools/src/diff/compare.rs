@@ -1,11 +1,11 @@
 //! Walks two models side by side, and builds each change's witness on the way back out.
 
-use super::Grade;
+use super::grade::Grade;
 use super::words::{self, limit};
 use serde_json::Value;
 use std::collections::HashMap;
 use ucri2_codegen::internal::{
-    Count, FileId, Kind, List, Model, NodeId, Place, Sampler, child_pointer,
+    Count, FileId, JsonType, Kind, List, Model, NodeId, Place, Sampler, child_pointer,
 };
 
 /// An index into a pair of things.
@@ -132,10 +132,11 @@ impl<'m> Comparer<'m> {
         }
         self.known.insert(ids, Vec::new());
         let changes = match self.kinds(ids) {
-            [Kind::Any, Kind::Any] => Vec::new(),
+            [Kind::Any, Kind::Any] => self.waived(ids).into_iter().collect(),
             [Kind::Object(old), Kind::Object(new)] => self.objects(ids, [old, new]),
             [Kind::List(old), Kind::List(new)] => self.lists(ids, [old, new]),
             [Kind::Any, _] | [_, Kind::Any] => self.leaves(ids),
+            _ if self.splits_a_scalar_type(ids) => self.leaves(ids),
             [Kind::Union(_) | Kind::Nullable { .. }, _]
             | [_, Kind::Union(_) | Kind::Nullable { .. }] => self.unions(ids),
             _ => self.leaves(ids),
@@ -169,15 +170,43 @@ impl<'m> Comparer<'m> {
                 witness,
             ));
         }
-        if counts.iter().all(|count| count.max != Some(0)) {
-            for change in self.nodes(lists.map(|list| list.items)) {
-                changes
-                    .push(change.within("0", |side, item| {
-                        self.samplers[side].list_with(lists[side], item)
-                    }));
+        let positions = lists[OLD].prefix.len().max(lists[NEW].prefix.len());
+        for index in (0..=positions)
+            .filter(|&index| counts.iter().all(|count| count.max.is_none_or(|max| index < max)))
+        {
+            for change in self.nodes(lists.map(|list| list.item(index))) {
+                let wrap =
+                    |side: Side, item| self.samplers[side].list_with(lists[side], index, item);
+                changes.push(change.within(&index.to_string(), wrap));
             }
         }
         changes
+    }
+
+    /// Nothing is known of a waived schema but its text, so any change to its rules is told.
+    fn waived(&self, ids: [NodeId; 2]) -> Option<Change> {
+        let [old, new] =
+            [OLD, NEW].map(|side| self.models[side].unchecked(ids[side]).map(bare_rules));
+        let description = "the waived schema has changed, and what that means is not known";
+        (old != new).then(|| {
+            Change::new(self.place(ids), "waiver", Grade::Major, description.to_owned(), None)
+        })
+    }
+
+    /// Whether the two are alternatives of scalars alone, which cannot be paired by their type.
+    fn splits_a_scalar_type(&self, ids: [NodeId; 2]) -> bool {
+        let types = [OLD, NEW].map(|side| {
+            let cases = self.models[side].cases(ids[side]).into_iter();
+            let types = cases.map(|case| self.models[side][case].kind.json_type());
+            types
+                .map(|of| of.map(|of| if of == JsonType::Integer { JsonType::Number } else { of }))
+                .collect::<Vec<_>>()
+        });
+        let is_split =
+            |types: &Vec<_>| (0..types.len()).any(|index| types[..index].contains(&types[index]));
+        let has_parts =
+            |of: &Option<JsonType>| matches!(of, Some(JsonType::Array | JsonType::Object));
+        types.iter().any(is_split) && !types.iter().flatten().any(has_parts)
     }
 
     /// Pairs the alternatives by their type or tag.
@@ -196,7 +225,16 @@ impl<'m> Comparer<'m> {
         };
         let all_pairs =
             cases[OLD].iter().flat_map(|&old| cases[NEW].iter().map(move |&new| [old, new]));
-        let pairs: Vec<_> = all_pairs.filter(|&pair| correspond(pair)).collect();
+        let mut candidates: Vec<_> = all_pairs.filter(|&pair| correspond(pair)).collect();
+        // Among several of one type, each goes with the one that it differs from least.
+        candidates.sort_by_cached_key(|&pair| self.nodes(pair).len());
+        let mut pairs: Vec<[NodeId; 2]> = Vec::new();
+        for pair in candidates {
+            if pairs.iter().all(|taken| taken[OLD] != pair[OLD] && taken[NEW] != pair[NEW]) {
+                pairs.push(pair);
+            }
+        }
+        pairs.sort_by_key(|pair| cases[OLD].iter().position(|&case| case == pair[OLD]));
         let mut changes: Vec<_> = pairs.iter().flat_map(|&pair| self.nodes(pair)).collect();
         for side in [OLD, NEW] {
             for &case in
@@ -210,10 +248,32 @@ impl<'m> Comparer<'m> {
                     "{} {what}",
                     if side == OLD { "may no longer be" } else { "may now also be" }
                 );
-                let witness = self.samplers[side].one(case).map(|value| (side, value));
+                let mut values = self.samplers[side].several(case, 8).into_iter();
+                let witness = values
+                    .find(|value| self.only_accepts(ids, side, value))
+                    .map(|value| (side, value));
                 changes.push(Change::new(place, "type", grade_if_only(side), description, witness));
             }
         }
         changes
+    }
+}
+
+/// A schema without its words, and without its references, which each layout spells in its own way.
+fn bare_rules(schema: &Value) -> Value {
+    match schema {
+        Value::Array(items) => items.iter().map(bare_rules).collect(),
+        Value::Object(keywords) => {
+            let is_words = |keyword: &str, value: &Value| match keyword {
+                "title" | "description" | "$comment" | "$id" | "$schema" | "$ref" => {
+                    value.is_string()
+                }
+                "examples" => value.is_array(),
+                _ => keyword == "$defs",
+            };
+            let rules = keywords.iter().filter(|(keyword, value)| !is_words(keyword, value));
+            rules.map(|(keyword, value)| (keyword.clone(), bare_rules(value))).collect()
+        }
+        _ => schema.clone(),
     }
 }

@@ -3,12 +3,12 @@
 use super::compare::{Change, Comparer, NEW, OLD, Side, count_changes, grade_if_only};
 use super::words;
 use serde_json::{Value, json};
-use ucri2_codegen::internal::{Count, Integers, Kind, NodeId, Text};
+use ucri2_codegen::internal::{Count, Integers, Kind, Model, NodeId, Pattern, Text};
 
 impl Comparer<'_> {
     pub(super) fn leaves(&mut self, ids: [NodeId; 2]) -> Vec<Change> {
         let (models, kinds, place) = (self.models, self.kinds(ids), self.place(ids));
-        if kinds[OLD] == kinds[NEW] {
+        if pieces(models[OLD], ids[OLD]) == pieces(models[NEW], ids[NEW]) {
             return Vec::new();
         }
         let mut changes: Vec<Change> = Vec::new();
@@ -57,41 +57,92 @@ impl Comparer<'_> {
     /// Values among which one tells `side` from the other, if any does. Where that cannot be
     /// promised, also the keyword that may differ.
     fn probes(&mut self, ids: [NodeId; 2], side: Side) -> (Vec<Value>, Option<&'static str>) {
-        let (own, other) = (self.kinds(ids)[side], self.kinds(ids)[1 - side]);
+        let (own, other) =
+            (pieces(self.models[side], ids[side]), pieces(self.models[1 - side], ids[1 - side]));
         // One more than the other side lists, so that a list cannot cover them all.
-        let wanted = if let Kind::Values(values) = other { values.len() + 1 } else { 2 };
-        let mut probes = self.samplers[side].several(ids[side], wanted);
-        let other_limits: Vec<f64> = match other {
-            Kind::Number(range) => range.keywords().into_iter().map(|(_, limit)| limit).collect(),
-            Kind::Integer(rules) => {
-                rules.range.keywords().into_iter().map(|(_, limit)| limit as f64).collect()
+        let listed =
+            other.iter().map(|kind| if let Kind::Values(values) = kind { values.len() } else { 0 });
+        let (wanted, mut probes) = (listed.sum::<usize>().max(1) + 1, Vec::new());
+        for case in self.models[side].cases(ids[side]) {
+            let case = if let Kind::OpenValues { rest, .. } = self.models[side][case].kind {
+                rest
+            } else {
+                case
+            };
+            if !matches!(self.models[side][case].kind, Kind::Values(_)) {
+                probes.extend(self.samplers[side].several(case, wanted));
             }
-            _ => Vec::new(),
-        };
-        match (own, other) {
-            (Kind::Any, _) => probes.extend([
-                json!(null),
-                json!(true),
-                json!("text"),
-                json!(0.5),
-                json!([]),
-                json!({}),
-            ]),
-            (Kind::Values(values), _) => probes.clone_from(values),
-            (Kind::Integer(rules), _) => probes.extend(integer_probes(rules, &other_limits)),
-            (Kind::Number(range), _) => {
-                let near = other_limits.iter().flat_map(|limit| [*limit, limit - 1.0, limit + 1.0]);
-                probes.extend(near.chain(range.landmarks()).map(Value::from));
-            }
-            (Kind::Text(own), Kind::Text(other)) => {
-                let (texts, unsettled) = text_probes(own, other);
-                probes.extend(texts.into_iter().map(Value::from));
-                return (probes, unsettled);
-            }
-            _ => {}
         }
-        let unsettled = (probes.is_empty() && *own != Kind::Never).then_some("type");
-        (probes, unsettled)
+        let other_limits: Vec<_> = other.iter().flat_map(limits).collect();
+        let other_texts: Vec<_> = other
+            .iter()
+            .filter_map(|kind| match kind {
+                Kind::Text(text) => Some(text),
+                _ => None,
+            })
+            .collect();
+        let mut unsettled = None;
+        for kind in &own {
+            match kind {
+                Kind::Any => probes.extend([
+                    json!(null),
+                    json!(true),
+                    json!("text"),
+                    json!(0.5),
+                    json!([]),
+                    json!({}),
+                ]),
+                Kind::Values(values) => probes.extend(values.iter().cloned()),
+                Kind::Integer(rules) => probes.extend(integer_probes(rules, &other_limits)),
+                Kind::Number(rules) => {
+                    let near =
+                        other_limits.iter().flat_map(|limit| [*limit, limit - 1.0, limit + 1.0]);
+                    let fine = rules
+                        .landmarks()
+                        .into_iter()
+                        .flat_map(|mark| [mark, mark.next_up(), mark.next_down()]);
+                    probes
+                        .extend(rules.allowed_near(near.chain(fine)).into_iter().map(Value::from));
+                }
+                Kind::Text(own) => {
+                    for other in &other_texts {
+                        let (texts, keyword) = text_probes(own, other);
+                        probes.extend(texts.into_iter().map(Value::from));
+                        unsettled = unsettled.or(keyword);
+                    }
+                    let beyond_all =
+                        Pattern::any_of(other_texts.iter().flat_map(|other| &other.patterns));
+                    let texts = beyond_all
+                        .filter(|_| other_texts.len() > 1)
+                        .map(|all| own.search(Some(&all), 1).found);
+                    probes.extend(texts.into_iter().flatten().map(Value::from));
+                }
+                _ => {}
+            }
+        }
+        let is_unprobed = probes.is_empty() && own != [Kind::Never] && other_texts.is_empty();
+        (probes, unsettled.or(is_unprobed.then_some("type")))
+    }
+}
+
+/// The kinds that a node is made of, with known texts apart from the others.
+fn pieces(model: &Model, id: NodeId) -> Vec<Kind> {
+    let of_case = |case: NodeId| match &model[case].kind {
+        Kind::OpenValues { known, rest } => {
+            vec![Kind::Values(known.clone()), model[*rest].kind.clone()]
+        }
+        kind => vec![kind.clone()],
+    };
+    model.cases(id).into_iter().flat_map(of_case).collect()
+}
+
+fn limits(kind: &Kind) -> Vec<f64> {
+    match kind {
+        Kind::Number(rules) => rules.range.keywords().into_iter().map(|(_, limit)| limit).collect(),
+        Kind::Integer(rules) => {
+            rules.range.keywords().into_iter().map(|(_, limit)| limit as f64).collect()
+        }
+        _ => Vec::new(),
     }
 }
 
@@ -101,7 +152,7 @@ fn integer_probes(rules: &Integers, other_limits: &[f64]) -> Vec<Value> {
     starts.flat_map(|start| rules.near(start).take(3)).map(|integer| json!(integer)).collect()
 }
 
-fn text_probes(own: &Text, other: &Text) -> (Vec<String>, Option<&'static str>) {
+pub(super) fn text_probes(own: &Text, other: &Text) -> (Vec<String>, Option<&'static str>) {
     let (mut probes, mut unsettled) = (Vec::new(), None);
     let mut search = |rule, rules: &Text, avoid| {
         let search = rules.search(avoid, 1);

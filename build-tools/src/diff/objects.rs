@@ -1,10 +1,14 @@
 //! Compares two objects: their members, what is required, and whether they are open.
 
-use super::Grade;
 use super::compare::{Change, Comparer, NEW, OLD, Side, count_changes, grade_if_only};
+use super::grade::Grade;
+use super::leaves::text_probes;
 use super::words::{self, limit};
-use serde_json::{Value, json};
-use ucri2_codegen::internal::{Kind, Member, NodeId, Object, Place, child_pointer};
+use serde_json::Value;
+use ucri2_codegen::internal::{
+    Kind, Member, Names, NodeId, Object, Pattern, Place, Rule, Situation, State, Text,
+    child_pointer,
+};
 
 type Objects<'o> = [&'o Object; 2];
 
@@ -119,7 +123,7 @@ impl Comparer<'_> {
         let (model, other, name) = (self.models[side], 1 - side, member.name.as_str());
         let what = words::kind(model, member.node);
         let namesake = words::namesake(self.models, objects, side, member);
-        let witness = match objects[other].others {
+        let witness = match objects[other].node_for(name) {
             _ if member.is_required => self.without_member(objects, other, name),
             None => self.samplers[side]
                 .one(member.node)
@@ -134,7 +138,7 @@ impl Comparer<'_> {
             }
         };
         let takes_anything = objects[other]
-            .others
+            .node_for(name)
             .is_some_and(|others| self.models[other][others].kind == Kind::Any);
         let (grade, mut description) = match (side, member.is_required) {
             (NEW, true) => (Grade::Major, format!("new required member: {what}")),
@@ -172,72 +176,93 @@ impl Comparer<'_> {
         }
     }
 
+    /// Tries a name of each kind that the two objects can tell apart.
     fn other_members(&mut self, ids: [NodeId; 2], objects: Objects<'_>) -> Vec<Change> {
-        let mut name = "other".to_owned();
-        while objects.iter().any(|object| object.member(&name).is_some()) {
-            name.push('_');
-        }
-        let (side, others, description) = match objects.map(|object| object.others) {
-            [None, None] => return Vec::new(),
-            [Some(others), None] => (OLD, others, "unknown members are now refused"),
-            [None, Some(others)] => (NEW, others, "unknown members are now allowed"),
-            [Some(old), Some(new)] => {
-                let inner = self.nodes([old, new]).into_iter();
-                return inner
-                    .map(|change| {
-                        change.within(&name, |side, value| {
-                            self.with_member(objects, side, &name, value)
-                        })
-                    })
-                    .collect();
+        let (mut changes, mut tried) = (Vec::new(), Vec::new());
+        for name in telling_names(objects) {
+            let nodes = objects.map(|object| object.node_for(&name));
+            if tried.contains(&nodes) {
+                continue;
             }
-        };
-        let value = self.samplers[side].one(others).unwrap_or(json!(0));
-        let witness = self.with_member(objects, side, &name, value).map(|object| (side, object));
-        vec![Change::new(
-            self.place(ids),
-            "unevaluatedProperties",
-            grade_if_only(side),
-            description.to_owned(),
-            witness,
-        )]
+            tried.push(nodes);
+            let (side, node) = match nodes {
+                [None, None] => continue,
+                [Some(old), None] => (OLD, old),
+                [None, Some(new)] => (NEW, new),
+                [Some(old), Some(new)] => {
+                    for change in self.nodes([old, new]) {
+                        changes.push(change.within(&name, |side, value| {
+                            self.with_member(objects, side, &name, value)
+                        }));
+                    }
+                    continue;
+                }
+            };
+            let [was, now] = objects.map(words::names);
+            let (rule, description) = match objects[1 - side].others {
+                Some(_) => ("propertyNames", format!("the names of members were {was}, now {now}")),
+                None if side == OLD => {
+                    ("unevaluatedProperties", "unknown members are now refused".to_owned())
+                }
+                None => ("unevaluatedProperties", "unknown members are now allowed".to_owned()),
+            };
+            let value = self.samplers[side].one(node);
+            let witness = value
+                .and_then(|value| Some((side, self.with_member(objects, side, &name, value)?)));
+            if changes.iter().all(|known| known.description != description) {
+                changes.push(Change::new(
+                    self.place(ids),
+                    rule,
+                    grade_if_only(side),
+                    description,
+                    witness,
+                ));
+            }
+        }
+        changes
     }
 
-    /// Tries each combination of the members that the rules speak of.
+    /// Tries each situation that the rules of both can tell apart.
     fn presence_rules(&mut self, ids: [NodeId; 2], objects: Objects<'_>) -> Option<Change> {
         if objects[OLD].rules == objects[NEW].rules {
             return None;
         }
-        let mut names = objects.map(Object::names_in_rules).concat();
-        names.sort_unstable();
-        names.dedup();
-        let (combinations, is_complete) = Object::combinations(&names);
-        let only_holds = |side: Side, present: &[&str]| {
-            present.iter().all(|name| objects[side].node_for(name).is_some())
-                && objects[side].rules_hold_with(present)
-                && !objects[1 - side].rules_hold_with(present)
+        let rules: Vec<_> = objects.iter().flat_map(|object| &object.rules).collect();
+        let is_possible = |name: &str, state: State<'_>| {
+            state != State::Absent || !objects.iter().all(|object| object.requires(name))
         };
-        let telling = [OLD, NEW].into_iter().find_map(|side| {
-            Some((side, combinations.iter().find(|present| only_holds(side, present))?))
-        });
-        if telling.is_none() && is_complete {
+        let (situations, is_complete) = Situation::all(&rules, &is_possible);
+        let mut telling = Vec::new();
+        for side in [OLD, NEW] {
+            for situation in &situations {
+                if situation.meets(&objects[side].rules)
+                    && !situation.meets(&objects[1 - side].rules)
+                {
+                    telling.extend(
+                        self.members_in(objects[side], side, situation, &rules)
+                            .map(|given| (side, situation, given)),
+                    );
+                }
+            }
+        }
+        if telling.is_empty() && is_complete {
             return None;
         }
-        let witness = telling.and_then(|(side, present)| {
-            let given = present
-                .iter()
-                .map(|&name| Some((name, self.samplers[side].one(objects[side].node_for(name)?)?)));
-            let given: Vec<_> = given.collect::<Option<_>>()?;
-            let absent: Vec<_> =
-                names.iter().copied().filter(|name| !present.contains(name)).collect();
-            Some((side, self.samplers[side].object(objects[side], &given, &absent, 0)?))
+        let witness = telling.iter().find_map(|(side, situation, given)| {
+            let absent = situation.0.iter().filter(|(_, state)| *state == State::Absent);
+            let absent: Vec<_> = absent.map(|(name, _)| *name).collect();
+            Some((*side, self.samplers[*side].object(objects[*side], given, &absent, 0)?))
         });
         // One more way to meet a rule, through a new optional member, asks nothing new of anyone.
-        let is_addition = telling.is_some_and(|(side, _)| side == NEW)
-            && combinations
-                .iter()
-                .filter(|present| only_holds(NEW, present))
-                .all(|present| present.iter().any(|name| objects[OLD].member(name).is_none()));
+        let is_addition = !telling.is_empty()
+            && telling.iter().all(|(side, _, given)| {
+                let is_new = |(name, value): &(&str, Value)| {
+                    objects[OLD]
+                        .member(name)
+                        .is_none_or(|member| !self.models[OLD].accepts(member.node, value))
+                };
+                *side == NEW && given.iter().any(is_new)
+            });
         let lone_rule = |side: Side| {
             objects[side].rules.iter().find(|rule| !objects[1 - side].rules.contains(rule))
         };
@@ -252,4 +277,56 @@ impl Comparer<'_> {
             witness,
         ))
     }
+
+    /// Values for the members that are there in `situation`, if `object` can be in it.
+    fn members_in<'r>(
+        &mut self,
+        object: &Object,
+        side: Side,
+        situation: &Situation<'r>,
+        rules: &[&Rule],
+    ) -> Option<Vec<(&'r str, Value)>> {
+        let lacks_required =
+            |(name, state): &(&str, State<'_>)| *state == State::Absent && object.requires(name);
+        if situation.0.iter().any(lacks_required) {
+            return None;
+        }
+        let member = |(name, state)| {
+            let named: Vec<_> = rules.iter().flat_map(|rule| rule.values_of(name)).collect();
+            Some((name, self.samplers[side].in_state(object.node_for(name)?, state, &named)?))
+        };
+        situation.present().map(member).collect()
+    }
+}
+
+/// Names that neither object lists: one on each side of every pattern and limit that they have.
+fn telling_names(objects: Objects<'_>) -> Vec<String> {
+    let mut plain = "other".to_owned();
+    while objects.iter().any(|object| object.member(&plain).is_some()) {
+        plain.push('_');
+    }
+    let mut found = vec![plain];
+    let patterns: Vec<_> =
+        objects.iter().filter_map(|object| Some(&object.matching.as_ref()?.pattern)).collect();
+    let any = Names::Text(Text::default());
+    let names = objects.map(|object| object.names.as_ref().unwrap_or(&any));
+    let has_rules = !patterns.is_empty() || names != [&any; 2];
+    let listed = |names: &Names| if let Names::Listed(names) = names { names.len() } else { 0 };
+    let wanted = 1 + listed(names[OLD]) + listed(names[NEW]) + objects[OLD].members.len().min(8);
+    for side in [OLD, NEW].into_iter().filter(|_| has_rules) {
+        for subset in 0..1 << patterns.len() {
+            let (inside, outside): (Vec<_>, Vec<_>) =
+                (0..patterns.len()).partition(|index| subset >> index & 1 == 1);
+            let inside: Vec<_> = inside.into_iter().map(|index| patterns[index]).collect();
+            let outside = Pattern::any_of(outside.into_iter().map(|index| patterns[index]));
+            found.extend(names[side].search(&inside, outside.as_ref(), wanted));
+        }
+        if let (Names::Text(own), Names::Text(other)) = (names[side], names[1 - side]) {
+            found.extend(text_probes(own, other).0);
+        }
+    }
+    found.retain(|name| objects.iter().all(|object| object.member(name).is_none()));
+    // What only the old side allows gives the higher grade, so it comes first.
+    found.sort_by_key(|name| objects[NEW].node_for(name).is_some());
+    found
 }

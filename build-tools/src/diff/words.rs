@@ -1,9 +1,8 @@
 //! Says what a schema accepts, for a reader who does not know JSON Schema.
 
-use super::compare::{NEW, OLD, Side};
 use serde_json::Value;
 use std::fmt::Display;
-use ucri2_codegen::internal::{Count, Format, Kind, Member, Model, NodeId, Object, Text};
+use ucri2_codegen::internal::{Count, Format, Kind, Member, Model, Names, NodeId, Object, Text};
 
 pub(super) fn kind(model: &Model, id: NodeId) -> String {
     describe(model, id, true)
@@ -12,12 +11,27 @@ pub(super) fn kind(model: &Model, id: NodeId) -> String {
 /// With `is_outermost`, also what is inside a list or object.
 fn describe(model: &Model, id: NodeId, is_outermost: bool) -> String {
     match &model[id].kind {
+        Kind::Any if model.unchecked(id).is_some() => "any value (waived)".to_owned(),
         Kind::Any => "any value".to_owned(),
         Kind::Never => "nothing".to_owned(),
         Kind::Null => "null".to_owned(),
         Kind::Boolean => "true or false".to_owned(),
         Kind::Integer(rules) => qualified("an integer", rules.keywords().into_iter().map(bound)),
-        Kind::Number(range) => qualified("a number", range.keywords().into_iter().map(bound)),
+        Kind::Number(rules) => {
+            let step = rules.step.map(|step| bound(("multipleOf", step)));
+            qualified("a number", rules.range.keywords().into_iter().map(bound).chain(step))
+        }
+        Kind::OpenValues { known, rest } => {
+            format!("one of {}, or other {}", values(known), describe(model, *rest, false))
+        }
+        Kind::List(list) if is_outermost && !list.prefix.is_empty() => {
+            let first = list.prefix.iter().map(|&item| describe(model, item, false));
+            let further = list
+                .has_further_items()
+                .then(|| format!("then each {}", describe(model, list.items, false)));
+            let items: Vec<_> = first.chain(further).collect();
+            format!("{} of {}", qualified("a list", count(list.count, "items")), items.join("; "))
+        }
         Kind::Text(rules) => text(rules),
         Kind::Values(listed) => format!("one of {}", values(listed)),
         Kind::List(list) if is_outermost => {
@@ -76,6 +90,15 @@ fn text(rules: &Text) -> String {
     qualified(noun, count(rules.length, "characters").into_iter().chain(patterns))
 }
 
+/// What the members that an object does not list may be called.
+pub(super) fn names(object: &Object) -> String {
+    match &object.names {
+        None => "any text".to_owned(),
+        Some(Names::Text(rules)) => text(rules),
+        Some(Names::Listed(names)) => format!("one of `{}`", names.join("`, `")),
+    }
+}
+
 pub(super) fn values(values: &[Value]) -> String {
     values.iter().map(|value| format!("`{value}`")).collect::<Vec<_>>().join(", ")
 }
@@ -94,9 +117,9 @@ pub(super) fn limit(
     keywords: [&'static str; 2],
     noun: &str,
 ) -> (&'static str, String) {
-    let [was, now] = [OLD, NEW].map(|side| match is_min {
-        true => counts[side].min.to_string(),
-        false => counts[side].max.map_or("unlimited".to_owned(), |max| max.to_string()),
+    let [was, now] = counts.map(|count| match is_min {
+        true => count.min.to_string(),
+        false => count.max.map_or("unlimited".to_owned(), |max| max.to_string()),
     });
     (
         keywords[usize::from(!is_min)],
@@ -111,7 +134,7 @@ pub(super) fn limit(
 pub(super) fn namesake<'o>(
     models: [&Model; 2],
     objects: [&'o Object; 2],
-    side: Side,
+    side: usize,
     member: &Member,
 ) -> Option<&'o str> {
     let other = 1 - side;

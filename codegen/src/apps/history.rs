@@ -6,7 +6,7 @@ use super::steps::{Change, Step, Walk};
 use crate::json::child_pointer;
 use crate::layout::{APPS_FILE, FileId, Role, version_numbers};
 use crate::load::Tree;
-use crate::model::{Model, NodeId};
+use crate::model::{Kind, Model, NodeId};
 use crate::problem::Problem;
 use std::collections::{BTreeMap, HashSet};
 
@@ -58,6 +58,16 @@ pub(crate) fn apps<'m>(
     for id in declared.apps.keys().filter(|id| apps.iter().all(|app| app.id != **id)) {
         let message = "there is no such app here; correct or remove this entry";
         notes.push(tree.problem_in(APPS_FILE, &child_pointer("/apps", id), message));
+    }
+    for (app, place) in apps.iter().filter_map(|app| Some((app, app.place.as_ref()?))) {
+        let has_it = |file: &&FileId| match &model[model.documents[*file].root].kind {
+            Kind::Object(object) => object.member(place).is_some(),
+            _ => false,
+        };
+        if !app.versions.iter().flatten().any(has_it) {
+            let at = format!("{}/place", child_pointer("/apps", &app.id));
+            notes.push(tree.problem_in(APPS_FILE, &at, "no version of the app has this member"));
+        }
     }
     let idle = (0..declared.changes.len()).filter(|index| !used.contains(index));
     notes.extend(idle.map(|index| {

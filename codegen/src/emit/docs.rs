@@ -1,15 +1,15 @@
 //! Turns a description into rustdoc that shows it as text: no link, list, HTML or doctest.
 
 use super::print::MAX_WIDTH;
-use crate::model::About;
+use crate::model::Wording;
 use proc_macro2::TokenStream;
 use quote::quote;
 
 const WIDTH: usize = MAX_WIDTH - "    /// ".len();
 
 /// The doc comment for something: its description or `fallback`, and then `notes`.
-pub(super) fn doc(about: &About, fallback: &str, notes: &[String]) -> TokenStream {
-    let worded = [&about.description, &about.title]
+pub(super) fn doc(wording: &Wording, fallback: &str, notes: &[String]) -> TokenStream {
+    let worded = [&wording.description, &wording.title]
         .into_iter()
         .flatten()
         .find(|text| !text.trim().is_empty());

@@ -1,11 +1,11 @@
 //! Enums: of fixed values, and of the cases of a `oneOf`.
 
-use super::docs;
 use super::file::File;
 use super::print::{ident, items, table};
+use super::{docs, rules};
 use crate::json::{JsonType, integer};
 use crate::model::{NodeId, Union};
-use proc_macro2::Literal;
+use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use serde_json::Value;
 
@@ -27,7 +27,7 @@ impl File<'_> {
         };
         let variants: Vec<_> =
             self.plan.types[&id].parts.iter().map(|variant| ident(variant)).collect();
-        let variant_docs = values.iter().map(|value| docs::plain(&docs::code(&value.to_string())));
+        let variant_docs = values.iter().map(|value| self.value_doc(id, value));
         let (name, doc) = (self.name(id), self.type_doc(id, &[]));
         let definition = items(quote! {
             #doc
@@ -38,26 +38,72 @@ impl File<'_> {
         format!("{definition}\n{}", table(kind, quote!(#name { #(#variants: #literals),* }), &[]))
     }
 
+    fn value_doc(&self, id: NodeId, value: &Value) -> TokenStream {
+        let spelled = docs::code(&value.to_string());
+        match self.plan.model[id]
+            .about
+            .of_value(value)
+            .filter(|&wording| *wording != Default::default())
+        {
+            Some(wording) => docs::doc(wording, &spelled, &[format!("Written as {spelled}.")]),
+            None => docs::plain(&spelled),
+        }
+    }
+
+    pub(super) fn open_enumeration(&mut self, id: NodeId, known: &[Value]) -> String {
+        let planned = &self.plan.types[&id];
+        let mut variants: Vec<_> = planned.parts.iter().map(|variant| ident(variant)).collect();
+        let (other, text) =
+            (variants.split_off(known.len()).remove(0), self.shape(&planned.shapes[0]));
+        let variant_docs = known.iter().map(|value| self.value_doc(id, value));
+        let (name, doc, texts) =
+            (self.name(id), self.type_doc(id, &[]), known.iter().filter_map(Value::as_str));
+        let definition = items(quote! {
+            #doc
+            #[derive(Clone, PartialEq, Eq, Hash)]
+            #[non_exhaustive]
+            pub enum #name {
+                #(#variant_docs #variants,)*
+                /// Any other text. `parse` gives a known text its own variant.
+                #other(#text),
+            }
+        });
+        let rows = table("open_enum", quote!(#name { #(#variants: #texts),* }), &[]);
+        format!("{definition}\n{} else {other}({text}));\n", rows.trim_end_matches(");\n"))
+    }
+
+    /// What tells a case from the others, in words and as the start of its row.
+    fn sign(&self, union: &Union, case: NodeId) -> (String, TokenStream) {
+        let model = self.plan.model;
+        if let Some((tag, value)) =
+            union.tag.as_ref().and_then(|tag| Some((tag, model.tag(case, tag)?.to_string())))
+        {
+            let words = format!("With {} set to {}.", docs::code(tag), docs::code(&value));
+            return (words, quote!(tagged(#tag, #value)));
+        }
+        let Some(of) = model[case].kind.json_type() else {
+            return ("One of the listed values.".to_owned(), quote!(any()));
+        };
+        let (words, word) = (format!("Written as a JSON {}.", of.name()), ident(of.name()));
+        let alike = union.cases.iter().filter(|&&other| model[other].kind.json_type() == Some(of));
+        if of != JsonType::Object || alike.count() == 1 {
+            return (words, quote!(#word()));
+        }
+        match model.signs(&union.cases).into_iter().flatten().find(|(own, _)| *own == case) {
+            Some((_, sign)) => {
+                let rule = rules::object(&sign);
+                (format!("With {}.", sign.describe()), quote!(object().only_if(&#rule)))
+            }
+            None => (words, quote!(any())),
+        }
+    }
+
     pub(super) fn union(&mut self, id: NodeId, union: &Union) -> String {
-        let (model, planned) = (self.plan.model, &self.plan.types[&id]);
+        let planned = &self.plan.types[&id];
         let (mut variants, mut rows) = (Vec::new(), Vec::new());
         for ((&case, variant), shape) in union.cases.iter().zip(&planned.parts).zip(&planned.shapes)
         {
-            let of = model[case].kind.json_type().unwrap_or(JsonType::Object).name();
-            let (doc, takes) = match union
-                .tag
-                .as_ref()
-                .and_then(|tag| Some((tag, model.tag(case, tag)?.to_string())))
-            {
-                Some((tag, value)) => (
-                    format!("With {} set to {}.", docs::code(tag), docs::code(&value)),
-                    quote!(tagged(#tag, #value)),
-                ),
-                None => {
-                    let word = ident(of);
-                    (format!("Written as a JSON {of}."), quote!(#word()))
-                }
-            };
+            let (doc, takes) = self.sign(union, case);
             let (doc, variant, shape, limits) =
                 (docs::plain(&doc), ident(variant), self.shape(shape), self.limits(case));
             variants.push(quote!(#doc #variant(#shape)));

@@ -1,12 +1,12 @@
 //! The Rust file for one schema file, and what all kinds of type in it need.
 
-use super::docs;
 use super::print::{ident, items};
 use super::source::Target;
+use super::{docs, rules};
 use crate::layout::{FileId, Role};
 use crate::model::{Kind, NodeId};
 use crate::plan::{Form, Module, Plan, Shape};
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use std::collections::BTreeSet;
 
@@ -64,6 +64,8 @@ impl<'p> File<'p> {
         let source = match (&plan.model[id].kind, plan.types[&id].form) {
             (Kind::Object(object), Form::Struct) => self.structure(id, object),
             (Kind::Values(values), _) => self.enumeration(id, values),
+            (Kind::OpenValues { known, .. }, _) => self.open_enumeration(id, known),
+            (Kind::List(list), Form::Positions) => self.positions(id, list),
             (Kind::Union(union), _) => self.union(id, union),
             (_, Form::Checked) => self.checked(id),
             _ => self.wrapper(id),
@@ -86,7 +88,7 @@ impl<'p> File<'p> {
     pub fn type_doc(&self, id: NodeId, notes: &[String]) -> TokenStream {
         let node = &self.plan.model[id];
         docs::doc(
-            &node.about,
+            &node.about.wording,
             &format!("Defined at {}.", docs::code(&node.place.to_string())),
             notes,
         )
@@ -108,6 +110,10 @@ impl<'p> File<'p> {
             Shape::Vec(inner) => ("Vec", Some(inner)),
             Shape::Box(inner) => ("Box", Some(inner)),
             Shape::Nullable(inner) => (self.import("Nullable"), Some(inner)),
+            Shape::Tuple(items) => {
+                let items: Vec<_> = items.iter().map(|item| self.shape(item)).collect();
+                return quote!((#(#items),*));
+            }
             Shape::Map(inner) => {
                 self.uses_map = true;
                 let inner = self.shape(inner);
@@ -129,16 +135,20 @@ impl<'p> File<'p> {
     }
 
     pub fn own_limits(&self, id: NodeId) -> TokenStream {
-        let (count, noun, is_unique, entries) = match &self.plan.model[id].kind {
-            Kind::List(list) => (list.count, "items", list.is_unique, Some(list.items)),
-            Kind::Object(map) => (map.count, "properties", false, map.others),
+        let (count, noun, own, entries) = match &self.plan.model[id].kind {
+            Kind::List(list) if list.prefix.is_empty() => {
+                let unique = list.is_unique.then(|| quote!(.unique_items()));
+                (list.count, "items", unique.unwrap_or_default(), Some(list.items))
+            }
+            Kind::Object(map) => {
+                (map.count, "properties", rules::keys(map.names.as_ref()), map.others)
+            }
             Kind::Nullable { value, .. } => return self.limits(*value),
             _ => return TokenStream::new(),
         };
-        let counts = count_calls(count, noun);
-        let unique = is_unique.then(|| quote!(.unique_items()));
+        let counts = rules::count_calls(count, noun);
         let each = entries.map(|entries| self.entry_limits(entries));
-        quote!(#(.#counts)* #unique #each)
+        quote!(#(.#counts)* #own #each)
     }
 
     /// The call that sets the limits of each item or value.
@@ -146,16 +156,4 @@ impl<'p> File<'p> {
         let limits = self.limits(entries);
         if limits.is_empty() { limits } else { quote!(.each(&limits() #limits)) }
     }
-}
-
-/// `min_NOUN(…)` and `max_NOUN(…)`, where there is such a limit.
-pub(super) fn count_calls(count: crate::model::Count, noun: &str) -> Vec<TokenStream> {
-    let call = |(end, limit): (&str, Option<usize>)| {
-        let (name, limit) = (ident(&format!("{end}_{noun}")), Literal::usize_unsuffixed(limit?));
-        Some(quote!(#name(#limit)))
-    };
-    [("min", Some(count.min).filter(|min| *min > 0)), ("max", count.max)]
-        .into_iter()
-        .filter_map(call)
-        .collect()
 }

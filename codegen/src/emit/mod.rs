@@ -1,12 +1,15 @@
 //! Writes the plan out as Rust source.
 
 mod apps;
+mod arrays;
 mod docs;
 mod enums;
 mod file;
 mod modules;
+mod notes;
 mod patterns;
 mod print;
+mod rules;
 mod scalars;
 mod schemas;
 mod source;

@@ -1,14 +1,13 @@
 //! The tree of modules: apps, their versions, and `AnyMessage`.
 
 use super::file::{self, runtime_path};
-use super::print::{ident, items};
+use super::print::{MAX_WIDTH, items};
 use super::source::{Source, Target};
 use super::{apps, docs, schemas};
 use crate::layout::{FileId, Role};
 use crate::plan::{Module, ModuleId, Plan, Reexport};
-use proc_macro2::TokenStream;
 use quote::quote;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub(crate) fn emit(plan: &Plan<'_>, target: Target) -> Source {
     let runtime = runtime_path(target).to_string().replace(' ', "");
@@ -62,13 +61,9 @@ fn public(name: &str, doc: &str, origin: String) -> Source {
     }
 }
 
-fn path(module: &Module) -> TokenStream {
-    let [app, version] = module.path.each_ref().map(|name| ident(name));
-    quote!(#app::#version)
-}
-
 fn fill_version(version: &mut Source, plan: &Plan<'_>, module: &Module, target: Target) {
-    let mut uses = Vec::new();
+    // What is re-exported, by the path of its module.
+    let mut uses: BTreeMap<Option<[String; 2]>, Vec<String>> = BTreeMap::new();
     for (id, (name, _)) in &module.files {
         let (origin, body) =
             (id.to_string().escape_debug().to_string(), file::source(plan, module, id, target));
@@ -79,24 +74,23 @@ fn fill_version(version: &mut Source, plan: &Plan<'_>, module: &Module, target: 
             body,
             ..Source::default()
         });
-        let name = ident(name);
-        uses.push(quote!(pub use self::#name::*;));
+        uses.entry(None).or_default().push(format!("{name}::*"));
     }
     let mut others = BTreeSet::new();
     for reexport in &module.reexports {
         let (file, what) = match reexport {
-            Reexport::File(file) => (file, quote!(*)),
+            Reexport::File(file) => (file, "*".to_owned()),
             Reexport::Type(id) => {
-                let (name, here) = (ident(&plan.types[id].name), ident(&module.names[id]));
+                let (name, here) = (&plan.types[id].name, &module.names[id]);
                 (
                     &plan.model[*id].place.file,
-                    if name == here { quote!(#name) } else { quote!(#name as #here) },
+                    if name == here { name.clone() } else { format!("{name} as {here}") },
                 )
             }
         };
         let home = &plan.modules[&ModuleId::of(file)];
-        let (path, name) = (path(home), ident(&home.files[file].0));
-        uses.push(quote!(pub use super::super::#path::#name::#what;));
+        let of_home = uses.entry(Some(home.path.clone())).or_default();
+        of_home.push(format!("{}::{what}", home.files[file].0));
         others.insert(ModuleId::of(file));
     }
 
@@ -111,32 +105,55 @@ fn fill_version(version: &mut Source, plan: &Plan<'_>, module: &Module, target: 
     let runtime = runtime.to_string().replace(' ', "");
     version.body = format!(
         "{}\n{runtime}::wire::schemas!({});\n",
-        items(quote!(#(#uses)*)),
+        uses.iter().map(|(home, names)| reexport(home.as_ref(), names)).collect::<String>(),
         arguments.join(", ")
     );
     version.schemas = Some(json);
 }
 
+/// A `pub use` from this module or from another, with as many names on a line as fit.
+fn reexport(home: Option<&[String; 2]>, names: &[String]) -> String {
+    let from = home.map_or("self".to_owned(), |path| format!("super::super::{}", path.join("::")));
+    let in_a_row = match names {
+        [only] => format!("pub use {from}::{only};\n"),
+        _ => format!("pub use {from}::{{{}}};\n", names.join(", ")),
+    };
+    if in_a_row.len() <= MAX_WIDTH || names.len() == 1 {
+        return in_a_row;
+    }
+    let mut lines: Vec<String> = Vec::new();
+    for name in names {
+        match lines.last_mut().filter(|line| line.len() + name.len() + 2 <= MAX_WIDTH) {
+            Some(line) => *line += &format!(" {name},"),
+            None => lines.push(format!("    {name},")),
+        }
+    }
+    format!("pub use {from}::{{\n{}\n}};\n", lines.join("\n"))
+}
+
 fn any_message(plan: &Plan<'_>, target: Target) -> String {
-    let (mut variants, mut rows) = (Vec::new(), String::new());
+    let (mut variants, mut rows) = (String::new(), String::new());
     for (file, variant) in &plan.any_variants {
         let root = plan.model.documents[*file].root;
-        let (home, name) = (plan.home(root), &plan.types[&root].name);
-        // A path has nowhere to break, so a row is one line however long.
-        rows += &format!("    {variant}: super::{}::{name},\n", home.path.join("::"));
-        let (doc, variant, path, name) =
-            (docs::plain(&docs::code(&file.to_string())), ident(variant), path(home), ident(name));
-        variants.push(quote!(#doc #variant(Box<super::#path::#name>)));
+        // A path has nowhere to break, so each is one line however long.
+        let path =
+            format!("super::{}::{}", plan.home(root).path.join("::"), plan.types[&root].name);
+        let doc = docs::plain(&docs::code(&file.to_string()));
+        let doc = items(quote!(#doc mod m;)).replace("mod m;\n", "");
+        variants.extend(doc.lines().map(|line| format!("    {line}\n")));
+        variants += &format!("    {variant}(Box<{path}>),\n");
+        rows += &format!("    {variant}: {path},\n");
     }
     let runtime = runtime_path(target);
-    let definition = items(quote! {
+    let head = items(quote! {
         /// A message of any known app and version.
         #[derive(Clone, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
-        pub enum AnyMessage { #(#variants),* }
+        pub enum AnyMessage {}
     });
     format!(
-        "{}\n{definition}\nwire::any_message!(AnyMessage {{\n{rows}}});\n",
-        items(quote!(use #runtime::wire;))
+        "{}\n{}\n{variants}}}\n\nwire::any_message!(AnyMessage {{\n{rows}}});\n",
+        items(quote!(use #runtime::wire;)),
+        head.trim_end_matches("}\n"),
     )
 }

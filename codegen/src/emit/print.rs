@@ -29,7 +29,7 @@ pub(super) fn one_line_expression(tokens: TokenStream) -> String {
 /// prettyplease would wrap a macro's body like prose, so its parts are formatted as expressions.
 /// That gives each row of a table a line of its own.
 pub(super) fn table(name: &str, subject: TokenStream, rules: &[TokenStream]) -> String {
-    let head = format!("wire::{name}!({}", expression(subject));
+    let head = format!("wire::{name}!({}", with_patterns_in_a_row(&expression(subject)));
     // A compiled pattern is not for reading step by step, so it gets one line however long.
     let rules: Vec<_> = rules.iter().cloned().map(one_line_expression).collect();
     let in_a_row = format!(" where {});", rules.join(", "));
@@ -40,6 +40,22 @@ pub(super) fn table(name: &str, subject: TokenStream, rules: &[TokenStream]) -> 
     } else {
         format!("{head} where\n    {}\n);\n", rules.join(",\n    "))
     }
+}
+
+/// A table in which each row that holds a pattern or a condition is on one line.
+fn with_patterns_in_a_row(table: &str) -> String {
+    let lines: Vec<_> = table.lines().collect();
+    let continues = |_: &&str, next: &&str| next.starts_with("     ") || next.starts_with("    )");
+    let row = |lines: &[&str]| {
+        let has_rules = |line: &&str| {
+            [".keys(", " matching(", ".only_if("].iter().any(|word| line.contains(word))
+        };
+        match lines.iter().any(has_rules) {
+            true => format!("    {}", one_line(lines.iter().copied())),
+            false => lines.join("\n"),
+        }
+    };
+    lines.chunk_by(continues).map(row).collect::<Vec<_>>().join("\n")
 }
 
 /// An `impl` of constructors. prettyplease gives each field of even a short `Self { … }` a line,

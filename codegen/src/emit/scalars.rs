@@ -1,16 +1,13 @@
 //! Text and numbers with limits.
 
-use super::file::{File, count_calls};
+use super::file::File;
 use super::print::{ident, items, table};
-use super::{docs, patterns};
-use crate::model::{Kind, NodeId, Text, relation};
+use super::rules::{self, Rules};
+use crate::model::{Kind, NodeId, Numbers, relation};
 use heck::ToSnakeCase;
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::Literal;
 use quote::quote;
 use std::fmt::Display;
-
-/// The rules as the table has them, and in words.
-type Rules = (Vec<TokenStream>, Vec<String>);
 
 impl File<'_> {
     pub(super) fn checked(&mut self, id: NodeId) -> String {
@@ -25,17 +22,14 @@ impl File<'_> {
                     number_rules(rules.keywords(), Literal::i128_unsuffixed),
                 )
             }
-            Kind::Number(range) => (
-                "number",
-                quote!(#name),
-                quote!(Clone, Copy, PartialEq),
-                number_rules(range.keywords(), Literal::f64_unsuffixed),
-            ),
+            Kind::Number(rules) => {
+                ("number", quote!(#name), quote!(Clone, Copy, PartialEq), float_rules(rules))
+            }
             Kind::Text(rules) => (
                 "text",
                 quote!(#name),
                 quote!(Clone, PartialEq, Eq, PartialOrd, Ord, Hash),
-                text_rules(rules),
+                rules::text(rules),
             ),
             _ => unreachable!("only text and numbers are checked types"),
         };
@@ -59,25 +53,11 @@ fn number_rules<N: Copy + Display>(
     (rules, words)
 }
 
-fn text_rules(text: &Text) -> Rules {
-    let mut rules = count_calls(text.length, "length");
-    let mut words: Vec<_> = match (text.length.min, text.length.max) {
-        (0, None) => None,
-        (1, None) => Some("not be empty".to_owned()),
-        (min, None) => Some(format!("have a length of at least {min}")),
-        (0, Some(max)) => Some(format!("have a length of at most {max}")),
-        (min, Some(max)) if min == max => Some(format!("have a length of {min}")),
-        (min, Some(max)) => Some(format!("have a length of {min} to {max}")),
-    }
-    .into_iter()
-    .collect();
-    rules.extend(text.patterns.iter().map(patterns::rule));
-    words.extend(
-        text.patterns.iter().map(|pattern| format!("match {}", docs::code(pattern.source()))),
-    );
-    if let Some(format) = text.format.map(|format| format.name()) {
-        rules.push(quote!(format(#format)));
-        words.push(format!("be of the format `{format}`"));
+fn float_rules(numbers: &Numbers) -> Rules {
+    let (mut rules, mut words) = number_rules(numbers.range.keywords(), Literal::f64_unsuffixed);
+    if let Some(step) = numbers.step.map(|step| step.to_string()) {
+        words.push(format!("{}a multiple of {step}", if words.is_empty() { "be " } else { "" }));
+        rules.push(quote!(decimal_step(#step)));
     }
     (rules, words)
 }

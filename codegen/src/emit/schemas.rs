@@ -1,26 +1,16 @@
 //! The `schemas.json` of a module: what each type accepts, said again as plain JSON Schema.
 
-use crate::model::{About, Count, Kind, NodeId, Object, Rule};
+use crate::model::{About, Count, Kind, Matching, Names, NodeId, Object, Rule, Text};
 use crate::plan::{Module, Plan};
 use serde_json::{Map, Value, json};
 
-/// One line for each member, so that its diff is as small as that of the Rust code.
+/// One line for each type, since a reviewer reads the same in the Rust code.
 pub(super) fn json(plan: &Plan<'_>, module: &Module) -> String {
     let entry = |&id: &NodeId| {
         let mut schema = annotated(definition(plan, id), &plan.model[id].about);
-        let mut tail = String::new();
-        if let Some(Value::Object(members)) = schema.shift_remove("properties") {
-            let lines: Vec<_> = members
-                .iter()
-                .map(|(name, member)| format!("\n  {}:{member}", json!(name)))
-                .collect();
-            tail += &format!(",\"properties\":{{{}}}", lines.join(","));
-        }
-        schema.extend(
-            plan.examples.get(&id).map(|example| ("examples".to_owned(), json!([example]))),
-        );
-        let head = Value::Object(schema).to_string();
-        format!(",{}:{}{tail}}}\n", json!(plan.types[&id].name), &head[..head.len() - 1])
+        let example = plan.examples.get(&id);
+        schema.extend(example.map(|example| ("examples".to_owned(), json!([example]))));
+        format!(",{}:{}\n", json!(plan.types[&id].name), Value::Object(schema))
     };
     let entries: String = module.files.values().flat_map(|(_, ids)| ids).map(entry).collect();
     // With its comma before it, a new type changes no other line.
@@ -29,10 +19,14 @@ pub(super) fn json(plan: &Plan<'_>, module: &Module) -> String {
 
 fn annotated(schema: Value, about: &About) -> Map<String, Value> {
     let annotations = [
-        ("title", about.title.clone().map(Value::from)),
-        ("description", about.description.clone().map(Value::from)),
+        ("title", about.wording.title.clone().map(Value::from)),
+        ("description", about.wording.description.clone().map(Value::from)),
         ("default", about.default.clone()),
         ("deprecated", about.is_deprecated.then_some(json!(true))),
+        ("readOnly", about.is_read_only.then_some(json!(true))),
+        ("writeOnly", about.is_write_only.then_some(json!(true))),
+        ("contentEncoding", about.content_encoding.clone().map(Value::from)),
+        ("contentMediaType", about.content_media_type.clone().map(Value::from)),
     ];
     let mut keywords: Map<_, _> = annotations
         .into_iter()
@@ -55,9 +49,16 @@ fn definition(plan: &Plan<'_>, id: NodeId) -> Value {
     let kind = &plan.model[id].kind;
     let mut schema = kind.json_type().map_or(json!({}), |of| json!({"type": of.name()}));
     match kind {
+        Kind::Any if plan.model.unchecked(id).is_some() => {
+            schema["$comment"] = json!("The schema is waived here, and so unchecked.");
+        }
         Kind::Any | Kind::Null | Kind::Boolean => {}
         Kind::Never => schema = json!(false),
-        Kind::Values(values) => schema["enum"] = json!(values),
+        Kind::Values(values) => add_values(&mut schema, values, &plan.model[id].about),
+        Kind::OpenValues { known, rest } => {
+            schema["anyOf"] = json!([{}, reference(plan, *rest)]);
+            add_values(&mut schema["anyOf"][0], known, &plan.model[id].about);
+        }
         Kind::Integer(rules) => {
             let exact = |limit: i128| {
                 serde_json::Number::from_i128(limit).map_or(json!(limit as f64), Value::Number)
@@ -67,23 +68,26 @@ fn definition(plan: &Plan<'_>, id: NodeId) -> Value {
                 .into_iter()
                 .for_each(|(keyword, limit)| schema[keyword] = exact(limit));
         }
-        Kind::Number(range) => {
-            range.keywords().into_iter().for_each(|(keyword, limit)| schema[keyword] = json!(limit))
+        Kind::Number(rules) => {
+            rules
+                .range
+                .keywords()
+                .into_iter()
+                .for_each(|(keyword, limit)| schema[keyword] = json!(limit));
+            let step = rules.step.and_then(|step| step.to_string().parse::<Value>().ok());
+            step.into_iter().for_each(|step| schema["multipleOf"] = step);
         }
-        Kind::Text(text) => {
-            add_count(&mut schema, text.length, "Length");
-            text.format.into_iter().for_each(|format| schema["format"] = json!(format.name()));
-            add_all(
-                &mut schema,
-                text.patterns.iter().map(|pattern| json!({"pattern": pattern.source()})).collect(),
-            );
-        }
+        Kind::Text(text) => add_text(&mut schema, text),
         Kind::List(list) => {
             add_count(&mut schema, list.count, "Items");
             add_all(
                 &mut schema,
                 list.is_unique.then(|| json!({"uniqueItems": true})).into_iter().collect(),
             );
+            if !list.prefix.is_empty() {
+                schema["prefixItems"] =
+                    list.prefix.iter().map(|&item| reference(plan, item)).collect();
+            }
             schema["items"] = reference(plan, list.items);
         }
         Kind::Object(object) => add_object(plan, &mut schema, object),
@@ -93,6 +97,27 @@ fn definition(plan: &Plan<'_>, id: NodeId) -> Value {
         }
     }
     schema
+}
+
+fn add_values(schema: &mut Value, values: &[Value], about: &About) {
+    if about.values.iter().all(|(_, wording)| *wording == Default::default()) {
+        schema["enum"] = json!(values);
+        return;
+    }
+    let constant = |value: &Value| {
+        let wording = about.of_value(value).cloned().unwrap_or_default();
+        Value::from(annotated(json!({"const": value}), &About { wording, ..About::default() }))
+    };
+    schema["oneOf"] = values.iter().map(constant).collect();
+}
+
+fn add_text(schema: &mut Value, text: &Text) {
+    add_count(schema, text.length, "Length");
+    text.format.into_iter().for_each(|format| schema["format"] = json!(format.name()));
+    add_all(
+        schema,
+        text.patterns.iter().map(|pattern| json!({"pattern": pattern.source()})).collect(),
+    );
 }
 
 fn add_object(plan: &Plan<'_>, schema: &mut Value, object: &Object) {
@@ -107,6 +132,19 @@ fn add_object(plan: &Plan<'_>, schema: &mut Value, object: &Object) {
     }
     add_count(schema, object.count, "Properties");
     add_all(schema, object.rules.iter().map(rule).collect());
+    if let Some(names) = &object.names {
+        let mut rules = json!({});
+        match names {
+            Names::Text(text) => add_text(&mut rules, text),
+            Names::Listed(names) => rules["enum"] = json!(names),
+        }
+        let listed: Vec<_> = object.members.iter().map(|member| &member.name).collect();
+        schema["propertyNames"] =
+            if listed.is_empty() { rules } else { json!({"anyOf": [{"enum": listed}, rules]}) };
+    }
+    if let Some(Matching { pattern, node }) = &object.matching {
+        schema["patternProperties"][pattern.source()] = reference(plan, *node);
+    }
     let others = object.others.map_or(json!(false), |others| reference(plan, others));
     if others != json!({}) {
         schema["additionalProperties"] = others;
@@ -128,7 +166,10 @@ fn add_count(schema: &mut Value, count: Count, noun: &str) {
 fn add_all(schema: &mut Value, parts: Vec<Value>) {
     match &parts[..] {
         [] => {}
-        [Value::Object(only)] => {
+        // These keywords are those of the object itself too.
+        [Value::Object(only)]
+            if !only.contains_key("properties") && !only.contains_key("required") =>
+        {
             only.iter().for_each(|(keyword, value)| schema[keyword] = value.clone())
         }
         _ => schema["allOf"] = json!(parts),
@@ -138,11 +179,17 @@ fn add_all(schema: &mut Value, parts: Vec<Value>) {
 fn rule(of: &Rule) -> Value {
     match of {
         Rule::Has(name) => json!({"required": [name]}),
+        Rule::Is(name, values) => {
+            json!({"required": [name], "properties": {name: {"enum": values}}})
+        }
+        Rule::When(pair) | Rule::Unless(pair) => {
+            json!({"if": rule(&pair[0]), of.keyword(): rule(&pair[1])})
+        }
         Rule::Needs(name, needed) => json!({"dependentRequired": {name: [needed]}}),
         Rule::Not(inner) => json!({"not": rule(inner)}),
         // These keywords may not be empty.
         Rule::AllOf(rules) | Rule::AnyOf(rules) | Rule::OneOf(rules) if rules.is_empty() => {
-            json!(of.holds(&|_| false))
+            json!(of.holds_if_empty())
         }
         Rule::AllOf(rules) | Rule::AnyOf(rules) | Rule::OneOf(rules) => {
             json!({of.keyword(): rules.iter().map(rule).collect::<Vec<_>>()})

@@ -1,9 +1,9 @@
 //! A struct, its constructors and the table of its members.
 
-use super::docs;
-use super::file::{File, count_calls};
+use super::file::File;
 use super::print::{self, ident, items, table};
-use crate::model::{Kind, Member, NodeId, Object, Rule};
+use super::{docs, notes, patterns, rules};
+use crate::model::{Kind, Member, Names, NodeId, Object, Rule};
 use crate::plan::Shape;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -42,24 +42,24 @@ impl File<'_> {
             .iter()
             .map(|field| self.row(field, planned.safe_members.contains(&field.member.name)))
             .collect();
-        if let (Some(values), Some(field), Some(shape)) =
-            (object.others, planned.parts.last(), planned.shapes.last())
-        {
-            let (field, shape, limits) =
-                (ident(field), self.shape(shape), self.entry_limits(values));
-            let doc = docs::plain("The members that the schema does not list, by name.");
+        let maps = planned.parts.iter().zip(&planned.shapes).skip(fields.len());
+        for ((field, shape), (doc, row)) in maps.zip(self.maps(object)) {
+            let (field, shape) = (ident(field), self.shape(shape));
             declarations.push(quote!(#doc pub #field: #shape));
-            rows.push(quote!(#field: others() #limits));
+            rows.push(quote!(#field: #row));
         }
 
-        let notes: Vec<_> =
-            object.rules.iter().map(|rule| format!("Needs {}.", rule.describe())).collect();
+        let notes: Vec<_> = object.rules.iter().map(Rule::sentence).collect();
         let doc = self.type_doc(id, &notes);
         let default =
             fields.iter().all(|field| !field.member.is_required).then(|| quote!(Default,));
         let constructors = constructors(&fields, object, rows.len());
-        let rules: Vec<_> =
-            object.rules.iter().map(rule).chain(count_calls(object.count, "properties")).collect();
+        let rules: Vec<_> = object
+            .rules
+            .iter()
+            .map(rules::object)
+            .chain(rules::count_calls(object.count, "properties"))
+            .collect();
         [
             items(quote! {
                 #doc
@@ -73,10 +73,39 @@ impl File<'_> {
         .join("\n")
     }
 
+    /// The docs and the row of each map of members that are not listed.
+    fn maps(&self, object: &Object) -> Vec<(TokenStream, TokenStream)> {
+        let map = |values: NodeId, what: &str, word: TokenStream| {
+            // A pattern whose schema is `false` allows no name at all.
+            let no_names = Some(Names::Listed(Vec::new()))
+                .filter(|_| self.plan.model[values].kind == Kind::Never);
+            let keys = rules::keys(no_names.as_ref().or(object.names.as_ref()));
+            let mut notes: Vec<_> = notes::of_names(object.names.as_ref()).into_iter().collect();
+            notes.extend(no_names.map(|_| "There may be none.".to_owned()));
+            notes.extend(notes::of_waiver(self.plan, values));
+            let limits = self.entry_limits(values);
+            (docs::doc(&Default::default(), what, &notes), quote!(#word #keys #limits))
+        };
+        let matching = object.matching.as_ref().map(|matching| {
+            let what = format!(
+                "The further members whose names match {}.",
+                docs::code(matching.pattern.source())
+            );
+            let pattern = patterns::rule(&matching.pattern);
+            map(matching.node, &what, quote!(matching(&[#pattern])))
+        });
+        let others = object.others.map(|values| {
+            map(values, "The members that the schema does not list, by name.", quote!(others()))
+        });
+        matching.into_iter().chain(others).collect()
+    }
+
     fn declaration(&self, field: &Field<'_>) -> TokenStream {
         let Field { member, name, value, .. } = field;
         let mut notes = Vec::new();
-        if let Kind::List(list) = &self.plan.model[member.node].kind {
+        if let Kind::List(list) = &self.plan.model[member.node].kind
+            && list.prefix.is_empty()
+        {
             notes.extend(match list.count.min {
                 0 => None,
                 1 if field.is_bare_list => Some("Empty means absent.".to_owned()),
@@ -84,15 +113,12 @@ impl File<'_> {
                 min => Some(format!("At least {min} items.")),
             });
         }
-        notes.extend(
-            member
-                .about
-                .default
-                .iter()
-                .map(|default| format!("Default: {}.", docs::code(&default.to_string()))),
+        notes.extend(notes::of_value(self.plan, member.node, &member.about));
+        let doc = docs::doc(
+            &member.about.wording,
+            &format!("The member {}.", docs::code(&member.name)),
+            &notes,
         );
-        let doc =
-            docs::doc(&member.about, &format!("The member {}.", docs::code(&member.name)), &notes);
         let deprecated =
             member.about.is_deprecated.then(|| quote!(#[deprecated = "the schema says so"]));
         match member.is_required || field.is_bare_list {
@@ -105,11 +131,17 @@ impl File<'_> {
         let presence = if member.is_required { quote!(required) } else { quote!(optional) };
         let (wire_name, limits) = (&member.name, self.limits(member.node));
         let safe = is_safe.then(|| quote!(.safe_to_show()));
-        quote!(#name: #presence(#wire_name) #limits #safe)
+        let mut inside = notes::within_field(self.plan, member.node).into_iter();
+        let is_secret =
+            member.about.is_write_only || inside.any(|id| self.plan.model[id].about.is_write_only);
+        let shown = if is_secret { Some(quote!(.never_shown())) } else { safe };
+        quote!(#name: #presence(#wire_name) #limits #shown)
     }
 
     pub(super) fn wrapper(&mut self, id: NodeId) -> String {
-        let (name, doc, limits) = (self.name(id), self.type_doc(id, &[]), self.own_limits(id));
+        let waiver = notes::of_waiver(self.plan, id);
+        let (name, doc, limits) =
+            (self.name(id), self.type_doc(id, waiver.as_slice()), self.own_limits(id));
         let inner = self.shape(&self.plan.types[&id].shapes[0]);
         items(quote!(#doc #[derive(Clone, PartialEq, Eq, Hash)] pub struct #name(pub #inner);))
             + &table("wrapper", quote!(#name), &[quote!(limits() #limits)])
@@ -125,7 +157,16 @@ fn constructors(fields: &[Field<'_>], object: &Object, field_count: usize) -> Ve
         (_, true) => "Takes the required members.",
         (_, false) => "Takes what is always required. More must be set before this can be written.",
     };
-    let mut constructors = vec![constructor("new", doc, &required, field_count)];
+    let texts = required.iter().filter(|field| *field.shape == Shape::String);
+    let texts: Vec<_> = texts.map(|field| docs::code(&field.name.to_string())).collect();
+    let doc = match &texts[..] {
+        [first @ .., last] if !first.is_empty() => format!(
+            "{doc} Swapped texts would compile: to be safe, pass `\"\"` for each, and then set {} and {last} by name.",
+            first.join(", ")
+        ),
+        _ => doc.to_owned(),
+    };
+    let mut constructors = vec![constructor("new", &doc, &required, field_count)];
     if let [Rule::AnyOf(alternatives) | Rule::OneOf(alternatives)] = &object.rules[..] {
         for field in fields
             .iter()
@@ -167,22 +208,4 @@ fn constructor(name: &str, doc: &str, given: &[&Field<'_>], field_count: usize) 
     });
     let rest = (given.len() < field_count).then(|| quote!(..wire::blank()));
     quote!(#doc pub fn #name(#(#parameters),*) -> Self { Self { #(#values,)* #rest } })
-}
-
-fn rule(of: &Rule) -> TokenStream {
-    let list = |word: TokenStream, rules: &[Rule]| {
-        let rules = rules.iter().map(rule);
-        quote!(#word(&[#(#rules),*]))
-    };
-    match of {
-        Rule::Has(name) => quote!(has(#name)),
-        Rule::AllOf(rules) => list(quote!(all_of), rules),
-        Rule::AnyOf(rules) => list(quote!(any_of), rules),
-        Rule::OneOf(rules) => list(quote!(one_of), rules),
-        Rule::Needs(name, needed) => quote!(needs(#name, #needed)),
-        Rule::Not(inner) => {
-            let inner = rule(inner);
-            quote!(not(&#inner))
-        }
-    }
 }

@@ -1,5 +1,6 @@
 //! The table of keywords. Each one is enforced, an annotation, or refused; none is ignored.
 
+use super::reasons::why_refused;
 use crate::json::{JsonType, child_pointer, integer};
 use crate::pattern::Pattern;
 use serde_json::Value;
@@ -29,7 +30,8 @@ fn takes(keyword: &str) -> Option<Takes> {
     Some(match keyword {
         "const" | "default" => Takes::Anything,
         "$id" | "$ref" | "$comment" | "title" | "description" | "format" => Takes::Text,
-        "uniqueItems" | "deprecated" => Takes::Flag,
+        "contentEncoding" | "contentMediaType" => Takes::Text,
+        "uniqueItems" | "deprecated" | "readOnly" | "writeOnly" => Takes::Flag,
         "unevaluatedProperties" => Takes::False,
         "minLength" | "maxLength" | "minItems" | "maxItems" | "minProperties" | "maxProperties" => {
             Takes::Count
@@ -42,9 +44,10 @@ fn takes(keyword: &str) -> Option<Takes> {
         "type" => Takes::Types,
         "$schema" => Takes::Dialect,
         "pattern" => Takes::Pattern,
-        "items" | "additionalProperties" | "not" => Takes::Schema,
-        "allOf" | "anyOf" | "oneOf" => Takes::Schemas,
-        "properties" | "$defs" => Takes::SchemasByName,
+        "items" | "additionalProperties" | "propertyNames" => Takes::Schema,
+        "not" | "if" | "then" | "else" => Takes::Schema,
+        "allOf" | "anyOf" | "oneOf" | "prefixItems" => Takes::Schemas,
+        "properties" | "patternProperties" | "$defs" | "definitions" => Takes::SchemasByName,
         _ if keyword.starts_with("x-") => Takes::Anything,
         _ => return None,
     })
@@ -52,11 +55,16 @@ fn takes(keyword: &str) -> Option<Takes> {
 
 /// Whether a keyword has no bearing of its own on what a schema accepts.
 pub(crate) fn is_annotation(keyword: &str) -> bool {
-    const ANNOTATIONS: [&str; 9] = [
+    const ANNOTATIONS: [&str; 14] = [
         "$schema",
         "$id",
         "$comment",
         "$defs",
+        "definitions",
+        "readOnly",
+        "writeOnly",
+        "contentEncoding",
+        "contentMediaType",
         "title",
         "description",
         "examples",
@@ -86,12 +94,11 @@ fn visit(
     for (keyword, value) in schema.as_object().into_iter().flatten() {
         let at = child_pointer(&pointer, keyword);
         match (takes(keyword), value) {
-            (None, _) => refuse(
-                &at,
-                format!(
-                    "the keyword `{keyword}` is not supported, and ignoring it could let bad messages in"
-                ),
-            ),
+            (None, _) => why_refused(keyword, schema).into_iter().for_each(|why| refuse(&at, why)),
+            (Some(Takes::Schema), Value::Array(_)) if keyword == "items" => {
+                let why = "`items` as a list is the form of older drafts; use `prefixItems`";
+                refuse(&at, why.to_owned());
+            }
             (Some(Takes::Schema), _) => visit(value, at, schemas, refuse),
             (Some(Takes::Schemas), Value::Array(parts)) if !parts.is_empty() => {
                 for (index, part) in parts.iter().enumerate() {
@@ -100,12 +107,16 @@ fn visit(
             }
             (Some(Takes::SchemasByName), Value::Object(members)) => {
                 for (name, member) in members {
+                    let pattern = (keyword == "patternProperties").then(|| Pattern::new(name));
+                    if let Some(Err(reason)) = pattern {
+                        refuse(&at, format!("`patternProperties` cannot take `{name}`: {reason}"));
+                    }
                     visit(member, child_pointer(&at, name), schemas, refuse);
                 }
             }
             (Some(Takes::Pattern), Value::String(source)) => {
                 if let Err(reason) = Pattern::new(source) {
-                    refuse(&at, format!("this `pattern` is not supported: {reason}"));
+                    refuse(&at, format!("this `pattern` cannot be enforced: {reason}"));
                 }
             }
             (Some(takes), _) => {
@@ -120,19 +131,18 @@ fn visit(
 fn unmet(takes: Takes, value: &Value) -> Option<&'static str> {
     let is_names =
         |value: &Value| value.as_array().is_some_and(|names| names.iter().all(Value::is_string));
-    let is_within =
-        |min, max: u32| integer(value).is_some_and(|count| (min..=max.into()).contains(&count));
+    let is_count = integer(value).is_some_and(|count| u32::try_from(count).is_ok());
     let (is_met, expected) = match takes {
         Takes::Anything | Takes::Schema => return None,
         Takes::Text | Takes::Pattern => (value.is_string(), "a string"),
         Takes::Flag => (value.is_boolean(), "`true` or `false`"),
-        Takes::False => (value == false, "`false`; no other value is supported"),
-        Takes::Count => (is_within(0, u32::MAX), "an integer from 0 to 4294967295"),
-        Takes::Number => (value.is_number(), "a number"),
-        Takes::Step => (
-            is_within(1, u32::MAX),
-            "an integer from 1 to 4294967295; a fraction cannot be checked exactly",
+        Takes::False => (
+            value == false,
+            "`false`; for the values of unlisted members use `additionalProperties`",
         ),
+        Takes::Count => (is_count, "an integer from 0 to 4294967295"),
+        Takes::Number => (value.is_number(), "a number"),
+        Takes::Step => (value.as_f64() > Some(0.0), "a number above 0"),
         Takes::Values => (value.is_array(), "an array"),
         Takes::Names => (is_names(value), "an array of member names"),
         Takes::NamesByName => (

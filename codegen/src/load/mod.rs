@@ -2,18 +2,22 @@
 
 mod keywords;
 mod parse;
+mod reasons;
 mod references;
 mod sources;
 mod tree;
+mod waivers;
 
 pub(crate) use keywords::is_annotation;
 pub use sources::Sources;
-pub use tree::{File, Tree};
+pub use tree::{File, Refusal, Tree};
+pub(crate) use waivers::Waivers;
 
-use crate::layout::{APPS_FILE, FileId, OVERRIDES_FILE, UPSTREAM_FILE};
+use crate::layout::{APPS_FILE, FileId, OVERRIDES_FILE, Spot, UPSTREAM_FILE};
 use crate::problem::Problem;
 
-/// Goes on after a problem, so that one run finds them all.
+/// Goes on after a problem, so that one run finds them all. What is refused within a schema is
+/// noted in the tree, since a waiver may cover it.
 pub(crate) fn load(mut sources: Sources, problems: &mut Vec<Problem>) -> Tree {
     sources.files.sort();
     let (mut tree, mut broken) = (Tree { root: sources.root, ..Tree::default() }, Vec::new());
@@ -29,13 +33,13 @@ pub(crate) fn load(mut sources: Sources, problems: &mut Vec<Problem>) -> Tree {
             }
         }
     }
-    for index in 0..tree.files.len() {
-        let File { id, json, .. } = &tree.files[index];
-        let mut refuse = |pointer: &str, message| {
-            problems.push(tree.problem_in(&id.path(), pointer, message));
-        };
-        tree.files[index].schemas = keywords::check(json, &mut refuse);
+    for (file, content) in tree.files.iter_mut().enumerate() {
+        content.schemas = keywords::check(&content.json, &mut |pointer, message| {
+            tree.refusals.push(Refusal { at: Spot { file, pointer: pointer.to_owned() }, message });
+        });
     }
-    tree.targets = references::resolve(&tree, &broken, problems);
+    let mut refusals = Vec::new();
+    tree.targets = references::resolve(&tree, &broken, &mut refusals);
+    tree.refusals.append(&mut refusals);
     tree
 }

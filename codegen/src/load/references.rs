@@ -1,8 +1,7 @@
 //! Finds the target of each `$ref`, within the tree and never beyond it.
 
-use super::tree::Tree;
+use super::tree::{Refusal, Tree};
 use crate::layout::Spot;
-use crate::problem::Problem;
 use percent_encoding::percent_decode_str;
 use std::collections::{HashMap, HashSet};
 
@@ -13,7 +12,7 @@ const MAX_CHAIN: usize = 100;
 pub(super) fn resolve(
     tree: &Tree,
     broken: &[String],
-    problems: &mut Vec<Problem>,
+    refusals: &mut Vec<Refusal>,
 ) -> HashMap<Spot, Spot> {
     let index = Index::new(tree);
     let mut targets = HashMap::new();
@@ -24,12 +23,22 @@ pub(super) fn resolve(
             Ok(target) => drop(targets.insert(spot, target)),
             // The cause was reported with the broken file.
             Err(_) if broken.iter().any(|path| file_name(path) == file_name(reference)) => {}
-            Err(message) => problems.push(tree.problem(&spot.join("$ref"), message)),
+            // And this one with the anchor.
+            Err(_) if names_an_anchor(tree, reference) => {}
+            Err(message) => refusals.push(Refusal { at: spot.join("$ref"), message }),
         }
     }
-    let mut loops = Loops { tree, targets, path: Vec::new(), done: HashSet::new(), problems };
+    let mut loops = Loops { tree, targets, path: Vec::new(), done: HashSet::new(), refusals };
     tree.spots().for_each(|spot| loops.visit(spot));
     loops.targets
+}
+
+fn names_an_anchor(tree: &Tree, reference: &str) -> bool {
+    let Some((_, name)) = reference.split_once('#') else { return false };
+    let is_named = |spot: Spot| {
+        ["$anchor", "$dynamicAnchor"].iter().any(|keyword| tree.json(&spot)[keyword] == name)
+    };
+    tree.spots().any(is_named)
 }
 
 struct Index<'t> {
@@ -140,7 +149,7 @@ struct Loops<'l> {
     targets: HashMap<Spot, Spot>,
     path: Vec<Spot>,
     done: HashSet<Spot>,
-    problems: &'l mut Vec<Problem>,
+    refusals: &'l mut Vec<Refusal>,
 }
 
 impl Loops<'_> {
@@ -159,14 +168,19 @@ impl Loops<'_> {
                     }
                     None => format!("this `$ref` is part of a chain of more than {MAX_CHAIN}"),
                 };
-                self.problems.push(self.tree.problem(&culprit.join("$ref"), message));
+                self.refusals.push(Refusal { at: culprit.join("$ref"), message });
                 self.targets.remove(culprit);
             }
             return;
         }
         let json = self.tree.json(&spot);
         let mut next: Vec<_> = self.targets.get(&spot).cloned().into_iter().collect();
-        next.extend(json.get("not").map(|_| spot.join("not")));
+        let conditions = ["not", "if", "then", "else"].into_iter();
+        next.extend(
+            conditions
+                .filter(|&keyword| json.get(keyword).is_some())
+                .map(|keyword| spot.join(keyword)),
+        );
         for keyword in ["allOf", "anyOf", "oneOf"] {
             let count = json[keyword].as_array().map_or(0, Vec::len);
             next.extend((0..count).map(|index| spot.join(keyword).join(index)));

@@ -1,6 +1,9 @@
 //! The files of a schema tree, as bytes.
 
+use super::parse;
+use crate::layout::OVERRIDES_FILE;
 use crate::problem::{Error, Problem};
+use serde_json::json;
 use std::path::{Path, PathBuf};
 
 /// The JSON files of a schema tree, before any of them is understood.
@@ -50,6 +53,18 @@ impl Sources {
         }
         Error::unless_empty(problems)?;
         Ok(Self { root: root.to_owned(), files })
+    }
+
+    /// These files with the waivers of `other` in place of any `overrides.json` of their own.
+    #[must_use]
+    pub fn with_waivers_of(mut self, other: &Self) -> Self {
+        let side_file = other.files.iter().find(|(path, _)| path == OVERRIDES_FILE);
+        let waivers =
+            side_file.and_then(|(_, bytes)| parse::json(bytes).ok()?.get("waivers").cloned());
+        self.files.retain(|(path, _)| path != OVERRIDES_FILE);
+        let bytes = waivers.map(|waivers| json!({"waivers": waivers}).to_string().into_bytes());
+        self.files.extend(bytes.map(|bytes| (OVERRIDES_FILE.to_owned(), bytes)));
+        self
     }
 
     /// Whether a file of this path is part of a tree.

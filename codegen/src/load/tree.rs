@@ -1,6 +1,6 @@
 //! The files of a schema tree, parsed.
 
-use crate::layout::{FileId, Spot};
+use crate::layout::{FileId, OVERRIDES_FILE, Place, Spot};
 use crate::problem::Problem;
 use serde_json::Value;
 use std::collections::HashMap;
@@ -16,6 +16,15 @@ pub struct File {
     pub schemas: Vec<String>,
 }
 
+/// Something in a schema that the generator cannot enforce, or that makes no sense.
+#[derive(Clone)]
+pub struct Refusal {
+    /// The keyword, or the schema as a whole.
+    pub at: Spot,
+    /// Why, and what to write in its place.
+    pub message: String,
+}
+
 /// A tree whose files are parsed, and whose references are resolved as far as they can be.
 #[derive(Default)]
 pub struct Tree {
@@ -25,6 +34,8 @@ pub struct Tree {
     pub(crate) side_files: HashMap<&'static str, Value>,
     /// The target of the `$ref` at each spot that has a sound one.
     pub(crate) targets: HashMap<Spot, Spot>,
+    /// What was refused before any schemas were merged.
+    pub(crate) refusals: Vec<Refusal>,
 }
 
 impl Tree {
@@ -43,6 +54,33 @@ impl Tree {
         self.files.iter().enumerate().flat_map(|(file, content)| {
             content.schemas.iter().map(move |pointer| Spot { file, pointer: pointer.clone() })
         })
+    }
+
+    /// A spot with the name of its file.
+    pub fn place(&self, spot: &Spot) -> Place {
+        Place { file: self.files[spot.file].id.clone(), pointer: spot.pointer.clone() }
+    }
+
+    /// The schema of the value that the keyword or schema at `spot` is about.
+    pub(crate) fn value_around(&self, spot: &Spot) -> Spot {
+        let is_around = |schema: &&String| {
+            spot.is_within(&Spot { file: spot.file, pointer: (*schema).clone() })
+        };
+        let schema =
+            self.files[spot.file].schemas.iter().rfind(is_around).cloned().unwrap_or_default();
+        let place = self.place(&Spot { file: spot.file, pointer: schema });
+        Spot { file: spot.file, pointer: place.value_pointer().to_owned() }
+    }
+
+    /// A refusal as its reader gets it, with the waiver that would cover it.
+    pub(crate) fn explain(&self, refusal: &Refusal) -> Problem {
+        let place = Value::from(self.place(&self.value_around(&refusal.at)).to_string());
+        let waiver = format!(r#"{{"at": {place}, "reason": "…"}}"#);
+        let message = format!(
+            "{}. To leave the value unchecked, add {waiver} to `waivers` in {OVERRIDES_FILE}",
+            refusal.message
+        );
+        self.problem(&refusal.at, message)
     }
 
     /// A problem at a spot.

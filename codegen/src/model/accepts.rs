@@ -1,6 +1,9 @@
 //! Judges a value by the model, as the strict level of the generated code would.
 
-use super::{Count, Kind, List, Model, NodeId, Object, Union};
+use super::count::Count;
+use super::graph::Model;
+use super::kind::{Kind, List, NodeId, Object, Union};
+use super::rule::State;
 use crate::json::{JsonType, child_pointer, integer, same_value};
 use serde_json::{Map, Value};
 
@@ -50,9 +53,9 @@ impl Model {
                     .or(off_step)
                     .or((integer < min || integer > max).then_some("limit"))
             })),
-            (Kind::Number(range), _) => {
-                here(value.as_f64().map_or(Some("type"), |number| range.broken_by(number)))
-            }
+            (Kind::Number(rules), _) => here(rules.broken_by(value)),
+            (Kind::OpenValues { known, .. }, _) if known.contains(value) => Vec::new(),
+            (Kind::OpenValues { rest, .. }, _) => self.violations(*rest, value),
             (Kind::Text(rules), Value::String(text)) => here(rules.broken_by(text)),
             (Kind::List(list), Value::Array(items)) => self.in_list(list, items),
             (Kind::Object(object), Value::Object(members)) => self.in_object(object, members),
@@ -71,9 +74,16 @@ impl Model {
             self[case].kind.json_type().is_none_or(|of| of.includes(JsonType::of(value)))
                 && union.tag.iter().all(|tag| has_tag(case, tag))
         };
-        let by_case =
-            union.cases.iter().filter(could_take).map(|&case| self.violations(case, value));
-        by_case.min_by_key(Vec::len).unwrap_or_else(|| here(Some("oneOf")))
+        let by_case: Vec<_> = union
+            .cases
+            .iter()
+            .filter(could_take)
+            .map(|&case| self.violations(case, value))
+            .collect();
+        let accepting = by_case.iter().filter(|violations| violations.is_empty()).count();
+        let best = by_case.into_iter().min_by_key(Vec::len);
+        best.filter(|_| accepting < 2 || union.allows_several)
+            .unwrap_or_else(|| here(Some("oneOf")))
     }
 
     fn in_list(&self, list: &List, items: &[Value]) -> Vec<Violation> {
@@ -82,7 +92,7 @@ impl Model {
             let is_repeat =
                 list.is_unique && items[..index].iter().any(|earlier| same_value(earlier, item));
             found.extend(here(is_repeat.then_some("uniqueItems")));
-            found.extend(within(&index.to_string(), self.violations(list.items, item)));
+            found.extend(within(&index.to_string(), self.violations(list.item(index), item)));
         }
         found
     }
@@ -90,7 +100,9 @@ impl Model {
     fn in_object(&self, object: &Object, members: &Map<String, Value>) -> Vec<Violation> {
         let mut found = counted(object.count, members.len(), ["minProperties", "maxProperties"]);
         for (name, value) in members {
-            let unknown = || here(Some("unevaluatedProperties"));
+            let rule =
+                if object.others.is_some() { "propertyNames" } else { "unevaluatedProperties" };
+            let unknown = || here(Some(rule));
             found.extend(within(
                 name,
                 object.node_for(name).map_or_else(unknown, |node| self.violations(node, value)),
@@ -103,8 +115,8 @@ impl Model {
         {
             found.extend(within(&member.name, here(Some("required"))));
         }
-        let broken =
-            object.rules.iter().filter(|rule| !rule.holds(&|name| members.contains_key(name)));
+        let state = |name: &str| members.get(name).map_or(State::Absent, State::Is);
+        let broken = object.rules.iter().filter(|rule| !rule.holds(&state));
         found.extend(broken.flat_map(|rule| here(Some(rule.keyword()))));
         found
     }

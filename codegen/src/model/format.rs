@@ -1,6 +1,6 @@
 //! The formats that are asserted.
 
-use super::Count;
+use super::count::Count;
 use chrono::{DateTime, Timelike};
 
 /// A value of the keyword `format` that is more than an annotation.

@@ -1,5 +1,8 @@
 //! The limits of numbers.
 
+use super::step::Step;
+use serde_json::Value;
+
 /// One end of a range.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[allow(missing_docs)]
@@ -62,15 +65,40 @@ impl<N> Bound<N> {
     }
 }
 
-impl Range<f64> {
-    /// Numbers in the range, among them the two ends and a fraction where there is one.
+/// The rules for a number.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Numbers {
+    /// Its limits.
+    pub range: Range<f64>,
+    /// What it must be a multiple of.
+    pub step: Option<Step>,
+}
+
+impl Numbers {
+    /// The keyword that `value` breaks, if any.
+    pub fn broken_by(&self, value: &Value) -> Option<&'static str> {
+        let Some(number) = value.as_f64() else { return Some("type") };
+        let off_step = self.step.filter(|step| !step.divides(value)).map(|_| "multipleOf");
+        self.range.broken_by(number).or(off_step)
+    }
+
+    /// Allowed numbers, among them the two ends and a fraction where there is one.
     pub fn landmarks(&self) -> Vec<f64> {
-        let ends: Vec<_> = self.keywords().into_iter().map(|(_, value)| value).collect();
+        let ends: Vec<_> = self.range.keywords().into_iter().map(|(_, value)| value).collect();
         let middle = ends.iter().map(|end| end / 2.0).sum();
         let near = |end: &f64| [0.0, 1.0, -1.0, 0.5, -0.5].map(|step| end + step);
         let closest = ends.iter().flat_map(|end| [end.next_up(), end.next_down()]);
         let all = [0.0].iter().chain(&ends).flat_map(near).chain([middle]).chain(closest);
-        all.filter(|value| value.is_finite() && self.broken_by(*value).is_none()).collect()
+        self.allowed_near(all)
+    }
+
+    /// Those of `numbers`, or of the multiples around them, that are allowed.
+    pub fn allowed_near(&self, numbers: impl Iterator<Item = f64>) -> Vec<f64> {
+        let candidates: Vec<_> = match self.step {
+            Some(step) => numbers.flat_map(|number| step.near(number)).collect(),
+            None => numbers.collect(),
+        };
+        candidates.into_iter().filter(|&number| self.broken_by(&number.into()).is_none()).collect()
     }
 }
 

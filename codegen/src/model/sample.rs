@@ -1,6 +1,9 @@
 //! Makes up small valid values: for a message that has no example, and to prove a change.
 
-use super::{Kind, List, Model, NodeId, Object};
+use super::graph::Model;
+use super::kind::{Kind, List, NodeId, Object};
+use super::rule::State;
+use super::situation::Situation;
 use crate::json::same_value;
 use serde_json::{Map, Value, json};
 use std::collections::HashMap;
@@ -47,12 +50,18 @@ impl<'m> Sampler<'m> {
             Kind::Integer(rules) => {
                 rules.near(0).take(wanted).map(|integer| json!(integer)).collect()
             }
-            Kind::Number(range) => {
-                let marks = range.landmarks();
+            Kind::OpenValues { known, rest } => {
+                [known.clone(), self.several(*rest, wanted)].concat()
+            }
+            Kind::Number(rules) => {
+                let marks = rules.landmarks();
                 let between = (2..wanted).filter_map(|part| {
                     Some(marks.first()? + (marks.get(1)? - marks[0]) / part as f64)
                 });
-                marks.iter().copied().chain(between).map(Value::from).collect()
+                let onward = (1..wanted as i128)
+                    .filter_map(|count| Some(marks.first()? + rules.step?.times(count)));
+                let more = rules.allowed_near(between.chain(onward));
+                marks.iter().copied().chain(more).map(Value::from).collect()
             }
             Kind::Text(rules) => {
                 rules.search(None, wanted).found.into_iter().map(Value::from).collect()
@@ -80,36 +89,67 @@ impl<'m> Sampler<'m> {
 
     /// A list of `count` valid items, which differ where they have to.
     pub fn list(&mut self, list: &List, count: usize) -> Option<Value> {
-        let items = match count {
+        let further = count.saturating_sub(list.prefix.len());
+        let mut items: Vec<Value> = Vec::new();
+        let is_new =
+            |items: &[Value], item: &Value| !items.iter().any(|known| same_value(known, item));
+        for &node in list.prefix.iter().take(count) {
+            let candidates = self.several(node, if list.is_unique { items.len() + 1 } else { 1 });
+            let item =
+                candidates.into_iter().find(|item| !list.is_unique || is_new(&items, item))?;
+            items.push(item);
+        }
+        let rest = match further {
             0 => Vec::new(),
             MAX_ENTRIES.. => return None,
-            _ if list.is_unique => self.several(list.items, count),
-            _ => vec![self.one(list.items)?; count],
+            _ if list.is_unique => {
+                let candidates = self.several(list.items, count).into_iter();
+                candidates.filter(|item| is_new(&items, item)).take(further).collect()
+            }
+            _ => vec![self.one(list.items)?; further],
         };
+        items.extend(rest);
         (items.len() == count).then_some(Value::Array(items))
     }
 
-    /// A smallest list that starts with `item`.
-    pub fn list_with(&mut self, list: &List, item: Value) -> Option<Value> {
-        let Value::Array(mut items) = self.list(list, list.count.min)? else { return None };
-        if !items.iter().any(|other| same_value(other, &item)) {
-            items.pop();
-            items.insert(0, item);
+    /// A smallest list that has `item` at `index`, or further on if all items are alike from there.
+    pub fn list_with(&mut self, list: &List, index: usize, item: Value) -> Option<Value> {
+        let Value::Array(mut items) = self.list(list, list.count.min.max(index + 1))? else {
+            return None;
+        };
+        if index < list.prefix.len() || !items[index..].iter().any(|other| same_value(other, &item))
+        {
+            items[index] = item;
         }
         Some(Value::Array(items))
     }
 
     fn objects(&mut self, object: &Object, wanted: usize) -> Vec<Value> {
         let mut values: Vec<_> = self.object(object, &[], &[], 0).into_iter().collect();
-        let names = object.members.iter().map(|member| member.name.as_str()).chain(["other"]);
-        for (name, node) in names.filter_map(|name| Some((name, object.node_for(name)?))) {
-            if wanted > 1 && values.len() <= 2 * wanted {
+        if wanted == 1 {
+            return values;
+        }
+        let names = object.members.iter().map(|member| member.name.clone());
+        for name in names.chain(object.unlisted_names(1)) {
+            if let Some(node) = object.node_for(&name).filter(|_| values.len() <= 2 * wanted) {
                 for value in self.several(node, wanted) {
-                    values.extend(self.object(object, &[(name, value)], &[], 0));
+                    values.extend(self.object(object, &[(&name, value)], &[], 0));
                 }
             }
         }
         values
+    }
+
+    /// A value of `node` in `state`, given the values that rules name.
+    pub fn in_state(&mut self, node: NodeId, state: State<'_>, named: &[&Value]) -> Option<Value> {
+        match state {
+            State::Is(value) => self.model.accepts(node, value).then(|| value.clone()),
+            _ if named.is_empty() => self.one(node),
+            _ => {
+                let mut candidates = self.several(node, named.len() + 1).into_iter();
+                candidates.find(|value| !named.iter().any(|other| same_value(other, value)))
+            }
+        }
     }
 
     /// A smallest object that has the members `given`, lacks those named in `absent`, and has at
@@ -122,45 +162,45 @@ impl<'m> Sampler<'m> {
         min_count: usize,
     ) -> Option<Value> {
         let min_count = min_count.max(object.count.min);
-        let in_rules = object.names_in_rules();
-        let is_free =
-            |name: &&str| !absent.contains(name) && given.iter().all(|(fixed, _)| fixed != name);
-        let free: Vec<_> = in_rules.iter().copied().filter(is_free).collect();
-        let required = object
-            .members
-            .iter()
-            .filter(|member| member.is_required)
-            .map(|member| member.name.as_str());
-        let spare = object
-            .members
-            .iter()
-            .filter(|member| !member.is_required)
-            .map(|member| member.name.clone());
-        let made_up = (1..=min_count.min(MAX_ENTRIES)).map(|number| format!("other{number}"));
-        let spare: Vec<_> = spare
-            .chain(made_up)
-            .filter(|name| is_free(&name.as_str()) && !in_rules.contains(&name.as_str()))
-            .collect();
-        Object::combinations(&free).0.into_iter().find_map(|mut present| {
-            present.extend(given.iter().map(|(name, _)| name));
-            if !object.rules_hold_with(&present) {
-                return None;
+        let fixed =
+            |name: &str| given.iter().find(|(fixed, _)| *fixed == name).map(|(_, value)| value);
+        let named = |name: &str| {
+            object.rules.iter().flat_map(|rule| rule.values_of(name)).collect::<Vec<_>>()
+        };
+        let is_possible = |name: &str, state: State<'_>| match (fixed(name), state) {
+            (Some(value), State::Is(other)) => same_value(value, other),
+            (Some(value), State::Other) => {
+                !named(name).iter().any(|other| same_value(value, other))
             }
+            (Some(_), State::Absent) => false,
+            (None, State::Absent) => !object.requires(name),
+            (None, _) => !absent.contains(&name) && object.node_for(name).is_some(),
+        };
+        let (situations, _) =
+            Situation::all(&object.rules.iter().collect::<Vec<_>>(), &is_possible);
+        let mut spare: Vec<_> = object.members.iter().map(|member| member.name.clone()).collect();
+        if min_count > 0 {
+            spare.extend(object.unlisted_names(min_count.min(MAX_ENTRIES) + absent.len()));
+        }
+        let in_rules: Vec<_> = object.rules.iter().flat_map(|rule| rule.names()).collect();
+        spare.retain(|name| !absent.contains(&name.as_str()) && !in_rules.contains(&name.as_str()));
+        situations.iter().filter(|situation| situation.meets(&object.rules)).find_map(|situation| {
+            let required = object.members.iter().filter(|member| member.is_required);
+            let names = required
+                .map(|member| member.name.as_str())
+                .chain(situation.present().map(|(name, _)| name))
+                .chain(given.iter().map(|(name, _)| *name));
             let mut members = Map::new();
-            for name in required.clone().chain(present) {
-                let fixed =
-                    given.iter().find(|(fixed, _)| *fixed == name).map(|(_, value)| value.clone());
-                members
-                    .insert(name.to_owned(), fixed.or_else(|| self.one(object.node_for(name)?))?);
+            for name in names {
+                let state = situation.present().find(|(known, _)| *known == name);
+                let state = state.map_or(State::Other, |(_, state)| state);
+                let made_up = || self.in_state(object.node_for(name)?, state, &named(name));
+                members.insert(name.to_owned(), fixed(name).cloned().or_else(made_up)?);
             }
             for name in &spare {
-                if members.len() < min_count {
-                    members.extend(
-                        object
-                            .node_for(name)
-                            .and_then(|node| self.one(node))
-                            .map(|value| (name.clone(), value)),
-                    );
+                if members.len() < min_count && !members.contains_key(name) {
+                    let value = object.node_for(name).and_then(|node| self.one(node));
+                    members.extend(value.map(|value| (name.clone(), value)));
                 }
             }
             (members.len() >= min_count && object.count.allows(members.len()))

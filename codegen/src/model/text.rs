@@ -1,6 +1,7 @@
 //! The rules for text, and a search for text that meets some patterns and fails another.
 
-use super::{Count, Format};
+use super::count::Count;
+use super::format::Format;
 use crate::pattern::{Instruction, Pattern, Progress};
 use std::collections::{BTreeSet, HashSet};
 
@@ -17,6 +18,50 @@ pub struct Text {
     pub length: Count,
     pub patterns: Vec<Pattern>,
     pub format: Option<Format>,
+}
+
+/// What the members of a map may be called.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Names {
+    /// Any text within these rules.
+    Text(Text),
+    /// One of these.
+    Listed(Vec<String>),
+}
+
+impl Names {
+    /// Whether a member may be called `name`.
+    pub fn allow(&self, name: &str) -> bool {
+        match self {
+            Self::Text(rules) => rules.broken_by(name).is_none(),
+            Self::Listed(names) => names.iter().any(|listed| listed == name),
+        }
+    }
+
+    /// Those of the names that match `pattern` too.
+    pub(crate) fn matching(mut self, pattern: &Pattern) -> Self {
+        match &mut self {
+            Self::Text(rules) => rules.patterns.push(pattern.clone()),
+            Self::Listed(names) => names.retain(|name| pattern.matches(name)),
+        }
+        self
+    }
+
+    /// Up to `wanted` names that match all of `patterns`, and do not match `avoid`.
+    pub fn search(
+        &self,
+        patterns: &[&Pattern],
+        avoid: Option<&Pattern>,
+        wanted: usize,
+    ) -> Vec<String> {
+        match patterns.iter().fold(self.clone(), |names, pattern| names.matching(pattern)) {
+            Self::Text(rules) => rules.search(avoid, wanted).found,
+            Self::Listed(mut names) => {
+                names.retain(|name| !avoid.is_some_and(|avoid| avoid.matches(name)));
+                names.into_iter().take(wanted).collect()
+            }
+        }
+    }
 }
 
 /// The texts that a search found, shortest first.

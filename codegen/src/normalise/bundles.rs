@@ -4,7 +4,7 @@
 //! of a block in the same MAJOR version is that block. Any other is the app's own, so that what
 //! comes in for one app changes nothing for another.
 
-use super::Normaliser;
+use super::normaliser::Normaliser;
 use crate::layout::{FileId, Place, Role, Spot, version_numbers};
 use crate::model::{About, Kind, Model, NodeId};
 use std::cmp::Reverse;
@@ -14,7 +14,7 @@ use std::collections::{BTreeMap, HashMap};
 type Copies = BTreeMap<FileId, Vec<(Place, NodeId)>>;
 
 impl Normaliser<'_> {
-    pub(super) fn bundled_copies(&mut self) -> Copies {
+    pub fn bundled_copies(&mut self) -> Copies {
         let mut copies = Copies::new();
         for (file, content) in
             self.tree.files.iter().enumerate().filter(|(_, file)| file.id.role() != Role::Block)
@@ -26,8 +26,8 @@ impl Normaliser<'_> {
             {
                 let Some(block) = content.id.bundled_block(name) else { continue };
                 let spot = Spot { file, pointer: "/$defs".to_owned() }.join(name);
-                let node = self.node(std::slice::from_ref(&spot), &spot);
-                copies.entry(block).or_default().push((self.place(&spot), node));
+                let node = self.node_at(&spot);
+                copies.entry(block).or_default().push((self.tree.place(&spot), node));
             }
         }
         copies
@@ -56,7 +56,7 @@ pub(super) fn share(model: &mut Model, copies: Copies) {
             let found = of_app
                 .map(|(_, place, id)| (place.clone(), *id))
                 .chain(originals.iter().cloned())
-                .find_map(|(home, original)| Some((home, pair_up(model, copy, original)?)));
+                .find_map(|(home, original)| Some((home, model.pair_up(copy, original)?)));
             let Some((home, pairs)) = found else {
                 own_copies.push((block.name.clone(), place, copy));
                 continue;
@@ -139,7 +139,7 @@ fn inside<'p>(place: &'p Place, outer: &Place) -> Option<&'p str> {
 fn most_common(model: &Model, copies: &[(Place, NodeId)]) -> NodeId {
     let mut groups: Vec<Vec<NodeId>> = Vec::new();
     for &(_, copy) in copies {
-        match groups.iter_mut().find(|group| pair_up(model, copy, group[0]).is_some()) {
+        match groups.iter_mut().find(|group| model.pair_up(copy, group[0]).is_some()) {
             Some(group) => group.push(copy),
             None => groups.push(vec![copy]),
         }
@@ -159,37 +159,4 @@ fn wording(model: &Model, id: NodeId) -> Vec<&About> {
         _ => &[],
     };
     members.iter().map(|member| &member.about).chain([&model[id].about]).collect()
-}
-
-/// The nodes that correspond to each other, if the two have the same rules throughout.
-fn pair_up(model: &Model, left: NodeId, right: NodeId) -> Option<Vec<(NodeId, NodeId)>> {
-    let (mut pairs, mut next) = (vec![(left, right)], 0);
-    while let Some(&(left, right)) = pairs.get(next) {
-        let ((left_rules, left_children), (right_rules, right_children)) =
-            (outline(model, left), outline(model, right));
-        if left_rules != right_rules {
-            return None;
-        }
-        for pair in left_children.into_iter().zip(right_children) {
-            if !pairs.contains(&pair) {
-                pairs.push(pair);
-            }
-        }
-        next += 1;
-    }
-    Some(pairs)
-}
-
-/// A node's own rules without wording or order, and its children.
-fn outline(model: &Model, id: NodeId) -> (Kind, Vec<NodeId>) {
-    let mut kind = model[id].kind.clone();
-    if let Kind::Object(object) = &mut kind {
-        object.members.sort_by(|a, b| a.name.cmp(&b.name));
-        for member in &mut object.members {
-            (member.about, member.declared_in) = Default::default();
-        }
-    }
-    let children =
-        kind.children_mut().into_iter().map(|child| std::mem::replace(child, NodeId(0))).collect();
-    (kind, children)
 }

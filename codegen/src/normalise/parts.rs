@@ -1,14 +1,13 @@
 //! The schemas that all hold for one value: one, and whatever it takes in by `$ref` and `allOf`.
 
-use super::Normaliser;
-use crate::json::{JsonType, integer};
+use crate::json::{JsonType, integer, same_value};
 use crate::layout::Spot;
-use crate::load::is_annotation;
-use crate::model::{About, Count};
+use crate::load::{Tree, is_annotation};
+use crate::model::{About, Count, Wording};
 use serde_json::Value;
 use std::collections::BTreeMap;
 
-/// For each `oneOf` that is decided, the index of its branch.
+/// For each `oneOf` or `anyOf` that is decided, the index of its branch.
 pub(super) type Chosen = BTreeMap<Spot, usize>;
 
 pub(super) struct Part<'t> {
@@ -17,65 +16,92 @@ pub(super) struct Part<'t> {
 }
 
 impl<'t> Part<'t> {
-    /// Its keywords that are rules of its own.
+    pub fn has(&self, keyword: &str) -> bool {
+        self.json.get(keyword).is_some()
+    }
+
+    /// Its keywords that are rules of its own. `if` stands for `then` and `else` too.
     pub fn rule_keywords(&self) -> impl Iterator<Item = &'t str> + use<'t> {
         let keywords = self.json.as_object().into_iter().flat_map(|keywords| keywords.keys());
-        keywords
-            .map(String::as_str)
-            .filter(|keyword| !is_annotation(keyword) && !matches!(*keyword, "$ref" | "allOf"))
+        let has_consequence = self.has("then") || self.has("else");
+        keywords.map(String::as_str).filter(move |&keyword| match keyword {
+            "$ref" | "allOf" | "then" | "else" => false,
+            "if" => has_consequence,
+            _ => !is_annotation(keyword),
+        })
     }
 
     pub fn constrains(&self) -> bool {
         self.json == false || self.rule_keywords().next().is_some()
     }
+
+    /// The keys of an object of schemas, such as `properties`.
+    pub fn keys(&self, keyword: &str) -> impl Iterator<Item = &'t str> + use<'t> {
+        let schemas = self.json[keyword].as_object().into_iter();
+        schemas.flat_map(|schemas| schemas.keys()).map(String::as_str)
+    }
+
+    /// The schemas in a list of them, such as `allOf`.
+    pub fn branches(&self, keyword: &str) -> Vec<Spot> {
+        let count = self.json[keyword].as_array().map_or(0, Vec::len);
+        (0..count).map(|index| self.spot.join(keyword).join(index)).collect()
+    }
 }
 
-impl<'t> Normaliser<'t> {
-    pub(super) fn part(&self, spot: &Spot) -> Part<'t> {
-        Part { spot: spot.clone(), json: self.tree.json(spot) }
-    }
+pub(super) fn part<'t>(tree: &'t Tree, spot: &Spot) -> Part<'t> {
+    Part { spot: spot.clone(), json: tree.json(spot) }
+}
 
-    /// What the schema at `spot` takes in directly.
-    pub(super) fn bases(&self, spot: &Spot, chosen: &Chosen) -> Vec<Spot> {
-        let count = self.tree.json(spot)["allOf"].as_array().map_or(0, Vec::len);
-        let branch = chosen.get(&spot.join("oneOf")).map(|index| spot.join("oneOf").join(index));
-        let all_of = (0..count).map(|index| spot.join("allOf").join(index));
-        self.tree.targets.get(spot).cloned().into_iter().chain(all_of).chain(branch).collect()
-    }
+/// What the schema at `spot` takes in directly.
+fn bases(tree: &Tree, spot: &Spot, chosen: &Chosen) -> Vec<Spot> {
+    let lists =
+        ["oneOf", "anyOf"].into_iter().filter(|_| !chosen.is_empty()).map(|list| spot.join(list));
+    let branches = lists.filter_map(|list| Some(list.join(chosen.get(&list)?)));
+    let all_of = part(tree, spot).branches("allOf");
+    tree.target(spot).cloned().into_iter().chain(all_of).chain(branches).collect()
+}
 
-    /// Each schema once, and after all that it takes in.
-    pub(super) fn parts(&self, spots: &[Spot], chosen: &Chosen) -> Vec<Part<'t>> {
-        let mut parts = Vec::new();
-        spots.iter().for_each(|spot| self.collect(spot, chosen, &mut parts));
-        parts
-    }
-
-    fn collect(&self, spot: &Spot, chosen: &Chosen, parts: &mut Vec<Part<'t>>) {
+/// Each schema once, and after all that it takes in.
+pub(super) fn merged<'t>(tree: &'t Tree, spots: &[Spot], chosen: &Chosen) -> Vec<Part<'t>> {
+    fn collect<'t>(tree: &'t Tree, spot: &Spot, chosen: &Chosen, parts: &mut Vec<Part<'t>>) {
         if parts.iter().all(|part| part.spot != *spot) {
-            self.bases(spot, chosen).iter().for_each(|base| self.collect(base, chosen, parts));
-            parts.push(self.part(spot));
+            bases(tree, spot, chosen).iter().for_each(|base| collect(tree, base, chosen, parts));
+            parts.push(part(tree, spot));
         }
     }
+    let mut parts = Vec::new();
+    spots.iter().for_each(|spot| collect(tree, spot, chosen, &mut parts));
+    parts
+}
 
-    /// The schema that `spot` comes down to, once those are passed over that only refer to another.
-    /// `None` if it has no rules at all.
-    pub(super) fn essence(&self, spot: &Spot) -> Option<Spot> {
-        let (part, none) = (self.part(spot), Chosen::new());
-        let mut bases = self.bases(spot, &none);
-        bases.retain(|base| {
-            self.parts(std::slice::from_ref(base), &none).iter().any(Part::constrains)
-        });
-        let only_repeats_type = || {
-            part.rule_keywords().eq(["type"])
-                && types(&self.parts(&bases, &none))
-                    == types(&self.parts(std::slice::from_ref(spot), &none))
-        };
-        match &bases[..] {
-            [] if !part.constrains() => None,
-            [base] if !part.constrains() || only_repeats_type() => self.essence(base),
-            _ => Some(spot.clone()),
-        }
+/// The parts of one schema.
+pub(super) fn of<'t>(tree: &'t Tree, spot: &Spot) -> Vec<Part<'t>> {
+    merged(tree, std::slice::from_ref(spot), &Chosen::new())
+}
+
+/// The schema that `spot` comes down to, once those are passed over that only refer to another.
+/// `None` if it has no rules at all. One that `is_opaque` is never passed over.
+pub(super) fn essence(tree: &Tree, spot: &Spot, is_opaque: &dyn Fn(&Spot) -> bool) -> Option<Spot> {
+    let (own, none) = (part(tree, spot), Chosen::new());
+    let mut bases = bases(tree, spot, &none);
+    bases.retain(|base| {
+        of(tree, base).iter().any(|part| part.constrains() || is_opaque(&part.spot))
+    });
+    let only_repeats_type = || {
+        own.rule_keywords().eq(["type"])
+            && types(&merged(tree, &bases, &none)) == types(&of(tree, spot))
+    };
+    match &bases[..] {
+        _ if is_opaque(spot) => Some(spot.clone()),
+        [] if !own.constrains() => None,
+        [base] if !own.constrains() || only_repeats_type() => essence(tree, base, is_opaque),
+        _ => Some(spot.clone()),
     }
+}
+
+/// The texts in a list such as `required`.
+pub(super) fn names(list: &Value) -> impl Iterator<Item = &str> {
+    list.as_array().into_iter().flatten().filter_map(Value::as_str)
 }
 
 /// The types that every part allows. `Number` stands alone where `Integer` is allowed too.
@@ -105,18 +131,38 @@ pub(super) fn count(parts: &[Part<'_>], min: &str, max: &str) -> Count {
     Count { min: values(min).max().unwrap_or(0), max: values(max).min() }
 }
 
+/// The values that every `enum` and `const` allows, if there is such a keyword.
+pub(super) fn fixed_values(parts: &[Part<'_>]) -> Option<Vec<Value>> {
+    let enums = parts.iter().filter_map(|part| part.json["enum"].as_array().map(Vec::as_slice));
+    let constants =
+        parts.iter().filter_map(|part| part.json.get("const").map(std::slice::from_ref));
+    let lists: Vec<_> = enums.chain(constants).collect();
+    let (first, rest) = lists.split_first()?;
+    let mut values: Vec<Value> = Vec::new();
+    for value in *first {
+        let is_in = |list: &[Value]| list.iter().any(|other| same_value(other, value));
+        if !is_in(&values) && rest.iter().all(|list| is_in(list)) {
+            values.push(value.clone());
+        }
+    }
+    Some(values)
+}
+
 /// The annotations. Those of a schema win over those of its bases.
 pub(super) fn about(parts: &[Part<'_>]) -> About {
     let outermost = |keyword| parts.iter().rev().find_map(|part| part.json.get(keyword));
-    let worded = parts
-        .iter()
-        .rev()
-        .find(|part| part.json.get("title").or(part.json.get("description")).is_some());
-    let text = |keyword| Some(worded?.json.get(keyword)?.as_str()?.to_owned());
+    let worded = parts.iter().rev().find(|part| part.has("title") || part.has("description"));
+    let text = |value: Option<&Value>| Some(value?.as_str()?.to_owned());
+    let words = |keyword| text(worded?.json.get(keyword));
+    let anywhere = |keyword| parts.iter().any(|part| part.json[keyword] == true);
     About {
-        title: text("title"),
-        description: text("description"),
+        wording: Wording { title: words("title"), description: words("description") },
         default: outermost("default").cloned(),
         is_deprecated: outermost("deprecated").is_some_and(|flag| flag == true),
+        is_read_only: anywhere("readOnly"),
+        is_write_only: anywhere("writeOnly"),
+        content_encoding: text(outermost("contentEncoding")),
+        content_media_type: text(outermost("contentMediaType")),
+        ..About::default()
     }
 }

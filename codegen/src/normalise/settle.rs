@@ -1,117 +1,110 @@
 //! What can only be decided once every node exists: fixed values, unions and endless types.
 
-use super::Normaliser;
-use crate::json::{JsonType, same_value};
-use crate::model::{Kind, Model, Node, NodeId, Union};
+use super::normaliser::{Normaliser, Pending};
+use crate::layout::Spot;
+use crate::load::Refusal;
+use crate::model::{Kind, NodeId, Text};
 use serde_json::Value;
 use std::collections::HashSet;
 
 impl Normaliser<'_> {
-    pub(super) fn settle(&mut self) {
+    pub fn settle(&mut self) {
+        let (mut unions, mut fixed) = (Vec::new(), HashSet::new());
         // Inner nodes come first, as the values of outer ones are judged by them.
-        for (id, values) in std::mem::take(&mut self.fixed_values) {
-            self.sift(id, values);
-        }
-        for id in self.model.ids() {
-            if matches!(self.model[id].kind, Kind::Union(_)) {
-                self.settle_union(id);
+        for (id, pending) in std::mem::take(&mut self.pending) {
+            match pending {
+                Pending::Values { values, is_alternative } => {
+                    self.sift(id, values, is_alternative);
+                    fixed.insert(id);
+                }
+                Pending::Alternatives(keyword, open_cases) => {
+                    unions.push((id, keyword, open_cases))
+                }
             }
         }
+        unions.retain(|(id, ..)| !fixed.contains(id));
+        // A union that is a case of another comes first, even where a reference made it later.
+        while !unions.is_empty() {
+            let unsettled: HashSet<_> = unions.iter().map(|(id, ..)| *id).collect();
+            let is_ready = |(id, _, open_cases): &mut (NodeId, Spot, Vec<NodeId>)| {
+                let mut cases =
+                    self.model[*id].kind.children().into_iter().chain(open_cases.clone());
+                !cases.any(|case| unsettled.contains(&case))
+            };
+            let mut ready: Vec<_> = unions.extract_if(.., is_ready).collect();
+            ready.extend(unions.pop_if(|_| ready.is_empty()));
+            for (id, keyword, open_cases) in ready {
+                self.settle_union(id, &keyword, &open_cases);
+            }
+        }
+        self.model.ids().for_each(|id| self.refuse_conditions_on_formats(id));
         self.refuse_endless();
     }
 
     /// Keeps the fixed values that the node's other rules allow.
-    fn sift(&mut self, id: NodeId, values: Vec<Value>) {
-        let verdict = |value: &Value| {
-            let verdicts: Vec<_> = self
-                .leaves(id)
-                .into_iter()
-                .map(|case| self.model.violations(case, value))
-                .collect();
-            let accepting = verdicts.iter().filter(|verdict| verdict.is_empty()).count();
-            (
-                accepting == 1,
-                verdicts.iter().any(|verdict| verdict.iter().any(|why| why.rule == "format")),
-            )
-        };
-        let mut kept: Vec<_> = values.iter().filter(|value| verdict(value).0).cloned().collect();
+    fn sift(&mut self, id: NodeId, values: Vec<Value>, is_alternative: bool) {
+        let (mut kept, refused): (Vec<_>, Vec<_>) =
+            values.into_iter().partition(|value| self.model.accepts(id, value));
         if kept.is_empty() {
             // A format that none of the values has is a slip, and the values win.
-            kept = values.iter().filter(|value| verdict(value).1).cloned().collect();
+            let breaks_format = |value: &Value| {
+                self.model.violations(id, value).iter().any(|why| why.rule == "format")
+            };
+            kept = refused.into_iter().filter(breaks_format).collect();
         }
         let has_null = kept.iter().any(Value::is_null);
         kept.retain(|value| !value.is_null());
         self.model.nodes[id.0].kind = match (has_null, kept.is_empty()) {
-            (false, true) => self.contradiction(
-                &self.model[id].source.clone(),
-                "no value of `enum` or `const` meets the other keywords",
-            ),
+            // An alternative that its surroundings rule out is no mistake.
+            (false, true) if is_alternative || self.model[id].kind == Kind::Never => Kind::Never,
+            (false, true) => {
+                let why =
+                    "contradictory limits: no value of `enum` or `const` meets the other keywords";
+                return self.refuse_node(id, &self.model[id].source.clone(), why);
+            }
             (false, false) => Kind::Values(kept),
             (true, true) => Kind::Null,
-            (true, false) => Kind::Union(Union {
-                cases: vec![self.twin(id, Kind::Null), self.twin(id, Kind::Values(kept))],
-                tag: None,
-            }),
+            (true, false) => Kind::Nullable {
+                null: self.twin(id, Kind::Null),
+                value: self.twin(id, Kind::Values(kept)),
+            },
         };
     }
 
-    /// Another node at the same place.
-    fn twin(&mut self, id: NodeId, kind: Kind) -> NodeId {
-        self.add(Node { kind, ..self.model[id].clone() })
-    }
-
-    /// The alternatives of a node, through any unions within it.
-    fn leaves(&self, id: NodeId) -> Vec<NodeId> {
-        match &self.model[id].kind {
-            Kind::Never => Vec::new(),
-            kind @ (Kind::Union(_) | Kind::Nullable { .. }) => {
-                kind.children().into_iter().flat_map(|case| self.leaves(case)).collect()
-            }
-            _ => vec![id],
+    /// A time or UUID is written in one spelling, so a condition on its text would not hold again.
+    fn refuse_conditions_on_formats(&mut self, id: NodeId) {
+        let Kind::Object(object) = &self.model[id].kind else { return };
+        let has_format = |name: &&str| {
+            let cases = object.node_for(name).into_iter().flat_map(|node| self.model.cases(node));
+            cases.into_iter().any(|case| {
+                matches!(self.model[case].kind, Kind::Text(Text { format: Some(_), .. }))
+            })
+        };
+        let mut names = object.rules.iter().flat_map(|rule| {
+            rule.names()
+                .into_iter()
+                .filter(|name| rule.values_of(name).iter().any(|value| value.is_string()))
+        });
+        if let Some(name) = names.find(has_format) {
+            let why = format!(
+                "a condition on the value of `{name}` cannot be enforced: its `format` has several \
+                 spellings, and only one is kept; make it an `enum`"
+            );
+            self.refuse_node(id, &self.model[id].source.clone(), why);
         }
     }
 
-    fn settle_union(&mut self, id: NodeId) {
-        let (leaves, at) = (self.leaves(id), self.model[id].source.clone());
-        let (nulls, cases): (Vec<_>, Vec<_>) =
-            leaves.iter().partition(|&&case| self.model[case].kind == Kind::Null);
-        // Fixed values of several types have no one type, but they never include `null`.
-        let is_nullable_enum = nulls.len() == 1
-            && matches!(cases[..], [only] if matches!(self.model[only].kind, Kind::Values(_)));
-        let tag = match find_tag(&self.model, if is_nullable_enum { &cases } else { &leaves }) {
-            Ok(tag) => tag,
-            Err(reason) => {
-                self.refuse(
-                    &at.join("oneOf"),
-                    format!("this `oneOf` has no faithful type: {reason}"),
-                );
-                self.model.nodes[id.0].kind = Kind::Any;
-                return;
-            }
-        };
-        self.model.nodes[id.0].kind = match (nulls.first(), &cases[..]) {
-            (None, []) => self.contradiction(&at, "no branch of `oneOf` can be met"),
-            (Some(_), []) => Kind::Null,
-            (None, [only]) => self.model[*only].kind.clone(),
-            (None, _) => Kind::Union(Union { cases, tag }),
-            (Some(&null), &[value]) => Kind::Nullable { null, value },
-            (Some(&null), _) => {
-                Kind::Nullable { null, value: self.twin(id, Kind::Union(Union { cases, tag })) }
-            }
-        };
-    }
-
-    /// Refuses objects that must contain themselves.
+    /// Refuses values that must contain themselves.
     fn refuse_endless(&mut self) {
         let ends: Vec<_> = self.model.least_depths().iter().map(Option::is_some).collect();
         for id in self.model.ids().filter(|id| !ends[id.0]) {
-            if matches!(self.model[id].kind, Kind::Object(_))
+            if matches!(self.model[id].kind, Kind::Object(_) | Kind::List(_))
                 && self.must_contain(id, id, &ends, &mut HashSet::new())
             {
-                self.refuse(
-                    &self.model[id].source.clone(),
-                    "endless `$ref`: this object is required to contain itself",
-                );
+                self.refusals.push(Refusal {
+                    at: self.model[id].source.clone(),
+                    message: "endless `$ref`: this value is required to contain itself".to_owned(),
+                });
             }
         }
     }
@@ -130,6 +123,7 @@ impl Normaliser<'_> {
                 .filter(|member| member.is_required)
                 .map(|member| member.node)
                 .collect(),
+            Kind::List(list) => list.prefix.iter().take(list.count.min).copied().collect(),
             kind => kind.children(),
         };
         let mut endless = needed.into_iter().filter(|inner| !ends[inner.0]);
@@ -137,48 +131,4 @@ impl Normaliser<'_> {
             inner == wanted || (seen.insert(inner) && self.must_contain(inner, wanted, ends, seen))
         })
     }
-}
-
-/// The member that tells the objects among `cases` apart, if there are several.
-fn find_tag(model: &Model, cases: &[NodeId]) -> Result<Option<String>, &'static str> {
-    const OVERLAP: &str =
-        "its branches must be of different types, or objects told apart by a required `const`";
-    if cases.len() < 2 {
-        return Ok(None);
-    }
-    let types: Vec<_> = cases
-        .iter()
-        .map(|&case| model[case].kind.json_type())
-        .collect::<Option<_>>()
-        .ok_or(OVERLAP)?;
-    let clash =
-        |a: JsonType, b: JsonType| a != JsonType::Object && (a.includes(b) || b.includes(a));
-    if (0..types.len())
-        .any(|index| types[..index].iter().any(|&earlier| clash(earlier, types[index])))
-    {
-        return Err(OVERLAP);
-    }
-    let objects: Vec<_> = cases
-        .iter()
-        .zip(types)
-        .filter(|(_, of)| *of == JsonType::Object)
-        .map(|(&case, _)| case)
-        .collect();
-    let [first, _, ..] = objects[..] else { return Ok(None) };
-    let Kind::Object(first) = &model[first].kind else { return Err(OVERLAP) };
-    let tells_apart = |name: &&String| {
-        let tags: Option<Vec<_>> = objects.iter().map(|&object| model.tag(object, name)).collect();
-        tags.is_some_and(|tags| {
-            (0..tags.len())
-                .all(|index| !tags[..index].iter().any(|earlier| same_value(earlier, tags[index])))
-        })
-    };
-    first
-        .members
-        .iter()
-        .map(|member| &member.name)
-        .find(tells_apart)
-        .cloned()
-        .map(Some)
-        .ok_or(OVERLAP)
 }

@@ -2,7 +2,7 @@
 //!
 //! That is so exactly when two different paths lead from a step back to it over the same text.
 
-use super::{Class, Instruction};
+use super::program::{Class, Instruction};
 use std::collections::{BTreeMap, HashSet};
 
 /// Past this many steps in loops the search would take too long, and the answer is no.

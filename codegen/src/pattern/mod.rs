@@ -34,6 +34,14 @@ impl Pattern {
         Ok(Self(Arc::new(Compiled { source: source.to_owned(), program, runs })))
     }
 
+    /// A pattern that matches where one of `patterns` does. `None` for none, or if it is too large.
+    pub fn any_of<'p>(patterns: impl IntoIterator<Item = &'p Self>) -> Option<Self> {
+        let mut sources: Vec<_> = patterns.into_iter().map(Self::source).collect();
+        sources.dedup();
+        // `|` binds less tightly than all else, so no group is needed.
+        (!sources.is_empty()).then(|| Self::new(&sources.join("|")).ok()).flatten()
+    }
+
     /// The pattern as the schema spells it.
     pub fn source(&self) -> &str {
         &self.0.source

@@ -1,6 +1,6 @@
 //! The simple form of a pattern: runs of characters, from the start of the text to its end.
 
-use super::Class;
+use super::program::Class;
 use regex_syntax::hir::{Hir, HirKind, Look};
 
 #[derive(Clone, Debug)]

@@ -1,5 +1,6 @@
 //! Decides which nodes become Rust types, what they are called, and where they live.
 
+mod claims;
 mod modules;
 mod names;
 mod naming;
@@ -46,11 +47,12 @@ impl<'m> Plan<'m> {
         model: &'m Model,
         overrides: &Overrides,
         declared: &Declared,
+        mut problems: Vec<Problem>,
     ) -> Result<Self, Error> {
         let mut notes = Vec::new();
         let apps = apps(tree, model, declared, &mut notes);
         let mut types = naming::types(model, overrides, &apps);
-        let mut problems: Vec<_> = overrides.unused(tree).collect();
+        problems.extend(overrides.unused(tree));
         if let Err(error) = typify::fill(model, &mut types) {
             problems.push(tree.problem_in(
                 "",

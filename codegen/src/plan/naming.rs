@@ -1,18 +1,14 @@
 //! Names each type, field and variant: by the side file, by the version before, or by its place.
 
+use super::claims::{self, Keyed};
 use super::modules::ModuleId;
 use super::names::{Claim, Rank, Spelling, Style, assign, type_part};
 use super::overrides::{Overrides, Subject};
 use super::types::{Form, RustType, form};
 use crate::apps::App;
-use crate::json::JsonType;
 use crate::layout::{Place, Role, version_numbers};
-use crate::model::{Kind, Model, NodeId, Object, Union};
-use serde_json::Value;
+use crate::model::{Kind, List, Model, NodeId, Object, Union};
 use std::collections::{BTreeMap, HashMap, HashSet};
-
-/// The field that keeps the members which an open object does not list.
-const OTHERS: &str = "other_members";
 
 /// The type of each node that needs one, without its shapes.
 pub(super) fn types(
@@ -29,6 +25,7 @@ pub(super) fn types(
         overrides,
         predecessors: HashMap::new(),
         branch_names: HashMap::new(),
+        position_names: HashMap::new(),
         suffixes: HashMap::new(),
     };
     for &[old, new] in apps.iter().flat_map(|app| &app.counterparts) {
@@ -39,6 +36,12 @@ pub(super) fn types(
     }
     let mut types = HashMap::new();
     for &id in &nodes {
+        if let Kind::List(list) = &model[id].kind {
+            for (index, item) in list.prefix.iter().map(|&item| &model[item]).enumerate() {
+                let word = claims::position(item.about.wording.title.as_ref(), index);
+                namer.position_names.insert(&item.place, type_part(&word));
+            }
+        }
         let form = form(model, id, roots.contains(&id));
         types.extend(form.map(|form| (id, namer.with_parts(id, form))));
     }
@@ -69,16 +72,9 @@ pub(super) fn types(
     types
 }
 
-/// How the side file spells a value, and the claim for its variant.
-fn value_claim(value: &Value) -> (String, Claim) {
-    match value {
-        Value::String(text) => (text.clone(), Claim::spelled(Style::Variant, text)),
-        _ => {
-            let name = Style::Variant.plain(&value.to_string().replace('-', " minus "));
-            let claim = Claim::named(name, format!("json {value}"), Rank::Plain(Spelling::Unusual));
-            (value.to_string(), claim)
-        }
-    }
+/// The claim for a field that stands for no one member or item.
+fn own_field(name: &str) -> Claim {
+    Claim::named(name.to_owned(), "", Rank::Fixed)
 }
 
 struct Namer<'n> {
@@ -88,6 +84,8 @@ struct Namer<'n> {
     predecessors: HashMap<NodeId, NodeId>,
     /// The variant that each branch of a `oneOf` became.
     branch_names: HashMap<&'n Place, String>,
+    /// The word for each entry of a `prefixItems`.
+    position_names: HashMap<&'n Place, String>,
     /// For a node that shares its place with the type around it.
     suffixes: HashMap<NodeId, String>,
 }
@@ -101,11 +99,21 @@ impl<'n> Namer<'n> {
                 self.name_fields(id, object, &mut planned);
             }
             Kind::Values(values) => {
-                planned.parts = self.variants(id, values.iter().map(value_claim))
+                planned.parts =
+                    self.variants(id, values.iter().map(|value| claims::value(model, id, value)))
             }
+            Kind::OpenValues { known, rest } => {
+                let known = known.iter().map(|value| claims::value(model, id, value));
+                let other = (String::from("*"), claims::other_text());
+                planned.parts = self.variants(id, known.chain([other]));
+                self.name_branch(id, *rest, "Other", false);
+            }
+            Kind::List(list) if form == Form::Positions => planned.parts = self.positions(id, list),
             Kind::Union(union) => planned.parts = self.cases(id, union),
             &Kind::Nullable { value, .. }
-                if model[value].place.pointer.starts_with("/oneOf")
+                if ["/oneOf", "/anyOf"]
+                    .iter()
+                    .any(|list| model[value].place.pointer.starts_with(list))
                     || model[value].place == model[id].place =>
             {
                 self.suffixes.insert(value, "Value".to_owned());
@@ -148,43 +156,59 @@ impl<'n> Namer<'n> {
                 None => Claim::spelled(Style::Field, &member.name),
             });
         }
-        claims.extend(object.others.map(|_| Claim::named(OTHERS.to_owned(), "", Rank::Fixed)));
+        claims.extend(object.matching.as_ref().map(|_| own_field("matching_members")));
+        claims.extend(object.others.map(|_| own_field("other_members")));
         planned.parts = assign(Style::Field, &claims);
     }
 
-    fn variants(&self, id: NodeId, claims: impl Iterator<Item = (String, Claim)>) -> Vec<String> {
-        let overridden = |(key, claim): (String, Claim)| {
+    fn variants(&self, id: NodeId, claims: impl IntoIterator<Item = Keyed>) -> Vec<String> {
+        let overridden = |(key, claim): Keyed| {
             let given = self.lineage(id).find_map(|id| {
                 self.overrides.get(&self.model[id].place, Subject::Variant(key.clone()))
             });
             given.map_or(claim, |name| Claim::named(name.to_owned(), key, Rank::Fixed))
         };
-        assign(Style::Variant, &claims.map(overridden).collect::<Vec<_>>())
+        assign(Style::Variant, &claims.into_iter().map(overridden).collect::<Vec<_>>())
+    }
+
+    fn positions(&self, id: NodeId, list: &List) -> Vec<String> {
+        let claim = |(index, &item): (usize, &NodeId)| {
+            let given = self.lineage(id).find_map(|id| {
+                self.overrides.get(&self.model[id].place, Subject::Field(index.to_string()))
+            });
+            let [titled, ranked] = [self.model[item].about.wording.title.as_ref(), None]
+                .map(|title| Style::Field.plain(&claims::position(title, index)));
+            match given {
+                Some(name) => Claim::named(name.to_owned(), index, Rank::Fixed),
+                None => Claim::named(titled, index, Rank::Plain(Spelling::Usual)).or(ranked),
+            }
+        };
+        let further = list.has_further_items().then(|| own_field("further_items"));
+        assign(
+            Style::Field,
+            &list.prefix.iter().enumerate().map(claim).chain(further).collect::<Vec<_>>(),
+        )
     }
 
     fn cases(&mut self, id: NodeId, union: &Union) -> Vec<String> {
         let model = self.model;
-        let claim = |&case: &NodeId| {
-            let of = model[case].kind.json_type().unwrap_or(JsonType::Object);
-            let word = match of {
-                JsonType::String => "text",
-                JsonType::Array => "list",
-                _ => of.name(),
-            };
-            let rank = Rank::Plain(Spelling::Unusual);
-            let by_type =
-                (of.name().to_owned(), Claim::named(type_part(word), format!("type {word}"), rank));
-            union.tag.as_ref().and_then(|tag| model.tag(case, tag)).map_or(by_type, value_claim)
-        };
-        let names = self.variants(id, union.cases.iter().map(claim));
+        let names = self.variants(id, claims::cases(model, id, union));
         for (&case, name) in union.cases.iter().zip(&names) {
-            if model[case].place == model[id].place {
-                self.suffixes.insert(case, name.clone());
-            } else {
-                self.branch_names.entry(&model[case].place).or_insert_with(|| name.clone());
-            }
+            let sharing =
+                union.cases.iter().filter(|&&other| model[other].place == model[case].place);
+            self.name_branch(id, case, name, sharing.count() > 1);
         }
         names
+    }
+
+    /// Lets the type of `case`, if it is defined within `id`, be named after its variant.
+    fn name_branch(&mut self, id: NodeId, case: NodeId, variant: &str, shares_place: bool) {
+        let place = &self.model[case].place;
+        if shares_place || *place == self.model[id].place {
+            self.suffixes.insert(case, variant.to_owned());
+        } else {
+            self.branch_names.entry(place).or_insert_with(|| variant.to_owned());
+        }
     }
 
     fn type_claim(&self, id: NodeId, inherited: Option<String>) -> Claim {
@@ -219,8 +243,12 @@ impl<'n> Namer<'n> {
                 (Some(given), ..) => given.clone_into(&mut name),
                 (_, Some(block), _) => name = Style::Variant.plain(&block.file.name),
                 (.., "items") => name += "Item",
+                (.., "prefixItems") => {
+                    name.extend(self.position_names.get(&reached).map(String::as_str))
+                }
+                (.., "patternProperties") => name += "Entry",
                 (.., "additionalProperties") => name += "Value",
-                (.., "properties" | "$defs") => {
+                (.., "properties" | "$defs" | "definitions") => {
                     let key = key.trim_end_matches(".schema.json");
                     name += &type_part(key);
                     spelling = spelling.min(Spelling::of(Style::Field, key));

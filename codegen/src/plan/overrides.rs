@@ -2,7 +2,7 @@
 
 use super::names::Style;
 use crate::json::child_pointer;
-use crate::layout::{FileId, OVERRIDES_FILE, Place};
+use crate::layout::{OVERRIDES_FILE, Place};
 use crate::load::Tree;
 use crate::problem::Problem;
 use serde::Deserialize;
@@ -16,6 +16,9 @@ use std::rc::Rc;
 struct SideFile {
     names: Vec<Value>,
     safe_to_show: Vec<Value>,
+    /// They are read with the schemas.
+    #[allow(dead_code)]
+    waivers: Vec<Value>,
 }
 
 #[derive(Deserialize)]
@@ -141,15 +144,7 @@ impl Overrides {
 
     /// The name that the side file gives, if it has an entry.
     pub(super) fn get(&self, place: &Place, subject: Subject) -> Option<&str> {
-        let in_any_version = |place: Place| {
-            let file = FileId { version: "*".to_owned(), ..place.file.clone() };
-            [place.clone(), Place { file, ..place }]
-        };
-        let entry = [Some(place.clone()), place.in_block()]
-            .into_iter()
-            .flatten()
-            .flat_map(in_any_version)
-            .find_map(|place| self.0.get(&(place.to_string(), subject.clone())))?;
+        let entry = place.spellings().find_map(|place| self.0.get(&(place, subject.clone())))?;
         entry.is_used.set(true);
         Some(&entry.name)
     }

@@ -12,6 +12,7 @@ pub(crate) enum Shape {
     String,
     Vec(Box<Shape>),
     Map(Box<Shape>),
+    Tuple(Vec<Shape>),
     Box(Box<Shape>),
     Nullable(Box<Shape>),
 }

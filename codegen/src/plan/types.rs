@@ -1,14 +1,18 @@
 //! Which nodes get a Rust type of their own, and of what form.
 
 use super::shape::{Shape, is_plain_integer};
-use crate::model::{Kind, Model, NodeId};
+use crate::model::{Kind, List, Model, NodeId, Object};
 use std::collections::HashSet;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Form {
     Struct,
     Enum,
+    /// Known texts, and a variant for any other.
+    OpenEnum,
     Union,
+    /// A struct for an array whose first items each have rules of their own.
+    Positions,
     /// Text or a number with limits.
     Checked,
     /// Around a value that needs a name only to be a message, or to contain itself.
@@ -18,7 +22,8 @@ pub(crate) enum Form {
 pub(crate) struct RustType {
     pub name: String,
     pub form: Form,
-    /// Its fields or variants, in the order of the model. An open struct has one field more.
+    /// Its fields or variants, in the order of the model. A struct's maps and lists of
+    /// further entries come last, and so does the variant for any other text.
     pub parts: Vec<String>,
     /// What each field or variant holds, or the one value inside a checked type or wrapper.
     pub shapes: Vec<Shape>,
@@ -27,7 +32,7 @@ pub(crate) struct RustType {
 }
 
 pub(super) fn form(model: &Model, id: NodeId, is_document: bool) -> Option<Form> {
-    own_form(&model[id].kind).or(match model[id].kind {
+    own_form(model, id).or(match model[id].kind {
         Kind::Object(_) if is_document => Some(Form::Struct),
         Kind::List(_) | Kind::Object(_) if contains_itself(model, id) => Some(Form::Wrapper),
         _ => is_document.then_some(Form::Wrapper),
@@ -35,16 +40,14 @@ pub(super) fn form(model: &Model, id: NodeId, is_document: bool) -> Option<Form>
 }
 
 /// The form of a node that no standard type can stand for.
-fn own_form(kind: &Kind) -> Option<Form> {
-    match kind {
-        Kind::Object(object)
-            if object.others.is_none()
-                || !object.members.is_empty()
-                || !object.rules.is_empty() =>
-        {
-            Some(Form::Struct)
-        }
+fn own_form(model: &Model, id: NodeId) -> Option<Form> {
+    match &model[id].kind {
+        Kind::Object(object) if !is_map(object) => Some(Form::Struct),
         Kind::Values(_) => Some(Form::Enum),
+        Kind::OpenValues { .. } => Some(Form::OpenEnum),
+        Kind::List(list) if !list.prefix.is_empty() && !is_tuple(model, id, list) => {
+            Some(Form::Positions)
+        }
         Kind::Union(_) => Some(Form::Union),
         Kind::Number(_) => Some(Form::Checked),
         Kind::Integer(rules) if !is_plain_integer(rules) => Some(Form::Checked),
@@ -55,10 +58,31 @@ fn own_form(kind: &Kind) -> Option<Form> {
     }
 }
 
+fn is_map(object: &Object) -> bool {
+    object.others.is_some()
+        && object.members.is_empty()
+        && object.rules.is_empty()
+        && object.matching.is_none()
+}
+
+/// Whether a plain tuple says all that the rules do: it has no table for limits of its own.
+fn is_tuple(model: &Model, id: NodeId, list: &List) -> bool {
+    let length = list.prefix.len();
+    let needs_no_limits = |case: NodeId| match &model[case].kind {
+        Kind::List(_) => false,
+        Kind::Object(object) => !is_map(object),
+        _ => true,
+    };
+    (2..=6).contains(&length)
+        && (list.count.min, list.count.max, list.is_unique) == (length, Some(length), false)
+        && list.prefix.iter().flat_map(|&item| model.cases(item)).all(needs_no_limits)
+        && !model.reachable(list.prefix.iter().copied()).contains(&id)
+}
+
 /// Whether a list or map holds itself with no named type in between.
 fn contains_itself(model: &Model, id: NodeId) -> bool {
     let inner = |outer: &NodeId| {
-        model[*outer].kind.children().pop().filter(|inner| own_form(&model[*inner].kind).is_none())
+        model[*outer].kind.children().pop().filter(|inner| own_form(model, *inner).is_none())
     };
     let mut seen = HashSet::new();
     std::iter::successors(inner(&id), inner)

@@ -87,13 +87,16 @@ impl Sanitiser<'_> {
         match (&self.model[id].kind, form) {
             (Kind::Object(object), Form::Struct) => {
                 let members = object.members.iter().map(|member| self.reference(member.node));
-                record(
-                    members
-                        .chain(object.others.map(|values| self.map(values)))
-                        .enumerate()
-                        .collect(),
-                )
+                let maps =
+                    object.matching.iter().map(|matching| matching.node).chain(object.others);
+                record(members.chain(maps.map(|values| self.map(values))).enumerate().collect())
             }
+            (Kind::List(list), Form::Positions) => {
+                let positions = list.prefix.iter().map(|&item| self.reference(item));
+                let further = list.has_further_items().then(|| self.list(list.items));
+                record(positions.chain(further).enumerate().collect())
+            }
+            (Kind::OpenValues { rest, .. }, _) => record(vec![(0, self.reference(*rest))]),
             (Kind::Union(union), _) => {
                 let cases = union
                     .cases
@@ -111,6 +114,10 @@ impl Sanitiser<'_> {
 
     fn reference(&self, id: NodeId) -> Value {
         self.labels.get(&id).map_or_else(|| self.inline(id), |label| reference_to(label))
+    }
+
+    fn list(&self, items: NodeId) -> Value {
+        json!({"type": "array", "items": self.reference(items)})
     }
 
     fn map(&self, values: NodeId) -> Value {
@@ -136,14 +143,22 @@ impl Sanitiser<'_> {
                 Some(Format::Date) => reference_to("Date"),
                 Some(Format::Uuid) => reference_to("Uuid"),
             },
-            Kind::List(list) => json!({"type": "array", "items": self.reference(list.items)}),
+            Kind::List(list) if list.prefix.is_empty() => self.list(list.items),
+            Kind::List(list) => {
+                let items: Vec<_> = list.prefix.iter().map(|&item| self.reference(item)).collect();
+                json!({"type": "array", "minItems": items.len(), "maxItems": items.len(), "items": items})
+            }
             Kind::Object(object) => {
                 object.others.map_or_else(|| record(Vec::new()), |values| self.map(values))
             }
             Kind::Nullable { value, .. } => {
                 json!({"oneOf": [self.reference(*value), {"type": "null"}]})
             }
-            Kind::Any | Kind::Never | Kind::Values(_) | Kind::Union(_) => reference_to("RawJson"),
+            Kind::Any
+            | Kind::Never
+            | Kind::Values(_)
+            | Kind::OpenValues { .. }
+            | Kind::Union(_) => reference_to("RawJson"),
         }
     }
 }
@@ -167,6 +182,9 @@ impl Translator<'_> {
             TypeDetails::Builtin(name) => Shape::Primitive(name.to_owned()),
             TypeDetails::Vec(item) => Shape::Vec(inner(item)?),
             TypeDetails::Map(_, value) => Shape::Map(inner(value)?),
+            TypeDetails::Tuple(items) => {
+                Shape::Tuple(items.map(|id| self.shape(&id)).collect::<Result<_, _>>()?)
+            }
             TypeDetails::Box(value) => Shape::Box(inner(value)?),
             TypeDetails::Option(value) => Shape::Nullable(inner(value)?),
             _ => {

@@ -6,115 +6,71 @@ use crate::wire;
 #[non_exhaustive]
 pub enum AnyMessage {
     /// `classification_catalogue/0.1/request`
-    ClassificationCatalogueV0_1Request(
-        Box<super::classification_catalogue::v0_1::Request>,
-    ),
+    ClassificationCatalogueV0_1Request(Box<super::classification_catalogue::v0_1::Request>),
     /// `classification_catalogue/0.1/response`
-    ClassificationCatalogueV0_1Response(
-        Box<super::classification_catalogue::v0_1::Response>,
-    ),
+    ClassificationCatalogueV0_1Response(Box<super::classification_catalogue::v0_1::Response>),
     /// `classification_catalogue/1.0/request`
-    ClassificationCatalogueV1_0Request(
-        Box<super::classification_catalogue::v1_0::Request>,
-    ),
+    ClassificationCatalogueV1_0Request(Box<super::classification_catalogue::v1_0::Request>),
     /// `classification_catalogue/1.0/response`
-    ClassificationCatalogueV1_0Response(
-        Box<super::classification_catalogue::v1_0::Response>,
-    ),
+    ClassificationCatalogueV1_0Response(Box<super::classification_catalogue::v1_0::Response>),
     /// `incident_transfer/0.1/acknowledgement`
-    IncidentTransferV0_1Acknowledgement(
-        Box<super::incident_transfer::v0_1::Acknowledgement>,
-    ),
+    IncidentTransferV0_1Acknowledgement(Box<super::incident_transfer::v0_1::Acknowledgement>),
     /// `incident_transfer/0.1/completion`
     IncidentTransferV0_1Completion(Box<super::incident_transfer::v0_1::Completion>),
     /// `incident_transfer/0.1/incident`
     IncidentTransferV0_1Incident(Box<super::incident_transfer::v0_1::Incident>),
     /// `incident_transfer/1.0/acknowledgement`
-    IncidentTransferV1_0Acknowledgement(
-        Box<super::incident_transfer::v1_0::Acknowledgement>,
-    ),
+    IncidentTransferV1_0Acknowledgement(Box<super::incident_transfer::v1_0::Acknowledgement>),
     /// `incident_transfer/1.0/completion`
     IncidentTransferV1_0Completion(Box<super::incident_transfer::v1_0::Completion>),
     /// `incident_transfer/1.0/incident`
     IncidentTransferV1_0Incident(Box<super::incident_transfer::v1_0::Incident>),
     /// `incident_transfer_police/0.1/acknowledgement`
-    IncidentTransferPoliceV0_1Acknowledgement(
-        Box<super::incident_transfer_police::v0_1::Acknowledgement>,
-    ),
+    IncidentTransferPoliceV0_1Acknowledgement(Box<super::incident_transfer_police::v0_1::Acknowledgement>),
     /// `incident_transfer_police/0.1/completion`
-    IncidentTransferPoliceV0_1Completion(
-        Box<super::incident_transfer_police::v0_1::Completion>,
-    ),
+    IncidentTransferPoliceV0_1Completion(Box<super::incident_transfer_police::v0_1::Completion>),
     /// `incident_transfer_police/0.1/incident`
-    IncidentTransferPoliceV0_1Incident(
-        Box<super::incident_transfer_police::v0_1::Incident>,
-    ),
+    IncidentTransferPoliceV0_1Incident(Box<super::incident_transfer_police::v0_1::Incident>),
     /// `incident_transfer_police/1.0/acknowledgement`
-    IncidentTransferPoliceV1_0Acknowledgement(
-        Box<super::incident_transfer_police::v1_0::Acknowledgement>,
-    ),
+    IncidentTransferPoliceV1_0Acknowledgement(Box<super::incident_transfer_police::v1_0::Acknowledgement>),
     /// `incident_transfer_police/1.0/completion`
-    IncidentTransferPoliceV1_0Completion(
-        Box<super::incident_transfer_police::v1_0::Completion>,
-    ),
+    IncidentTransferPoliceV1_0Completion(Box<super::incident_transfer_police::v1_0::Completion>),
     /// `incident_transfer_police/1.0/incident`
-    IncidentTransferPoliceV1_0Incident(
-        Box<super::incident_transfer_police::v1_0::Incident>,
-    ),
+    IncidentTransferPoliceV1_0Incident(Box<super::incident_transfer_police::v1_0::Incident>),
     /// `incident_transfer_with_patient/0.1/acknowledgement`
-    IncidentTransferWithPatientV0_1Acknowledgement(
-        Box<super::incident_transfer_with_patient::v0_1::Acknowledgement>,
-    ),
+    IncidentTransferWithPatientV0_1Acknowledgement(Box<super::incident_transfer_with_patient::v0_1::Acknowledgement>),
     /// `incident_transfer_with_patient/0.1/completion`
-    IncidentTransferWithPatientV0_1Completion(
-        Box<super::incident_transfer_with_patient::v0_1::Completion>,
-    ),
+    IncidentTransferWithPatientV0_1Completion(Box<super::incident_transfer_with_patient::v0_1::Completion>),
     /// `incident_transfer_with_patient/0.1/incident`
-    IncidentTransferWithPatientV0_1Incident(
-        Box<super::incident_transfer_with_patient::v0_1::Incident>,
-    ),
+    IncidentTransferWithPatientV0_1Incident(Box<super::incident_transfer_with_patient::v0_1::Incident>),
     /// `incident_transfer_with_patient/1.0/acknowledgement`
-    IncidentTransferWithPatientV1_0Acknowledgement(
-        Box<super::incident_transfer_with_patient::v1_0::Acknowledgement>,
-    ),
+    IncidentTransferWithPatientV1_0Acknowledgement(Box<super::incident_transfer_with_patient::v1_0::Acknowledgement>),
     /// `incident_transfer_with_patient/1.0/completion`
-    IncidentTransferWithPatientV1_0Completion(
-        Box<super::incident_transfer_with_patient::v1_0::Completion>,
-    ),
+    IncidentTransferWithPatientV1_0Completion(Box<super::incident_transfer_with_patient::v1_0::Completion>),
     /// `incident_transfer_with_patient/1.0/incident`
-    IncidentTransferWithPatientV1_0Incident(
-        Box<super::incident_transfer_with_patient::v1_0::Incident>,
-    ),
+    IncidentTransferWithPatientV1_0Incident(Box<super::incident_transfer_with_patient::v1_0::Incident>),
     /// `notification_text/0.1/notification`
     NotificationTextV0_1Notification(Box<super::notification_text::v0_1::Notification>),
     /// `notification_text/1.0/notification`
     NotificationTextV1_0Notification(Box<super::notification_text::v1_0::Notification>),
     /// `patient_transfer/0.1/acknowledgement`
-    PatientTransferV0_1Acknowledgement(
-        Box<super::patient_transfer::v0_1::Acknowledgement>,
-    ),
+    PatientTransferV0_1Acknowledgement(Box<super::patient_transfer::v0_1::Acknowledgement>),
     /// `patient_transfer/0.1/completion`
     PatientTransferV0_1Completion(Box<super::patient_transfer::v0_1::Completion>),
     /// `patient_transfer/0.1/incident`
     PatientTransferV0_1Incident(Box<super::patient_transfer::v0_1::Incident>),
     /// `patient_transfer/1.0/acknowledgement`
-    PatientTransferV1_0Acknowledgement(
-        Box<super::patient_transfer::v1_0::Acknowledgement>,
-    ),
+    PatientTransferV1_0Acknowledgement(Box<super::patient_transfer::v1_0::Acknowledgement>),
     /// `patient_transfer/1.0/completion`
     PatientTransferV1_0Completion(Box<super::patient_transfer::v1_0::Completion>),
     /// `patient_transfer/1.0/incident`
     PatientTransferV1_0Incident(Box<super::patient_transfer::v1_0::Incident>),
     /// `patient_transport/0.1/acknowledgement`
-    PatientTransportV0_1Acknowledgement(
-        Box<super::patient_transport::v0_1::Acknowledgement>,
-    ),
+    PatientTransportV0_1Acknowledgement(Box<super::patient_transport::v0_1::Acknowledgement>),
     /// `patient_transport/0.1/incident`
     PatientTransportV0_1Incident(Box<super::patient_transport::v0_1::Incident>),
     /// `patient_transport/1.0/acknowledgement`
-    PatientTransportV1_0Acknowledgement(
-        Box<super::patient_transport::v1_0::Acknowledgement>,
-    ),
+    PatientTransportV1_0Acknowledgement(Box<super::patient_transport::v1_0::Acknowledgement>),
     /// `patient_transport/1.0/incident`
     PatientTransportV1_0Incident(Box<super::patient_transport::v1_0::Incident>),
     /// `resouce_type_catalogue/0.1/request`
@@ -122,51 +78,29 @@ pub enum AnyMessage {
     /// `resouce_type_catalogue/0.1/response`
     ResouceTypeCatalogueV0_1Response(Box<super::resouce_type_catalogue::v0_1::Response>),
     /// `resource_request/0.1/acknowledgement`
-    ResourceRequestV0_1Acknowledgement(
-        Box<super::resource_request::v0_1::Acknowledgement>,
-    ),
+    ResourceRequestV0_1Acknowledgement(Box<super::resource_request::v0_1::Acknowledgement>),
     /// `resource_request/0.1/resource_acknowledgement`
-    ResourceRequestV0_1ResourceAcknowledgement(
-        Box<super::resource_request::v0_1::ResourceAcknowledgement>,
-    ),
+    ResourceRequestV0_1ResourceAcknowledgement(Box<super::resource_request::v0_1::ResourceAcknowledgement>),
     /// `resource_request/0.1/resource_deployed`
-    ResourceRequestV0_1ResourceDeployed(
-        Box<super::resource_request::v0_1::ResourceDeployed>,
-    ),
+    ResourceRequestV0_1ResourceDeployed(Box<super::resource_request::v0_1::ResourceDeployed>),
     /// `resource_request/0.1/resource_request`
-    ResourceRequestV0_1ResourceRequest(
-        Box<super::resource_request::v0_1::ResourceRequest>,
-    ),
+    ResourceRequestV0_1ResourceRequest(Box<super::resource_request::v0_1::ResourceRequest>),
     /// `resource_request/1.0/acknowledgement`
-    ResourceRequestV1_0Acknowledgement(
-        Box<super::resource_request::v1_0::Acknowledgement>,
-    ),
+    ResourceRequestV1_0Acknowledgement(Box<super::resource_request::v1_0::Acknowledgement>),
     /// `resource_request/1.0/resource_acknowledgement`
-    ResourceRequestV1_0ResourceAcknowledgement(
-        Box<super::resource_request::v1_0::ResourceAcknowledgement>,
-    ),
+    ResourceRequestV1_0ResourceAcknowledgement(Box<super::resource_request::v1_0::ResourceAcknowledgement>),
     /// `resource_request/1.0/resource_deployed`
-    ResourceRequestV1_0ResourceDeployed(
-        Box<super::resource_request::v1_0::ResourceDeployed>,
-    ),
+    ResourceRequestV1_0ResourceDeployed(Box<super::resource_request::v1_0::ResourceDeployed>),
     /// `resource_request/1.0/resource_request`
-    ResourceRequestV1_0ResourceRequest(
-        Box<super::resource_request::v1_0::ResourceRequest>,
-    ),
+    ResourceRequestV1_0ResourceRequest(Box<super::resource_request::v1_0::ResourceRequest>),
     /// `resource_type_catalogue/1.0/request`
     ResourceTypeCatalogueV1_0Request(Box<super::resource_type_catalogue::v1_0::Request>),
     /// `resource_type_catalogue/1.0/response`
-    ResourceTypeCatalogueV1_0Response(
-        Box<super::resource_type_catalogue::v1_0::Response>,
-    ),
+    ResourceTypeCatalogueV1_0Response(Box<super::resource_type_catalogue::v1_0::Response>),
     /// `transport_layer_messages/1.0/message_delivery_status`
-    TransportLayerMessagesV1_0MessageDeliveryStatus(
-        Box<super::transport_layer_messages::v1_0::MessageDeliveryStatus>,
-    ),
+    TransportLayerMessagesV1_0MessageDeliveryStatus(Box<super::transport_layer_messages::v1_0::MessageDeliveryStatus>),
     /// `transport_layer_messages/1.0/participant_availability_update`
-    TransportLayerMessagesV1_0ParticipantAvailabilityUpdate(
-        Box<super::transport_layer_messages::v1_0::ParticipantAvailabilityUpdate>,
-    ),
+    TransportLayerMessagesV1_0ParticipantAvailabilityUpdate(Box<super::transport_layer_messages::v1_0::ParticipantAvailabilityUpdate>),
 }
 
 wire::any_message!(AnyMessage {

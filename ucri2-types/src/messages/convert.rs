@@ -5,7 +5,8 @@
 
 use super::declared::{Declaration, Reworded};
 use crate::runtime::{
-    self, Error, ErrorKind, Fault, Level, PlaceMut, ReadOptions, Reading, Repair, Subject, Wire,
+    self, Error, ErrorKind, Fault, Level, MAX_FAULTS, PlaceMut, ReadOptions, Reading, Repair,
+    Subject, Wire,
 };
 use std::collections::HashMap;
 
@@ -62,7 +63,7 @@ impl Tracer<'_> {
             found.map(|fault| self.explained(fault).at(self.reworded.trace(&fault.pointer).0));
         let mut faults: Vec<_> = refused.chain(found).collect();
         let total = faults.len() + of_reading.as_ref().map_or(0, Error::unlisted_faults);
-        faults.truncate(100);
+        faults.truncate(MAX_FAULTS);
         let kind = of_reading.map_or(ErrorKind::InvalidMessage, |error| error.kind());
         Error::listing(kind, faults, total)
     }
@@ -102,7 +103,7 @@ type Gaps<'a> = HashMap<&'a str, Vec<usize>>;
 
 fn gaps(repairs: &[Repair]) -> Gaps<'_> {
     let mut gaps = Gaps::new();
-    let left_out = repairs.iter();
+    let left_out = repairs.iter().filter(|repair| repair.is_left_out());
     for (list, index) in left_out.filter_map(|repair| repair.pointer.rsplit_once('/')) {
         gaps.entry(list).or_default().extend(index.parse::<usize>());
     }

@@ -134,11 +134,11 @@ pub(crate) fn find_type(
 ) -> Result<usize, Error> {
     let is_it =
         |of: &MessageType| of.app_id == app && of.schema_id == id && of.app_version == version;
-    types.iter().position(is_it).ok_or_else(|| unknown(types, app, version))
+    types.iter().position(is_it).ok_or_else(|| unknown(types, [app, version, id]))
 }
 
 #[cold]
-fn unknown(types: &[MessageType], app: &str, version: &str) -> Error {
+fn unknown(types: &[MessageType], [app, version, id]: Names<'_>) -> Error {
     let of_app = types.iter().filter(|of| of.app_id == app);
     let ids: Vec<_> =
         of_app.clone().filter(|of| of.app_version == version).map(|of| of.schema_id).collect();
@@ -153,5 +153,14 @@ fn unknown(types: &[MessageType], app: &str, version: &str) -> Error {
     choices.dedup();
     let one_of = if choices.len() > 1 { "one of " } else { "" };
     let message = format!("expected `{rule}` to be {one_of}\"{}\"", choices.join("\", \""));
-    Error::new(kind, Fault::new(rule, message).offering(choices.into_iter()))
+    let fault = Fault::new(rule, message).offering(choices.into_iter());
+    Error::new(
+        kind,
+        match kind {
+            ErrorKind::UnknownApp => fault.suggesting(app),
+            ErrorKind::UnknownMessage => fault.suggesting(id),
+            // A guess among versions would mislead.
+            _ => fault,
+        },
+    )
 }

@@ -31,7 +31,10 @@ fn what_has_no_place_is_named_by_its_pointer_in_the_source() {
 
     let reading = new.convert_leniently("0.1").unwrap();
     let [repair] = &reading.repairs[..] else { panic!("{reading:?}") };
-    assert_eq!((repair.pointer(), repair.value(), true), (pointer, r#""Hinterhaus""#, true));
+    assert_eq!(
+        (repair.pointer(), repair.value(), repair.is_lost()),
+        (pointer, r#""Hinterhaus""#, true)
+    );
 }
 
 #[test]

@@ -14,7 +14,12 @@ pub(in crate::messages) fn review<T>(
     level: Level,
     mut reading: Reading<T>,
 ) -> Result<Reading<T>, Error> {
-    let mut left_out: Vec<_> = reading.repairs.iter().filter_map(|repair| repair.span()).collect();
+    let mut left_out: Vec<_> = reading
+        .repairs
+        .iter()
+        .filter(|repair| repair.is_left_out())
+        .filter_map(|repair| repair.span())
+        .collect();
     left_out.sort_by_key(|span| span.start);
     let mut message = Message { text, root: Piece::new(String::new(), text), left_out };
     for fact in declaration.app.facts {

@@ -2,8 +2,7 @@
 pub(crate) mod request;
 pub(crate) mod response;
 
-pub use self::request::*;
-pub use self::response::*;
+pub use self::{request::*, response::*};
 
 crate::wire::schemas!("classification_catalogue.v1_0", include_str!("schemas.json"));
 crate::wire::catalogue!(

@@ -50,7 +50,8 @@ pub struct Classification {
 }
 
 impl Classification {
-    /// Takes the required members.
+    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
+    /// then set `abbreviation`, `description` and `classification_group` by name.
     pub fn new(
         abbreviation: impl Into<String>,
         description: impl Into<String>,

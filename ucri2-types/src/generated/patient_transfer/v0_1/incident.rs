@@ -95,7 +95,8 @@ pub struct ReachablePatient {
 }
 
 impl ReachablePatient {
-    /// Takes the required members.
+    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
+    /// then set `name` and `phone` by name.
     pub fn new(name: impl Into<String>, phone: impl Into<String>) -> Self {
         Self { name: name.into(), phone: phone.into(), ..wire::blank() }
     }

@@ -66,7 +66,8 @@ pub struct AcknowledgedResource {
 }
 
 impl AcknowledgedResource {
-    /// Takes the required members.
+    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
+    /// then set `resource_id`, `resource_name` and `resource_type` by name.
     pub fn new(
         resource_id: impl Into<String>,
         resource_name: impl Into<String>,

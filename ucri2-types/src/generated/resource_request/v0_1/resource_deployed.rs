@@ -28,7 +28,8 @@ pub struct ResourceDeployed {
 }
 
 impl ResourceDeployed {
-    /// Takes the required members.
+    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
+    /// then set `resource_request_id`, `resource_id`, `resource_name` and `resource_type` by name.
     pub fn new(
         resource_request_id: impl Into<String>,
         resource_id: impl Into<String>,

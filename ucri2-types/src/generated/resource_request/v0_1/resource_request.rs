@@ -103,7 +103,8 @@ pub struct RequestedResource {
 }
 
 impl RequestedResource {
-    /// Takes the required members.
+    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
+    /// then set `resource_request_id`, `resource_type` and `resource_name` by name.
     pub fn new(
         resource_request_id: impl Into<String>,
         resource_type: impl Into<String>,

@@ -49,7 +49,8 @@ pub struct ResourceType {
 }
 
 impl ResourceType {
-    /// Takes the required members.
+    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
+    /// then set `abbreviation` and `description` by name.
     pub fn new(abbreviation: impl Into<String>, description: impl Into<String>) -> Self {
         Self { abbreviation: abbreviation.into(), description: description.into(), ..wire::blank() }
     }

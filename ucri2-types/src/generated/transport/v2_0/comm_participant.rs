@@ -36,7 +36,8 @@ pub struct CommParticipant {
 }
 
 impl CommParticipant {
-    /// Takes the required members.
+    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
+    /// then set `system_name`, `operator_name` and `operator_short_name` by name.
     pub fn new(
         id: Oid,
         system_name: impl Into<String>,
@@ -94,7 +95,8 @@ pub struct AppRef {
 }
 
 impl AppRef {
-    /// Takes the required members.
+    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
+    /// then set `app_id` and `app_version` by name.
     pub fn new(app_id: impl Into<String>, app_version: impl Into<String>) -> Self {
         Self { app_id: app_id.into(), app_version: app_version.into(), ..wire::blank() }
     }
@@ -150,7 +152,8 @@ pub struct PublicKey {
 }
 
 impl PublicKey {
-    /// Takes the required members.
+    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
+    /// then set `n` and `e` by name.
     pub fn new(kty: KeyType, n: impl Into<String>, e: impl Into<String>) -> Self {
         Self { kty, n: n.into(), e: e.into(), ..wire::blank() }
     }
@@ -178,7 +181,8 @@ pub struct TechSupport {
 }
 
 impl TechSupport {
-    /// Takes the required members.
+    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
+    /// then set `phone` and `e_mail` by name.
     pub fn new(phone: impl Into<String>, e_mail: impl Into<String>) -> Self {
         Self { phone: phone.into(), e_mail: e_mail.into(), ..wire::blank() }
     }

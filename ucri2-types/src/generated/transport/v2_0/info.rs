@@ -21,7 +21,8 @@ pub struct Info {
 }
 
 impl Info {
-    /// Takes the required members.
+    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
+    /// then set `api_version`, `ucrm_provider`, `ucrm_product_name` and `ucrm_version` by name.
     pub fn new(
         api_version: impl Into<String>,
         ucrm_provider: impl Into<String>,

@@ -24,7 +24,8 @@ pub struct Payload {
 }
 
 impl Payload {
-    /// Takes the required members.
+    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
+    /// then set `app_id`, `app_version`, `schema_id` and `data` by name.
     pub fn new(
         app_id: impl Into<String>,
         app_version: impl Into<String>,

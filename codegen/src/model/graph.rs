@@ -1,0 +1,121 @@
+//! The nodes of a whole tree.
+
+use super::about::About;
+use super::kind::{Kind, NodeId};
+use crate::layout::{FileId, Place, Spot};
+use serde_json::Value;
+use std::collections::{BTreeMap, HashSet};
+use std::ops::Index;
+
+/// A whole tree.
+#[derive(Default)]
+pub struct Model {
+    pub(crate) nodes: Vec<Node>,
+    /// The root of each building block that has a file of its own.
+    pub(crate) blocks: BTreeMap<FileId, NodeId>,
+    /// The messages and transport bodies.
+    pub documents: BTreeMap<FileId, Document>,
+}
+
+/// A message or a transport body.
+pub struct Document {
+    /// Its rules.
+    pub root: NodeId,
+    /// The examples that its file gives, sound or not.
+    pub examples: Vec<Value>,
+}
+
+impl Index<NodeId> for Model {
+    type Output = Node;
+
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id.0]
+    }
+}
+
+impl Model {
+    pub(crate) fn ids(&self) -> impl Iterator<Item = NodeId> + use<> {
+        (0..self.nodes.len()).map(NodeId)
+    }
+
+    /// The nodes that can be reached from `roots`, each before those inside it.
+    pub fn reachable(&self, roots: impl IntoIterator<Item = NodeId>) -> Vec<NodeId> {
+        let (mut seen, mut found) = (HashSet::new(), Vec::new());
+        let mut pending: Vec<_> = roots.into_iter().collect();
+        pending.reverse();
+        while let Some(id) = pending.pop() {
+            if seen.insert(id) {
+                found.push(id);
+                pending.extend(self[id].kind.children().into_iter().rev());
+            }
+        }
+        found
+    }
+
+    /// For each node, how deep its required members must at least nest. `None` if without end.
+    pub(crate) fn least_depths(&self) -> Vec<Option<usize>> {
+        let mut depths = vec![None; self.nodes.len()];
+        for depth in 0.. {
+            let ends = |id: NodeId| depths[id.0].is_some();
+            let ends_now = |id: &NodeId| match &self[*id].kind {
+                _ if ends(*id) => false,
+                Kind::Object(object) => {
+                    object.members.iter().all(|member| !member.is_required || ends(member.node))
+                }
+                Kind::List(list) => list.prefix.iter().take(list.count.min).all(|&item| ends(item)),
+                Kind::Union(union) => union.cases.iter().any(|&case| ends(case)),
+                _ => true,
+            };
+            let found: Vec<_> = self.ids().filter(ends_now).collect();
+            if found.is_empty() {
+                break;
+            }
+            found.into_iter().for_each(|id| depths[id.0] = Some(depth));
+        }
+        depths
+    }
+
+    /// The alternatives of a node, or the node itself if it has none.
+    pub fn cases(&self, id: NodeId) -> Vec<NodeId> {
+        match &self[id].kind {
+            Kind::Union(union) => union.cases.clone(),
+            &Kind::Nullable { null, value } => [vec![null], self.cases(value)].concat(),
+            _ => vec![id],
+        }
+    }
+
+    /// The schema that a waiver has left unchecked at this node, if one has.
+    pub fn unchecked(&self, id: NodeId) -> Option<&Value> {
+        self[id].about.unchecked.as_ref()
+    }
+
+    /// The member that tells the node's alternatives apart, if one does.
+    pub fn tag_name(&self, id: NodeId) -> Option<&str> {
+        match &self[id].kind {
+            Kind::Union(union) => union.tag.as_deref(),
+            Kind::Nullable { value, .. } => self.tag_name(*value),
+            _ => None,
+        }
+    }
+
+    /// The fixed value of the required member `name`, if the node is an object that has one.
+    pub fn tag(&self, id: NodeId, name: &str) -> Option<&Value> {
+        let Kind::Object(object) = &self[id].kind else { return None };
+        match &self[object.member(name).filter(|member| member.is_required)?.node].kind {
+            Kind::Values(values) if values.len() == 1 => values.first(),
+            _ => None,
+        }
+    }
+}
+
+/// The rules for one value.
+#[derive(Clone, Debug)]
+pub struct Node {
+    /// Where they stand in the tree.
+    pub source: Spot,
+    /// Where they count as defined.
+    pub place: Place,
+    pub(crate) about: About,
+    /// What they are.
+    pub kind: Kind,
+}

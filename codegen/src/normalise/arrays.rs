@@ -1,0 +1,41 @@
+//! Merges the rules for the items of an array.
+
+use super::normaliser::Normaliser;
+use super::parts::{self, Part};
+use crate::layout::Spot;
+use crate::model::{Count, Kind, List};
+
+impl<'t> Normaliser<'t> {
+    pub fn list(&mut self, parts: &[Part<'t>], at: &Spot) -> Kind {
+        let stated = parts::count(parts, "minItems", "maxItems");
+        if stated.is_impossible() {
+            return self.contradiction(at, "`minItems` is more than `maxItems`");
+        }
+        let positions =
+            parts.iter().map(|part| part.branches("prefixItems").len()).max().unwrap_or(0);
+        let mut prefix = Vec::new();
+        for index in 0..positions.min(stated.max.unwrap_or(positions)) {
+            let schema = |part: &Part<'_>| {
+                let own = part.branches("prefixItems").into_iter().nth(index);
+                own.or_else(|| part.has("items").then(|| part.spot.join("items")))
+            };
+            let spots: Vec<_> = parts.iter().filter_map(schema).collect();
+            prefix.push(self.node(&spots, &at.join("prefixItems").join(index)));
+        }
+        let mut items = self.node(&parts::spots_of(parts, "items"), &at.join("items"));
+        // The array ends before the first item that nothing can be.
+        let end =
+            prefix.iter().chain([&items]).position(|&item| self.model[item].kind == Kind::Never);
+        let count = stated.and(Count { min: 0, max: end });
+        if count.is_impossible() {
+            return self
+                .contradiction(at, "`minItems` is more than `prefixItems` and `items` allow");
+        }
+        prefix.truncate(count.max.unwrap_or(prefix.len()));
+        if !prefix.is_empty() && count.max == Some(prefix.len()) {
+            items = self.twin(items, Kind::Never);
+        }
+        let is_unique = parts.iter().any(|part| part.json["uniqueItems"] == true);
+        Kind::List(List { prefix, items, count, is_unique })
+    }
+}

@@ -1,0 +1,234 @@
+//! Reads `if`, `not`, `anyOf` and `oneOf` as rules on which members and values an object has.
+
+use super::parts::{self, Chosen, Part};
+use crate::json::{JsonType, same_value};
+use crate::layout::Spot;
+use crate::load::{Refusal, Tree};
+use crate::model::Rule;
+use serde_json::Value;
+
+/// What those keywords say.
+pub(super) struct Conditions {
+    pub rules: Vec<Rule>,
+    /// Whether a value that is no object meets them. For such a value `required` always holds.
+    pub allows_other_types: bool,
+    /// Each `oneOf` or `anyOf` that is a choice of types, and not decided yet.
+    pub alternatives: Vec<Spot>,
+}
+
+/// A rule, and whether a value that is no object meets it.
+type Condition = (Rule, bool);
+
+pub(super) fn of(tree: &Tree, parts: &[Part<'_>], chosen: &Chosen) -> Result<Conditions, Refusal> {
+    let mut conditions =
+        Conditions { rules: Vec::new(), allows_other_types: true, alternatives: Vec::new() };
+    for keyword in ["anyOf", "oneOf", "not", "if"] {
+        for part in parts.iter().filter(|part| part.rule_keywords().any(|own| own == keyword)) {
+            let (spot, is_list) = (part.spot.join(keyword), matches!(keyword, "anyOf" | "oneOf"));
+            match combination(tree, part, keyword) {
+                _ if chosen.contains_key(&spot) => {}
+                Ok((rule, _)) if is_list && is_choice_of_types(&rule, parts) => {
+                    conditions.alternatives.push(spot);
+                }
+                Ok((rule, allows_other_types)) => {
+                    conditions.rules.push(rule);
+                    conditions.allows_other_types &= allows_other_types;
+                }
+                Err(_) if is_list => conditions.alternatives.push(spot),
+                Err(at) => {
+                    let culprit = at.pointer.rsplit('/').next().unwrap_or_default();
+                    let message = format!(
+                        "`{keyword}` cannot be enforced with `{culprit}` in it: a condition may \
+                         only say which members there are, and which `const` or `enum` values \
+                         they have, since each field has one type; for members whose rules differ \
+                         use `oneOf` with a required `const`"
+                    );
+                    // What `$ref` leads to may be sound where it stands.
+                    let at = if at.is_within(&part.spot) { at } else { spot };
+                    return Err(Refusal { at, message });
+                }
+            }
+        }
+    }
+    Ok(conditions)
+}
+
+/// Whether the branches are better types than rules: one required member has other values in each.
+fn is_choice_of_types(rule: &Rule, parts: &[Part<'_>]) -> bool {
+    let (Rule::AnyOf(branches) | Rule::OneOf(branches)) = rule else { return false };
+    let tells_apart = |name: &str| {
+        let is_required =
+            parts.iter().any(|part| parts::names(&part.json["required"]).any(|own| own == name));
+        let fixed = |branch: &Rule| {
+            let mut branch = branch.clone();
+            take_as_present(&mut branch, &|own| is_required && own == name);
+            let all = if let Rule::AllOf(rules) = branch { rules } else { vec![branch] };
+            all.into_iter().find_map(|rule| match rule {
+                Rule::Is(own, values) if own == name => Some(values),
+                _ => None,
+            })
+        };
+        branches.iter().map(fixed).collect::<Option<Vec<_>>>().is_some_and(|values| {
+            let values = values.concat();
+            (0..values.len())
+                .all(|at| !values[..at].iter().any(|other| same_value(other, &values[at])))
+        })
+    };
+    rule.names().into_iter().any(tells_apart)
+}
+
+/// The `anyOf`, `oneOf`, `not` or `if` of `part`, or the place that makes it more than a condition.
+fn combination(tree: &Tree, part: &Part<'_>, keyword: &str) -> Result<Condition, Spot> {
+    let inner = |keyword: &str| condition(tree, &part.spot.join(keyword));
+    if keyword == "not" {
+        return inner("not").map(|(rule, holds)| (rule.negated(), !holds));
+    }
+    if keyword == "if" {
+        let ((test, passes), mut rules, mut holds) = (inner("if")?, Vec::new(), true);
+        for (keyword, on_passing) in [("then", true), ("else", false)] {
+            if part.has(keyword) {
+                let (consequence, meets) = inner(keyword)?;
+                let pair = Box::new([test.clone(), consequence]);
+                rules.push(if on_passing { Rule::When(pair) } else { Rule::Unless(pair) });
+                holds &= meets || passes != on_passing;
+            }
+        }
+        return Ok((Rule::all(rules), holds));
+    }
+    let branches = part.branches(keyword).into_iter().map(|branch| condition(tree, &branch));
+    let (rules, holds): (Vec<_>, Vec<_>) = branches.collect::<Result<_, _>>()?;
+    let holding = holds.into_iter().filter(|&holds| holds).count();
+    Ok(match keyword {
+        "anyOf" => (Rule::AnyOf(rules), holding > 0),
+        _ => (Rule::OneOf(rules), holding == 1),
+    })
+}
+
+fn condition(tree: &Tree, spot: &Spot) -> Result<Condition, Spot> {
+    let (mut rules, mut holds) = (Vec::new(), true);
+    for part in parts::of(tree, spot) {
+        if part.json == false {
+            return Ok((Rule::AnyOf(Vec::new()), false));
+        }
+        for keyword in part.rule_keywords() {
+            let value = &part.json[keyword];
+            match keyword {
+                "required" => rules.extend(parts::names(value).map(|name| Rule::Has(name.into()))),
+                "dependentRequired" => rules.extend(dependencies(&part)),
+                "type" if value == "object" => holds = false,
+                "properties" => {
+                    for name in part.keys(keyword) {
+                        rules.extend(on_member(tree, name, &part.spot.join(keyword).join(name))?);
+                    }
+                }
+                "anyOf" | "oneOf" | "not" | "if" => {
+                    let (rule, inner_holds) = combination(tree, &part, keyword)?;
+                    rules.push(rule);
+                    holds &= inner_holds;
+                }
+                _ => return Err(part.spot.join(keyword)),
+            }
+        }
+    }
+    // A value implies its member, so `required` beside it need not be said.
+    let stated = rules.clone();
+    let is_required = |name: &str| stated.contains(&Rule::Has(name.to_owned()));
+    rules.iter_mut().for_each(|rule| take_as_present(rule, &is_required));
+    let implied: Vec<_> = rules
+        .iter()
+        .filter_map(|rule| match rule {
+            Rule::Is(name, _) => Some(Rule::Has(name.clone())),
+            _ => None,
+        })
+        .collect();
+    rules.retain(|rule| !implied.contains(rule));
+    Ok((Rule::all(rules), holds))
+}
+
+/// What the schema at `spot` asks of the member `name`, if it asks anything.
+fn on_member(tree: &Tree, name: &str, spot: &Spot) -> Result<Option<Rule>, Spot> {
+    let absent = Rule::Has(name.to_owned()).negated();
+    let parts = parts::of(tree, spot);
+    if parts.iter().any(|part| part.json == false) {
+        return Ok(Some(absent));
+    }
+    if let [only] = &parts[..]
+        && only.rule_keywords().eq(["not"])
+    {
+        let excluded = fixed_values(&parts::of(tree, &spot.join("not")))?;
+        return Ok(Some(
+            excluded.map_or(absent, |values| Rule::Is(name.to_owned(), values).negated()),
+        ));
+    }
+    Ok(fixed_values(&parts)?.map(|values| match values.is_empty() {
+        true => absent,
+        false => Rule::AnyOf(vec![absent, Rule::Is(name.to_owned(), values)]),
+    }))
+}
+
+/// The values that the parts allow, if they have rules at all.
+fn fixed_values(parts: &[Part<'_>]) -> Result<Option<Vec<Value>>, Spot> {
+    let (mut values, types) = (parts::fixed_values(parts), parts::types(parts));
+    for part in parts {
+        let is_about_values =
+            |keyword: &&str| values.is_some() && matches!(*keyword, "const" | "enum" | "type");
+        if let Some(keyword) = part.rule_keywords().find(|keyword| !is_about_values(keyword)) {
+            return Err(part.spot.join(keyword));
+        }
+        if part.json == false {
+            return Ok(Some(Vec::new()));
+        }
+    }
+    let is_of_type = |value: &Value| types.iter().any(|of| of.includes(JsonType::of(value)));
+    values.iter_mut().for_each(|values| values.retain(is_of_type));
+    Ok(values)
+}
+
+/// Turns "absent, or of these values" into "of these values" for each member that `is_present`.
+pub(super) fn take_as_present(rule: &mut Rule, is_present: &dyn Fn(&str) -> bool) {
+    if let Rule::AnyOf(rules) = rule
+        && let [Rule::Not(absent), is @ Rule::Is(name, _)] = &rules[..]
+        && **absent == Rule::Has(name.clone())
+        && is_present(name)
+    {
+        *rule = is.clone();
+    }
+    rule.parts_mut().iter_mut().for_each(|part| take_as_present(part, is_present));
+}
+
+/// The `dependentRequired` of a part.
+pub(super) fn dependencies(part: &Part<'_>) -> Vec<Rule> {
+    let by_name = part.json["dependentRequired"].as_object().into_iter().flatten();
+    let rules = by_name.flat_map(|(name, needed)| {
+        parts::names(needed).map(|needed| Rule::Needs(name.clone(), needed.to_owned()))
+    });
+    rules.collect()
+}
+
+/// Each member that a condition of `part` lists, with its place. `None` for a keyword that judges
+/// members without naming them. `unevaluatedProperties` allows these only where the condition holds.
+pub(super) fn listed_in<'t>(
+    tree: &'t Tree,
+    part: &Part<'_>,
+    chosen: &Chosen,
+) -> Vec<(Option<&'t str>, Spot)> {
+    let singles =
+        ["if", "then", "else"].into_iter().filter(|keyword| part.has("if") && part.has(keyword));
+    let lists =
+        ["anyOf", "oneOf"].into_iter().filter(|list| !chosen.contains_key(&part.spot.join(list)));
+    let conditions = singles
+        .map(|keyword| part.spot.join(keyword))
+        .chain(lists.flat_map(|list| part.branches(list)));
+    let mut listed = Vec::new();
+    for inner in conditions.flat_map(|spot| parts::of(tree, &spot)) {
+        let place = |name| inner.spot.join("properties").join(name);
+        let names = inner.keys("properties").filter(|&name| tree.json(&place(name)) != false);
+        listed.extend(names.map(|name| (Some(name), place(name))));
+        let unnamed = ["patternProperties", "additionalProperties"]
+            .into_iter()
+            .filter(|keyword| inner.has(keyword));
+        listed.extend(unnamed.map(|keyword| (None, inner.spot.join(keyword))));
+        listed.extend(listed_in(tree, &inner, &Chosen::new()));
+    }
+    listed
+}

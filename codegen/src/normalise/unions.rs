@@ -1,0 +1,259 @@
+//! Makes one type of alternatives: an enum of values, a `Nullable`, or a union whose cases are apart.
+
+use super::normaliser::Normaliser;
+use crate::json::{JsonType, same_value};
+use crate::layout::Spot;
+use crate::model::{Kind, Model, NodeId, Numbers, Text, Union};
+use serde_json::Value;
+
+/// An alternative that is no union itself, and the index of the branch that it is in.
+#[derive(Clone, Copy)]
+struct Leaf {
+    node: NodeId,
+    branch: usize,
+}
+
+fn leaves(model: &Model, cases: &[NodeId]) -> Vec<Leaf> {
+    let of_branch =
+        |(branch, &case)| model.cases(case).into_iter().map(move |node| Leaf { node, branch });
+    let all = cases.iter().enumerate().flat_map(of_branch);
+    all.filter(|leaf| model[leaf.node].kind != Kind::Never).collect()
+}
+
+impl Normaliser<'_> {
+    /// `open_cases` are the node's cases without the `unevaluatedProperties` around them.
+    pub fn settle_union(&mut self, id: NodeId, keyword: &Spot, open_cases: &[NodeId]) {
+        let Kind::Union(Union { cases, allows_several, .. }) = self.model[id].kind.clone() else {
+            return;
+        };
+        let mut found = leaves(&self.model, &cases);
+        if found.iter().any(|leaf| self.model.unchecked(leaf.node).is_some()) {
+            return self.leave_unchecked(id);
+        }
+        if allows_several && found.iter().any(|leaf| self.model[leaf.node].kind == Kind::Any) {
+            self.model.nodes[id.0].kind = Kind::Any;
+            return;
+        }
+        let twice = self.take_repeats(&mut found, allows_several);
+        self.merge_values(id, &mut found, allows_several);
+        self.open_values(id, &mut found, allows_several);
+        let open = if open_cases == cases { Vec::new() } else { leaves(&self.model, open_cases) };
+        let closed = leaves(&self.model, &cases);
+        let overlap = self.overlap(&found, &[found.clone(), twice].concat()).or_else(|| {
+            self.overlap_of_objects(if allows_several { &open } else { &closed }, &open)
+        });
+        if let Some(branches) = overlap {
+            return self.refuse_overlap(id, keyword, branches);
+        }
+        let nodes = found.iter().map(|leaf| leaf.node);
+        let (nulls, cases): (Vec<_>, Vec<_>) =
+            nodes.partition(|&case| self.model[case].kind == Kind::Null);
+        let union =
+            Kind::Union(Union { tag: find_tag(&self.model, &cases), ..Union::of(cases.clone()) });
+        self.model.nodes[id.0].kind = match (nulls.first(), &cases[..]) {
+            (None, []) => {
+                let name = keyword.pointer.rsplit('/').next().unwrap_or_default();
+                return self.refuse_node(
+                    id,
+                    keyword,
+                    format!("contradictory limits: no value meets `{name}`"),
+                );
+            }
+            (Some(_), []) => Kind::Null,
+            (None, &[only]) => {
+                self.model.nodes[id.0].about.values = self.model[only].about.values.clone();
+                self.model[only].kind.clone()
+            }
+            (None, _) => union,
+            (Some(&null), &[value]) => Kind::Nullable { null, value },
+            (Some(&null), _) => Kind::Nullable { null, value: self.twin(id, union) },
+        };
+    }
+
+    /// Removes each leaf that another covers. In a `oneOf` no value may meet two, so equal leaves
+    /// both go, and are returned.
+    fn take_repeats(&self, found: &mut Vec<Leaf>, allows_several: bool) -> Vec<Leaf> {
+        let (model, all) = (&self.model, found.clone());
+        let covers = |wide: NodeId, narrow: NodeId| {
+            let (wide, narrow) = (&model[wide].kind, &model[narrow].kind);
+            (*wide == Kind::Number(Numbers::default())
+                && matches!(narrow, Kind::Integer(_) | Kind::Number(_)))
+                || (*wide == Kind::Text(Text::default()) && matches!(narrow, Kind::Text(_)))
+        };
+        let is_repeat = |leaf: &mut Leaf| {
+            let is_listed = matches!(model[leaf.node].kind, Kind::Values(_));
+            all.iter().filter(|other| other.branch != leaf.branch && !is_listed).any(|other| {
+                match model.pair_up(leaf.node, other.node) {
+                    Some(_) => !allows_several || other.branch < leaf.branch,
+                    None => allows_several && covers(other.node, leaf.node),
+                }
+            })
+        };
+        let repeats = found.extract_if(.., is_repeat).collect();
+        if allows_several { Vec::new() } else { repeats }
+    }
+
+    /// Makes one enum of the fixed values that are of one type, with the words about each.
+    fn merge_values(&mut self, id: NodeId, found: &mut Vec<Leaf>, allows_several: bool) {
+        let listed = |leaf: &Leaf| match &self.model[leaf.node].kind {
+            Kind::Values(values) => Some((*leaf, values.clone())),
+            _ => None,
+        };
+        let enums: Vec<_> = found.iter().filter_map(listed).collect();
+        let family = |leaf: &Leaf| {
+            let of = self.model[leaf.node].kind.json_type();
+            of.map(|of| if of == JsonType::Integer { JsonType::Number } else { of })
+        };
+        let families: Vec<_> = enums.iter().map(|(leaf, _)| family(leaf)).collect();
+        let is_mixed = families.contains(&None);
+        for (first, family) in families.iter().enumerate() {
+            let is_kin = |index: &usize| is_mixed || families[*index] == *family;
+            let group: Vec<_> =
+                (0..enums.len()).filter(is_kin).map(|index| &enums[index]).collect();
+            if group.len() > 1 && (0..first).all(|earlier| !is_kin(&earlier)) {
+                let node = self.merged_enum(id, &group, allows_several);
+                let (head, rest) = (group[0].0, &group[1..]);
+                found.retain(|leaf| {
+                    rest.iter()
+                        .all(|(merged, _)| merged.branch != leaf.branch || merged.node != leaf.node)
+                });
+                found
+                    .iter_mut()
+                    .filter(|leaf| leaf.node == head.node)
+                    .for_each(|leaf| leaf.node = node);
+            }
+        }
+        found.retain(|leaf| self.model[leaf.node].kind != Kind::Values(Vec::new()));
+    }
+
+    fn merged_enum(
+        &mut self,
+        id: NodeId,
+        group: &[&(Leaf, Vec<Value>)],
+        allows_several: bool,
+    ) -> NodeId {
+        let all: Vec<_> = group.iter().flat_map(|(_, values)| values).collect();
+        let is_kept = |&(index, value): &(usize, &&Value)| {
+            let rivals = if allows_several { &all[..=index] } else { &all[..] };
+            rivals.iter().filter(|other| same_value(other, value)).count() == 1
+        };
+        let values =
+            all.iter().enumerate().filter(is_kept).map(|(_, &value)| value.clone()).collect();
+        let node = self.twin(id, Kind::Values(values));
+        for (leaf, values) in group {
+            let about = self.model[leaf.node].about.clone();
+            let own = values
+                .first()
+                .filter(|_| values.len() == 1)
+                .map(|only| (only.clone(), about.wording));
+            self.model.nodes[node.0].about.values.extend(about.values.into_iter().chain(own));
+        }
+        node
+    }
+
+    /// Makes one type of known texts and other text. In an `anyOf`, drops other values that another
+    /// case takes anyway.
+    fn open_values(&mut self, id: NodeId, found: &mut Vec<Leaf>, allows_several: bool) {
+        let is_text =
+            |leaf: &Leaf| self.model[leaf.node].kind.json_type() == Some(JsonType::String);
+        let texts: Vec<_> = (0..found.len()).filter(|&index| is_text(&found[index])).collect();
+        if let [a, b] = texts[..] {
+            let is_listed =
+                |index: usize| matches!(self.model[found[index].node].kind, Kind::Values(_));
+            let (known, rest) = if is_listed(a) {
+                (found[a].node, found[b].node)
+            } else {
+                (found[b].node, found[a].node)
+            };
+            if let (Kind::Values(values), Kind::Text(Text { format: None, .. })) =
+                (&self.model[known].kind, &self.model[rest].kind)
+                && (allows_several || self.model.are_disjoint(known, rest))
+            {
+                let (values, about) = (values.clone(), self.model[known].about.clone());
+                let own = values
+                    .first()
+                    .filter(|_| values.len() == 1)
+                    .map(|only| (only.clone(), about.wording));
+                found[a].node = self.twin(id, Kind::OpenValues { known: values, rest });
+                self.model.nodes[found[a].node.0].about.values =
+                    about.values.into_iter().chain(own).collect();
+                found.remove(b);
+            }
+        }
+        let all = found.clone();
+        found.retain(|leaf| match &self.model[leaf.node].kind {
+            Kind::Values(values) if allows_several => !values.iter().all(|value| {
+                all.iter()
+                    .any(|other| other.node != leaf.node && self.model.accepts(other.node, value))
+            }),
+            _ => true,
+        });
+    }
+
+    /// The branches of two leaves that a value may meet both of.
+    fn overlap(&self, these: &[Leaf], those: &[Leaf]) -> Option<[usize; 2]> {
+        let pairs = these
+            .iter()
+            .enumerate()
+            .flat_map(|(index, a)| those[index + 1..].iter().map(move |b| (a, b)));
+        let mut overlapping = pairs.filter(|(a, b)| !self.model.are_disjoint(a.node, b.node));
+        overlapping.next().map(|(a, b)| [a.branch, b.branch])
+    }
+
+    /// The same for the objects in different branches of two lists.
+    fn overlap_of_objects(&self, these: &[Leaf], those: &[Leaf]) -> Option<[usize; 2]> {
+        let is_object = |leaf: &&Leaf| matches!(self.model[leaf.node].kind, Kind::Object(_));
+        let pairs = these.iter().filter(is_object).flat_map(|a| those.iter().map(move |b| (a, b)));
+        let mut overlapping =
+            pairs.filter(|(a, b)| a.branch != b.branch && !self.model.are_disjoint(a.node, b.node));
+        overlapping.next().map(|(a, b)| [a.branch, b.branch])
+    }
+
+    fn refuse_overlap(&mut self, id: NodeId, keyword: &Spot, [a, b]: [usize; 2]) {
+        let is_refused = |&inner: &NodeId| {
+            let is_waived =
+                self.waived.iter().any(|waived| self.model[inner].source.is_within(waived));
+            self.model.unchecked(inner).is_some() && !is_waived
+        };
+        // What was refused inside may be all that keeps the branches from being told apart.
+        if self.model.reachable([id]).iter().any(is_refused) {
+            return self.leave_unchecked(id);
+        }
+        let name = keyword.pointer.rsplit('/').next().unwrap_or_default();
+        let cases = self.model[id].kind.children();
+        let kinds = [a, b].map(|branch| &self.model[cases[branch]].kind);
+        let way_out = match kinds {
+            [Kind::Values(_), Kind::Text(_)] | [Kind::Text(_), Kind::Values(_)]
+                if name == "oneOf" =>
+            {
+                "for known values or any text use `anyOf`"
+            }
+            [Kind::Object(_), Kind::Object(_)] => {
+                "give each object a required `const`, or close it and require a member of its own"
+            }
+            _ => "give each a `type` or limits that exclude the other",
+        };
+        let (a, b) = (a.min(b), a.max(b));
+        let why = format!(
+            "this `{name}` cannot be enforced: a value may meet both its branches {a} and {b}, so \
+             it would have no one variant; {way_out}"
+        );
+        self.refuse_node(id, keyword, why);
+    }
+}
+
+/// The required member that has another fixed value in each object among `cases`, if there are several.
+fn find_tag(model: &Model, cases: &[NodeId]) -> Option<String> {
+    let is_object = |&case: &NodeId| model[case].kind.json_type() == Some(JsonType::Object);
+    let objects: Vec<_> = cases.iter().copied().filter(is_object).collect();
+    let [first, _, ..] = objects[..] else { return None };
+    let Kind::Object(first) = &model[first].kind else { return None };
+    let tells_apart = |name: &&String| {
+        let tags: Option<Vec<_>> = objects.iter().map(|&object| model.tag(object, name)).collect();
+        tags.is_some_and(|tags| {
+            (0..tags.len())
+                .all(|index| !tags[..index].iter().any(|earlier| same_value(earlier, tags[index])))
+        })
+    };
+    first.members.iter().map(|member| &member.name).find(tells_apart).cloned()
+}

@@ -1,0 +1,196 @@
+//! Which members an object allows beyond those that it lists, and what they must meet.
+
+use super::conditions;
+use super::normaliser::{Key, Normaliser};
+use super::parts::{self, Part};
+use super::scalars::text_rules;
+use crate::json::JsonType;
+use crate::layout::Spot;
+use crate::load::Refusal;
+use crate::model::{Kind, Matching, Names, NodeId, Text};
+use crate::pattern::Pattern;
+
+/// What one `unevaluatedProperties: false` lets through.
+pub(super) struct Closure<'t> {
+    names: Vec<&'t str>,
+    patterns: Vec<Pattern>,
+}
+
+impl Closure<'_> {
+    pub fn allows(&self, name: &str) -> bool {
+        self.names.contains(&name) || self.patterns.iter().any(|pattern| pattern.matches(name))
+    }
+}
+
+/// The fields of an object that are about members without a name in it.
+pub(super) struct Unlisted {
+    pub matching: Option<Matching>,
+    pub others: Option<NodeId>,
+    pub names: Option<Names>,
+}
+
+/// Each entry of a part's `patternProperties`.
+pub(super) fn patterns(part: &Part<'_>) -> Vec<(Pattern, Spot)> {
+    let entry = |source| {
+        Some((Pattern::new(source).ok()?, part.spot.join("patternProperties").join(source)))
+    };
+    part.keys("patternProperties").filter_map(entry).collect()
+}
+
+fn refusal<T>(at: Spot, message: impl Into<String>) -> Result<T, Refusal> {
+    Err(Refusal { at, message: message.into() })
+}
+
+impl<'t> Normaliser<'t> {
+    /// One for each `unevaluatedProperties: false` that has an effect.
+    pub fn closures(&self, key: &Key, parts: &[Part<'t>]) -> Result<Vec<Closure<'t>>, Refusal> {
+        let is_closing = |part: &&Part<'_>| {
+            part.has("unevaluatedProperties")
+                && !key.left_open.contains(&part.spot.join("unevaluatedProperties"))
+        };
+        let mut closures = Vec::new();
+        for part in parts.iter().filter(is_closing) {
+            let in_sight = parts::merged(self.tree, std::slice::from_ref(&part.spot), &key.chosen);
+            if in_sight.iter().any(|part| part.has("additionalProperties")) {
+                continue;
+            }
+            let closure = Closure {
+                names: in_sight.iter().flat_map(|part| part.keys("properties")).collect(),
+                patterns: in_sight.iter().flat_map(patterns).map(|(pattern, _)| pattern).collect(),
+            };
+            let mut listed = in_sight
+                .iter()
+                .flat_map(|part| conditions::listed_in(self.tree, part, &key.chosen));
+            if let Some((_, at)) =
+                listed.find(|(name, _)| !name.is_some_and(|name| closure.allows(name)))
+            {
+                return refusal(
+                    if at.is_within(&part.spot) {
+                        at
+                    } else {
+                        part.spot.join("unevaluatedProperties")
+                    },
+                    "`unevaluatedProperties` cannot be enforced with a member that only a condition \
+                     lists, since a struct has its fields always or never; list it under the \
+                     object's own `properties` too",
+                );
+            }
+            closures.push(closure);
+        }
+        Ok(closures)
+    }
+
+    /// What `propertyNames` allows. `None` for any name.
+    pub fn property_names(&self, parts: &[Part<'t>]) -> Result<Option<Names>, Refusal> {
+        let spots = parts::spots_of(parts, "propertyNames");
+        let parts = parts::merged(self.tree, &spots, &Default::default());
+        let is_combination = |keyword: &&str| matches!(*keyword, "anyOf" | "oneOf" | "not" | "if");
+        if let Some(keyword) = parts.iter().flat_map(Part::rule_keywords).find(is_combination) {
+            let message = format!(
+                "`propertyNames` cannot be enforced with `{keyword}` in it: names are checked by \
+                 length, `pattern`, `format` or `enum` alone; say it in one `pattern`"
+            );
+            return refusal(spots[0].clone(), message);
+        }
+        let takes_text = parts::types(&parts).contains(&JsonType::String)
+            && parts.iter().all(|part| part.json != false);
+        let Some(rules) = text_rules(&parts).filter(|_| takes_text) else {
+            return Ok(Some(Names::Listed(Vec::new())));
+        };
+        let Some(values) = parts::fixed_values(&parts) else {
+            return Ok((rules != Text::default()).then_some(Names::Text(rules)));
+        };
+        let names = values.iter().filter_map(|value| value.as_str());
+        Ok(Some(Names::Listed(
+            names.filter(|name| rules.broken_by(name).is_none()).map(str::to_owned).collect(),
+        )))
+    }
+
+    pub fn unlisted(
+        &mut self,
+        parts: &[Part<'t>],
+        closures: &[Closure<'_>],
+        names: Option<Names>,
+        at: &Spot,
+    ) -> Result<Unlisted, Refusal> {
+        let rest = self.node(
+            &parts::spots_of(parts, "additionalProperties"),
+            &at.join("additionalProperties"),
+        );
+        let is_open = closures.is_empty() && self.model[rest].kind != Kind::Never;
+        let mut unlisted = Unlisted { matching: None, others: is_open.then_some(rest), names };
+        match self.matching(parts, closures, at)? {
+            // All that is allowed matches, so one map with a rule for its names will do.
+            Some(Matching { pattern, node }) if !is_open => {
+                let names = unlisted.names.unwrap_or(Names::Text(Text::default()));
+                unlisted.names = Some(names.matching(&pattern));
+                unlisted.others = (self.model[node].kind != Kind::Never).then_some(node);
+            }
+            Some(matching) if !self.are_alike(matching.node, rest) => {
+                unlisted.matching = Some(matching)
+            }
+            _ => {}
+        }
+        if unlisted.others.is_none() || unlisted.names == Some(Names::Listed(Vec::new())) {
+            unlisted = Unlisted { matching: None, others: None, names: None };
+        }
+        Ok(unlisted)
+    }
+
+    /// The one pattern and the one type that all `patternProperties` come to.
+    fn matching(
+        &mut self,
+        parts: &[Part<'t>],
+        closures: &[Closure<'_>],
+        at: &Spot,
+    ) -> Result<Option<Matching>, Refusal> {
+        let (with, without): (Vec<_>, Vec<_>) =
+            parts.iter().partition(|part| !patterns(part).is_empty());
+        let entries: Vec<_> = with.iter().flat_map(|part| patterns(part)).collect();
+        let Some((_, first)) = entries.first() else { return Ok(None) };
+        if closures.iter().any(|closure| closure.patterns.is_empty()) {
+            return Ok(None);
+        }
+        let keyword = with[0].spot.join("patternProperties");
+        let is_partly_closed = (with.len() > 1
+            && with.iter().any(|part| part.has("additionalProperties")))
+            || closures.iter().any(|closure| closure.patterns.len() < entries.len());
+        if is_partly_closed {
+            return refusal(
+                keyword,
+                "`patternProperties` cannot be enforced where merged schemas each allow other \
+                 names; put all patterns into one schema",
+            );
+        }
+        let nodes: Vec<_> = entries.iter().map(|(_, spot)| self.node_at(spot)).collect();
+        if !nodes.iter().all(|&node| self.are_alike(node, nodes[0])) {
+            return refusal(
+                keyword,
+                "`patternProperties` cannot be enforced with values of several types, since they go \
+                 into one map; give every pattern the same schema",
+            );
+        }
+        let Some(pattern) = Pattern::any_of(entries.iter().map(|(pattern, _)| pattern)) else {
+            return refusal(
+                keyword,
+                "`patternProperties` cannot be enforced: together its patterns are too large",
+            );
+        };
+        let catching = without.iter().filter(|part| part.has("additionalProperties"));
+        let mut spots = vec![first.clone()];
+        spots.extend(catching.map(|part| part.spot.join("additionalProperties")));
+        let node = self.node(&spots, &at.join("patternProperties").join(pattern.source()));
+        Ok(Some(Matching { pattern, node }))
+    }
+
+    /// Whether two nodes have the same rules, as far as can be told while they are being made.
+    fn are_alike(&self, a: NodeId, b: NodeId) -> bool {
+        let values = |id: NodeId| self.pending_values(id);
+        let is_made = |id: &NodeId| !self.under_way.contains(id);
+        self.model.pair_up(a, b).is_some_and(|pairs| {
+            pairs
+                .into_iter()
+                .all(|(a, b)| a == b || (is_made(&a) && is_made(&b) && values(a) == values(b)))
+        })
+    }
+}

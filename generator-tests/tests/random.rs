@@ -1,0 +1,67 @@
+//! Seeded schemas and values, judged by the `jsonschema` crate too.
+
+#[path = "../../ucri2-types/tests/library/json.rs"]
+#[allow(dead_code)]
+mod json;
+
+use fastrand::Rng;
+use json::{same_meaning, validator};
+use serde_json::Value;
+use ucri2_codegen::internal::{Analysis, Sources};
+use ucri2_generator_tests::{CASES, random};
+use ucri2_types::Level;
+
+#[test]
+fn the_generated_code_agrees_with_the_jsonschema_crate() {
+    let case = CASES.iter().find(|case| case.origin == "random").unwrap();
+    let schemas: serde_json::Map<_, _> = serde_json::from_str(case.json).unwrap();
+    let (rng, mut verdicts) = (&mut Rng::with_seed(21), [0; 2]);
+    for (name, schema) in &schemas {
+        let names = ["case", "1.0", name];
+        let given = serde_json::from_str(&(case.schema)(names).unwrap()).unwrap();
+        let oracles = [validator(schema), validator(&given)];
+        for data in (0..150).map(|_| random::value(rng, schema)) {
+            let rewrite = |text: &str, level| (case.rewrite)(names, text, level);
+            let written = rewrite(&data.to_string(), Level::Strict);
+            let expected = oracles.each_ref().map(|oracle| oracle.is_valid(&data));
+            assert_eq!([written.is_ok(); 2], expected, "{schema}\n{data}\n{written:?}");
+            verdicts[usize::from(written.is_ok())] += 1;
+            if let Ok(written) = written {
+                let back: Value = serde_json::from_str(&written.message).unwrap();
+                assert!(same_meaning(&back, &data), "{schema}\n{data}\n{back}");
+            }
+            if let Ok(mended) = rewrite(&data.to_string(), Level::Lenient) {
+                let back = serde_json::from_str(&mended.message).unwrap();
+                assert!(oracles[0].is_valid(&back), "{schema}\n{data}\n{back}");
+                assert_eq!(mended.repairs.is_empty(), expected[0], "{schema}\n{data}");
+            }
+        }
+    }
+    assert!(
+        schemas.len() > 100 && verdicts.iter().all(|&count| count > 3000),
+        "{} {verdicts:?}",
+        schemas.len()
+    );
+}
+
+/// Needs no compiling, so it can try many more schemas.
+#[test]
+fn the_model_agrees_with_the_jsonschema_crate() {
+    let (rng, mut taken) = (&mut Rng::with_seed(22), 0);
+    for _ in 0..1500 {
+        let schema = random::schema(rng, 2);
+        let files = vec![("case/1.0/case.schema.json".to_owned(), schema.to_string().into_bytes())];
+        let Ok(analysis) = Analysis::of(Sources { root: "".into(), files }) else { continue };
+        let (oracle, root) =
+            (validator(&schema), analysis.model.documents.values().next().unwrap().root);
+        for data in (0..40).map(|_| random::value(rng, &schema)) {
+            assert_eq!(
+                analysis.model.accepts(root, &data),
+                oracle.is_valid(&data),
+                "{schema}\n{data}"
+            );
+        }
+        taken += 1;
+    }
+    assert!(taken > 800, "{taken}");
+}
