@@ -8,10 +8,7 @@ use ucri2_types::{AnyMessage, Order};
 /// The body of the broker's API that `text` looks like, in whatever letter case.
 pub fn of(text: &str) -> Option<BodyType> {
     // A receive response can be large, and this saves a pass over it.
-    let first_name = text.strip_prefix('{').unwrap_or_default().trim_ascii_start();
-    if first_name.starts_with("\"messages\"")
-        || first_name.starts_with("\"maxMessages\":") && text.contains("\"messages\"")
-    {
+    if starts_with_messages(text) {
         return Some(BodyType::ReceiverResponse);
     }
     let members = Members::of(text);
@@ -32,6 +29,15 @@ pub fn of(text: &str) -> Option<BodyType> {
         _ if has("code") && has("reason") => BodyType::ErrorBody,
         _ => return None,
     })
+}
+
+/// Whether `messages` is the first member, or has only `maxMessages` before it.
+fn starts_with_messages(text: &str) -> bool {
+    let first = text.strip_prefix('{').unwrap_or_default().trim_ascii_start();
+    let is_filler = |c: char| c.is_ascii_whitespace() || c.is_ascii_digit() || ":,".contains(c);
+    let second =
+        first.strip_prefix("\"maxMessages\"").map(|rest| rest.trim_start_matches(is_filler));
+    second.unwrap_or(first).starts_with("\"messages\"")
 }
 
 fn of_envelope(members: &Members<'_>) -> BodyType {

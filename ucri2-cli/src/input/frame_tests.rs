@@ -190,6 +190,18 @@ fn any_missing_quote_in_an_array_on_one_line_costs_one_item() {
 }
 
 #[test]
+fn a_missing_bracket_in_an_array_on_one_line_costs_one_item() {
+    for broken in [r#""a":[1],"b":2}"#, r#"{"a":{"b":1}"#, r#"{"a":1]}"#, r#"{"a":[1}"#] {
+        let found = framed(format!("[{{}},{broken},{{}},{{}}]").as_bytes(), 7, 1000);
+        let texts: Vec<_> = found
+            .iter()
+            .map(|found| found.split_once(' ').unwrap().1.trim_end_matches(','))
+            .collect();
+        assert_eq!(texts, ["{}", broken, "{}", "{}"]);
+    }
+}
+
+#[test]
 fn each_line_may_have_another_encoding() {
     let wide = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
     let line = "{\"ß\":1}\r\n";

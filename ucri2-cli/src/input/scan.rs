@@ -75,6 +75,10 @@ impl Scan {
                 b'"' if self.in_string => self.in_string = false,
                 b' ' | b'\t' | b'\r' => {}
                 byte if self.ends_before(byte) => return Some(self.length),
+                b'{' if self.has_lost_a_brace() => {
+                    self.is_broken = true;
+                    return Some(self.length);
+                }
                 byte if self.has_lost_a_quote(byte) => {
                     let fresh = Self::new(self.indent, self.setting);
                     *self = Self { ignores_quotes: true, is_broken: true, ..fresh };
@@ -113,9 +117,16 @@ impl Scan {
         match byte {
             b'"' => self.in_string = !self.ignores_quotes,
             b'{' | b'[' => self.open(byte == b'{'),
+            // Its `[` is missing.
+            b']' if self.is_in_object() => self.is_broken = true,
             b'}' | b']' => {
                 self.is_broken |= self.is_in_object() != (byte == b'}');
                 (self.depth, self.objects) = (self.depth.saturating_sub(1), self.objects >> 1);
+            }
+            // An item that starts with a member lacks its `{`.
+            b':' if self.depth == 0 && self.setting == Setting::InArray => {
+                self.is_broken = true;
+                self.open(true);
             }
             // A brace too many has closed it early.
             b',' if self.depth == 0 && self.has_several_lines => self.open(true),
@@ -140,6 +151,14 @@ impl Scan {
                     (b'}' | b']', b'{' | b'[' | 0x1a | 0xc2 | 0xe2 | 0xe3 | 0xef)
                 ),
             }
+    }
+
+    /// Whether a `{` here stands in place of a member's name, and so starts the next item.
+    fn has_lost_a_brace(&self) -> bool {
+        self.setting == Setting::InArray
+            && !self.has_several_lines
+            && self.last == b','
+            && self.is_in_object()
     }
 
     /// In an array on one line, no line break ends a string that lacks a quote. Brackets within
