@@ -84,3 +84,16 @@ fn nothing_from_a_log_means_anything_to_mermaid() {
     let escaped = "a#59;#65533;b-#62;#62;c: #60;i#62;#37;#37;#123;x#125;#35;1#96;#65533;";
     assert_eq!((out.matches(escaped).count(), out.lines().count()), (2, 6), "{out}");
 }
+
+#[test]
+fn the_manual_shows_the_real_output() {
+    let docs = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs");
+    let page = std::fs::read_to_string(docs.join("tracker.md")).unwrap().replace("\r\n", "\n");
+    for format in ["text", "mermaid"] {
+        let run = finish(
+            ucri2().current_dir(&docs).args(["flow", "--format", format, "handover.jsonl"]),
+            b"",
+        );
+        assert!(run.status == 0 && page.contains(&run.out), "{run}");
+    }
+}
