@@ -47,7 +47,7 @@ fn a_copy_is_the_block_of_its_major_version_or_the_apps_own_under_the_same_names
     ];
     let (before, _) = generate(&tree).unwrap();
     assert!(before["same/v1_1/mod.rs"].contains("building_blocks::v1_0::spot::*"));
-    assert!(before["odd/v1_2/mod.rs"].contains("odd::v1_1::{m::Code, m::Spot}"));
+    assert!(before["odd/v1_2/mod.rs"].contains("odd::v1_1::m::Spot;"));
     for own in ["odd/v1_1/m.rs", "same/v2_0/m.rs"] {
         assert!(
             before[own].contains("pub struct Spot ") && before[own].contains("pub struct Code(")

@@ -3,7 +3,7 @@
 use super::compare::{Change, Comparer, NEW, OLD, Side, count_changes, grade_if_only};
 use super::words;
 use serde_json::{Value, json};
-use ucri2_codegen::internal::{Count, Integers, Kind, Model, NodeId, Pattern, Text};
+use ucri2_codegen::internal::{Count, Integers, Kind, Model, NodeId, Numbers, Pattern, Text};
 
 impl Comparer<'_> {
     pub(super) fn leaves(&mut self, ids: [NodeId; 2]) -> Vec<Change> {
@@ -84,14 +84,11 @@ impl Comparer<'_> {
         let mut unsettled = None;
         for kind in &own {
             match kind {
-                Kind::Any => probes.extend([
-                    json!(null),
-                    json!(true),
-                    json!("text"),
-                    json!(0.5),
-                    json!([]),
-                    json!({}),
-                ]),
+                Kind::Any => {
+                    probes.extend(values_to_break(&other));
+                    let is_same = takes_anything(self.models[1 - side], ids[1 - side], 0);
+                    unsettled = (!is_same).then_some("type");
+                }
                 Kind::Values(values) => probes.extend(values.iter().cloned()),
                 Kind::Integer(rules) => probes.extend(integer_probes(rules, &other_limits)),
                 Kind::Number(rules) => {
@@ -134,6 +131,60 @@ fn pieces(model: &Model, id: NodeId) -> Vec<Kind> {
         kind => vec![kind.clone()],
     };
     model.cases(id).into_iter().flat_map(of_case).collect()
+}
+
+/// Whether a node is only a long way to say "any value".
+fn takes_anything(model: &Model, id: NodeId, depth: usize) -> bool {
+    let inner = |id: NodeId| depth < 8 && takes_anything(model, id, depth + 1);
+    let is_free = |&case: &NodeId| match &model[case].kind {
+        Kind::Null | Kind::Boolean => true,
+        Kind::Number(rules) => *rules == Numbers::default(),
+        Kind::Text(rules) => *rules == Text::default(),
+        Kind::List(list) => {
+            list.count == Count::default()
+                && !list.is_unique
+                && list.prefix.iter().chain([&list.items]).all(|&item| inner(item))
+        }
+        Kind::Object(object) => {
+            let is_plain =
+                object.matching.is_none() && object.names.is_none() && object.rules.is_empty();
+            is_plain
+                && object.count == Count::default()
+                && object.others.is_some_and(inner)
+                && object.members.iter().all(|member| !member.is_required && inner(member.node))
+        }
+        _ => false,
+    };
+    // Cases never overlap, so six free ones are the six types.
+    model[id].kind == Kind::Any || model.cases(id).into_iter().filter(is_free).count() == 6
+}
+
+/// Values of every type, and some that go against the rules of `kinds`.
+fn values_to_break(kinds: &[Kind]) -> Vec<Value> {
+    let plain = [json!(null), json!(true), json!("text"), json!(0.5), json!([]), json!({})];
+    let mut values = plain.to_vec();
+    for kind in kinds {
+        values.extend(
+            limits(kind).into_iter().flat_map(|limit| [limit - 1.0, limit + 1.0]).map(Value::from),
+        );
+        match kind {
+            Kind::Text(rules) => {
+                values.extend(text_probes(&Text::default(), rules).0.into_iter().map(Value::from))
+            }
+            Kind::List(list) => {
+                let count = list.count.max.unwrap_or(list.prefix.len()).min(1000) + 2;
+                values.extend(plain.iter().map(|item| json!(vec![item; count])));
+            }
+            Kind::Object(object) => {
+                let names = object.members.iter().map(|member| member.name.clone());
+                for name in names.chain(object.unlisted_names(1)).chain(["other".to_owned()]) {
+                    values.extend(plain.iter().map(|value| json!({&name: value})));
+                }
+            }
+            _ => {}
+        }
+    }
+    values
 }
 
 fn limits(kind: &Kind) -> Vec<f64> {

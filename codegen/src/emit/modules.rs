@@ -94,6 +94,7 @@ fn fill_version(version: &mut Source, plan: &Plan<'_>, module: &Module, target: 
         others.insert(ModuleId::of(file));
     }
 
+    let is_app = module.files.keys().all(|file| file.role() == Role::Message);
     let json = schemas::json(plan, module);
     let text = match target {
         Target::Library => r#"include_str!("schemas.json")"#.to_owned(),
@@ -105,30 +106,23 @@ fn fill_version(version: &mut Source, plan: &Plan<'_>, module: &Module, target: 
     let runtime = runtime.to_string().replace(' ', "");
     version.body = format!(
         "{}\n{runtime}::wire::schemas!({});\n",
-        uses.iter().map(|(home, names)| reexport(home.as_ref(), names)).collect::<String>(),
+        uses.iter().map(|(home, names)| reexport(home.as_ref(), names, is_app)).collect::<String>(),
         arguments.join(", ")
     );
     version.schemas = Some(json);
 }
 
-/// A `pub use` from this module or from another, with as many names on a line as fit.
-fn reexport(home: Option<&[String; 2]>, names: &[String]) -> String {
+/// The `pub use` lines for names from this module or from another.
+///
+/// Each name has its own line, so that a new one changes no other. Only an app's own files share
+/// one, since those of a version stay the same.
+fn reexport(home: Option<&[String; 2]>, names: &[String], is_app: bool) -> String {
     let from = home.map_or("self".to_owned(), |path| format!("super::super::{}", path.join("::")));
-    let in_a_row = match names {
-        [only] => format!("pub use {from}::{only};\n"),
-        _ => format!("pub use {from}::{{{}}};\n", names.join(", ")),
-    };
-    if in_a_row.len() <= MAX_WIDTH || names.len() == 1 {
+    let in_a_row = format!("pub use {from}::{{{}}};\n", names.join(", "));
+    if is_app && home.is_none() && names.len() > 1 && in_a_row.len() <= MAX_WIDTH {
         return in_a_row;
     }
-    let mut lines: Vec<String> = Vec::new();
-    for name in names {
-        match lines.last_mut().filter(|line| line.len() + name.len() + 2 <= MAX_WIDTH) {
-            Some(line) => *line += &format!(" {name},"),
-            None => lines.push(format!("    {name},")),
-        }
-    }
-    format!("pub use {from}::{{\n{}\n}};\n", lines.join("\n"))
+    names.iter().map(|name| format!("pub use {from}::{name};\n")).collect()
 }
 
 fn any_message(plan: &Plan<'_>, target: Target) -> String {
