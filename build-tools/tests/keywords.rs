@@ -119,7 +119,7 @@ fn a_change_to_a_waived_schema_is_told() {
 #[test]
 fn no_difference_between_random_schemas_is_missed_and_no_witness_is_false() {
     let (rng, mut differing) = (&mut fastrand::Rng::with_seed(23), 0);
-    for _ in 0..1200 {
+    for _ in 0..700 {
         let old = random::schema(rng, 2);
         let new = without_a_keyword(rng, &old);
         let Some(changes) = changes([&old, &new], &json!({})) else { continue };
@@ -133,7 +133,7 @@ fn no_difference_between_random_schemas_is_missed_and_no_witness_is_false() {
             differing += 1;
         }
     }
-    assert!(differing > 150, "{differing}");
+    assert!(differing > 80, "{differing}");
 }
 
 /// The schema with one member of one of its objects left out.

@@ -128,13 +128,14 @@ impl<A: AllMessages> Reading<A> {
 }
 
 /// The index of the type with these names, or an error about the first name that fits none.
+/// The types are in the order of their names.
 pub(crate) fn find_type(
     types: &[MessageType],
     [app, version, id]: Names<'_>,
 ) -> Result<usize, Error> {
-    let is_it =
-        |of: &MessageType| of.app_id == app && of.schema_id == id && of.app_version == version;
-    types.iter().position(is_it).ok_or_else(|| unknown(types, [app, version, id]))
+    let order =
+        |of: &MessageType| [of.app_id, of.app_version, of.schema_id].cmp(&[app, version, id]);
+    types.binary_search_by(order).map_err(|_| unknown(types, [app, version, id]))
 }
 
 #[cold]

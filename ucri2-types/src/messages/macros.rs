@@ -1,4 +1,6 @@
 //! The macros that make a generated type a message, a body, or the enum over all messages.
+//!
+//! Their functions are inline, so that a program compiles only those that it calls.
 
 /// Makes a type a message.
 #[doc(hidden)]
@@ -88,6 +90,7 @@ macro_rules! __any_message {
             ///
             /// # Errors
             /// If a name is unknown (461 to 463), the message is invalid (464) or not JSON (465).
+            #[inline]
             pub fn from_json(app_id: &str, app_version: &str, schema_id: &str, text: &str) -> Result<Self, $crate::Error> {
                 $crate::wire::any_from_json([app_id, app_version, schema_id], text)
             }
@@ -96,6 +99,7 @@ macro_rules! __any_message {
             ///
             /// # Errors
             /// If a name is unknown (461 to 463), the message is invalid (464) or not JSON (465).
+            #[inline]
             pub fn read(
                 app_id: &str,
                 app_version: &str,
@@ -110,11 +114,13 @@ macro_rules! __any_message {
             ///
             /// # Errors
             /// If its fields break a rule that their types cannot enforce.
+            #[inline]
             pub fn to_json(&self) -> Result<String, $crate::Error> {
                 $crate::wire::to_json(self, $crate::wire::Subject::Message)
             }
 
             /// Which kind of message this is.
+            #[inline]
             pub fn message_type(&self) -> $crate::MessageType {
                 match self { $(Self::$variant(_) => <$type as $crate::Message>::TYPE),+ }
             }
@@ -169,6 +175,7 @@ macro_rules! __any_message {
             ///
             /// # Errors
             /// If a name is unknown.
+            #[inline]
             pub fn schema(app_id: &str, app_version: &str, schema_id: &str) -> Result<String, $crate::Error> {
                 $crate::wire::any_schema::<Self>([app_id, app_version, schema_id])
             }
@@ -177,6 +184,7 @@ macro_rules! __any_message {
             ///
             /// # Errors
             /// If a name is unknown.
+            #[inline]
             pub fn example(app_id: &str, app_version: &str, schema_id: &str) -> Result<Self, $crate::Error> {
                 $crate::wire::any_example([app_id, app_version, schema_id])
             }
@@ -190,20 +198,24 @@ macro_rules! __any_message {
         }
 
         impl $crate::wire::Wire for $name {
+            #[inline]
             fn blank() -> Self {
                 <Self as $crate::wire::AllMessages>::BLANKS[0]()
             }
 
+            #[inline]
             fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, limits: &$crate::wire::Limits) -> $crate::wire::Step {
                 match self { $(Self::$variant(message) => <$type as $crate::wire::Wire>::read_value(message, reader, limits)),+ }
             }
 
+            #[inline]
             fn view(&self) -> $crate::wire::View<'_> {
                 match self { $(Self::$variant(message) => <$type as $crate::wire::Wire>::view(message)),+ }
             }
         }
 
         impl $crate::AsMessage for $name {
+            #[inline]
             fn message_type(&self) -> $crate::MessageType {
                 self.message_type()
             }

@@ -27,6 +27,7 @@ macro_rules! __acknowledges {
             }
 
             #[doc = $rejects]
+            #[inline]
             pub fn reject(&self, at: $crate::Timestamp $(, $cause: impl Into<$text>)?) -> $reply {
                 $reply { $status: $values::$rejected.into(), $($cause: Some($cause.into()),)? ..self.accept(at) }
             }
@@ -140,6 +141,7 @@ macro_rules! __catalogue {
         #[allow(clippy::clone_on_copy, clippy::needless_update, clippy::useless_conversion)]
         impl $request {
             /// The response, with at least one entry.
+            #[inline]
             pub fn respond(&self, $version: impl Into<$text>, $entries: Vec<$entry>) -> $response {
                 $response {
                     $id: self.$key.clone().into(),

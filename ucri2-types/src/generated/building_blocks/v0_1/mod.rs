@@ -22,13 +22,27 @@ pub(crate) mod widened_notification;
 pub(crate) mod widened_patient;
 pub(crate) mod widened_person;
 
-pub use self::{
-    acknowledgement_base::*, address::*, age::*, coordinate::*, e_call_data::*, gender::*,
-    health_insurance_information::*, incident_completion_base::*, initial_assessment::*,
-    location::*, mission_object::*, notification::*, patient::*, person::*,
-    person_police_relevant::*, widened_address::*, widened_health_insurance_information::*,
-    widened_initial_assessment::*, widened_location::*, widened_notification::*, widened_patient::*,
-    widened_person::*,
-};
+pub use self::acknowledgement_base::*;
+pub use self::address::*;
+pub use self::age::*;
+pub use self::coordinate::*;
+pub use self::e_call_data::*;
+pub use self::gender::*;
+pub use self::health_insurance_information::*;
+pub use self::incident_completion_base::*;
+pub use self::initial_assessment::*;
+pub use self::location::*;
+pub use self::mission_object::*;
+pub use self::notification::*;
+pub use self::patient::*;
+pub use self::person::*;
+pub use self::person_police_relevant::*;
+pub use self::widened_address::*;
+pub use self::widened_health_insurance_information::*;
+pub use self::widened_initial_assessment::*;
+pub use self::widened_location::*;
+pub use self::widened_notification::*;
+pub use self::widened_patient::*;
+pub use self::widened_person::*;
 
 crate::wire::schemas!("building_blocks.v0_1", include_str!("schemas.json"));

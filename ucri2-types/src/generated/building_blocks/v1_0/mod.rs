@@ -16,11 +16,21 @@ pub(crate) mod patient_base;
 pub(crate) mod person;
 pub(crate) mod person_police_relevant;
 
-pub use self::{
-    acknowledgement_base::*, address::*, availability::*, coordinate::*, e_call_data::*,
-    health_insurance_information::*, incident_completion_base::*, initial_assessment::*,
-    location::*, mission_object::*, notification::*, oid::*, patient::*, patient_base::*, person::*,
-    person_police_relevant::*,
-};
+pub use self::acknowledgement_base::*;
+pub use self::address::*;
+pub use self::availability::*;
+pub use self::coordinate::*;
+pub use self::e_call_data::*;
+pub use self::health_insurance_information::*;
+pub use self::incident_completion_base::*;
+pub use self::initial_assessment::*;
+pub use self::location::*;
+pub use self::mission_object::*;
+pub use self::notification::*;
+pub use self::oid::*;
+pub use self::patient::*;
+pub use self::patient_base::*;
+pub use self::person::*;
+pub use self::person_police_relevant::*;
 
 crate::wire::schemas!("building_blocks.v1_0", include_str!("schemas.json"));

@@ -12,8 +12,7 @@ pub struct Completion {
     pub shared_incident_id: Uuid,
     /// When the incident ended (Einsatzende).
     pub completed_at: Timestamp,
-    /// How the incident ended (Beendigungsstatus). `completed_sucessfully` is misspelled on the
-    /// wire.
+    /// How it ended (Beendigungsstatus). `completed_sucessfully` is misspelled on the wire.
     pub status: CompletionStatus,
     /// Free text about the outcome that fits no other member (Zusatzinformationen).
     pub additional_information: Option<String>,

@@ -4,10 +4,14 @@ pub(crate) mod completion;
 pub(crate) mod incident;
 
 pub use self::{acknowledgement::*, completion::*, incident::*};
-pub use super::super::building_blocks::v0_1::{
-    acknowledgement_base::*, address::*, coordinate::*, incident_completion_base::*, location::*,
-    mission_object::*, notification::*, person::*,
-};
+pub use super::super::building_blocks::v0_1::acknowledgement_base::*;
+pub use super::super::building_blocks::v0_1::address::*;
+pub use super::super::building_blocks::v0_1::coordinate::*;
+pub use super::super::building_blocks::v0_1::incident_completion_base::*;
+pub use super::super::building_blocks::v0_1::location::*;
+pub use super::super::building_blocks::v0_1::mission_object::*;
+pub use super::super::building_blocks::v0_1::notification::*;
+pub use super::super::building_blocks::v0_1::person::*;
 
 crate::wire::schemas!("incident_transfer.v0_1", include_str!("schemas.json"), building_blocks::v0_1);
 crate::wire::handover!(

@@ -4,11 +4,16 @@ pub(crate) mod completion;
 pub(crate) mod incident;
 
 pub use self::{acknowledgement::*, completion::*, incident::*};
-pub use super::super::building_blocks::v0_1::{
-    acknowledgement_base::*, coordinate::*, e_call_data::*, incident_completion_base::*,
-    mission_object::*, person_police_relevant::*, widened_address::*, widened_location::*,
-    widened_notification::*, widened_person::*,
-};
+pub use super::super::building_blocks::v0_1::acknowledgement_base::*;
+pub use super::super::building_blocks::v0_1::coordinate::*;
+pub use super::super::building_blocks::v0_1::e_call_data::*;
+pub use super::super::building_blocks::v0_1::incident_completion_base::*;
+pub use super::super::building_blocks::v0_1::mission_object::*;
+pub use super::super::building_blocks::v0_1::person_police_relevant::*;
+pub use super::super::building_blocks::v0_1::widened_address::*;
+pub use super::super::building_blocks::v0_1::widened_location::*;
+pub use super::super::building_blocks::v0_1::widened_notification::*;
+pub use super::super::building_blocks::v0_1::widened_person::*;
 
 crate::wire::schemas!("incident_transfer_police.v0_1", include_str!("schemas.json"), building_blocks::v0_1);
 crate::wire::handover!(

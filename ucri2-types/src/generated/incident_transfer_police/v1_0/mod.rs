@@ -4,10 +4,16 @@ pub(crate) mod completion;
 pub(crate) mod incident;
 
 pub use self::{acknowledgement::*, completion::*, incident::*};
-pub use super::super::building_blocks::v1_0::{
-    acknowledgement_base::*, address::*, coordinate::*, e_call_data::*, incident_completion_base::*,
-    location::*, mission_object::*, notification::*, person::*, person_police_relevant::*,
-};
+pub use super::super::building_blocks::v1_0::acknowledgement_base::*;
+pub use super::super::building_blocks::v1_0::address::*;
+pub use super::super::building_blocks::v1_0::coordinate::*;
+pub use super::super::building_blocks::v1_0::e_call_data::*;
+pub use super::super::building_blocks::v1_0::incident_completion_base::*;
+pub use super::super::building_blocks::v1_0::location::*;
+pub use super::super::building_blocks::v1_0::mission_object::*;
+pub use super::super::building_blocks::v1_0::notification::*;
+pub use super::super::building_blocks::v1_0::person::*;
+pub use super::super::building_blocks::v1_0::person_police_relevant::*;
 
 crate::wire::schemas!("incident_transfer_police.v1_0", include_str!("schemas.json"), building_blocks::v1_0);
 crate::wire::handover!(

@@ -4,12 +4,20 @@ pub(crate) mod completion;
 pub(crate) mod incident;
 
 pub use self::{acknowledgement::*, completion::*, incident::*};
-pub use super::super::building_blocks::v0_1::{
-    acknowledgement_base::*, age::*, coordinate::*, e_call_data::*, gender::*,
-    incident_completion_base::*, mission_object::*, widened_address::*,
-    widened_health_insurance_information::*, widened_initial_assessment::*, widened_location::*,
-    widened_notification::*, widened_patient::*, widened_person::*,
-};
+pub use super::super::building_blocks::v0_1::acknowledgement_base::*;
+pub use super::super::building_blocks::v0_1::age::*;
+pub use super::super::building_blocks::v0_1::coordinate::*;
+pub use super::super::building_blocks::v0_1::e_call_data::*;
+pub use super::super::building_blocks::v0_1::gender::*;
+pub use super::super::building_blocks::v0_1::incident_completion_base::*;
+pub use super::super::building_blocks::v0_1::mission_object::*;
+pub use super::super::building_blocks::v0_1::widened_address::*;
+pub use super::super::building_blocks::v0_1::widened_health_insurance_information::*;
+pub use super::super::building_blocks::v0_1::widened_initial_assessment::*;
+pub use super::super::building_blocks::v0_1::widened_location::*;
+pub use super::super::building_blocks::v0_1::widened_notification::*;
+pub use super::super::building_blocks::v0_1::widened_patient::*;
+pub use super::super::building_blocks::v0_1::widened_person::*;
 
 crate::wire::schemas!("incident_transfer_with_patient.v0_1", include_str!("schemas.json"), building_blocks::v0_1);
 crate::wire::handover!(

@@ -4,11 +4,18 @@ pub(crate) mod completion;
 pub(crate) mod incident;
 
 pub use self::{acknowledgement::*, completion::*, incident::*};
-pub use super::super::building_blocks::v1_0::{
-    acknowledgement_base::*, address::*, coordinate::*, health_insurance_information::*,
-    incident_completion_base::*, initial_assessment::*, location::*, mission_object::*,
-    notification::*, patient::*, patient_base::*, person::*,
-};
+pub use super::super::building_blocks::v1_0::acknowledgement_base::*;
+pub use super::super::building_blocks::v1_0::address::*;
+pub use super::super::building_blocks::v1_0::coordinate::*;
+pub use super::super::building_blocks::v1_0::health_insurance_information::*;
+pub use super::super::building_blocks::v1_0::incident_completion_base::*;
+pub use super::super::building_blocks::v1_0::initial_assessment::*;
+pub use super::super::building_blocks::v1_0::location::*;
+pub use super::super::building_blocks::v1_0::mission_object::*;
+pub use super::super::building_blocks::v1_0::notification::*;
+pub use super::super::building_blocks::v1_0::patient::*;
+pub use super::super::building_blocks::v1_0::patient_base::*;
+pub use super::super::building_blocks::v1_0::person::*;
 
 crate::wire::schemas!("incident_transfer_with_patient.v1_0", include_str!("schemas.json"), building_blocks::v1_0);
 crate::wire::handover!(

@@ -4,10 +4,15 @@ pub(crate) mod completion;
 pub(crate) mod incident;
 
 pub use self::{acknowledgement::*, completion::*, incident::*};
-pub use super::super::building_blocks::v0_1::{
-    acknowledgement_base::*, address::*, age::*, gender::*, health_insurance_information::*,
-    incident_completion_base::*, initial_assessment::*, notification::*, person::*,
-};
+pub use super::super::building_blocks::v0_1::acknowledgement_base::*;
+pub use super::super::building_blocks::v0_1::address::*;
+pub use super::super::building_blocks::v0_1::age::*;
+pub use super::super::building_blocks::v0_1::gender::*;
+pub use super::super::building_blocks::v0_1::health_insurance_information::*;
+pub use super::super::building_blocks::v0_1::incident_completion_base::*;
+pub use super::super::building_blocks::v0_1::initial_assessment::*;
+pub use super::super::building_blocks::v0_1::notification::*;
+pub use super::super::building_blocks::v0_1::person::*;
 
 crate::wire::schemas!("patient_transfer.v0_1", include_str!("schemas.json"), building_blocks::v0_1);
 crate::wire::handover!(

@@ -14,8 +14,7 @@ use crate::{Date, Timestamp, Uuid, wire};
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Incident {
-    /// Globally unique id of the incident (Einsatz-UUID). Messages about the incident refer to it
-    /// by this.
+    /// Globally unique id of the incident (Einsatz-UUID). Messages about it repeat this.
     pub shared_incident_id: Uuid,
     /// The incident's id in the sender's own system (interne Einsatz-ID).
     pub internal_id: Option<String>,

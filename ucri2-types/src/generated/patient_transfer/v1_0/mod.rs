@@ -4,10 +4,14 @@ pub(crate) mod completion;
 pub(crate) mod incident;
 
 pub use self::{acknowledgement::*, completion::*, incident::*};
-pub use super::super::building_blocks::v1_0::{
-    acknowledgement_base::*, address::*, health_insurance_information::*,
-    incident_completion_base::*, initial_assessment::*, notification::*, patient_base::*, person::*,
-};
+pub use super::super::building_blocks::v1_0::acknowledgement_base::*;
+pub use super::super::building_blocks::v1_0::address::*;
+pub use super::super::building_blocks::v1_0::health_insurance_information::*;
+pub use super::super::building_blocks::v1_0::incident_completion_base::*;
+pub use super::super::building_blocks::v1_0::initial_assessment::*;
+pub use super::super::building_blocks::v1_0::notification::*;
+pub use super::super::building_blocks::v1_0::patient_base::*;
+pub use super::super::building_blocks::v1_0::person::*;
 
 crate::wire::schemas!("patient_transfer.v1_0", include_str!("schemas.json"), building_blocks::v1_0);
 crate::wire::handover!(

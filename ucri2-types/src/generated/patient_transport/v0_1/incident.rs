@@ -9,8 +9,7 @@ use crate::{Timestamp, Uuid, wire};
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Incident {
-    /// Globally unique id of the incident (Einsatz-UUID). Messages about the incident refer to it
-    /// by this.
+    /// Globally unique id of the incident (Einsatz-UUID). Messages about it repeat this.
     pub shared_incident_id: Uuid,
     /// The incident's id in the sender's own system (interne Einsatz-ID).
     pub internal_id: Option<String>,
@@ -25,12 +24,8 @@ pub struct Incident {
     pub protocol_remarks: Vec<Remark>,
     /// When the incident began (Einsatzbeginn).
     pub start_timestamp: Option<Timestamp>,
-    /// The incident's keywords in short form (Stichwortkürzel).
-    ///
-    /// The sender uses its own, and the receiver maps them. An unknown one must never cause the
-    /// incident to be ignored.
-    ///
-    /// Empty means absent.
+    /// The sender's own keywords in short form (Stichwortkürzel), which the receiver maps. Never
+    /// ignore an incident over an unknown one. Empty means absent.
     pub classifications: Vec<String>,
     /// What has happened, as a tactical assessment (Sachverhalt).
     pub issue: Option<String>,

@@ -3,11 +3,18 @@ pub(crate) mod acknowledgement;
 pub(crate) mod incident;
 
 pub use self::{acknowledgement::*, incident::*};
-pub use super::super::building_blocks::v0_1::{
-    acknowledgement_base::*, address::*, age::*, coordinate::*, gender::*,
-    health_insurance_information::*, initial_assessment::*, location::*, mission_object::*,
-    notification::*, patient::*, person::*,
-};
+pub use super::super::building_blocks::v0_1::acknowledgement_base::*;
+pub use super::super::building_blocks::v0_1::address::*;
+pub use super::super::building_blocks::v0_1::age::*;
+pub use super::super::building_blocks::v0_1::coordinate::*;
+pub use super::super::building_blocks::v0_1::gender::*;
+pub use super::super::building_blocks::v0_1::health_insurance_information::*;
+pub use super::super::building_blocks::v0_1::initial_assessment::*;
+pub use super::super::building_blocks::v0_1::location::*;
+pub use super::super::building_blocks::v0_1::mission_object::*;
+pub use super::super::building_blocks::v0_1::notification::*;
+pub use super::super::building_blocks::v0_1::patient::*;
+pub use super::super::building_blocks::v0_1::person::*;
 
 crate::wire::schemas!("patient_transport.v0_1", include_str!("schemas.json"), building_blocks::v0_1);
 crate::wire::transport!(

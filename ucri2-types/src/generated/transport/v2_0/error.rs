@@ -7,26 +7,6 @@ use ::std::collections::BTreeMap;
 #[non_exhaustive]
 pub struct ErrorBody {
     /// The UCRI2 error code. It comes with HTTP status 400 unless another is named.
-    ///
-    /// The request: 460, it breaks the transport's schema.
-    ///
-    /// The payload: 461, unknown app. 462, unknown version. 463, unknown message. 464, `data`
-    /// breaks its schema. 465, `data` is not JSON. 467, a control room sent
-    /// `transport_layer_messages`, which only brokers may.
-    ///
-    /// The receiver: 466, it lacks that app in that version. 468, it lists the message as
-    /// unsupported. 470, it is unknown (HTTP 404 from the registry).
-    ///
-    /// Access: 475, wrong credentials, or a token that is missing, bad or expired (HTTP 401). 478,
-    /// the token may not use that OID.
-    ///
-    /// Only between brokers: 479, a bad signature. 480, the request breaks the brokers' own
-    /// transport schema.
-    ///
-    /// The broker itself: 491, an internal error (HTTP 500).
-    ///
-    /// The reference broker answers HTTP 500 with HTML where 460 is due, and also gives 475 for
-    /// faults that have nothing to do with the token.
     pub code: ErrorCode,
     /// The cause, for people to read.
     pub reason: String,
@@ -52,58 +32,41 @@ wire::object!(ErrorBody {
 wire::body!(ErrorBody);
 
 /// The UCRI2 error code. It comes with HTTP status 400 unless another is named.
-///
-/// The request: 460, it breaks the transport's schema.
-///
-/// The payload: 461, unknown app. 462, unknown version. 463, unknown message. 464, `data`
-/// breaks its schema. 465, `data` is not JSON. 467, a control room sent
-/// `transport_layer_messages`, which only brokers may.
-///
-/// The receiver: 466, it lacks that app in that version. 468, it lists the message as
-/// unsupported. 470, it is unknown (HTTP 404 from the registry).
-///
-/// Access: 475, wrong credentials, or a token that is missing, bad or expired (HTTP 401). 478,
-/// the token may not use that OID.
-///
-/// Only between brokers: 479, a bad signature. 480, the request breaks the brokers' own
-/// transport schema.
-///
-/// The broker itself: 491, an internal error (HTTP 500).
-///
-/// The reference broker answers HTTP 500 with HTML where 460 is due, and also gives 475 for
-/// faults that have nothing to do with the token.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorCode {
-    /// `460`
+    /// The request breaks the transport's schema. The reference broker answers HTTP 500 with HTML
+    /// instead. Written as `460`.
     InvalidRequest,
-    /// `461`
+    /// The app is unknown. Written as `461`.
     UnknownApp,
-    /// `462`
+    /// The app's version is unknown. Written as `462`.
     UnknownVersion,
-    /// `463`
+    /// The app has no such message. Written as `463`.
     UnknownMessage,
-    /// `464`
+    /// `data` breaks the message's schema. Written as `464`.
     InvalidMessage,
-    /// `465`
+    /// `data` is not JSON. Written as `465`.
     InvalidJson,
-    /// `466`
+    /// The receiver does not take that app in that version. Written as `466`.
     UnsupportedApp,
-    /// `467`
+    /// A control room sent `transport_layer_messages`, which only brokers may. Written as `467`.
     ForbiddenApp,
-    /// `468`
+    /// The receiver lists the message as unsupported. Written as `468`.
     UnsupportedMessage,
-    /// `470`
+    /// The receiver is unknown. From the registry it comes with HTTP 404. Written as `470`.
     UnknownDestination,
-    /// `475`
+    /// The credentials are wrong, or the token is missing, bad or expired (HTTP 401). The reference
+    /// broker also gives it, with another HTTP status, for faults that have nothing to do with the
+    /// token. Written as `475`.
     Unauthorized,
-    /// `478`
+    /// The token may not use that OID. Written as `478`.
     ForbiddenOid,
-    /// `479`
+    /// A signature is bad. Only between brokers. Written as `479`.
     WrongSignature,
-    /// `480`
+    /// A request breaks the brokers' own transport schema. Only between brokers. Written as `480`.
     InvalidPeerRequest,
-    /// `491`
+    /// The broker has an internal error (HTTP 500). Written as `491`.
     Internal,
 }
 

@@ -13,11 +13,20 @@ pub(crate) mod sender_request;
 pub(crate) mod sender_request_p2p;
 pub(crate) mod sender_response;
 
-pub use self::{
-    comm_participant::*, envelope::*, error::*, info::*, message_ref::*, payload::*,
-    receiver_request::*, receiver_response::*, receiver_response_item::*, registry::*,
-    sender_request::*, sender_request_p2p::*, sender_response::*,
-};
-pub use super::super::building_blocks::v1_0::{availability::*, oid::*};
+pub use self::comm_participant::*;
+pub use self::envelope::*;
+pub use self::error::*;
+pub use self::info::*;
+pub use self::message_ref::*;
+pub use self::payload::*;
+pub use self::receiver_request::*;
+pub use self::receiver_response::*;
+pub use self::receiver_response_item::*;
+pub use self::registry::*;
+pub use self::sender_request::*;
+pub use self::sender_request_p2p::*;
+pub use self::sender_response::*;
+pub use super::super::building_blocks::v1_0::availability::*;
+pub use super::super::building_blocks::v1_0::oid::*;
 
 crate::wire::schemas!("transport.v2_0", include_str!("schemas.json"), building_blocks::v1_0);

@@ -3,6 +3,7 @@ pub(crate) mod message_delivery_status;
 pub(crate) mod participant_availability_update;
 
 pub use self::{message_delivery_status::*, participant_availability_update::*};
-pub use super::super::building_blocks::v1_0::{availability::*, oid::*};
+pub use super::super::building_blocks::v1_0::availability::*;
+pub use super::super::building_blocks::v1_0::oid::*;
 
 crate::wire::schemas!("transport_layer_messages.v1_0", include_str!("schemas.json"), building_blocks::v1_0);
