@@ -19,6 +19,7 @@ impl Payload {
         Ok(Self::of_type(message.message_type(), to_json(message, Subject::Message)?))
     }
 
+    #[inline]
     fn of_type(of: MessageType, json: String) -> Self {
         Self::new(of.app_id, of.app_version, of.schema_id, ContentType::Json, json)
     }
@@ -33,6 +34,7 @@ impl Payload {
 
     /// The rejection of the incident in this payload, in its own app and version, even if it cannot
     /// be read. `None` if the payload holds no incident, or its id cannot be found.
+    #[inline]
     pub fn rejection(&self, at: Timestamp, cause: &str) -> Option<AnyMessage> {
         let Self { app_id, app_version, schema_id, .. } = self;
         AnyMessage::rejection_of(app_id, app_version, schema_id, self.json().ok()?, at, cause)
@@ -42,6 +44,7 @@ impl Payload {
     ///
     /// # Errors
     /// If the payload is encrypted.
+    #[inline]
     pub fn json(&self) -> Result<&str, Error> {
         if self.content_type == ContentType::Json {
             return Ok(&self.data);
@@ -57,6 +60,7 @@ impl Payload {
     ///
     /// # Errors
     /// If the payload is encrypted, its type is unknown, or the message is refused.
+    #[inline]
     pub fn message(&self) -> Result<AnyMessage, Error> {
         AnyMessage::from_json(&self.app_id, &self.app_version, &self.schema_id, self.json()?)
     }
@@ -65,6 +69,7 @@ impl Payload {
     ///
     /// # Errors
     /// If the payload is encrypted, its type is unknown, or the message is refused.
+    #[inline]
     pub fn read_message(
         &self,
         options: impl Into<ReadOptions>,
@@ -91,6 +96,7 @@ impl Payload {
         T::read(self.json_of(T::TYPE)?, options)
     }
 
+    #[inline]
     fn json_of(&self, expected: MessageType) -> Result<&str, Error> {
         let json = self.json()?;
         find_type(&[expected], [&self.app_id, &self.app_version, &self.schema_id]).map(|_| json)
@@ -128,6 +134,7 @@ impl SenderRequest {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     #[must_use]
+    #[inline]
     pub fn tracked(self, message_id: Uuid, ack: Ack, timeout: Timeout) -> Self {
         Self { message_id: Some(message_id), ack: Some(ack), timeout: Some(timeout), ..self }
     }
@@ -145,6 +152,7 @@ impl ReceiverResponseItem {
     }
 
     /// What to commit once this envelope, and every one before it, is dealt with.
+    #[inline]
     pub fn message_ref(&self) -> MessageRef {
         MessageRef::new(self.destination.clone(), self.sequence_id)
     }

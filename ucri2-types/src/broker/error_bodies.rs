@@ -44,6 +44,7 @@ impl ErrorCode {
 
 /// The body with which a broker would refuse the same message. It quotes no value.
 impl From<&Error> for ErrorBody {
+    #[inline]
     fn from(error: &Error) -> Self {
         let code = ErrorCode::try_from(i64::from(error.code())).unwrap_or(ErrorCode::Internal);
         let mut body = Self::new(code, error.kind().to_string());
@@ -53,6 +54,7 @@ impl From<&Error> for ErrorBody {
 }
 
 impl From<Error> for ErrorBody {
+    #[inline]
     fn from(error: Error) -> Self {
         Self::from(&error)
     }
@@ -83,6 +85,7 @@ pub struct AnyErrorBody {
 
 impl AnyErrorBody {
     /// Reads a JSON object with an integer `code`. `None` for anything else, such as HTML.
+    #[inline]
     pub fn from_json(text: &str) -> Option<Self> {
         Some(Self {
             code: member(text, "code")?.parse().ok()?,
@@ -92,11 +95,13 @@ impl AnyErrorBody {
     }
 
     /// The code, if the standard lists it.
+    #[inline]
     pub fn known_code(&self) -> Option<ErrorCode> {
         ErrorCode::try_from(self.code).ok()
     }
 
     /// The broker's own words as one short line, with control characters escaped.
+    #[inline]
     pub fn words(&self) -> String {
         match self.message.as_deref().filter(|message| !self.reason.contains(message)) {
             Some(message) => format!("{}: {}", Printable(&self.reason), Printable(message)),
@@ -106,12 +111,14 @@ impl AnyErrorBody {
 }
 
 impl From<ErrorBody> for AnyErrorBody {
+    #[inline]
     fn from(body: ErrorBody) -> Self {
         Self { code: body.code.get(), reason: body.reason, message: body.message }
     }
 }
 
 impl fmt::Display for AnyErrorBody {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let meaning = self.known_code().map(ErrorCode::meaning);
         write!(f, "{} ({})", meaning.unwrap_or("a code that the standard does not list"), self.code)
@@ -119,6 +126,7 @@ impl fmt::Display for AnyErrorBody {
 }
 
 impl fmt::Debug for AnyErrorBody {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("AnyErrorBody").field("code", &self.code).finish_non_exhaustive()
     }

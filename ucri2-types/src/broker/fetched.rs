@@ -24,11 +24,13 @@ pub struct FetchedEnvelope<'a> {
 
 impl FetchedEnvelope<'_> {
     /// The envelope's JSON text, exactly as it came.
+    #[inline]
     pub fn text(&self) -> &str {
         &self.text
     }
 
     /// Where [`text`](Self::text) stands in the response, in bytes.
+    #[inline]
     pub fn span(&self) -> Range<usize> {
         self.start..self.start + self.text.len()
     }
@@ -37,6 +39,7 @@ impl FetchedEnvelope<'_> {
     ///
     /// # Errors
     /// If the envelope was refused.
+    #[inline]
     pub fn reading(&self) -> Result<&Reading<ReceiverResponseItem>, &Error> {
         self.reading.as_ref()
     }
@@ -45,42 +48,50 @@ impl FetchedEnvelope<'_> {
     ///
     /// # Errors
     /// If the envelope was refused.
+    #[inline]
     pub fn into_reading(self) -> Result<Reading<ReceiverResponseItem>, Error> {
         self.reading
     }
 
     /// The same envelope with a copy of its text, to keep after the response is gone.
+    #[inline]
     pub fn into_owned(self) -> FetchedEnvelope<'static> {
         let Self { text, start, reading } = self;
         FetchedEnvelope { text: text.into_owned().into(), start, reading }
     }
 
     /// What to commit once this envelope, and every one before it, is dealt with.
+    #[inline]
     pub fn message_ref(&self) -> Option<MessageRef> {
         Some(MessageRef::new(self.destination()?, self.sequence_id()?))
     }
 
     /// Its place in the queue.
+    #[inline]
     pub fn sequence_id(&self) -> Option<i64> {
         self.get("sequenceId", |item| item.sequence_id)
     }
 
     /// The id that its sender, or the sender's broker, gave it.
+    #[inline]
     pub fn message_id(&self) -> Option<Uuid> {
         self.get("messageId", |item| item.message_id)
     }
 
     /// Who sent it.
+    #[inline]
     pub fn source(&self) -> Option<Oid> {
         self.get("source", |item| item.source.clone())
     }
 
     /// Whom it was sent to.
+    #[inline]
     pub fn destination(&self) -> Option<Oid> {
         self.get("destination", |item| item.destination.clone())
     }
 
     /// Its signature, unchecked.
+    #[inline]
     pub fn signature(&self) -> Option<String> {
         match &self.reading {
             Ok(reading) => reading.message.signature.clone(),
@@ -93,6 +104,7 @@ impl FetchedEnvelope<'_> {
     /// If the envelope was refused, this may differ from what was sent: half a character becomes
     /// U+FFFD, and `data` that is not a string becomes its JSON text. Use it then to answer the
     /// sender or to show a dispatcher, not as if it had been read.
+    #[inline]
     pub fn payload(&self) -> Option<Cow<'_, Payload>> {
         match &self.reading {
             Ok(reading) => Some(Cow::Borrowed(&reading.message.payload)),
@@ -112,6 +124,7 @@ impl FetchedEnvelope<'_> {
 
     /// The request that rejects the incident in this envelope, so that its sender does not wait in
     /// vain. `None` if it holds no incident, or its id or the two addresses cannot be found.
+    #[inline]
     pub fn rejection(&self, at: Timestamp, cause: &str) -> Option<SenderRequest> {
         self.reply(&self.payload()?.rejection(at, cause)?)?.ok()
     }
@@ -127,6 +140,7 @@ impl FetchedEnvelope<'_> {
     }
 }
 
+#[inline]
 fn salvage_payload(text: &str) -> Option<Payload> {
     if let Ok(payload) = Payload::from_json(text) {
         return Some(payload);
@@ -145,6 +159,7 @@ fn salvage_payload(text: &str) -> Option<Payload> {
 
 /// Leaves out the text, which may hold patient data.
 impl fmt::Debug for FetchedEnvelope<'_> {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("FetchedEnvelope")
             .field("span", &self.span())

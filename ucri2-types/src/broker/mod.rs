@@ -1,4 +1,6 @@
 //! What a control room exchanges with its broker, beyond the generated bodies.
+//!
+//! Functions are `#[inline]` so that only the programs which call them compile the types they use.
 
 mod envelopes;
 mod error_bodies;

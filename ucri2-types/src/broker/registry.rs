@@ -9,6 +9,7 @@ use std::fmt;
 
 impl Registry {
     /// The entry with this address.
+    #[inline]
     pub fn participant(&self, oid: &Oid) -> Option<&CommParticipant> {
         self.comm_participants.iter().find(|participant| participant.id == *oid)
     }
@@ -18,6 +19,7 @@ impl Registry {
     ///
     /// # Errors
     /// If the receiver is not listed (470), or as [`CommParticipant::check`].
+    #[inline]
     pub fn check(&self, receiver: &Oid, payload: &Payload) -> Result<(), Undeliverable> {
         self.participant(receiver).ok_or_else(|| Undeliverable::unknown(receiver))?.check(payload)
     }
@@ -25,11 +27,13 @@ impl Registry {
 
 impl CommParticipant {
     /// Whether it owes a signature with each envelope. An entry that does not say so either way does.
+    #[inline]
     pub fn signs(&self) -> bool {
         self.transmits_unsigned_messages != Some(true)
     }
 
     /// Whether it takes this message in exactly this version.
+    #[inline]
     pub fn takes(&self, of: MessageType) -> bool {
         self.objection(of.app_id, of.app_version, of.schema_id).is_none()
     }
@@ -39,6 +43,7 @@ impl CommParticipant {
     /// # Errors
     /// If it lacks that version of the app (466) or that message (468), or only brokers may send
     /// the app (467).
+    #[inline]
     pub fn check(&self, payload: &Payload) -> Result<(), Undeliverable> {
         let Payload { app_id, app_version, schema_id, .. } = payload;
         if payload.is_reserved_for_brokers() {
@@ -57,6 +62,7 @@ impl CommParticipant {
     }
 
     /// The versions in which it takes this message, newest first.
+    #[inline]
     pub fn versions_of(&self, message: &AnyMessage) -> Vec<MessageType> {
         message.versions().into_iter().filter(|&of| self.takes(of)).collect()
     }
@@ -68,6 +74,7 @@ impl CommParticipant {
     ///
     /// # Errors
     /// As [`check`](Self::check), if there is no such version. The error names what would be lost.
+    #[inline]
     pub fn fit<'a>(&self, payload: &'a Payload) -> Result<Cow<'a, Payload>, Undeliverable> {
         let mut as_it_is = self.check(payload).map(|()| Cow::Borrowed(payload));
         let has_choice =
@@ -97,6 +104,7 @@ impl CommParticipant {
         as_it_is
     }
 
+    #[inline]
     fn objection(&self, app_id: &str, app_version: &str, schema_id: &str) -> Option<ErrorCode> {
         let mut apps = self.supported_apps.iter();
         match apps.find(|app| app.app_id == app_id && app.app_version == app_version) {
@@ -111,6 +119,7 @@ impl CommParticipant {
 
 impl Payload {
     /// Whether it belongs to the app of delivery reports, which no control room may send (467).
+    #[inline]
     pub fn is_reserved_for_brokers(&self) -> bool {
         self.app_id == MessageDeliveryStatus::TYPE.app_id
     }
@@ -125,18 +134,21 @@ pub struct Undeliverable {
 
 impl Undeliverable {
     /// For a receiver that the registry does not list.
+    #[inline]
     pub fn unknown(receiver: &Oid) -> Self {
         let message = format!("the registry does not list {}", Printable(receiver.as_str()));
         Self { code: ErrorCode::UnknownDestination, message }
     }
 
     /// The code with which a broker would refuse the message: 466, 467, 468 or 470.
+    #[inline]
     pub fn code(&self) -> ErrorCode {
         self.code
     }
 }
 
 impl fmt::Display for Undeliverable {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} ({})", self.message, self.code)
     }
@@ -146,6 +158,7 @@ impl std::error::Error for Undeliverable {}
 
 /// The body with which a broker would refuse the message.
 impl From<Undeliverable> for ErrorBody {
+    #[inline]
     fn from(refusal: Undeliverable) -> Self {
         let mut body = Self::new(refusal.code, refusal.code.meaning());
         body.message = Some(refusal.message);

@@ -8,7 +8,7 @@ use crate::{Body, Error, ErrorKind, Fault, Level, ReadOptions, Reading};
 use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::Range;
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 impl ReceiverResponse {
     /// Goes through a receive response, and reads each envelope only when it is asked for. One that
@@ -51,6 +51,7 @@ impl ReceiverResponse {
     ///
     /// # Errors
     /// If `text` is not JSON, is over a limit, or has not exactly one list `messages`.
+    #[inline]
     pub fn read_each(
         text: &str,
         options: impl Into<ReadOptions>,
@@ -93,13 +94,15 @@ impl Envelopes<'_> {
     ///
     /// # Errors
     /// If `maxMessages` is missing, say, or the list is empty, or the whole body is.
+    #[inline]
     pub fn judge_response(&self) -> Result<Reading<()>, Error> {
-        static STAND_IN: LazyLock<String> = LazyLock::new(|| {
+        static STAND_IN: OnceLock<String> = OnceLock::new();
+        let stand_in = STAND_IN.get_or_init(|| {
             let envelope = ReceiverResponseItem::example().to_json();
             format!("[{}]", envelope.expect("the generator checked the example"))
         });
         let Range { start, end } = self.list;
-        let list = if self.index.end == 0 { &self.text[start..end] } else { STAND_IN.as_str() };
+        let list = if self.index.end == 0 { &self.text[start..end] } else { stand_in.as_str() };
         let text = [&self.text[..start], list, &self.text[end..]].concat();
         let options = self.options.with_max_bytes(self.options.max_bytes.max(text.len()));
         let mut result = ReceiverResponse::read(&text, options).map(|reading| reading.map(drop));
@@ -112,6 +115,7 @@ impl Envelopes<'_> {
 impl<'a> Iterator for Envelopes<'a> {
     type Item = FetchedEnvelope<'a>;
 
+    #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         let index = self.index.next()?;
         let rest = self.text[self.next_at..].trim_ascii_start();
@@ -136,12 +140,14 @@ impl FusedIterator for Envelopes<'_> {}
 
 /// Leaves out the text, which may hold patient data.
 impl fmt::Debug for Envelopes<'_> {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Envelopes").field("left", &self.len()).finish_non_exhaustive()
     }
 }
 
 /// Where `messages` stands and how many items it has, if `text` is an object with one such list.
+#[inline]
 fn find_list(text: &str) -> Option<(Range<usize>, usize)> {
     let mut found = None;
     each_member_called(text, "messages", |cursor| {
@@ -161,6 +167,7 @@ fn find_list(text: &str) -> Option<(Range<usize>, usize)> {
     found
 }
 
+#[inline]
 fn why_no_list(text: &str, options: ReadOptions) -> Error {
     // The whole reader has the words for what is wrong.
     let mut options = options;
