@@ -37,7 +37,7 @@ pub enum Command {
         /// The private key, as PEM or JWK
         #[arg(long, value_name = "FILE", env = "UCRI2_KEY")]
         key: PathBuf,
-        /// Which bytes to hash
+        /// Hashes as the standard's reference broker does, or as its prose says
         #[arg(long, value_enum, default_value = "reference")]
         hash: Hash,
         #[command(flatten)]
@@ -87,9 +87,7 @@ pub enum Format {
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Hash {
-    /// As the standard's reference broker does
     Reference,
-    /// As the standard's text says
     Prose,
 }
 
@@ -151,7 +149,7 @@ pub struct Sending {
     /// How long brokers try to deliver each message, from 10 to 86400 [default: 3600]
     #[arg(long, value_name = "SECONDS")]
     pub timeout: Option<Timeout>,
-    /// Which bytes a signature hashes
+    /// Hashes for a signature as the standard's reference broker does, or as its prose says
     #[arg(long, value_enum, default_value = "reference")]
     pub hash: Hash,
     #[command(flatten)]

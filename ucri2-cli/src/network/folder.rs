@@ -1,6 +1,7 @@
 //! The folder of `receive --into`: each file is whole and on disk, or not there.
 
 use super::stop::Stop;
+use std::collections::HashSet;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -12,9 +13,17 @@ const REFUSED: &str = "refused";
 const UNFINISHED: &str = ".unfinished";
 /// How long to wait for the lock of a receiver that is just ending.
 const LOCK_PATIENCE: Duration = Duration::from_secs(3);
+/// After this many new files the folder is listed again, to forget those that were taken away.
+const FILES_BETWEEN_LISTINGS: usize = 10_000;
 
+/// A file is called `TIME-FINGERPRINT.json`. The time, in Unix microseconds, sorts the files in
+/// the order of arrival. The fingerprint is a hash, so no sender's text is part of a path.
 pub struct Folder {
     path: PathBuf,
+    /// The path that each file would have without its time.
+    saved: HashSet<PathBuf>,
+    saved_since_listing: usize,
+    last_time: u64,
     _lock: Option<File>,
 }
 
@@ -22,35 +31,41 @@ impl Folder {
     pub fn open(path: &Path) -> Result<Self, Stop> {
         let open = || {
             create_folder(path)?;
-            let lock = lock(path)?;
+            let (path, saved, _lock) = (path.to_owned(), HashSet::new(), lock(path)?);
             match fs::remove_file(path.join(UNFINISHED)) {
-                Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
-                _ => Ok(Self { path: path.to_owned(), _lock: lock }),
+                Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
+                _ => {}
             }
+            let mut folder = Self { path, saved, saved_since_listing: 0, last_time: 0, _lock };
+            folder.list().map(|()| folder)
         };
         open().map_err(|error| Stop::about(path, error))
     }
 
     /// The path of the new file, or `None` if the envelope has one already.
-    pub fn save(&self, received: &Received) -> Result<Option<PathBuf>, Stop> {
+    pub fn save(&mut self, received: &Received) -> Result<Option<PathBuf>, Stop> {
         let folder = match received.message() {
             Ok(_) => self.path.clone(),
             Err(_) => self.path.join(REFUSED),
         };
-        // A hash, so that a duplicate finds its file, and no sender's text is part of a path.
-        let path = folder.join(format!("{}.json", received.fingerprint()));
-        let save = || {
+        let name = format!("{}.json", received.fingerprint());
+        if self.saved.contains(&folder.join(&name)) {
+            return Ok(None);
+        }
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros();
+        // The order must outlast a clock that is set back.
+        self.last_time = u64::try_from(now).unwrap_or(0).max(self.last_time.saturating_add(1));
+        let path = folder.join(format!("{:016}-{name}", self.last_time));
+        let mut save = || {
             create_folder(&folder)?;
-            let is_new = !path.try_exists()?;
-            if is_new {
-                self.write(received.envelope().text(), &path)?;
-            }
-            // Also for a duplicate: the run that wrote it may have been killed just before this.
+            self.write(received.envelope().text(), &path)?;
             sync_folder(&folder)?;
-            Ok::<_, io::Error>(is_new)
+            self.saved.insert(folder.join(&name));
+            self.saved_since_listing += 1;
+            if self.saved_since_listing < FILES_BETWEEN_LISTINGS { Ok(()) } else { self.list() }
         };
-        let is_new = save().map_err(|error| Stop::about(&path, error))?;
-        Ok(is_new.then_some(path))
+        save().map_err(|error| Stop::about(&path, error))?;
+        Ok(Some(path))
     }
 
     fn write(&self, text: &str, path: &Path) -> io::Result<()> {
@@ -58,12 +73,30 @@ impl Folder {
         let mut file = File::create_new(&unfinished)?;
         let mut write = || {
             file.write_all(text.as_bytes())?;
-            // The file system's own clock is too coarse to keep the order of arrival.
-            let _ = file.set_modified(SystemTime::now());
             file.sync_all()?;
             fs::rename(&unfinished, path)
         };
         write().inspect_err(|_| drop(fs::remove_file(&unfinished)))
+    }
+
+    fn list(&mut self) -> io::Result<()> {
+        self.saved.clear();
+        self.saved_since_listing = 0;
+        let folders = [self.path.clone(), self.path.join(REFUSED)];
+        for folder in folders.iter().filter(|folder| folder.is_dir()) {
+            // The last run may have been killed between naming a file and syncing that name.
+            sync_folder(folder)?;
+            for entry in fs::read_dir(folder)? {
+                let name = entry?.file_name();
+                if let Some((time, rest)) = name.to_str().and_then(|name| name.split_once('-'))
+                    && let (16, Ok(time)) = (time.len(), time.parse())
+                {
+                    self.last_time = self.last_time.max(time);
+                    self.saved.insert(folder.join(rest));
+                }
+            }
+        }
+        Ok(())
     }
 }
 

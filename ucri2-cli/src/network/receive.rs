@@ -12,8 +12,8 @@ use ucri2_types::signatures::Hashing;
 pub fn run(receiving: &Receiving, output: &mut Output) -> Result<(), Stop> {
     let (runtime, client) =
         connect(&receiving.broker, own_oid(&receiving.broker)?, Hashing::default())?;
-    let folder = receiving.into.as_deref().map(Folder::open).transpose()?;
-    runtime.block_on(receive(&client, receiving.idle, &mut |received| match &folder {
+    let mut folder = receiving.into.as_deref().map(Folder::open).transpose()?;
+    runtime.block_on(receive(&client, receiving.idle, &mut |received| match &mut folder {
         Some(folder) => save(folder, received, output),
         None => print(received, output),
     }))
@@ -44,7 +44,7 @@ async fn receive(
     }
 }
 
-fn save(folder: &Folder, received: &Received, output: &mut Output) -> Result<(), Stop> {
+fn save(folder: &mut Folder, received: &Received, output: &mut Output) -> Result<(), Stop> {
     let Some(path) = folder.save(received)? else { return Ok(()) };
     let printed = output.line(Stream::Out, &printable(&path.to_string_lossy()));
     printed.and_then(|()| output.flush()).map_err(Stop::Output)

@@ -20,7 +20,8 @@ fn envelope(number: u128) -> Value {
 
 fn names(folder: &Path) -> Vec<String> {
     let entries = fs::read_dir(folder).into_iter().flatten();
-    entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
+    let names = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    Vec::from_iter(BTreeSet::from_iter(names))
 }
 
 /// The incident in each saved file, which must be whole.
@@ -31,7 +32,7 @@ fn saved(folder: &Path) -> Vec<String> {
 }
 
 #[test]
-fn killed_again_and_again_with_calls_failing_it_saves_each_message_once() {
+fn killed_again_and_again_with_calls_failing_it_saves_each_message_once_in_order() {
     const COUNT: u128 = 150;
     let (sandbox, folder) = (Sandbox::start().unwrap(), tempfile::tempdir().unwrap());
     let (oid, mut random) = (&sandbox.rooms()[1].oid, fastrand::Rng::with_seed(1));
@@ -61,7 +62,8 @@ fn killed_again_and_again_with_calls_failing_it_saves_each_message_once() {
     }
     assert_eq!(finish(&mut receive(" --idle 0"), "").status, 0);
     assert_eq!((names(folder.path()).len() as u128, sandbox.waiting(oid)), (COUNT, 0));
-    assert_eq!(BTreeSet::from_iter(saved(folder.path())), BTreeSet::from_iter(queued));
+    let in_order: Vec<_> = (0..COUNT).map(|number| incident(number).to_string()).collect();
+    assert_eq!(saved(folder.path()), in_order);
 }
 
 #[test]
