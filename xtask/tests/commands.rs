@@ -42,11 +42,29 @@ fn a_spec_bump_from_start_to_end() {
         (0, "{\"verdict\":\"same\",\"changes\":[],\"warnings\":[]}\n".to_owned())
     );
 
+    let next = root.path().join("release/app/1.1/m.schema.json");
+    fs::create_dir_all(next.parent().unwrap()).unwrap();
+    fs::write(&next, "{").unwrap();
+    let (status, said) = xtask("import release");
+    assert!(status == 1 && said.ends_with("error: nothing was imported\n"), "{said}");
+    fs::write(&next, r#"{"type": "object", "properties": {"size": {"type": "integer"}}}"#).unwrap();
+    let statuses =
+        ["import release", "regen", "lint --reviewed"].map(|arguments| xtask(arguments).0);
+    assert_eq!(statuses, [0, 0, 0]);
+
+    fs::write(&next, r#"{"type": "object", "properties": {"size": {"type": "boolean"}}}"#).unwrap();
+    assert_eq!(["import release", "regen --check"].map(|arguments| xtask(arguments).0), [0, 0]);
+    assert_eq!(xtask("import release --overwrite").0, 0);
+    for (arguments, expected) in [("regen --check", 1), ("regen", 0)] {
+        let (status, said) = xtask(arguments);
+        assert!(status == expected && said.contains("retyped: `M::size`"), "{said}");
+    }
+
     let before = fs::read(&generated).unwrap();
-    fs::write(&schema, r#"{"type": "object", "if": {}}"#).unwrap();
+    fs::write(&schema, r#"{"type": "object", "contains": {}}"#).unwrap();
     let (status, said) = xtask("regen");
     assert!(
-        status == 1 && said.starts_with("error: schemas/app/1.0/m.schema.json#/if: "),
+        status == 1 && said.starts_with("error: schemas/app/1.0/m.schema.json#/contains: "),
         "{said}"
     );
     assert_eq!((fs::read(&generated).unwrap(), xtask("lint").0), (before, 1));

@@ -36,15 +36,22 @@ impl Changes {
     /// For a program that is built against `new` in place of `old`.
     pub fn between(old: &Api, new: &Api) -> Self {
         let mut changes = Self::default();
+        let (kept, gone): (Vec<_>, Vec<_>) =
+            old.modules.keys().partition(|module| new.modules.contains_key(*module));
+        let is_outermost = |module: &&&String| {
+            gone.iter().all(|outer| !module.starts_with(&format!("{outer}::")))
+        };
+        changes.removed_modules = gone.iter().filter(is_outermost).map(|it| (*it).clone()).collect();
+
+        // A block's renaming may show only in a module that uses the block.
+        let pairing = |module, known| Pairing::new([old, new], [module, module], known);
+        let unaided = Successors::new();
+        let mut renamed: Successors<'_> =
+            kept.iter().flat_map(|module| pairing(module.as_str(), &unaided).successors).collect();
+        renamed.retain(|old, new| old.module == new.module && old.name != new.name);
         let mut compared = BTreeSet::new();
-        for module in old.modules.keys() {
-            let is_inside = |outer: &String| module.starts_with(&format!("{outer}::"));
-            if new.modules.contains_key(module) {
-                let pairing = Pairing::new([old, new], [module, module]);
-                pairing.add_changes(&mut changes, &mut compared);
-            } else if !changes.removed_modules.iter().any(is_inside) {
-                changes.removed_modules.push(module.clone());
-            }
+        for module in kept {
+            pairing(module, &renamed).add_changes(&mut changes, &mut compared);
         }
         changes
     }
@@ -52,7 +59,7 @@ impl Changes {
     /// For a program that turns from one module to another.
     pub fn of_porting(apis: [&Api; 2], modules: [&str; 2]) -> Self {
         let mut changes = Self::default();
-        Pairing::new(apis, modules).add_changes(&mut changes, &mut BTreeSet::new());
+        Pairing::new(apis, modules, &Successors::new()).add_changes(&mut changes, &mut BTreeSet::new());
         changes
     }
 
@@ -61,25 +68,28 @@ impl Changes {
     }
 }
 
+type Successors<'a> = BTreeMap<&'a TypeId, &'a TypeId>;
+
 /// Which type of a new module takes the place of each type of an old one.
 struct Pairing<'p> {
     apis: [&'p Api; 2],
     modules: [&'p str; 2],
     names: [&'p BTreeMap<String, TypeId>; 2],
-    successors: BTreeMap<&'p TypeId, &'p TypeId>,
+    successors: Successors<'p>,
 }
 
 /// A member's name and content, before and after.
 type MemberPair<'p> = ((&'p String, &'p Member), Option<(&'p String, &'p Member)>);
 
 impl<'p> Pairing<'p> {
-    fn new(apis: [&'p Api; 2], modules: [&'p str; 2]) -> Self {
+    fn new(apis: [&'p Api; 2], modules: [&'p str; 2], known: &Successors<'p>) -> Self {
         let names = [0, 1].map(|side| &apis[side].modules[modules[side]]);
         let mut pairing = Self { apis, modules, names, successors: BTreeMap::new() };
         let mut pending: Vec<_> = names[0]
             .iter()
             .filter_map(|(name, old)| {
-                Some((old, names[1].get(name).or(names[1].values().find(|new| *new == old))?))
+                let under_another_name = names[1].values().find(|new| *new == old);
+ Some((old, names[1].get(name).or(under_another_name).or(known.get(old).copied())?))
             })
             .collect();
         pairing.successors.extend(pending.iter().copied());
@@ -141,7 +151,7 @@ impl<'p> Pairing<'p> {
                 changes.add(module, Change::Replaced { was_in, is_in, name: name.clone() });
             }
             if compared.insert((old.clone(), new.clone())) {
-                let is_shared = old == new;
+                let is_shared = old.module == new.module;
                 let (home, name) =
                     if is_shared { (&*old.module, &old.name) } else { (module, name) };
                 self.member_changes(name, old, new)

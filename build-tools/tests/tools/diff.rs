@@ -235,8 +235,9 @@ fn our_1_0_accepts_exactly_what_both_official_layouts_do() {
     else {
         return;
     };
+    let ours = first_release();
     for comparison in
-        [folders(&bundled, &staging, None), folders(&bundled, Path::new(SCHEMAS), Some("1.0"))]
+        [folders(&bundled, &staging, None), folders(&bundled, ours.path(), Some("1.0"))]
     {
         assert_eq!(comparison.verdict(), Grade::Same, "{}", comparison.to_text());
     }
@@ -246,7 +247,7 @@ fn our_1_0_accepts_exactly_what_both_official_layouts_do() {
 fn our_0_1_differs_from_each_edition_only_by_the_other() {
     for edition in ["release-0.0.7/apps", "drafts/apps"].into_iter().filter_map(official) {
         let report: Value =
-            serde_json::from_str(&folders(&edition, Path::new(SCHEMAS), Some("0.1")).to_json())
+            serde_json::from_str(&folders(&edition, first_release().path(), Some("0.1")).to_json())
                 .unwrap();
         assert_eq!(report["verdict"], "minor");
         for change in report["changes"]

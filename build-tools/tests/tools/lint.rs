@@ -1,6 +1,6 @@
 use crate::*;
 use serde_json::json;
-use ucri2_build_tools::lint;
+use ucri2_build_tools::{Finding, lint};
 
 fn findings(root: &Path) -> String {
     lint(root)
@@ -13,11 +13,12 @@ fn findings(root: &Path) -> String {
 #[test]
 fn our_schemas_have_no_error_and_the_oid_pattern_draws_advice() {
     let findings = lint(Path::new(SCHEMAS)).unwrap();
-    // Official files of later versions come in unchanged, with whatever errata they have.
-    let is_ours =
-        |file: &str| ["/0.1/", "/1.0/", "/transport/"].iter().any(|folder| file.contains(folder));
+    // Official files may be dropped in unchanged, with whatever errata their examples have.
+    let is_erratum = |finding: &Finding| {
+        finding.problem.pointer.contains("/examples/") && !is_first_release(&finding.problem.file)
+    };
     assert!(
-        findings.iter().all(|finding| !finding.is_error || !is_ours(&finding.problem.file)),
+        findings.iter().all(|finding| !finding.is_error || is_erratum(finding)),
         "{findings:?}"
     );
     assert!(findings.iter().any(|finding| finding.problem.file.ends_with("oid.schema.json")));

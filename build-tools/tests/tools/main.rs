@@ -1,10 +1,13 @@
-//! `regen`, `diff` and `lint`, on the project's schemas, small ones, and the official ones.
+//! `import`, `regen`, `diff` and `lint`, on the project's schemas, small ones, and the official ones.
 
+mod api;
 mod diff;
+mod import;
 mod lint;
 mod regen;
 
 use serde_json::Value;
+use std::collections::BTreeMap;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -26,6 +29,19 @@ fn write(path: &Path, content: impl AsRef<[u8]>) {
     fs::write(path, content).unwrap();
 }
 
+/// The content of each file below `root`, by its path from there.
+fn files(root: &Path) -> BTreeMap<String, String> {
+    let entries = walkdir::WalkDir::new(root).into_iter().map(Result::unwrap);
+    let read = |path: PathBuf| {
+        let name = path.strip_prefix(root).unwrap().to_str().unwrap().replace('\\', "/");
+        (name, fs::read_to_string(path).unwrap())
+    };
+    entries
+        .filter(|entry| entry.file_type().is_file())
+        .map(|entry| read(entry.into_path()))
+        .collect()
+}
+
 /// A tree of these schemas, each named `APP/VERSION/NAME`.
 fn tree(schemas: &[(&str, &Value)]) -> TempDir {
     let root = tempfile::tempdir().unwrap();
@@ -45,6 +61,40 @@ fn copy(from: &Path, to: &Path, edit: &dyn Fn(&str) -> String) {
             file => write(&to, edit(&fs::read_to_string(file).unwrap())),
         }
     }
+}
+
+/// Whether a file, or a message, is of a version that was there before any bump.
+fn is_first_release(path: &str) -> bool {
+    const FOLDERS: [&str; 12] = [
+        "building_blocks",
+        "classification_catalogue",
+        "incident_transfer",
+        "incident_transfer_police",
+        "incident_transfer_with_patient",
+        "notification_text",
+        "patient_transfer",
+        "patient_transport",
+        "resouce_type_catalogue",
+        "resource_request",
+        "resource_type_catalogue",
+        "transport_layer_messages",
+    ];
+    match path.rsplit(['/', '\\']).collect::<Vec<_>>()[..] {
+        [_, "0.1" | "1.0", folder, ..] => FOLDERS.contains(&folder),
+        [_, version, folder, ..] => (folder, version) == ("transport", "2.0"),
+        _ => false,
+    }
+}
+
+/// A copy of the schemas that were there before any bump, without the side files.
+fn first_release() -> TempDir {
+    let root = tempfile::tempdir().unwrap();
+    for (path, content) in files(Path::new(SCHEMAS)) {
+        if is_first_release(&path) {
+            write(&root.path().join(path), content);
+        }
+    }
+    root
 }
 
 fn our_schemas() -> TempDir {

@@ -4,9 +4,9 @@ use ucri2_build_tools::Regeneration;
 
 const COMMITTED: &str = "../ucri2-types/src/generated";
 
-/// The lines of Rust that regenerating from `schemas` would add and remove.
-fn changed_lines(schemas: &Path) -> [usize; 2] {
-    let diff = Regeneration::new(schemas, Path::new(COMMITTED)).unwrap().diff();
+/// The lines of Rust that regenerating `folder` from `schemas` would add and remove.
+fn changed_lines(schemas: &Path, folder: &Path) -> [usize; 2] {
+    let diff = Regeneration::new(schemas, folder).unwrap().diff();
     let of_rust = diff
         .split("--- a/")
         .filter(|file| file.lines().next().is_some_and(|path| path.ends_with(".rs")));
@@ -45,6 +45,9 @@ fn writing_adds_changes_and_removes_files_and_says_so() {
 
 #[test]
 fn a_new_optional_member_is_at_most_12_lines_for_each_struct() {
+    let out = tempfile::tempdir().unwrap();
+    let folder = out.path().join("generated");
+    Regeneration::new(first_release().path(), &folder).unwrap().write().unwrap();
     for (file, structs) in
         [("building_blocks/1.0/address", 1), ("building_blocks/1.0/personBase", 4)]
     {
@@ -54,11 +57,11 @@ fn a_new_optional_member_is_at_most_12_lines_for_each_struct() {
             json!({"type": "string", "format": "date"}),
             json!({"type": "string", "pattern": "^[A-Z]+$", "maxLength": 3}),
         ] {
-            let schemas = our_schemas();
+            let schemas = first_release();
             edit(schemas.path(), file, |schema| {
                 schema["properties"]["addedInThisTest"] = member.clone()
             });
-            let changed: usize = changed_lines(schemas.path()).iter().sum();
+            let changed: usize = changed_lines(schemas.path(), &folder).iter().sum();
             assert!(
                 (1..=12 * structs).contains(&changed),
                 "{changed} lines for {member} in {file}"
@@ -75,10 +78,10 @@ fn a_new_app_or_version_only_adds_lines() {
         &schemas.path().join("aaa/1.0/person.schema.json"),
         json!({"type": "object", "properties": {"who": block}}).to_string(),
     );
-    write(&schemas.path().join("incident_transfer/9.0/incident.schema.json"), block.to_string());
-    for (layout, version) in [("apps", "/9.1/"), ("staging", "/9.2/")] {
+    write(&schemas.path().join("incident_transfer/900.0/incident.schema.json"), block.to_string());
+    for (layout, version) in [("apps", "/900.1/"), ("staging", "/900.2/")] {
         let Some(from) = official(&format!("release-2.0.0/{layout}")) else { continue };
         copy(&from, schemas.path(), &|text| text.replace("/1.0/", version));
     }
-    assert!(matches!(changed_lines(schemas.path()), [(1..), 0]));
+    assert!(matches!(changed_lines(schemas.path(), Path::new(COMMITTED)), [(1..), 0]));
 }

@@ -1,0 +1,242 @@
+//! Each kind of bump, from both layouts. Every import here also proves that it breaks no public
+//! item, and that importing again changes nothing.
+
+use super::standard::{LAYOUTS, Layout, Project, Release};
+use crate::files;
+use serde_json::{Value, json};
+use ucri2_build_tools::OnConflict;
+
+fn new_text() -> Value {
+    json!({"type": "string", "description": "Ganz neu"})
+}
+
+fn with_new_address(apps: &[&str], version: &str) -> Release {
+    Release::of(apps, version).with("building_blocks/address#/properties/gate", new_text())
+}
+
+#[test]
+fn what_we_have_changes_no_file() {
+    let project = Project::new();
+    let before = files(&project.schemas());
+    for layout in LAYOUTS {
+        let account = project.import(&Release::of(&["rescue", "guard"], "1.0"), layout);
+        assert_eq!(
+            account,
+            "read 4 messages from SOURCE\nsame as ours: 4 messages\nno file changed\n"
+        );
+    }
+    assert_eq!(files(&project.schemas()), before);
+}
+
+#[test]
+fn a_new_member_gives_the_earlier_file_with_that_member() {
+    for layout in LAYOUTS {
+        let project = Project::new();
+        let release =
+            Release::of(&["rescue"], "1.1").with("rescue/call#/properties/phone", new_text());
+        insta::allow_duplicates!(insta::assert_snapshot!(project.import(&release, layout), @r"
+        read 2 messages from SOURCE
+        new: rescue/1.1: answer, call (from 1.0)
+          minor: call/phone: new optional member: text
+        wrote 3 files
+
+        Next:
+        - Run `cargo xtask regen`.
+        - Run `cargo xtask lint`, which lists 1 description to reword or review.
+        "));
+        let mut expected = project.schema("rescue/1.0/call");
+        expected["$schema"] = json!("https://json-schema.org/draft/2020-12/schema");
+        expected["properties"]["phone"] = new_text();
+        assert_eq!(project.schema("rescue/1.1/call"), expected);
+        assert_eq!(project.own_types("rescue/v1_1"), ["Answer", "Call"]);
+    }
+}
+
+#[test]
+fn a_changed_block_is_the_apps_own_under_its_name_and_the_rest_is_shared() {
+    for layout in LAYOUTS {
+        let project = Project::new();
+        project.import(&Release::of(&["rescue"], "1.1"), layout);
+        let before = files(&project.schemas());
+        project.import(&with_new_address(&["guard"], "1.1"), layout);
+        assert_eq!(project.own_types("guard/v1_1"), ["Address", "Answer", "Call", "Site", "Zip"]);
+        assert_eq!(project.code("guard/v1_1").matches("Amtlich").count(), 0);
+        let mut after = files(&project.schemas());
+        after.retain(|path, content| before.get(path) != Some(content));
+        let changed: Vec<_> = after.keys().collect();
+        assert_eq!(
+            changed,
+            ["guard/1.1/answer.schema.json", "guard/1.1/call.schema.json", "upstream.json"]
+        );
+    }
+}
+
+#[test]
+fn a_later_version_shares_the_block_that_an_earlier_one_changed_also_within_one_import() {
+    for layout in LAYOUTS {
+        let (project, source) = (Project::new(), tempfile::tempdir().unwrap());
+        with_new_address(&["guard"], "1.9").write_to(source.path(), layout);
+        let tenth =
+            with_new_address(&["guard"], "1.10").with("guard/call#/properties/phone", new_text());
+        tenth.write_to(source.path(), layout);
+        let account = project.try_import(source.path(), OnConflict::Report).unwrap();
+        assert!(account.contains("guard/1.10: answer, call (from 1.9)"), "{account}");
+        project.regen();
+        assert_eq!(project.own_types("guard/v1_10"), ["Answer", "Call"]);
+    }
+}
+
+#[test]
+fn every_app_at_once() {
+    for layout in LAYOUTS {
+        let project = Project::new();
+        project.import(&with_new_address(&["rescue", "guard"], "1.1"), layout);
+        for module in ["rescue/v1_1", "guard/v1_1"] {
+            assert_eq!(project.own_types(module), ["Address", "Answer", "Call", "Site", "Zip"]);
+        }
+    }
+}
+
+#[test]
+fn a_changed_base_is_written_out_with_its_words_marks_and_types() {
+    for layout in LAYOUTS {
+        let project = Project::new();
+        let release = Release::of(&["rescue"], "2.0")
+            .with("building_blocks/callBase#/properties/note/maxLength", json!(80))
+            .with("building_blocks/answerBase#/properties/why", Value::Null);
+        project.import(&release, layout);
+        assert_eq!(project.own_types("rescue/v2_0"), ["Answer", "Call", "CallNote"]);
+        let code = project.code("rescue/v2_0");
+        assert!(code.contains("English member note") && !code.contains("Amtlich"), "{code}");
+        assert!(
+            code.contains(r#"optional("note").safe_to_show()"#)
+                && code.contains("pub state: State"),
+            "{code}"
+        );
+    }
+}
+
+#[test]
+fn a_new_major_with_members_renamed_removed_and_tightened() {
+    for layout in LAYOUTS {
+        let project = Project::new();
+        let street = json!({"type": "string", "description": "Amtlich member street"});
+        let release = Release::of(&["rescue"], "2.0")
+            .with("rescue/call#/properties/urgent", Value::Null)
+            .with("rescue/call#/properties/level", json!({"type": "integer", "minimum": 3}))
+            .with("rescue/call#/required", json!(["site", "level"]))
+            .with("rescue/call#/examples", Value::Null)
+            .with("building_blocks/address#/properties/street", Value::Null)
+            .with("building_blocks/address#/properties/road", street)
+            .with("building_blocks/address#/required", json!([]))
+            .with("building_blocks/address#/properties/zip/maxLength", json!(5));
+        let account = project.import(&release, layout);
+        let renaming = r#"{"apps": ["rescue"], "since": "2.0", "member": "address/street", "renamedTo": "road"}"#;
+        assert!(account.contains(renaming) && !account.contains("understates"), "{account}");
+        let example = json!({"id": "7c1d5e52-90b3-4f6a-a1c8-2e64d0b9f317", "site": {"address": {"zip": "04999"}}, "level": 3});
+        assert_eq!(project.schema("rescue/2.0/call")["examples"], json!([example]));
+        assert!(project.own_types("rescue/v2_0").contains(&"Zip".to_owned()));
+
+        let mut apps = project.json("apps.json");
+        apps["changes"] = json!([serde_json::from_str::<Value>(renaming).unwrap()]);
+        project.set("apps.json", apps);
+        assert_eq!(project.regen(), "");
+        assert!(project.code("rescue").contains(r#"renamed("/site/address", "street", "road")"#));
+    }
+}
+
+#[test]
+fn a_version_number_that_says_too_little_is_pointed_out() {
+    let release =
+        Release::of(&["rescue"], "1.1").with("rescue/call#/required", json!(["site", "urgent"]));
+    let account = Project::new().import(&release, Layout::Bundled);
+    assert!(account.contains("the number understates a major change"), "{account}");
+}
+
+#[test]
+fn a_new_app_shares_our_blocks_and_bases_and_is_told_what_to_declare() {
+    for (layout, version) in
+        [(Layout::Bundled, "0.3"), (Layout::WithBlocks, "1.0"), (Layout::Bundled, "2.1")]
+    {
+        let project = Project::new();
+        let release = Release::of(&["rescue"], version)
+            .renamed("rescue/call", "ferry/request")
+            .renamed("rescue/answer", "ferry/response");
+        let account = project.import(&release, layout);
+        assert!(account.contains(r#""ferry": {"order": "catalogue"}"#), "{account}");
+        let module = format!("ferry/v{}", version.replace('.', "_"));
+        assert_eq!(project.own_types(&module), ["Request", "Response"]);
+        let code = project.code(&module);
+        assert!(
+            code.contains("English member note") && code.contains("Amtlich member urgent"),
+            "{code}"
+        );
+    }
+}
+
+#[test]
+fn an_app_with_a_new_id_takes_the_words_of_its_former_one() {
+    let project = Project::new();
+    project.set("apps.json", json!({"apps": {"rescue": {}, "watch": {"formerIds": ["guard"]}}}));
+    let account = project
+        .import(&Release::of(&["guard"], "1.1").renamed("guard/", "watch/"), Layout::Bundled);
+    assert!(
+        account.contains("new: watch/1.1: answer, call (from 1.0)") && !account.contains("entry"),
+        "{account}"
+    );
+    assert!(!project.code("watch").contains("Amtlich"));
+}
+
+#[test]
+fn a_new_message_comes_in_and_one_that_is_gone_stays_where_it_was() {
+    for layout in LAYOUTS {
+        let project = Project::new();
+        let update = json!({"type": "object", "properties": {"site": {"$ref": "site"}}});
+        let release = Release::of(&["rescue"], "1.1")
+            .with("rescue/answer", Value::Null)
+            .with("rescue/update", update);
+        let account = project.import(&release, layout);
+        assert!(
+            account.contains("note: rescue/1.1 has no `answer`; rescue/1.0/answer stays"),
+            "{account}"
+        );
+        assert_eq!(project.own_types("rescue/v1_1"), ["Call", "Update"]);
+    }
+}
+
+#[test]
+fn a_change_to_a_version_that_we_have_is_made_only_on_request_and_only_in_its_app() {
+    for layout in LAYOUTS {
+        let (project, source) = (Project::new(), tempfile::tempdir().unwrap());
+        project.import(&Release::of(&["guard"], "1.1"), layout);
+        with_new_address(&["guard"], "1.0").write_to(source.path(), layout);
+        let before = files(&project.schemas());
+        let account = project.try_import(source.path(), OnConflict::Report).unwrap();
+        for part in ["not imported: guard/1.0: call", "call/site/address/gate", "`--overwrite`"] {
+            assert!(account.contains(part), "{account}");
+        }
+        assert_eq!(files(&project.schemas()), before);
+
+        project.try_import(source.path(), OnConflict::Overwrite).unwrap();
+        let mut after = files(&project.schemas());
+        after.retain(|path, content| before.get(path) != Some(content));
+        assert_eq!(Vec::from_iter(after.keys()), ["guard/1.0/call.schema.json", "upstream.json"]);
+        insta::allow_duplicates!(insta::assert_snapshot!(project.regen(), @r"
+        warning: these public items change, which can break programs:
+        - in `guard::v1_0`:
+          - no longer the type in `building_blocks::v1_0`: `Address`, `Site`, `Zip`
+          - retyped by that: `Call::new`, `Call::site`
+        "));
+    }
+}
+
+#[test]
+fn a_version_of_ours_that_accepts_more_is_said_to() {
+    let narrower =
+        Release::of(&["guard"], "1.0").with("guard/call#/properties/urgent", Value::Null);
+    let account = Project::new().import(&narrower, Layout::Bundled);
+    assert!(
+        account.contains("accepts all of it and more") && account.contains("no file changed"),
+        "{account}"
+    );
+}

@@ -1,0 +1,121 @@
+//! Rules of every shape come through.
+
+use super::standard::{LAYOUTS, Layout, Project, Release};
+use serde_json::{Value, json};
+use ucri2_build_tools::OnConflict;
+
+/// Imports a new `member` in a message, in a base and in a block, and then the next version on top.
+fn in_each_place(member: &Value, check: impl Fn(&Project)) {
+    for layout in LAYOUTS {
+        let project = Project::new();
+        let owners = ["rescue/call", "building_blocks/answerBase", "building_blocks/address"];
+        let release = owners.iter().fold(Release::of(&["rescue"], "1.1"), |release, owner| {
+            release.with(&format!("{owner}#/properties/extra"), member.clone())
+        });
+        project.import(&release, layout);
+        project.import(&release.filed_as("1.2"), layout);
+        for message in ["call", "answer"] {
+            let [earlier, later] = ["1.1", "1.2"]
+                .map(|version| project.schema(&format!("rescue/{version}/{message}")));
+            assert_eq!(earlier, later);
+        }
+        check(&project);
+    }
+}
+
+#[test]
+fn rules_and_annotations_that_import_does_not_look_into_are_carried_as_they_are() {
+    let closed = |name: &str| json!({"type": "object", "properties": {name: {"type": "string"}}, "required": [name], "additionalProperties": false});
+    let condition = |kind: &str| json!({"if": {"properties": {"kind": {"const": kind}}, "required": ["kind"]}, "then": {"required": [kind]}});
+    let members = json!({
+        "secret": {"type": "string", "writeOnly": true, "contentEncoding": "base64", "contentMediaType": "image/png"},
+        "old": {"type": "string", "format": "email", "deprecated": true, "readOnly": true, "default": "a@example.org", "x-unit": "none"},
+        "step": {"type": "number", "multipleOf": 0.25},
+        "pair": {"type": "array", "prefixItems": [{"type": "string"}, {"type": "integer"}], "items": false},
+        "map": {"type": "object", "propertyNames": {"pattern": "^[a-z]+$"}, "additionalProperties": {"type": "integer"}},
+        "keyed": {"type": "object", "patternProperties": {"^x": {"type": "string"}}, "additionalProperties": false},
+        "either": {"anyOf": [closed("a"), closed("b")]},
+        "titled": {"oneOf": [{"const": "a", "title": "Eins"}, {"const": "b", "title": "Zwei"}]},
+        "conditional": {
+            "type": "object",
+            "properties": {"kind": {"enum": ["a", "b"]}, "a": {"type": "string"}, "b": {"type": "string"}},
+            "allOf": [condition("a"), condition("b")],
+        },
+    });
+    let member = json!({"type": "object", "properties": members});
+    in_each_place(&member, |project| {
+        let call = project.schema("rescue/1.2/call");
+        assert_eq!(call["properties"]["extra"], member);
+        assert_eq!(call["$defs"]["address.schema.json"]["properties"]["extra"], member);
+        assert_eq!(project.schema("rescue/1.2/answer")["properties"]["extra"], member);
+    });
+}
+
+#[test]
+fn a_reference_within_other_rules_finds_our_block() {
+    in_each_place(&json!({"anyOf": [{"$ref": "point"}, {"type": "null"}]}), |project| {
+        let branch = &project.schema("rescue/1.2/answer")["properties"]["extra"]["anyOf"][0];
+        assert_eq!(branch["$ref"], "../../building_blocks/1.0/point.schema.json");
+    });
+}
+
+#[test]
+fn a_block_may_contain_itself() {
+    in_each_place(&json!({"type": "array", "items": {"$ref": "site"}}), |project| {
+        assert_eq!(project.own_types("rescue/v1_1"), ["Address", "Answer", "Call", "Site", "Zip"]);
+    });
+}
+
+#[test]
+fn an_annotation_that_a_remaining_member_gains_is_taken() {
+    let project = Project::new();
+    let release = Release::of(&["rescue"], "1.1")
+        .with("building_blocks/callBase#/properties/note/deprecated", json!(true));
+    project.import(&release, Layout::WithBlocks);
+    let expected =
+        json!({"description": "English member note", "type": "string", "deprecated": true});
+    assert_eq!(project.schema("rescue/1.1/call")["properties"]["note"], expected);
+}
+
+#[test]
+fn a_message_that_narrows_an_inherited_member_and_adds_a_condition_keeps_our_words() {
+    let project = Project::new();
+    let release = Release::of(&["rescue"], "2.0")
+        .with("rescue/call#/properties/note", json!({"maxLength": 9}))
+        .with("rescue/answer#/if", json!({"properties": {"state": {"const": "no"}}}))
+        .with("rescue/answer#/then", json!({"required": ["why"]}));
+    project.import(&release, Layout::WithBlocks);
+    assert!(!project.code("rescue/v2_0").contains("Amtlich"));
+    assert_eq!(project.schema("rescue/2.0/call")["properties"]["note"], json!({"maxLength": 9}));
+    assert_eq!(project.schema("rescue/2.0/answer")["then"], json!({"required": ["why"]}));
+}
+
+#[test]
+fn a_refused_place_comes_in_once_the_place_that_the_refusal_names_is_waived() {
+    for layout in LAYOUTS {
+        for owner in ["rescue/call", "building_blocks/callBase", "building_blocks/address"] {
+            let (project, source) = (Project::new(), tempfile::tempdir().unwrap());
+            let member = json!({"type": "array", "contains": {"const": 1}});
+            let release =
+                Release::of(&["rescue"], "1.1").with(&format!("{owner}#/properties/odd"), member);
+            release.write_to(source.path(), layout);
+            let refusal = project.try_import(source.path(), OnConflict::Report).unwrap_err();
+            let [problem] = refusal.problems() else { panic!("{refusal}") };
+            let file = problem.file.strip_prefix(source.path().to_str().unwrap()).unwrap();
+            let at = format!("{}#{}", file[1..].trim_end_matches(".schema.json"), problem.pointer);
+            let mut overrides = project.json("overrides.json");
+            overrides["waivers"] = json!([{"at": at, "reason": "Not supported yet."}]);
+            project.set("overrides.json", overrides);
+
+            project.import(&release, layout);
+            assert!(project.code("rescue/v1_1").contains("pub odd: Option<RawJson>"), "{at}");
+            assert!(
+                project.schema("rescue/1.1/call").to_string().contains(r#""contains":{"const":1}"#)
+            );
+            assert!(
+                project.findings().iter().any(|finding| finding.starts_with("advice")
+                    && finding.contains("Not supported yet."))
+            );
+        }
+    }
+}

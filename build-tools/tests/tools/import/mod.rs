@@ -1,0 +1,8 @@
+//! `import`, on a small standard of the tests' own, so that no real bump changes these tests.
+
+mod bumps;
+mod compiled;
+mod keywords;
+mod sources;
+mod standard;
+mod wording;
