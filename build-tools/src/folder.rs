@@ -1,11 +1,11 @@
 //! Reads a whole schema tree, or one version folder in it.
 
 use std::path::Path;
-use ucri2_codegen::internal::{FileId, Sources};
+use ucri2_codegen::internal::{FileId, OVERRIDES_FILE, Sources};
 use ucri2_codegen::{Error, Problem};
 
 /// The files, and for a version folder its app and version. Such a folder is read with the
-/// building blocks of the tree around it, which it may refer to.
+/// building blocks of the tree around it, which it may refer to, and with that tree's waivers.
 pub(crate) fn read_folder(named: &Path) -> Result<(Sources, Option<(String, String)>), Error> {
     let sources = Sources::read(named)?;
     let path = &named.canonicalize().unwrap_or_default();
@@ -37,5 +37,8 @@ pub(crate) fn read_folder(named: &Path) -> Result<(Sources, Option<(String, Stri
                 .map(|(file, bytes)| (format!("{}/{file}", FileId::BLOCKS), bytes)),
         );
     }
-    Ok((Sources { root: root.to_owned(), files }, Some((app, version))))
+    let overrides = std::fs::read(root.join(OVERRIDES_FILE)).ok();
+    let side_files = overrides.map(|bytes| (OVERRIDES_FILE.to_owned(), bytes));
+    let around = Sources { root: root.to_owned(), files: side_files.into_iter().collect() };
+    Ok((Sources { root: root.to_owned(), files }.with_waivers_of(&around), Some((app, version))))
 }

@@ -7,7 +7,7 @@ use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::Path;
-use ucri2_codegen::internal::{Analysis, Format, Kind, Pattern, Spot, Tree};
+use ucri2_codegen::internal::{Analysis, Format, Kind, OVERRIDES_FILE, Pattern, Spot, Tree};
 use ucri2_codegen::{Error, Problem};
 
 /// One thing that [`lint`] found.
@@ -44,13 +44,16 @@ pub fn lint(schemas: &Path) -> Result<Vec<Finding>, Error> {
         Some(_) => Upstream::read(&sources.root),
         None => Upstream::of(&sources),
     };
-    let (analysis, refusals) = Analysis::despite_problems(sources);
+    let (analysis, mut refusals) = Analysis::despite_problems(sources);
+    // A waiver for another folder seems to match nothing when one version is read alone.
+    refusals.retain(|refusal| folder.is_none() || !refusal.file.ends_with(OVERRIDES_FILE));
     let tree = &analysis.tree;
     let mut findings: BTreeSet<_> = refusals.into_iter().map(error).collect();
     match upstream {
         Ok(upstream) => findings.extend(rewording::advice(tree, &upstream).into_iter().map(advice)),
         Err(problem) => findings.extend([error(problem)]),
     }
+    findings.extend(analysis.waivers().into_iter().map(advice));
     findings.extend(analysis.notes().into_iter().map(advice));
     findings.extend(failing_examples(&analysis));
     findings.extend(undefined_members(&analysis));

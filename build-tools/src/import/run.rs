@@ -56,7 +56,7 @@ impl Import {
             let count = counted(source.passed_over.len(), "other schema file");
             account.notes.push(format!("passed over {count}, starting with {}", first.display()));
         }
-        let layouts = analysed(source.trees)?;
+        let layouts = analysed(source.trees, &mut account)?;
         let messages = one_of_each(&layouts, &mut account);
         let descriptions = Descriptions::new(upstream.clone(), &draft.schemas);
         let old_advice = rewording::advice(&draft.schemas.analysis.tree, &upstream);
@@ -106,11 +106,17 @@ impl Import {
 }
 
 /// Fails with the problems of all trees.
-fn analysed(trees: Vec<Sources>) -> Result<Vec<Schemas>, Error> {
-    let (mut sound, mut problems) = (Vec::new(), Vec::new());
+fn analysed(trees: Vec<Sources>, account: &mut Account) -> Result<Vec<Schemas>, Error> {
+    let (mut sound, mut problems) = (Vec::<Schemas>::new(), Vec::new());
     for tree in trees {
+        let root = tree.root.display().to_string();
         match Analysis::of(tree) {
             Ok(analysis) => sound.push(Schemas::new(analysis)),
+            // A waiver names its place in one layout, and so may miss it in the other.
+            Err(_) if sound.iter().any(|first| !first.analysis.waivers().is_empty()) => {
+                account.notes.push(format!("passed over {root}, which is refused despite the waivers"));
+                account.origins.retain(|origin| *origin != root);
+            }
             Err(error) => problems.extend_from_slice(error.problems()),
         }
     }

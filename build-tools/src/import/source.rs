@@ -47,7 +47,7 @@ pub(super) fn read(named: &Path, ours: &Sources) -> Result<Source, Error> {
             lend_blocks(&mut tree, &files.collect::<Vec<_>>());
         }
         lend_blocks(&mut tree, &ours.files);
-        source.trees.push(tree);
+        source.trees.push(tree.with_waivers_of(ours));
     }
     source.passed_over = unused.into_iter().map(|file| joined(named, file)).collect();
     Ok(source)

@@ -2,7 +2,7 @@
 
 use super::standard::{LAYOUTS, Layout, Project, Release};
 use serde_json::{Value, json};
-use ucri2_build_tools::OnConflict;
+use ucri2_build_tools::{OnConflict, lint};
 
 /// Imports a new `member` in a message, in a base and in a block, and then the next version on top.
 fn in_each_place(member: &Value, check: impl Fn(&Project)) {
@@ -108,6 +108,8 @@ fn a_refused_place_comes_in_once_the_place_that_the_refusal_names_is_waived() {
             project.set("overrides.json", overrides);
 
             project.import(&release, layout);
+            let folder = project.schemas().join("rescue/1.1");
+            assert!(lint(&folder).unwrap().iter().all(|finding| !finding.is_error));
             assert!(project.code("rescue/v1_1").contains("pub odd: Option<RawJson>"), "{at}");
             assert!(
                 project.schema("rescue/1.1/call").to_string().contains(r#""contains":{"const":1}"#)
