@@ -59,7 +59,8 @@ pub fn lint(schemas: &Path) -> Result<Vec<Finding>, Error> {
     findings.extend(undefined_members(&analysis));
     findings.extend(wrong_ids(tree));
     findings.extend(tree.spots().filter_map(|spot| odd_format(tree, &spot)));
-    findings.extend(tree.spots().filter_map(|spot| backtracking_pattern(tree, &spot)));
+    findings.extend(tree.spots().flat_map(|spot| backtracking_patterns(tree, &spot)));
+    findings.extend(tree.spots().filter_map(|spot| idle_condition(tree, &spot)));
     Ok(findings.into_iter().collect())
 }
 
@@ -93,11 +94,15 @@ fn undefined_members(analysis: &Analysis) -> Vec<Finding> {
             .iter()
             .filter(|member| member.declared_in.is_empty())
             .map(|member| member.name.as_str());
+        let is_matched = |name: &str| {
+            let has_own_rules = |node| !matches!(model[node].kind, Kind::Any);
+            object.node_for(name).is_some_and(has_own_rules)
+        };
         let in_rules = object
             .rules
             .iter()
             .flat_map(|rule| rule.names())
-            .filter(|name| object.member(name).is_none());
+            .filter(|name| object.member(name).is_none() && !is_matched(name));
         let at = &model[id].source;
         findings.extend(required.map(|name| {
             error(tree.problem(at, format!("the required member `{name}` is not defined")))
@@ -159,12 +164,30 @@ fn odd_format(tree: &Tree, spot: &Spot) -> Option<Finding> {
     })
 }
 
-fn backtracking_pattern(tree: &Tree, spot: &Spot) -> Option<Finding> {
-    let pattern =
-        Pattern::new(tree.json(spot)["pattern"].as_str()?).ok().filter(Pattern::backtracks)?;
-    let message = format!(
-        "the pattern `{}` takes exponential time in a backtracking engine; the generated code is safe, a partner's may not be",
-        pattern.source()
-    );
-    Some(advice(tree.problem(&spot.join("pattern"), message)))
+fn backtracking_patterns(tree: &Tree, spot: &Spot) -> Vec<Finding> {
+    let schema = tree.json(spot);
+    let of_values = schema["pattern"].as_str().map(|source| (source, spot.join("pattern")));
+    let names = schema["patternProperties"].as_object().into_iter().flat_map(|all| all.keys());
+    let of_names =
+        names.map(|source| (source.as_str(), spot.join("patternProperties").join(source)));
+    let finding = |(source, at): (&str, Spot)| {
+        let message = format!(
+            "the pattern `{source}` takes exponential time in a backtracking engine; the generated code is safe, a partner's may not be"
+        );
+        Pattern::new(source)
+            .ok()
+            .filter(Pattern::backtracks)
+            .map(|_| advice(tree.problem(&at, message)))
+    };
+    of_values.into_iter().chain(of_names).filter_map(finding).collect()
+}
+
+fn idle_condition(tree: &Tree, spot: &Spot) -> Option<Finding> {
+    let has = |keyword: &&str| tree.json(spot).get(keyword).is_some();
+    let (keyword, message) = match (has(&"if"), ["then", "else"].into_iter().find(has)) {
+        (true, None) => ("if", "this has no effect without `then` or `else`"),
+        (false, Some(keyword)) => (keyword, "this has no effect without `if`"),
+        _ => return None,
+    };
+    Some(advice(tree.problem(&spot.join(keyword), message)))
 }

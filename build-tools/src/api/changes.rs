@@ -38,10 +38,10 @@ impl Changes {
         let mut changes = Self::default();
         let (kept, gone): (Vec<_>, Vec<_>) =
             old.modules.keys().partition(|module| new.modules.contains_key(*module));
-        let is_outermost = |module: &&&String| {
-            gone.iter().all(|outer| !module.starts_with(&format!("{outer}::")))
-        };
-        changes.removed_modules = gone.iter().filter(is_outermost).map(|it| (*it).clone()).collect();
+        let is_outermost =
+            |module: &&&String| gone.iter().all(|outer| !module.starts_with(&format!("{outer}::")));
+        changes.removed_modules =
+            gone.iter().filter(is_outermost).map(|it| (*it).clone()).collect();
 
         // A block's renaming may show only in a module that uses the block.
         let pairing = |module, known| Pairing::new([old, new], [module, module], known);
@@ -59,7 +59,8 @@ impl Changes {
     /// For a program that turns from one module to another.
     pub fn of_porting(apis: [&Api; 2], modules: [&str; 2]) -> Self {
         let mut changes = Self::default();
-        Pairing::new(apis, modules, &Successors::new()).add_changes(&mut changes, &mut BTreeSet::new());
+        Pairing::new(apis, modules, &Successors::new())
+            .add_changes(&mut changes, &mut BTreeSet::new());
         changes
     }
 
@@ -89,7 +90,7 @@ impl<'p> Pairing<'p> {
             .iter()
             .filter_map(|(name, old)| {
                 let under_another_name = names[1].values().find(|new| *new == old);
- Some((old, names[1].get(name).or(under_another_name).or(known.get(old).copied())?))
+                Some((old, names[1].get(name).or(under_another_name).or(known.get(old).copied())?))
             })
             .collect();
         pairing.successors.extend(pending.iter().copied());

@@ -44,8 +44,9 @@ impl Group<'_> {
         for (_, keyword, key) in place.steps() {
             match keyword {
                 "items" => subject += "[]",
-                "additionalProperties" => subject += ".*",
-                "properties" | "$defs" => subject += &format!(".{key}"),
+                "prefixItems" => subject += &format!("[{key}]"),
+                "additionalProperties" | "patternProperties" => subject += ".*",
+                "properties" | "$defs" | "definitions" => subject += &format!(".{key}"),
                 _ => {}
             }
         }

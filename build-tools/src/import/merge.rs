@@ -5,7 +5,6 @@ use super::apps::{Apps, guess_entry};
 use super::descriptions::Descriptions;
 use super::draft::Draft;
 use super::examples;
-use super::outline::unchecked_rules;
 use super::renamings::renamings;
 use super::schema::Schema;
 use crate::diff::Grade;
@@ -60,9 +59,7 @@ impl Merge<'_> {
         let differences = nearest.as_ref().map(|ours| ours.differences(theirs)).unwrap_or_default();
         let action = match nearest.as_ref().filter(|ours| ours.file() == file) {
             None => Action::Added,
-            Some(ours)
-                if differences.is_empty() && unchecked_rules(ours) == unchecked_rules(theirs) =>
-            {
+            Some(_) if differences.is_empty() => {
                 self.account.unchanged += 1;
                 return None;
             }

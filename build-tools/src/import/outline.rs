@@ -1,7 +1,7 @@
 //! Every schema within a schema, by a path that does not depend on the layout of the files.
 
 use super::flat::Flat;
-use super::schema::{Schema, is_rule};
+use super::schema::Schema;
 use serde_json::Value;
 use std::collections::BTreeMap;
 use ucri2_codegen::internal::child_pointer;
@@ -46,13 +46,9 @@ fn visit<'t>(
     around.pop();
 }
 
-/// Whether either may stand for the other: they accept the same values, and agree in what the
-/// generator does not check.
+/// Whether either may stand for the other: they accept the same values, and say the same of them.
 pub(super) fn are_alike(a: &Schema<'_>, b: &Schema<'_>) -> bool {
-    a == b
-        || (a.differences(b).is_empty()
-            && facts(a) == facts(b)
-            && unchecked_rules(a) == unchecked_rules(b))
+    a == b || (a.differences(b).is_empty() && facts(a) == facts(b) && agree_behind_waivers(a, b))
 }
 
 type Keywords<'t> = BTreeMap<(String, &'t str), &'t Value>;
@@ -69,15 +65,18 @@ fn facts<'t>(root: &Schema<'t>) -> Keywords<'t> {
     facts
 }
 
-/// The rules at waived places, to which a comparison of what is accepted is blind.
-pub(super) fn unchecked_rules<'t>(root: &Schema<'t>) -> Keywords<'t> {
-    let mut rules = Keywords::new();
-    for (path, schema) in outline(root) {
-        let essence = schema.essence();
-        if essence.is_unchecked() {
-            let keywords = essence.keywords().filter(|(keyword, _)| is_rule(keyword));
-            rules.extend(keywords.map(|(keyword, value)| ((path.clone(), keyword), value)));
-        }
+/// A comparison sees only the text of a waived schema, and not the blocks that it refers to.
+fn agree_behind_waivers(a: &Schema<'_>, b: &Schema<'_>) -> bool {
+    let of_a = outline(a);
+    let waived: Vec<_> = of_a.iter().filter(|(_, schema)| schema.is_unchecked()).collect();
+    if waived.is_empty() {
+        return true;
     }
-    rules
+    let of_b: BTreeMap<_, _> = outline(b).into_iter().collect();
+    let is_behind =
+        |path: &str| waived.iter().any(|(outer, _)| path.starts_with(&format!("{outer}/")));
+    let agrees = |(path, a): &(String, Schema<'_>)| {
+        of_b.get(path).is_some_and(|b| a.differences(b).is_empty())
+    };
+    of_a.iter().filter(|(path, _)| is_behind(path)).all(agrees)
 }

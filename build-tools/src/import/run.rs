@@ -114,7 +114,9 @@ fn analysed(trees: Vec<Sources>, account: &mut Account) -> Result<Vec<Schemas>, 
             Ok(analysis) => sound.push(Schemas::new(analysis)),
             // A waiver names its place in one layout, and so may miss it in the other.
             Err(_) if sound.iter().any(|first| !first.analysis.waivers().is_empty()) => {
-                account.notes.push(format!("passed over {root}, which is refused despite the waivers"));
+                account
+                    .notes
+                    .push(format!("passed over {root}, which is refused despite the waivers"));
                 account.origins.retain(|origin| *origin != root);
             }
             Err(error) => problems.extend_from_slice(error.problems()),

@@ -132,6 +132,15 @@ impl<'t> Schema<'t> {
         self.tree.at(self.tree.analysis.tree.target(&self.spot)?.clone())
     }
 
+    /// What a reference points to that stands inside a waived keyword, where the loader does not look.
+    pub fn look_up(&self, reference: &str) -> Option<Self> {
+        let (address, pointer) = reference.split_once('#').unwrap_or((reference, ""));
+        let mut path: Vec<_> = self.file().path().split('/').map(str::to_owned).collect();
+        let steps = address.rsplit('/').take_while(|step| !matches!(*step, "" | "." | ".."));
+        path.iter_mut().rev().zip(steps).for_each(|(own, step)| step.clone_into(own));
+        self.tree.roots().find(|root| root.file().path() == path.join("/"))?.below(pointer)
+    }
+
     /// What it stands for in the end, if it only refers to another schema.
     pub fn referent(&self) -> Option<Self> {
         let next = match (self.target(), &self.listed("allOf")[..]) {
@@ -139,7 +148,8 @@ impl<'t> Schema<'t> {
             (None, [(_, only)]) if only.target().is_some() => only.clone(),
             _ => return None,
         };
-        let next = next.essence();
+        let next =
+            Some(next.essence()).filter(|next| next.is_unchecked() || !self.is_unchecked())?;
         let adds_nothing = |(keyword, value): (&str, &Value)| match keyword {
             "$ref" | "allOf" => true,
             "type" => next.json["type"] == *value,
@@ -166,11 +176,7 @@ impl<'t> Schema<'t> {
 
     /// Whether the generator passes over its rules, as it does for a waiver.
     pub fn is_unchecked(&self) -> bool {
-        let is_own_rule = |(keyword, _): (&str, &Value)| match keyword {
-            "$ref" => self.target().is_none(),
-            _ => keyword != "allOf" && is_rule(keyword),
-        };
-        matches!(self.tree.model[self.node].kind, Kind::Any) && self.keywords().any(is_own_rule)
+        self.tree.model.unchecked(self.node).is_some()
     }
 
     /// Whether it, or a schema that is written inside it, is unchecked.

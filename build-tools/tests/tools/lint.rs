@@ -43,6 +43,34 @@ fn each_kind_of_slip_is_found() {
 }
 
 #[test]
+fn conditions_and_name_patterns_draw_advice_only_where_it_is_due() {
+    let (when, needs) = (
+        json!({"properties": {"a": {"const": true}}, "required": ["a"]}),
+        json!({"required": ["b"]}),
+    );
+    let object = |mut keywords: Value| {
+        keywords["type"] = json!("object");
+        keywords["properties"] = json!({"a": {"type": "boolean"}, "b": {"type": "string"}});
+        keywords
+    };
+    let schema = json!({"type": "object", "properties": {
+        "sound": object(json!({"if": when, "then": needs})),
+        "test": object(json!({"if": when})),
+        "result": object(json!({"else": needs})),
+        "map": {"type": "object", "patternProperties": {"^(x+)+$": {"type": "string"}}, "dependentRequired": {"x": ["xx"]}},
+    }});
+    let found = lint(tree(&[("a/1.0/m", &schema)]).path()).unwrap();
+    let places: Vec<_> =
+        found.iter().map(|finding| (&*finding.problem.pointer, finding.is_error)).collect();
+    let expected = [
+        "/properties/map/patternProperties/^(x+)+$",
+        "/properties/result/else",
+        "/properties/test/if",
+    ];
+    assert_eq!(places, expected.map(|pointer| (pointer, false)), "{found:?}");
+}
+
+#[test]
 fn the_official_errata_are_found() {
     let (Some(release), Some(drafts)) =
         (official("release-2.0.0/staging"), official("drafts/apps"))

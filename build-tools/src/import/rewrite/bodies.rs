@@ -1,7 +1,9 @@
 //! The rules of a schema that is new or has changed.
 
+use super::counterparts::counterparts;
 use super::links::with_schemas;
 use super::rewriter::{Layout, Rewriter};
+use super::wording::reword_members;
 use crate::import::flat::{Flat, bases};
 use crate::import::outline::are_alike;
 use crate::import::schema::{FACTS, Schema, is_rule};
@@ -12,6 +14,9 @@ type Keywords = Map<String, Value>;
 impl<'t> Rewriter<'t> {
     /// The rules and facts of `theirs`, without its wording.
     pub(super) fn body(&mut self, theirs: &Schema<'t>, ours: Option<&Schema<'t>>) -> Keywords {
+        if theirs.is_unchecked() {
+            return self.waived(theirs, ours);
+        }
         let flat = Flat::of(theirs);
         let (model, our_bases) = match ours {
             Some(ours) => (Some(ours.clone()), bases(ours)),
@@ -21,8 +26,7 @@ impl<'t> Rewriter<'t> {
             }
         };
         // A waiver names a place in the source, so what it covers has to stay there.
-        let is_pinned = theirs.is_unchecked()
-            || flat.parts.iter().any(|part| part != theirs && part.has_unchecked_place());
+        let is_pinned = flat.parts.iter().any(|part| part != theirs && part.has_unchecked_place());
         let is_free = self.layout == Layout::Ours
             && !is_pinned
             && !self.under_way.contains(theirs)
@@ -33,6 +37,15 @@ impl<'t> Rewriter<'t> {
         self.under_way.push(theirs.clone());
         let body = self.in_our_layout(&flat, model, &fitting_bases(our_bases, &flat));
         self.under_way.pop();
+        body
+    }
+
+    /// Nothing is known of what a waived schema means, so only its words and references may change.
+    fn waived(&mut self, theirs: &Schema<'t>, ours: Option<&Schema<'t>>) -> Keywords {
+        let mut copy = self.transcribe(theirs, |this, target| this.base_reference(target, None));
+        ours.inspect(|ours| reword_members(&mut copy, ours));
+        let mut body = copy.as_object().cloned().unwrap_or_default();
+        body.retain(|keyword, _| is_rule(keyword) || FACTS.contains(&keyword.as_str()));
         body
     }
 
@@ -118,35 +131,16 @@ impl<'t> Rewriter<'t> {
     /// The value of any keyword of `part`. Only the schemas in it are looked into.
     fn rule(&mut self, keyword: &str, part: &Schema<'t>, ours: Option<&Schema<'t>>) -> Value {
         let ours = ours.and_then(|ours| Flat::of(ours).part_with(keyword).cloned());
-        let mut unpaired = ours.as_ref().map(|ours| ours.listed(keyword)).unwrap_or_default();
-        let is_list = part.json[keyword].is_array();
+        let branches =
+            ours.as_ref().map(|ours| counterparts(keyword, ours, part)).unwrap_or_default();
         with_schemas(part, keyword, |key, inner| {
             let counterpart = match key {
                 None => ours.as_ref().and_then(|ours| ours.inner(keyword)),
-                Some(key) => unpaired
-                    .iter()
-                    .position(|(our_key, branch)| match is_list {
-                        true => marks(branch) == marks(inner),
-                        false => our_key == key,
-                    })
-                    .map(|index| unpaired.remove(index).1),
+                Some(key) => branches.get(key).cloned(),
             };
             self.schema(inner, counterpart.as_ref())
         })
     }
-}
-
-/// What tells a branch from those beside it: its type, its fixed value, and those of its members.
-/// An object without any goes by what it requires.
-fn marks(branch: &Schema<'_>) -> Value {
-    let flat = Flat::of(branch);
-    let tag = |(name, member): (String, Schema<'_>)| {
-        Some((name, Flat::of(&member).value("const")?.clone()))
-    };
-    let tags: Keywords = flat.members().into_iter().filter_map(tag).collect();
-    let mut required = if tags.is_empty() { flat.required() } else { Vec::new() };
-    required.sort_unstable();
-    json!([flat.value("type"), flat.value("const"), tags, required])
 }
 
 /// Those of `candidates` that `theirs` can still inherit from, and for the others those of their

@@ -2,7 +2,7 @@
 
 use super::rewriter::{Definition, Rewriter};
 use crate::import::outline::are_alike;
-use crate::import::schema::{SUFFIX, Schema, is_filing, unescaped};
+use crate::import::schema::{SUFFIX, Schema, is_filing, is_rule, unescaped};
 use serde_json::{Map, Value};
 use ucri2_codegen::internal::{Role, child_pointer};
 
@@ -104,18 +104,43 @@ impl<'t> Rewriter<'t> {
 
     /// A schema of ours as it is, with references that hold in the new file.
     pub(super) fn copy(&mut self, ours: &Schema<'t>) -> Value {
-        if !ours.json.is_object() {
-            return ours.json.clone();
+        self.transcribe(ours, Self::link)
+    }
+
+    /// A schema of either tree as it is. `link` gives the `$ref` for each target.
+    pub(super) fn transcribe(
+        &mut self,
+        schema: &Schema<'t>,
+        link: fn(&mut Self, &Schema<'t>) -> String,
+    ) -> Value {
+        if !schema.json.is_object() {
+            return schema.json.clone();
         }
         let mut copy = Map::new();
-        for (keyword, _) in ours.keywords().filter(|(keyword, _)| !is_filing(keyword)) {
-            let value = match ours.target().filter(|_| keyword == "$ref") {
-                Some(target) => self.link(&target).into(),
-                None => with_schemas(ours, keyword, |_, inner| self.copy(inner)),
+        for (keyword, _) in schema.keywords().filter(|(keyword, _)| !is_filing(keyword)) {
+            let mut value = match schema.target().filter(|_| keyword == "$ref") {
+                Some(target) => link(self, &target).into(),
+                None => with_schemas(schema, keyword, |_, inner| self.transcribe(inner, link)),
             };
+            let is_unread = schema.inner(keyword).is_none() && schema.listed(keyword).is_empty();
+            if is_unread && is_rule(keyword) && !matches!(keyword, "const" | "enum") {
+                relink(&mut value, &mut |reference| Some(link(self, &schema.look_up(reference)?)));
+            }
             copy.insert(keyword.to_owned(), value);
         }
         copy.into()
+    }
+}
+
+/// Replaces the references in the value of a keyword that the generator does not know.
+fn relink(value: &mut Value, link: &mut dyn FnMut(&str) -> Option<String>) {
+    if let Some(reference) = value["$ref"].as_str().and_then(&mut *link) {
+        value["$ref"] = reference.into();
+    }
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(|item| relink(item, link)),
+        Value::Object(members) => members.values_mut().for_each(|member| relink(member, link)),
+        _ => {}
     }
 }
 

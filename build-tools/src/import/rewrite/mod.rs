@@ -2,6 +2,7 @@
 
 mod blocks;
 mod bodies;
+mod counterparts;
 mod links;
 mod message;
 mod rewriter;

@@ -1,5 +1,6 @@
 //! Decides for each schema of the source whether it is ours, a reference, or written out.
 
+use super::counterparts::are_kin;
 use super::links::Name;
 use super::rewriter::Rewriter;
 use super::wording::{dressed, wording};
@@ -8,15 +9,6 @@ use crate::import::outline::are_alike;
 use crate::import::schema::{FACTS, Schema};
 use serde_json::{Map, Value};
 use ucri2_codegen::internal::Role;
-
-/// Whether one may be a later version of the other, so that our words still fit it.
-fn are_kin(ours: &Schema<'_>, theirs: &Schema<'_>) -> bool {
-    let (ours, theirs) = (Flat::of(ours), Flat::of(theirs));
-    match (&ours.members()[..], theirs.members().is_empty()) {
-        ([], true) => ours.value("type") == theirs.value("type"),
-        (members, _) => members.iter().any(|(name, _)| theirs.member(name).is_some()),
-    }
-}
 
 impl<'t> Rewriter<'t> {
     /// What the new file has in the place of `theirs`, where the earlier one has `ours`.

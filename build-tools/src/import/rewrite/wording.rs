@@ -1,6 +1,7 @@
 //! The words and examples of a rewritten schema, and the order of its keywords.
 
 use crate::import::examples;
+use crate::import::flat::Flat;
 use crate::import::schema::{Schema, is_wording};
 use serde_json::{Map, Value};
 
@@ -34,6 +35,22 @@ const ORDER: [&str; 23] = [
 pub(super) fn wording(schema: &Schema<'_>) -> Map<String, Value> {
     let keywords = schema.keywords().filter(|(keyword, _)| is_wording(keyword));
     keywords.map(|(keyword, value)| (keyword.to_owned(), value.clone())).collect()
+}
+
+/// Gives the members of a copied schema the titles and descriptions that they have in `ours`.
+pub(super) fn reword_members(copy: &mut Value, ours: &Schema<'_>) {
+    for (name, ours) in Flat::of(ours).members() {
+        let Some(member) = copy.get_mut("properties").and_then(|all| all.get_mut(&name)) else {
+            continue;
+        };
+        if let Value::Object(keywords) = member {
+            keywords.retain(|keyword, _| !matches!(&**keyword, "title" | "description"));
+            keywords.extend(
+                wording(&ours).into_iter().filter(|(keyword, _)| !keyword.starts_with("x-")),
+            );
+        }
+        reword_members(member, &ours);
+    }
 }
 
 /// `rules` with the words and examples of `ours`, or for what is new with those of `theirs`.

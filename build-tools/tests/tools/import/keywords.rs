@@ -1,7 +1,9 @@
 //! Rules of every shape come through.
 
 use super::standard::{LAYOUTS, Layout, Project, Release};
+use crate::{files, write};
 use serde_json::{Value, json};
+use std::path::Path;
 use ucri2_build_tools::{OnConflict, lint};
 
 /// Imports a new `member` in a message, in a base and in a block, and then the next version on top.
@@ -118,6 +120,81 @@ fn a_refused_place_comes_in_once_the_place_that_the_refusal_names_is_waived() {
                 project.findings().iter().any(|finding| finding.starts_with("advice")
                     && finding.contains("Not supported yet."))
             );
+        }
+    }
+}
+
+#[test]
+fn a_waived_object_keeps_our_words_and_its_references_find_our_blocks() {
+    for layout in LAYOUTS {
+        let project = Project::new();
+        let waiver = json!({"at": "building_blocks/*/site", "reason": "Not supported yet."});
+        project.set("overrides.json", json!({"waivers": [waiver]}));
+        let rule = json!({"address": {"properties": {"near": {"$ref": "point"}}}});
+        let release =
+            Release::of(&["rescue"], "1.1").with("building_blocks/site#/dependentSchemas", rule);
+        let (source, later) = (tempfile::tempdir().unwrap(), release.clone().filed_as("1.2"));
+        release.write_to(source.path(), layout);
+        later.with("building_blocks/address#/required", json!([])).write_to(source.path(), layout);
+        project.try_import(source.path(), OnConflict::Report).unwrap();
+
+        let site = &project.schema("rescue/1.2/call")["$defs"]["site.schema.json"];
+        let point = "../../building_blocks/1.0/point.schema.json";
+        assert_eq!(site["dependentSchemas"]["address"]["properties"]["near"]["$ref"], point);
+        let address =
+            json!({"$ref": "#/$defs/address.schema.json", "description": "English member address"});
+        assert_eq!(site["properties"]["address"], address);
+    }
+}
+
+#[test]
+fn alternatives_and_positions_that_remain_keep_our_titles() {
+    let members = |language: &str, more: bool| {
+        let titled = |name: &str, mut schema: Value| {
+            schema["title"] = json!(format!("{language} {name}"));
+            schema
+        };
+        let mut levels =
+            vec![titled("low", json!({"const": 1})), titled("high", json!({"const": 2}))];
+        levels.splice(0..0, more.then(|| titled("none", json!({"const": 0}))));
+        let east = titled("east", json!({"type": "number", "maximum": if more { 9 } else { 5 }}));
+        let grid = json!({"type": "array", "prefixItems": [east, titled("north", json!({"type": "number"}))], "items": false});
+        json!({"type": "object", "properties": {"level": {"oneOf": levels}, "grid": grid}})
+    };
+    let project = Project::new();
+    project.set("rescue/1.0/map.schema.json", members("English", false));
+    project.import(
+        &Release::of(&[], "1.1").with("rescue/map", members("Amtlich", true)),
+        Layout::Bundled,
+    );
+    let mut expected = members("English", true);
+    expected["properties"]["level"]["oneOf"][0]["title"] = json!("Amtlich none");
+    assert_eq!(project.schema("rescue/1.1/map")["properties"], expected["properties"]);
+}
+
+/// Each comes in as a new message, and then as the successor of a quite different one.
+#[test]
+fn every_schema_of_the_generators_own_tests_comes_in() {
+    let cases = files(Path::new("../generator-tests/cases")).into_values();
+    let cases = cases.map(|text| serde_json::from_str::<Value>(&text).unwrap());
+    let cases: Vec<_> =
+        cases.filter(|case| case.get("files").is_none() && case.get("waivers").is_none()).collect();
+    let (project, source) = (Project::new(), tempfile::tempdir().unwrap());
+    for (index, case) in cases.iter().enumerate() {
+        for (version, name) in [("1.0", index), ("2.0", (index + 1) % cases.len())] {
+            write(
+                &source.path().join(format!("case{name}/{version}/m.schema.json")),
+                case["schema"].to_string(),
+            );
+        }
+    }
+    project.try_import(source.path(), OnConflict::Report).unwrap();
+    for (index, case) in cases.iter().enumerate() {
+        let imported = project.schema(&format!("case{}/2.0/m", (index + 1) % cases.len()));
+        let [theirs, ours] =
+            [&case["schema"], &imported].map(|schema| jsonschema::validator_for(schema).unwrap());
+        for test in case["tests"].as_array().unwrap().iter().filter_map(|test| test.get("data")) {
+            assert_eq!(ours.is_valid(test), theirs.is_valid(test), "{test}");
         }
     }
 }
