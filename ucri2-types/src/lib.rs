@@ -1,8 +1,8 @@
 //! Checked types for UCRI2, the standard by which German emergency control rooms hand each other
 //! incidents and ask for vehicles.
 //!
-//! Reading checks every rule of the schema and loses nothing. Writing never yields an invalid
-//! message. Errors and `Debug` keep patient data out of logs.
+//! Reading checks every rule of the schema, and drops no member in silence. Writing never yields a
+//! message that breaks its schema. Errors and `Debug` keep patient data out of logs.
 //!
 //! ```
 //! use ucri2_types::incident_transfer::v1_0::Incident;
@@ -28,7 +28,8 @@
 //! | read whatever arrives | [`AnyMessage`], or [`Payload::message`](transport::v2_0::Payload::message) |
 //! | talk to a broker | [`transport::v2_0`] with [`Body`], and [`SenderRequest::wrap`](transport::v2_0::SenderRequest::wrap) |
 //! | save a message from an imperfect sender | [`Level::Lenient`], and each [`Repair`] |
-//! | handle only 1.0 | [`Upgrade`] |
+//! | handle any incident in one way | [`AnyMessage::as_incident`] |
+//! | go from one version to another | [`AnyMessage::convert`], [`Message::converted_from`], [`Upgrade`] |
 //! | know where a handover stands | [`exchange::Tracker`] |
 //! | see what `Debug` hides | [`reveal`] |
 //!
@@ -63,6 +64,7 @@
 //! |---|---|
 //! | `jiff`, `time` | Conversions of [`Timestamp`] and [`Date`]. Those for chrono are always there. |
 //! | `schemars` | `JsonSchema` (schemars 1) for every type, with its constraints. |
+//! | `signatures` | The module `signatures`, to sign and verify envelopes. It builds aws-lc-rs. |
 //!
 //! This crate is independent of the standard's publisher.
 
@@ -76,8 +78,9 @@ mod standard;
 #[doc(hidden)]
 pub mod wire;
 
-#[allow(unused_imports)]
-pub use broker::*;
+#[cfg(feature = "signatures")]
+pub use broker::signatures;
+pub use broker::{AnyErrorBody, Envelopes, FetchedEnvelope, Undeliverable};
 pub use generated::*;
 pub use messages::{
     AsMessage, Body, IncidentView, Message, MessageType, Order, Outcome, Place, Upgrade,
@@ -91,3 +94,19 @@ pub use standard::AnyIncident;
 #[cfg(doctest)]
 #[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
 struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/exchanges.md")]
+struct ExchangesPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/reading.md")]
+struct ReadingPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/tracker.md")]
+struct TrackerPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/versions.md")]
+struct VersionsPage;
