@@ -18,7 +18,10 @@ pub(super) enum Change {
         name: String,
     },
     /// Retyped only because a type in its signature was replaced.
-    Follows(String),
+    Follows {
+        member: String,
+        cause: String,
+    },
     Retyped {
         member: String,
         old: String,
@@ -175,9 +178,9 @@ impl<'p> Pairing<'p> {
                 changes.push(Change::Renamed { old: member.clone(), new: new_name.clone() });
             }
             let pairs = || before.signature.iter().zip(&after.signature);
-            let holds_replaced = pairs().any(|pair| match pair {
-                (Token::Type(old), Token::Type(new)) => self.is_replaced(old, new),
-                _ => false,
+            let replaced = pairs().find_map(|pair| match pair {
+                (Token::Type(old), Token::Type(new)) if self.is_replaced(old, new) => Some(old),
+                _ => None,
             });
             if before.signature.len() != after.signature.len()
                 || !pairs().all(|(old, new)| self.correspond(old, new, &members))
@@ -187,8 +190,8 @@ impl<'p> Pairing<'p> {
                     old: before.spelled(),
                     new: after.spelled(),
                 });
-            } else if holds_replaced && !self.is_replaced(old, new) {
-                changes.push(Change::Follows(member));
+            } else if let Some(cause) = replaced.filter(|_| !self.is_replaced(old, new)) {
+                changes.push(Change::Follows { member, cause: cause.name.clone() });
             }
         }
         changes

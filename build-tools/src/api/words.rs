@@ -23,17 +23,28 @@ fn lines(changes: &[&Change]) -> Vec<String> {
                 };
                 (heading, format!("`{name}`"))
             }
-            Change::Follows(member) => ("retyped by that".to_owned(), format!("`{member}`")),
+            Change::Follows { member, .. } => ("retyped by that".to_owned(), format!("`{member}`")),
             Change::Retyped { member, old, new } => {
                 (format!("retyped: `{member}`"), format!("was `{old}`, now `{new}`"))
             }
         };
         match lines.last_mut() {
+            Some((last, items)) if *last == heading && items.contains(&item) => {}
             Some((last, items)) if *last == heading => items.push(item),
             _ => lines.push((heading, vec![item])),
         }
     }
     lines.into_iter().map(|(heading, items)| format!("{heading}: {}", items.join(", "))).collect()
+}
+
+fn causes(change: &Change, consequence: &Change) -> bool {
+    match (change, consequence) {
+        (
+            Change::Replaced { name, .. } | Change::Renamed { old: name, .. },
+            Change::Follows { cause, .. },
+        ) => name == cause,
+        _ => false,
+    }
 }
 
 impl Changes {
@@ -48,8 +59,13 @@ impl Changes {
             changes.iter().for_each(|change| modules_of.entry(change).or_default().push(module));
         }
         let mut groups: BTreeMap<Vec<&str>, Vec<&Change>> = BTreeMap::new();
-        for (change, modules) in modules_of {
-            groups.entry(modules).or_default().push(change);
+        for (change, modules) in &modules_of {
+            // A consequence is told with its cause.
+            let is_cause = |(other, its_modules): &(&&Change, &Vec<&str>)| {
+                causes(other, change) && modules.iter().all(|module| its_modules.contains(module))
+            };
+            let modules = modules_of.iter().find(is_cause).map_or(modules, |(_, modules)| modules);
+            groups.entry(modules.clone()).or_default().push(change);
         }
         let mut list = String::new();
         if !self.removed_modules.is_empty() {

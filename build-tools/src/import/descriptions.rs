@@ -69,7 +69,7 @@ impl Descriptions {
                 nearest(&ours, &path).filter(|(words, _)| !is_official(words))
             {
                 let review = Review { cause, changed_in: message.clone(), ours: words.clone() };
-                self.upstream.to_review.insert(schema.place(), review);
+                self.upstream.to_review.insert(schema.place().to_string(), review);
             }
         }
         if !after.is_empty() {

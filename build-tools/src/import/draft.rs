@@ -1,13 +1,15 @@
 //! Our tree as it will be after the import, proved step by step and held in memory.
 
 use super::apps::Apps;
-use super::rewrite::{Layout, rewrite};
+use super::in_place::changed_for_all;
+use super::outline::are_alike;
+use super::rewrite::{Layout, rewrite, rewrite_block};
 use super::schema::{SUFFIX, Schema, Schemas};
 use crate::json_text;
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
-use ucri2_codegen::internal::{Analysis, FileId, Sources, version_numbers};
+use ucri2_codegen::internal::{Analysis, FileId, Place, Sources, version_numbers};
 use ucri2_codegen::{Error, Problem};
 
 pub(super) type Files = BTreeMap<String, Vec<u8>>;
@@ -47,6 +49,36 @@ impl Draft {
 
     /// The tree with `messages` in it, once each is proved to accept just what its source does.
     pub fn with(&self, messages: &[Schema<'_>], apps: &Apps) -> Result<Self, Error> {
+        let mut tried = HashSet::new();
+        let mut draft = None;
+        while let Some(next) =
+            draft.as_ref().unwrap_or(self).with_a_block_changed(messages, &mut tried)
+        {
+            draft = Some(next);
+        }
+        draft.as_ref().unwrap_or(self).with_messages(messages, apps)
+    }
+
+    /// The tree with the next change that can be made in a building block's own file.
+    fn with_a_block_changed(
+        &self,
+        messages: &[Schema<'_>],
+        tried: &mut HashSet<Place>,
+    ) -> Option<Self> {
+        let mut changes = changed_for_all(&self.schemas, messages).into_iter();
+        changes.find_map(|(block, theirs)| {
+            tried.insert(block.place()).then_some(())?;
+            let json = rewrite_block(&theirs, &block, &self.schemas)?;
+            let mut files = self.files.clone();
+            files.insert(block.file().path(), json_text::print(&json).into_bytes());
+            let draft =
+                self.sparing_the_rest(Self::new(self.root.clone(), files).ok()?, messages).ok()?;
+            let changed = draft.schemas.root(block.file())?.below(&block.spot.pointer)?;
+            are_alike(&changed, &theirs).then_some(draft)
+        })
+    }
+
+    fn with_messages(&self, messages: &[Schema<'_>], apps: &Apps) -> Result<Self, Error> {
         // What cannot be said in our layout is said in theirs.
         let mut layouts = vec![Layout::Ours; messages.len()];
         if let Ok(draft) = self.rewritten(messages, &layouts, apps) {
@@ -77,6 +109,10 @@ impl Draft {
         for (theirs, &layout) in messages.iter().zip(layouts) {
             let file = theirs.file();
             let earlier = self.nearest(file, apps);
+            // The change may have been made in a block alone.
+            if earlier.as_ref().is_some_and(|ours| ours.file() == file && are_alike(ours, theirs)) {
+                continue;
+            }
             let json =
                 rewrite(theirs, earlier.as_ref(), &self.schemas, &apps.ids(&file.app), layout);
             files.insert(file.path(), json_text::print(&json).into_bytes());

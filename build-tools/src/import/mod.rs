@@ -6,6 +6,7 @@ mod descriptions;
 mod draft;
 mod examples;
 mod flat;
+mod in_place;
 mod merge;
 mod outline;
 mod renamings;

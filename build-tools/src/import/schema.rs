@@ -94,9 +94,8 @@ impl<'t> Schema<'t> {
         self.spot.pointer.is_empty()
     }
 
-    /// `APP/VERSION/NAME#POINTER`
-    pub fn place(&self) -> String {
-        Place { file: self.file().clone(), pointer: self.spot.pointer.clone() }.to_string()
+    pub fn place(&self) -> Place {
+        Place { file: self.file().clone(), pointer: self.spot.pointer.clone() }
     }
 
     pub fn keywords(&self) -> impl Iterator<Item = (&'t str, &'t Value)> + use<'t> {

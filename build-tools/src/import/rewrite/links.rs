@@ -92,7 +92,7 @@ impl<'t> Rewriter<'t> {
     }
 
     pub(super) fn link_to_file(&self, schema: &Schema<'_>) -> String {
-        let (from, to) = (self.message.file(), schema.file());
+        let (from, to) = (self.file, schema.file());
         let is_neighbour = (&from.app, &from.version) == (&to.app, &to.version);
         let path = if is_neighbour {
             format!("{}{SUFFIX}", to.name)

@@ -3,11 +3,11 @@
 mod blocks;
 mod bodies;
 mod counterparts;
+mod files;
 mod links;
-mod message;
 mod rewriter;
 mod schemas;
 mod wording;
 
-pub(super) use message::rewrite;
+pub(super) use files::{rewrite, rewrite_block};
 pub(super) use rewriter::Layout;

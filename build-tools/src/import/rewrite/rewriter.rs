@@ -1,8 +1,9 @@
-//! What is known while one message is rewritten.
+//! What is known while one file is rewritten.
 
 use super::blocks::Blocks;
 use crate::import::schema::Schema;
 use serde_json::Value;
+use ucri2_codegen::internal::FileId;
 
 /// Who decides which members are inherited from a base, and which are written out.
 #[derive(Clone, Copy, PartialEq)]
@@ -14,8 +15,10 @@ pub(in crate::import) enum Layout {
 }
 
 pub(super) struct Rewriter<'t> {
-    /// The message in the source.
-    pub message: Schema<'t>,
+    /// The file that is written.
+    pub file: &'t FileId,
+    /// What it stands for in the source.
+    pub source: Schema<'t>,
     /// Our nearest version of it.
     pub earlier: Option<Schema<'t>>,
     pub blocks: Blocks<'t>,

@@ -85,10 +85,10 @@ impl<'t> Rewriter<'t> {
         theirs: &Schema<'t>,
         ours: Option<&Schema<'t>>,
     ) -> Option<String> {
-        if *theirs == self.message {
+        if *theirs == self.source {
             return Some("#".to_owned());
         }
-        let (file, own) = (theirs.file(), self.message.file());
+        let (file, own) = (theirs.file(), self.file);
         if theirs.is_root() && (&file.app, &file.version) == (&own.app, &own.version) {
             return Some(self.link_to_file(theirs));
         }

@@ -231,6 +231,28 @@ fn a_change_to_a_version_that_we_have_is_made_only_on_request_and_only_in_its_ap
 }
 
 #[test]
+fn a_block_that_is_overwritten_for_all_who_use_it_stays_one_type() {
+    for layout in LAYOUTS {
+        let (project, source) = (Project::new(), tempfile::tempdir().unwrap());
+        with_new_address(&["rescue", "guard"], "1.0")
+            .with(
+                "building_blocks/answerBase#/properties/state/enum",
+                json!(["yes", "no", "later"]),
+            )
+            .write_to(source.path(), layout);
+        let before = files(&project.schemas());
+        project.try_import(source.path(), OnConflict::Overwrite).unwrap();
+        let mut after = files(&project.schemas());
+        after.retain(|path, content| before.get(path) != Some(content));
+        let blocks =
+            ["address", "answerBase"].map(|name| format!("building_blocks/1.0/{name}.schema.json"));
+        assert_eq!(Vec::from_iter(after.keys()), [&blocks[0], &blocks[1], "upstream.json"]);
+        assert_eq!(project.regen(), "");
+        assert!(project.code("building_blocks").contains("English member street"));
+    }
+}
+
+#[test]
 fn a_version_of_ours_that_accepts_more_is_said_to() {
     let narrower =
         Release::of(&["guard"], "1.0").with("guard/call#/properties/urgent", Value::Null);
