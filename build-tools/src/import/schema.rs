@@ -38,7 +38,7 @@ pub(super) fn unescaped(step: &str) -> String {
 }
 
 /// A tree in which any schema can be compared with any other.
-pub(super) struct Schemas {
+pub(crate) struct Schemas {
     pub analysis: Analysis,
     model: Model,
     nodes: HashMap<Spot, NodeId>,
@@ -72,7 +72,7 @@ impl Schemas {
 }
 
 #[derive(Clone)]
-pub(super) struct Schema<'t> {
+pub(crate) struct Schema<'t> {
     tree: &'t Schemas,
     pub spot: Spot,
     pub json: &'t Value,

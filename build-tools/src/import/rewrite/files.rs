@@ -13,7 +13,7 @@ const DIALECT: &str = "https://json-schema.org/draft/2020-12/schema";
 
 /// Our file for the message `theirs`. `earlier` is our nearest version of it, and `apps` are the
 /// ids that its app has had.
-pub(in crate::import) fn rewrite<'t>(
+pub(crate) fn rewrite<'t>(
     theirs: &Schema<'t>,
     earlier: Option<&Schema<'t>>,
     ours: &'t Schemas,
@@ -40,7 +40,7 @@ pub(in crate::import) fn rewrite<'t>(
 
 /// The file of our building block `block`, with that schema changed to `theirs`. `None` if the
 /// file has definitions, whose names a new one might take.
-pub(in crate::import) fn rewrite_block<'t>(
+pub(crate) fn rewrite_block<'t>(
     theirs: &Schema<'t>,
     block: &Schema<'t>,
     ours: &'t Schemas,

@@ -7,7 +7,7 @@ use ucri2_codegen::internal::FileId;
 
 /// Who decides which members are inherited from a base, and which are written out.
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::import) enum Layout {
+pub(crate) enum Layout {
     /// Our earlier file, wherever the source's rules allow it.
     Ours,
     /// The source.
