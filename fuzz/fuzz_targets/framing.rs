@@ -1,13 +1,22 @@
-//! Input splits into the same documents however it arrives, and a whole JSON object is never split.
+//! Input splits into the same documents however it arrives, and a whole JSON object is never split,
+//! whatever stands around it.
 #![no_main]
 #![allow(dead_code)]
 
 #[path = "../../ucri2-cli/src/input/decode.rs"]
 mod decode;
+#[path = "../../ucri2-cli/src/input/document.rs"]
+mod document;
 #[path = "../../ucri2-cli/src/input/frame.rs"]
 mod frame;
+#[path = "../../ucri2-cli/src/input/line.rs"]
+mod line;
 #[path = "../../ucri2-cli/src/input/scan.rs"]
 mod scan;
+#[path = "../../ucri2-cli/src/input/surroundings.rs"]
+mod surroundings;
+#[path = "../../ucri2-cli/src/input/window.rs"]
+mod window;
 
 use std::io::{self, Read};
 
@@ -20,7 +29,11 @@ impl Read for Trickle<'_> {
     }
 }
 
-fn documents(bytes: &[u8], step: usize, max_bytes: usize) -> Vec<(String, frame::Position, bool)> {
+fn documents(
+    bytes: &[u8],
+    step: usize,
+    max_bytes: usize,
+) -> Vec<(String, document::Position, bool)> {
     let Ok(source) = decode::as_utf8(Box::new(Trickle(bytes, step))) else { return Vec::new() };
     let (mut framer, mut found) = (frame::Framer::new(source, max_bytes), Vec::new());
     while let Some(document) = framer.next().unwrap() {
@@ -36,5 +49,13 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     documents(bytes, 5, 16);
     if serde_json::from_slice::<serde_json::Map<_, _>>(bytes).is_ok() {
         assert!(matches!(&whole[..], [(text, _, false)] if text.as_bytes() == bytes.trim_ascii()));
+        for (before, after) in
+            [("12:00 INFO ", " sent"), ("Title\n```json\n", "\n```"), ("[{\"a\":1},", "]")]
+        {
+            // After a prefix, only an object with members is taken for a document.
+            let object = whole[0].0.as_str();
+            let found = documents([before, object, after].concat().as_bytes(), 7, 1 << 20);
+            assert!(!object.contains('"') || found.last().is_some_and(|last| last.0 == object));
+        }
     }
 });

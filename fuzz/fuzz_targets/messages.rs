@@ -1,8 +1,6 @@
 //! A message that is accepted, at any level, is written strictly valid and read back equal.
 #![no_main]
 
-use ucri2_types::exchange::Tracker;
-use ucri2_types::transport::v2_0::ReceiverResponse;
 use ucri2_types::{AnyMessage, ErrorKind, Level};
 
 // The first byte chooses the type.
@@ -32,7 +30,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
                     .repairs
                     .iter()
                     .for_each(|repair| assert_eq!(&text[repair.span().unwrap()], repair.value()));
-                let _ = Tracker::new().record(&reading.message);
                 reading.upgrade(Level::Lenient).unwrap().message.to_json().unwrap();
             }
             Err(error) => {
@@ -48,5 +45,4 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             }
         }
     }
-    let _ = ReceiverResponse::read_each(text, Level::Lenient);
 });

@@ -25,7 +25,7 @@ pub struct Checker {
     given_body: Option<BodyType>,
     registry: Option<Registry>,
     messages: MessageChecker,
-    expects_payload: bool,
+    last_body: Option<BodyType>,
 }
 
 type Sink<'s, 't> = dyn FnMut(Verdict<'t>) -> io::Result<()> + 's;
@@ -38,7 +38,7 @@ impl Checker {
             None => (None, None),
         };
         let messages = MessageChecker::new(options, bare_type, task.conversion);
-        Self { options, given_body, registry: task.registry, messages, expects_payload: false }
+        Self { options, given_body, registry: task.registry, messages, last_body: None }
     }
 
     /// Gives `sink` a verdict for each message in `document`.
@@ -54,15 +54,11 @@ impl Checker {
             verdict.add(Finding::fault(465, rule, message, Some(offset..offset)));
             return sink(verdict);
         }
-        // Logs are mostly of one form, and trying that one saves a pass over the text.
-        if self.expects_payload
-            && let Ok(reading) = Payload::read(text, self.options)
-        {
-            self.payload(&mut verdict, Ok(reading));
+        if self.reads_as_before(&mut verdict) {
             return sink(verdict);
         }
         let body = self.given_body.or_else(|| form::of(text));
-        self.expects_payload = self.messages.bare_type.is_none() && body == Some(BodyType::Payload);
+        self.last_body = body.filter(|_| self.messages.bare_type.is_none());
         // A message may have stray members that look like those of an envelope.
         let bare_type = self.messages.bare_type.filter(|of| {
             !body.is_some_and(form::carries_messages)
@@ -89,6 +85,27 @@ impl Checker {
             (None, Some(body)) => self.plain_body(&mut verdict, body),
         }
         sink(verdict)
+    }
+
+    /// Whether the document is a valid one of the last one's form. Logs are mostly of one form, and
+    /// trying that saves a pass over the text.
+    fn reads_as_before(&mut self, verdict: &mut Verdict<'_>) -> bool {
+        let text = verdict.document;
+        match self.last_body {
+            Some(BodyType::Payload) => {
+                let Ok(reading) = Payload::read(text, self.options) else { return false };
+                self.payload(verdict, Ok(reading));
+            }
+            // The other envelopes would also accept one that is of this kind.
+            Some(body @ BodyType::ReceiverResponseItem) => {
+                let reading = Opened::read(body, text, self.options, self.registry.as_ref());
+                let Ok(reading) = reading else { return false };
+                verdict.envelope = Some(text);
+                self.envelope(verdict, body, Ok(reading), String::new);
+            }
+            _ => return false,
+        }
+        true
     }
 
     fn receive_response<'t>(

@@ -61,22 +61,14 @@ impl MessageChecker {
     }
 
     /// Not JSON, or a bare message whose type was not given.
-    pub fn untyped(&self, verdict: &mut Verdict<'_>) {
+    pub fn untyped(&mut self, verdict: &mut Verdict<'_>) {
         let text = verdict.document;
         if let Err(error) = Payload::read(text, self.options)
             && (error.code() == 465 || hints::extra_encoding(text).is_some())
         {
             return verdict.refuse(&error, error.code(), Layer::Document);
         }
-        verdict.fits = hints::other_types(text, None);
-        let wants_guess = verdict.fits.is_empty() && text.len() <= MAX_BYTES_FOR_SECOND_OPINION;
-        let closest = if wants_guess { hints::closest_type(text) } else { None };
-        verdict.lacks_type = !verdict.fits.is_empty() || closest.is_some();
-        let guess = match closest {
-            Some(of) => format!("; this one has faults, and comes closest to {of}"),
-            None if verdict.lacks_type => String::new(),
-            None => "; no known type fits this one".to_owned(),
-        };
+        let guess = if self.may_ask_again() { guess_type(verdict) } else { String::new() };
         let message = format!(
             "expected a payload or an envelope; a bare message needs --type APP/VERSION/MESSAGE{guess}"
         );
@@ -84,11 +76,17 @@ impl MessageChecker {
         verdict.add(Finding::fault(461, "appId", message, Some(first_character)));
     }
 
+    /// Uses up a second opinion, if one is left.
+    fn may_ask_again(&mut self) -> bool {
+        self.second_opinions += 1;
+        self.second_opinions <= MAX_SECOND_OPINIONS
+    }
+
     fn judge(&mut self, verdict: &mut Verdict<'_>, reading: Result<Reading<AnyMessage>, Error>) {
-        let is_worth_asking = self.second_opinions < MAX_SECOND_OPINIONS
-            && verdict.message_text().len() <= MAX_BYTES_FOR_SECOND_OPINION;
-        if is_worth_asking && reading.as_ref().is_err_and(|error| error.code() != 465) {
-            self.second_opinions += 1;
+        if reading.as_ref().is_err_and(|error| error.code() != 465)
+            && verdict.message_text().len() <= MAX_BYTES_FOR_SECOND_OPINION
+            && self.may_ask_again()
+        {
             verdict.fits =
                 hints::other_types(verdict.message_text(), verdict.message_type.as_deref());
         }
@@ -99,6 +97,20 @@ impl MessageChecker {
         });
         let message = verdict.take(reading, Layer::Message);
         verdict.content = message.filter(|_| verdict.code.is_none()).map(Content::Message);
+    }
+}
+
+/// Notes which types fit a bare message. Says what to add to its fault if none does.
+fn guess_type(verdict: &mut Verdict<'_>) -> String {
+    let text = verdict.document;
+    verdict.fits = hints::other_types(text, None);
+    let wants_guess = verdict.fits.is_empty() && text.len() <= MAX_BYTES_FOR_SECOND_OPINION;
+    let closest = if wants_guess { hints::closest_type(text) } else { None };
+    verdict.lacks_type = !verdict.fits.is_empty() || closest.is_some();
+    match closest {
+        Some(of) => format!("; this one has faults, and comes closest to {of}"),
+        None if verdict.lacks_type => String::new(),
+        None => "; no known type fits this one".to_owned(),
     }
 }
 
