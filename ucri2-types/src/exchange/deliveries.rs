@@ -4,7 +4,7 @@
 
 use super::fingerprint::hash;
 use super::outcome::Effect;
-use crate::Uuid;
+use crate::runtime::Uuid;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// An envelope as a delivery report names it.
@@ -16,6 +16,7 @@ pub(super) struct EnvelopeId {
 }
 
 impl EnvelopeId {
+    #[inline]
     pub fn new(message_id: Uuid, destination: &str) -> Self {
         Self { message_id, destination: hash(&[destination]) }
     }
@@ -37,6 +38,7 @@ pub(super) struct Deliveries {
 
 impl Deliveries {
     /// Takes a broker's report on one of the envelopes.
+    #[inline]
     pub fn report(&mut self, envelope: EnvelopeId, is_delivered: bool) -> Option<Effect> {
         let message = *self.envelopes.get(&envelope)?;
         if is_delivered {
@@ -51,12 +53,14 @@ impl Deliveries {
     }
 
     /// Notes that a message has arrived. That is final: a broker may deliver after a time-out.
+    #[inline]
     pub fn confirm(&mut self, message: u64) {
         self.failed.remove(&message);
         self.arrived.insert(message);
     }
 
     /// Begins again, for a request that is made anew.
+    #[inline]
     pub fn reopen(&mut self) {
         self.failed.clear();
         for message in [self.request.take(), self.acceptance.take()].into_iter().flatten() {
@@ -65,12 +69,14 @@ impl Deliveries {
     }
 
     /// Lets `message` stand for the request, in place of an earlier one that may have failed.
+    #[inline]
     pub fn state_request(&mut self, message: u64) {
         let earlier = self.request.replace(message);
         self.supersede(earlier, message);
     }
 
     /// Lets `message` stand for the acceptance, unless an earlier one stands and has not failed.
+    #[inline]
     pub fn state_acceptance(&mut self, message: u64) {
         if self.acceptance.is_none() || self.has_lost_acceptance() {
             let earlier = self.acceptance.replace(message);
@@ -78,17 +84,20 @@ impl Deliveries {
         }
     }
 
+    #[inline]
     fn supersede(&mut self, earlier: Option<u64>, message: u64) {
         if let Some(earlier) = earlier.filter(|earlier| *earlier != message) {
             self.failed.remove(&earlier);
         }
     }
 
+    #[inline]
     pub fn has_lost_acceptance(&self) -> bool {
         self.acceptance.is_some_and(|acceptance| self.failed.contains_key(&acceptance))
     }
 
     /// Whether the request is known under other ids than this. A resend keeps its id.
+    #[inline]
     pub fn is_new_for_request(&self, envelope: EnvelopeId) -> bool {
         self.request.is_some() && !self.envelopes.contains_key(&envelope)
     }

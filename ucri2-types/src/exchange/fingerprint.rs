@@ -1,6 +1,6 @@
 //! How a message is known again without keeping it.
 
-use crate::AsMessage;
+use crate::messages::AsMessage;
 use crate::runtime::unchecked_json;
 
 /// FNV-1a. Fingerprints are stored, so they may not change as the standard library's hashes can.

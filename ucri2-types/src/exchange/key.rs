@@ -1,8 +1,8 @@
 //! What identifies an exchange.
 
+use crate::generated::transport::v2_0::Oid;
 use crate::runtime::Printable;
 use crate::standard::corrected_app_id;
-use crate::transport::v2_0::Oid;
 use std::fmt;
 use std::sync::Arc;
 

@@ -28,6 +28,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// What touches a `BTreeMap` or `BTreeSet` here is `#[inline]`, and so are its callers. That is much
+// code, which is then compiled only into programs that use the tracker.
+
 mod deliveries;
 mod fingerprint;
 mod key;

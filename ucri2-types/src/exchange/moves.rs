@@ -4,9 +4,8 @@
 
 use super::deliveries::EnvelopeId;
 use super::stage::{Course, Stage};
-use crate::messages::Declaration;
-use crate::runtime::{Literal, View};
-use crate::{AsMessage, Order, Uuid};
+use crate::messages::{AsMessage, Declaration, Order};
+use crate::runtime::{Literal, Uuid, View};
 
 /// The `statusCode` of a report that an envelope has arrived.
 const DELIVERED: i128 = 200;

@@ -2,7 +2,8 @@
 
 use super::key::ExchangeKey;
 use super::stage::{Party, Stage};
-use crate::{Error, MessageType};
+use crate::messages::MessageType;
+use crate::runtime::Error;
 use std::fmt;
 
 /// What a message did to one exchange.

@@ -9,10 +9,12 @@ use super::register::Register;
 use super::route::Route;
 use super::stage::{Course, Party, Stage};
 use super::state::Exchange;
-use crate::{AsMessage, MessageType, Uuid};
+use crate::messages::{AsMessage, MessageType};
+use crate::runtime::Uuid;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+#[inline]
 pub(super) fn record(
     register: &mut Register,
     message: &dyn AsMessage,
@@ -32,6 +34,7 @@ pub(super) fn record(
     }
 }
 
+#[inline]
 fn record_report(register: &mut Register, envelope: EnvelopeId, is_delivered: bool) -> Vec<Step> {
     let mark = |exchange: &mut Exchange| {
         let effect = exchange.deliveries.report(envelope, is_delivered)?;
@@ -50,6 +53,7 @@ struct Recording<'r> {
 }
 
 impl<'r> Recording<'r> {
+    #[inline]
     fn new(message: &dyn AsMessage, route: Option<Route<'r>>) -> Self {
         Self {
             message_type: message.message_type(),
@@ -59,12 +63,14 @@ impl<'r> Recording<'r> {
         }
     }
 
+    #[inline]
     fn envelope(&self) -> Option<EnvelopeId> {
         let route = self.route?;
         Some(EnvelopeId::new(route.message_id?, route.destination.as_str()))
     }
 
     /// The rooms of an exchange in which `sender` sends this message.
+    #[inline]
     fn rooms(&self, sender: Party) -> Option<Arc<Rooms>> {
         self.route.map(|route| match sender {
             Party::Asker => Rooms::new(route.source, route.destination),
@@ -72,6 +78,7 @@ impl<'r> Recording<'r> {
         })
     }
 
+    #[inline]
     fn record_move(
         &self,
         register: &mut Register,
@@ -107,6 +114,7 @@ impl<'r> Recording<'r> {
     }
 
     /// The exchange that the message belongs to, given the key that it names, and what it does there.
+    #[inline]
     fn judge(
         &self,
         register: &Register,
@@ -137,6 +145,7 @@ impl<'r> Recording<'r> {
     }
 
     /// An exchange that has seen no addresses yet, and that this message carries on.
+    #[inline]
     fn adoptable<'e>(
         &self,
         register: &'e Register,
@@ -156,6 +165,7 @@ impl<'r> Recording<'r> {
         carries_on.then_some(exchange)
     }
 
+    #[inline]
     fn record_text(
         &self,
         register: &mut Register,
@@ -189,6 +199,7 @@ impl<'r> Recording<'r> {
     }
 
     /// Notes what the envelope says of the delivery, and gives the step.
+    #[inline]
     fn finish(
         &self,
         register: &mut Register,
@@ -206,6 +217,7 @@ impl<'r> Recording<'r> {
         Some(Step { stage: register.get(&key)?.stage, key, effect, sender })
     }
 
+    #[inline]
     fn refusal(
         &self,
         key: ExchangeKey,

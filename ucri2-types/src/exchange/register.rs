@@ -4,7 +4,7 @@ use super::deliveries::EnvelopeId;
 use super::key::{ExchangeKey, Rooms};
 use super::state::Exchange;
 use super::texts::Texts;
-use crate::Uuid;
+use crate::runtime::Uuid;
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -22,15 +22,18 @@ pub(super) struct Register {
 }
 
 impl Register {
+    #[inline]
     pub fn all(&self) -> impl ExactSizeIterator<Item = &Exchange> {
         self.exchanges.values().map(Box::as_ref)
     }
 
+    #[inline]
     pub fn get(&self, key: &ExchangeKey) -> Option<&Exchange> {
         self.exchanges.get(key).map(Box::as_ref)
     }
 
     /// As [`get`](Self::get), and also across keys with and without addresses where only one fits.
+    #[inline]
     pub fn find(&self, key: &ExchangeKey) -> Option<&Exchange> {
         self.get(key).or_else(|| match key.rooms {
             Some(_) => self.get(&key.with_rooms(None)).filter(|found| found.rooms == key.rooms),
@@ -42,6 +45,7 @@ impl Register {
     }
 
     /// The exchanges with the app and id of `key`, whatever their rooms. One without any is first.
+    #[inline]
     pub fn with_id(&self, key: &ExchangeKey) -> impl Iterator<Item = &Exchange> + use<'_> {
         let key = key.with_rooms(None);
         let from_there = self.exchanges.range(key.clone()..).map(|(_, exchange)| exchange.as_ref());
@@ -49,6 +53,7 @@ impl Register {
     }
 
     /// The exchanges about an incident, starting with those between `rooms`, if there are any.
+    #[inline]
     pub fn about(
         &self,
         incident_id: Uuid,
@@ -61,12 +66,14 @@ impl Register {
     }
 
     /// The keys of the exchanges that an envelope belongs to.
+    #[inline]
     pub fn with_envelope(&self, envelope: EnvelopeId) -> Vec<ExchangeKey> {
         let from_there = self.by_envelope.range((envelope, ExchangeKey::lowest())..);
         from_there.take_while(|(found, _)| *found == envelope).map(|(_, key)| key.clone()).collect()
     }
 
     /// Adds an exchange, unless its key is taken. Says whether it did.
+    #[inline]
     pub fn insert(&mut self, exchange: Exchange) -> bool {
         let Entry::Vacant(place) = self.exchanges.entry(exchange.key.clone()) else { return false };
         self.by_incident.extend(incident_entry(&exchange));
@@ -94,6 +101,7 @@ impl Register {
     }
 
     /// Notes that an envelope carries the message with this main fingerprint.
+    #[inline]
     pub fn add_envelope(&mut self, key: &ExchangeKey, envelope: EnvelopeId, message: u64) {
         if let Some(exchange) = self.exchanges.get_mut(key) {
             exchange.deliveries.envelopes.insert(envelope, message);
@@ -101,6 +109,7 @@ impl Register {
         }
     }
 
+    #[inline]
     pub fn remove(&mut self, key: &ExchangeKey) -> Option<Exchange> {
         let exchange = self.exchanges.remove(key)?;
         incident_entry(&exchange).into_iter().for_each(|entry| self.leave_incident(&entry));
@@ -110,6 +119,7 @@ impl Register {
         Some(*exchange)
     }
 
+    #[inline]
     fn leave_incident(&mut self, entry: &IncidentEntry) {
         self.by_incident.remove(entry);
         if self.about(entry.0, None).next().is_none() {
@@ -118,6 +128,7 @@ impl Register {
     }
 }
 
+#[inline]
 fn incident_entry(exchange: &Exchange) -> Option<IncidentEntry> {
     exchange.incident_id.map(|id| (id, exchange.rooms.clone(), exchange.key.clone()))
 }

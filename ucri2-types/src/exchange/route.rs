@@ -1,7 +1,7 @@
 //! How a message travelled.
 
-use crate::Uuid;
-use crate::transport::v2_0::{Oid, ReceiverResponseItem};
+use crate::generated::transport::v2_0::{Oid, ReceiverResponseItem};
+use crate::runtime::Uuid;
 
 /// What an envelope says about its message: who sent it to whom, and under which id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! The words for where an exchange stands.
 
-use crate::Order;
+use crate::messages::Order;
 use std::fmt;
 
 /// Where an exchange stands.

@@ -6,8 +6,8 @@ use super::key::{ExchangeKey, Rooms};
 use super::moves::Move;
 use super::outcome::{Effect, Reason};
 use super::stage::{Course, Party, Stage};
-use crate::Uuid;
-use crate::transport::v2_0::Oid;
+use crate::generated::transport::v2_0::Oid;
+use crate::runtime::Uuid;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -29,6 +29,7 @@ pub struct Exchange {
 }
 
 impl Exchange {
+    #[inline]
     pub(super) fn new(key: ExchangeKey, course: Course) -> Self {
         Self {
             rooms: key.rooms.clone(),
@@ -45,22 +46,26 @@ impl Exchange {
     }
 
     /// What identifies it.
+    #[inline]
     pub fn key(&self) -> &ExchangeKey {
         &self.key
     }
 
     /// Where it stands.
+    #[inline]
     pub fn stage(&self) -> Stage {
         self.stage
     }
 
     /// The incident that it is about. `None` for a catalogue.
+    #[inline]
     pub fn incident_id(&self) -> Option<Uuid> {
         self.incident_id
     }
 
     /// The address of one of its control rooms. `None` until a request or reply is recorded with
     /// addresses.
+    #[inline]
     pub fn address(&self, party: Party) -> Option<&Oid> {
         self.rooms.as_deref().map(|rooms| match party {
             Party::Asker => &rooms.asker,
@@ -72,6 +77,7 @@ impl Exchange {
     ///
     /// An incident or a transport passes to the answerer with its acceptance, unless a broker reports
     /// that the acceptance has not arrived. An incident for which resources are requested never does.
+    #[inline]
     pub fn responsible(&self) -> Option<Party> {
         match (self.course, self.stage) {
             (Course::Catalogue, _) => None,
@@ -83,6 +89,7 @@ impl Exchange {
 
     /// Whether the answerer still owes a reply. A completion is optional, and so never owed. Nor is
     /// a reply to a request for resources that names none.
+    #[inline]
     pub fn awaits_reply(&self) -> bool {
         match self.stage {
             Stage::Requested => self.is_answerable,
@@ -93,26 +100,31 @@ impl Exchange {
 
     /// Whether no further reply is to be expected. An accepted incident or transport is not
     /// finished, since a completion or a pickup time may follow.
+    #[inline]
     pub fn is_finished(&self) -> bool {
         !self.awaits_reply() && self.stage != Stage::Accepted
     }
 
     /// The ids of the vehicles that are named but have not left yet.
+    #[inline]
     pub fn awaited_vehicles(&self) -> impl Iterator<Item = &str> {
         self.awaited.iter().map(String::as_str)
     }
 
     /// The `messageId` of each message that a broker has reported as not delivered, and that is not
     /// known to have arrived since.
+    #[inline]
     pub fn undelivered(&self) -> impl ExactSizeIterator<Item = Uuid> {
         self.deliveries.failed.values().copied()
     }
 
+    #[inline]
     pub(super) fn has_seen(&self, message: &Fingerprints) -> bool {
         message.to_look_for().any(|fingerprint| self.seen.contains(&fingerprint))
     }
 
     /// What a message would do.
+    #[inline]
     pub(super) fn judge(
         &self,
         next: &Move<'_>,
@@ -127,6 +139,7 @@ impl Exchange {
         self.judge_unseen(next)
     }
 
+    #[inline]
     fn judge_unseen(&self, next: &Move<'_>) -> Result<Effect, Reason> {
         use Stage::*;
         match (next, self.stage) {
@@ -164,11 +177,13 @@ impl Exchange {
         }
     }
 
+    #[inline]
     fn knows(&self, vehicle: &str) -> bool {
         self.awaited.contains(vehicle) || self.deployed.contains(vehicle)
     }
 
     /// Takes a message that was judged to have `effect`. `has_id` says if its envelope has one.
+    #[inline]
     pub(super) fn take(
         &mut self,
         next: &Move<'_>,
@@ -196,6 +211,7 @@ impl Exchange {
         }
     }
 
+    #[inline]
     fn advance(&mut self, next: &Move<'_>) {
         match (next, self.deliveries.request) {
             (Move::Request { .. }, _) => self.deliveries.reopen(),

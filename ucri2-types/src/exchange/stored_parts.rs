@@ -7,9 +7,9 @@ use super::key::{ExchangeKey, Rooms};
 use super::stage::{Course, Stage};
 use super::state::Exchange;
 use super::texts::Texts;
-use crate::Uuid;
+use crate::generated::transport::v2_0::Oid;
+use crate::runtime::Uuid;
 use crate::standard::order_of;
-use crate::transport::v2_0::Oid;
 
 /// What was expected in place of what is stored.
 pub(super) type Expected = &'static str;
@@ -92,6 +92,7 @@ crate::wire::object!(@wire StoredTexts {
 crate::wire::serde!(StoredTexts);
 
 impl StoredExchange {
+    #[inline]
     pub fn of(exchange: &Exchange) -> Self {
         let Exchange { key, rooms, deliveries, .. } = exchange;
         let envelope = |(id, message): (&EnvelopeId, &u64)| StoredEnvelope {
@@ -122,6 +123,7 @@ impl StoredExchange {
         }
     }
 
+    #[inline]
     pub fn open(self) -> Result<Exchange, Expected> {
         let course = self.order.or_else(|| Course::of(order_of(&self.app_id)?));
         let rooms = match (&self.asker, &self.answerer) {
@@ -144,6 +146,7 @@ impl StoredExchange {
         })
     }
 
+    #[inline]
     fn open_deliveries(&self) -> Result<Deliveries, Expected> {
         let envelope = |stored: &StoredEnvelope| {
             let destination = number(&stored.destination)?;
@@ -168,11 +171,13 @@ impl StoredExchange {
 }
 
 impl StoredTexts {
+    #[inline]
     pub fn of((&incident_id, texts): (&Uuid, &Texts)) -> Self {
         let pair = |(text, route): &(u64, u64)| format!("{}-{}", digits(text), digits(route));
         Self { incident_id, seen: texts.0.iter().map(pair).collect() }
     }
 
+    #[inline]
     pub fn open(self) -> Result<(Uuid, Texts), Expected> {
         let pair = |seen: &String| {
             let (text, route) = seen.split_once('-').ok_or("pairs of fingerprints")?;
@@ -182,10 +187,12 @@ impl StoredTexts {
     }
 }
 
+#[inline]
 fn digits(fingerprint: &u64) -> String {
     format!("{fingerprint:016x}")
 }
 
+#[inline]
 fn number(digits: &str) -> Result<u64, Expected> {
     u64::from_str_radix(digits, 16).map_err(|_| "hexadecimal fingerprints")
 }

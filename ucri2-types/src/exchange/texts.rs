@@ -15,6 +15,7 @@ pub(super) struct Texts(pub BTreeSet<(u64, u64)>);
 
 impl Texts {
     /// Remembers a text, and says whether it is new.
+    #[inline]
     pub fn insert(&mut self, text: &Fingerprints, route: Option<Route<'_>>) -> bool {
         let way = route.map_or(ANY_ROUTE, |route| {
             hash(&[route.source.as_str(), " ", route.destination.as_str()])

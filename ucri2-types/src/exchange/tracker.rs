@@ -6,8 +6,9 @@ use super::recording::record;
 use super::register::Register;
 use super::route::Route;
 use super::state::Exchange;
-use crate::transport::v2_0::{ReceiverResponseItem, SenderRequest};
-use crate::{AsMessage, Body, Level, Uuid};
+use crate::generated::transport::v2_0::{ReceiverResponseItem, SenderRequest};
+use crate::messages::{AsMessage, Body};
+use crate::runtime::{Level, Uuid};
 
 /// Follows any number of exchanges, of any version, with any number of partners.
 ///
@@ -19,6 +20,7 @@ pub struct Tracker {
 
 impl Tracker {
     /// A tracker that knows no exchange.
+    #[inline]
     pub fn new() -> Self {
         Self::default()
     }
@@ -29,6 +31,7 @@ impl Tracker {
     ///
     /// # Errors
     /// If it has not exactly one destination, or its message is unreadable or out of order.
+    #[inline]
     pub fn record_sent(&mut self, request: &SenderRequest) -> Result<Vec<Step>, RecordError> {
         let [destination] = &request.destinations[..] else {
             // Writing it has the words for what is wrong.
@@ -43,6 +46,7 @@ impl Tracker {
     ///
     /// # Errors
     /// If its message is unreadable, even at the lenient level, or out of order.
+    #[inline]
     pub fn record_received(
         &mut self,
         item: &ReceiverResponseItem,
@@ -81,21 +85,25 @@ impl Tracker {
 
     /// The exchange with this key. A key without addresses also finds an exchange that has them, if
     /// no other has the same app and id.
+    #[inline]
     pub fn get(&self, key: &ExchangeKey) -> Option<&Exchange> {
         self.register.find(key)
     }
 
     /// All exchanges, ordered by key.
+    #[inline]
     pub fn exchanges(&self) -> impl ExactSizeIterator<Item = &Exchange> {
         self.register.all()
     }
 
     /// The exchanges about one incident, of any app and with any partner.
+    #[inline]
     pub fn exchanges_about(&self, incident_id: Uuid) -> impl Iterator<Item = &Exchange> {
         self.register.about(incident_id, None)
     }
 
     /// Forgets the exchange that [`get`](Self::get) finds. A later reply to it answers nothing.
+    #[inline]
     pub fn forget(&mut self, key: &ExchangeKey) -> Option<Exchange> {
         let key = self.get(key)?.key().clone();
         self.register.remove(&key)
@@ -106,6 +114,7 @@ impl Tracker {
     ///
     /// An accepted incident may never get its completion, so also [`retain`](Self::retain) by a rule
     /// of your own.
+    #[inline]
     pub fn forget_finished(&mut self) -> usize {
         let before = self.exchanges().len();
         self.retain(|exchange| !exchange.is_finished() || exchange.undelivered().len() > 0);
