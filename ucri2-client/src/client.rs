@@ -42,7 +42,8 @@ impl Client {
     }
 
     /// Like [`send`](Self::send), for an envelope with members of your own choosing. Its
-    /// `messageId`, `ack` and `timeout` are filled in only where they are absent.
+    /// `messageId`, `ack` and `timeout` are filled in only where they are absent. If it is signed
+    /// already and the client has no key, it is not converted.
     ///
     /// # Errors
     /// As for `send`.

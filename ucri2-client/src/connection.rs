@@ -5,6 +5,7 @@ use crate::directory::Directory;
 use crate::error::Error;
 use crate::received::Received;
 use crate::settings::Settings;
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Once;
 use ucri2_types::signatures::VerifyingKey;
@@ -88,8 +89,11 @@ impl Connection {
         let [to] = request.destinations.as_slice() else {
             return Err(Error::Settings("expected a request with one destination".to_owned()));
         };
+        // A signature that was made elsewhere would not outlast a conversion.
+        let is_signed_elsewhere = request.signature.is_some() && settings.key.is_none();
+        let version = if is_signed_elsewhere { Version::AsItIs } else { version };
         if let Some(converted) = self.fit(to, &request.payload, version).await? {
-            (request.payload, request.signature) = (converted, None);
+            request.payload = converted;
         }
         request.message_id.get_or_insert_with(Uuid::new_v4);
         request.ack.get_or_insert(settings.ack);
@@ -97,18 +101,9 @@ impl Connection {
         if let Some(key) = &settings.key {
             key.sign(&mut request).map_err(Error::Signing)?;
         }
-        if !self.own_entry_checked.is_completed()
-            && (settings.key.is_some() || request.signature.is_none())
-        {
+        if !is_signed_elsewhere && !self.own_entry_checked.is_completed() {
             let registry = self.directory.registry(&self.api).await?;
-            self.own_entry_checked.call_once(|| {
-                if let Some(problem) = own_signature_problem(&registry, settings) {
-                    tracing::warn!(
-                        "{} {problem}, so partners may refuse its messages",
-                        settings.oid
-                    );
-                }
-            });
+            self.own_entry_checked.call_once(|| check_own_entry(&registry, settings));
         }
         Ok(request)
     }
@@ -124,8 +119,8 @@ impl Connection {
             let entry = entry.ok_or_else(|| Undeliverable::unknown(to))?;
             match version {
                 Version::Newest => entry.fit(payload).map(|fitted| match fitted {
-                    std::borrow::Cow::Owned(converted) => Some(converted),
-                    std::borrow::Cow::Borrowed(_) => None,
+                    Cow::Owned(converted) => Some(converted),
+                    Cow::Borrowed(_) => None,
                 }),
                 Version::AsItIs => entry.check(payload).map(|()| None),
             }
@@ -183,14 +178,15 @@ impl Connection {
 }
 
 /// Brokers check no signature, so nobody else would say that partners are about to refuse ours.
-fn own_signature_problem(registry: &Registry, settings: &Settings) -> Option<&'static str> {
-    let entry = registry.participant(&settings.oid)?;
-    match (&settings.key, entry.key.as_ref().map(VerifyingKey::try_from)) {
+fn check_own_entry(registry: &Registry, settings: &Settings) {
+    let Some(entry) = registry.participant(&settings.oid) else { return };
+    let problem = match (&settings.key, entry.key.as_ref().map(VerifyingKey::try_from)) {
         (Some(ours), Some(listed)) if listed.as_ref() != Ok(ours.verifying_key()) => {
-            Some("has another key in the registry than the one it signs with")
+            "has another key in the registry than the one it signs with"
         }
-        (Some(_), None) if entry.signs() => Some("has no key in the registry"),
-        (None, _) if entry.signs() => Some("is registered as signing, but was given no key"),
-        _ => None,
-    }
+        (Some(_), None) if entry.signs() => "has no key in the registry",
+        (None, _) if entry.signs() => "is registered as signing, but was given no key",
+        _ => return,
+    };
+    tracing::warn!("{} {problem}, so partners may refuse its messages", settings.oid);
 }

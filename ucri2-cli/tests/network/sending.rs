@@ -26,12 +26,6 @@ fn in_the_first_five_minutes_an_incident_is_accepted() {
     let (url, user, oid) = (text("/url"), text("/rooms/0/user"), text("/rooms/0/oid"));
     let run = |arguments: &str, input: &str| {
         let mut command = ucri2(&format!("{arguments} --broker {url} --user {user} --oid {oid}"));
-        // Loopback is never reached through a proxy, and this one would refuse every call.
-        command
-            .env("ALL_PROXY", url)
-            .env("http_proxy", url)
-            .env("NO_PROXY", "")
-            .env("no_proxy", "");
         finish(command.env("UCRI2_PASSWORD", text("/rooms/0/password")), input)
     };
     let send = format!("send --to {} --type {INCIDENT} -", text("/rooms/2/oid"));
@@ -138,4 +132,13 @@ fn a_private_ca_and_an_identity_open_mutual_tls() {
     };
     assert_eq!(run("--ca ca.pem --identity us.pem").status, 0);
     run("--ca ca.pem").assert_fails(2, "TLS failed");
+}
+
+#[test]
+fn loopback_is_not_reached_through_a_proxy() {
+    let [sandbox, proxy] = [(); 2].map(|()| Sandbox::start().unwrap());
+    let mut command = as_room(&sandbox, 0, "registry");
+    command.env("http_proxy", proxy.url()).env("HTTP_PROXY", proxy.url());
+    assert_eq!(finish(command.env("NO_PROXY", "").env("no_proxy", ""), "").status, 0);
+    assert_eq!([&sandbox, &proxy].map(|each| each.calls(Call::Token)), [1, 0]);
 }

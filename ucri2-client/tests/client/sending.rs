@@ -6,7 +6,7 @@ use ucri2_client::{Client, Error, Retry};
 use ucri2_sandbox::{Call, Failure, Sandbox, registry_entry};
 use ucri2_types::Timestamp;
 use ucri2_types::signatures::{Hashing, Verified};
-use ucri2_types::transport::v2_0::{Ack, AppRef, BrokerStatus, ErrorCode, Oid};
+use ucri2_types::transport::v2_0::{Ack, AppRef, BrokerStatus, ErrorCode, Oid, SenderRequest};
 use ucri2_types::transport_layer_messages::v1_0::DeliveryOutcome;
 
 fn takes(sandbox: &Sandbox, oid: &Oid, versions: &[&str]) {
@@ -75,6 +75,15 @@ async fn a_message_goes_in_the_partners_version_and_a_reply_in_the_envelopes() {
     for each in [received, answer] {
         assert_eq!(each.message().unwrap().message_type().app_version, "0.1");
     }
+}
+
+#[tokio::test]
+async fn a_request_that_was_signed_elsewhere_is_not_converted() {
+    let (sandbox, a, b) = two_rooms();
+    takes(&sandbox, b.oid(), &["0.1"]);
+    let mut request = SenderRequest::wrap(&incident(1), a.oid().clone(), b.oid().clone()).unwrap();
+    KEYS[0].sign(&mut request).unwrap();
+    assert_eq!(a.send_request(request).await.unwrap_err().code(), Some(466));
 }
 
 #[tokio::test]
