@@ -27,7 +27,7 @@ async fn receive(
     let mut inbox = client.inbox();
     if idle.is_none() {
         // A broker that was never there is an error. One that goes away later is waited for.
-        drop(inbox.next_within(Duration::ZERO).await?);
+        let _comes_again = inbox.next_within(Duration::ZERO).await?;
     }
     loop {
         let delivery = match idle {
