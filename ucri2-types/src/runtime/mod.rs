@@ -40,7 +40,7 @@ pub use write::reveal;
 // What the layers above build on.
 pub(crate) use faults::{MAX_FAULTS, PlaceMut, Printable, Subject};
 pub(crate) use interface::{View, Wire};
-pub(crate) use json::{Cursor, Node, write_string};
+pub(crate) use json::{Cursor, Node, sort, write_string};
 pub(crate) use read::{check_size, from_json, read};
 pub(crate) use rules::Literal;
 pub(crate) use schema::{Definition, Described};

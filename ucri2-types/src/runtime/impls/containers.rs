@@ -85,8 +85,10 @@ impl<T: Wire> List for Vec<T> {
 impl<T: Wire> GrowingList for Vec<T> {
     fn push_blank(&mut self) -> &mut dyn Wire {
         // Most lists hold one item, and items are large: `push` alone would reserve four.
-        if self.is_empty() {
-            self.reserve_exact(1);
+        // With the room made first, the item is built in its place.
+        match self.is_empty() {
+            true => self.reserve_exact(1),
+            false => self.reserve(1),
         }
         self.push_mut(T::blank())
     }

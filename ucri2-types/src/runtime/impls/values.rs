@@ -55,6 +55,11 @@ impl Wire for Timestamp {
             return refuse_epoch(reader);
         }
         let start = reader.cursor.at;
+        if let Some(time) = reader.cursor.plain_string().and_then(Self::parse_usual) {
+            *self = time;
+            return Ok(());
+        }
+        reader.cursor.at = start;
         if let Some((time, offset)) = read_format(reader, Self::parse_with_offset, respell_time)? {
             *self = time;
             if offset != 0 {

@@ -5,7 +5,7 @@
 
 use super::options::MAX_REPAIRS;
 use crate::runtime::faults::{Error, ErrorKind, Fault, PlaceMut, Reading, Remedy, Repair};
-use crate::runtime::json::pointers_at;
+use crate::runtime::json::{pointers_at, sort};
 use std::ops::Range;
 
 #[derive(Default)]
@@ -63,10 +63,9 @@ impl Findings {
 
     /// Puts the findings in the order of the text, less those about something that was left out.
     fn drop_what_went_with_a_piece(&mut self, text: &str) {
-        let order = |repair: &Repair| (piece_of(repair).start, !repair.is_left_out());
-        if !self.repairs.is_sorted_by_key(order) {
-            self.repairs.sort_by_cached_key(order);
-        }
+        sort(&mut self.repairs, |a, b| {
+            piece_of(a).start.cmp(&piece_of(b).start).then(b.is_left_out().cmp(&a.is_left_out()))
+        });
         self.repairs.dedup_by(|later, earlier| {
             let (piece, before) = (piece_of(later), piece_of(earlier));
             let is_its_value = earlier.remedy == Remedy::RespelledName

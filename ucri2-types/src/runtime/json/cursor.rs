@@ -46,7 +46,7 @@ impl<'a> Cursor<'a> {
     /// The next bytes, unless the text ends within them.
     #[inline(always)]
     pub fn window(&self) -> Option<&'a [u8; WINDOW]> {
-        self.text.as_bytes().get(self.at..)?.first_chunk()
+        self.text.as_bytes().get(self.at..self.at.wrapping_add(WINDOW))?.first_chunk()
     }
 
     /// Moves past so many bytes, and past the white space after them.
@@ -82,17 +82,34 @@ impl<'a> Cursor<'a> {
             return self.fail(Problem::TooDeep);
         }
         self.advance(1);
-        let has_entry = !self.eat(closer);
-        self.depth += usize::from(has_entry);
-        Ok(has_entry)
+        if self.peek() == closer {
+            self.at += 1;
+            return Ok(false);
+        }
+        self.depth += 1;
+        Ok(true)
     }
 
     /// Moves on after an entry, and says whether another follows.
     #[inline(always)]
     pub fn next(&mut self, closer: u8) -> Parsed<bool> {
-        if self.peek() != b',' {
-            self.skip_space();
+        // The two usual cases of compact JSON come first.
+        match self.text.as_bytes().get(self.at..self.at.wrapping_add(2)) {
+            Some([b',', next]) if *next > b' ' => {
+                self.at += 1;
+                Ok(true)
+            }
+            Some([first, _]) if *first == closer => {
+                self.at += 1;
+                self.depth -= 1;
+                Ok(false)
+            }
+            _ => self.next_among_space(closer),
         }
+    }
+
+    fn next_among_space(&mut self, closer: u8) -> Parsed<bool> {
+        self.skip_space();
         if self.peek() == b',' {
             self.advance(1);
             Ok(true)
@@ -293,6 +310,7 @@ impl<'a> Cursor<'a> {
     }
 }
 
+#[inline(never)]
 fn end_of_space(bytes: &[u8], mut at: usize) -> usize {
     while matches!(bytes.get(at), Some(b' ' | b'\n' | b'\r' | b'\t')) {
         at += 1;

@@ -3,55 +3,79 @@
 /// The bytes that are compared at once. The quotes and the colon take three of them.
 pub(crate) const WINDOW: usize = 32;
 
-/// For each length, that many bytes with all bits set.
-static MASKS: [[u8; WINDOW]; WINDOW] = {
-    let (mut masks, mut length) = ([[0; WINDOW]; WINDOW], 1);
-    while length < WINDOW {
-        masks[length] = masks[length - 1];
-        masks[length][length - 1] = u8::MAX;
-        length += 1;
-    }
-    masks
-};
-
 /// `"name":`, padded with zeros.
 pub(crate) struct Key {
-    pub bytes: [u8; WINDOW],
+    bytes: [u8; WINDOW],
     pub length: u8,
 }
 
 impl Key {
-    /// `None` for a name that is very long or needs an escape.
-    pub const fn new(name: &str) -> Option<Self> {
-        if name.len() + 3 >= WINDOW {
-            return None;
+    /// For a name that is empty, very long or needs an escape. No text starts with it.
+    const NONE: Self = Self { bytes: [0; WINDOW], length: 0 };
+
+    pub const fn new(name: &str) -> Self {
+        if name.is_empty() || name.len() + 3 >= WINDOW {
+            return Self::NONE;
         }
         let (mut bytes, mut at, mut rest) = ([0; WINDOW], 1, name.as_bytes());
         while let [first, others @ ..] = rest {
             if matches!(first, ..0x20 | b'"' | b'\\') {
-                return None;
+                return Self::NONE;
             }
             bytes[at] = *first;
             at += 1;
             rest = others;
         }
         (bytes[0], bytes[at], bytes[at + 1]) = (b'"', b'"', b':');
-        Some(Self { bytes, length: at as u8 + 2 })
+        Self { bytes, length: at as u8 + 2 }
+    }
+
+    /// Whether the name is known to need no escape.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        self.length > 0
+    }
+
+    pub const fn slot(&self) -> usize {
+        Self::slot_of(&self.bytes)
+    }
+
+    /// A hash below 64 of the four bytes after the opening quote.
+    #[inline(always)]
+    pub const fn slot_of(&[_, a, b, c, d, ..]: &[u8; WINDOW]) -> usize {
+        (u32::from_le_bytes([a, b, c, d]).wrapping_mul(0x9e37_79b1) >> 26) as usize
     }
 
     /// Whether `window` starts with this key.
     #[inline(always)]
     pub fn starts(&self, window: &[u8; WINDOW]) -> bool {
-        let mask = &MASKS[usize::from(self.length) % WINDOW];
-        let word =
-            |bytes: &[u8; WINDOW], index: usize| u64::from_le_bytes(bytes.as_chunks().0[index]);
-        let agrees = |index| word(window, index) & word(mask, index) == word(&self.bytes, index);
-        agrees(0) && agrees(1) && agrees(2) && agrees(3)
+        let length = usize::from(self.length) % WINDOW;
+        let agree = |at: usize, width: usize| window[at..at + width] == self.bytes[at..at + width];
+        // The two pieces may overlap.
+        match length {
+            16.. => agree(0, 16) && agree(length - 16, 16),
+            8.. => agree(0, 8) && agree(length - 8, 8),
+            4.. => agree(0, 4) && agree(length - 4, 4),
+            _ => false,
+        }
     }
+}
 
-    /// A hash below 64 of the four bytes after the opening quote.
-    #[inline(always)]
-    pub const fn slot(&[_, a, b, c, d, ..]: &[u8; WINDOW]) -> usize {
-        (u32::from_le_bytes([a, b, c, d]).wrapping_mul(0x9e37_79b1) >> 26) as usize
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_byte_of_a_key_counts_and_none_after_it() {
+        for length in 1..WINDOW - 3 {
+            let name = "n".repeat(length);
+            let window: [u8; WINDOW] =
+                *format!("\"{name}\":{:32}", 1).as_bytes().first_chunk().unwrap();
+            for at in 0..WINDOW {
+                let mut changed = window;
+                changed[at] = b'x';
+                assert_eq!(Key::new(&name).starts(&changed), at >= length + 3, "{length} {at}");
+            }
+        }
     }
 }

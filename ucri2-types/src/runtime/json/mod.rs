@@ -6,6 +6,7 @@
 mod cursor;
 mod decimal;
 mod key;
+mod order;
 mod pointer;
 mod string;
 mod syntax;
@@ -14,6 +15,7 @@ mod tree;
 pub(crate) use cursor::{Cursor, Entry};
 pub(crate) use decimal::Decimal;
 pub(crate) use key::{Key, WINDOW};
+pub(crate) use order::sort;
 pub(crate) use pointer::{pointers_at, push_segment};
 pub(crate) use string::{close, write_string};
 pub use syntax::Syntax;

@@ -1,6 +1,7 @@
 //! Turns byte offsets into JSON pointers, so that reading itself need not track a path.
 
 use super::cursor::Cursor;
+use super::order::sort;
 use super::syntax::Parsed;
 use std::fmt::Write;
 
@@ -19,7 +20,8 @@ pub(crate) fn push_segment(pointer: &mut String, name: &str) {
 /// Puts before each pointer that of the value or member name which starts at its offset.
 /// One pass over `text` serves them all.
 pub(crate) fn pointers_at(text: &str, mut wanted: Vec<(usize, &mut String)>) -> Parsed<()> {
-    wanted.sort_by_key(|(offset, _)| std::cmp::Reverse(*offset));
+    sort(&mut wanted, |a, b| a.0.cmp(&b.0));
+    wanted.reverse();
     Walk { wanted, pointer: String::new() }.value(&mut Cursor::new(text))
 }
 

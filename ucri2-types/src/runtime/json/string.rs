@@ -52,16 +52,18 @@ fn special_bytes(bytes: &[u8; 8]) -> u64 {
 
 /// The offset of the first quote, backslash or control character from `at` on, or the length.
 #[inline(always)]
-pub(super) fn plain_run(bytes: &[u8], at: usize) -> usize {
-    let mut rest = bytes.get(at..).unwrap_or_default();
-    while let Some((word, after)) = rest.split_first_chunk() {
+pub(super) fn plain_run(bytes: &[u8], mut at: usize) -> usize {
+    while let Some(word) = bytes.get(at..at.wrapping_add(8)).and_then(<[u8]>::first_chunk) {
         let hits = special_bytes(word);
         if hits != 0 {
-            return bytes.len() - rest.len() + hits.trailing_zeros() as usize / 8;
+            return at + hits.trailing_zeros() as usize / 8;
         }
-        rest = after;
+        at += 8;
     }
-    bytes.len() - rest.iter().skip_while(|&&byte| !is_special(byte)).count()
+    while bytes.get(at).is_some_and(|&byte| !is_special(byte)) {
+        at += 1;
+    }
+    at
 }
 
 fn unescape(raw: &str) -> Option<String> {
@@ -71,24 +73,35 @@ fn unescape(raw: &str) -> Option<String> {
 
 /// Appends the text up to the first bare quote or control character, and gives the rest. `None` if
 /// an escape stands for no character.
+#[inline(always)]
 pub(super) fn unescape_into<'a>(mut raw: &'a str, out: &mut String) -> Option<&'a str> {
+    // An escaped quote, slash or backslash is taken as the first byte of the next run.
+    let mut taken = 0;
     loop {
-        let (plain, rest) = raw.split_at_checked(plain_run(raw.as_bytes(), 0))?;
+        let (plain, rest) = raw.split_at_checked(plain_run(raw.as_bytes(), taken))?;
         out.push_str(plain);
-        let [b'\\', letter, ..] = rest.as_bytes() else { return Some(rest) };
-        let (character, length) = match letter {
-            b'"' | b'\\' | b'/' => (char::from(*letter), 2),
-            b'b' => ('\u{8}', 2),
-            b'f' => ('\u{c}', 2),
-            b'n' => ('\n', 2),
-            b'r' => ('\r', 2),
-            b't' => ('\t', 2),
-            b'u' => unicode_escape(rest)?,
-            _ => return None,
+        (raw, taken) = match rest.as_bytes() {
+            [b'\\', b'"' | b'\\' | b'/', ..] => (rest.get(1..)?, 1),
+            [b'\\', ..] => (push_escaped(rest, out)?, 0),
+            _ => return Some(rest),
         };
-        out.push(character);
-        raw = rest.get(length..)?;
     }
+}
+
+/// Appends the character that `escape` starts with, and gives the rest.
+#[inline(never)]
+fn push_escaped<'a>(escape: &'a str, out: &mut String) -> Option<&'a str> {
+    let (character, length) = match escape.as_bytes().get(1)? {
+        b'b' => ('\u{8}', 2),
+        b'f' => ('\u{c}', 2),
+        b'n' => ('\n', 2),
+        b'r' => ('\r', 2),
+        b't' => ('\t', 2),
+        b'u' => unicode_escape(escape)?,
+        _ => return None,
+    };
+    out.push(character);
+    escape.get(length..)
 }
 
 /// The character that `escape` starts with, and the length of its spelling.

@@ -2,6 +2,7 @@
 
 use super::cursor::Cursor;
 use super::decimal::Decimal;
+use super::order::sort;
 use super::string::write_string;
 use super::syntax::Parsed;
 use std::borrow::Cow;
@@ -83,7 +84,7 @@ impl<'a> Node<'a> {
             Self::Object(members) => {
                 let mut members: Vec<_> = members.iter().collect();
                 if is_canonical {
-                    members.sort_by(|a, b| a.0.cmp(&b.0));
+                    sort(&mut members, |a, b| a.0.cmp(&b.0));
                 }
                 out.push('{');
                 for (index, (name, value)) in members.into_iter().enumerate() {

@@ -25,6 +25,7 @@ macro_rules! __checked {
                 Self(::core::default::Default::default())
             }
 
+            #[cfg_attr(debug_assertions, inline)]
             fn read_value(
                 &mut self,
                 $reader: &mut $crate::wire::Reader<'_>,
@@ -34,6 +35,7 @@ macro_rules! __checked {
                 $read
             }
 
+            #[inline]
             fn view(&self) -> $crate::wire::View<'_> {
                 let $value = &self.0;
                 $view

@@ -21,11 +21,13 @@ macro_rules! __choices {
                 Self::ALL[0]
             }
 
+            #[cfg_attr(debug_assertions, inline)]
             fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, _: &$crate::wire::Limits) -> $crate::wire::Step {
                 *self = Self::ALL[$crate::wire::read_choice(reader, Self::CHOICES)?.unwrap_or(0)];
                 Ok(())
             }
 
+            #[inline]
             fn view(&self) -> $crate::wire::View<'_> {
                 $crate::wire::View::Choice(&Self::CHOICES[*self as usize])
             }
@@ -71,6 +73,7 @@ macro_rules! __open_enum {
             pub const KNOWN: &[Self] = &[$(Self::$variant),+];
 
             /// The text on the wire.
+            #[inline]
             pub fn as_str(&self) -> &str {
                 match self {
                     $(Self::$variant => $value,)+
@@ -80,10 +83,12 @@ macro_rules! __open_enum {
         }
 
         impl $crate::wire::Wire for $name {
+            #[inline]
             fn blank() -> Self {
                 ::core::clone::Clone::clone(&Self::KNOWN[0])
             }
 
+            #[cfg_attr(debug_assertions, inline)]
             fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, limits: &$crate::wire::Limits) -> $crate::wire::Step {
                 if let ::core::option::Option::Some(index) = $crate::wire::read_known_text(reader, &[$($value),+])? {
                     *self = ::core::clone::Clone::clone(&Self::KNOWN[index]);
@@ -95,6 +100,7 @@ macro_rules! __open_enum {
                 Ok(())
             }
 
+            #[inline]
             fn view(&self) -> $crate::wire::View<'_> {
                 match self {
                     $(Self::$variant => $crate::wire::View::Choice(&$crate::wire::Choice {
@@ -110,6 +116,7 @@ macro_rules! __open_enum {
         impl ::core::str::FromStr for $name {
             type Err = <$inner as ::core::str::FromStr>::Err;
 
+            #[inline]
             fn from_str(text: &str) -> ::core::result::Result<Self, <$inner as ::core::str::FromStr>::Err> {
                 match text {
                     $(_ if text == $value => Ok(Self::$variant),)+
@@ -178,14 +185,17 @@ macro_rules! __one_of {
             enum __Row { $($variant),+ }
 
             impl $crate::wire::Wire for $name {
+                #[inline]
                 fn blank() -> Self {
                     BLANKS[0]()
                 }
 
+                #[cfg_attr(debug_assertions, inline)]
                 fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, _: &$crate::wire::Limits) -> $crate::wire::Step {
                     $crate::wire::read_union(reader, self, &CASES)
                 }
 
+                #[inline]
                 fn view(&self) -> $crate::wire::View<'_> {
                     match self {
                         $(Self::$variant(inner) => $crate::wire::View::Inner(inner, &CASES[__Row::$variant as usize].limits)),+
@@ -194,6 +204,7 @@ macro_rules! __one_of {
             }
 
             impl $crate::wire::Union for $name {
+                #[cfg_attr(debug_assertions, inline)]
                 fn select(&mut self, index: usize) -> &mut dyn $crate::wire::Wire {
                     *self = BLANKS[index]();
                     match self { $(Self::$variant(inner) => inner),+ }

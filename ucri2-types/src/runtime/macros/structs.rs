@@ -22,16 +22,19 @@ macro_rules! __object {
                     Self { $($field: $crate::wire::Wire::blank()),* }
                 }
 
+                #[cfg_attr(debug_assertions, inline)]
                 fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, _: &$crate::wire::Limits) -> $crate::wire::Step {
                     $crate::wire::read_object(reader, &TABLE, &mut [$(&mut self.$field),*])
                 }
 
+                #[inline]
                 fn view(&self) -> $crate::wire::View<'_> {
                     $crate::wire::View::Object(self)
                 }
             }
 
             impl $crate::wire::Object for $name {
+                #[cfg_attr(debug_assertions, inline)]
                 fn with_fields<'a>(&'a self, visit: &mut $crate::wire::FieldVisitor<'_, 'a>) {
                     visit(&TABLE, &[$($crate::wire::Wire::view_as_member(&self.$field)),*]);
                 }
@@ -49,21 +52,25 @@ macro_rules! __array {
     };
     ($name:ident { $($field:ident: $item:expr),+ $(,)? } where $limits:expr $(,)?) => {
         impl $crate::wire::Wire for $name {
+            #[inline]
             fn blank() -> Self {
                 Self { $($field: $crate::wire::Wire::blank()),+ }
             }
 
+            #[cfg_attr(debug_assertions, inline)]
             fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, limits: &$crate::wire::Limits) -> $crate::wire::Step {
                 let table = $crate::wire::Array::table(self);
                 $crate::wire::read_array(reader, table, limits, &mut [$(&mut self.$field),+])
             }
 
+            #[inline]
             fn view(&self) -> $crate::wire::View<'_> {
                 $crate::wire::View::List(self)
             }
         }
 
         impl $crate::wire::Array for $name {
+            #[inline]
             fn table(&self) -> &'static $crate::wire::ArrayTable {
                 static TABLE: $crate::wire::ArrayTable = {
                     use $crate::wire::array_words::*;
@@ -72,6 +79,7 @@ macro_rules! __array {
                 &TABLE
             }
 
+            #[inline]
             fn field(&self, index: usize) -> ::core::option::Option<&dyn $crate::wire::Wire> {
                 [$(&self.$field as &dyn $crate::wire::Wire),+].get(index).copied()
             }
@@ -93,10 +101,12 @@ macro_rules! __wrapper {
             };
 
             impl $crate::wire::Wire for $name {
+                #[inline]
                 fn blank() -> Self {
                     Self($crate::wire::Wire::blank())
                 }
 
+                #[cfg_attr(debug_assertions, inline)]
                 fn read_value(
                     &mut self,
                     reader: &mut $crate::wire::Reader<'_>,
@@ -105,6 +115,7 @@ macro_rules! __wrapper {
                     $crate::wire::Wire::read_value(&mut self.0, reader, &LIMITS)
                 }
 
+                #[inline]
                 fn view(&self) -> $crate::wire::View<'_> {
                     $crate::wire::View::Inner(&self.0, &LIMITS)
                 }

@@ -6,9 +6,10 @@ const WINDOWS_1252: &str = "€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–
 const AFTER_A_WORD: &str = "…‘’“”‹›«»–—•·†™®©°¹²³´\u{a0}\u{ad}";
 
 pub(super) fn looks_wrongly_decoded(text: &str) -> bool {
-    // Each suspect's UTF-8 has one of these bytes, and `ä`, `ö`, `ü` and `ß` have none.
-    let is_suspect = |byte: &u8| matches!(byte, 0x82..=0x85 | 0xa2 | 0xaf | 0xb0 | 0xef);
-    if text.is_ascii() || !text.as_bytes().iter().any(is_suspect) {
+    // The first two bytes of each character that the loop below looks at.
+    let is_suspect =
+        |pair: &[u8]| matches!(pair, [0xc3, 0x82..=0x85 | 0xa2 | 0xaf | 0xb0] | [0xef, 0xbf]);
+    if text.is_ascii() || !text.as_bytes().windows(2).any(is_suspect) {
         return false;
     }
     let (mut before, mut rest) = (' ', text.chars());

@@ -3,7 +3,7 @@
 use super::object_state::OpenObject;
 use crate::runtime::faults::Remedy;
 use crate::runtime::interface::{Reader, Step};
-use crate::runtime::json::{Cursor, Entry, Node, Parsed};
+use crate::runtime::json::{Cursor, Entry, Node, Parsed, sort};
 use crate::runtime::rules::object_faults::repeated_key;
 use crate::runtime::rules::{Literal, Members, Role, Rule};
 use std::collections::BTreeSet;
@@ -34,7 +34,7 @@ impl OpenObject<'_, '_> {
         }
         let text = reader.cursor.text;
         let mut entries = self.entries(text)?;
-        entries.sort_by(|a, b| a.name.cmp(&b.name));
+        sort(&mut entries, |a, b| a.name.cmp(&b.name));
         for group in entries.chunk_by(|a, b| a.name == b.name) {
             let [first, repeats @ ..] = group else { continue };
             let Some(second) = repeats.first() else { continue };
@@ -60,7 +60,9 @@ impl OpenObject<'_, '_> {
         let entries = self.entries(reader.cursor.text)?;
         let mut names = BTreeSet::new();
         let optional = entries.iter().filter(|entry| {
-            !self.is_required(&entry.name) && self.has(&entry.name) && names.insert(&*entry.name)
+            !self.is_required(&entry.name)
+                && self.has(&entry.name)
+                && names.insert(entry.name.to_string())
         });
         let plan = plan_mending(self, self.table.rules, optional.collect());
         for (entry, rule) in plan.unwrap_or_default() {

@@ -26,12 +26,11 @@ pub fn read_object(
         true if outer == Privacy::Secret => Stop::AtAName,
         true => loop {
             let key = reader.cursor.window().and_then(|window| table.find_key(window));
-            let Some((index, member, length)) = key.filter(|(index, ..)| found >> index & 1 == 0)
-            else {
+            let Some((index, member)) = key.filter(|(index, ..)| found >> index & 1 == 0) else {
                 break Stop::AtAName;
             };
             found |= 1 << index;
-            reader.cursor.advance(length);
+            reader.cursor.advance(member.key.length.into());
             reader.privacy = member.privacy;
             let value_at = reader.cursor.at;
             fields[index].read_value(reader, &member.limits)?;

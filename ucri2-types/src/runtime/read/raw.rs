@@ -26,7 +26,7 @@ pub(crate) fn read_raw(reader: &mut Reader<'_>, out: &mut String) -> Step {
         if opener == '{' {
             let key_at = reader.cursor.at;
             let key = reader.cursor.key()?;
-            match key.decode().map(|name| names.insert(name)) {
+            match key.decode().map(|name| names.insert(name.into_owned())) {
                 Some(true) => {}
                 Some(false) => reader.fault(key.span(key_at), repeated_key),
                 None => reader.fault(key.span(key_at), half_a_character),

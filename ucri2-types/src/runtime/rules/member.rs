@@ -7,8 +7,7 @@ use crate::runtime::json::Key;
 /// One row of a struct's table.
 pub struct Member {
     pub(crate) name: &'static str,
-    /// Absent for the few names that have to be scanned and escaped like any text.
-    pub(crate) key: Option<Key>,
+    pub(crate) key: Key,
     pub(crate) role: Role,
     pub(crate) privacy: Privacy,
     /// For a map of unlisted members, which names it takes.

@@ -20,7 +20,7 @@ pub struct Table<'t> {
     next_in_slot: [u8; QUICK_MEMBERS],
 }
 
-/// How many members [`Table::find_key`] knows, and how many slots it has for them.
+/// How many members [`Table::find_key`] knows: as many as there are bits in a `u64`.
 const QUICK_MEMBERS: usize = 64;
 
 impl<'t> Table<'t> {
@@ -28,19 +28,16 @@ impl<'t> Table<'t> {
     pub const fn new(type_name: &'static str, members: &'t [Member], rules: &'t [Rule]) -> Self {
         let [mut first_in_slot, mut next_in_slot] = [[u8::MAX; QUICK_MEMBERS]; 2];
         let (mut required, mut index, mut rest) = (0, 0, members);
-        while let [
-            Member { role: role @ (Role::Required | Role::Optional), key, .. },
-            others @ ..,
-        ] = rest
+        while let [member @ Member { role: Role::Required | Role::Optional, .. }, others @ ..] =
+            rest
         {
-            required |= match index {
-                ..QUICK_MEMBERS => (matches!(role, Role::Required) as u64) << index,
-                _ => u64::MAX,
-            };
-            if let (Some(key), ..QUICK_MEMBERS) = (key, index) {
-                let slot = Key::slot(&key.bytes);
+            if index < QUICK_MEMBERS {
+                let slot = member.key.slot();
                 next_in_slot[index] = first_in_slot[slot];
                 first_in_slot[slot] = index as u8;
+                required |= (matches!(member.role, Role::Required) as u64) << index;
+            } else {
+                required = u64::MAX;
             }
             index += 1;
             rest = others;
@@ -49,19 +46,17 @@ impl<'t> Table<'t> {
         Self { type_name, members, rules, required, named, first_in_slot, next_in_slot }
     }
 
-    /// The index and the row of the member whose key `window` starts with, and that key's length.
-    /// This is the quick way for a name in its usual spelling, so `None` proves nothing.
+    /// The index and the row of the member whose key `window` starts with. This is the quick way
+    /// for a name in its usual spelling, so `None` proves nothing.
     #[inline(always)]
-    pub(crate) fn find_key(&self, window: &[u8; WINDOW]) -> Option<(usize, &'t Member, usize)> {
-        let mut index = usize::from(self.first_in_slot[Key::slot(window)]);
+    pub(crate) fn find_key(&self, window: &[u8; WINDOW]) -> Option<(usize, &'t Member)> {
+        let mut index = usize::from(self.first_in_slot[Key::slot_of(window)]);
         loop {
-            let next = *self.next_in_slot.get(index)?;
-            let member = self.named.get(index)?;
-            let key = member.key.as_ref()?;
-            if key.starts(window) {
-                return Some((index, member, key.length.into()));
+            let (next, member) = (self.next_in_slot.get(index)?, self.named.get(index)?);
+            if member.key.starts(window) {
+                return Some((index, member));
             }
-            index = next.into();
+            index = usize::from(*next);
         }
     }
 

@@ -44,6 +44,18 @@ impl Timestamp {
         parse_with_offset(text).map(|Spelled { value: (value, _), slip }| Spelled { value, slip })
     }
 
+    /// The short way for `YYYY-MM-DDThh:mm:ssZ`. `None` proves nothing.
+    #[inline]
+    pub(crate) fn parse_usual(text: &str) -> Option<Self> {
+        let bytes: &[u8; 20] = text.as_bytes().try_into().ok()?;
+        let number = |start: usize, width: usize| digits(&bytes[start..start + width]);
+        if [4, 7, 10, 13, 16, 19].map(|at| bytes[at]) != *b"--T::Z" {
+            return None;
+        }
+        let date = NaiveDate::from_ymd_opt(number(0, 4)? as i32, number(5, 2)?, number(8, 2)?)?;
+        date.and_hms_opt(number(11, 2)?, number(14, 2)?, number(17, 2)?).map(Self)
+    }
+
     /// The instant, and the offset in minutes that it was written with.
     pub(crate) fn parse_with_offset(text: &str) -> Result<Spelled<(Self, i32)>, Fault> {
         parse_with_offset(text)

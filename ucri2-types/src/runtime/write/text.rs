@@ -68,7 +68,7 @@ fn entries(out: &mut String, map: &dyn Map) {
 /// Writes a member's name, and the colon after it.
 #[inline]
 pub(super) fn write_name(out: &mut String, member: &Member) {
-    if member.key.is_some() {
+    if member.key.is_plain() {
         out.push('"');
         out.push_str(member.name);
         out.push_str("\":");
