@@ -1,4 +1,4 @@
-//! A message in which every member is present.
+//! The messages to measure on: full ones, and a long catalogue.
 
 use serde_json::{Value, json};
 use ucri2_types::AnyMessage;
@@ -16,6 +16,17 @@ const TEXTS: [&str; 5] = [
 pub fn message(app: &str, id: &str, schema: &Value) -> String {
     let mut message = serde_json::to_value(AnyMessage::example(app, "1.0", id).unwrap()).unwrap();
     fill(&mut message, schema, schema, &mut 0);
+    message.to_string()
+}
+
+/// The catalogue `message` with so many entries.
+pub fn catalogue(message: &str, entries: usize) -> String {
+    let entry = |number: usize| {
+        let description = TEXTS[number % TEXTS.len()];
+        json!({"abbreviation": format!("B{number}"), "description": description, "classificationGroup": "Brand"})
+    };
+    let mut message: Value = serde_json::from_str(message).unwrap();
+    message["catalogue"] = (0..entries).map(entry).collect();
     message.to_string()
 }
 

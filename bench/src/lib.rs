@@ -24,6 +24,8 @@ pub struct Peer {
     pub text: String,
     validator: jsonschema::Validator,
     typify: fn(&str) -> bool,
+    typify_with_sonic: fn(&str) -> bool,
+    typify_with_simd: fn(&str) -> bool,
     typify_from_value: fn(Value) -> bool,
     through_serde: fn(&str) -> bool,
     /// Reads a message, and returns a function that writes it.
@@ -43,6 +45,12 @@ impl Peer {
             text: full::message(app, id, &schema),
             validator: jsonschema::options().should_validate_formats(true).build(&schema).unwrap(),
             typify: |text| black_box(serde_json::from_str::<Plain>(text)).is_ok(),
+            typify_with_sonic: |text| black_box(sonic_rs::from_str::<Plain>(text)).is_ok(),
+            typify_with_simd: |text| {
+                // It overwrites its input, so the copy is part of its cost.
+                let mut bytes = Vec::from(text);
+                black_box(simd_json::from_slice::<Plain>(&mut bytes)).is_ok()
+            },
             typify_from_value: |value| black_box(serde_json::from_value::<Plain>(value)).is_ok(),
             through_serde: |text| black_box(serde_json::from_str::<Ours>(text)).is_ok(),
             typify_writer: |text| {
@@ -62,21 +70,33 @@ pub fn peers() -> Vec<Peer> {
     include!(concat!(env!("OUT_DIR"), "/peers.rs")).into()
 }
 
+/// The peer of the catalogue of keywords, with a message of so many entries.
+pub fn catalogue(entries: usize) -> Peer {
+    let is_it = |peer: &Peer| (peer.app, peer.id) == ("classification_catalogue", "response");
+    let peer = peers().into_iter().find(is_it).unwrap();
+    Peer { text: full::catalogue(&peer.text, entries), ..peer }
+}
+
 /// A way to read a message, which says whether it was accepted.
 pub type Reader = (&'static str, fn(&Peer) -> bool);
 
-/// The first is the one that the others are measured against.
-pub const READERS: [Reader; 6] = [
-    ("plain typify, unchecked", |peer| (peer.typify)(&peer.text)),
-    ("bare scan of the JSON", |peer| serde_json::from_str::<IgnoredAny>(&peer.text).is_ok()),
-    ("jsonschema, then typify", |peer| {
+/// How many of the [`READERS`] are unchecked peers. The fastest of them is the measure.
+pub const UNCHECKED_PEERS: usize = 3;
+
+/// The rows of the table on reading.
+pub const READERS: [Reader; 8] = [
+    ("typify with serde_json, unchecked", |peer| (peer.typify)(&peer.text)),
+    ("typify with sonic-rs, unchecked", |peer| (peer.typify_with_sonic)(&peer.text)),
+    ("typify with simd-json, unchecked", |peer| (peer.typify_with_simd)(&peer.text)),
+    ("a bare scan of the JSON", |peer| serde_json::from_str::<IgnoredAny>(&peer.text).is_ok()),
+    ("`jsonschema`, then typify", |peer| {
         serde_json::from_str(&peer.text)
             .is_ok_and(|value| peer.validator.is_valid(&value) && (peer.typify_from_value)(value))
     }),
-    ("ucri2, AnyMessage::from_json", |peer| {
+    ("**`AnyMessage::from_json`**", |peer| {
         black_box(AnyMessage::from_json(peer.app, "1.0", peer.id, &peer.text)).is_ok()
     }),
-    ("ucri2, AnyMessage::read, lenient", |peer| {
+    ("`AnyMessage::read`, lenient", |peer| {
         black_box(AnyMessage::read(
             peer.app,
             "1.0",
@@ -86,5 +106,5 @@ pub const READERS: [Reader; 6] = [
         ))
         .is_ok()
     }),
-    ("ucri2, serde_json::from_str", |peer| (peer.through_serde)(&peer.text)),
+    ("`serde_json::from_str` into our types", |peer| (peer.through_serde)(&peer.text)),
 ];

@@ -1,6 +1,7 @@
 //! The two programs on large input: `regen`, and `ucri2 validate`.
 
-use crate::{cargo, checkout, print_ratios, run};
+use crate::shell::{cargo, checkout, run};
+use crate::table::{self, ratios};
 use anyhow::Result;
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
@@ -40,8 +41,8 @@ fn observe(command: &mut Command) -> Result<(f64, String)> {
 
 pub fn regen() -> Result<()> {
     let xtask = built("--package xtask", "debug/xtask")?;
-    let (mut rows, mut peaks) = (Vec::new(), Vec::new());
-    for (name, copies) in [("schemas/", 1), ("ten versions of each", 10)] {
+    let (mut times, mut peaks) = (Vec::new(), Vec::new());
+    for copies in [1, 10] {
         let root = tempfile::tempdir()?;
         fs::create_dir(root.path().join("xtask"))?;
         fs::write(root.path().join("xtask/Cargo.toml"), "")?;
@@ -49,11 +50,15 @@ pub fn regen() -> Result<()> {
             copy_tree(&checkout().join("schemas"), &root.path().join("schemas"), copy)
         })?;
         let (seconds, peak) = observe(Command::new(&xtask).arg("regen").current_dir(root.path()))?;
-        rows.push((name, seconds));
+        times.push(seconds);
         peaks.push(peak);
     }
-    print_ratios("cargo xtask regen, once built", &rows);
-    println!("  peak memory: {}", peaks.join(" and "));
+    let columns = [("Time".into(), ratios(&times, 1)), ("Peak memory".into(), peaks)];
+    table::print(
+        "`cargo xtask regen`, once built",
+        &["`schemas/`", "ten versions of each schema"],
+        &columns,
+    );
     Ok(())
 }
 
@@ -99,16 +104,19 @@ pub fn log() -> Result<()> {
         library = library.min(start.elapsed().as_secs_f64());
     }
     let (text, peak) = observe(Command::new(&ucri2).arg("validate").arg(log.path()))?;
-    let (json, _) =
+    let (json, json_peak) =
         observe(Command::new(&ucri2).args(["validate", "--format", "json"]).arg(log.path()))?;
-    print_ratios(
-        "A 100 MB log of payloads",
+    table::print(
+        "A log of 100 MB",
         &[
-            ("the library in a loop", library),
-            ("ucri2 validate", text),
-            ("ucri2 validate --format json", json),
+            "`Payload::from_json` and `message()` on each line",
+            "`ucri2 validate`",
+            "`ucri2 validate --format json`",
+        ],
+        &[
+            ("Time".into(), ratios(&[library, text, json], 1)),
+            ("Peak memory".into(), vec![String::new(), peak, json_peak]),
         ],
     );
-    println!("  peak memory: {peak}");
     Ok(())
 }
