@@ -1,6 +1,7 @@
 //! The library, as its users see it. One program, so that it is linked once.
 
 mod ecosystem;
+mod formats;
 mod hints;
 mod json;
 mod keywords;

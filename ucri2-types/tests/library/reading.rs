@@ -145,3 +145,18 @@ fn the_rules_of_the_prose_give_warnings_even_when_strict() {
         ]
     );
 }
+
+#[test]
+fn any_layout_of_the_text_gives_the_same_message() {
+    use ucri2_types::AnyMessage;
+
+    for &of in AnyMessage::TYPES {
+        let message = crate::example(of);
+        let pretty = serde_json::to_string_pretty(&crate::to_value(&message)).unwrap();
+        let airy = pretty.replace("\": ", "\"\t: ").replace(",\n", " ,\r\n");
+        let escaped = pretty.replace("  \"s", "  \"\\u0073");
+        for text in [pretty, airy, escaped] {
+            assert_eq!(crate::read(of, &text, Level::Default).unwrap().message, message, "{text}");
+        }
+    }
+}
