@@ -1,7 +1,7 @@
 //! The same calls with reqwest and the bodies of `ucri2-types` alone. It reads no message and no
 //! registry, spots no duplicate, and has no time-out or retry. With a key it signs and verifies.
 
-use crate::Room;
+use crate::room::Room;
 use reqwest::header::CONTENT_TYPE;
 use serde_json::{Value, json};
 use ucri2_sandbox::Sandbox;

@@ -2,64 +2,20 @@
 
 mod bare;
 mod memory;
+mod ours;
+mod room;
 
 use bare::Bare;
+use ours::Ours;
+use room::Room;
 use std::time::{Duration, Instant};
-use ucri2_client::{Client, Inbox};
 use ucri2_sandbox::Sandbox;
 use ucri2_types::incident_transfer::v1_0::Incident;
 use ucri2_types::signatures::SigningKey;
-use ucri2_types::transport::v2_0::Oid;
-use ucri2_types::{AsMessage, Message, Timestamp};
+use ucri2_types::{Message, Timestamp};
 
 /// The messages of one poll.
 const BATCH: u32 = 100;
-
-/// One control room, by whichever means.
-trait Room {
-    fn oid(&self) -> &Oid;
-    async fn send(&mut self, to: &Oid, message: &impl AsMessage);
-    /// Polls once for `count` messages, and commits them.
-    async fn receive(&mut self, count: u32);
-}
-
-struct Ours {
-    client: Client,
-    inbox: Inbox,
-}
-
-impl Ours {
-    fn new(sandbox: &Sandbox, index: usize, key: Option<&SigningKey>) -> Self {
-        let room = &sandbox.rooms()[index];
-        let mut builder =
-            Client::builder(sandbox.url(), room.oid.clone(), &room.user, &room.password);
-        if let Some(key) = key {
-            sandbox.register_key(&room.oid, key.verifying_key());
-            builder = builder.signing_key(key.clone());
-        }
-        let client = builder.build().unwrap();
-        Self { inbox: client.inbox(), client }
-    }
-}
-
-impl Room for Ours {
-    fn oid(&self) -> &Oid {
-        self.client.oid()
-    }
-
-    async fn send(&mut self, to: &Oid, message: &impl AsMessage) {
-        self.client.send(to, message).await.unwrap();
-    }
-
-    async fn receive(&mut self, count: u32) {
-        for _ in 0..count {
-            let delivery = self.inbox.next().await.unwrap();
-            delivery.message().unwrap();
-            delivery.done();
-        }
-        self.inbox.commit().await.unwrap();
-    }
-}
 
 /// The time for one message, when a batch is sent one by one and then fetched at once.
 async fn stream<R: Room>([a, b]: &mut [R; 2], incident: &Incident) -> Duration {

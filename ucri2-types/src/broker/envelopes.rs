@@ -1,13 +1,12 @@
 //! Putting messages into envelopes, and taking them out.
 
-use crate::messages::find_type;
-use crate::runtime::{Subject, to_json};
-use crate::transport::v2_0::{
+use crate::generated::AnyMessage;
+use crate::generated::transport::v2_0::{
     Ack, ContentType, MessageRef, Oid, Payload, ReceiverResponseItem, SenderRequest, Timeout,
 };
-use crate::{
-    AnyMessage, AsMessage, Error, ErrorKind, Fault, Message, MessageType, ReadOptions, Reading,
-    Timestamp, Uuid,
+use crate::messages::{AsMessage, Message, MessageType, find_type};
+use crate::runtime::{
+    Error, ErrorKind, Fault, ReadOptions, Reading, Subject, Timestamp, Uuid, to_json,
 };
 
 impl Payload {

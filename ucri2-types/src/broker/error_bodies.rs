@@ -1,9 +1,8 @@
 //! The bodies with which a broker refuses a call.
 
 use super::outline::{member, text_member};
-use crate::Error;
-use crate::runtime::Printable;
-use crate::transport::v2_0::{ErrorBody, ErrorCode};
+use crate::generated::transport::v2_0::{ErrorBody, ErrorCode};
+use crate::runtime::{Error, Printable};
 use std::fmt;
 
 impl ErrorCode {

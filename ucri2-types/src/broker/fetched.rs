@@ -1,12 +1,11 @@
 //! One envelope of a receive response, whether or not it can be read.
 
 use super::outline::{member, text_member};
-use crate::runtime::{Subject, from_json};
-use crate::transport::v2_0::{
+use crate::generated::transport::v2_0::{
     ContentType, MessageRef, Oid, Payload, ReceiverResponseItem, SenderRequest,
 };
-use crate::wire::Wire;
-use crate::{AsMessage, Body, Error, Reading, Timestamp, Uuid};
+use crate::messages::{AsMessage, Body};
+use crate::runtime::{Error, Reading, Subject, Timestamp, Uuid, Wire, from_json};
 use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;

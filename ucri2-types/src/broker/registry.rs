@@ -1,9 +1,12 @@
 //! What the registry says about a partner: what it takes, and whether it signs.
 
+use crate::generated::AnyMessage;
+use crate::generated::transport::v2_0::{
+    CommParticipant, ErrorBody, ErrorCode, Oid, Payload, Registry,
+};
+use crate::generated::transport_layer_messages::v1_0::MessageDeliveryStatus;
+use crate::messages::{Message, MessageType};
 use crate::runtime::Printable;
-use crate::transport::v2_0::{CommParticipant, ErrorBody, ErrorCode, Oid, Payload, Registry};
-use crate::transport_layer_messages::v1_0::MessageDeliveryStatus;
-use crate::{AnyMessage, Message, MessageType};
 use std::borrow::Cow;
 use std::fmt;
 

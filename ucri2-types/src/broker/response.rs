@@ -2,9 +2,11 @@
 
 use super::fetched::FetchedEnvelope;
 use super::outline::{each_member_called, skip};
-use crate::runtime::{Cursor, PlaceMut, check_size};
-use crate::transport::v2_0::{ReceiverResponse, ReceiverResponseItem};
-use crate::{Body, Error, ErrorKind, Fault, Level, ReadOptions, Reading};
+use crate::generated::transport::v2_0::{ReceiverResponse, ReceiverResponseItem};
+use crate::messages::Body;
+use crate::runtime::{
+    Cursor, Error, ErrorKind, Fault, Level, PlaceMut, ReadOptions, Reading, check_size,
+};
 use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::Range;

@@ -2,10 +2,11 @@
 
 use super::encoding::decode;
 use super::errors::SignatureError;
-use crate::transport::v2_0::{
+use crate::generated::transport::v2_0::{
     Oid, Payload, ReceiverResponseItem, SenderRequest, SenderRequestP2P, SenderResponse,
 };
-use crate::{Body, Error};
+use crate::messages::Body;
+use crate::runtime::Error;
 use aws_lc_rs::digest::{Digest, SHA3_256, digest};
 use serde_json::{Value, json};
 use std::slice;

@@ -3,7 +3,7 @@
 use super::errors::SignatureError;
 use super::hash::{Hashing, Signable};
 use super::verifying::VerifyingKey;
-use crate::transport::v2_0::{CommParticipant, Registry};
+use crate::generated::transport::v2_0::{CommParticipant, Registry};
 
 /// How an envelope met what the registry demands of its sender.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

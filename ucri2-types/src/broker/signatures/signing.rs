@@ -4,7 +4,7 @@ use super::encoding::{Jwk, encode, pem_block};
 use super::errors::{KeyError, SignatureError};
 use super::hash::{Hashing, Signable};
 use super::verifying::VerifyingKey;
-use crate::transport::v2_0::SenderRequest;
+use crate::generated::transport::v2_0::SenderRequest;
 use aws_lc_rs::encoding::AsDer;
 use aws_lc_rs::error::KeyRejected;
 use aws_lc_rs::rand::SystemRandom;

@@ -3,7 +3,7 @@
 use super::encoding::{Jwk, decode, encode, integer, pem_block};
 use super::errors::{KeyError, SignatureError};
 use super::hash::{Hashing, Signable};
-use crate::transport::v2_0::{KeyType, PublicKey};
+use crate::generated::transport::v2_0::{KeyType, PublicKey};
 use aws_lc_rs::rsa::{self, PublicKeyComponents};
 use aws_lc_rs::signature::RSA_PKCS1_2048_8192_SHA256;
 use serde_json::Value;
