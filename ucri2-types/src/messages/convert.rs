@@ -108,7 +108,7 @@ fn gaps(repairs: &[Repair]) -> Gaps<'_> {
         gaps.entry(list).or_default().extend(index.parse::<usize>());
     }
     for indices in gaps.values_mut() {
-        indices.sort_unstable();
+        runtime::sort(indices, Ord::cmp);
         indices.dedup();
         indices.iter_mut().enumerate().for_each(|(rank, index)| *index -= rank);
     }

@@ -7,7 +7,6 @@ use super::traits::{AsMessage, Written, read_message};
 use crate::runtime::{
     self, Definition, Error, ErrorKind, Fault, Level, ReadOptions, Reading, Subject,
 };
-use std::cmp::Reverse;
 
 /// An app, a version and a message.
 pub(super) type Names<'a> = [&'a str; 3];
@@ -58,9 +57,11 @@ pub fn any_example<A: AllMessages>(names: Names<'_>) -> Result<A, Error> {
 /// The index of each version of a message, newest first.
 fn versions<A: AllMessages>(of: Declaration) -> Vec<usize> {
     let is_version = |&index: &usize| of.is_version_of(&declaration::<A>(index));
-    let mut indices: Vec<_> = (0..A::MESSAGE_TYPES.len()).filter(is_version).collect();
-    indices.sort_by_cached_key(|&index| Reverse(age(A::MESSAGE_TYPES[index].app_version)));
-    indices
+    let indices = (0..A::MESSAGE_TYPES.len()).filter(is_version);
+    let mut aged: Vec<_> =
+        indices.map(|index| (age(A::MESSAGE_TYPES[index].app_version), index)).collect();
+    runtime::sort(&mut aged, |a, b| b.cmp(a));
+    aged.into_iter().map(|(_, index)| index).collect()
 }
 
 fn find_version<A: AllMessages>(of: Declaration, version: &str) -> Option<usize> {

@@ -20,7 +20,7 @@ pub(in crate::messages) fn review<T>(
         .filter(|repair| repair.is_left_out())
         .filter_map(|repair| repair.span())
         .collect();
-    left_out.sort_by_key(|span| span.start);
+    runtime::sort(&mut left_out, |a, b| a.start.cmp(&b.start));
     let mut message = Message { text, root: Piece::new(String::new(), text), left_out };
     for fact in declaration.app.facts {
         if let Fact::Editions(version, name, earlier, last) = *fact
