@@ -50,8 +50,8 @@ impl Import {
         let present: Files = ours.files.into_iter().collect();
         let draft = Draft::new(schemas.to_owned(), present.clone())?;
 
-        let mut account = Account::default();
-        account.origins = source.trees.iter().map(|tree| tree.root.display().to_string()).collect();
+        let origins = source.trees.iter().map(|tree| tree.root.display().to_string()).collect();
+        let mut account = Account { origins, ..Account::default() };
         if let Some(first) = source.passed_over.first() {
             let count = counted(source.passed_over.len(), "other schema file");
             account.notes.push(format!("passed over {count}, starting with {}", first.display()));

@@ -88,6 +88,11 @@ impl<'t> Rewriter<'t> {
         if ours.is_root() || ours.file().role() != Role::Message {
             return self.link_to_file(ours);
         }
+        // A bundled file that was put in as it is has copies of blocks that have files.
+        let mut namesakes = self.blocks.namesakes(ours).into_iter();
+        if let Some(file) = namesakes.find(|block| block.is_root() && are_alike(block, ours)) {
+            return self.link_to_file(&file);
+        }
         self.define(Name::of(ours), ours, |this| this.copy(ours))
     }
 

@@ -2,7 +2,7 @@
 
 use super::counterparts::are_kin;
 use super::links::Name;
-use super::rewriter::Rewriter;
+use super::rewriter::{Layout, Rewriter};
 use super::wording::{dressed, wording};
 use crate::import::flat::Flat;
 use crate::import::outline::are_alike;
@@ -24,13 +24,30 @@ impl<'t> Rewriter<'t> {
         if let Some(target) = theirs.referent() {
             let facts = theirs.keywords().filter(|(keyword, _)| FACTS.contains(keyword));
             rules.extend(facts.map(|(keyword, value)| (keyword.to_owned(), value.clone())));
-            rules.insert("$ref".to_owned(), self.reference(&target, our_essence).into());
+            match ours.filter(|ours| self.stays_inline(ours, &target)) {
+                Some(ours) => {
+                    rules = self.body(&target, Some(ours)).into_iter().chain(rules).collect()
+                }
+                None => drop(
+                    rules.insert("$ref".to_owned(), self.reference(&target, our_essence).into()),
+                ),
+            }
         } else if let Some(block) = self.block_for_inline(theirs, ours) {
             rules.insert("$ref".to_owned(), self.reference(theirs, Some(block)).into());
         } else {
             rules = self.body(theirs, our_essence.as_ref());
         }
         dressed(rules, theirs, ours)
+    }
+
+    /// Whether the source has only given a name to what we write out. A type keeps its name then.
+    fn stays_inline(&self, ours: &Schema<'t>, theirs: &Schema<'t>) -> bool {
+        ours.referent().is_none()
+            && are_kin(ours, theirs)
+            && *theirs != self.source
+            && !theirs.has_unchecked_place()
+            && self.blocks.namesakes(theirs).is_empty()
+            && self.layout == Layout::Ours
     }
 
     /// Our block for a schema that the source writes out in its place.

@@ -87,6 +87,32 @@ fn a_later_version_shares_the_block_that_an_earlier_one_changed_also_within_one_
 }
 
 #[test]
+fn a_type_keeps_its_name_when_the_source_makes_a_block_of_it() {
+    for layout in LAYOUTS {
+        let project = Project::new();
+        let unit = |members| json!({"type": "object", "properties": members});
+        let inline = Release::of(&["rescue"], "1.1")
+            .with("rescue/call#/properties/unit", unit(json!({"id": new_text()})));
+        project.import(&inline, layout);
+        let named = Release::of(&["rescue"], "1.2")
+            .with("building_blocks/vehicle", unit(json!({"id": new_text(), "kind": new_text()})))
+            .with("rescue/call#/properties/unit", json!({"$ref": "vehicle"}));
+        project.import(&named, layout);
+        assert_eq!(project.own_types("rescue/v1_2"), ["Answer", "Call", "CallUnit"]);
+    }
+}
+
+#[test]
+fn a_version_after_one_that_was_dropped_in_refers_to_our_blocks_again() {
+    let project = Project::new();
+    Release::of(&["rescue"], "1.1").write_to(&project.schemas(), Layout::Bundled);
+    project.import(&Release::of(&["rescue"], "1.2"), Layout::Bundled);
+    let call = project.schema("rescue/1.2/call");
+    assert_eq!(call["properties"]["site"]["$ref"], "../../building_blocks/1.0/site.schema.json");
+    assert_eq!(call.get("$defs"), None);
+}
+
+#[test]
 fn every_app_at_once() {
     for layout in LAYOUTS {
         let project = Project::new();
