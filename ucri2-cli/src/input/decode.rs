@@ -102,8 +102,9 @@ impl<R> Decoder<R> {
     /// Copies bytes up to where UTF-16 starts, which a zero byte gives away. Says how many.
     fn pass_utf8(&mut self, bytes: &[u8]) -> usize {
         // What starts in the last bytes cannot be told yet, unless they end a line.
+        let tail = &bytes[bytes.len().saturating_sub(SAMPLE - 1)..];
         let ends_line =
-            bytes.ends_with(b"\n") && !bytes[bytes.len().saturating_sub(SAMPLE)..].contains(&0);
+            tail.ends_with(b"\n") && !tail.contains(&0) && !tail.starts_with(b"\xff\xfe");
         let certain = match self.is_at_end || ends_line {
             true => bytes.len(),
             false => bytes.len().saturating_sub(SAMPLE - 1),

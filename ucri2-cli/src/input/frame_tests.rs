@@ -224,3 +224,10 @@ fn each_line_may_have_another_encoding() {
         }
     }
 }
+
+#[test]
+fn utf_16_is_found_where_it_starts_with_a_line_break() {
+    for step in [1, 3, usize::MAX] {
+        assert_eq!(framed(b"{} \n\xff\xfe\n\0{\0}\0", step, 20), ["1:1 {}", "3:1 {}"]);
+    }
+}
