@@ -66,7 +66,7 @@ pub enum View<'a> {
     Inner(&'a dyn Wire, &'static Limits),
 }
 
-/// A `Vec` of any item type, or an tuple.
+/// A `Vec` of any item type, or a tuple.
 #[allow(missing_docs)]
 pub trait List {
     fn count(&self) -> usize;
