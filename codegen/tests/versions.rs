@@ -153,3 +153,18 @@ fn a_slip_in_the_declarations_is_refused_or_noted() {
         assert!(with(declared.clone()).starts_with(expected), "{}", with(declared));
     }
 }
+
+#[test]
+fn a_new_block_stays_with_its_app_when_another_app_brings_one_of_that_name() {
+    let mut tree = vec![
+        ("building_blocks/1.0/other", spot(1)),
+        ("apps.json", json!({})),
+        ("zeta/1.0/m", bundled(spot(5))),
+    ];
+    let (before, _) = generate(&tree).unwrap();
+    tree.extend([("alpha/1.0/m", bundled(spot(9))), ("alpha/1.0/n", bundled(spot(9)))]);
+    let (after, _) = generate(&tree).unwrap();
+    assert!(before["zeta/v1_0/m.rs"].contains("pub struct Spot "));
+    assert_eq!(before["zeta/v1_0/m.rs"], after["zeta/v1_0/m.rs"]);
+    assert!(after["alpha/v1_0/n.rs"].contains("use super::Spot;"));
+}

@@ -1,6 +1,6 @@
 //! The files of a schema tree, parsed.
 
-use crate::layout::{FileId, OVERRIDES_FILE, Place, Spot};
+use crate::layout::{APPS_FILE, FileId, OVERRIDES_FILE, Place, Spot};
 use crate::problem::Problem;
 use serde_json::Value;
 use std::collections::HashMap;
@@ -39,6 +39,11 @@ pub struct Tree {
 }
 
 impl Tree {
+    /// Whether it has an `apps.json`.
+    pub(crate) fn declares_apps(&self) -> bool {
+        self.side_files.contains_key(APPS_FILE)
+    }
+
     /// The JSON at a spot.
     pub fn json(&self, spot: &Spot) -> &Value {
         self.files[spot.file].json.pointer(&spot.pointer).unwrap_or(&Value::Null)

@@ -34,7 +34,7 @@ impl Normaliser<'_> {
     }
 }
 
-pub(super) fn share(model: &mut Model, copies: Copies) {
+pub(super) fn share(model: &mut Model, copies: Copies, declares_apps: bool) {
     let mut replacements = HashMap::new();
     let mut moves: HashMap<FileId, Vec<(Place, Place)>> = HashMap::new();
     let mut blocks: Vec<_> = model.blocks.iter().map(|(file, &id)| (file.clone(), id)).collect();
@@ -43,7 +43,7 @@ pub(super) fn share(model: &mut Model, copies: Copies) {
     let mut copies: Vec<_> = copies.into_iter().collect();
     copies.sort_by_cached_key(|(block, _)| version_numbers(&block.version));
     for (block, copies) in copies {
-        if is_made_of_copies(model, &block) {
+        if is_made_of_copies(model, &block, declares_apps) {
             blocks.push((block.clone(), most_common(model, &copies)));
         }
         let originals = originals(model, &blocks, &block);
@@ -105,12 +105,14 @@ fn precedes(other: &FileId, block: &FileId) -> bool {
         && version_numbers(&other.version) <= version_numbers(&block.version)
 }
 
-/// Whether the copies have to stand in for the block's file: in a tree of bundled files alone, or
-/// in a version that has files for other blocks.
-fn is_made_of_copies(model: &Model, block: &FileId) -> bool {
+/// Whether the copies stand in for the block's file. They do in a tree of bundled files alone. A
+/// tree that does not declare its apps keeps its names of old, and so they also do in a version
+/// that has files for other blocks.
+fn is_made_of_copies(model: &Model, block: &FileId, declares_apps: bool) -> bool {
     let mut files = model.blocks.keys();
     model.blocks.is_empty()
-        || (files.clone().any(|file| file.version == block.version)
+        || (!declares_apps
+            && files.clone().any(|file| file.version == block.version)
             && !files.any(|file| precedes(file, block)))
 }
 

@@ -44,6 +44,6 @@ pub(crate) fn normalise(
     let copies = normaliser.bundled_copies();
     let extra = extra.iter().map(|spot| normaliser.node_at(spot)).collect();
     normaliser.settle();
-    bundles::share(&mut normaliser.model, copies);
+    bundles::share(&mut normaliser.model, copies, tree.declares_apps());
     (normaliser.model, extra, normaliser.refusals)
 }

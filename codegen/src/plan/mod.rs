@@ -73,7 +73,7 @@ impl<'m> Plan<'m> {
             }
         }
         Error::unless_empty(problems)?;
-        let modules = modules::plan(model, &types);
+        let modules = modules::plan(model, &types, tree.declares_apps());
         let any_variants = modules::any_variants(model, &modules);
         let mut replies = HashMap::new();
         for (app, order) in apps.iter().filter_map(|app| Some((app, app.order?))) {

@@ -36,7 +36,11 @@ pub(crate) enum Reexport {
     Type(NodeId),
 }
 
-pub(super) fn plan(model: &Model, types: &HashMap<NodeId, RustType>) -> BTreeMap<ModuleId, Module> {
+pub(super) fn plan(
+    model: &Model,
+    types: &HashMap<NodeId, RustType>,
+    declares_apps: bool,
+) -> BTreeMap<ModuleId, Module> {
     let mut used = model.reachable(model.documents.values().map(|document| document.root));
     used.retain(|id| types.contains_key(id));
     let mut by_file: BTreeMap<&FileId, Vec<NodeId>> = BTreeMap::new();
@@ -66,7 +70,7 @@ pub(super) fn plan(model: &Model, types: &HashMap<NodeId, RustType>) -> BTreeMap
         ];
         let files = named(module.files.keys().map(|file| file.name.clone()), "");
         module.files.iter_mut().for_each(|(file, (name, _))| *name = files[&file.name].clone());
-        bring_into_scope(module, model, types, &by_file);
+        bring_into_scope(module, model, types, &by_file, declares_apps);
     }
     modules
 }
@@ -85,6 +89,7 @@ fn bring_into_scope(
     model: &Model,
     types: &HashMap<NodeId, RustType>,
     by_file: &BTreeMap<&FileId, Vec<NodeId>>,
+    declares_apps: bool,
 ) {
     let own: Vec<_> = module.files.values().flat_map(|(_, ids)| ids).copied().collect();
     module.names.extend(own.iter().map(|id| (*id, types[id].name.clone())));
@@ -109,6 +114,10 @@ fn bring_into_scope(
         module.reexports.extend((!has_clash).then(|| Reexport::File(file.clone())));
         for &id in ids.iter().filter(|id| !is_replaced || reached.contains(id)) {
             let mut name = types[&id].name.clone();
+            // A tree that does not declare its apps keeps its names of old, needed or not.
+            if declares_apps && taken.contains(&name) && !reached.contains(&id) {
+                continue;
+            }
             while !taken.insert(name.clone()) {
                 name += "Block";
             }
