@@ -85,12 +85,13 @@ impl<T: Wire> List for Vec<T> {
 impl<T: Wire> GrowingList for Vec<T> {
     fn push_blank(&mut self) -> &mut dyn Wire {
         // Most lists hold one item, and items are large: `push` alone would reserve four.
-        // With the room made first, the item is built in its place.
-        match self.is_empty() {
-            true => self.reserve_exact(1),
-            false => self.reserve(1),
+        let count = self.len();
+        if count == 0 {
+            self.reserve_exact(1);
         }
-        self.push_mut(T::blank())
+        // Unlike `push`, this builds the item in its place.
+        self.resize_with(count + 1, T::blank);
+        &mut self[count]
     }
 
     fn drop_last(&mut self) {

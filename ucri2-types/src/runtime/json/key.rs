@@ -46,18 +46,30 @@ impl Key {
         (u32::from_le_bytes([a, b, c, d]).wrapping_mul(0x9e37_79b1) >> 26) as usize
     }
 
+    /// A first look, at the four bytes that every key has.
+    #[inline(always)]
+    pub fn may_start(&self, window: &[u8; WINDOW]) -> bool {
+        window.first_chunk::<4>() == self.bytes.first_chunk()
+    }
+
     /// Whether `window` starts with this key.
     #[inline(always)]
     pub fn starts(&self, window: &[u8; WINDOW]) -> bool {
         let length = usize::from(self.length) % WINDOW;
-        let agree = |at: usize, width: usize| window[at..at + width] == self.bytes[at..at + width];
-        // The two pieces may overlap.
         match length {
-            16.. => agree(0, 16) && agree(length - 16, 16),
-            8.. => agree(0, 8) && agree(length - 8, 8),
-            4.. => agree(0, 4) && agree(length - 4, 4),
+            16.. => self.agrees::<16>(window, length),
+            8.. => self.agrees::<8>(window, length),
+            4.. => self.agrees::<4>(window, length),
             _ => false,
         }
+    }
+
+    /// Compares the first `length` bytes as two pieces of a fixed width, which may overlap.
+    #[inline(always)]
+    fn agrees<const WIDTH: usize>(&self, window: &[u8; WINDOW], length: usize) -> bool {
+        let (found, key) = (&window[..length], &self.bytes[..length]);
+        found.first_chunk::<WIDTH>() == key.first_chunk()
+            && found.last_chunk::<WIDTH>() == key.last_chunk()
     }
 }
 

@@ -11,8 +11,9 @@ mod pointer;
 mod string;
 mod syntax;
 mod tree;
+mod walk;
 
-pub(crate) use cursor::{Cursor, Entry};
+pub(crate) use cursor::Cursor;
 pub(crate) use decimal::Decimal;
 pub(crate) use key::{Key, WINDOW};
 pub(crate) use order::sort;
@@ -21,3 +22,4 @@ pub(crate) use string::{close, write_string};
 pub use syntax::Syntax;
 pub(crate) use syntax::{MAX_DEPTH, Parsed, Problem, too_deep};
 pub(crate) use tree::Node;
+pub(crate) use walk::Entry;

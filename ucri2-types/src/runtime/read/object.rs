@@ -10,7 +10,7 @@ use crate::runtime::rules::{Privacy, Role, Table};
 /// Reads the next value into `fields`, which are in the order of `table`.
 ///
 /// Most of the time of reading is spent here. So this loop knows only sound members under their
-/// usual spelling, and hands over to [`OpenObject`] at the first thing that is not.
+/// usual spelling, and hands over to `read_on` at the first thing that is not.
 pub fn read_object(
     reader: &mut Reader<'_>,
     table: &Table<'_>,

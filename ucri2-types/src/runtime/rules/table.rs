@@ -22,6 +22,7 @@ pub struct Table<'t> {
 
 /// How many members [`Table::find_key`] knows: as many as there are bits in a `u64`.
 const QUICK_MEMBERS: usize = 64;
+const FEW_MEMBERS: usize = 4;
 
 impl<'t> Table<'t> {
     /// Runs when the generated code is compiled.
@@ -50,6 +51,11 @@ impl<'t> Table<'t> {
     /// for a name in its usual spelling, so `None` proves nothing.
     #[inline(always)]
     pub(crate) fn find_key(&self, window: &[u8; WINDOW]) -> Option<(usize, &'t Member)> {
+        // The processor predicts where a short search ends, whereas it has to wait for a hash.
+        if self.named.len() <= FEW_MEMBERS {
+            let is_it = |key: &Key| key.may_start(window) && key.starts(window);
+            return self.named.iter().enumerate().find(|(_, member)| is_it(&member.key));
+        }
         let mut index = usize::from(self.first_in_slot[Key::slot_of(window)]);
         loop {
             let (next, member) = (self.next_in_slot.get(index)?, self.named.get(index)?);
