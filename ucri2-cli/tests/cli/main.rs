@@ -2,6 +2,7 @@
 
 mod files;
 mod flow;
+mod reported;
 mod reports;
 mod rewriting;
 mod transport;
