@@ -138,15 +138,17 @@ pub(super) fn namesake<'o>(
     member: &Member,
 ) -> Option<&'o str> {
     let other = 1 - side;
-    let is_similar = |name: &str| {
-        let (a, b) = (name.to_lowercase(), member.name.to_lowercase());
-        similar::TextDiff::from_chars(a.as_str(), b.as_str()).ratio() >= 0.7
-    };
     let found = objects[other].members.iter().find(|rival| {
         objects[side].member(&rival.name).is_none()
             && rival.is_required == member.is_required
-            && is_similar(&rival.name)
+            && are_similar(&rival.name, &member.name)
             && kind(models[other], rival.node) == kind(models[side], member.node)
     });
     found.map(|rival| rival.name.as_str())
+}
+
+/// Whether one name may be a new spelling of the other.
+pub(crate) fn are_similar(a: &str, b: &str) -> bool {
+    similar::TextDiff::from_chars(a.to_lowercase().as_str(), b.to_lowercase().as_str()).ratio()
+        >= 0.7
 }

@@ -176,11 +176,12 @@ fn details(entries: &[&Entry]) -> Vec<String> {
 /// The entry of `changes` for each probable renaming that is not declared yet.
 fn renamings(entry: &Entry, apps: &Apps) -> Vec<String> {
     let FileId { app, version, .. } = &entry.file;
-    let line = |Renaming { member, names: [_, new] }: &Renaming| {
-        let [app, version, member, new] =
-            [app, version, member, new].map(|text| Value::from(&**text));
+    let line = |Renaming { member, names: [old, new], is_of_value }: &Renaming| {
+        let [app, version, member, old, new] =
+            [app, version, member, old, new].map(|text| Value::from(&**text));
+        let value = if *is_of_value { format!("\"value\": {old}, ") } else { String::new() };
         format!(
-            "{{\"apps\": [{app}], \"since\": {version}, \"member\": {member}, \"renamedTo\": {new}}}"
+            "{{\"apps\": [{app}], \"since\": {version}, \"member\": {member}, {value}\"renamedTo\": {new}}}"
         )
     };
     let is_open = |renaming: &&Renaming| !apps.declares_renaming(app, &renaming.names);

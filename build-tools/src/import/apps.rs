@@ -43,11 +43,12 @@ impl Apps {
         !self.declared_ids(app).is_empty()
     }
 
-    /// Whether an entry of `changes` says that a member of `app` was renamed so.
+    /// Whether an entry of `changes` says that a member or value of `app` was renamed so.
     pub fn declares_renaming(&self, app: &str, [old, new]: &[String; 2]) -> bool {
         self.0["changes"].as_array().into_iter().flatten().any(|change| {
+            let member = change["member"].as_str().and_then(|path| path.rsplit('/').next());
             change["apps"].as_array().is_none_or(|apps| apps.iter().any(|id| id == app))
-                && change["member"].as_str().and_then(|path| path.rsplit('/').next()) == Some(old)
+                && change["value"].as_str().or(member) == Some(old)
                 && change["renamedTo"] == *new
         })
     }

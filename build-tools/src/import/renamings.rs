@@ -1,18 +1,21 @@
-//! Members that have probably been renamed. Only a person can know, so they are only suggested.
+//! Members and values that have probably been renamed. Only a person can know, so they are only suggested.
 
 use super::flat::Flat;
 use super::outline::outline;
 use super::schema::Schema;
-use crate::diff::Difference;
+use crate::diff::{Difference, are_similar};
 use crate::upstream::{Fingerprints, fingerprint};
+use serde_json::Value;
 use std::collections::BTreeMap;
 use ucri2_codegen::internal::child_pointer;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Renaming {
-    /// The end of the path to the member, as `apps.json` spells it, with the old name last.
+    /// The end of the path to the member, as `apps.json` spells it, by its old name.
     pub member: String,
     pub names: [String; 2],
+    /// Whether `names` are two spellings of one of the member's values.
+    pub is_of_value: bool,
 }
 
 /// A member that went is paired with one that came to the same object if `diff` finds their names
@@ -29,6 +32,7 @@ pub(super) fn renamings(
     for (path, new) in outline(theirs) {
         let Some(old) = objects.get(&path) else { continue };
         let (old, new) = (Flat::of(old), Flat::of(&new));
+        found.extend(respelled_values(&path, &old, &new));
         let (gone, mut came) = (lone_members(&old, &new), lone_members(&new, &old));
         let are_the_only_two = gone.len() == 1 && came.len() == 1;
         for (old_name, old) in gone {
@@ -42,11 +46,34 @@ pub(super) fn renamings(
             };
             if let Some(index) = came.iter().position(is_successor) {
                 let member = format!("{}/{old_name}", last_step(&path));
-                found.push(Renaming { member, names: [old_name, came.remove(index).0] });
+                let names = [old_name, came.remove(index).0];
+                found.push(Renaming { member, names, is_of_value: false });
             }
         }
     }
     found
+}
+
+/// A value that went is paired with one that came if they look alike, or are the only two.
+fn respelled_values(path: &str, old: &Flat<'_>, new: &Flat<'_>) -> Vec<Renaming> {
+    let lone_values = |own: &Flat<'_>, other: &Flat<'_>| -> Vec<String> {
+        let [own, other] = [own, other].map(|flat| flat.value("enum").and_then(Value::as_array));
+        let lone =
+            own.into_iter().flatten().filter(|it| other.is_some_and(|all| !all.contains(it)));
+        lone.filter_map(Value::as_str).map(str::to_owned).collect()
+    };
+    let (gone, mut came) = (lone_values(old, new), lone_values(new, old));
+    let are_the_only_two = gone.len() == 1 && came.len() == 1;
+    let member = last_step(path).trim_end_matches("/*").to_owned();
+    let pair = |old: String| {
+        let index = came.iter().position(|new| are_the_only_two || are_similar(&old, new))?;
+        Some(Renaming {
+            member: member.clone(),
+            names: [old, came.remove(index)],
+            is_of_value: true,
+        })
+    };
+    gone.into_iter().filter_map(pair).collect()
 }
 
 fn lone_members<'t>(own: &Flat<'t>, other: &Flat<'_>) -> Vec<(String, Schema<'t>)> {

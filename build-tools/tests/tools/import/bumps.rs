@@ -172,6 +172,29 @@ fn a_new_major_with_members_renamed_removed_and_tightened() {
 }
 
 #[test]
+fn a_value_with_a_new_spelling_is_suggested_until_it_is_declared() {
+    let with_gear = |version, values: Value| {
+        let gear = json!({"type": "array", "items": {"enum": values}});
+        Release::of(&["rescue"], version).with("rescue/call#/properties/gear", gear)
+    };
+    let line = r#"{"apps": ["rescue"], "since": "2.0", "member": "gear", "value": "lader", "renamedTo": "ladder"}"#;
+    for is_declared in [false, true] {
+        let project = Project::new();
+        project.import(&with_gear("1.1", json!(["lader", "rope", "boat"])), Layout::Bundled);
+        if is_declared {
+            let mut apps = project.json("apps.json");
+            apps["changes"] = json!([serde_json::from_str::<Value>(line).unwrap()]);
+            project.set("apps.json", apps);
+        }
+        let next = with_gear("2.0", json!(["sonar", "ladder", "boat"]));
+        let account = project.import(&next, Layout::Bundled);
+        assert_eq!(account.matches("renamedTo").count(), usize::from(!is_declared), "{account}");
+        assert_eq!(account.contains(line), !is_declared);
+        assert_eq!(project.code("rescue").contains(r#""lader", "ladder")"#), is_declared);
+    }
+}
+
+#[test]
 fn a_version_number_that_says_too_little_is_pointed_out() {
     let release =
         Release::of(&["rescue"], "1.1").with("rescue/call#/required", json!(["site", "urgent"]));
