@@ -121,6 +121,38 @@ fn a_version_that_lacks_what_its_order_needs_gets_a_note_and_no_replies() {
 }
 
 #[test]
+fn a_completion_whose_outcomes_cannot_be_told_gets_a_note() {
+    let notes = |statuses: Value, changes: Value| {
+        let message = |time: &str, statuses: &Value| {
+            let members = json!({
+                "sharedIncidentId": {"type": "string", "format": "uuid"},
+                time: {"type": "string", "format": "date-time"},
+                "status": {"enum": statuses},
+            });
+            object(members, &["sharedIncidentId"])
+        };
+        let reply = message("acknowledgedByDispatcherAt", &json!(["accepted", "rejected"]));
+        let first = json!(["completed_sucessfully", "aborted"]);
+        let tree = [
+            ("app/1.0/incident", reply.clone()),
+            ("app/1.0/acknowledgement", reply.clone()),
+            ("app/1.0/completion", message("completedAt", &first)),
+            ("app/2.0/incident", reply.clone()),
+            ("app/2.0/acknowledgement", reply),
+            ("app/2.0/completion", message("completedAt", &statuses)),
+            ("apps.json", json!({"apps": {"app": {"order": "handover"}}, "changes": changes})),
+        ];
+        generate(&tree).unwrap().1
+    };
+    assert_eq!(notes(json!(["done", "aborted"]), json!([])), "");
+    assert!(notes(json!(["done", "stopped"]), json!([])).contains("has no status `aborted`"));
+    let three = json!(["done", "aborted", "handed_on"]);
+    assert!(notes(three.clone(), json!([])).contains("has no status `completed_sucessfully`"));
+    let renamed = json!({"since": "2.0", "member": "status", "value": "completed_sucessfully", "renamedTo": "done"});
+    assert_eq!(notes(three, json!([renamed])), "");
+}
+
+#[test]
 fn a_slip_in_the_declarations_is_refused_or_noted() {
     let with = |declared: Value| {
         let result = generate(&[("app/1.0/m", spot(1)), ("apps.json", declared)]);

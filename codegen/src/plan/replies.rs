@@ -4,9 +4,13 @@ use super::modules::{Module, ModuleId};
 use super::shape::Shape;
 use super::types::RustType;
 use crate::apps::{App, Change, Order, Step};
-use crate::layout::FileId;
+use crate::layout::{APPS_FILE, FileId};
 use crate::model::{Kind, Model, NodeId, Object};
 use std::collections::HashMap;
+
+const ABORTED: &str = "aborted";
+/// As the standard spells it.
+const COMPLETED: &str = "completed_sucessfully";
 
 /// The table from which the runtime makes the reply methods of one version.
 pub(crate) struct Replies {
@@ -41,8 +45,29 @@ impl<'v> Version<'v> {
             Order::Resources => "`provide` and `deploy`",
             _ => "`complete`",
         };
-        let note = lack.err().map(|lack| format!("this version gets no {missing}: {lack}"));
+        let note = match lack {
+            Err(lack) => Some(format!("this version gets no {missing}: {lack}")),
+            Ok(()) => self.lost_outcome().filter(|_| order == Order::Handover),
+        };
         ((!rows.is_empty()).then_some(Replies { order, rows }), note)
+    }
+
+    /// The view of any incident picks a completion's status when it runs, so no compiler would tell.
+    fn lost_outcome(&self) -> Option<String> {
+        let completion = self.message("completion").ok()?;
+        let Kind::Values(values) = completion.kind(completion.position("status")?) else {
+            return None;
+        };
+        let lacks = |first| values.iter().all(|value| value != completion.spelling(first));
+        let lost = match values.len() {
+            _ if lacks(ABORTED) => ABORTED,
+            2 => return None,
+            _ => Some(COMPLETED).filter(|first| lacks(first))?,
+        };
+        Some(format!(
+            "`IncidentView::complete` fails for an outcome: `{}` has no status `{lost}`; if it was renamed, say so in {APPS_FILE}",
+            completion.label
+        ))
     }
 
     fn incident(&self, order: Order, rows: &mut Vec<(String, Vec<String>)>) -> Result<(), Lack> {
@@ -178,6 +203,14 @@ impl<'s> Struct<'s> {
         find(name)
     }
 
+    /// This version's spelling of the value that was first spelled `first`.
+    fn spelling<'t>(&'t self, first: &'t str) -> &'t str {
+        self.changes().fold(first, |text, change| match change {
+            Change::Respelled { old, new, .. } if old == text => new,
+            _ => text,
+        })
+    }
+
     fn shape(&self, index: usize) -> &'s Shape {
         &self.version.types[&self.id].shapes[index]
     }
@@ -266,11 +299,7 @@ impl<'s> Struct<'s> {
             return Err(self.lacks(name, WHAT));
         };
         let variant = |first: &str| {
-            let text = self.changes().fold(first, |text, change| match change {
-                Change::Respelled { old, new, .. } if old == text => new,
-                _ => text,
-            });
-            let position = values.iter().position(|value| value == text)?;
+            let position = values.iter().position(|value| value == self.spelling(first))?;
             Some(self.version.types[id].parts[position].clone())
         };
         let variants = ["accepted", "rejected"].into_iter().map(variant).collect::<Option<_>>();
