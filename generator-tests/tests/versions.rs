@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use ucri2_generator_tests::own_versions::{AnyMessage, rescue, resque};
-use ucri2_types::exchange::{Effect, Stage, Tracker};
+use ucri2_types::exchange::{Effect, Reason, Stage, Tracker};
 use ucri2_types::transport::v2_0::ReceiverResponseItem;
 use ucri2_types::{Body, Message, Outcome, Timestamp};
 
@@ -92,4 +92,25 @@ fn a_reply_through_an_envelope_is_in_that_envelopes_version() {
         ["resque", "1.0", "acknowledgement"]
     );
     assert!(sent.data.contains(r#""status":"accepted""#));
+}
+
+#[test]
+fn a_status_that_the_order_does_not_know_shows_and_decides_nothing() {
+    let (mut tracker, incident) = (Tracker::new(), first());
+    let json = json!({"id": ID, "acknowledgedByDispatcherAt": NOON, "status": "pending"});
+    let pending = AnyMessage::from_json("rescue", "3.0", "answer", &json.to_string()).unwrap();
+    assert_eq!(tracker.record(&pending).unwrap_err().reason, Reason::AnswersNothing);
+
+    tracker.record(&incident).unwrap();
+    let accepted = incident.as_incident().unwrap().accept(noon()).unwrap();
+    let steps = [&pending, &pending, &accepted].map(|message| {
+        let step = tracker.record(message).unwrap().remove(0);
+        (step.effect, step.stage)
+    });
+    let expected = [
+        (Effect::Undecided, Stage::Requested),
+        (Effect::Repeated, Stage::Requested),
+        (Effect::Advanced, Stage::Accepted),
+    ];
+    assert_eq!(steps, expected);
 }

@@ -34,6 +34,8 @@ pub(super) enum Move<'a> {
         is_answerable: bool,
     },
     Reach(Stage),
+    /// An acknowledgement that says neither yes nor no.
+    Undecided,
     Provide(Vec<&'a str>),
     Deploy(&'a str),
 }
@@ -77,6 +79,7 @@ impl<'a> Event<'a> {
             }
             ("acknowledgement", Some("accepted")) => Move::Reach(Stage::Accepted),
             ("acknowledgement", Some("rejected")) => Move::Reach(Stage::Rejected),
+            ("acknowledgement", _) => Move::Undecided,
             ("completion", Some("aborted")) => Move::Reach(Stage::Aborted),
             ("completion", _) => Move::Reach(Stage::Completed),
             ("response", _) => Move::Reach(Stage::Answered),

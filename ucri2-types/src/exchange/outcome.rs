@@ -41,6 +41,9 @@ pub enum Effect {
     NotDelivered,
     /// It is a broker's report of a failure, but the message is known to have arrived after all.
     Outdated,
+    /// It is an acknowledgement with a status other than accepted or rejected, which a later version
+    /// or a private app may have. The stage stays as it was.
+    Undecided,
 }
 
 /// A message that does not fit its exchange. The tracker is as it was before.

@@ -152,6 +152,7 @@ impl Exchange {
             }
             (Move::Request { .. }, _) if self.is_finished() => Ok(Effect::Opened),
             (Move::Request { .. }, _) => Err(Reason::IdInUse),
+            (Move::Undecided, _) => Ok(Effect::Undecided),
             (Move::Reach(Accepted | Rejected | Answered), Requested) => Ok(Effect::Advanced),
             // The pickup time follows.
             (Move::Reach(Accepted), Accepted) if self.course == Course::Transport => {
@@ -221,6 +222,7 @@ impl Exchange {
         }
         self.stage = match next {
             Move::Reach(stage) => *stage,
+            Move::Undecided => self.stage,
             Move::Request { incident_id, is_answerable } => {
                 (self.incident_id, self.is_answerable) = (*incident_id, *is_answerable);
                 self.deployed.clear();

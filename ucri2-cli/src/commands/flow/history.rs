@@ -125,7 +125,7 @@ impl Outcome {
     /// Whether the tracker has learnt from it what an earlier copy of the envelope did not tell.
     fn is_news(self) -> bool {
         use Effect::*;
-        matches!(self, Self::InOrder(Opened | Advanced | Restated | Noted, _))
+        matches!(self, Self::InOrder(Opened | Advanced | Restated | Noted | Undecided, _))
     }
 }
 

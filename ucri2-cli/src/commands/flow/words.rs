@@ -10,6 +10,7 @@ pub fn outcome(outcome: Outcome) -> String {
         Outcome::InOrder(Effect::Repeated, _) => "repeated delivery",
         Outcome::InOrder(Effect::Restated, _) => "said again, with other content",
         Outcome::InOrder(Effect::Noted, _) => "text about the incident",
+        Outcome::InOrder(Effect::Undecided, _) => "neither accepted nor rejected",
         Outcome::InOrder(Effect::Delivered, _) => "delivered",
         Outcome::InOrder(Effect::Outdated, _) => "reported as failed, but it has arrived",
         Outcome::InOrder(_, stage) => return stage.to_string(),
