@@ -9,7 +9,8 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut inbox = Client::builder(&url, "1.2.3.2".parse()?, "b", "sandbox").build()?.inbox();
     loop {
         let delivery = inbox.next().await?;
-        let failure = match delivery.message().map(|message| message.as_incident()) {
+        let message = delivery.message().inspect_err(|why| eprintln!("tell a dispatcher: {why}"));
+        let failure = match message.map(|message| message.as_incident()) {
             Ok(Some(incident)) => delivery.reply(&incident.accept(Timestamp::now())?).await.err(),
             Ok(None) => None,
             Err(why) => delivery.reject(&why.to_string()).await.err(),

@@ -12,8 +12,8 @@ use ucri2_types::resource_request::v1_0::{
     AcknowledgedResource, Patient, RequestedResource, ResourceRequest,
 };
 use ucri2_types::signatures::SigningKey;
-use ucri2_types::transport::v2_0::{Oid, SenderRequest};
-use ucri2_types::{AnyMessage, Body, Level, Timestamp, Uuid};
+use ucri2_types::transport::v2_0::Oid;
+use ucri2_types::{AnyMessage, Timestamp, Uuid};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -35,9 +35,8 @@ impl ControlRoom {
     }
 
     async fn send(&mut self, to: &Oid, message: &AnyMessage) -> Result<()> {
-        let request = self.client.prepare(to, message).await?;
-        self.tracker.record_sent(&request)?;
-        self.client.submit(&request).await?;
+        let sent = self.client.send(to, message).await?;
+        self.tracker.record_sent(sent.request())?;
         Ok(())
     }
 
@@ -58,22 +57,23 @@ impl ControlRoom {
             self.client.reject(received, &why.to_string()).await?;
             return Err(why.into());
         }
-        // From here on there is only 1.0.
-        let reading = received.reading().map_err(Clone::clone)?.clone().upgrade(Level::Lenient)?;
-        for repair in &reading.repairs {
+        // From here on there is only 1.0, whichever version the partner sent.
+        let reading = received.reading().map_err(Clone::clone)?;
+        let converted = reading.message.convert_leniently("1.0")?;
+        for repair in reading.repairs.iter().chain(&converted.repairs) {
             let (name, pointer) = (self.name, repair.pointer());
             println!("{name}: show the dispatcher {pointer} = {}", repair.value());
         }
-        let envelope = &received.envelope().reading().map_err(Clone::clone)?.message;
-        let steps = self.tracker.record_received(envelope)?;
+        let route = received.route().ok_or("the envelope cannot be read")?;
+        let steps = self.tracker.record_routed(&reading.message, route)?;
         for step in &steps {
-            let (name, message) = (self.name, &envelope.payload.schema_id);
+            let (name, message) = (self.name, reading.message.message_type().schema_id);
             println!("{name} gets a signed {message}: {} is {}", step.key, step.stage);
         }
         if steps.iter().any(|step| step.effect == Effect::Opened) {
-            for reply in replies(&reading.message) {
+            for reply in replies(&converted.message) {
                 let sent = self.client.reply(received, &reply).await?;
-                self.tracker.record_sent(&SenderRequest::from_json(sent.answer())?)?;
+                self.tracker.record_sent(sent.request())?;
             }
         }
         Ok(())

@@ -70,7 +70,7 @@ impl Client {
     /// # Errors
     /// If it has no `messageId`, or the broker refuses it or cannot be used.
     pub async fn submit(&self, request: &SenderRequest) -> Result<Sent, Error> {
-        self.connection.submit(request).await
+        self.connection.submit(request.clone()).await
     }
 
     /// Sends `message` to where an envelope came from. If it is of the same app as the message in

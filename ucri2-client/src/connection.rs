@@ -15,9 +15,10 @@ use ucri2_types::transport::v2_0::{
 use ucri2_types::{AsMessage, Timestamp, Undeliverable, Uuid};
 
 /// A message that the broker has queued. Whether it arrives, a delivery report says.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq)]
 pub struct Sent {
     message_id: Uuid,
+    request: SenderRequest,
     answer: String,
 }
 
@@ -25,6 +26,11 @@ impl Sent {
     /// The id by which a delivery report refers to it.
     pub fn message_id(&self) -> Uuid {
         self.message_id
+    }
+
+    /// The envelope as it was posted: with its id, converted and signed. A tracker records this.
+    pub fn request(&self) -> &SenderRequest {
+        &self.request
     }
 
     /// The broker's answer as JSON text: the envelope as it travels, patient data included.
@@ -64,7 +70,7 @@ impl Connection {
 
     pub async fn send(&self, mut request: SenderRequest, version: Version) -> Result<Sent, Error> {
         request.message_id.get_or_insert_with(Uuid::new_v4);
-        let result = self.submit(&self.prepare(request.clone(), version).await?).await;
+        let result = self.submit(self.prepare(request.clone(), version).await?).await;
         let is_outdated = |error: &Error| {
             error.has_code(ErrorCode::UnsupportedApp)
                 || error.has_code(ErrorCode::UnsupportedMessage)
@@ -75,7 +81,7 @@ impl Connection {
         // The partner has dropped something since the registry was read.
         Box::pin(async {
             self.directory.look_up(&self.api, &request.destinations[0]).await?;
-            self.submit(&self.prepare(request, version).await?).await
+            self.submit(self.prepare(request, version).await?).await
         })
         .await
     }
@@ -129,14 +135,14 @@ impl Connection {
         self.while_starting(attempt).await
     }
 
-    pub async fn submit(&self, request: &SenderRequest) -> Result<Sent, Error> {
+    pub async fn submit(&self, request: SenderRequest) -> Result<Sent, Error> {
         if request.message_id.is_none() {
             let message = "expected a request with a `messageId`, so that it is safe to repeat";
             return Err(Error::Settings(message.to_owned()));
         }
-        let (answer, message_id) = self.while_starting(|| self.api.send(request)).await?;
+        let (answer, message_id) = self.while_starting(|| self.api.send(&request)).await?;
         tracing::debug!(%message_id, "sent");
-        Ok(Sent { message_id, answer })
+        Ok(Sent { message_id, request, answer })
     }
 
     /// Tries again if an address is unknown only because the broker is starting.

@@ -2,6 +2,7 @@
 
 use aws_lc_rs::digest::{Context, SHA256};
 use std::fmt;
+use ucri2_types::exchange::Route;
 use ucri2_types::signatures::{SignatureError, Verified};
 use ucri2_types::transport_layer_messages::v1_0::MessageDeliveryStatus;
 use ucri2_types::{AnyMessage, FetchedEnvelope, Level, Reading};
@@ -73,6 +74,11 @@ impl Received {
     /// The envelope: its text as it came, its source, its id and its payload.
     pub fn envelope(&self) -> &FetchedEnvelope<'static> {
         &self.envelope
+    }
+
+    /// Who sent it to whom, for a tracker. `None` if the envelope cannot be read.
+    pub fn route(&self) -> Option<Route<'_>> {
+        self.envelope.reading().ok().map(|reading| Route::from(&reading.message))
     }
 
     /// The message, if it is a broker's report on one that you sent.
