@@ -46,8 +46,9 @@ fn request(outgoing: &Outgoing<'_>, from: &Oid, sending: &Sending) -> SenderRequ
         _ => {
             let mut request = SenderRequest::new(from.clone(), outgoing.payload.clone(), to);
             if let Ok(reading) = Envelope::read(outgoing.text, options) {
-                (request.description, request.tags) =
-                    (reading.message.description, reading.message.tags);
+                let given = reading.message;
+                (request.description, request.tags) = (given.description, given.tags);
+                (request.ack, request.timeout) = (given.ack, given.timeout);
             }
             request
         }

@@ -55,11 +55,12 @@ fn a_wrong_setup_is_named() {
 #[test]
 fn an_envelope_keeps_its_id_only_on_the_way_that_it_names() {
     let (sandbox, id) = (Sandbox::start().unwrap(), Uuid::from_u128(7).to_string());
-    let envelope = |to| json!({"source": "1.2.3.1", "destinations": [to], "messageId": id, "tags": ["t"], "payload": payload(1)});
+    let mut partner = registry_entry(sandbox.rooms()[1].oid.clone(), "Partner");
+    partner.supported_apps = vec![AppRef::new("incident_transfer", "1.0")];
+    sandbox.register(partner);
+    let envelope = |to| json!({"source": "1.2.3.1", "destinations": [to], "messageId": id, "tags": ["t"], "ack": "NONE", "timeout": 60, "payload": payload(1)});
     let input = format!("{}\n{}", envelope("1.2.3.2"), envelope("9.9"));
-    let sent =
-        finish(&mut as_room(&sandbox, 0, "send --to 1.2.3.2 --ack all --timeout 60 -"), &input)
-            .lines();
+    let sent = finish(&mut as_room(&sandbox, 0, "send --to 1.2.3.2 --ack all -"), &input).lines();
     assert!(sent[0]["messageId"] == id && sent[1]["messageId"] != id);
     for each in sent {
         let kept = json!([
