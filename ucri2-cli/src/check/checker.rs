@@ -17,6 +17,8 @@ pub struct Task {
     pub conversion: Conversion,
     /// To check signatures against.
     pub registry: Option<Registry>,
+    /// Whether to warn of an envelope that a broker would neither take nor hand out.
+    pub wants_receivers: bool,
 }
 
 pub struct Checker {
@@ -24,6 +26,7 @@ pub struct Checker {
     /// What `--type` says that every document is.
     given_body: Option<BodyType>,
     registry: Option<Registry>,
+    wants_receivers: bool,
     messages: MessageChecker,
     last_body: Option<BodyType>,
 }
@@ -38,7 +41,9 @@ impl Checker {
             None => (None, None),
         };
         let messages = MessageChecker::new(options, bare_type, task.conversion);
-        Self { options, given_body, registry: task.registry, messages, last_body: None }
+        let wants_receivers = task.wants_receivers && given_body.is_none();
+        let registry = task.registry;
+        Self { options, given_body, registry, wants_receivers, messages, last_body: None }
     }
 
     /// Gives `sink` a verdict for each message in `document`.
@@ -166,6 +171,11 @@ impl Checker {
             let fault =
                 Finding::fault(479, "signature", cause, verdict.envelope_member("signature"));
             verdict.add(fault.at(pointer() + "/signature"));
+        }
+        if body == BodyType::Envelope && self.wants_receivers {
+            let cause = "expected `destinations`, without which a broker refuses to send it (460), or else the `destination` and `sequenceId` of a received envelope";
+            let span = verdict.envelope_member("destination");
+            verdict.add(Finding::warning("destinations", cause, span).at("/destinations".into()));
         }
         if body == BodyType::SenderRequest && payload.is_reserved_for_brokers() {
             let cause =

@@ -18,7 +18,7 @@ pub fn validate(
     registry: Option<&Path>,
     output: &mut Output,
 ) -> io::Result<()> {
-    let mut task = Task::default();
+    let mut task = Task { wants_receivers: true, ..Task::default() };
     if let Some(file) = registry {
         match read_registry(file, output) {
             Ok(registry) => task.registry = Some(registry),

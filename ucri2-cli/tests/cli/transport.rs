@@ -25,6 +25,19 @@ fn no_number_of_repairs_hides_a_fault_of_the_response() {
 }
 
 #[test]
+fn an_envelope_that_no_broker_would_carry_gets_a_warning() {
+    let sent = sent("1.2.1", "1.2.2", payload(INCIDENT, &incident()));
+    let slip = json!({"source": "1.2.1", "destination": "1.2.2", "payload": sent["payload"]});
+    let lines = run("validate --format json -", log(&[sent, slip.clone()])).lines();
+    assert_eq!(lines[0]["warnings"], json!([]));
+    assert_eq!(
+        (&lines[1]["valid"], &lines[1]["warnings"][0]["rule"]),
+        (&json!(true), &json!("destinations"))
+    );
+    assert_eq!(codes("--type transport/2.0/senderRequest ", &[slip]), [json!(460)]);
+}
+
+#[test]
 fn codes_tell_a_client_from_a_broker() {
     let report = json!({"refMessageId": ID, "destination": "1.2.2", "statusCode": 200});
     let report = payload("transport_layer_messages/1.0/message_delivery_status", &report);
