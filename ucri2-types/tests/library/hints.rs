@@ -61,6 +61,7 @@ fn a_syntax_error_names_its_real_cause() {
         ("{\"issue\":\u{202f}1}", "no-break space (U+202F)"),
         ("{}\u{2003}", "U+2003"),
         ("{\"issue\": \"a\r\nb\"}", "line break"),
+        (r#"{"issue": "Gasthof "Zur Post" brennt"}"#, "a quote within text"),
         ("{\"issue\": \"a\tb\"}", "control character"),
         ("  \"issue\": 1}", "column 3: expected `{` before the first member"),
     ] {

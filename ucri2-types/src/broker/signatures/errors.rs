@@ -29,6 +29,9 @@ impl fmt::Display for KeyError {
             Self::NoPublicKey => "expected a PEM block `PUBLIC KEY` or `RSA PUBLIC KEY`",
             Self::Encrypted => "expected a key without a passphrase; `openssl pkey` removes one",
             Self::Jwk("kty") => "expected a JSON Web Key whose `kty` is \"RSA\"",
+            Self::Jwk("d") => {
+                "expected a private key, with `d` in base64url; is this the public one?"
+            }
             Self::Jwk(name) => return write!(f, "expected the key's `{name}`, in base64url"),
             Self::Size => "expected an RSA key of 2048 to 8192 bits",
             Self::NotRsa => "expected an RSA key; this one is of another kind, or damaged",

@@ -34,6 +34,7 @@ pub(crate) enum Problem {
     TrailingComma,
     DecimalComma,
     WrongQuotes,
+    BareQuote,
     LineBreak,
     OddSpace(char),
     FirstBrace,
@@ -58,6 +59,9 @@ impl Syntax {
             (_, Some('/' | '#')) => (at, Comment),
             (Key, Some('0'..='9')) if follows_digit_and_comma => (at - 1, DecimalComma),
             (Key | Value, Some('\'' | '“' | '”' | '„')) => (at, WrongQuotes),
+            (Separator(_), Some(next)) if next.is_alphanumeric() && before.ends_with('"') => {
+                (at - 1, BareQuote)
+            }
             (Key | Value, Some('}' | ']')) => {
                 before_comma.map_or((at, problem), |before| (before.len(), TrailingComma))
             }
@@ -80,7 +84,7 @@ impl Problem {
             Self::Escape => "expected a JSON escape after the backslash; a backslash is `\\\\`",
             Self::ControlCharacter => "expected text in which each control character is escaped",
             Self::LineBreak => {
-                "expected a closing quote, but found a line break; within text, write it as `\\n`"
+                "expected a closing quote, but found a line break; the line is cut off, or its text needs `\\n`"
             }
             Self::OddSpace(space) => {
                 let (name, code) = (name_of_space(space).unwrap_or_default(), u32::from(space));
@@ -101,6 +105,9 @@ impl Problem {
             Self::TrailingComma => "expected another entry; JSON does not allow a trailing comma",
             Self::DecimalComma => "expected a decimal point, but found a decimal comma",
             Self::WrongQuotes => "expected straight double quotes",
+            Self::BareQuote => {
+                "expected `\\\"` for a quote within text; or else a closing quote is missing before this one"
+            }
         }
         .to_owned()
     }
