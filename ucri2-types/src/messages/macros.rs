@@ -244,7 +244,9 @@ macro_rules! __any_message {
         $crate::wire::serde!(@serialize $name);
 
         $crate::__json_schema!($name, stringify!($name), |generator| {
-            $crate::wire::schemars::json_schema!({ "anyOf": [$(generator.subschema_for::<$type>()),+] })
+            // Not inside `json_schema!`, which recurses once for each item of a list.
+            let messages = vec![$(generator.subschema_for::<$type>()),+];
+            $crate::wire::schemars::json_schema!({ "anyOf": messages })
         });
 
         $(
