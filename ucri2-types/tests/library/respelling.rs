@@ -46,7 +46,8 @@ fn a_value_with_one_meaning_is_respelled() {
         assert!(Incident::from_json(&text).is_err(), "{sent}");
         let reading = Incident::read(&text, Level::Lenient).unwrap();
         let [repair] = &reading.repairs[..] else { panic!("{sent}: {reading:?}") };
-        assert!(!repair.is_lost() && !repair.is_left_out() && repair.value() == sent.to_string());
+        assert!(!repair.is_lost() && !repair.is_left_out());
+        assert_eq!(repair.value(), sent.to_string());
         assert!(repair.to_string().starts_with(&format!("respelled {pointer}: expected")));
         assert_eq!(to_value(&reading.message.into()).pointer(pointer), Some(meant), "{sent}");
     }
