@@ -1,4 +1,5 @@
 //! A message that is accepted, at any level, is written strictly valid and read back equal.
+//! A mixture of editions is written back as it came, so that rule alone may refuse it.
 #![no_main]
 
 use ucri2_types::{AnyMessage, ErrorKind, Level};
@@ -24,7 +25,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
                     reading.message.to_json().unwrap(),
                     serde_json::to_string(&reading.message).unwrap(),
                 ] {
-                    assert_eq!(read(&json, Level::Strict).unwrap().message, reading.message);
+                    let again = read(&json, Level::Strict).unwrap_or_else(|error| {
+                        assert!(error.faults().iter().all(|fault| fault.rule() == "edition"));
+                        assert!(reading.warnings.iter().any(|fault| fault.rule() == "edition"));
+                        read(&json, Level::Default).unwrap()
+                    });
+                    assert_eq!(again.message, reading.message);
                 }
                 reading
                     .repairs

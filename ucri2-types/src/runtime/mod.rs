@@ -38,7 +38,7 @@ pub use values::{Date, Nullable, RawJson, Timestamp};
 pub use write::reveal;
 
 // What the layers above build on.
-pub(crate) use faults::{MAX_FAULTS, PlaceMut, Printable, Subject};
+pub(crate) use faults::{MAX_FAULTS, PlaceMut, Printable, Remedy, Subject, same_but_for_case};
 pub(crate) use interface::{View, Wire};
 pub(crate) use json::{Cursor, Node, sort, write_string};
 pub(crate) use read::{check_size, from_json, read};

@@ -63,6 +63,28 @@ fn what_was_left_out_is_no_sign_of_an_edition() {
 }
 
 #[test]
+fn what_was_respelled_is_judged_as_it_was_taken() {
+    let place = |address| json!({"missionLocation": {"Address": address}, "StartTimestamp": NOON});
+    for (more, expected) in [
+        (
+            place(json!({"street": "S", "PostalCode": "D-04999"})),
+            &["/missionLocation/Address/PostalCode edition"][..],
+        ),
+        (
+            place(json!({"street": "S", "country": 49})),
+            &["/missionLocation/Address/country edition"],
+        ),
+        (place(json!({"street": "S", "PostalCode": 49990})), &[]),
+        (
+            json!({"ProtocolRemarks": [remark(json!({"SharedIncidentId": OTHER_ID}))]}),
+            &["/ProtocolRemarks/0/SharedIncidentId sameIncident"],
+        ),
+    ] {
+        assert_eq!(warnings(POLICE, &incident(more), Level::Lenient), expected);
+    }
+}
+
+#[test]
 fn a_remark_should_repeat_its_incidents_id_in_any_spelling() {
     let remarks =
         [ID.to_uppercase(), OTHER_ID.to_owned()].map(|id| remark(json!({"sharedIncidentId": id})));

@@ -22,6 +22,9 @@ pub(super) enum Content<'a> {
 
 pub(super) type Members<'a> = Vec<(Cow<'a, str>, Piece<'a>)>;
 
+/// Takes a member's name, its value, and a step of a path.
+type IsNamed<'f> = &'f dyn Fn(&str, &Piece<'_>, &str) -> bool;
+
 /// The member names and indices in a pointer.
 pub(super) fn segments(pointer: &str) -> impl Iterator<Item = String> {
     pointer.split('/').skip(1).map(|segment| segment.replace("~1", "/").replace("~0", "~"))
@@ -77,18 +80,35 @@ impl<'a> Piece<'a> {
 
     /// Calls `visit` with each piece at `path`.
     pub fn each_at(&mut self, path: &str, visit: &mut dyn FnMut(&mut Self)) {
-        self.descend(&segments(path).collect::<Vec<_>>(), visit);
+        self.each_at_named(path, &|name, _, step| name == step, visit);
     }
 
-    fn descend(&mut self, path: &[String], visit: &mut dyn FnMut(&mut Self)) {
+    /// The same, where `is_named` says which members a step of the path names.
+    pub fn each_at_named(
+        &mut self,
+        path: &str,
+        is_named: IsNamed<'_>,
+        visit: &mut dyn FnMut(&mut Self),
+    ) {
+        self.descend(&segments(path).collect::<Vec<_>>(), is_named, visit);
+    }
+
+    fn descend(
+        &mut self,
+        path: &[String],
+        is_named: IsNamed<'_>,
+        visit: &mut dyn FnMut(&mut Self),
+    ) {
         let Some((first, rest)) = path.split_first() else { return visit(self) };
         match self.open() {
             Content::List(items) if first == "*" => {
-                items.iter_mut().for_each(|item| item.descend(rest, visit));
+                items.iter_mut().for_each(|item| item.descend(rest, is_named, visit));
             }
             Content::Object(members) => {
-                let named = members.iter_mut().filter(|(name, _)| first == "*" || name == first);
-                named.for_each(|(_, member)| member.descend(rest, visit));
+                let named = members
+                    .iter_mut()
+                    .filter(|(name, member)| first == "*" || is_named(name, member, first));
+                named.for_each(|(_, member)| member.descend(rest, is_named, visit));
             }
             _ => {}
         }
@@ -134,6 +154,19 @@ impl<'a> Piece<'a> {
         let mut json = String::new();
         write_string(&mut json, text);
         self.content = Content::Json(json.into());
+    }
+
+    pub fn is_number(&self) -> bool {
+        matches!(&self.content, Content::Json(json) if json.parse::<f64>().is_ok())
+    }
+
+    /// Puts a number in quotes, or takes one out of them.
+    pub fn toggle_quotes(&mut self) {
+        if self.is_number() {
+            self.set_text(&self.to_json());
+        } else if let Some(number) = self.text().filter(|text| text.parse::<f64>().is_ok()) {
+            self.content = Content::Json(number.into_owned().into());
+        }
     }
 
     /// The text, if it is one.

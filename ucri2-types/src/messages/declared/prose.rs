@@ -4,7 +4,10 @@ use super::app::{Change, Fact, Sign};
 use super::declaration::Declaration;
 use super::piece::{Piece, child_pointer};
 use crate::runtime::wire::check_text;
-use crate::runtime::{self, Error, ErrorKind, Fault, Level, Node, Reading, Subject, Uuid, Wire};
+use crate::runtime::{
+    self, Error, ErrorKind, Fault, Level, Node, Reading, Remedy, Repair, Subject, Uuid, Wire,
+    same_but_for_case,
+};
 use std::ops::Range;
 
 /// Adds the warnings for `text` to its reading. The strict level refuses a mixture of editions.
@@ -14,14 +17,7 @@ pub(in crate::messages) fn review<T>(
     level: Level,
     mut reading: Reading<T>,
 ) -> Result<Reading<T>, Error> {
-    let mut left_out: Vec<_> = reading
-        .repairs
-        .iter()
-        .filter(|repair| repair.is_left_out())
-        .filter_map(|repair| repair.span())
-        .collect();
-    runtime::sort(&mut left_out, |a, b| a.start.cmp(&b.start));
-    let mut message = Message { text, root: Piece::new(String::new(), text), left_out };
+    let mut message = Message::new(text, &reading.repairs);
     for fact in declaration.app.facts {
         if let Fact::Editions(version, name, earlier, last) = *fact
             && (version, name) == (declaration.of.app_version, declaration.of.schema_id)
@@ -42,22 +38,52 @@ pub(in crate::messages) fn review<T>(
     Ok(reading)
 }
 
+/// The text as it was sent, seen as lenient reading took it.
 struct Message<'a> {
     text: &'a str,
     root: Piece<'a>,
     /// What lenient reading left out, which is judged no further.
     left_out: Vec<Range<usize>>,
+    /// The pointers of the members whose names it respelled, sorted.
+    respelled_names: Vec<&'a str>,
+    /// The pointers of the values that it respelled, sorted.
+    respelled_values: Vec<&'a str>,
 }
 
-impl Message<'_> {
+impl<'a> Message<'a> {
+    fn new(text: &'a str, repairs: &'a [Repair]) -> Self {
+        let mut left_out: Vec<_> =
+            repairs.iter().filter(|repair| repair.is_left_out()).filter_map(Repair::span).collect();
+        runtime::sort(&mut left_out, |a, b| a.start.cmp(&b.start));
+        let [respelled_names, respelled_values] = [Remedy::RespelledName, Remedy::RespelledValue]
+            .map(|remedy| {
+                let mended = repairs.iter().filter(|repair| repair.remedy == remedy);
+                let mut pointers: Vec<_> = mended.map(Repair::pointer).collect();
+                runtime::sort(&mut pointers, |a, b| a.cmp(b));
+                pointers
+            });
+        let root = Piece::new(String::new(), text);
+        Self { text, root, left_out, respelled_names, respelled_values }
+    }
+
     /// The pointer and span of each value at `path` that was kept and is `wanted`.
     fn find(&mut self, path: &str, wanted: impl Fn(&Piece<'_>) -> bool) -> Vec<Found> {
+        let is_among = |pointers: &[&str], piece: &Piece<'_>| {
+            pointers.binary_search(&piece.origin.as_str()).is_ok()
+        };
+        let is_named = |name: &str, member: &Piece<'_>, step: &str| {
+            name == step || is_among(&self.respelled_names, member) && same_but_for_case(name, step)
+        };
         let mut found = Vec::new();
-        self.root.each_at(path, &mut |piece| {
+        self.root.each_at_named(path, &is_named, &mut |piece| {
+            let mut taken = Piece::new(String::new(), piece.original);
+            if is_among(&self.respelled_values, piece) {
+                taken.toggle_quotes();
+            }
             let start = piece.original.as_ptr().addr() - self.text.as_ptr().addr();
             let before = self.left_out.partition_point(|span| span.start <= start);
             let is_kept = self.left_out[..before].last().is_none_or(|span| span.end <= start);
-            if is_kept && wanted(piece) {
+            if is_kept && wanted(&taken) {
                 found.push((piece.origin.clone(), start..start + piece.original.len()));
             }
         });
@@ -67,7 +93,7 @@ impl Message<'_> {
     fn first_sign(&mut self, signs: &[Sign]) -> Option<Found> {
         let found = signs.iter().flat_map(|&sign| match sign {
             Sign::Present(at) => self.find(at, |_| true),
-            Sign::Number(at) => self.find(at, |piece| piece.original.parse::<f64>().is_ok()),
+            Sign::Number(at) => self.find(at, |piece| piece.is_number()),
             Sign::Text(at) => self.find(at, |piece| piece.text().is_some()),
             Sign::Unlike(at, rule) => self.find(at, |piece| {
                 piece.text().is_some_and(|text| check_text(&text, &[rule]).is_err())
@@ -86,9 +112,10 @@ impl Message<'_> {
     }
 
     fn differing_repeats(&mut self, at: &str, name: &str) -> Vec<Fault> {
-        let Some(outer) = self.root.member(name).map(|outer| identity(outer.original)) else {
+        let Some((_, span)) = self.find(&child_pointer("", name), |_| true).pop() else {
             return Vec::new();
         };
+        let outer = identity(&self.text[span]);
         let found = self.find(&child_pointer(at, name), |piece| identity(piece.original) != outer);
         let warning = |(pointer, span): Found| {
             let message = format!("this should be the `{name}` of the message around it");
