@@ -8,6 +8,7 @@ use crate::runtime::{
     self, Error, ErrorKind, Fault, Level, Node, Reading, Remedy, Repair, Subject, Uuid, Wire,
     same_but_for_case,
 };
+use std::cell::LazyCell;
 use std::ops::Range;
 
 /// Adds the warnings for `text` to its reading. The strict level refuses a mixture of editions.
@@ -17,7 +18,8 @@ pub(in crate::messages) fn review<T>(
     level: Level,
     mut reading: Reading<T>,
 ) -> Result<Reading<T>, Error> {
-    let mut message = Message::new(text, &reading.repairs);
+    // Most messages have nothing declared, and their repairs need no sorting.
+    let mut message = LazyCell::new(|| Message::new(text, &reading.repairs));
     for fact in declaration.app.facts {
         if let Fact::Editions(version, name, earlier, last) = *fact
             && (version, name) == (declaration.of.app_version, declaration.of.schema_id)
