@@ -9,12 +9,11 @@ pub use crate::model::*;
 pub use crate::pattern::Pattern;
 
 use crate::apps::Declared;
-use crate::emit::{self, Target};
 use crate::load::{Waivers, load};
 use crate::normalise::normalise;
 use crate::plan::{Overrides, Plan};
 use crate::problem::{Error, Problem};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 /// A loaded tree, and what it means.
 pub struct Analysis {
@@ -93,21 +92,5 @@ impl Analysis {
     pub(crate) fn plan(&self) -> Result<Plan<'_>, Error> {
         let unused = self.waivers.unused(&self.tree);
         Plan::new(&self.tree, &self.model, &self.overrides, &self.declared, unused)
-    }
-
-    /// The files of `ucri2-types/src/generated/`, by their path within it.
-    pub fn library_files(&self) -> Result<BTreeMap<String, String>, Error> {
-        self.library().map(|(files, _)| files)
-    }
-
-    /// What does not stop the generator but should be known, such as a version without replies.
-    pub fn notes(&self) -> Vec<Problem> {
-        self.plan().map(|plan| plan.notes).unwrap_or_default()
-    }
-
-    /// [`library_files`](Self::library_files) and [`notes`](Self::notes), for the cost of one.
-    pub fn library(&self) -> Result<(BTreeMap<String, String>, Vec<Problem>), Error> {
-        let plan = self.plan()?;
-        Ok((emit::emit(&plan, Target::Library).into_files(), plan.notes))
     }
 }

@@ -21,6 +21,7 @@ mod apps;
 mod emit;
 mod json;
 mod layout;
+mod library;
 mod load;
 mod model;
 mod normalise;
