@@ -38,6 +38,40 @@ macro_rules! __message {
     };
 }
 
+/// Makes types the messages of one version. It is called in that version's module.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __messages {
+    ($app:literal, $version:literal, $($name:ident: $id:literal),+ $(,)?) => {$(
+        impl $crate::Message for $name {
+            const TYPE: $crate::MessageType =
+                $crate::MessageType { app_id: $app, app_version: $version, schema_id: $id };
+            const APP: &$crate::wire::App = &super::APP;
+        }
+
+        impl $crate::AsMessage for $name {
+            #[inline]
+            fn message_type(&self) -> $crate::MessageType {
+                <Self as $crate::Message>::TYPE
+            }
+
+            #[inline]
+            fn declaration(&self) -> $crate::wire::Declaration {
+                $crate::wire::Declaration::new(<Self as $crate::Message>::TYPE, &super::APP)
+            }
+
+            #[inline]
+            fn json_in_version(
+                &self,
+                app_id: &str,
+                version: &str,
+            ) -> ::core::result::Result<Option<$crate::wire::Written>, $crate::Error> {
+                $crate::wire::json_in_version::<super::super::AnyMessage>(self, app_id, version)
+            }
+        }
+    )+};
+}
+
 /// Gives an app its table. Its modules under a former id refer to that.
 #[doc(hidden)]
 #[macro_export]
@@ -68,12 +102,12 @@ macro_rules! __upgrades {
     )+};
 }
 
-/// Makes a type a body of the transport layer.
+/// Makes types the bodies of the transport layer.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __body {
-    ($name:ident) => {
-        impl $crate::Body for $name {}
+    ($($name:ident),+ $(,)?) => {
+        $(impl $crate::Body for $name {})+
     };
 }
 

@@ -31,8 +31,8 @@ pub mod wire {
     pub use super::traits::{Written, convert_into};
     pub use crate::{
         __any_message as any_message, __app as app, __body as body, __catalogue as catalogue,
-        __handover as handover, __message as message, __resources as resources,
-        __transport as transport, __upgrades as upgrades,
+        __handover as handover, __message as message, __messages as messages,
+        __resources as resources, __transport as transport, __upgrades as upgrades,
     };
 
     /// The words of an app's table.
