@@ -1,6 +1,6 @@
 //! The command line. Its names are a contract with scripts.
 
-use crate::input_arguments::Input;
+use crate::input_arguments::{Envelopes, Input};
 use crate::types::Type;
 use clap::{Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
@@ -86,6 +86,18 @@ Examples:
         #[arg(long, value_enum, default_value = "text")]
         format: FlowFormat,
     },
+    /// Prints the send request that answers each received envelope, one on each line
+    #[command(
+        subcommand,
+        after_help = "\
+Each reply is in the version of the envelope that it answers, and has a new messageId. No broker is needed.
+
+Examples:
+  ucri2 reply accept inbox/incident.json > outbox/reply.json
+  ucri2 reply reject --cause 'Nicht unser Gebiet' inbox/incident.json
+  ucri2 reply complete --aborted inbox/incident.json"
+    )]
+    Reply(Reply),
     #[command(flatten)]
     Network(crate::network::Command),
     /// Lists the known message types, and then the bodies of the broker's API
@@ -125,6 +137,37 @@ Examples:
         /// The shell
         shell: clap_complete::Shell,
     },
+}
+
+#[derive(Subcommand)]
+pub enum Reply {
+    /// Accepts an incident, or says a provisional yes to each requested resource
+    Accept(Envelopes),
+    /// Rejects an incident, even an invalid one, or each requested resource
+    Reject {
+        /// Why, in words for the other control room's dispatcher
+        #[arg(long, value_name = "TEXT")]
+        cause: String,
+        #[command(flatten)]
+        envelopes: Envelopes,
+    },
+    /// Reports that an accepted incident is over
+    Complete {
+        /// Reports it as aborted, not as completed
+        #[arg(long)]
+        aborted: bool,
+        #[command(flatten)]
+        envelopes: Envelopes,
+    },
+}
+
+impl Reply {
+    pub fn input(&self) -> Input {
+        let (Self::Accept(envelopes)
+        | Self::Reject { envelopes, .. }
+        | Self::Complete { envelopes, .. }) = self;
+        envelopes.input()
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

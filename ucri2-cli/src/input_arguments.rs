@@ -34,3 +34,27 @@ impl Input {
         ReadOptions::from(level).with_max_bytes(self.max_bytes)
     }
 }
+
+/// The input of `reply`. It is read leniently, as `receive` reads it.
+#[derive(Args)]
+pub struct Envelopes {
+    /// Files of received envelopes or receive responses; a folder of them; or - for standard input
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// Repairs nothing, and accepts exactly what the schema does
+    #[arg(long, conflicts_with = "lenient")]
+    strict: bool,
+    /// The default here. It is taken so that one set of flags serves every command.
+    #[arg(long, hide = true)]
+    lenient: bool,
+    /// Refuses a document that is larger than this
+    #[arg(long, value_name = "BYTES", default_value_t = ReadOptions::DEFAULT_MAX_BYTES)]
+    max_bytes: usize,
+}
+
+impl Envelopes {
+    pub fn input(&self) -> Input {
+        let Self { strict, max_bytes, .. } = *self;
+        Input { files: self.files.clone(), given_type: None, strict, lenient: !strict, max_bytes }
+    }
+}

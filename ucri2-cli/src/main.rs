@@ -30,6 +30,7 @@ fn main() -> ExitCode {
         Command::Upgrade(input) => commands::rewrite(&input, Conversion::Upgrade, output),
         Command::Convert { to, input } => commands::rewrite(&input, Conversion::To(to), output),
         Command::Flow { input, format } => commands::flow(&input, format, output),
+        Command::Reply(reply) => commands::reply(&reply, output),
         Command::Network(command) => network::run(command, output),
         Command::List { messages } => commands::list(messages, output),
         Command::Schema { of } => commands::schema(of, output),

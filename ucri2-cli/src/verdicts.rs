@@ -19,13 +19,14 @@ pub fn each_verdict(
     visit: &mut Visitor<'_>,
 ) -> io::Result<Summary> {
     let options = input.options();
+    let sets_status = !task.handles_refusals;
     let mut checker = Checker::new(options, input.given_type, task);
     let mut summary = Summary::default();
     each_document(&input.files, options.max_bytes, output, &mut |output, file, document| {
         let mut locator = Locator::new(&document.text, document.start);
         checker.check(document, &mut |verdict| {
             summary.add(&verdict);
-            if verdict.code.is_some() {
+            if verdict.code.is_some() && sets_status {
                 output.raise(if verdict.lacks_type { Status::Unusable } else { Status::Refused });
             }
             let line = locator.position(verdict.offset).line;

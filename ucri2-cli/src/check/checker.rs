@@ -19,6 +19,8 @@ pub struct Task {
     pub registry: Option<Registry>,
     /// Whether to warn of an envelope that a broker would neither take nor hand out.
     pub wants_receivers: bool,
+    /// Whether the command decides what a refused message means for the exit status.
+    pub handles_refusals: bool,
 }
 
 pub struct Checker {

@@ -2,6 +2,7 @@
 
 mod files;
 mod flow;
+mod reply;
 mod reported;
 mod reports;
 mod rewriting;
