@@ -35,24 +35,23 @@
 //!
 //! # Building a message
 //!
-//! `new` takes the required members, and the optional ones are public fields. Text and numbers with
-//! limits are small types that cannot hold a wrong value.
+//! `new` takes the required members, and each member has a public field and a setter `with_MEMBER`.
+//! Text and numbers with limits are small types that cannot hold a wrong value: `parse` and
+//! `try_into` make them.
 //!
 //! ```
-//! use ucri2_types::incident_transfer::v1_0::{Address, Incident, Location};
+//! use ucri2_types::incident_transfer::v1_0::{Address, Incident, Person};
 //! use ucri2_types::{Message, Timestamp, Uuid};
 //!
-//! let mut address = Address::new("Deichstraße");
-//! address.postal_code = Some("04999".parse()?);
 //! // For a fresh id, depend on `uuid` with its feature `v4`, and call `Uuid::new_v4`.
 //! let id = Uuid::from_u128(0x7c1d5e52_90b3_4f6a_a1c8_2e64d0b9f317);
-//! let mut incident = Incident::new(id, Timestamp::now(), Location::from_address(address));
-//! incident.flashing_lights = Some(true);
-//! assert!(incident.to_json().is_ok());
-//!
-//! incident.mission_location.address = None;
-//! assert_eq!(incident.to_json().unwrap_err().faults()[0].pointer(), "/missionLocation");
-//! # Ok::<(), ucri2_types::Fault>(())
+//! let address = Address::new("Deichstraße").with_postal_code("04999".parse()?);
+//! let incident = Incident::new(id, Timestamp::now(), address.into())
+//!     .with_flashing_lights(true)
+//!     .with_classifications(["B2"])
+//!     .with_informers([Person::new("Wendland")]);
+//! assert!(incident.to_json()?.contains(r#""classifications":["B2"]"#));
+//! # Ok::<(), ucri2_types::Error>(())
 //! ```
 //!
 //! Every type also has serde's `Serialize` and `Deserialize`, with the same checks at the default

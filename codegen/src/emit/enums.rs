@@ -1,7 +1,7 @@
 //! Enums: of fixed values, and of the cases of a `oneOf`.
 
 use super::file::File;
-use super::print::{ident, items, table};
+use super::print::{ident, items, one_line_expression, table, table_of_rows};
 use super::{docs, rules};
 use crate::json::{JsonType, integer};
 use crate::model::{NodeId, Union};
@@ -107,7 +107,8 @@ impl File<'_> {
             let (doc, variant, shape, limits) =
                 (docs::plain(&doc), ident(variant), self.shape(shape), self.limits(case));
             variants.push(quote!(#doc #variant(#shape)));
-            rows.push((case, quote!(#variant: #takes #limits)));
+            let rules = one_line_expression(quote!(#takes #limits));
+            rows.push((case, format!("{variant}: {rules}")));
         }
         // The first row makes the blank, so it must not lead back to this type.
         let depths = &self.plan.least_depths;
@@ -115,7 +116,7 @@ impl File<'_> {
             .iter()
             .position(|(case, _)| depths[case].is_some_and(|depth| Some(depth) < depths[&id]));
         rows[..=first.unwrap_or(0)].rotate_right(1);
-        let rows = rows.into_iter().map(|(_, row)| row);
+        let rows: Vec<_> = rows.into_iter().map(|(_, row)| row).collect();
         let (name, doc) = (self.name(id), self.type_doc(id, &[]));
         let definition = items(quote! {
             #doc
@@ -123,6 +124,6 @@ impl File<'_> {
             #[non_exhaustive]
             pub enum #name { #(#variants),* }
         });
-        format!("{definition}\n{}", table("one_of", quote!(#name { #(#rows),* }), &[]))
+        format!("{definition}\n{}", table_of_rows("one_of", &name, &rows, &[]))
     }
 }

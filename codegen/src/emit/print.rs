@@ -24,12 +24,32 @@ pub(super) fn one_line_expression(tokens: TokenStream) -> String {
     one_line(expression(tokens).lines())
 }
 
+/// A type as rustfmt writes it.
+pub(super) fn type_name(tokens: &TokenStream) -> String {
+    tokens.to_string().replace(' ', "").replace(',', ", ")
+}
+
 /// A call of one of the runtime's macros: `wire::name!(subject where rules);`.
 ///
 /// prettyplease would wrap a macro's body like prose, so its parts are formatted as expressions.
-/// That gives each row of a table a line of its own.
 pub(super) fn table(name: &str, subject: TokenStream, rules: &[TokenStream]) -> String {
-    let head = format!("wire::{name}!({}", with_patterns_in_a_row(&expression(subject)));
+    macro_call(name, &expression(subject), rules)
+}
+
+/// A [`table`] with a line for each row, however long, so that a new row is one line in a diff.
+pub(super) fn table_of_rows(
+    name: &str,
+    owner: &Ident,
+    rows: &[String],
+    rules: &[TokenStream],
+) -> String {
+    let lines: String = rows.iter().map(|row| format!("\n    {row},")).collect();
+    let end = if rows.is_empty() { "" } else { "\n" };
+    macro_call(name, &format!("{owner} {{{lines}{end}}}"), rules)
+}
+
+fn macro_call(name: &str, subject: &str, rules: &[TokenStream]) -> String {
+    let head = format!("wire::{name}!({subject}");
     // A compiled pattern is not for reading step by step, so it gets one line however long.
     let rules: Vec<_> = rules.iter().cloned().map(one_line_expression).collect();
     let in_a_row = format!(" where {});", rules.join(", "));
@@ -40,22 +60,6 @@ pub(super) fn table(name: &str, subject: TokenStream, rules: &[TokenStream]) -> 
     } else {
         format!("{head} where\n    {}\n);\n", rules.join(",\n    "))
     }
-}
-
-/// A table in which each row that holds a pattern or a condition is on one line.
-fn with_patterns_in_a_row(table: &str) -> String {
-    let lines: Vec<_> = table.lines().collect();
-    let continues = |_: &&str, next: &&str| next.starts_with("     ") || next.starts_with("    )");
-    let row = |lines: &[&str]| {
-        let has_rules = |line: &&str| {
-            [".keys(", " matching(", ".only_if("].iter().any(|word| line.contains(word))
-        };
-        match lines.iter().any(has_rules) {
-            true => format!("    {}", one_line(lines.iter().copied())),
-            false => lines.join("\n"),
-        }
-    };
-    lines.chunk_by(continues).map(row).collect::<Vec<_>>().join("\n")
 }
 
 /// An `impl` of constructors. prettyplease gives each field of even a short `Self { … }` a line,

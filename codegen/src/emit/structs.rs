@@ -1,59 +1,28 @@
 //! A struct, its constructors and the table of its members.
 
+use super::fields::{self, Field, constructor};
 use super::file::File;
-use super::print::{self, ident, items, table};
+use super::print::{self, items, table};
 use super::{docs, notes, patterns, rules};
 use crate::model::{Kind, Member, Names, NodeId, Object, Rule};
 use crate::plan::Shape;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-struct Field<'m> {
-    member: &'m Member,
-    name: Ident,
-    /// Its type when present.
-    value: TokenStream,
-    shape: &'m Shape,
-    /// Whether it is optional, and a list that may not be empty. Then empty means absent.
-    is_bare_list: bool,
-}
-
 impl File<'_> {
     pub(super) fn structure(&mut self, id: NodeId, object: &Object) -> String {
-        let (plan, name) = (self.plan, self.name(id));
-        let planned = &plan.types[&id];
+        let (name, planned) = (self.name(id), &self.plan.types[&id]);
+        let mut planned_fields = planned.parts.iter().zip(&planned.shapes);
         let mut fields = Vec::new();
-        for ((member, field), shape) in
-            object.members.iter().zip(&planned.parts).zip(&planned.shapes)
-        {
-            let needs_items =
-                matches!(&plan.model[member.node].kind, Kind::List(list) if list.count.min > 0);
-            let is_bare_list = !member.is_required && needs_items && matches!(shape, Shape::Vec(_));
-            fields.push(Field {
-                member,
-                name: ident(field),
-                value: self.shape(shape),
-                shape,
-                is_bare_list,
-            });
+        for (member, (field, shape)) in object.members.iter().zip(&mut planned_fields) {
+            let is_safe = planned.safe_members.contains(&member.name);
+            fields.push(self.member_field(member, field, shape, is_safe));
         }
-        let mut declarations: Vec<_> = fields.iter().map(|field| self.declaration(field)).collect();
-        let mut rows: Vec<_> = fields
-            .iter()
-            .map(|field| self.row(field, planned.safe_members.contains(&field.member.name)))
-            .collect();
-        let maps = planned.parts.iter().zip(&planned.shapes).skip(fields.len());
-        for ((field, shape), (doc, row)) in maps.zip(self.maps(object)) {
-            let (field, shape) = (ident(field), self.shape(shape));
-            declarations.push(quote!(#doc pub #field: #shape));
-            rows.push(quote!(#field: #row));
+        for ((doc, rules), (field, shape)) in self.maps(object).into_iter().zip(planned_fields) {
+            fields.push(Field { doc, rules, ..Field::new(field, shape, self.shape(shape)) });
         }
 
         let notes: Vec<_> = object.rules.iter().map(Rule::sentence).collect();
-        let doc = self.type_doc(id, &notes);
-        let default =
-            fields.iter().all(|field| !field.member.is_required).then(|| quote!(Default,));
-        let constructors = constructors(&fields, object, rows.len());
         let rules: Vec<_> = object
             .rules
             .iter()
@@ -61,14 +30,10 @@ impl File<'_> {
             .chain(rules::count_calls(object.count, "properties"))
             .collect();
         [
-            items(quote! {
-                #doc
-                #[derive(Clone, #default PartialEq, Eq, Hash)]
-                #[non_exhaustive]
-                pub struct #name { #(#declarations),* }
-            }),
-            print::constructors(&name, &constructors),
-            table("object", quote!(#name { #(#rows),* }), &rules),
+            fields::definition(&name, self.type_doc(id, &notes), &fields),
+            print::constructors(&name, &constructors(&fields, object)),
+            print::table_of_rows("object", &name, &fields::rows(&fields), &rules)
+                + &conversions(&name, &fields, object),
         ]
         .join("\n")
     }
@@ -100,34 +65,32 @@ impl File<'_> {
         matching.into_iter().chain(others).collect()
     }
 
-    fn declaration(&self, field: &Field<'_>) -> TokenStream {
-        let Field { member, name, value, .. } = field;
-        let mut notes = Vec::new();
-        if let Kind::List(list) = &self.plan.model[member.node].kind
-            && list.prefix.is_empty()
-        {
-            notes.extend(match list.count.min {
-                0 => None,
-                1 if field.is_bare_list => Some("Empty means absent.".to_owned()),
-                1 => Some("Never empty.".to_owned()),
-                min => Some(format!("At least {min} items.")),
-            });
-        }
+    fn member_field(&mut self, member: &Member, name: &str, shape: &Shape, is_safe: bool) -> Field {
+        let min_items = match &self.plan.model[member.node].kind {
+            Kind::List(list) if list.prefix.is_empty() => list.count.min,
+            _ => 0,
+        };
+        let empty_means_absent =
+            !member.is_required && min_items > 0 && matches!(shape, Shape::Vec(_));
+        let mut notes = Vec::from_iter(match min_items {
+            0 => None,
+            1 if empty_means_absent => Some("Empty means absent.".to_owned()),
+            1 => Some("Never empty.".to_owned()),
+            min => Some(format!("At least {min} items.")),
+        });
         notes.extend(notes::of_value(self.plan, member.node, &member.about));
-        let doc = docs::doc(
-            &member.about.wording,
-            &format!("The member {}.", docs::code(&member.name)),
-            &notes,
-        );
-        let deprecated =
-            member.about.is_deprecated.then(|| quote!(#[deprecated = "the schema says so"]));
-        match member.is_required || field.is_bare_list {
-            true => quote!(#doc #deprecated pub #name: #value),
-            false => quote!(#doc #deprecated pub #name: Option<#value>),
+        let fallback = format!("The member {}.", docs::code(&member.name));
+        Field {
+            is_required: member.is_required,
+            is_option: !member.is_required && !empty_means_absent,
+            is_deprecated: member.about.is_deprecated,
+            doc: docs::doc(&member.about.wording, &fallback, &notes),
+            rules: self.member_rules(member, is_safe),
+            ..Field::new(name, shape, self.shape(shape))
         }
     }
 
-    fn row(&self, Field { member, name, .. }: &Field<'_>, is_safe: bool) -> TokenStream {
+    fn member_rules(&self, member: &Member, is_safe: bool) -> TokenStream {
         let presence = if member.is_required { quote!(required) } else { quote!(optional) };
         let (wire_name, limits) = (&member.name, self.limits(member.node));
         let safe = is_safe.then(|| quote!(.safe_to_show()));
@@ -135,7 +98,7 @@ impl File<'_> {
         let is_secret =
             member.about.is_write_only || inside.any(|id| self.plan.model[id].about.is_write_only);
         let shown = if is_secret { Some(quote!(.never_shown())) } else { safe };
-        quote!(#name: #presence(#wire_name) #limits #shown)
+        quote!(#presence(#wire_name) #limits #shown)
     }
 
     pub(super) fn wrapper(&mut self, id: NodeId) -> String {
@@ -148,64 +111,48 @@ impl File<'_> {
     }
 }
 
-/// `new`, and where one of several members is needed, a `from_…` for each.
-fn constructors(fields: &[Field<'_>], object: &Object, field_count: usize) -> Vec<TokenStream> {
-    let required: Vec<_> = fields.iter().filter(|field| field.member.is_required).collect();
-    let doc = match (required.len(), object.rules.is_empty() && object.count.min <= required.len())
-    {
+/// `new`, and a `from_MEMBER` for each of the [`alternatives`].
+fn constructors(fields: &[Field], object: &Object) -> Vec<TokenStream> {
+    let required: Vec<_> = fields.iter().filter(|field| field.is_required).collect();
+    let is_complete = object.rules.is_empty() && object.count.min <= required.len();
+    let doc = match (required.len(), is_complete) {
         (0, true) => "Starts with every member absent.",
         (_, true) => "Takes the required members.",
         (_, false) => "Takes what is always required. More must be set before this can be written.",
     };
-    let texts = required.iter().filter(|field| *field.shape == Shape::String);
-    let texts: Vec<_> = texts.map(|field| docs::code(&field.name.to_string())).collect();
-    let doc = match &texts[..] {
-        [first @ .., last] if !first.is_empty() => format!(
-            "{doc} Swapped texts would compile: to be safe, pass `\"\"` for each, and then set {} and {last} by name.",
-            first.join(", ")
-        ),
-        _ => doc.to_owned(),
-    };
-    let mut constructors = vec![constructor("new", &doc, &required, field_count)];
-    if let [Rule::AnyOf(alternatives) | Rule::OneOf(alternatives)] = &object.rules[..] {
-        for field in fields
-            .iter()
-            .filter(|field| alternatives.contains(&Rule::Has(field.member.name.clone())))
-        {
-            let doc = format!("Starts from {}.", docs::code(&field.name.to_string()));
-            let name = format!("from_{}", field.name);
-            if !field.member.is_required
-                && !matches!(name.as_str(), "from_json" | "from_str" | "from_iter")
-            {
-                constructors.push(constructor(
-                    &name,
-                    &doc,
-                    &[&required[..], &[field]].concat(),
-                    field_count,
-                ));
-            }
-        }
+    let mut constructors = vec![constructor("new", doc, &required, fields)];
+    for (name, field) in alternatives(fields, object) {
+        let doc = format!("Starts from {}.", docs::code(&field.name.to_string()));
+        constructors.push(constructor(&name, &doc, &[&required[..], &[field]].concat(), fields));
     }
     constructors
 }
 
-fn constructor(name: &str, doc: &str, given: &[&Field<'_>], field_count: usize) -> TokenStream {
-    let (name, doc) = (ident(name), docs::plain(doc));
-    if given.is_empty() {
-        return quote!(#doc pub fn #name() -> Self { Self::default() });
+/// The optional members of which the object needs one, each with the name of its constructor.
+fn alternatives<'f>(fields: &'f [Field], object: &Object) -> Vec<(String, &'f Field)> {
+    let [Rule::AnyOf(rules) | Rule::OneOf(rules)] = &object.rules[..] else { return Vec::new() };
+    let members = object.members.iter().zip(fields);
+    members
+        .filter(|(member, _)| {
+            !member.is_required && rules.contains(&Rule::Has(member.name.clone()))
+        })
+        .map(|(_, field)| (format!("from_{}", field.name), field))
+        .filter(|(name, _)| !matches!(name.as_str(), "from_json" | "from_str" | "from_iter"))
+        .collect()
+}
+
+/// A `From` for each `from_MEMBER` that takes one value, of a type that no other field has.
+fn conversions(name: &Ident, fields: &[Field], object: &Object) -> String {
+    let type_of = |field: &Field| print::type_name(&field.value);
+    let is_unambiguous =
+        |field: &Field| fields.iter().filter(|other| type_of(other) == type_of(field)).count() == 1;
+    let calls: Vec<_> = alternatives(fields, object)
+        .into_iter()
+        .filter(|(_, field)| is_unambiguous(field))
+        .map(|(constructor, field)| format!("{constructor}({})", type_of(field)))
+        .collect();
+    if calls.is_empty() || fields.iter().any(|field| field.is_required) {
+        return String::new();
     }
-    let parameters = given.iter().map(|Field { name, value, shape, .. }| match shape {
-        Shape::String => quote!(#name: impl Into<String>),
-        _ => quote!(#name: #value),
-    });
-    let values = given.iter().map(|field @ Field { name, .. }| {
-        match (*field.shape == Shape::String, field.member.is_required || field.is_bare_list) {
-            (false, true) => quote!(#name),
-            (true, true) => quote!(#name: #name.into()),
-            (false, false) => quote!(#name: Some(#name)),
-            (true, false) => quote!(#name: Some(#name.into())),
-        }
-    });
-    let rest = (given.len() < field_count).then(|| quote!(..wire::blank()));
-    quote!(#doc pub fn #name(#(#parameters),*) -> Self { Self { #(#values,)* #rest } })
+    format!("wire::from!({name}: {});\n", calls.join(", "))
 }

@@ -1,7 +1,7 @@
 //! The bodies with which a broker refuses a call.
 
-use super::outline::{member, text_member};
 use crate::generated::transport::v2_0::{ErrorBody, ErrorCode};
+use crate::runtime::json::{member, text_member};
 use crate::runtime::{Error, Printable};
 use std::fmt;
 

@@ -1,10 +1,10 @@
 //! One envelope of a receive response, whether or not it can be read.
 
-use super::outline::{member, text_member};
 use crate::generated::transport::v2_0::{
     ContentType, MessageRef, Oid, Payload, ReceiverResponseItem, SenderRequest,
 };
 use crate::messages::{AsMessage, Body};
+use crate::runtime::json::{member, text_member};
 use crate::runtime::{Error, Reading, Subject, Timestamp, Uuid, Wire, from_json};
 use std::borrow::Cow;
 use std::fmt;

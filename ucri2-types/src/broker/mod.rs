@@ -5,7 +5,6 @@
 mod envelopes;
 mod error_bodies;
 mod fetched;
-mod outline;
 mod registry;
 mod response;
 #[cfg(feature = "signatures")]

@@ -1,9 +1,9 @@
 //! Goes through a receive response one envelope at a time.
 
 use super::fetched::FetchedEnvelope;
-use super::outline::{each_member_called, skip};
 use crate::generated::transport::v2_0::{ReceiverResponse, ReceiverResponseItem};
 use crate::messages::Body;
+use crate::runtime::json::{each_member_called, skip};
 use crate::runtime::{
     Cursor, Error, ErrorKind, Fault, Level, PlaceMut, ReadOptions, Reading, check_size,
 };

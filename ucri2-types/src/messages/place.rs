@@ -1,7 +1,7 @@
 //! Where an incident is, whatever its app and version.
 
 use super::declared::Declaration;
-use crate::runtime::{Node, View, unchecked_json};
+use crate::runtime::{Content, Node, View, unchecked_json};
 use std::fmt;
 
 /// Where to go: the location of an incident, or where a transport picks its patient up.
@@ -57,7 +57,7 @@ impl<'a> Place<'a> {
     /// Every value in it, with the names that lead to it, such as `("object.name", "Halle 2")`.
     pub fn details(&self) -> Vec<(String, String)> {
         let mut details = Vec::new();
-        collect(&Node::of(&self.to_json()), "", &mut details);
+        collect(&mut Node::new(String::new(), &self.to_json()), "", &mut details);
         details
     }
 
@@ -67,17 +67,16 @@ impl<'a> Place<'a> {
     }
 }
 
-fn collect(value: &Node<'_>, path: &str, details: &mut Vec<(String, String)>) {
-    match value {
-        Node::Object(members) => {
+fn collect(value: &mut Node<'_>, path: &str, details: &mut Vec<(String, String)>) {
+    match value.open() {
+        Content::Object(members) => {
             let dot = if path.is_empty() { "" } else { "." };
             for (name, member) in members {
                 collect(member, &format!("{path}{dot}{name}"), details);
             }
         }
-        Node::List(items) => items.iter().for_each(|item| collect(item, path, details)),
-        Node::Text(text) => details.push((path.to_owned(), text.to_string())),
-        other => details.push((path.to_owned(), other.to_json())),
+        Content::List(items) => items.iter_mut().for_each(|item| collect(item, path, details)),
+        _ => details.push((path.to_owned(), value.text().map_or(value.to_json(), Into::into))),
     }
 }
 

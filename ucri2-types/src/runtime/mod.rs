@@ -21,7 +21,7 @@
 mod faults;
 mod impls;
 mod interface;
-mod json;
+pub(crate) mod json;
 mod macros;
 mod read;
 mod rules;
@@ -38,9 +38,11 @@ pub use values::{Date, Nullable, RawJson, Timestamp};
 pub use write::reveal;
 
 // What the layers above build on.
-pub(crate) use faults::{MAX_FAULTS, PlaceMut, Printable, Remedy, Subject, same_but_for_case};
+pub(crate) use faults::{MAX_FAULTS, PlaceMut, Printable, Remedy, Subject};
 pub(crate) use interface::{View, Wire};
-pub(crate) use json::{Cursor, Node, sort, write_string};
+pub(crate) use json::{
+    Content, Cursor, Node, canonical_json, same_but_for_case, sort, write_string,
+};
 pub(crate) use read::{check_size, from_json, read};
 pub(crate) use rules::Literal;
 pub(crate) use schema::{Definition, Described};

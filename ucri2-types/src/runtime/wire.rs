@@ -1,13 +1,15 @@
 //! The part of the runtime that generated tables call.
 
-pub use super::faults::Subject;
+pub use super::faults::{Subject, for_type};
 pub use super::interface::{Array, FieldVisitor, Object, Reader, Step, Union, View, Wire};
 pub use super::read::{
     deserialize, read, read_array, read_choice, read_float, read_integer, read_known_text,
     read_object, read_text, read_union,
 };
 pub use super::rules::choice::find_choice;
-pub use super::rules::number::{check_float, check_number, not_a_number, words as number_words};
+pub use super::rules::number::{
+    check_float, check_number, exact_float, parse_number, words as number_words,
+};
 pub use super::rules::text::{check_text, words as text_words};
 pub use super::rules::{ArrayTable, Case, Choice, Limits, Literal, NumberRule, Table, TextRule};
 #[cfg(feature = "schemars")]
@@ -15,7 +17,7 @@ pub use super::schema::json_schema;
 pub use super::schema::{Definition, Described, Schemas, subject_of};
 pub use super::write::{redacted, serialize, to_json};
 pub use crate::{
-    __array as array, __integer as integer, __integer_enum as integer_enum,
+    __array as array, __from as from, __integer as integer, __integer_enum as integer_enum,
     __json_enum as json_enum, __number as number, __object as object, __one_of as one_of,
     __open_enum as open_enum, __schemas as schemas, __serde as serde,
     __serde_and_debug as serde_and_debug, __text as text, __text_enum as text_enum,
@@ -24,6 +26,13 @@ pub use crate::{
 #[cfg(feature = "schemars")]
 pub use ::schemars;
 pub use serde_core::{Deserialize, Deserializer, Serialize, Serializer};
+
+/// JSON text without a schema, for the `ucri2` command.
+pub mod json {
+    pub use crate::runtime::json::{
+        Members, child_pointer, member, segments, span_in, span_of, suggest, text_member,
+    };
+}
 
 /// The words of a struct's table.
 pub mod object_words {
@@ -53,6 +62,16 @@ pub mod case_words {
 /// A struct with every optional member absent, for a constructor to start from.
 pub fn blank<T: Wire>() -> T {
     T::blank()
+}
+
+/// The list that a setter stores.
+pub fn list<T>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    items.into_iter().collect()
+}
+
+/// The list of texts that a setter stores.
+pub fn texts(items: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
+    items.into_iter().map(Into::into).collect()
 }
 
 /// Stops the build unless the generator has the version of this crate.

@@ -150,7 +150,8 @@ pub fn assert_accounted_for(received: &Value, written: &Value, repairs: &[Repair
         let is_about_name =
             matches!(repair.cause().rule(), "unevaluatedProperties" | "similarName");
         if repair.is_left_out() {
-            assert_eq!(repair.is_lost(), !piece.is_null(), "{repair} in {received}");
+            let is_empty = piece.is_null() || piece == json!([]);
+            assert_eq!(repair.is_lost(), !is_empty, "{repair} in {received}");
             assert_eq!(remove(&mut rest, repair.pointer()), Some(piece), "{repair} in {received}");
         } else if is_about_name {
             let (name, value) =

@@ -50,6 +50,16 @@ fn an_emptied_list_stays_where_the_schema_allows_it() {
 }
 
 #[test]
+fn an_empty_list_is_no_loss_but_an_emptied_one_is() {
+    for (list, is_lost) in [("[]", false), ("[\n ]", false), ("[{}]", true), (r#""[]""#, true)] {
+        let text = incident_with(&format!(r#""informers": {list}"#));
+        let repairs = Incident::read(&text, Level::Lenient).unwrap().repairs;
+        assert!(repairs[0].is_left_out());
+        assert_eq!(repairs[0].is_lost(), is_lost, "{list}");
+    }
+}
+
+#[test]
 fn of_repeated_members_that_differ_none_is_trusted() {
     assert_eq!(
         repairs(&incident_with(r#""issue": "a", "issue": "b""#)),

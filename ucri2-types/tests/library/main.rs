@@ -1,5 +1,6 @@
 //! The library, as its users see it. One program, so that it is linked once.
 
+mod building;
 mod ecosystem;
 mod formats;
 mod hints;

@@ -105,7 +105,7 @@ fn a_name_is_respelled_only_if_no_other_fits_its_member() {
     assert_eq!(repairs(r#""ISSUE":"a""#), ["/ISSUE respelled"]);
     assert_eq!(repairs(r#""Issue":"a","issue":"b""#), ["/Issue lost"]);
     assert_eq!(repairs(r#""Issue":"a","ISSUE":"b""#), ["/Issue lost", "/ISSUE lost"]);
-    assert_eq!(repairs(r#""Issue" : []"#), ["/Issue lost"]);
+    assert_eq!(repairs(r#""Issue" : [0]"#), ["/Issue lost"]);
     assert_eq!(repairs(r#""Issue":7"#), ["/Issue respelled", "/Issue respelled"]);
 }
 
@@ -166,7 +166,7 @@ fn a_respelling_keeps_the_meaning_and_only_what_is_left_out_is_lost() {
             for pointer in pointers(&valid).iter().skip(1).rev() {
                 let place = sent.pointer_mut(pointer).unwrap();
                 match (rng.u8(..40), pointer.rsplit_once('/').unwrap()) {
-                    (0, _) => *place = json!([[]]),
+                    (0, _) => *place = json!([[0]]),
                     (1..4, (parent, name)) if name.parse::<usize>().is_err() => {
                         let value = remove(&mut sent, pointer).unwrap();
                         sent.pointer_mut(parent).unwrap()[name.to_uppercase()] = value;

@@ -3,7 +3,7 @@
 use super::app::{App, Change, Order, Step};
 use super::reword::Reworded;
 use crate::messages::message_type::{MessageType, age};
-use crate::runtime::{Literal, Node, View, unchecked_json};
+use crate::runtime::{Literal, View, canonical_json, unchecked_json};
 
 /// What is declared about one message beyond its schema.
 ///
@@ -94,14 +94,14 @@ impl Declaration {
     pub(crate) fn meanings(&self, message: View<'_>) -> Vec<String> {
         let json = unchecked_json(message);
         let (mut meanings, mut reworded) =
-            (vec![Node::meaning(&json)], Reworded::new(&json, false));
+            (vec![canonical_json(&json)], Reworded::new(&json, false));
         for step in self.future() {
             reworded.up(step);
             // Messages that differ in what was refused are not the same.
             if !reworded.refused.is_empty() {
                 break;
             }
-            meanings.push(Node::meaning(&reworded.to_json()));
+            meanings.push(canonical_json(&reworded.to_json()));
         }
         meanings.dedup();
         meanings

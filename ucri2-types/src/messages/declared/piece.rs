@@ -1,6 +1,6 @@
 //! JSON that is being reworded, and remembers where each part of it came from.
 
-use crate::runtime::{Cursor, Node, write_string};
+use crate::runtime::{Cursor, canonical_json, write_string};
 use std::borrow::Cow;
 
 /// One value. It stays text until something inside it has to change.
@@ -180,7 +180,7 @@ impl<'a> Piece<'a> {
     }
 
     pub fn meaning(&self) -> String {
-        Node::meaning(&self.to_json())
+        canonical_json(&self.to_json())
     }
 
     pub fn to_json(&self) -> String {

@@ -5,8 +5,8 @@ use super::declaration::Declaration;
 use super::piece::{Piece, child_pointer};
 use crate::runtime::wire::check_text;
 use crate::runtime::{
-    self, Error, ErrorKind, Fault, Level, Node, Reading, Remedy, Repair, Subject, Uuid, Wire,
-    same_but_for_case,
+    self, Error, ErrorKind, Fault, Level, Reading, Remedy, Repair, Subject, Uuid, Wire,
+    canonical_json, same_but_for_case,
 };
 use std::cell::LazyCell;
 use std::ops::Range;
@@ -133,6 +133,6 @@ type Found = (String, Range<usize>);
 fn identity(json: &str) -> String {
     match runtime::read(Uuid::blank, json, Level::Lenient.into(), Subject::Message) {
         Ok(reading) => reading.message.to_string(),
-        Err(_) => Node::meaning(json),
+        Err(_) => canonical_json(json),
     }
 }

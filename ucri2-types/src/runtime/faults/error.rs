@@ -1,6 +1,6 @@
 //! Why a document was refused.
 
-use super::fault::Fault;
+use super::fault::{Fault, Subject};
 use super::words::counted;
 use crate::runtime::json::{Problem, Syntax};
 use std::fmt;
@@ -12,6 +12,8 @@ pub(crate) const MAX_FAULTS: usize = 100;
 ///
 /// Neither `Display` nor `Debug` quotes a value. To answer a sender, convert it to the standard's
 /// [`ErrorBody`](crate::transport::v2_0::ErrorBody).
+///
+/// It wraps no other error, so it has no `source()`: `Display` lists the faults themselves.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Error(pub(crate) Box<Refusal>);
 
@@ -111,6 +113,29 @@ impl Error {
         match self.0.position {
             Some((line, column)) => format!("line {line}, column {column}: {}", parts.join("; ")),
             None => parts.join("; "),
+        }
+    }
+}
+
+/// Lets `?` pass on the fault of a constructor, or of `parse`.
+impl From<Fault> for Error {
+    fn from(fault: Fault) -> Self {
+        let kind = match fault.rule {
+            "appId" => ErrorKind::UnknownApp,
+            "appVersion" => ErrorKind::UnknownVersion,
+            "schemaId" => ErrorKind::UnknownMessage,
+            "json" => ErrorKind::NotJson,
+            _ => fault.subject.error_kind(),
+        };
+        Self::new(kind, fault)
+    }
+}
+
+impl Subject {
+    pub(crate) fn error_kind(self) -> ErrorKind {
+        match self {
+            Self::Message => ErrorKind::InvalidMessage,
+            Self::Transport => ErrorKind::InvalidTransport,
         }
     }
 }

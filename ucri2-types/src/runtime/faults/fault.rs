@@ -1,7 +1,7 @@
 //! One thing that is wrong, and where.
 
-use super::spelling::slip_of;
 use super::words::Printable;
+use crate::runtime::json::suggest;
 use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
@@ -21,6 +21,30 @@ pub struct Fault {
     /// An index into `choices`.
     suggestion: Option<u16>,
     is_safe: bool,
+    pub(crate) expects_number: bool,
+    /// Set by a constructor, for the code of the `Error` that the fault may become.
+    pub(super) subject: Subject,
+}
+
+/// What is being read or written. It decides the error code and which warnings apply.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Subject {
+    /// A message, or a part of one.
+    Message,
+    /// An envelope or another body of the transport layer.
+    Transport,
+}
+
+/// Names the type in the fault of its constructor.
+///
+/// # Errors
+/// If `result` is one.
+pub fn for_type<T>(result: Result<T, Fault>, name: &str, subject: Subject) -> Result<T, Fault> {
+    result.map_err(|fault| Fault {
+        message: format!("invalid `{name}`: {}", fault.message).into(),
+        subject,
+        ..fault
+    })
 }
 
 pub(crate) type PlaceMut<'a> = (&'a mut String, &'a mut Option<Range<usize>>);
@@ -36,6 +60,8 @@ impl Fault {
             choices: None,
             suggestion: None,
             is_safe: false,
+            expects_number: false,
+            subject: Subject::Message,
         }
     }
 
@@ -66,7 +92,7 @@ impl Fault {
 
     /// Suggests the one of its choices that `input` is a slip in spelling of, if there is one.
     pub(crate) fn suggesting(self, input: &str) -> Self {
-        let index = slip_of(input, self.choices().iter().copied());
+        let index = suggest(input, self.choices().iter().copied());
         Self { suggestion: index.and_then(|index| index.try_into().ok()), ..self }
     }
 
@@ -122,6 +148,12 @@ impl Fault {
     /// as safe. Anything else may tell of a person.
     pub fn value_is_safe_to_show(&self) -> bool {
         self.is_safe || matches!(self.rule, "appId" | "appVersion" | "schemaId")
+    }
+
+    /// Whether the value is of another JSON type where a number belongs. For the `ucri2` command.
+    #[doc(hidden)]
+    pub fn expects_number(&self) -> bool {
+        self.expects_number
     }
 }
 

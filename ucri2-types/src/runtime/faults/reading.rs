@@ -4,7 +4,7 @@ use super::fault::{Fault, PlaceMut};
 use super::repair::Repair;
 
 /// A message with all that was noticed while it was read.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Reading<T> {
     /// What was read. It is strictly valid when written.

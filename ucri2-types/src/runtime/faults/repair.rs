@@ -28,14 +28,29 @@ pub(crate) enum Remedy {
     RespelledName,
 }
 
+impl Remedy {
+    /// `null` and an empty list say nothing, so to leave one out loses nothing.
+    pub(crate) fn for_leaving_out(json: &str) -> Self {
+        let items = json.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+        let is_empty = json == "null" || items.is_some_and(|items| items.trim_ascii().is_empty());
+        if is_empty { Self::Spared } else { Self::Lost }
+    }
+}
+
 impl Repair {
-    /// The piece `value` at `pointer` is lost, and did not stand in a text.
+    /// The piece `value` at `pointer` is left out, and did not stand in a text.
     pub(crate) fn left_out(pointer: String, value: &str, cause: Fault) -> Self {
-        Self { pointer, value: value.into(), span: None, cause, remedy: Remedy::Lost }
+        Self {
+            pointer,
+            value: value.into(),
+            span: None,
+            cause,
+            remedy: Remedy::for_leaving_out(value),
+        }
     }
 
     /// Whether the sender said something that the message no longer says. That is not so for a
-    /// respelling, for a `null`, or for a member that was repeated with an equal value.
+    /// respelling, for a `null` or an empty list, or for a member that was repeated with an equal value.
     pub fn is_lost(&self) -> bool {
         self.remedy == Remedy::Lost
     }

@@ -206,8 +206,8 @@ impl<'a> Reader<'a> {
 
     /// Notes that `piece` is left out. `cause` has its span already.
     pub(crate) fn leave_out(&mut self, piece: Range<usize>, cause: Fault) {
-        let is_null = &self.cursor.text[piece.clone()] == "null";
-        self.findings.repair(piece, cause, if is_null { Remedy::Spared } else { Remedy::Lost });
+        let remedy = Remedy::for_leaving_out(&self.cursor.text[piece.clone()]);
+        self.findings.repair(piece, cause, remedy);
     }
 
     /// Notes that the value from `start` to the cursor is taken in spite of `cause`.
@@ -242,7 +242,9 @@ pub(crate) fn type_fault(expected: &str, found: &str) -> Fault {
         Some(b'n') => "null",
         _ => "a number",
     };
-    Fault::new("type", format!("expected {expected}, found {found}"))
+    let mut fault = Fault::new("type", format!("expected {expected}, found {found}"));
+    fault.expects_number = matches!(expected, "a number" | "an integer");
+    fault
 }
 
 pub(crate) fn half_a_character() -> Fault {

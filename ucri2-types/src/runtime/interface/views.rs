@@ -4,15 +4,15 @@ use super::wire::{List, Map, Object, View, Wire};
 use crate::runtime::rules::{ArrayTable, Member, Role, Table};
 
 impl<'a> dyn Object + 'a {
-    /// [`with_fields`](Object::with_fields) for a closure that returns something.
+    /// [`visit_fields`](Object::visit_fields) for a closure that returns something.
     #[inline]
     pub(crate) fn fields<R>(
         &'a self,
         visit: impl FnOnce(&'static Table<'static>, &[View<'a>]) -> R,
     ) -> R {
         let (mut visit, mut result) = (Some(visit), None);
-        self.with_fields(&mut |table, fields| result = visit.take().map(|f| f(table, fields)));
-        result.expect("`with_fields` calls its visitor once")
+        self.visit_fields(&mut |table, fields| result = visit.take().map(|f| f(table, fields)));
+        result.expect("`visit_fields` calls its visitor once")
     }
 }
 

@@ -103,7 +103,7 @@ pub trait Union {
 pub trait Object {
     /// Calls `visit` once, with a view of each field as a member, in the order of the table.
     /// One call for all fields lets their views be inlined, which is what makes writing fast.
-    fn with_fields<'a>(&'a self, visit: &mut FieldVisitor<'_, 'a>);
+    fn visit_fields<'a>(&'a self, visit: &mut FieldVisitor<'_, 'a>);
 }
 
 /// Takes a struct's table and its fields.

@@ -1,12 +1,23 @@
-//! Turns byte offsets into JSON pointers, so that reading itself need not track a path.
+//! JSON pointers (RFC 6901). They are worked out from byte offsets, so reading tracks no path.
 
 use super::cursor::Cursor;
-use super::order::sort;
+use super::sort::sort;
 use super::syntax::Parsed;
 use std::fmt::Write;
 
-/// Appends a member name to a pointer.
-pub(crate) fn push_segment(pointer: &mut String, name: &str) {
+/// The pointer of the member `name` of the object at `pointer`.
+pub fn child_pointer(pointer: &str, name: &str) -> String {
+    let mut child = pointer.to_owned();
+    push_segment(&mut child, name);
+    child
+}
+
+/// The member names and indices in a pointer.
+pub fn segments(pointer: &str) -> impl Iterator<Item = String> {
+    pointer.split('/').skip(1).map(|segment| segment.replace("~1", "/").replace("~0", "~"))
+}
+
+fn push_segment(pointer: &mut String, name: &str) {
     pointer.push('/');
     for character in name.chars() {
         match character {

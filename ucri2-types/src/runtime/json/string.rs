@@ -71,6 +71,20 @@ fn unescape(raw: &str) -> Option<String> {
     unescape_into(raw, &mut text).map(|_| text)
 }
 
+/// Decodes what stands between the quotes of a checked string, with U+FFFD for each unpaired
+/// surrogate.
+pub(super) fn lossy_text(mut raw: &str) -> String {
+    let mut text = String::with_capacity(raw.len());
+    while let Some(at) = raw.find('\\') {
+        text.push_str(&raw[..at]);
+        raw = push_escaped(&raw[at..], &mut text).unwrap_or_else(|| {
+            text.push(char::REPLACEMENT_CHARACTER);
+            raw.get(at + r"\uD800".len()..).unwrap_or_default()
+        });
+    }
+    text + raw
+}
+
 /// Appends the text up to the first bare quote or control character, and gives the rest. `None` if
 /// an escape stands for no character.
 #[inline(always)]
@@ -92,6 +106,7 @@ pub(super) fn unescape_into<'a>(mut raw: &'a str, out: &mut String) -> Option<&'
 #[inline(never)]
 fn push_escaped<'a>(escape: &'a str, out: &mut String) -> Option<&'a str> {
     let (character, length) = match escape.as_bytes().get(1)? {
+        &same @ (b'"' | b'\\' | b'/') => (same.into(), 2),
         b'b' => ('\u{8}', 2),
         b'f' => ('\u{c}', 2),
         b'n' => ('\n', 2),

@@ -1,99 +1,146 @@
-//! A JSON tree that keeps the order of members and the spelling of numbers.
+//! A JSON tree that is parsed only where it is opened, and knows where each value came from.
+//!
+//! It keeps the order of members and the spelling of numbers, which `serde_json::Value` does not.
 
-use super::cursor::Cursor;
-use super::decimal::Decimal;
-use super::order::sort;
-use super::string::write_string;
-use super::syntax::Parsed;
+use super::canonical::canonical_json;
+use super::cursor::{Cursor, Entry, text_of};
+use super::pointer::{child_pointer, segments};
+use super::string::{close, write_string};
 use std::borrow::Cow;
-use std::fmt::Write;
+
+/// One value. It stays text until something inside it is looked at.
+#[derive(Clone)]
+pub(crate) struct Node<'a> {
+    /// Its pointer in the original.
+    pub origin: String,
+    /// Its JSON in the original.
+    pub original: &'a str,
+    pub content: Content<'a>,
+}
 
 #[derive(Clone)]
-pub(crate) enum Node<'a> {
-    Null,
-    Boolean(bool),
-    Number(&'a str),
-    Text(Cow<'a, str>),
+pub(crate) enum Content<'a> {
+    Json(Cow<'a, str>),
     List(Vec<Node<'a>>),
     Object(Vec<(Cow<'a, str>, Node<'a>)>),
+    /// Marks a value that is to be removed. It is written as `null`.
+    #[allow(dead_code)]
+    Gone,
 }
 
 impl<'a> Node<'a> {
-    /// Parses text that this crate has checked or written itself.
-    pub fn of(text: &'a str) -> Self {
-        Self::parse(&mut Cursor::new(text)).expect("the text was checked before")
+    /// Takes JSON whose syntax was checked.
+    pub fn new(origin: String, json: &'a str) -> Self {
+        Self { origin, original: json, content: Content::Json(json.into()) }
     }
 
-    fn parse(cursor: &mut Cursor<'a>) -> Parsed<Self> {
-        Ok(match cursor.peek() {
-            b'"' => Self::Text(cursor.string()?.decode_or_raw()),
-            b'[' => {
-                let mut items = Vec::new();
-                cursor.each_item(&mut |cursor| Self::parse(cursor).map(|item| items.push(item)))?;
-                Self::List(items)
-            }
-            b'{' => {
-                let mut members = Vec::new();
-                cursor.each_member(&mut |cursor, key, _| {
-                    Self::parse(cursor).map(|value| members.push((key.decode_or_raw(), value)))
-                })?;
-                Self::Object(members)
-            }
-            _ => match cursor.skip()? {
-                "null" => Self::Null,
-                "true" => Self::Boolean(true),
-                "false" => Self::Boolean(false),
-                number => Self::Number(number),
-            },
-        })
+    /// An object that stood in no text.
+    pub fn object(members: Vec<(Cow<'a, str>, Self)>) -> Self {
+        Self { content: Content::Object(members), ..Self::new(String::new(), "") }
     }
 
-    pub fn get(&self, name: &str) -> Option<&Self> {
-        let Self::Object(members) = self else { return None };
-        members.iter().find(|(key, _)| key == name).map(|(_, value)| value)
+    /// Splits a list or object into its parts.
+    pub fn open(&mut self) -> &mut Content<'a> {
+        let Content::Json(Cow::Borrowed(json)) = self.content else { return &mut self.content };
+        let (mut cursor, origin) = (Cursor::new(json), &self.origin);
+        let opened = match cursor.peek() {
+            b'[' => cursor.items().map(|items| {
+                let item = |(index, json)| Self::new(format!("{origin}/{index}"), json);
+                Content::List(items.into_iter().enumerate().map(item).collect())
+            }),
+            b'{' => cursor.entries().map(|members| {
+                let member = |Entry { name, value, .. }| {
+                    let node = Self::new(child_pointer(origin, &name), &json[value]);
+                    (name, node)
+                };
+                Content::Object(members.into_iter().map(member).collect())
+            }),
+            _ => return &mut self.content,
+        };
+        if let Ok(content) = opened {
+            self.content = content;
+        }
+        &mut self.content
     }
 
+    pub fn members(&mut self) -> Option<&mut Vec<(Cow<'a, str>, Self)>> {
+        match self.open() {
+            Content::Object(members) => Some(members),
+            _ => None,
+        }
+    }
+
+    pub fn member(&mut self, name: &str) -> Option<&mut Self> {
+        self.members()?.iter_mut().find(|(key, _)| key == name).map(|(_, member)| member)
+    }
+
+    /// The pointer in the original for one in the result, and the original's JSON there if a
+    /// change may have touched it.
+    #[allow(dead_code)]
+    pub fn trace(&self, pointer: &str) -> (String, Option<&'a str>) {
+        let (mut node, mut rest) = (self, pointer);
+        while let Some(segment) = segments(rest).next() {
+            let inner = match &node.content {
+                Content::List(items) => segment.parse().ok().and_then(|at: usize| items.get(at)),
+                Content::Object(members) => {
+                    members.iter().find(|(name, _)| *name == segment).map(|(_, member)| member)
+                }
+                _ => None,
+            };
+            let Some(inner) = inner else { return (format!("{}{rest}", node.origin), None) };
+            (node, rest) = (inner, rest[1..].find('/').map_or("", |end| &rest[1 + end..]));
+        }
+        (node.origin.clone(), Some(node.original))
+    }
+
+    /// The text, if the value is a string.
+    pub fn text(&self) -> Option<Cow<'_, str>> {
+        match &self.content {
+            Content::Json(json) => text_of(json),
+            _ => None,
+        }
+    }
+
+    pub fn set_text(&mut self, text: &str) {
+        let mut json = String::new();
+        write_string(&mut json, text);
+        self.content = Content::Json(json.into());
+    }
+
+    /// See [`canonical_json`].
+    #[allow(dead_code)]
+    pub fn canonical_json(&self) -> String {
+        canonical_json(&self.to_json())
+    }
+
+    /// What was never opened is written as it stood, white space included.
     pub fn to_json(&self) -> String {
         let mut out = String::new();
-        self.write(&mut out, false);
+        self.write(&mut out);
         out
     }
 
-    /// A text that two checked documents share exactly when they mean the same.
-    pub fn meaning(text: &str) -> String {
-        let mut out = String::new();
-        Node::of(text).write(&mut out, true);
-        out
-    }
-
-    fn write(&self, out: &mut String, is_canonical: bool) {
-        match self {
-            Self::Null => out.push_str("null"),
-            Self::Boolean(flag) => out.push_str(if *flag { "true" } else { "false" }),
-            Self::Number(number) if is_canonical => drop(write!(out, "{}", Decimal::new(number))),
-            Self::Number(number) => out.push_str(number),
-            Self::Text(text) => write_string(out, text),
-            Self::List(items) => {
+    fn write(&self, out: &mut String) {
+        match &self.content {
+            Content::Json(json) => out.push_str(json),
+            Content::Gone => out.push_str("null"),
+            Content::List(items) => {
                 out.push('[');
-                for (index, item) in items.iter().enumerate() {
-                    out.push_str(if index == 0 { "" } else { "," });
-                    item.write(out, is_canonical);
+                for item in items {
+                    item.write(out);
+                    out.push(',');
                 }
-                out.push(']');
+                close(out, ']');
             }
-            Self::Object(members) => {
-                let mut members: Vec<_> = members.iter().collect();
-                if is_canonical {
-                    sort(&mut members, |a, b| a.0.cmp(&b.0));
-                }
+            Content::Object(members) => {
                 out.push('{');
-                for (index, (name, value)) in members.into_iter().enumerate() {
-                    out.push_str(if index == 0 { "" } else { "," });
+                for (name, member) in members {
                     write_string(out, name);
                     out.push(':');
-                    value.write(out, is_canonical);
+                    member.write(out);
+                    out.push(',');
                 }
-                out.push('}');
+                close(out, '}');
             }
         }
     }

@@ -80,7 +80,8 @@ macro_rules! __text {
             /// If the schema does not allow it.
             pub fn new(text: impl Into<String>) -> ::core::result::Result<Self, $crate::Fault> {
                 let text = text.into();
-                $crate::wire::check_text(&text, Self::RULES).map(|()| Self(text))
+                $crate::__for_type!($name, $crate::wire::check_text(&text, Self::RULES))?;
+                Ok(Self(text))
             }
 
             /// The text.
@@ -141,7 +142,8 @@ macro_rules! __numeric {
             /// If the schema does not allow it.
             #[inline]
             pub fn new($value: $inner) -> ::core::result::Result<Self, $crate::Fault> {
-                $check.map(|()| Self($value))
+                $crate::__for_type!($name, $check)?;
+                Ok(Self($value))
             }
 
             /// The number.
@@ -156,7 +158,7 @@ macro_rules! __numeric {
 
             #[inline]
             fn from_str(text: &str) -> ::core::result::Result<Self, $crate::Fault> {
-                Self::new(text.parse().map_err(|_| $crate::wire::not_a_number())?)
+                Self::new($crate::__for_type!($name, $crate::wire::parse_number(text))?)
             }
         }
     };
@@ -182,6 +184,16 @@ macro_rules! __integer {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __number {
+    (@from $name:ident: $($integer:ident)+) => {$(
+        impl ::core::convert::TryFrom<$integer> for $name {
+            type Error = $crate::Fault;
+
+            #[inline]
+            fn try_from(value: $integer) -> ::core::result::Result<Self, $crate::Fault> {
+                Self::new($crate::__for_type!($name, $crate::wire::exact_float(value.into()))?)
+            }
+        }
+    )+};
     ($name:ident $(where $($rule:expr),+ $(,)?)?) => {
         $crate::__numeric!($name(f64), f64, [$($($rule),+)?], |value| {
             $crate::wire::check_float(value, Self::RULES)
@@ -191,6 +203,8 @@ macro_rules! __number {
             |target, reader| $crate::wire::read_float(reader, target, Self::RULES),
             |number| $crate::wire::View::Number(*number)
         );
+
+        $crate::__number!(@from $name: i8 i16 i32 i64 u8 u16 u32 u64);
 
         impl Eq for $name {}
 

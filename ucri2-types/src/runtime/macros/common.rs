@@ -70,6 +70,15 @@ macro_rules! __generated_type {
     };
 }
 
+/// Makes the fault of a constructor name its type, since it has no pointer.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __for_type {
+    ($name:ident, $result:expr) => {
+        $crate::wire::for_type($result, stringify!($name), super::SUBJECT)
+    };
+}
+
 // Defined twice, because a `cfg` inside a macro would test the features of the calling crate.
 #[cfg(feature = "schemars")]
 #[doc(hidden)]

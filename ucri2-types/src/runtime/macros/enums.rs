@@ -57,7 +57,8 @@ macro_rules! __text_enum {
 
             #[inline]
             fn from_str(text: &str) -> ::core::result::Result<Self, $crate::Fault> {
-                Ok(Self::ALL[$crate::wire::find_choice(Self::CHOICES, $crate::wire::Literal::Text(text))?])
+                let index = $crate::wire::find_choice(Self::CHOICES, $crate::wire::Literal::Text(text));
+                Ok(Self::ALL[$crate::__for_type!($name, index)?])
             }
         }
     };
@@ -152,7 +153,8 @@ macro_rules! __integer_enum {
 
             #[inline]
             fn try_from(value: i64) -> ::core::result::Result<Self, $crate::Fault> {
-                Ok(Self::ALL[$crate::wire::find_choice(Self::CHOICES, $crate::wire::Literal::Integer(value))?])
+                let index = $crate::wire::find_choice(Self::CHOICES, $crate::wire::Literal::Integer(value));
+                Ok(Self::ALL[$crate::__for_type!($name, index)?])
             }
         }
     };

@@ -1,11 +1,18 @@
 //! Structs: objects, arrays, and wrappers around one value.
 
 /// Connects a struct to the table of its members, and to the rules across them.
+///
+/// A row is `field: rules => setter(Type)`. With `@wire`, a struct is only read and written.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __object {
-    ($name:ident $($table:tt)*) => {
-        $crate::__object!(@wire $name $($table)*);
+    ($name:ident {
+        $($field:ident: $member:expr $(=> $(#[$mark:meta])? $setter:ident $type:tt)?),* $(,)?
+    } $($rules:tt)*) => {
+        impl $name {
+            $($($crate::__setter!($(#[$mark])? $field $setter $type);)?)*
+        }
+        $crate::__object!(@wire $name { $($field: $member),* } $($rules)*);
         $crate::__generated_type!($name);
     };
     (@wire $name:ident { $($field:ident: $member:expr),* $(,)? } $(where $($rule:expr),+ $(,)?)?) => {
@@ -35,7 +42,7 @@ macro_rules! __object {
 
             impl $crate::wire::Object for $name {
                 #[cfg_attr(debug_assertions, inline)]
-                fn with_fields<'a>(&'a self, visit: &mut $crate::wire::FieldVisitor<'_, 'a>) {
+                fn visit_fields<'a>(&'a self, visit: &mut $crate::wire::FieldVisitor<'_, 'a>) {
                     visit(&TABLE, &[$($crate::wire::Wire::view_as_member(&self.$field)),*]);
                 }
             }
@@ -43,14 +50,64 @@ macro_rules! __object {
     };
 }
 
+/// The chained setter of a field. The last `into` adds the `Some` of an optional one.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __setter {
+    ($(#[$mark:meta])? $field:ident $setter:ident (String)) => {
+        $crate::__setter!($(#[$mark])? $field $setter |text: impl Into<String>| Into::<String>::into(text));
+    };
+    ($(#[$mark:meta])? $field:ident $setter:ident (Vec<String>)) => {
+        $crate::__setter!($(#[$mark])? $field $setter
+            |texts: impl ::core::iter::IntoIterator<Item = impl Into<String>>| $crate::wire::texts(texts));
+    };
+    ($(#[$mark:meta])? $field:ident $setter:ident (Vec<$item:ty>)) => {
+        $crate::__setter!($(#[$mark])? $field $setter
+            |items: impl ::core::iter::IntoIterator<Item = $item>| $crate::wire::list(items));
+    };
+    ($(#[$mark:meta])? $field:ident $setter:ident ($type:ty)) => {
+        $crate::__setter!($(#[$mark])? $field $setter |value: $type| value);
+    };
+    ($(#[$mark:meta])? $field:ident $setter:ident |$parameter:ident: $type:ty| $value:expr) => {
+        #[doc = concat!("Sets [`", stringify!($field), "`](field@Self::", stringify!($field), ").")]
+        $(#[$mark])?
+        #[inline]
+        #[must_use]
+        pub fn $setter(mut self, $parameter: $type) -> Self {
+            self.$field = $value.into();
+            self
+        }
+    };
+}
+
+/// Makes each of these constructors a `From` as well.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __from {
+    ($name:ident: $($constructor:ident($type:ty)),+) => {$(
+        impl ::core::convert::From<$type> for $name {
+            #[inline]
+            fn from(value: $type) -> Self {
+                Self::$constructor(value)
+            }
+        }
+    )+};
+}
+
 /// Connects a struct to the table of the items that it is on the wire.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __array {
-    ($name:ident { $($field:ident: $item:expr),+ $(,)? }) => {
-        $crate::__array!($name { $($field: $item),+ } where $crate::wire::Limits::NONE);
+    ($name:ident $rows:tt) => {
+        $crate::__array!($name $rows where $crate::wire::Limits::NONE);
     };
-    ($name:ident { $($field:ident: $item:expr),+ $(,)? } where $limits:expr $(,)?) => {
+    ($name:ident {
+        $($field:ident: $item:expr $(=> $setter:ident $type:tt)?),+ $(,)?
+    } where $limits:expr $(,)?) => {
+        impl $name {
+            $($($crate::__setter!($field $setter $type);)?)+
+        }
+
         impl $crate::wire::Wire for $name {
             #[inline]
             fn blank() -> Self {

@@ -1,9 +1,8 @@
 //! Reads an enum of fixed values.
 
-use super::number::{is_plain_integer, text_of};
-use crate::runtime::faults::{same_but_for_case, the_only};
+use super::number::is_plain_integer;
 use crate::runtime::interface::{Reader, type_fault};
-use crate::runtime::json::{Cursor, Decimal, Syntax};
+use crate::runtime::json::{Cursor, Decimal, Syntax, same_but_for_case, text_of, the_only};
 use crate::runtime::rules::choice::{no_such_choice, position};
 use crate::runtime::rules::{Choice, Literal};
 

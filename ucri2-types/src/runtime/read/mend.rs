@@ -3,7 +3,7 @@
 use super::object_state::OpenObject;
 use crate::runtime::faults::Remedy;
 use crate::runtime::interface::{Reader, Step};
-use crate::runtime::json::{Cursor, Entry, Node, Parsed, sort};
+use crate::runtime::json::{Cursor, Entry, Parsed, canonical_json, sort};
 use crate::runtime::rules::object_faults::repeated_key;
 use crate::runtime::rules::{Literal, Members, Role, Rule};
 use std::collections::BTreeSet;
@@ -38,7 +38,7 @@ impl OpenObject<'_, '_> {
         for group in entries.chunk_by(|a, b| a.name == b.name) {
             let [first, repeats @ ..] = group else { continue };
             let Some(second) = repeats.first() else { continue };
-            let meaning = |entry: &Entry<'_>| Node::meaning(&text[entry.value.clone()]);
+            let meaning = |entry: &Entry<'_>| canonical_json(&text[entry.value.clone()]);
             let cause = |entry: &Entry<'_>| repeated_key().spanning(entry.key.clone());
             let kept = meaning(first);
             if repeats.iter().all(|repeat| meaning(repeat) == kept) {

@@ -2,7 +2,7 @@
 
 use crate::runtime::faults::Fault;
 use crate::runtime::interface::{Reader, Step, type_fault};
-use crate::runtime::json::{Cursor, Decimal, Parsed};
+use crate::runtime::json::{Cursor, Decimal, Parsed, text_of};
 use crate::runtime::rules::NumberRule;
 use crate::runtime::rules::number::{check_number, check_spelled_float};
 use std::borrow::Cow;
@@ -97,11 +97,6 @@ pub(crate) fn read_flag(reader: &mut Reader<'_>, target: &mut bool) -> Step {
         _ => reader.fault(reader.since(start), || type_fault("a boolean", found)),
     }
     Ok(())
-}
-
-/// The text in checked JSON, if that is a string.
-pub(super) fn text_of(json: &str) -> Option<Cow<'_, str>> {
-    json.starts_with('"').then(|| Cursor::new(json).string().ok()?.decode())?
 }
 
 /// Whether checked JSON is an integer without a fraction or an exponent.

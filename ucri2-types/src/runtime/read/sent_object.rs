@@ -1,10 +1,9 @@
 //! Tells the cases of a `oneOf` apart by the members of an object, before it is read.
 
 use super::choice::is_respelling;
-use super::number::text_of;
-use crate::runtime::faults::{Fault, same_but_for_case};
+use crate::runtime::faults::Fault;
 use crate::runtime::interface::Reader;
-use crate::runtime::json::{Entry, Parsed};
+use crate::runtime::json::{Entry, Parsed, same_but_for_case, text_of};
 use crate::runtime::rules::case::Takes;
 use crate::runtime::rules::object_faults::missing_member;
 use crate::runtime::rules::{Case, Literal, Members};

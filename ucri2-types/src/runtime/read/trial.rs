@@ -1,8 +1,8 @@
 //! Tells the cases of a `oneOf` apart by trying each on the value.
 
-use crate::runtime::faults::{Fault, the_only};
+use crate::runtime::faults::{Fault, Repair};
 use crate::runtime::interface::{Level, Reader, Step, Union};
-use crate::runtime::json::Parsed;
+use crate::runtime::json::{Parsed, the_only};
 use crate::runtime::rules::Case;
 
 /// Reads the next value into the one of the `candidates` that takes it. If none does, the value is
@@ -61,7 +61,11 @@ fn pick_by_trial(
                 Some(_) => {}
                 None if findings.repairs.is_empty() => return Ok(Ok(index)),
                 None => {
-                    let lost = findings.repairs.iter().filter(|repair| repair.is_lost()).count();
+                    // An empty list is no loss, but it shows which case was meant.
+                    let left_out = findings.repairs.iter().filter(|repair| repair.is_left_out());
+                    let spans = left_out.filter_map(Repair::span);
+                    let lost =
+                        spans.filter(|span| &reader.cursor.text[span.clone()] != "null").count();
                     costs.push(((lost, findings.repairs.len()), index));
                 }
             }

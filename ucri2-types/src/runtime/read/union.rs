@@ -2,8 +2,9 @@
 
 use super::sent_object::SentObject;
 use super::trial::read_by_trial;
-use crate::runtime::faults::{Fault, the_only};
+use crate::runtime::faults::Fault;
 use crate::runtime::interface::{Reader, Step, Union, type_fault};
+use crate::runtime::json::the_only;
 use crate::runtime::rules::Case;
 use crate::runtime::rules::case::Takes;
 

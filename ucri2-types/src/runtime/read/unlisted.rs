@@ -1,9 +1,9 @@
 //! Reads a member whose name the table does not list.
 
 use super::object_state::OpenObject;
-use crate::runtime::faults::{Fault, Remedy, same_but_for_case, slip_of, the_only};
+use crate::runtime::faults::{Fault, Remedy};
 use crate::runtime::interface::{Reader, Step, half_a_character};
-use crate::runtime::json::{Cursor, Parsed};
+use crate::runtime::json::{Cursor, Parsed, same_but_for_case, suggest, the_only};
 use crate::runtime::rules::text::check_name;
 use crate::runtime::rules::{Members, Privacy, Role};
 use std::ops::Range;
@@ -78,7 +78,7 @@ impl OpenObject<'_, '_> {
         }
         let names = self.table.named().iter().map(|member| member.name);
         if reader.checks_spellings()
-            && let Some(index) = slip_of(name, names)
+            && let Some(index) = suggest(name, names)
         {
             self.oddities().similar.push((key.clone(), index));
         }

@@ -1,7 +1,7 @@
 //! Enums of fixed values.
 
 use crate::runtime::faults::Fault;
-use crate::runtime::json::{Node, write_string};
+use crate::runtime::json::{canonical_json, write_string};
 
 /// One row of an enum's table.
 pub struct Choice {
@@ -35,8 +35,8 @@ impl Literal<'_> {
 
     /// Whether one of `literals` means the same as the checked text `json`.
     pub(crate) fn any_means(literals: &[Self], json: &str) -> bool {
-        let meaning = Node::meaning(json);
-        literals.iter().any(|literal| Node::meaning(&literal.to_json()) == meaning)
+        let meaning = canonical_json(json);
+        literals.iter().any(|literal| canonical_json(&literal.to_json()) == meaning)
     }
 }
 
@@ -55,9 +55,9 @@ pub(crate) fn position(choices: &[Choice], value: Literal<'_>) -> Option<usize> 
     let Literal::Json(json) = value else {
         return choices.iter().position(|choice| choice.literal == value);
     };
-    let meaning = Node::meaning(json);
+    let meaning = canonical_json(json);
     choices.iter().position(
-        |choice| matches!(choice.literal, Literal::Json(row) if Node::meaning(row) == meaning),
+        |choice| matches!(choice.literal, Literal::Json(row) if canonical_json(row) == meaning),
     )
 }
 

@@ -4,6 +4,7 @@ use crate::runtime::faults::Fault;
 use crate::runtime::json::Decimal;
 use std::fmt::Display;
 use std::ops::Rem;
+use std::str::FromStr;
 
 /// A limit on an `i128` or an `f64`.
 #[derive(Clone, Copy)]
@@ -97,7 +98,22 @@ fn check_digits<N>(rules: &[NumberRule<N>], digits: impl Fn() -> String) -> Resu
     Ok(())
 }
 
-/// The fault of a text that `FromStr` cannot take as a number.
-pub fn not_a_number() -> Fault {
-    Fault::new("type", "expected a number of this type, with a point before any fraction")
+/// The number for `FromStr`.
+///
+/// # Errors
+/// If `text` is not a number of this type.
+pub fn parse_number<N: FromStr>(text: &str) -> Result<N, Fault> {
+    text.parse().map_err(|_| {
+        Fault::new("type", "expected a number of this type, with a point before any fraction")
+    })
+}
+
+/// The float with exactly the value of `integer`.
+///
+/// # Errors
+/// If there is none.
+pub fn exact_float(integer: i128) -> Result<f64, Fault> {
+    Some(integer as f64)
+        .filter(|&float| float as i128 == integer)
+        .ok_or_else(|| Fault::new("limit", "expected an integer that an `f64` holds exactly"))
 }

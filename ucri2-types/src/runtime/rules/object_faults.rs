@@ -3,7 +3,7 @@
 use super::choice::Literal;
 use super::object::{Members, Rule};
 use crate::runtime::faults::{Fault, counted};
-use crate::runtime::json::push_segment;
+use crate::runtime::json::child_pointer;
 
 impl Rule {
     /// The faults of an object under this rule, with pointers relative to that object. A condition
@@ -56,7 +56,7 @@ impl Rule {
             Self::MaxProperties(_) => "maxProperties",
         };
         let fault = Fault::new(keyword, format!("expected {}", self.as_demand()));
-        fault.at(member.map(pointer_to).unwrap_or_default())
+        fault.at(member.map(|name| child_pointer("", name)).unwrap_or_default())
     }
 
     /// The member that the rule is about, if it names no other.
@@ -118,14 +118,9 @@ fn either(values: &[Literal<'_>]) -> String {
     values.iter().map(|value| value.to_json()).collect::<Vec<_>>().join(" or ")
 }
 
-fn pointer_to(name: &str) -> String {
-    let mut pointer = String::new();
-    push_segment(&mut pointer, name);
-    pointer
-}
-
 pub(crate) fn missing_member(name: &str) -> Fault {
-    Fault::new("required", format!("expected the required member `{name}`")).at(pointer_to(name))
+    Fault::new("required", format!("expected the required member `{name}`"))
+        .at(child_pointer("", name))
 }
 
 pub(crate) fn repeated_key() -> Fault {

@@ -1,7 +1,7 @@
 //! The JSON Schema of each type, put together from the `schemas.json` of each generated module.
 
 use crate::runtime::faults::Subject;
-use crate::runtime::json::Node;
+use crate::runtime::json::{Content, Node, member, text_of};
 use std::borrow::Cow;
 
 const DEFS: &str = "#/$defs/";
@@ -47,30 +47,28 @@ impl Definition {
     }
 
     pub(crate) fn example(self) -> String {
-        match self.node().get("examples") {
-            Some(Node::List(examples)) => examples.first().map(Node::to_json).unwrap_or_default(),
+        match self.node().member("examples").map(Node::open) {
+            Some(Content::List(examples)) => {
+                examples.first().map(Node::to_json).unwrap_or_default()
+            }
             _ => String::new(),
         }
     }
 
     pub(crate) fn bundle(self) -> String {
-        let (root, definitions) = self.with_definitions(DEFS);
-        let dialect = Node::Text("https://json-schema.org/draft/2020-12/schema".into());
+        let (mut root, definitions) = self.with_definitions(DEFS);
+        let dialect = Node::new(String::new(), r#""https://json-schema.org/draft/2020-12/schema""#);
         let mut members = vec![("$schema".into(), dialect)];
-        if let Node::Object(keywords) = root {
-            members.extend(keywords);
-        }
+        members.extend(root.members().map(std::mem::take).unwrap_or_default());
         if !definitions.is_empty() {
-            members.push(("$defs".into(), Node::Object(definitions)));
+            members.push(("$defs".into(), Node::object(definitions)));
         }
-        Node::Object(members).to_json()
+        Node::object(members).to_json()
     }
 
     fn node(self) -> Node<'static> {
-        Node::of(self.schemas.json)
-            .get(self.name)
-            .expect("each generated type has a schema")
-            .clone()
+        let json = member(self.schemas.json, self.name);
+        Node::new(String::new(), json.expect("each generated type has a schema"))
     }
 
     /// The type's schema and all that it needs, by key. References start with `prefix`.
@@ -81,12 +79,12 @@ impl Definition {
         while let Some(definition) = next {
             let mut node = definition.node();
             each_reference(&mut node, &mut |reference| {
-                let Cow::Borrowed(target) = *reference else { return };
+                let Some(Cow::Borrowed(target)) = text_of(reference.original) else { return };
                 let key = target.trim_start_matches(DEFS);
                 if found.iter().all(|(known, _)| known != key) {
                     found.extend(definition.neighbour(key).map(|target| (key.into(), target)));
                 }
-                *reference = format!("{prefix}{key}").into();
+                reference.set_text(&format!("{prefix}{key}"));
             });
             next = found.get(nodes.len()).map(|&(_, definition)| definition);
             nodes.push(node);
@@ -104,28 +102,28 @@ impl Definition {
 
 type Keyed = (Cow<'static, str>, Node<'static>);
 
-fn each_reference(schema: &mut Node<'static>, visit: &mut dyn FnMut(&mut Cow<'static, str>)) {
-    let Node::Object(keywords) = schema else { return };
-    for (keyword, value) in keywords {
-        match (keyword.as_ref(), value) {
-            ("$ref", Node::Text(reference)) => visit(reference),
-            (
-                "items"
-                | "additionalProperties"
-                | "unevaluatedProperties"
-                | "propertyNames"
-                | "not"
-                | "if"
-                | "then"
-                | "else",
-                inner,
-            ) => each_reference(inner, visit),
-            ("oneOf" | "anyOf" | "allOf" | "prefixItems", Node::List(cases)) => {
-                cases.iter_mut().for_each(|case| each_reference(case, visit))
-            }
-            ("properties" | "patternProperties" | "dependentSchemas", Node::Object(members)) => {
-                members.iter_mut().for_each(|(_, member)| each_reference(member, visit));
-            }
+fn each_reference(schema: &mut Node<'static>, visit: &mut dyn FnMut(&mut Node<'static>)) {
+    for (keyword, value) in schema.members().into_iter().flatten() {
+        match keyword.as_ref() {
+            "$ref" => visit(value),
+            "items"
+            | "additionalProperties"
+            | "unevaluatedProperties"
+            | "propertyNames"
+            | "not"
+            | "if"
+            | "then"
+            | "else" => each_reference(value, visit),
+            "oneOf" | "anyOf" | "allOf" | "prefixItems" | "properties" | "patternProperties"
+            | "dependentSchemas" => match value.open() {
+                Content::List(cases) => {
+                    cases.iter_mut().for_each(|case| each_reference(case, visit))
+                }
+                Content::Object(members) => {
+                    members.iter_mut().for_each(|(_, member)| each_reference(member, visit));
+                }
+                _ => {}
+            },
             _ => {}
         }
     }

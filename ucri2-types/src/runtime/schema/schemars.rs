@@ -9,7 +9,7 @@ use std::borrow::Cow;
 
 /// The schema of a generated type. Those that it refers to are added to `generator`.
 pub fn json_schema(definition: Definition, generator: &mut SchemaGenerator) -> Schema {
-    let to_value = |node: Node<'_>| serde_json::to_value(node).unwrap_or(Value::Null);
+    let to_value = |node: Node<'_>| serde_json::from_str(&node.to_json()).unwrap_or(Value::Null);
     let path = generator.settings().definitions_path.trim_start_matches('#').trim_end_matches('/');
     let (root, definitions) = definition.with_definitions(&format!("#{path}/"));
     for (key, node) in definitions {

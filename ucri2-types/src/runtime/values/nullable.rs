@@ -4,7 +4,7 @@
 ///
 /// `Option` always means that a member may be absent, so one that may be either is an
 /// `Option<Nullable<T>>`.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Nullable<T> {
     /// `null` on the wire.
     #[default]

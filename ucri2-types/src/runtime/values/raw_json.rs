@@ -1,6 +1,6 @@
 //! A value that the schema says nothing about.
 
-use crate::runtime::json::Node;
+use crate::runtime::json::canonical_json;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
@@ -24,6 +24,12 @@ impl RawJson {
     }
 }
 
+impl AsRef<str> for RawJson {
+    fn as_ref(&self) -> &str {
+        &self.0
+    }
+}
+
 impl fmt::Display for RawJson {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.0)
@@ -32,7 +38,7 @@ impl fmt::Display for RawJson {
 
 impl PartialEq for RawJson {
     fn eq(&self, other: &Self) -> bool {
-        self.0 == other.0 || Node::meaning(&self.0) == Node::meaning(&other.0)
+        self.0 == other.0 || canonical_json(&self.0) == canonical_json(&other.0)
     }
 }
 
@@ -40,6 +46,6 @@ impl Eq for RawJson {}
 
 impl Hash for RawJson {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        Node::meaning(&self.0).hash(state);
+        canonical_json(&self.0).hash(state);
     }
 }

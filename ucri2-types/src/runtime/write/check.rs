@@ -6,7 +6,7 @@ use super::members::{Fields, check_unlisted_name};
 use super::text::meaning;
 use crate::runtime::faults::{Error, ErrorKind, Fault, MAX_FAULTS};
 use crate::runtime::interface::{List, Map, View, Wire};
-use crate::runtime::json::{Cursor, MAX_DEPTH, push_segment, too_deep};
+use crate::runtime::json::{Cursor, MAX_DEPTH, child_pointer, too_deep};
 use crate::runtime::rules::limits::repeated_item;
 use crate::runtime::rules::text::check_name;
 use crate::runtime::rules::{Limits, Table};
@@ -47,8 +47,7 @@ impl Checker {
     /// Puts `name` before the pointers of the faults from index `first` on.
     #[cold]
     fn prefix(&mut self, first: usize, name: &str) {
-        let mut segment = String::new();
-        push_segment(&mut segment, name);
+        let segment = child_pointer("", name);
         self.faults[first..].iter_mut().for_each(|fault| fault.pointer.insert_str(0, &segment));
     }
 
@@ -87,7 +86,7 @@ impl Checker {
                 }
             }
             View::Object(object) => {
-                object.with_fields(&mut |table, fields| self.object(table, fields))
+                object.visit_fields(&mut |table, fields| self.object(table, fields))
             }
             _ => {}
         }

@@ -45,7 +45,7 @@ impl Writer {
                 self.list(list, limits);
             }
             View::Object(object) if has_room => {
-                object.with_fields(&mut |table, views| match table.unlisted(views).next() {
+                object.visit_fields(&mut |table, views| match table.unlisted(views).next() {
                     None => self.object(table, views),
                     Some(_) => self.whole(value, limits),
                 })

@@ -5,7 +5,7 @@ use super::members::Fields;
 use super::text::as_integer;
 use crate::runtime::faults::Subject;
 use crate::runtime::interface::{Map, View, Wire};
-use crate::runtime::json::{Decimal, Node};
+use crate::runtime::json::{Cursor, Decimal, Entry, text_of};
 use crate::runtime::rules::{Literal, Members};
 use serde_core::ser::{Error, Serialize, SerializeMap, SerializeSeq, Serializer};
 use serde_json::value::RawValue;
@@ -44,9 +44,9 @@ impl Serialize for Checked<'_> {
             View::Choice(choice) => match choice.literal {
                 Literal::Text(text) => serializer.serialize_str(text),
                 Literal::Integer(integer) => serializer.serialize_i64(integer),
-                Literal::Json(json) => Node::of(json).serialize(serializer),
+                Literal::Json(json) => Json(json).serialize(serializer),
             },
-            View::Raw(json) => Node::of(json).serialize(serializer),
+            View::Raw(json) => Json(json).serialize(serializer),
             View::List(list) => {
                 let mut out = serializer.serialize_seq(Some(list.count()))?;
                 (0..list.count())
@@ -82,17 +82,26 @@ fn serialize_entries<M: SerializeMap>(out: &mut M, map: &dyn Map) -> Result<(), 
     map.entries().try_for_each(|(name, value)| out.serialize_entry(name, &Checked(&value)))
 }
 
-impl Serialize for Node<'_> {
+/// Checked JSON text.
+struct Json<'a>(&'a str);
+
+impl Serialize for Json<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self {
-            Self::Null => serializer.serialize_unit(),
-            Self::Boolean(flag) => serializer.serialize_bool(*flag),
-            Self::Number(number) => serialize_exactly(number, serializer),
-            Self::Text(text) => serializer.serialize_str(text),
-            Self::List(items) => serializer.collect_seq(items),
-            Self::Object(members) => {
-                serializer.collect_map(members.iter().map(|(name, value)| (name, value)))
+        let mut cursor = Cursor::new(self.0);
+        match cursor.peek() {
+            b'n' => serializer.serialize_unit(),
+            b't' | b'f' => serializer.serialize_bool(self.0 == "true"),
+            b'"' => serializer.serialize_str(&text_of(self.0).expect("the text was checked")),
+            b'[' => {
+                let items = cursor.items().expect("the text was checked");
+                serializer.collect_seq(items.into_iter().map(Json))
             }
+            b'{' => {
+                let members = cursor.entries().expect("the text was checked");
+                let member = |Entry { name, value, .. }| (name, Json(&self.0[value]));
+                serializer.collect_map(members.into_iter().map(member))
+            }
+            _ => serialize_exactly(self.0, serializer),
         }
     }
 }

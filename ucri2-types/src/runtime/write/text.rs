@@ -1,7 +1,7 @@
 //! Writes a value as compact JSON text.
 
 use crate::runtime::interface::{Map, View};
-use crate::runtime::json::{Node, close, write_string};
+use crate::runtime::json::{canonical_json, close, write_string};
 use crate::runtime::rules::{Literal, Member};
 use std::fmt::{Display, Write};
 use uuid::fmt::Hyphenated;
@@ -41,7 +41,7 @@ pub(super) fn write(out: &mut String, value: &View<'_>) {
         }
         View::Object(object) => {
             out.push('{');
-            object.with_fields(&mut |table, fields| {
+            object.visit_fields(&mut |table, fields| {
                 for (member, value) in table.present(fields) {
                     write_name(out, member);
                     write(out, value);
@@ -98,7 +98,7 @@ pub(crate) fn unchecked_json(value: View<'_>) -> String {
 
 /// A text that two values share exactly when they are equal as JSON.
 pub(crate) fn meaning(value: View<'_>) -> String {
-    Node::meaning(&unchecked_json(value))
+    canonical_json(&unchecked_json(value))
 }
 
 /// The integer that a float is written as, so that an age of 40 does not come back as `40.0`.

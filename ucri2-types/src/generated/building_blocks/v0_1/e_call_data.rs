@@ -42,17 +42,17 @@ impl ECallData {
 }
 
 wire::object!(ECallData {
-    automatic_activation: optional("automaticActivation"),
-    position_can_be_trusted: optional("positionCanBeTrusted"),
-    vehicle_type: optional("vehicleType"),
-    vin: optional("vin"),
-    vehicle_propulsion_storage_type: optional("vehiclePropulsionStorageType"),
-    timestamp: required("timestamp"),
-    vehicle_position: optional("vehiclePosition"),
-    direction_of_travel: optional("directionOfTravel"),
-    position_n1: optional("positionN1"),
-    position_n2: optional("positionN2"),
-    number_of_passengers: optional("numberOfPassengers"),
+    automatic_activation: optional("automaticActivation") => with_automatic_activation(bool),
+    position_can_be_trusted: optional("positionCanBeTrusted") => with_position_can_be_trusted(bool),
+    vehicle_type: optional("vehicleType") => with_vehicle_type(String),
+    vin: optional("vin") => with_vin(String),
+    vehicle_propulsion_storage_type: optional("vehiclePropulsionStorageType") => with_vehicle_propulsion_storage_type(PropulsionStorage),
+    timestamp: required("timestamp") => with_timestamp(String),
+    vehicle_position: optional("vehiclePosition") => with_vehicle_position(Coordinate),
+    direction_of_travel: optional("directionOfTravel") => with_direction_of_travel(i64),
+    position_n1: optional("positionN1") => with_position_n1(Coordinate),
+    position_n2: optional("positionN2") => with_position_n2(Coordinate),
+    number_of_passengers: optional("numberOfPassengers") => with_number_of_passengers(i64),
 });
 
 /// How the vehicle stores energy (Energiespeicherart).

@@ -26,10 +26,10 @@ impl InitialAssessment {
 }
 
 wire::object!(InitialAssessment {
-    rmi: optional("rmi"),
-    rmc: optional("rmc"),
-    pzc: optional("pzc"),
-    additional_information: optional("additionalInformation"),
+    rmi: optional("rmi") => with_rmi(Rmi),
+    rmc: optional("rmc") => with_rmc(Rmc),
+    pzc: optional("pzc") => with_pzc(Pzc),
+    additional_information: optional("additionalInformation") => with_additional_information(String),
 } where min_properties(1));
 
 /// The PZC code (Patientenzuweisungscode): six digits. Must have a length of 6 and match

@@ -19,6 +19,6 @@ impl MissionObject {
 }
 
 wire::object!(MissionObject {
-    name: required("name"),
-    additional_info: optional("additionalInfo"),
+    name: required("name") => with_name(String),
+    additional_info: optional("additionalInfo") => with_additional_info(String),
 });

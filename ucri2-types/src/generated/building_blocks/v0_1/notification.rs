@@ -30,9 +30,9 @@ impl Remark {
 }
 
 wire::object!(Remark {
-    shared_incident_id: required("sharedIncidentId"),
-    timestamp: required("timestamp"),
-    message: required("message"),
-    category: optional("category"),
-    silent: optional("silent").safe_to_show(),
+    shared_incident_id: required("sharedIncidentId") => with_shared_incident_id(Uuid),
+    timestamp: required("timestamp") => with_timestamp(Timestamp),
+    message: required("message") => with_message(String),
+    category: optional("category") => with_category(String),
+    silent: optional("silent").safe_to_show() => with_silent(bool),
 });

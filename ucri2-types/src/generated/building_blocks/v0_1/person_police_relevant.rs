@@ -34,12 +34,12 @@ impl PersonPoliceRelevant {
 }
 
 wire::object!(PersonPoliceRelevant {
-    name: required("name"),
-    surname: optional("surname"),
-    phone: optional("phone"),
-    email: optional("email"),
-    address: optional("address"),
-    additional_info: optional("additionalInfo"),
-    date_of_birth: optional("dateOfBirth"),
-    nationality: optional("nationality"),
+    name: required("name") => with_name(String),
+    surname: optional("surname") => with_surname(String),
+    phone: optional("phone") => with_phone(String),
+    email: optional("email") => with_email(String),
+    address: optional("address") => with_address(WidenedAddress),
+    additional_info: optional("additionalInfo") => with_additional_info(String),
+    date_of_birth: optional("dateOfBirth") => with_date_of_birth(Date),
+    nationality: optional("nationality") => with_nationality(String),
 });

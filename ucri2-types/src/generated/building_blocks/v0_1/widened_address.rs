@@ -34,11 +34,11 @@ impl WidenedAddress {
 }
 
 wire::object!(WidenedAddress {
-    street: required("street"),
-    house_number: optional("houseNumber"),
-    postal_code: optional("postalCode"),
-    city: optional("city"),
-    city_district: optional("cityDistrict"),
-    state: optional("state"),
-    country: optional("country"),
+    street: required("street") => with_street(String),
+    house_number: optional("houseNumber") => with_house_number(String),
+    postal_code: optional("postalCode") => with_postal_code(String),
+    city: optional("city") => with_city(String),
+    city_district: optional("cityDistrict") => with_city_district(String),
+    state: optional("state") => with_state(String),
+    country: optional("country") => with_country(String),
 });

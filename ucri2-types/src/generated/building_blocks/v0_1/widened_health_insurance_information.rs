@@ -26,9 +26,9 @@ impl WidenedHealthInsuranceInformation {
 }
 
 wire::object!(WidenedHealthInsuranceInformation {
-    health_insurance_company: optional("healthInsuranceCompany"),
-    health_insurance_company_number: optional("healthInsuranceCompanyNumber"),
-    insurance_number: optional("insuranceNumber"),
+    health_insurance_company: optional("healthInsuranceCompany") => with_health_insurance_company(String),
+    health_insurance_company_number: optional("healthInsuranceCompanyNumber") => with_health_insurance_company_number(WidenedInsurerNumber),
+    insurance_number: optional("insuranceNumber") => with_insurance_number(String),
 });
 
 /// The insurer's institution code (IK): nine digits, or an integer in the earlier edition of

@@ -30,10 +30,10 @@ impl WidenedInitialAssessment {
 }
 
 wire::object!(WidenedInitialAssessment {
-    rmi: optional("rmi"),
-    rmc: optional("rmc"),
-    pzc: optional("pzc"),
-    additional_information: optional("additionalInformation"),
+    rmi: optional("rmi") => with_rmi(WidenedRmi),
+    rmc: optional("rmc") => with_rmc(WidenedRmc),
+    pzc: optional("pzc") => with_pzc(WidenedPzc),
+    additional_information: optional("additionalInformation") => with_additional_information(String),
 } where min_properties(1));
 
 /// The PZC code (Patientenzuweisungscode): six digits, or an integer in the earlier edition of

@@ -41,11 +41,12 @@ impl WidenedLocation {
 }
 
 wire::object!(WidenedLocation {
-    coordinate: optional("coordinate"),
-    address: optional("address"),
-    object: optional("object"),
-    superior_object: optional("superiorObject"),
-    floor: optional("floor"),
-    room: optional("room"),
-    additional_info: optional("additionalInfo"),
+    coordinate: optional("coordinate") => with_coordinate(Coordinate),
+    address: optional("address") => with_address(WidenedAddress),
+    object: optional("object") => with_object(MissionObject),
+    superior_object: optional("superiorObject") => with_superior_object(MissionObject),
+    floor: optional("floor") => with_floor(String),
+    room: optional("room") => with_room(String),
+    additional_info: optional("additionalInfo") => with_additional_info(String),
 } where any_of(&[has("coordinate"), has("address")]));
+wire::from!(WidenedLocation: from_coordinate(Coordinate), from_address(WidenedAddress));

@@ -31,10 +31,10 @@ impl WidenedPerson {
 }
 
 wire::object!(WidenedPerson {
-    name: required("name"),
-    surname: optional("surname"),
-    phone: optional("phone"),
-    email: optional("email"),
-    address: optional("address"),
-    additional_info: optional("additionalInfo"),
+    name: required("name") => with_name(String),
+    surname: optional("surname") => with_surname(String),
+    phone: optional("phone") => with_phone(String),
+    email: optional("email") => with_email(String),
+    address: optional("address") => with_address(WidenedAddress),
+    additional_info: optional("additionalInfo") => with_additional_info(String),
 });

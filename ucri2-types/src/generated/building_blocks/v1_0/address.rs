@@ -33,14 +33,14 @@ impl Address {
 }
 
 wire::object!(Address {
-    street: required("street"),
-    house_number: optional("houseNumber"),
-    postal_code: optional("postalCode"),
-    city: optional("city"),
-    city_district: optional("cityDistrict"),
-    state: optional("state"),
-    country: optional("country"),
-    additional_information: optional("additionalInformation"),
+    street: required("street") => with_street(String),
+    house_number: optional("houseNumber") => with_house_number(String),
+    postal_code: optional("postalCode") => with_postal_code(PostalCode),
+    city: optional("city") => with_city(String),
+    city_district: optional("cityDistrict") => with_city_district(String),
+    state: optional("state") => with_state(String),
+    country: optional("country") => with_country(CountryCode),
+    additional_information: optional("additionalInformation") => with_additional_information(String),
 });
 
 /// Country (Land) as an ISO 3166-1 alpha-2 code in capitals, such as `DE`. Must match

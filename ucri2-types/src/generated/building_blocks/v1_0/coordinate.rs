@@ -19,8 +19,8 @@ impl Coordinate {
 }
 
 wire::object!(Coordinate {
-    lat: required("lat"),
-    lon: required("lon"),
+    lat: required("lat") => with_lat(Latitude),
+    lon: required("lon") => with_lon(Longitude),
 });
 
 /// Latitude (Breitengrad) in decimal degrees; north is positive. Must be at least -90 and at

@@ -24,9 +24,9 @@ impl HealthInsuranceInformation {
 }
 
 wire::object!(HealthInsuranceInformation {
-    health_insurance_company: optional("healthInsuranceCompany"),
-    health_insurance_company_number: optional("healthInsuranceCompanyNumber"),
-    insurance_number: optional("insuranceNumber"),
+    health_insurance_company: optional("healthInsuranceCompany") => with_health_insurance_company(String),
+    health_insurance_company_number: optional("healthInsuranceCompanyNumber") => with_health_insurance_company_number(InsurerNumber),
+    insurance_number: optional("insuranceNumber") => with_insurance_number(String),
 });
 
 /// The insurer's institution code (IK): nine digits. Must have a length of 9 and match

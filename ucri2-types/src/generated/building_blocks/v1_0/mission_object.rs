@@ -19,6 +19,6 @@ impl MissionObject {
 }
 
 wire::object!(MissionObject {
-    name: required("name"),
-    additional_information: optional("additionalInformation"),
+    name: required("name") => with_name(String),
+    additional_information: optional("additionalInformation") => with_additional_information(String),
 });

@@ -27,8 +27,8 @@ impl Remark {
 }
 
 wire::object!(Remark {
-    timestamp: required("timestamp"),
-    message: required("message"),
-    category: optional("category"),
-    silent: optional("silent").safe_to_show(),
+    timestamp: required("timestamp") => with_timestamp(Timestamp),
+    message: required("message") => with_message(String),
+    category: optional("category") => with_category(String),
+    silent: optional("silent").safe_to_show() => with_silent(bool),
 });

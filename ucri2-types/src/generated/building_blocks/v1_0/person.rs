@@ -30,10 +30,10 @@ impl Person {
 }
 
 wire::object!(Person {
-    name: required("name"),
-    surname: optional("surname"),
-    phone: optional("phone"),
-    email: optional("email"),
-    address: optional("address"),
-    additional_information: optional("additionalInformation"),
+    name: required("name") => with_name(String),
+    surname: optional("surname") => with_surname(String),
+    phone: optional("phone") => with_phone(String),
+    email: optional("email") => with_email(String),
+    address: optional("address") => with_address(Address),
+    additional_information: optional("additionalInformation") => with_additional_information(String),
 });

@@ -17,6 +17,6 @@ impl Request {
 }
 
 wire::object!(Request {
-    request_id: required("requestId"),
+    request_id: required("requestId") => with_request_id(Uuid),
 });
 wire::message!(Request, "classification_catalogue", "0.1", "request");

@@ -26,9 +26,9 @@ impl Response {
 }
 
 wire::object!(Response {
-    request_id: required("requestId"),
-    catalogue_version: required("catalogueVersion"),
-    catalogue: required("catalogue").min_items(1),
+    request_id: required("requestId") => with_request_id(Uuid),
+    catalogue_version: required("catalogueVersion") => with_catalogue_version(String),
+    catalogue: required("catalogue").min_items(1) => with_catalogue(Vec<Classification>),
 });
 wire::message!(Response, "classification_catalogue", "0.1", "response");
 
@@ -50,8 +50,7 @@ pub struct Classification {
 }
 
 impl Classification {
-    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
-    /// then set `abbreviation`, `description` and `classification_group` by name.
+    /// Takes the required members.
     pub fn new(
         abbreviation: impl Into<String>,
         description: impl Into<String>,
@@ -67,8 +66,8 @@ impl Classification {
 }
 
 wire::object!(Classification {
-    abbreviation: required("abbreviation"),
-    description: required("description"),
-    classification_group: required("classificationGroup"),
-    other_members: others(),
+    abbreviation: required("abbreviation") => with_abbreviation(String),
+    description: required("description") => with_description(String),
+    classification_group: required("classificationGroup") => with_classification_group(String),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });

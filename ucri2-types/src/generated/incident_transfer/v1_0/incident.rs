@@ -43,16 +43,16 @@ impl Incident {
 }
 
 wire::object!(Incident {
-    shared_incident_id: required("sharedIncidentId"),
-    internal_id: optional("internalId").safe_to_show(),
-    additional_information: optional("additionalInformation"),
-    sent_by_dispatcher_at: required("sentByDispatcherAt"),
-    informers: optional("informers").min_items(1),
-    protocol_remarks: optional("protocolRemarks").min_items(1),
-    start_timestamp: optional("startTimestamp"),
-    classifications: optional("classifications").min_items(1),
-    issue: optional("issue"),
-    flashing_lights: optional("flashingLights").safe_to_show(),
-    mission_location: required("missionLocation"),
+    shared_incident_id: required("sharedIncidentId") => with_shared_incident_id(Uuid),
+    internal_id: optional("internalId").safe_to_show() => with_internal_id(String),
+    additional_information: optional("additionalInformation") => with_additional_information(String),
+    sent_by_dispatcher_at: required("sentByDispatcherAt") => with_sent_by_dispatcher_at(Timestamp),
+    informers: optional("informers").min_items(1) => with_informers(Vec<Person>),
+    protocol_remarks: optional("protocolRemarks").min_items(1) => with_protocol_remarks(Vec<Remark>),
+    start_timestamp: optional("startTimestamp") => with_start_timestamp(Timestamp),
+    classifications: optional("classifications").min_items(1) => with_classifications(Vec<String>),
+    issue: optional("issue") => with_issue(String),
+    flashing_lights: optional("flashingLights").safe_to_show() => with_flashing_lights(bool),
+    mission_location: required("missionLocation") => with_mission_location(Location),
 });
 wire::message!(Incident, "incident_transfer", "1.0", "incident");

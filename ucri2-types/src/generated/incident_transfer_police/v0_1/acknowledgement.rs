@@ -31,9 +31,9 @@ impl Acknowledgement {
 }
 
 wire::object!(Acknowledgement {
-    shared_incident_id: required("sharedIncidentId"),
-    acknowledged_by_dispatcher_at: required("acknowledgedByDispatcherAt"),
-    status: required("status").safe_to_show(),
-    cause: optional("cause"),
+    shared_incident_id: required("sharedIncidentId") => with_shared_incident_id(Uuid),
+    acknowledged_by_dispatcher_at: required("acknowledgedByDispatcherAt") => with_acknowledged_by_dispatcher_at(Timestamp),
+    status: required("status").safe_to_show() => with_status(AcknowledgementStatus),
+    cause: optional("cause") => with_cause(String),
 });
 wire::message!(Acknowledgement, "incident_transfer_police", "0.1", "acknowledgement");

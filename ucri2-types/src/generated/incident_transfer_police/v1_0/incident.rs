@@ -50,19 +50,19 @@ impl Incident {
 }
 
 wire::object!(Incident {
-    shared_incident_id: required("sharedIncidentId"),
-    internal_id: optional("internalId").safe_to_show(),
-    additional_information: optional("additionalInformation"),
-    sent_by_dispatcher_at: required("sentByDispatcherAt"),
-    informers: optional("informers").min_items(1),
-    protocol_remarks: optional("protocolRemarks").min_items(1),
-    start_timestamp: optional("startTimestamp"),
-    classifications: optional("classifications").min_items(1),
-    issue: optional("issue"),
-    flashing_lights: optional("flashingLights").safe_to_show(),
-    mission_location: required("missionLocation"),
-    accused_persons: optional("accusedPersons"),
-    victim_persons: optional("victimPersons"),
-    e_call_data: optional("eCallData"),
+    shared_incident_id: required("sharedIncidentId") => with_shared_incident_id(Uuid),
+    internal_id: optional("internalId").safe_to_show() => with_internal_id(String),
+    additional_information: optional("additionalInformation") => with_additional_information(String),
+    sent_by_dispatcher_at: required("sentByDispatcherAt") => with_sent_by_dispatcher_at(Timestamp),
+    informers: optional("informers").min_items(1) => with_informers(Vec<Person>),
+    protocol_remarks: optional("protocolRemarks").min_items(1) => with_protocol_remarks(Vec<Remark>),
+    start_timestamp: optional("startTimestamp") => with_start_timestamp(Timestamp),
+    classifications: optional("classifications").min_items(1) => with_classifications(Vec<String>),
+    issue: optional("issue") => with_issue(String),
+    flashing_lights: optional("flashingLights").safe_to_show() => with_flashing_lights(bool),
+    mission_location: required("missionLocation") => with_mission_location(Location),
+    accused_persons: optional("accusedPersons") => with_accused_persons(Vec<PersonPoliceRelevant>),
+    victim_persons: optional("victimPersons") => with_victim_persons(Vec<PersonPoliceRelevant>),
+    e_call_data: optional("eCallData") => with_e_call_data(ECallData),
 });
 wire::message!(Incident, "incident_transfer_police", "1.0", "incident");

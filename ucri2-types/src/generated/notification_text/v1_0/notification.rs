@@ -22,7 +22,7 @@ impl Notification {
 }
 
 wire::object!(Notification {
-    shared_incident_id: required("sharedIncidentId"),
-    notifications: required("notifications").min_items(1),
+    shared_incident_id: required("sharedIncidentId") => with_shared_incident_id(Uuid),
+    notifications: required("notifications").min_items(1) => with_notifications(Vec<Remark>),
 });
 wire::message!(Notification, "notification_text", "1.0", "notification");

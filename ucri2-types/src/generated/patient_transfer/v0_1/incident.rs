@@ -46,14 +46,14 @@ impl Incident {
 }
 
 wire::object!(Incident {
-    shared_incident_id: required("sharedIncidentId"),
-    internal_id: optional("internalId").safe_to_show(),
-    additional_info: optional("additionalInfo"),
-    sent_by_dispatcher_at: required("sentByDispatcherAt"),
-    informers: optional("informers").min_items(1),
-    protocol_remarks: optional("protocolRemarks").min_items(1),
-    issue: optional("issue"),
-    patient: required("patient"),
+    shared_incident_id: required("sharedIncidentId") => with_shared_incident_id(Uuid),
+    internal_id: optional("internalId").safe_to_show() => with_internal_id(String),
+    additional_info: optional("additionalInfo") => with_additional_info(String),
+    sent_by_dispatcher_at: required("sentByDispatcherAt") => with_sent_by_dispatcher_at(Timestamp),
+    informers: optional("informers").min_items(1) => with_informers(Vec<Person>),
+    protocol_remarks: optional("protocolRemarks").min_items(1) => with_protocol_remarks(Vec<Remark>),
+    issue: optional("issue") => with_issue(TransferReason),
+    patient: required("patient") => with_patient(ReachablePatient),
 });
 wire::message!(Incident, "patient_transfer", "0.1", "incident");
 
@@ -94,28 +94,27 @@ pub struct ReachablePatient {
 }
 
 impl ReachablePatient {
-    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
-    /// then set `name` and `phone` by name.
+    /// Takes the required members.
     pub fn new(name: impl Into<String>, phone: impl Into<String>) -> Self {
         Self { name: name.into(), phone: phone.into(), ..wire::blank() }
     }
 }
 
 wire::object!(ReachablePatient {
-    name: required("name"),
-    surname: optional("surname"),
-    phone: required("phone"),
-    email: optional("email"),
-    address: optional("address"),
-    additional_info: optional("additionalInfo"),
-    gender: optional("gender"),
-    date_of_birth: optional("dateOfBirth"),
-    age: optional("age"),
-    health_insurance_information: optional("healthInsuranceInformation"),
-    initial_assessment: optional("initialAssessment"),
-    infection_information: optional("infectionInformation"),
-    infection_status: optional("infectionStatus"),
-    transport_number: optional("transportNumber"),
+    name: required("name") => with_name(String),
+    surname: optional("surname") => with_surname(String),
+    phone: required("phone") => with_phone(String),
+    email: optional("email") => with_email(String),
+    address: optional("address") => with_address(Address),
+    additional_info: optional("additionalInfo") => with_additional_info(String),
+    gender: optional("gender") => with_gender(Gender),
+    date_of_birth: optional("dateOfBirth") => with_date_of_birth(Date),
+    age: optional("age") => with_age(Age),
+    health_insurance_information: optional("healthInsuranceInformation") => with_health_insurance_information(HealthInsuranceInformation),
+    initial_assessment: optional("initialAssessment") => with_initial_assessment(InitialAssessment),
+    infection_information: optional("infectionInformation") => with_infection_information(String),
+    infection_status: optional("infectionStatus") => with_infection_status(bool),
+    transport_number: optional("transportNumber") => with_transport_number(String),
 });
 
 /// Why the patient is handed over (Übergabegrund).

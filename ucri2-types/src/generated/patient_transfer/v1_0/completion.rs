@@ -30,9 +30,9 @@ impl Completion {
 }
 
 wire::object!(Completion {
-    shared_incident_id: required("sharedIncidentId"),
-    completed_at: required("completedAt"),
-    status: required("status").safe_to_show(),
-    additional_information: optional("additionalInformation"),
+    shared_incident_id: required("sharedIncidentId") => with_shared_incident_id(Uuid),
+    completed_at: required("completedAt") => with_completed_at(Timestamp),
+    status: required("status").safe_to_show() => with_status(CompletionStatus),
+    additional_information: optional("additionalInformation") => with_additional_information(String),
 });
 wire::message!(Completion, "patient_transfer", "1.0", "completion");

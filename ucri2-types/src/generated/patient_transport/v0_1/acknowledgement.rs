@@ -34,10 +34,10 @@ impl Acknowledgement {
 }
 
 wire::object!(Acknowledgement {
-    shared_incident_id: required("sharedIncidentId"),
-    acknowledged_by_dispatcher_at: required("acknowledgedByDispatcherAt"),
-    status: required("status").safe_to_show(),
-    planned_pickup_time: optional("plannedPickupTime"),
-    alternative_proposal: optional("alternativeProposal"),
+    shared_incident_id: required("sharedIncidentId") => with_shared_incident_id(Uuid),
+    acknowledged_by_dispatcher_at: required("acknowledgedByDispatcherAt") => with_acknowledged_by_dispatcher_at(Timestamp),
+    status: required("status").safe_to_show() => with_status(AcknowledgementStatus),
+    planned_pickup_time: optional("plannedPickupTime") => with_planned_pickup_time(Timestamp),
+    alternative_proposal: optional("alternativeProposal") => with_alternative_proposal(String),
 });
 wire::message!(Acknowledgement, "patient_transport", "0.1", "acknowledgement");

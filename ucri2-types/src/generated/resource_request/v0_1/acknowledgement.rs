@@ -40,10 +40,10 @@ impl Acknowledgement {
 }
 
 wire::object!(Acknowledgement {
-    resource_request_id: required("resourceRequestId").safe_to_show(),
-    acknowledgement_status: required("acknowledgementStatus").safe_to_show(),
-    acknowledged_at: required("acknowledgedAt"),
-    comment: optional("comment"),
-    other_members: others(),
+    resource_request_id: required("resourceRequestId").safe_to_show() => with_resource_request_id(String),
+    acknowledgement_status: required("acknowledgementStatus").safe_to_show() => with_acknowledgement_status(AcknowledgementStatus),
+    acknowledged_at: required("acknowledgedAt") => with_acknowledged_at(Timestamp),
+    comment: optional("comment") => with_comment(String),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
 wire::message!(Acknowledgement, "resource_request", "0.1", "acknowledgement");

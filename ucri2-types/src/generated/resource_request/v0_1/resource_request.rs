@@ -58,19 +58,19 @@ impl ResourceRequest {
 }
 
 wire::object!(ResourceRequest {
-    shared_incident_id: required("sharedIncidentId"),
-    internal_id: optional("internalId").safe_to_show(),
-    additional_info: optional("additionalInfo"),
-    sent_by_dispatcher_at: required("sentByDispatcherAt"),
-    informers: optional("informers").min_items(1),
-    protocol_remarks: optional("protocolRemarks").min_items(1),
-    start_timestamp: optional("startTimestamp"),
-    classifications: optional("classifications").min_items(1),
-    issue: optional("issue"),
-    flashing_lights: optional("flashingLights").safe_to_show(),
-    mission_location: required("missionLocation"),
-    patients: required("patients").min_items(1),
-    requested_resources: optional("requestedResources").min_items(1),
+    shared_incident_id: required("sharedIncidentId") => with_shared_incident_id(Uuid),
+    internal_id: optional("internalId").safe_to_show() => with_internal_id(String),
+    additional_info: optional("additionalInfo") => with_additional_info(String),
+    sent_by_dispatcher_at: required("sentByDispatcherAt") => with_sent_by_dispatcher_at(Timestamp),
+    informers: optional("informers").min_items(1) => with_informers(Vec<Person>),
+    protocol_remarks: optional("protocolRemarks").min_items(1) => with_protocol_remarks(Vec<Remark>),
+    start_timestamp: optional("startTimestamp") => with_start_timestamp(Timestamp),
+    classifications: optional("classifications").min_items(1) => with_classifications(Vec<String>),
+    issue: optional("issue") => with_issue(String),
+    flashing_lights: optional("flashingLights").safe_to_show() => with_flashing_lights(bool),
+    mission_location: required("missionLocation") => with_mission_location(Location),
+    patients: required("patients").min_items(1) => with_patients(Vec<Patient>),
+    requested_resources: optional("requestedResources").min_items(1) => with_requested_resources(Vec<RequestedResource>),
 });
 wire::message!(ResourceRequest, "resource_request", "0.1", "resource_request");
 
@@ -98,8 +98,7 @@ pub struct RequestedResource {
 }
 
 impl RequestedResource {
-    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
-    /// then set `resource_request_id`, `resource_type` and `resource_name` by name.
+    /// Takes the required members.
     pub fn new(
         resource_request_id: impl Into<String>,
         resource_type: impl Into<String>,
@@ -115,8 +114,8 @@ impl RequestedResource {
 }
 
 wire::object!(RequestedResource {
-    resource_request_id: required("resourceRequestId").safe_to_show(),
-    resource_type: required("resourceType"),
-    resource_name: required("resourceName"),
-    other_members: others(),
+    resource_request_id: required("resourceRequestId").safe_to_show() => with_resource_request_id(String),
+    resource_type: required("resourceType") => with_resource_type(String),
+    resource_name: required("resourceName") => with_resource_name(String),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });

@@ -38,11 +38,11 @@ impl ResourceAcknowledgement {
 }
 
 wire::object!(ResourceAcknowledgement {
-    resource_request_id: required("resourceRequestId").safe_to_show(),
-    acknowledged_resources: required("acknowledgedResources").min_items(1),
-    acknowledged_at: required("acknowledgedAt"),
-    comment: optional("comment"),
-    other_members: others(),
+    resource_request_id: required("resourceRequestId").safe_to_show() => with_resource_request_id(String),
+    acknowledged_resources: required("acknowledgedResources").min_items(1) => with_acknowledged_resources(Vec<AcknowledgedResource>),
+    acknowledged_at: required("acknowledgedAt") => with_acknowledged_at(Timestamp),
+    comment: optional("comment") => with_comment(String),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
 wire::message!(ResourceAcknowledgement, "resource_request", "1.0", "resource_acknowledgement");
 
@@ -66,8 +66,7 @@ pub struct AcknowledgedResource {
 }
 
 impl AcknowledgedResource {
-    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
-    /// then set `resource_id`, `resource_name` and `resource_type` by name.
+    /// Takes the required members.
     pub fn new(
         resource_id: impl Into<String>,
         resource_name: impl Into<String>,
@@ -83,8 +82,8 @@ impl AcknowledgedResource {
 }
 
 wire::object!(AcknowledgedResource {
-    resource_id: required("resourceId").safe_to_show(),
-    resource_name: required("resourceName"),
-    resource_type: required("resourceType"),
-    other_members: others(),
+    resource_id: required("resourceId").safe_to_show() => with_resource_id(String),
+    resource_name: required("resourceName") => with_resource_name(String),
+    resource_type: required("resourceType") => with_resource_type(String),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });

@@ -28,8 +28,7 @@ pub struct ResourceDeployed {
 }
 
 impl ResourceDeployed {
-    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
-    /// then set `resource_request_id`, `resource_id`, `resource_name` and `resource_type` by name.
+    /// Takes the required members.
     pub fn new(
         resource_request_id: impl Into<String>,
         resource_id: impl Into<String>,
@@ -49,12 +48,12 @@ impl ResourceDeployed {
 }
 
 wire::object!(ResourceDeployed {
-    resource_request_id: required("resourceRequestId").safe_to_show(),
-    resource_id: required("resourceId").safe_to_show(),
-    resource_name: required("resourceName"),
-    resource_type: required("resourceType"),
-    deployed_at: required("deployedAt"),
-    comment: optional("comment"),
-    other_members: others(),
+    resource_request_id: required("resourceRequestId").safe_to_show() => with_resource_request_id(String),
+    resource_id: required("resourceId").safe_to_show() => with_resource_id(String),
+    resource_name: required("resourceName") => with_resource_name(String),
+    resource_type: required("resourceType") => with_resource_type(String),
+    deployed_at: required("deployedAt") => with_deployed_at(Timestamp),
+    comment: optional("comment") => with_comment(String),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
 wire::message!(ResourceDeployed, "resource_request", "1.0", "resource_deployed");

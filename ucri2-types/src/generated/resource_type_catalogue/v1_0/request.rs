@@ -17,6 +17,6 @@ impl Request {
 }
 
 wire::object!(Request {
-    request_id: required("requestId"),
+    request_id: required("requestId") => with_request_id(Uuid),
 });
 wire::message!(Request, "resource_type_catalogue", "1.0", "request");

@@ -26,9 +26,9 @@ impl Response {
 }
 
 wire::object!(Response {
-    request_id: required("requestId"),
-    catalogue_version: required("catalogueVersion"),
-    catalogue: required("catalogue").min_items(1),
+    request_id: required("requestId") => with_request_id(Uuid),
+    catalogue_version: required("catalogueVersion") => with_catalogue_version(String),
+    catalogue: required("catalogue").min_items(1) => with_catalogue(Vec<ResourceType>),
 });
 wire::message!(Response, "resource_type_catalogue", "1.0", "response");
 
@@ -49,15 +49,14 @@ pub struct ResourceType {
 }
 
 impl ResourceType {
-    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
-    /// then set `abbreviation` and `description` by name.
+    /// Takes the required members.
     pub fn new(abbreviation: impl Into<String>, description: impl Into<String>) -> Self {
         Self { abbreviation: abbreviation.into(), description: description.into(), ..wire::blank() }
     }
 }
 
 wire::object!(ResourceType {
-    abbreviation: required("abbreviation"),
-    description: required("description"),
-    other_members: others(),
+    abbreviation: required("abbreviation") => with_abbreviation(String),
+    description: required("description") => with_description(String),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });

@@ -36,8 +36,7 @@ pub struct CommParticipant {
 }
 
 impl CommParticipant {
-    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
-    /// then set `system_name`, `operator_name` and `operator_short_name` by name.
+    /// Takes the required members.
     pub fn new(
         id: Oid,
         system_name: impl Into<String>,
@@ -59,18 +58,17 @@ impl CommParticipant {
 }
 
 wire::object!(CommParticipant {
-    id: required("id").safe_to_show(),
-    type_: optional("type").safe_to_show(),
-    system_name: required("systemName").safe_to_show(),
-    operator_name: required("operatorName").safe_to_show(),
-    operator_short_name: required("operatorShortName").safe_to_show(),
-    supported_apps: required("supportedApps"),
-    tech_support: required("techSupport"),
-    key: optional("key"),
-    status: optional("status").safe_to_show(),
-    transmits_unsigned_messages: optional("transmitsUnsignedMessages")
-        .safe_to_show(),
-    other_members: others(),
+    id: required("id").safe_to_show() => with_id(Oid),
+    type_: optional("type").safe_to_show() => with_type(ParticipantType),
+    system_name: required("systemName").safe_to_show() => with_system_name(String),
+    operator_name: required("operatorName").safe_to_show() => with_operator_name(String),
+    operator_short_name: required("operatorShortName").safe_to_show() => with_operator_short_name(String),
+    supported_apps: required("supportedApps") => with_supported_apps(Vec<AppRef>),
+    tech_support: required("techSupport") => with_tech_support(TechSupport),
+    key: optional("key") => with_key(PublicKey),
+    status: optional("status").safe_to_show() => with_status(Availability),
+    transmits_unsigned_messages: optional("transmitsUnsignedMessages").safe_to_show() => with_transmits_unsigned_messages(bool),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
 wire::body!(CommParticipant);
 
@@ -95,20 +93,17 @@ pub struct AppRef {
 }
 
 impl AppRef {
-    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
-    /// then set `app_id` and `app_version` by name.
+    /// Takes the required members.
     pub fn new(app_id: impl Into<String>, app_version: impl Into<String>) -> Self {
         Self { app_id: app_id.into(), app_version: app_version.into(), ..wire::blank() }
     }
 }
 
 wire::object!(AppRef {
-    app_id: required("appId").safe_to_show(),
-    app_version: required("appVersion").safe_to_show(),
-    unsupported_messages: optional("unsupportedMessages")
-        .min_items(1)
-        .safe_to_show(),
-    other_members: others(),
+    app_id: required("appId").safe_to_show() => with_app_id(String),
+    app_version: required("appVersion").safe_to_show() => with_app_version(String),
+    unsupported_messages: optional("unsupportedMessages").min_items(1).safe_to_show() => with_unsupported_messages(Vec<String>),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
 
 /// The kind of key.
@@ -152,18 +147,17 @@ pub struct PublicKey {
 }
 
 impl PublicKey {
-    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
-    /// then set `n` and `e` by name.
+    /// Takes the required members.
     pub fn new(kty: KeyType, n: impl Into<String>, e: impl Into<String>) -> Self {
         Self { kty, n: n.into(), e: e.into(), ..wire::blank() }
     }
 }
 
 wire::object!(PublicKey {
-    kty: required("kty"),
-    n: required("n"),
-    e: required("e"),
-    other_members: others(),
+    kty: required("kty") => with_kty(KeyType),
+    n: required("n") => with_n(String),
+    e: required("e") => with_e(String),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
 
 /// Whom to contact about technical trouble.
@@ -181,16 +175,15 @@ pub struct TechSupport {
 }
 
 impl TechSupport {
-    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
-    /// then set `phone` and `e_mail` by name.
+    /// Takes the required members.
     pub fn new(phone: impl Into<String>, e_mail: impl Into<String>) -> Self {
         Self { phone: phone.into(), e_mail: e_mail.into(), ..wire::blank() }
     }
 }
 
 wire::object!(TechSupport {
-    phone: required("phone"),
-    e_mail: required("e-mail"),
-    address: optional("address"),
-    other_members: others(),
+    phone: required("phone") => with_phone(String),
+    e_mail: required("e-mail") => with_e_mail(String),
+    address: optional("address") => with_address(String),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });

@@ -24,10 +24,10 @@ impl ErrorBody {
 }
 
 wire::object!(ErrorBody {
-    code: required("code").safe_to_show(),
-    reason: required("reason"),
-    message: optional("message"),
-    other_members: others(),
+    code: required("code").safe_to_show() => with_code(ErrorCode),
+    reason: required("reason") => with_reason(String),
+    message: optional("message") => with_message(String),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
 wire::body!(ErrorBody);
 

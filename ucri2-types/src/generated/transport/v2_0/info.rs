@@ -21,8 +21,7 @@ pub struct Info {
 }
 
 impl Info {
-    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
-    /// then set `api_version`, `ucrm_provider`, `ucrm_product_name` and `ucrm_version` by name.
+    /// Takes the required members.
     pub fn new(
         api_version: impl Into<String>,
         ucrm_provider: impl Into<String>,
@@ -42,12 +41,12 @@ impl Info {
 }
 
 wire::object!(Info {
-    api_version: required("apiVersion").safe_to_show(),
-    ucrm_provider: required("ucrmProvider").safe_to_show(),
-    ucrm_product_name: required("ucrmProductName").safe_to_show(),
-    ucrm_version: required("ucrmVersion").safe_to_show(),
-    status: required("status").safe_to_show(),
-    other_members: others(),
+    api_version: required("apiVersion").safe_to_show() => with_api_version(String),
+    ucrm_provider: required("ucrmProvider").safe_to_show() => with_ucrm_provider(String),
+    ucrm_product_name: required("ucrmProductName").safe_to_show() => with_ucrm_product_name(String),
+    ucrm_version: required("ucrmVersion").safe_to_show() => with_ucrm_version(String),
+    status: required("status").safe_to_show() => with_status(BrokerStatus),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
 wire::body!(Info);
 

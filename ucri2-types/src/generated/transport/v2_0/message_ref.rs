@@ -24,8 +24,8 @@ impl MessageRef {
 }
 
 wire::object!(MessageRef {
-    destination: required("destination").safe_to_show(),
-    sequence_id: required("sequenceId").safe_to_show(),
-    other_members: others(),
+    destination: required("destination").safe_to_show() => with_destination(Oid),
+    sequence_id: required("sequenceId").safe_to_show() => with_sequence_id(i64),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
 wire::body!(MessageRef);

@@ -24,8 +24,7 @@ pub struct Payload {
 }
 
 impl Payload {
-    /// Takes the required members. Swapped texts would compile: to be safe, pass `""` for each, and
-    /// then set `app_id`, `app_version`, `schema_id` and `data` by name.
+    /// Takes the required members.
     pub fn new(
         app_id: impl Into<String>,
         app_version: impl Into<String>,
@@ -45,12 +44,12 @@ impl Payload {
 }
 
 wire::object!(Payload {
-    app_id: required("appId").safe_to_show(),
-    app_version: required("appVersion").safe_to_show(),
-    schema_id: required("schemaId").safe_to_show(),
-    content_type: required("contentType").safe_to_show(),
-    data: required("data"),
-    other_members: others(),
+    app_id: required("appId").safe_to_show() => with_app_id(String),
+    app_version: required("appVersion").safe_to_show() => with_app_version(String),
+    schema_id: required("schemaId").safe_to_show() => with_schema_id(String),
+    content_type: required("contentType").safe_to_show() => with_content_type(ContentType),
+    data: required("data") => with_data(String),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
 wire::body!(Payload);
 

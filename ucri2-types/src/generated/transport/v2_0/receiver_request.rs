@@ -26,10 +26,10 @@ impl ReceiverRequest {
 }
 
 wire::object!(ReceiverRequest {
-    destinations: required("destinations").min_items(1).safe_to_show(),
-    max_messages: optional("maxMessages").safe_to_show(),
-    max_delay: optional("maxDelay").safe_to_show(),
-    other_members: others(),
+    destinations: required("destinations").min_items(1).safe_to_show() => with_destinations(Vec<Oid>),
+    max_messages: optional("maxMessages").safe_to_show() => with_max_messages(MaxMessages),
+    max_delay: optional("maxDelay").safe_to_show() => with_max_delay(MaxDelay),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
 wire::body!(ReceiverRequest);
 

@@ -25,9 +25,9 @@ impl ReceiverResponse {
 }
 
 wire::object!(ReceiverResponse {
-    messages: required("messages").min_items(1),
-    max_messages: required("maxMessages").safe_to_show(),
-    other_members: others(),
+    messages: required("messages").min_items(1) => with_messages(Vec<ReceiverResponseItem>),
+    max_messages: required("maxMessages").safe_to_show() => with_max_messages(MaxMessages),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
 wire::body!(ReceiverResponse);
 

@@ -81,17 +81,17 @@ impl ReceiverResponseItem {
 }
 
 wire::object!(ReceiverResponseItem {
-    description: optional("description"),
-    message_id: required("messageId"),
-    sent_date: required("sentDate"),
-    timeout: required("timeout").safe_to_show(),
-    ack: optional("ack").safe_to_show(),
-    source: required("source").safe_to_show(),
-    tags: optional("tags"),
-    payload: required("payload"),
-    signature: optional("signature"),
-    destination: required("destination").safe_to_show(),
-    sequence_id: required("sequenceId").safe_to_show(),
-    other_members: others(),
+    description: optional("description") => with_description(String),
+    message_id: required("messageId") => with_message_id(Uuid),
+    sent_date: required("sentDate") => with_sent_date(Timestamp),
+    timeout: required("timeout").safe_to_show() => with_timeout(Timeout),
+    ack: optional("ack").safe_to_show() => with_ack(Ack),
+    source: required("source").safe_to_show() => with_source(Oid),
+    tags: optional("tags") => with_tags(Vec<String>),
+    payload: required("payload") => with_payload(Payload),
+    signature: optional("signature") => with_signature(String),
+    destination: required("destination").safe_to_show() => with_destination(Oid),
+    sequence_id: required("sequenceId").safe_to_show() => with_sequence_id(i64),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
 wire::body!(ReceiverResponseItem);

@@ -21,7 +21,7 @@ impl Registry {
 }
 
 wire::object!(Registry {
-    comm_participants: required("commParticipants"),
-    other_members: others(),
+    comm_participants: required("commParticipants") => with_comm_participants(Vec<CommParticipant>),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
 wire::body!(Registry);

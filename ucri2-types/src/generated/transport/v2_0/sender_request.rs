@@ -60,16 +60,16 @@ impl SenderRequest {
 }
 
 wire::object!(SenderRequest {
-    description: optional("description"),
-    message_id: optional("messageId"),
-    sent_date: optional("sentDate"),
-    timeout: optional("timeout").safe_to_show(),
-    ack: optional("ack").safe_to_show(),
-    source: required("source").safe_to_show(),
-    tags: optional("tags"),
-    payload: required("payload"),
-    signature: optional("signature"),
-    destinations: required("destinations").min_items(1).max_items(1).safe_to_show(),
-    other_members: others(),
+    description: optional("description") => with_description(String),
+    message_id: optional("messageId") => with_message_id(Uuid),
+    sent_date: optional("sentDate") => with_sent_date(Timestamp),
+    timeout: optional("timeout").safe_to_show() => with_timeout(Timeout),
+    ack: optional("ack").safe_to_show() => with_ack(Ack),
+    source: required("source").safe_to_show() => with_source(Oid),
+    tags: optional("tags") => with_tags(Vec<String>),
+    payload: required("payload") => with_payload(Payload),
+    signature: optional("signature") => with_signature(String),
+    destinations: required("destinations").min_items(1).max_items(1).safe_to_show() => with_destinations(Vec<Oid>),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
 wire::body!(SenderRequest);

@@ -71,16 +71,16 @@ impl SenderResponse {
 }
 
 wire::object!(SenderResponse {
-    description: optional("description"),
-    message_id: required("messageId"),
-    sent_date: required("sentDate"),
-    timeout: required("timeout").safe_to_show(),
-    ack: required("ack").safe_to_show(),
-    source: required("source").safe_to_show(),
-    tags: optional("tags"),
-    payload: required("payload"),
-    signature: optional("signature"),
-    destinations: required("destinations").min_items(1).max_items(1).safe_to_show(),
-    other_members: others(),
+    description: optional("description") => with_description(String),
+    message_id: required("messageId") => with_message_id(Uuid),
+    sent_date: required("sentDate") => with_sent_date(Timestamp),
+    timeout: required("timeout").safe_to_show() => with_timeout(Timeout),
+    ack: required("ack").safe_to_show() => with_ack(Ack),
+    source: required("source").safe_to_show() => with_source(Oid),
+    tags: optional("tags") => with_tags(Vec<String>),
+    payload: required("payload") => with_payload(Payload),
+    signature: optional("signature") => with_signature(String),
+    destinations: required("destinations").min_items(1).max_items(1).safe_to_show() => with_destinations(Vec<Oid>),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
 wire::body!(SenderResponse);

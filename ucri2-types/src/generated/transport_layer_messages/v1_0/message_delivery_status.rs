@@ -41,11 +41,11 @@ impl MessageDeliveryStatus {
 }
 
 wire::object!(MessageDeliveryStatus {
-    ref_message_id: required("refMessageId"),
-    destination: required("destination").safe_to_show(),
-    status_code: required("statusCode").safe_to_show(),
-    cause: optional("cause"),
-    status_message: optional("statusMessage"),
+    ref_message_id: required("refMessageId") => with_ref_message_id(Uuid),
+    destination: required("destination").safe_to_show() => with_destination(Oid),
+    status_code: required("statusCode").safe_to_show() => with_status_code(DeliveryOutcome),
+    cause: optional("cause") => with_cause(DeliveryError),
+    status_message: optional("statusMessage") => with_status_message(StatusMessage),
 });
 wire::message!(MessageDeliveryStatus, "transport_layer_messages", "1.0", "message_delivery_status");
 
@@ -74,10 +74,10 @@ impl DeliveryError {
 }
 
 wire::object!(DeliveryError {
-    code: required("code").safe_to_show(),
-    reason: required("reason"),
-    message: optional("message"),
-    other_members: others(),
+    code: required("code").safe_to_show() => with_code(i64),
+    reason: required("reason") => with_reason(String),
+    message: optional("message") => with_message(String),
+    other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
 
 /// What became of the message.

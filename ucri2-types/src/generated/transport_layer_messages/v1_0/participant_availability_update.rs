@@ -21,7 +21,7 @@ impl ParticipantAvailabilityUpdate {
 }
 
 wire::object!(ParticipantAvailabilityUpdate {
-    id: required("id").safe_to_show(),
-    status: required("status").safe_to_show(),
+    id: required("id").safe_to_show() => with_id(Oid),
+    status: required("status").safe_to_show() => with_status(Availability),
 });
 wire::message!(ParticipantAvailabilityUpdate, "transport_layer_messages", "1.0", "participant_availability_update");

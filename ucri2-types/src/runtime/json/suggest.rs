@@ -1,5 +1,5 @@
-//! Tells a slip in spelling from another word. A hint must be safe to follow, so in doubt there is
-//! none.
+//! "Did you mean": tells a misspelling from a different word. A hint must be safe to follow, so in
+//! doubt there is none.
 
 /// One typo is forgiven from this length on.
 const LONG_WORD: usize = 5;
@@ -21,8 +21,8 @@ pub(crate) fn the_only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
     items.next().filter(|_| items.next().is_none())
 }
 
-/// The index of the one choice that `input` is a mere slip in spelling of.
-pub(crate) fn slip_of<'c>(input: &str, choices: impl Iterator<Item = &'c str>) -> Option<usize> {
+/// The index of the one choice that `input` is a misspelling of.
+pub fn suggest<'c>(input: &str, choices: impl Iterator<Item = &'c str>) -> Option<usize> {
     // Opposites often differ only in how they begin: `unknown`, `Female`, `methanol`.
     let initial = |text: &str| text.trim_start().chars().flat_map(char::to_lowercase).next();
     let wanted = initial(input);
@@ -53,7 +53,7 @@ fn typos(input: &str, choice: &str) -> Option<usize> {
         return None;
     }
     let allowed = match left.len().min(right.len()) {
-        // `hypotension` is no slip for `hypertension`.
+        // `hypotension` is no misspelling of `hypertension`.
         VERY_LONG_WORD.. if left[..4] == right[..4] => 2,
         LONG_WORD.. => 1,
         _ => 0,
@@ -104,7 +104,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_slip_is_found() {
+    fn a_misspelling_is_found() {
         for (input, choice) in [
             ("ACCEPTED", "accepted"),
             (" accepted", "accepted"),
@@ -116,12 +116,12 @@ mod tests {
             ("acknowlegdmentStatus", "acknowledgementStatus"),
             ("ÜBUNG", "Übung"),
         ] {
-            assert_eq!(slip_of(input, ["other", choice].into_iter()), Some(1), "{input}");
+            assert_eq!(suggest(input, ["other", choice].into_iter()), Some(1), "{input}");
         }
     }
 
     #[test]
-    fn another_word_is_no_slip() {
+    fn another_word_gets_no_suggestion() {
         for (input, choice) in [
             ("Male", "Female"),
             ("unsuccessful", "successful"),
@@ -138,8 +138,8 @@ mod tests {
             ("RTH", "RTW"),
             ("", "a"),
         ] {
-            assert_eq!(slip_of(input, [choice].into_iter()), None, "{input}");
+            assert_eq!(suggest(input, [choice].into_iter()), None, "{input}");
         }
-        assert_eq!(slip_of("stationed", ["stationer", "stationen"].into_iter()), None);
+        assert_eq!(suggest("stationed", ["stationer", "stationen"].into_iter()), None);
     }
 }

@@ -1,0 +1,103 @@
+//! The fields of a struct, and the constructors and setters that fill them.
+
+use super::docs;
+use super::print::{self, ident};
+use crate::plan::Shape;
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+pub(super) struct Field {
+    pub name: Ident,
+    /// Its type, without the `Option` around it.
+    pub value: TokenStream,
+    pub is_text: bool,
+    pub is_required: bool,
+    pub is_option: bool,
+    pub is_deprecated: bool,
+    pub doc: TokenStream,
+    /// Its rules in the table, such as `required("street")`.
+    pub rules: TokenStream,
+}
+
+impl Field {
+    /// An optional field that needs no `Option`, because it can be empty.
+    pub fn new(name: &str, shape: &Shape, value: TokenStream) -> Self {
+        Self {
+            name: ident(name),
+            value,
+            is_text: *shape == Shape::String,
+            is_required: false,
+            is_option: false,
+            is_deprecated: false,
+            doc: TokenStream::new(),
+            rules: TokenStream::new(),
+        }
+    }
+
+    fn declaration(&self) -> TokenStream {
+        let Self { doc, name, value, .. } = self;
+        let deprecated = self.is_deprecated.then(|| quote!(#[deprecated = "the schema says so"]));
+        match self.is_option {
+            true => quote!(#doc #deprecated pub #name: Option<#value>),
+            false => quote!(#doc #deprecated pub #name: #value),
+        }
+    }
+
+    /// The field `type_` gets `with_type`, unless another field has a claim to that name.
+    fn setter(&self, all: &[Field]) -> String {
+        let name = self.name.to_string();
+        let short = name.trim_matches('_');
+        let is_rival = |other: &Field| {
+            other.name != self.name && other.name.to_string().trim_matches('_') == short
+        };
+        format!("with_{}", if name != short && all.iter().any(is_rival) { &name } else { short })
+    }
+}
+
+/// The definition of the struct.
+pub(super) fn definition(name: &Ident, doc: TokenStream, fields: &[Field]) -> String {
+    let default = fields.iter().all(|field| !field.is_required).then(|| quote!(Default,));
+    let declarations = fields.iter().map(Field::declaration);
+    print::items(quote! {
+        #doc
+        #[derive(Clone, #default PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub struct #name { #(#declarations),* }
+    })
+}
+
+/// The rows of its table. `macro_rules!` cannot join names, so each row names its setter.
+pub(super) fn rows(fields: &[Field]) -> Vec<String> {
+    let row = |field: &Field| {
+        format!(
+            "{}: {} => {}{}({})",
+            field.name,
+            print::one_line_expression(field.rules.clone()),
+            if field.is_deprecated { "#[deprecated] " } else { "" },
+            field.setter(fields),
+            print::type_name(&field.value),
+        )
+    };
+    fields.iter().map(row).collect()
+}
+
+/// A constructor that takes the `given` ones of `all` fields.
+pub(super) fn constructor(name: &str, doc: &str, given: &[&Field], all: &[Field]) -> TokenStream {
+    let (name, doc) = (ident(name), docs::plain(doc));
+    if given.is_empty() {
+        return quote!(#doc pub fn #name() -> Self { Self::default() });
+    }
+    let parameters = given.iter().map(|Field { name, value, is_text, .. }| match is_text {
+        true => quote!(#name: impl Into<String>),
+        false => quote!(#name: #value),
+    });
+    let values =
+        given.iter().map(|Field { name, is_text, is_option, .. }| match (is_text, is_option) {
+            (false, false) => quote!(#name),
+            (true, false) => quote!(#name: #name.into()),
+            (false, true) => quote!(#name: Some(#name)),
+            (true, true) => quote!(#name: Some(#name.into())),
+        });
+    let rest = (given.len() < all.len()).then(|| quote!(..wire::blank()));
+    quote!(#doc pub fn #name(#(#parameters),*) -> Self { Self { #(#values,)* #rest } })
+}
