@@ -13,8 +13,8 @@ mod frame;
 mod line;
 #[path = "../../ucri2-cli/src/input/scan.rs"]
 mod scan;
-#[path = "../../ucri2-cli/src/input/surroundings.rs"]
-mod surroundings;
+#[path = "../../ucri2-cli/src/input/skip.rs"]
+mod skip;
 #[path = "../../ucri2-cli/src/input/window.rs"]
 mod window;
 
@@ -37,7 +37,7 @@ fn documents(
     let Ok(source) = decode::as_utf8(Box::new(Trickle(bytes, step))) else { return Vec::new() };
     let (mut framer, mut found) = (frame::Framer::new(source, max_bytes), Vec::new());
     while let Some(document) = framer.next().unwrap() {
-        found.push((document.text.into_owned(), document.start, document.flaw.is_some()));
+        found.push((document.text.into_owned(), document.start, document.error.is_some()));
         assert!(found.len() <= 2 * bytes.len() + 1, "the framer does not move on");
     }
     found

@@ -1,11 +1,11 @@
 //! Judges the transport around each message of a document.
 
-use super::envelope::Opened;
+use super::envelope::AnyEnvelope;
 use super::finding::Finding;
 use super::form;
 use super::message::{Conversion, MessageChecker};
 use super::verdict::{Content, Layer, Verdict};
-use crate::input::{Document, Flaw};
+use crate::input::{Document, FramingError};
 use crate::types::{BodyType, Type};
 use std::io;
 use ucri2_types::transport::v2_0::{Payload, ReceiverResponse, Registry};
@@ -21,6 +21,9 @@ pub struct Task {
     pub wants_receivers: bool,
     /// Whether the command decides what a refused message means for the exit status.
     pub handles_refusals: bool,
+    /// Whether a broker's report is read leniently at the default level. The reference broker
+    /// sends some with too long a `statusMessage`.
+    pub repairs_broker_reports: bool,
 }
 
 pub struct Checker {
@@ -42,7 +45,8 @@ impl Checker {
             Some(Type::Body(body)) => (None, Some(body)),
             None => (None, None),
         };
-        let messages = MessageChecker::new(options, bare_type, task.conversion);
+        let messages =
+            MessageChecker::new(options, bare_type, task.conversion, task.repairs_broker_reports);
         let wants_receivers = task.wants_receivers && given_body.is_none();
         let registry = task.registry;
         Self { options, given_body, registry, wants_receivers, messages, last_body: None }
@@ -56,8 +60,8 @@ impl Checker {
     ) -> io::Result<()> {
         let text = &*document.text;
         let mut verdict = Verdict::new(text);
-        if let Some((flaw, offset)) = document.flaw {
-            let (rule, message) = describe(flaw, self.options.max_bytes);
+        if let Some((error, offset)) = document.error {
+            let (rule, message) = describe(error, self.options.max_bytes);
             verdict.add(Finding::fault(465, rule, message, Some(offset..offset)));
             return sink(verdict);
         }
@@ -86,7 +90,7 @@ impl Checker {
             }
             (None, Some(body)) if form::carries_messages(body) => {
                 verdict.envelope = Some(text);
-                let reading = Opened::read(body, text, self.options, self.registry.as_ref());
+                let reading = AnyEnvelope::read(body, text, self.options, self.registry.as_ref());
                 self.envelope(&mut verdict, body, reading, String::new);
             }
             (None, Some(body)) => self.plain_body(&mut verdict, body),
@@ -105,7 +109,7 @@ impl Checker {
             }
             // The other envelopes would also accept one that is of this kind.
             Some(body @ BodyType::ReceiverResponseItem) => {
-                let reading = Opened::read(body, text, self.options, self.registry.as_ref());
+                let reading = AnyEnvelope::read(body, text, self.options, self.registry.as_ref());
                 let Ok(reading) = reading else { return false };
                 verdict.envelope = Some(text);
                 self.envelope(verdict, body, Ok(reading), String::new);
@@ -136,7 +140,7 @@ impl Checker {
             let mut verdict = Verdict::new(text);
             verdict.findings = std::mem::take(&mut inherited);
             (verdict.offset, verdict.envelope) = (fetched.span().start, text.get(fetched.span()));
-            let open = |item| Opened::received(item, self.registry.as_ref());
+            let open = |item| AnyEnvelope::received(item, self.registry.as_ref());
             let reading = fetched.into_reading().map(|reading| reading.map(open));
             let pointer = || format!("/messages/{index}");
             self.envelope(&mut verdict, BodyType::ReceiverResponseItem, reading, pointer);
@@ -149,17 +153,17 @@ impl Checker {
         &mut self,
         verdict: &mut Verdict<'_>,
         body: BodyType,
-        reading: Result<Reading<Opened>, Error>,
+        reading: Result<Reading<AnyEnvelope>, Error>,
         pointer: impl Fn() -> String,
     ) {
-        let opened = match reading {
+        let envelope = match reading {
             Err(error) if body == BodyType::SenderRequestP2P && error.code() == 460 => {
                 verdict.refuse(&error, 480, Layer::Document);
                 None
             }
             reading => verdict.take(reading, Layer::Document),
         };
-        let Some(Opened { header, payload, signature_fault }) = opened else {
+        let Some(AnyEnvelope { header, payload, signature_fault }) = envelope else {
             // The message may have faults of its own, and one run should name them all.
             if let Some(payload) =
                 verdict.payload_text().and_then(|text| Payload::from_json(text).ok())
@@ -218,7 +222,8 @@ impl Checker {
             }
             reading => verdict.take(reading, Layer::Document),
         };
-        verdict.content = json.map(Content::Body);
+        self.messages.check_target_version(verdict, body);
+        verdict.content = json.filter(|_| verdict.code.is_none()).map(Content::Body);
     }
 }
 
@@ -226,24 +231,28 @@ fn has_only_an_unknown_code(error: &Error) -> bool {
     error.faults().iter().all(|fault| (fault.pointer(), fault.rule()) == ("/code", "enum"))
 }
 
-/// The rule that a flaw breaks, and the words for it.
-fn describe(flaw: Flaw, max_bytes: usize) -> (&'static str, String) {
-    let message = match flaw {
-        Flaw::TooLarge => {
+/// The rule that a error breaks, and the words for it.
+fn describe(error: FramingError, max_bytes: usize) -> (&'static str, String) {
+    let message = match error {
+        FramingError::TooLarge => {
             let message = format!(
                 "expected a document within the size limit of {max_bytes} bytes (--max-bytes)"
             );
             return ("limit", message);
         }
-        Flaw::NotUtf8 => {
+        FramingError::NotUtf8 => {
             "expected UTF-8, found another encoding, probably Windows-1252; save the file as UTF-8"
         }
-        Flaw::MissingStart => "expected `{`; the opening brace is missing, or the start is cut off",
-        Flaw::NoJson => "expected a JSON document, found other text",
-        Flaw::TrailingComma => "expected another message; JSON does not allow a trailing comma",
-        Flaw::MissingComma => "expected `,` between the messages of an array",
-        Flaw::ExtraComma => "expected a message before this comma",
-        Flaw::CutOff => "expected `]`, but the array of messages is cut off",
+        FramingError::MissingStart => {
+            "expected `{`; the opening brace is missing, or the start is cut off"
+        }
+        FramingError::NoJson => "expected a JSON document, found other text",
+        FramingError::TrailingComma => {
+            "expected another message; JSON does not allow a trailing comma"
+        }
+        FramingError::MissingComma => "expected `,` between the messages of an array",
+        FramingError::ExtraComma => "expected a message before this comma",
+        FramingError::CutOff => "expected `]`, but the array of messages is cut off",
     };
     ("json", message.to_owned())
 }

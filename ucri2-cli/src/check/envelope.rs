@@ -11,7 +11,7 @@ use ucri2_types::{Body, Error, ReadOptions, Reading, Timestamp, Uuid};
 
 /// How far an envelope had come when it was written down.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Journey {
+pub enum EnvelopeState {
     Sent,
     /// It has the members that a broker fills in.
     Queued,
@@ -20,7 +20,7 @@ pub enum Journey {
 
 /// What an envelope says about its message.
 pub struct Header {
-    pub journey: Journey,
+    pub state: EnvelopeState,
     pub source: Oid,
     pub destination: Option<Oid>,
     pub message_id: Option<Uuid>,
@@ -31,18 +31,18 @@ impl Header {
     pub fn route(&self) -> Option<Route<'_>> {
         let route =
             Route::new(&self.source, self.destination.as_ref()?).with_message_id(self.message_id);
-        Some(if self.journey == Journey::Received { route.arrived() } else { route })
+        Some(if self.state == EnvelopeState::Received { route.arrived() } else { route })
     }
 }
 
-pub struct Opened {
+pub struct AnyEnvelope {
     pub header: Header,
     pub payload: Payload,
     /// What is wrong with its signature, if there is a registry to check it against.
     pub signature_fault: Option<String>,
 }
 
-impl Opened {
+impl AnyEnvelope {
     /// Reads an envelope of the type `body`.
     pub fn read(
         body: BodyType,
@@ -58,10 +58,10 @@ impl Opened {
                     let (message_id, sent): (Option<_>, Option<_>) =
                         (envelope.message_id.into(), envelope.sent_date.into());
                     let header = Header {
-                        journey: if message_id.is_some() && sent.is_some() {
-                            Journey::Queued
+                        state: if message_id.is_some() && sent.is_some() {
+                            EnvelopeState::Queued
                         } else {
-                            Journey::Sent
+                            EnvelopeState::Sent
                         },
                         source: envelope.source,
                         destination: envelope.destinations.into_iter().next(),
@@ -87,7 +87,7 @@ impl Opened {
     pub fn received(item: ReceiverResponseItem, registry: Option<&Registry>) -> Self {
         let signature_fault = registry.and_then(|registry| fault(registry.verify(&item)));
         let header = Header {
-            journey: Journey::Received,
+            state: EnvelopeState::Received,
             source: item.source,
             destination: Some(item.destination),
             message_id: Some(item.message_id),
@@ -108,7 +108,7 @@ impl Opened {
             }
         });
         let header = Header {
-            journey: Journey::Sent,
+            state: EnvelopeState::Sent,
             source: envelope.source,
             destination: None,
             message_id: envelope.message_id,

@@ -1,14 +1,15 @@
-//! Judges the message itself, bare or in its payload.
+//! Checks and converts the message itself, bare or in its payload.
 
 use super::finding::Finding;
 use super::hints;
 use super::verdict::{Content, Layer, Verdict};
+use crate::types::{BodyType, Type};
 use ucri2_types::transport::v2_0::Payload;
-use ucri2_types::{AnyMessage, Body, Error, MessageType, ReadOptions, Reading};
+use ucri2_types::{AnyMessage, Body, Error, Level, MessageType, ReadOptions, Reading};
 
 /// Trying every other type is slow, and in a long log the first answers say it all.
-const MAX_SECOND_OPINIONS: usize = 100;
-const MAX_BYTES_FOR_SECOND_OPINION: usize = 1 << 20;
+const MAX_TYPE_GUESSES: usize = 100;
+const MAX_BYTES_TO_GUESS_TYPE: usize = 1 << 20;
 
 /// Into which version each message is put.
 #[derive(Default)]
@@ -24,7 +25,8 @@ pub struct MessageChecker {
     /// What `--type` says.
     pub bare_type: Option<MessageType>,
     conversion: Conversion,
-    second_opinions: usize,
+    repairs_broker_reports: bool,
+    type_guesses: usize,
 }
 
 impl MessageChecker {
@@ -32,21 +34,29 @@ impl MessageChecker {
         options: ReadOptions,
         bare_type: Option<MessageType>,
         conversion: Conversion,
+        repairs_broker_reports: bool,
     ) -> Self {
-        Self { options, bare_type, conversion, second_opinions: 0 }
+        Self { options, bare_type, conversion, repairs_broker_reports, type_guesses: 0 }
     }
 
     pub fn bare(&mut self, verdict: &mut Verdict<'_>, of: MessageType) {
         verdict.message_type = Some(of.to_string());
         let text = verdict.document;
-        self.judge(
+        self.record_reading(
             verdict,
             AnyMessage::read(of.app_id, of.app_version, of.schema_id, text, self.options),
         );
     }
 
     pub fn in_payload(&mut self, verdict: &mut Verdict<'_>, payload: Payload) {
-        let reading = payload.read_message(self.options);
+        let mut options = self.options;
+        if self.repairs_broker_reports
+            && options.level == Level::Default
+            && payload.is_reserved_for_brokers()
+        {
+            options.level = Level::Lenient;
+        }
+        let reading = payload.read_message(options);
         let names = [&payload.app_id, &payload.app_version, &payload.schema_id].map(String::as_str);
         let contradiction = self.bare_type.and_then(|of| Some((of, first_difference(of, names)?)));
         verdict.message_type = Some(names.join("/"));
@@ -57,7 +67,7 @@ impl MessageChecker {
             );
             verdict.add(Finding::warning(member, message, verdict.payload_member(member)));
         }
-        self.judge(verdict, reading);
+        self.record_reading(verdict, reading);
     }
 
     /// Not JSON, or a bare message whose type was not given.
@@ -68,7 +78,7 @@ impl MessageChecker {
         {
             return verdict.refuse(&error, error.code(), Layer::Document);
         }
-        let guess = if self.may_ask_again() { guess_type(verdict) } else { String::new() };
+        let guess = if self.may_guess_type() { guess_type(verdict) } else { String::new() };
         let message = format!(
             "expected a payload or an envelope; a bare message needs --type APP/VERSION/MESSAGE{guess}"
         );
@@ -76,16 +86,33 @@ impl MessageChecker {
         verdict.add(Finding::fault(461, "appId", message, Some(first_character)));
     }
 
-    /// Uses up a second opinion, if one is left.
-    fn may_ask_again(&mut self) -> bool {
-        self.second_opinions += 1;
-        self.second_opinions <= MAX_SECOND_OPINIONS
+    /// A body without a message cannot be converted. It is passed on, since logs have them between
+    /// their messages, unless no app has the version that was asked for.
+    pub fn check_target_version(&self, verdict: &mut Verdict<'_>, body: BodyType) {
+        let Conversion::To(version) = &self.conversion else { return };
+        if !Type::all().any(|of| of.version() == version) {
+            let message = format!("unknown version {version}; see `ucri2 list`");
+            verdict.add(Finding::fault(462, "appVersion", message, None));
+        } else if Type::Body(body).version() != version {
+            let message = format!("{body} holds no message, so it is not converted");
+            verdict.add(Finding::warning("appVersion", message, None));
+        }
     }
 
-    fn judge(&mut self, verdict: &mut Verdict<'_>, reading: Result<Reading<AnyMessage>, Error>) {
+    /// Counts an attempt to guess a type, and says whether it is still allowed.
+    fn may_guess_type(&mut self) -> bool {
+        self.type_guesses += 1;
+        self.type_guesses <= MAX_TYPE_GUESSES
+    }
+
+    fn record_reading(
+        &mut self,
+        verdict: &mut Verdict<'_>,
+        reading: Result<Reading<AnyMessage>, Error>,
+    ) {
         if reading.as_ref().is_err_and(|error| error.code() != 465)
-            && verdict.message_text().len() <= MAX_BYTES_FOR_SECOND_OPINION
-            && self.may_ask_again()
+            && verdict.message_text().len() <= MAX_BYTES_TO_GUESS_TYPE
+            && self.may_guess_type()
         {
             verdict.fits =
                 hints::other_types(verdict.message_text(), verdict.message_type.as_deref());
@@ -104,7 +131,7 @@ impl MessageChecker {
 fn guess_type(verdict: &mut Verdict<'_>) -> String {
     let text = verdict.document;
     verdict.fits = hints::other_types(text, None);
-    let wants_guess = verdict.fits.is_empty() && text.len() <= MAX_BYTES_FOR_SECOND_OPINION;
+    let wants_guess = verdict.fits.is_empty() && text.len() <= MAX_BYTES_TO_GUESS_TYPE;
     let closest = if wants_guess { hints::closest_type(text) } else { None };
     verdict.lacks_type = !verdict.fits.is_empty() || closest.is_some();
     match closest {

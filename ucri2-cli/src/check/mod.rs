@@ -10,7 +10,7 @@ mod message;
 mod verdict;
 
 pub use checker::{Checker, Task};
-pub use envelope::{Header, Journey};
+pub use envelope::{EnvelopeState, Header};
 pub use finding::{Finding, Severity};
 pub use message::Conversion;
 pub use verdict::{Content, Verdict};

@@ -6,7 +6,7 @@
 use std::io::{self, BufRead, Read};
 
 /// No UTF-8 has this byte.
-const DAMAGE: u8 = 0xff;
+const INVALID_BYTE: u8 = 0xff;
 /// How many bytes tell an encoding.
 const SAMPLE: usize = 4;
 const CHUNK: usize = 1 << 15;
@@ -83,7 +83,7 @@ impl<R> Decoder<R> {
         loop {
             let before = (done, self.encoding);
             done += match self.encoding {
-                Encoding::Utf8 => self.pass_utf8(&undecoded[done..]),
+                Encoding::Utf8 => self.copy_utf8(&undecoded[done..]),
                 Encoding::LittleEndian => self.decode_line(&undecoded[done..], u16::from_le_bytes),
                 Encoding::BigEndian => self.decode_line(&undecoded[done..], u16::from_be_bytes),
             };
@@ -92,15 +92,15 @@ impl<R> Decoder<R> {
             }
         }
         undecoded.drain(..done);
-        // Half a character at the very end.
+        // An incomplete character at the very end.
         if self.is_at_end && !undecoded.is_empty() {
-            self.decoded.get_mut().push(DAMAGE);
+            self.decoded.get_mut().push(INVALID_BYTE);
         }
         self.undecoded = undecoded;
     }
 
-    /// Copies bytes up to where UTF-16 starts, which a zero byte gives away. Says how many.
-    fn pass_utf8(&mut self, bytes: &[u8]) -> usize {
+    /// Copies bytes up to where UTF-16 starts, as a zero byte shows. Returns their number.
+    fn copy_utf8(&mut self, bytes: &[u8]) -> usize {
         // What starts in the last bytes cannot be told yet, unless they end a line.
         let tail = &bytes[bytes.len().saturating_sub(SAMPLE - 1)..];
         let ends_line =
@@ -121,7 +121,7 @@ impl<R> Decoder<R> {
         length
     }
 
-    /// Decodes UTF-16 up to the end of a line, unless the line is in another encoding. Says how much.
+    /// Decodes UTF-16 up to the end of a line, unless the line is in another encoding. Returns the bytes used.
     fn decode_line(&mut self, bytes: &[u8], unit: fn([u8; 2]) -> u16) -> usize {
         if self.is_at_line_start {
             if bytes.len() < SAMPLE && !self.is_at_end {
@@ -147,7 +147,7 @@ impl<R> Decoder<R> {
         for character in char::decode_utf16(units.iter().copied()) {
             match character {
                 Ok(character) => decoded.extend(character.encode_utf8(&mut [0; 4]).bytes()),
-                Err(_) => decoded.push(DAMAGE),
+                Err(_) => decoded.push(INVALID_BYTE),
             }
         }
         2 * units.len()

@@ -1,4 +1,4 @@
-//! One piece of a file that is judged on its own, and where it stands.
+//! A document: one JSON text in a file, with its position.
 
 use std::borrow::Cow;
 
@@ -28,17 +28,17 @@ pub struct Document<'t> {
     pub text: Cow<'t, str>,
     pub start: Position,
     /// Why it cannot be given to the library, and at which byte of `text`.
-    pub flaw: Option<(Flaw, usize)>,
+    pub error: Option<(FramingError, usize)>,
 }
 
 impl Document<'_> {
-    pub(super) fn flawed(flaw: Flaw, start: Position) -> Self {
-        Self { text: "".into(), start, flaw: Some((flaw, 0)) }
+    pub(super) fn with_error(error: FramingError, start: Position) -> Self {
+        Self { text: "".into(), start, error: Some((error, 0)) }
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Flaw {
+pub enum FramingError {
     NotUtf8,
     TooLarge,
     /// Members without the `{` before them.

@@ -2,10 +2,10 @@
 //!
 //! Only the current document is held in memory.
 
-use super::document::{Document, Flaw, Position};
+use super::document::{Document, FramingError, Position};
 use super::line::split_indent;
-use super::scan::{Scan, Setting};
-use super::surroundings::{Found, Surroundings};
+use super::scan::{Context, Scan};
+use super::skip::{Found, TextSkipper};
 use super::window::{CHUNK, Window};
 use std::io::{self, Read};
 
@@ -23,7 +23,7 @@ enum InArray {
 pub struct Framer<R> {
     window: Window<R>,
     max_bytes: usize,
-    surroundings: Surroundings,
+    skipper: TextSkipper,
     in_array: InArray,
     /// A document that was refused for its size, and whose end is still to be found.
     skipping: Option<Scan>,
@@ -34,7 +34,7 @@ impl<R: Read> Framer<R> {
         Self {
             window: Window::new(source),
             max_bytes,
-            surroundings: Surroundings::default(),
+            skipper: TextSkipper::default(),
             in_array: InArray::No,
             skipping: None,
         }
@@ -44,13 +44,13 @@ impl<R: Read> Framer<R> {
         self.window.bytes_read
     }
 
-    /// How many lines of other text were passed so far.
+    /// How many lines of other text were skipped so far.
     pub fn skipped_lines(&self) -> usize {
-        self.surroundings.skipped_lines
+        self.skipper.skipped_lines
     }
 
     /// Whether the next document may have to wait for more input.
-    pub fn is_drained(&self) -> bool {
+    pub fn may_block(&self) -> bool {
         !self.window.rest().contains(&b'{')
     }
 
@@ -58,41 +58,43 @@ impl<R: Read> Framer<R> {
         self.skip_oversized()?;
         loop {
             let (next, here) = (self.window.skip_space()?, self.window.position);
-            let (state, flaw) = match (self.in_array, next) {
+            let (state, error) = match (self.in_array, next) {
                 (InArray::No | InArray::AfterBrokenItem, None) => {
-                    return Ok(self.surroundings.finish());
+                    return Ok(self.skipper.finish());
                 }
-                (_, None) => (InArray::No, Some((Flaw::CutOff, here))),
-                (InArray::No, _) => match self.surroundings.pass(&mut self.window)? {
-                    Found::Start if self.opens_documents()? => (InArray::AtStart, None),
+                (_, None) => (InArray::No, Some((FramingError::CutOff, here))),
+                (InArray::No, _) => match self.skipper.skip(&mut self.window)? {
+                    Found::Start if self.starts_array_of_documents()? => (InArray::AtStart, None),
                     Found::Start => return self.document().map(Some),
-                    Found::Refusal(document) => return Ok(Some(document)),
-                    Found::Nothing => continue,
+                    Found::Damaged(document) => return Ok(Some(document)),
+                    Found::Text => continue,
                 },
                 (InArray::AfterComma(comma), Some(b']')) => {
-                    (InArray::No, Some((Flaw::TrailingComma, comma)))
+                    (InArray::No, Some((FramingError::TrailingComma, comma)))
                 }
                 (_, Some(b']')) => (InArray::No, None),
                 (InArray::AfterItem | InArray::AfterBrokenItem, Some(b',')) => {
                     (InArray::AfterComma(here), None)
                 }
-                (_, Some(b',')) => (InArray::AfterComma(here), Some((Flaw::ExtraComma, here))),
+                (_, Some(b',')) => {
+                    (InArray::AfterComma(here), Some((FramingError::ExtraComma, here)))
+                }
                 (InArray::AfterItem, Some(b'{')) => {
                     self.in_array = InArray::AtStart;
-                    return Ok(Some(Document::flawed(Flaw::MissingComma, here)));
+                    return Ok(Some(Document::with_error(FramingError::MissingComma, here)));
                 }
                 _ => return self.document().map(Some),
             };
             self.in_array = state;
             self.window.consume(usize::from(next.is_some()));
-            if let Some((flaw, position)) = flaw {
-                return Ok(Some(Document::flawed(flaw, position)));
+            if let Some((error, position)) = error {
+                return Ok(Some(Document::with_error(error, position)));
             }
         }
     }
 
     /// Whether an array of objects is next. Any other array is one document.
-    fn opens_documents(&mut self) -> io::Result<bool> {
+    fn starts_array_of_documents(&mut self) -> io::Result<bool> {
         loop {
             let [b'[', rest @ ..] = self.window.rest() else { return Ok(false) };
             let mut lines = rest.split(|&byte| byte == b'\n').map(|line| split_indent(line).1);
@@ -111,54 +113,56 @@ impl<R: Read> Framer<R> {
 
     fn document(&mut self) -> io::Result<Document<'_>> {
         let start = self.window.position;
-        let setting = match self.in_array {
-            InArray::No if self.surroundings.has_prefix => Setting::InText,
-            InArray::No => Setting::Alone,
-            _ => Setting::InArray,
+        let context = match self.in_array {
+            InArray::No if self.skipper.has_prefix => Context::InText,
+            InArray::No => Context::Alone,
+            _ => Context::InArray,
         };
-        let mut scan = Scan::new(self.window.indent, setting);
-        let length = self.measure(&mut scan)?;
-        self.surroundings.note_document(scan.has_several_lines);
-        if setting == Setting::InArray {
+        let mut scan = Scan::new(self.window.indent, context);
+        let length = self.document_length(&mut scan)?;
+        self.skipper.note_document(scan.has_several_lines);
+        if context == Context::InArray {
             let is_broken = scan.is_broken && length.is_some();
             self.in_array = if is_broken { InArray::AfterBrokenItem } else { InArray::AfterItem };
         }
         let Some(length) = length else {
             self.skipping = Some(scan);
-            return Ok(Document::flawed(Flaw::TooLarge, start));
+            return Ok(Document::with_error(FramingError::TooLarge, start));
         };
         let bytes = self.window.consume(length).trim_ascii_end();
         Ok(match str::from_utf8(bytes) {
-            _ if bytes.len() > self.max_bytes => Document::flawed(Flaw::TooLarge, start),
-            Ok(text) => Document { text: text.into(), start, flaw: None },
+            _ if bytes.len() > self.max_bytes => {
+                Document::with_error(FramingError::TooLarge, start)
+            }
+            Ok(text) => Document { text: text.into(), start, error: None },
             // Cut off in the middle of a character: the library names that.
             Err(error) if error.error_len().is_none() && scan.is_broken => {
-                Document { text: String::from_utf8_lossy(bytes), start, flaw: None }
+                Document { text: String::from_utf8_lossy(bytes), start, error: None }
             }
             Err(error) => Document {
                 text: String::from_utf8_lossy(bytes),
                 start,
-                flaw: Some((Flaw::NotUtf8, error.valid_up_to())),
+                error: Some((FramingError::NotUtf8, error.valid_up_to())),
             },
         })
     }
 
     /// The length of the document that is next. `None` if it has no end within the size limit.
-    fn measure(&mut self, scan: &mut Scan) -> io::Result<Option<usize>> {
+    fn document_length(&mut self, scan: &mut Scan) -> io::Result<Option<usize>> {
         loop {
             let (rest, is_at_end) = (self.window.rest(), self.window.is_at_end);
             if let Some(length) = scan.advance(rest, is_at_end) {
                 return Ok(Some(length));
             }
             if is_at_end {
-                return Ok(Some(scan.give_up().unwrap_or(rest.len())));
+                return Ok(Some(scan.end_early().unwrap_or(rest.len())));
             }
             let scanned = &rest[..scan.length];
             if scanned.len() > self.max_bytes.saturating_add(CHUNK)
                 || (scanned.len() > self.max_bytes
                     && scanned.trim_ascii_end().len() > self.max_bytes)
             {
-                return Ok(scan.give_up());
+                return Ok(scan.end_early());
             }
             self.window.fill()?;
         }

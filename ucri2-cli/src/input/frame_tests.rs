@@ -11,16 +11,16 @@ impl Read for Trickle<'_> {
     }
 }
 
-/// Each document as `LINE:COLUMN TEXT`, or with its flaw in place of its text.
+/// Each document as `LINE:COLUMN TEXT`, or with its error in place of its text.
 fn framed(bytes: &[u8], step: usize, max_bytes: usize) -> Vec<String> {
     let mut framer = Framer::new(as_utf8(Box::new(Trickle(bytes, step))).unwrap(), max_bytes);
     let mut found = Vec::new();
-    while let Some(Document { text, start, flaw }) = framer.next().unwrap() {
+    while let Some(Document { text, start, error }) = framer.next().unwrap() {
         found.push(format!(
             "{}:{} {}",
             start.line,
             start.column,
-            flaw.map_or(text.into_owned(), |(flaw, _)| format!("{flaw:?}"))
+            error.map_or(text.into_owned(), |(error, _)| format!("{error:?}"))
         ));
         assert!(found.len() <= 2 * bytes.len() + 1, "the framer does not move on");
     }
@@ -59,7 +59,7 @@ fn a_broken_line_ends_where_the_next_begins() {
 }
 
 #[test]
-fn the_flaws_of_an_array_are_named_and_cost_no_item() {
+fn the_errors_of_an_array_are_named_and_cost_no_item() {
     assert_frames("[\n {\"a\":1,\n {},\n {}\n]", &["2:2 {\"a\":1,", "3:2 {}", "4:2 {}"]);
     assert_frames("[{\"a\":1]", &["1:2 {\"a\":1]"]);
     assert_frames("[{},]", &["1:2 {}", "1:4 TrailingComma"]);
@@ -140,6 +140,46 @@ fn text_around_documents_is_passed() {
     assert_frames("HTTP/1.1 200 OK\r\nNEL: {\"a\":1}\r\n\r\n{}", &["4:1 {}"]);
     assert_frames("# Montag\n```json\n{}\n```\nGruß", &["3:1 {}"]);
     assert_frames("\u{200b}\u{a0}{}\u{200b}\n\u{a0}\n{}\u{1a}", &["1:3 {}", "3:1 {}"]);
+}
+
+#[test]
+fn no_line_of_a_log_hides_a_document_and_each_other_line_is_counted() {
+    let long = "x".repeat(9000);
+    let texts = [
+        "12:00:01 INFO HTTP/1.1 200 OK",
+        "POST /send HTTP/1.1",
+        "Content-Type: application/json",
+        "Alt-Svc: h3=\":443\"",
+        "< nel: {\"max_age\":1}",
+        "```json",
+        "INFO \"GET /info\": 200",
+        &long,
+    ];
+    let prefixes = ["", "Body: ", "  12:00 sent ", "# ", "HTTP/2 200 ", "\"GET /\": ", &long];
+    let damaged = ["sent {\"a\":1", "sent {\"a\":\"b", "sent {\"a\":[", "\"a\":1,"];
+    let mut rng = fastrand::Rng::with_seed(17);
+    for _ in 0..500 {
+        let (mut log, mut skipped, mut documents) = ("Monday\n".to_owned(), 1, Vec::new());
+        for number in 0..8 {
+            let (prefix, document) = (rng.choice(prefixes).unwrap(), format!("{{\"n\":{number}}}"));
+            if rng.bool() {
+                log += &format!("{}\n", rng.choice(texts).unwrap());
+                skipped += 1;
+            } else if rng.bool() && !prefix.starts_with('"') {
+                log += &format!("{}\n", rng.choice(damaged).unwrap());
+            }
+            let suffix =
+                if prefix.is_empty() { "" } else { rng.choice(["", " ok", &long]).unwrap() };
+            log += &format!("{prefix}{document}{suffix}\n");
+            documents.push(document);
+        }
+        let mut framer = Framer::new(Trickle(log.as_bytes(), 1000), 1 << 20);
+        while let Some(document) = framer.next().unwrap() {
+            documents.retain(|expected| *expected != document.text);
+        }
+        let shown = log.replace(&long, "LONG");
+        assert_eq!((documents, framer.skipped_lines()), (vec![], skipped), "{shown}");
+    }
 }
 
 #[test]

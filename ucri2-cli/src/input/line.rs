@@ -1,9 +1,12 @@
 //! Tells from the look of a line whether it starts a document, belongs to one, or is other text.
 
-/// How much of a line is looked at, which is also the longest prefix before a document.
-const LOOKAHEAD: usize = 4096;
+/// How much of a line is looked at in one step.
+pub const LOOKAHEAD: usize = 4096;
 
 pub const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+
+/// The HTTP headers whose values are JSON, and never a message.
+const JSON_HEADERS: [&str; 2] = ["nel:", "report-to:"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Line {
@@ -11,38 +14,41 @@ pub enum Line {
     Start(usize),
     /// A piece from the middle or the end of a document.
     Fragment,
-    /// The first line of an HTTP request or response.
-    Http,
-    /// What opens or closes a block of code in Markdown.
-    Fence,
     Text,
 }
 
 impl Line {
     /// `line` starts with no space.
     pub fn of(line: &[u8]) -> Self {
-        let first_member = memchr::memchr_iter(b'"', line)
-            .find(|&at| after_space(&line[at + 1..]).starts_with(b":"))
-            .unwrap_or(line.len());
-        let start = memchr::memchr2_iter(b'{', b'[', &line[..first_member])
-            .find(|&at| starts_document(&line[at..]));
-        match (line, start) {
-            ([b'{', ..], _) | ([b'/', b'/' | b'*', ..], _) => Self::Start(0),
-            ([b'[', rest @ ..], _) if starts_array(rest) => Self::Start(0),
-            ([b'}' | b']', ..], _) => Self::Fragment,
-            // A string may be a whole document that is encoded twice.
-            ([b'"', rest @ ..], _) if rest.starts_with(b"{") || rest.starts_with(b"[") => {
-                Self::Start(0)
-            }
-            (_, Some(at)) => Self::Start(at),
-            _ if first_member < line.len() => Self::Fragment,
-            _ if line.starts_with(b"```") || line.starts_with(b"~~~") => Self::Fence,
-            _ if is_http_start(line) => Self::Http,
-            // A document may stand in what was not looked at, so this must not pass for text.
-            _ if line.len() == LOOKAHEAD => Self::Start(0),
-            _ => Self::Text,
+        match line {
+            // A comment, or a document that is encoded twice, is read so as to be refused.
+            [b'{', ..] | [b'/', b'/' | b'*', ..] | [b'"', b'{' | b'[', ..] => Self::Start(0),
+            [b'[', rest @ ..] if starts_array(rest) => Self::Start(0),
+            [b'}' | b']', ..] => Self::Fragment,
+            _ if is_json_header(line) => Self::Text,
+            _ => Self::after_text(line),
         }
     }
+
+    /// The same for the rest of a line that began with text.
+    pub fn after_text(line: &[u8]) -> Self {
+        let first_member = memchr::memchr_iter(b'"', line).find(|&at| ends_member_name(line, at));
+        let before_members = &line[..first_member.unwrap_or(line.len())];
+        let mut brackets = memchr::memchr2_iter(b'{', b'[', before_members);
+        match brackets.find(|&at| starts_document(&line[at..])) {
+            Some(at) => Self::Start(at),
+            None if first_member.is_some() => Self::Fragment,
+            None => Self::Text,
+        }
+    }
+}
+
+/// Whether the quote at `at` is that of `"name":`, and not that of `"GET /info":` or `h3=":443"`.
+fn ends_member_name(line: &[u8], at: usize) -> bool {
+    let is_in_name = |byte: &u8| byte.is_ascii_alphanumeric() || b"_-\\".contains(byte);
+    let before_name = line[..at].iter().rfind(|byte| byte.is_ascii() && !is_in_name(byte));
+    after_space(&line[at + 1..]).starts_with(b":")
+        && before_name.is_none_or(|byte| b"\"{,".contains(byte))
 }
 
 /// Whether `text`, after a prefix, looks like an object with members, or like a list of them.
@@ -60,22 +66,18 @@ fn starts_array(after_bracket: &[u8]) -> bool {
     matches!(after_space(after_bracket), [] | [b'{' | b'[' | b']' | b'"', ..])
 }
 
-fn is_http_start(line: &[u8]) -> bool {
-    let mut words = without_curl_mark(line).trim_ascii_end().split(|&byte| byte == b' ');
-    let is_version = |word: &[u8]| word.starts_with(b"HTTP/");
-    words.next().is_some_and(is_version) || words.nth(1).is_some_and(is_version)
+fn is_json_header(line: &[u8]) -> bool {
+    // curl marks the headers of an answer.
+    let line = line.strip_prefix(b"< ").unwrap_or(line);
+    let starts_with =
+        |name: &str| line[..name.len().min(line.len())].eq_ignore_ascii_case(name.as_bytes());
+    JSON_HEADERS.into_iter().any(starts_with)
 }
 
-/// Whether `line` has the form `Name: value`.
-pub fn is_http_header(line: &[u8]) -> bool {
-    let line = without_curl_mark(line);
-    let name =
-        line.iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'-').count();
-    name > 0 && line.get(name) == Some(&b':')
-}
-
-fn without_curl_mark(line: &[u8]) -> &[u8] {
-    line.strip_prefix(b"< ").or(line.strip_prefix(b"> ")).unwrap_or(line)
+/// Whether `line` is an HTTP start line or a Markdown fence, and so no damaged document.
+pub fn is_markup(line: &[u8]) -> bool {
+    let is_http = line.split(|&byte| byte == b' ').any(|word| word.starts_with(b"HTTP/"));
+    is_http || line.starts_with(b"```") || line.starts_with(b"~~~")
 }
 
 /// Whether `line` goes on with a string that was open at the end of the line before.
@@ -83,6 +85,8 @@ pub fn continues_string(line: &[u8]) -> bool {
     let first_quote = memchr::memchr_iter(b'"', line).find(|&at| !line[..at].ends_with(b"\\"));
     match first_quote {
         Some(at) => matches!(after_space(&line[at + 1..]), [] | [b',' | b':' | b'}' | b']', ..]),
+        // A document may stand in what was not looked at.
+        None if line.len() == LOOKAHEAD => false,
         None if line.contains(&b'\\') => true,
         None => {
             !matches!(after_space(line), [b'{' | b'[' | b'}' | b']', ..])

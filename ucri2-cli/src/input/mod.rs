@@ -1,14 +1,13 @@
-//! From the paths on the command line to one document after another.
+//! Reads files as people save them, and splits them into JSON documents.
 
 mod decode;
 mod document;
 mod files;
 mod frame;
 mod line;
-mod paths;
 mod scan;
-mod surroundings;
+mod skip;
 mod window;
 
-pub use document::{Document, Flaw, Position};
+pub use document::{Document, FramingError, Position};
 pub use files::{each_document, open};

@@ -6,11 +6,11 @@
 use super::line::{Line, continues_string, first_line, split_indent};
 
 /// More than the library reads, so a document this deep is refused in any case.
-const HOPELESS_DEPTH: usize = 200;
+const MAX_SCAN_DEPTH: usize = 200;
 
 /// What stands around a document.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Setting {
+pub enum Context {
     /// Nothing, so whatever follows it in its line is its fault.
     Alone,
     InArray,
@@ -34,14 +34,14 @@ pub struct Scan {
     last: u8,
     /// The indentation of the document's first line.
     indent: usize,
-    setting: Setting,
+    context: Context,
     /// Whether the start of the document is still at hand.
     can_restart: bool,
     ignores_quotes: bool,
 }
 
 impl Scan {
-    pub fn new(indent: usize, setting: Setting) -> Self {
+    pub fn new(indent: usize, context: Context) -> Self {
         Self {
             length: 0,
             is_broken: false,
@@ -53,7 +53,7 @@ impl Scan {
             is_escaped: false,
             last: 0,
             indent,
-            setting,
+            context,
             can_restart: true,
             ignores_quotes: false,
         }
@@ -68,25 +68,25 @@ impl Scan {
             match *bytes.get(self.length)? {
                 b'\n' if self.depth == 0 => return Some(self.length + 1),
                 b'\n' => {
-                    if self.gives_up_before(first_line(&bytes[self.length + 1..], is_at_end)?) {
-                        return self.give_up();
+                    if self.ends_before_line(first_line(&bytes[self.length + 1..], is_at_end)?) {
+                        return self.end_early();
                     }
                 }
                 b'"' if self.in_string => self.in_string = false,
                 b' ' | b'\t' | b'\r' => {}
                 byte if self.ends_before(byte) => return Some(self.length),
-                b'{' if self.has_lost_a_brace() => {
+                b'{' if self.lacks_closing_brace() => {
                     self.is_broken = true;
                     return Some(self.length);
                 }
-                byte if self.has_lost_a_quote(byte) => {
-                    let fresh = Self::new(self.indent, self.setting);
+                byte if self.lacks_quote(byte) => {
+                    let fresh = Self::new(self.indent, self.context);
                     *self = Self { ignores_quotes: true, is_broken: true, ..fresh };
                     continue;
                 }
                 byte => {
                     self.take(byte);
-                    if self.setting != Setting::Alone
+                    if self.context != Context::Alone
                         && self.depth == 0
                         && matches!(byte, b'}' | b']')
                     {
@@ -100,12 +100,12 @@ impl Scan {
     }
 
     /// Ends the document without more bytes. `None` if it takes all that there are.
-    pub fn give_up(&mut self) -> Option<usize> {
+    pub fn end_early(&mut self) -> Option<usize> {
         self.is_broken |= self.depth > 0;
         self.fallback.filter(|_| self.depth > 0)
     }
 
-    /// Lets go of what is scanned, and says how many bytes that is.
+    /// Forgets what is scanned, and returns how many bytes may be dropped.
     pub fn release(&mut self) -> usize {
         // One byte stays, since an empty document never ends.
         let scanned = self.length.saturating_sub(1);
@@ -124,7 +124,7 @@ impl Scan {
                 (self.depth, self.objects) = (self.depth.saturating_sub(1), self.objects >> 1);
             }
             // An item that starts with a member lacks its `{`.
-            b':' if self.depth == 0 && self.setting == Setting::InArray => {
+            b':' if self.depth == 0 && self.context == Context::InArray => {
                 self.is_broken = true;
                 self.open(true);
             }
@@ -143,8 +143,8 @@ impl Scan {
     fn ends_before(&self, byte: u8) -> bool {
         self.depth == 0
             && self.length > 0
-            && match self.setting {
-                Setting::InArray => matches!(byte, b',' | b']'),
+            && match self.context {
+                Context::InArray => matches!(byte, b',' | b']'),
                 // The others start an odd space, or a byte-order mark.
                 _ => matches!(
                     (self.last, byte),
@@ -154,8 +154,8 @@ impl Scan {
     }
 
     /// Whether a `{` here stands in place of a member's name, and so starts the next item.
-    fn has_lost_a_brace(&self) -> bool {
-        self.setting == Setting::InArray
+    fn lacks_closing_brace(&self) -> bool {
+        self.context == Context::InArray
             && !self.has_several_lines
             && self.last == b','
             && self.is_in_object()
@@ -163,13 +163,13 @@ impl Scan {
 
     /// In an array on one line, no line break ends a string that lacks a quote. Brackets within
     /// strings mostly come in pairs, so counting all of them finds the end of such an item.
-    fn has_lost_a_quote(&self, byte: u8) -> bool {
+    fn lacks_quote(&self, byte: u8) -> bool {
         let is_misplaced = || match (self.last, byte) {
             (b'"', next) => !b",:}]".contains(&next),
             (before, b'"') => !b"{[,:".contains(&before),
             _ => false,
         };
-        self.setting == Setting::InArray
+        self.context == Context::InArray
             && self.depth > 0
             && self.can_restart
             && !self.ignores_quotes
@@ -178,25 +178,29 @@ impl Scan {
     }
 
     /// Whether the document ends at this line break, given the line after it.
-    fn gives_up_before(&mut self, line: &[u8]) -> bool {
+    fn ends_before_line(&mut self, line: &[u8]) -> bool {
         // Any other line break ends a string, so that one missing quote does not turn the rest of
         // the file inside out.
         self.is_broken |= self.in_string;
         self.in_string = self.in_string && continues_string(line);
         self.is_escaped = false;
         let (indent, line) = split_indent(line);
-        let belongs = self.in_string
-            || indent > self.indent
-            || line.first().is_none_or(|first| b"\"'}],:/#*".contains(first))
-            || Line::of(line) == Line::Fragment;
+        let belongs = match (line.first(), Line::of(line)) {
+            _ if self.in_string => true,
+            (None | Some(b'"' | b'\'' | b'}' | b']' | b',' | b':'), _) => true,
+            (_, Line::Start(prefix @ 1..)) if line[prefix..].contains(&b'"') => false,
+            // These start a comment.
+            (Some(b'/' | b'#' | b'*'), _) | (_, Line::Fragment) => true,
+            _ => indent > self.indent,
+        };
         if !belongs {
             self.fallback.get_or_insert(self.length + 1);
         }
         let takes_value =
             matches!(self.last, b'[' | b':') || (self.last == b',' && !self.is_in_object());
-        let gives_up = !belongs && (!takes_value || self.depth > HOPELESS_DEPTH);
+        let ends = !belongs && (!takes_value || self.depth > MAX_SCAN_DEPTH);
         self.has_several_lines |= belongs && !line.is_empty();
-        gives_up
+        ends
     }
 
     fn is_in_object(&self) -> bool {

@@ -1,4 +1,4 @@
-//! The part of a stream that is read and not yet dealt with.
+//! A read buffer that tracks its line and column.
 
 use super::document::Position;
 use super::line::{BYTE_ORDER_MARK, first_line, space_length};
@@ -9,7 +9,7 @@ pub const CHUNK: usize = 1 << 16;
 pub struct Window<R> {
     source: R,
     buffer: Vec<u8>,
-    /// How much of `buffer` is dealt with, and how much of it holds input.
+    /// How much of `buffer` is consumed, and how much of it holds input.
     used: usize,
     filled: usize,
     pub is_at_end: bool,
@@ -69,7 +69,7 @@ impl<R: Read> Window<R> {
         Ok(!self.is_at_end)
     }
 
-    /// Moves on, and gives the bytes that it has passed.
+    /// Moves past `length` bytes, and returns them.
     pub fn consume(&mut self, length: usize) -> &[u8] {
         let bytes = &self.buffer[self.used..self.used + length];
         self.position = self.position.after(bytes);
@@ -111,7 +111,7 @@ impl<R: Read> Window<R> {
         Ok(first_line(self.rest(), true).unwrap_or_default())
     }
 
-    /// Passes the rest of the line, and gives its last byte that is no white space.
+    /// Consumes the rest of the line, and returns its last byte that is no white space.
     pub fn skip_line(&mut self) -> io::Result<Option<u8>> {
         let mut last = None;
         loop {

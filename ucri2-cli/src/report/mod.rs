@@ -1,11 +1,9 @@
-//! Tells people what was found: with the source on a terminal, and without any value elsewhere.
+//! Prints faults, warnings and repairs, as text or as JSON.
 
 mod json;
 mod locate;
-mod snippet;
 mod summary;
 mod text;
-mod words;
 
 pub use json::json_line;
 pub use locate::Locator;

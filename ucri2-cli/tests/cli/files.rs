@@ -28,12 +28,6 @@ fn every_usual_form_gives_the_result_of_a_clean_file() {
             format!("12:00:01 INFO  sent {line}\n[12:00:02] [Inbox] got {indented} (3 ms)\n")
                 .into(),
         ),
-        (
-            "HTTP",
-            format!("POST /send HTTP/1.1\r\nHost: b\r\n\r\n{line}\r\nHTTP/2 200\r\n\r\n{line}")
-                .into(),
-        ),
-        ("Markdown", format!("```json\n{indented}\n```\n\n~~~\n{line}\n~~~\n").into()),
         ("odd spaces around", format!("\u{200b}{line}\u{a0}\n\u{a0}\n{line}\u{200b}").into()),
         (
             "appended by PowerShell",
@@ -126,11 +120,17 @@ fn a_document_over_a_limit_is_refused_and_the_next_is_read() {
 }
 
 #[test]
-fn text_that_is_passed_is_counted_and_text_alone_is_refused() {
+fn skipped_text_is_counted_and_text_alone_is_refused() {
     let line = incident().to_string();
-    let run = normalize(format!("Übergabe vom Montag\n\n{line}\nViele Grüße\n"));
-    assert_eq!((run.status, run.out.trim_end()), (0, line.as_str()));
-    assert_eq!(run.err, "note: <stdin>: skipped 2 lines without JSON\n");
+    for (text, count) in [
+        (format!("Übergabe vom Montag\n\n{line}\n{line}\nViele Grüße\n"), 2),
+        (format!("POST /send HTTP/1.1\r\nHost: b\r\n\r\n{line}\r\nHTTP/2 200\r\n\r\n{line}"), 3),
+        (format!("{line}\n12:00 INFO HTTP/1.1 200 OK\n12:01 INFO up\n12:02 INFO sent {line}"), 2),
+        (format!("```json\n{line}\n```\n\n~~~\n{line}\n~~~\n"), 4),
+    ] {
+        let err = format!("note: <stdin>: skipped {count} lines without a document\n");
+        assert_eq!(normalize(text), Run { status: 0, out: format!("{line}\n{line}\n"), err });
+    }
     let run = normalize("<html>\n502 Bad Gateway\n</html>");
     assert!(run.status == 1 && run.err.contains("1 message: 0 valid, 1 refused"), "{run}");
 }

@@ -4,13 +4,10 @@ use crate::*;
 use std::fs;
 use std::path::PathBuf;
 
-fn reported(name: &str) -> Option<PathBuf> {
+fn reported(name: &str) -> PathBuf {
     let path = PathBuf::from("../../shared/reported").join(name);
-    if !path.exists() {
-        // Not `eprintln!`, which the test runner would swallow.
-        let _ = writeln!(std::io::stderr(), "skipped: ../shared/reported/{name} is absent");
-    }
-    path.exists().then_some(path)
+    assert!(path.exists(), "{} is missing", path.display());
+    path
 }
 
 fn run_on(arguments: &str, path: PathBuf) -> Run {
@@ -18,8 +15,9 @@ fn run_on(arguments: &str, path: PathBuf) -> Run {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn each_log_is_in_order_or_not_as_its_name_says() {
-    let Some(folder) = reported("logs") else { return };
+    let folder = reported("logs");
     for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
         let is_in_order = entry.file_name().to_string_lossy().starts_with("in-order");
         let run = run_on("flow", entry.path());
@@ -29,8 +27,9 @@ fn each_log_is_in_order_or_not_as_its_name_says() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn each_file_is_read_or_refused_once_with_its_cause() {
-    let Some(index) = reported("files.json") else { return };
+    let index = reported("files.json");
     let cases: Value = serde_json::from_slice(&fs::read(&index).unwrap()).unwrap();
     for (name, case) in cases.as_object().unwrap() {
         let run = run_on("validate --format json", index.with_file_name("files").join(name));
@@ -42,15 +41,17 @@ fn each_file_is_read_or_refused_once_with_its_cause() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn no_fault_is_silent() {
     let cases = [
         ("fault-after-100-repairs.json", "validate --lenient", 1, "/maxMessages"),
         ("mixed-editions.json", "validate --strict --format json", 1, r#""rule":"edition""#),
         ("mixed-editions.json", "validate --format json", 0, r#""rule":"edition""#),
         ("remark-of-another-incident.json", "upgrade --lenient", 0, "/protocolRemarks/0: left out"),
+        ("status-line-between-messages.log", "validate", 1, "3 messages: 2 valid, 1 refused"),
     ];
     for (name, arguments, status, words) in cases {
-        let Some(path) = reported(name) else { continue };
+        let path = reported(name);
         let run = run_on(arguments, path);
         assert!(run.status == status && run.to_string().contains(words), "{name}: {run}");
     }

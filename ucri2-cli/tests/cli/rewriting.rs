@@ -91,3 +91,14 @@ fn a_conversion_names_what_has_no_place_and_a_version_that_there_is_not() {
         );
     }
 }
+
+#[test]
+fn a_body_without_a_message_is_not_converted_and_an_unknown_version_is_refused() {
+    let body = json!({"destination": "1.2.2", "sequenceId": 7});
+    let passed = run("convert --to 0.1 -", body.to_string());
+    assert!(passed.status == 0 && passed.err.contains("is not converted"), "{passed}");
+    assert_eq!(passed.lines(), [body]);
+    let refused = run("convert --to 0.0 -", &passed.out);
+    assert_eq!((refused.status, refused.out.as_str()), (1, ""));
+    assert!(refused.err.contains("error[462]: unknown version 0.0"), "{refused}");
+}

@@ -1,12 +1,12 @@
-//! All exchanges as one Mermaid sequence diagram, in the order of the log.
+//! Prints all exchanges as one Mermaid sequence diagram.
 
 use super::history::{Entry, History, Outcome, Timeline};
-use super::words;
+use super::text::{describe_outcome, describe_state, summary};
 use crate::output::{Output, Stream};
 use std::collections::HashMap;
 use std::io;
-use ucri2_types::Uuid;
-use ucri2_types::exchange::Party;
+use ucri2_types::exchange::{ExchangeKey, Party};
+use ucri2_types::{Order, Uuid};
 
 /// A longer id would make the diagram too wide to read.
 const MAX_ID: usize = 40;
@@ -25,18 +25,18 @@ pub fn print(history: &History, output: &mut Output) -> io::Result<()> {
     }
     let ends = |timeline: &Timeline| names(timeline).map(|name| participants[name].clone());
     for entry in &history.entries {
-        let (first, outcome) = entry.outcomes[0];
+        let (first, outcome) = &entry.outcomes[0];
         if !matches!(outcome, Outcome::Copy(_)) {
-            write(arrow(history, entry, ends(&history.timelines[first])))?;
+            write(arrow(entry, ends(history.timeline(first))))?;
         }
     }
     for timeline in &history.timelines {
         let [asker, answerer] = ends(timeline);
-        let standing = words::standing(history, timeline, names(timeline));
-        let text = format!("{} {}: {standing}", timeline.key.app_id(), short_id(timeline));
+        let state = describe_state(history, timeline, names(timeline));
+        let text = format!("{} {}: {state}", timeline.key.app_id(), short_id(&timeline.key));
         write(format!("Note over {asker},{answerer}: {}", escaped(&text).replace(", ", "<br/>")))?;
     }
-    write(format!("%% {}", words::summary(history)))
+    write(format!("%% {}", summary(history)))
 }
 
 /// What A and B are called.
@@ -44,13 +44,15 @@ fn names(timeline: &Timeline) -> [&str; 2] {
     timeline.rooms.as_ref().map_or(["A", "B"], |rooms| rooms.each_ref().map(|oid| oid.as_str()))
 }
 
-fn arrow(history: &History, entry: &Entry, [asker, answerer]: [String; 2]) -> String {
-    let outcomes = entry.outcomes.iter().map(|&(timeline, outcome)| {
-        escaped(&format!("{}: {}", short_id(&history.timelines[timeline]), words::outcome(outcome)))
+fn arrow(entry: &Entry, [asker, answerer]: [String; 2]) -> String {
+    let outcomes = entry.outcomes.iter().map(|(key, outcome)| {
+        escaped(&format!("{}: {}", short_id(key), describe_outcome(*outcome)))
     });
-    let name = match entry.is_report() {
+    let name = match entry.message_type.order() == Some(Order::Delivery) {
         true => "the broker reports".to_owned(),
-        false => escaped(&format!("{} {}", entry.of.schema_id, entry.of.app_version)),
+        false => {
+            escaped(&format!("{} {}", entry.message_type.schema_id, entry.message_type.app_version))
+        }
     };
     let label = [name].into_iter().chain(outcomes).collect::<Vec<_>>().join("<br/>");
     let head = if matches!(entry.outcomes[0].1, Outcome::OutOfOrder(_)) { "-x" } else { "->>" };
@@ -62,8 +64,8 @@ fn arrow(history: &History, entry: &Entry, [asker, answerer]: [String; 2]) -> St
 }
 
 /// The first group of a UUID, which tells it from the others in one diagram, or another id's start.
-fn short_id(timeline: &Timeline) -> String {
-    let id = timeline.key.id();
+fn short_id(key: &ExchangeKey) -> String {
+    let id = key.id();
     let length = if Uuid::try_parse(id).is_ok() { 8 } else { MAX_ID };
     id.chars().take(length).collect()
 }

@@ -1,10 +1,11 @@
-//! The name of a type on the command line.
+//! The types that the command knows by name: messages, and the bodies of the broker's API.
 
-use super::bodies::BodyType;
 use std::cmp::Reverse;
 use std::fmt;
-use ucri2_types::{AnyMessage, MessageType};
+use ucri2_types::transport::v2_0::*;
+use ucri2_types::{AnyMessage, Body, Error, MessageType, ReadOptions, Reading};
 
+const TRANSPORT_VERSION: &str = "2.0";
 /// No name of a type is longer, so nothing longer is a slip of one.
 const MAX_NAME: usize = 120;
 
@@ -25,6 +26,13 @@ impl Type {
     pub fn to_suggest() -> impl Iterator<Item = Self> {
         let messages = newest_first().into_iter().map(Self::Message);
         messages.chain(BodyType::ALL.iter().copied().map(Self::Body))
+    }
+
+    pub fn version(self) -> &'static str {
+        match self {
+            Self::Message(of) => of.app_version,
+            Self::Body(_) => TRANSPORT_VERSION,
+        }
     }
 
     pub fn parse(text: &str) -> Result<Self, String> {
@@ -84,4 +92,63 @@ fn split_version(name: &str) -> (String, String) {
         |part: &&str| part.trim_start_matches('v').starts_with(|c: char| c.is_ascii_digit());
     let (version, rest): (Vec<_>, Vec<_>) = name.split('/').partition(is_version);
     (version.concat().replace('v', "").replace('_', "."), rest.join("/"))
+}
+
+/// Declares the enum, with each variant named as its type in the library.
+macro_rules! body_types {
+    ($($type:ident: $name:literal,)+) => {
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub enum BodyType {
+            $($type,)+
+        }
+
+        impl BodyType {
+            pub const ALL: &[Self] = &[$(Self::$type,)+];
+
+            fn name(self) -> &'static str {
+                match self { $(Self::$type => $name,)+ }
+            }
+
+            pub fn schema(self) -> String {
+                match self { $(Self::$type => $type::schema(),)+ }
+            }
+
+            pub fn example(self) -> Result<String, Error> {
+                match self { $(Self::$type => $type::example().to_json(),)+ }
+            }
+
+            /// Reads a body and writes it again.
+            pub fn rewrite(self, text: &str, options: ReadOptions) -> Result<Reading<String>, Error> {
+                match self { $(Self::$type => rewrite::<$type>(text, options),)+ }
+            }
+        }
+    };
+}
+
+body_types! {
+    CommParticipant: "commParticipant",
+    Envelope: "envelope",
+    ErrorBody: "error",
+    Info: "info",
+    MessageRef: "messageRef",
+    Payload: "payload",
+    ReceiverRequest: "receiverRequest",
+    ReceiverResponse: "receiverResponse",
+    ReceiverResponseItem: "receiverResponseItem",
+    Registry: "registry",
+    SenderRequest: "senderRequest",
+    SenderRequestP2P: "senderRequestP2P",
+    SenderResponse: "senderResponse",
+}
+
+fn rewrite<B: Body>(text: &str, options: ReadOptions) -> Result<Reading<String>, Error> {
+    let reading = B::read(text, options)?;
+    let json = reading.message.to_json()?;
+    Ok(reading.map(|_| json))
+}
+
+impl fmt::Display for BodyType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("transport/{TRANSPORT_VERSION}/{}", self.name()))
+    }
 }
