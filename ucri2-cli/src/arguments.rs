@@ -17,7 +17,7 @@ Examples:
   ucri2 flow traffic.jsonl
 
 Exit status:
-  0  all is well
+  0  success
   1  a message was refused or out of order, or a file held none
   2  wrong usage, a file that cannot be read, or a broker that cannot be used"
 )]
@@ -45,23 +45,25 @@ Examples:
         #[arg(long, value_name = "FILE")]
         registry: Option<PathBuf>,
     },
-    /// Reads each message and writes it again, strictly valid, one on each line
+    /// Writes each message again in the standard's spelling, one on each line
     #[command(after_help = "\
-A bare message comes out bare, and any other as a payload. Faults and repairs go to standard error.
+A message without an envelope or payload stays so; any other is written as a payload. Faults and
+repairs go to standard error. What has no right spelling, such as a mixture of the two editions of
+0.1, is written as it came, with a warning.
 
 Example:
   ucri2 normalize --lenient received.jsonl > clean.jsonl")]
     Normalize(Input),
     /// As normalize, and converts messages of 0.1 to 1.0
     #[command(after_help = "\
-What 1.0 has no place for is a fault, or with --lenient a reported repair.
+A value that 1.0 cannot hold is an error. With --lenient it is left out and reported.
 
 Example:
   ucri2 upgrade --type incident_transfer_police/0.1/incident old.json")]
     Upgrade(Input),
     /// As normalize, and converts messages to another version, up or down
     #[command(after_help = "\
-What that version has no place for is a fault, or with --lenient a reported repair.
+A value that the version cannot hold is an error. With --lenient it is left out and reported.
 
 Example:
   ucri2 convert --to 0.1 reply.json")]
@@ -72,12 +74,14 @@ Example:
         #[command(flatten)]
         input: Input,
     },
-    /// Prints a timeline for each exchange in a log
+    /// Prints a timeline for each exchange, which is a request and its replies
     #[command(after_help = "\
-The order is that of the input. A is the control room that asks, B the one that answers.
+A is the control room that asks, B the one that answers. The order within a log is kept. Files of
+sent envelopes are merged with those of received ones, whichever are named first.
 
 Examples:
   ucri2 flow monday.jsonl tuesday.jsonl
+  ucri2 flow sent.jsonl inbox/
   ucri2 flow --format mermaid traffic.jsonl > traffic.mmd")]
     Flow {
         #[command(flatten)]
@@ -100,9 +104,9 @@ Examples:
     Reply(Reply),
     #[command(flatten)]
     Network(crate::network::Command),
-    /// Lists the known message types, and then the bodies of the broker's API
+    /// Lists the known message types, and the request and response bodies of the broker's API
     List {
-        /// Leaves out the bodies
+        /// Lists only the messages
         #[arg(long)]
         messages: bool,
     },
@@ -121,7 +125,7 @@ Examples:
         /// APP/VERSION/MESSAGE, or transport/VERSION/BODY
         #[arg(value_name = "TYPE", value_parser = Type::parse)]
         of: Type,
-        /// Leaves out all that may be left out
+        /// Leaves out everything that is optional
         #[arg(long)]
         minimal: bool,
         /// Wraps a message in a send request

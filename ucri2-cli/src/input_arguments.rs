@@ -10,13 +10,13 @@ pub struct Input {
     /// Files of messages, payloads, envelopes or receive responses; a folder of them; or - for standard input
     #[arg(value_name = "FILE", required = true)]
     pub files: Vec<PathBuf>,
-    /// The type of bare messages, as APP/VERSION/MESSAGE; or that of every document, as transport/VERSION/BODY
+    /// The type of messages that come without a payload, as APP/VERSION/MESSAGE; or of every document, as transport/VERSION/BODY
     #[arg(long = "type", value_name = "TYPE", value_parser = Type::parse)]
     pub given_type: Option<Type>,
-    /// Accepts exactly what the schema does
+    /// Accepts exactly what the schema does; without this, a time without a zone and the like get a warning
     #[arg(long, conflicts_with = "lenient")]
     strict: bool,
-    /// Respells or leaves out faulty pieces where that saves a message, and reports them
+    /// Corrects or leaves out invalid values where that saves a message, and reports each repair
     #[arg(long)]
     lenient: bool,
     /// Refuses a document that is larger than this

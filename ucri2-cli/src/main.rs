@@ -48,7 +48,7 @@ fn main() -> ExitCode {
     if let Err(error) = result.and_then(|()| output.flush())
         && error.kind() != ErrorKind::BrokenPipe
     {
-        let _ = output.fail(Status::Unusable, &format!("cannot write the output: {error}"));
+        let _ = output.fail(Status::Unusable, &format!("cannot write to standard output: {error}"));
     }
     ExitCode::from(output.status as u8)
 }

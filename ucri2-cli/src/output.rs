@@ -7,7 +7,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
 /// Work that ends sooner shows no progress.
-const PATIENCE: Duration = Duration::from_millis(400);
+const PROGRESS_DELAY: Duration = Duration::from_millis(400);
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
@@ -89,21 +89,23 @@ impl Output {
         self.line(Stream::Out, &replace_controls(json, escape))
     }
 
-    /// Reports what is wrong with a file as a whole.
+    /// Prints an error that is not about a place in a message, and raises the exit status.
     pub fn fail(&mut self, status: Status, message: &str) -> io::Result<()> {
         self.raise(status);
         self.line(Stream::Err, &format!("error: {}", printable(message)))?;
         self.sinks[Stream::Err as usize].writer.flush()
     }
 
-    /// Says on standard error what was passed over.
+    /// Prints a remark on standard error, such as what was skipped.
     pub fn note(&mut self, message: &str) -> io::Result<()> {
         self.line(Stream::Err, &format!("note: {}", printable(message)))
     }
 
     /// Shows how many bytes are read, once the work has taken a while.
     pub fn progress(&mut self, done: u64, total: Option<u64>) {
-        if self.bar.is_none() && self.is_terminal(Stream::Err) && self.started.elapsed() > PATIENCE
+        if self.bar.is_none()
+            && self.is_terminal(Stream::Err)
+            && self.started.elapsed() > PROGRESS_DELAY
         {
             let template = if total.is_some() {
                 "{wide_bar} {bytes} of {total_bytes}, {eta} left"
@@ -131,6 +133,7 @@ impl Output {
     }
 }
 
+/// The library has its own, which is private to it.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

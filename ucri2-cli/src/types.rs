@@ -3,11 +3,10 @@
 use std::cmp::Reverse;
 use std::fmt;
 use ucri2_types::transport::v2_0::*;
+use ucri2_types::wire::json::suggest;
 use ucri2_types::{AnyMessage, Body, Error, MessageType, ReadOptions, Reading};
 
 const TRANSPORT_VERSION: &str = "2.0";
-/// No name of a type is longer, so nothing longer is a slip of one.
-const MAX_NAME: usize = 120;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Type {
@@ -38,7 +37,7 @@ impl Type {
     pub fn parse(text: &str) -> Result<Self, String> {
         Self::all().find(|of| of.to_string() == text).ok_or_else(|| {
             let guess = nearest(text).map(|of| format!("; did you mean {of}?")).unwrap_or_default();
-            format!("expected APP/VERSION/MESSAGE, one of `ucri2 list`{guess}")
+            format!("unknown type; `ucri2 list` prints each APP/VERSION/MESSAGE{guess}")
         })
     }
 }
@@ -68,22 +67,14 @@ fn version(of: &MessageType) -> Vec<u32> {
     of.app_version.split('.').map(|part| part.parse().unwrap_or(0)).collect()
 }
 
-/// The type that `given` is most likely a slip of: in the version that it names, or else the newest.
+/// The type that `given` is a part or a misspelling of: in the version that it names, or the newest.
 fn nearest(given: &str) -> Option<Type> {
-    let given = Some(given.trim()).filter(|given| given.len() <= MAX_NAME)?.to_lowercase();
-    let (given_version, given) = split_version(&given);
-    let likeness = |of: &Type| {
-        let name = of.to_string().to_lowercase();
-        let (version, name) = split_version(&name);
-        let is_a_part = given.len() >= 3
-            && (name.starts_with(&format!("{given}/")) || name.ends_with(&format!("/{given}")));
-        let likeness =
-            if is_a_part { 0.8 } else { strsim::normalized_damerau_levenshtein(&given, &name) };
-        (likeness, version == given_version)
+    let (version, given) = split_version(&given.trim().to_lowercase());
+    let is_meant = |of: &Type| {
+        let (_, name) = split_version(&of.to_string().to_lowercase());
+        name.split('/').any(|part| part == given) || suggest(&given, [&*name].into_iter()).is_some()
     };
-    let scored = Type::to_suggest().map(|of| (likeness(&of), of));
-    let near = scored.filter(|((likeness, _), _)| *likeness >= 0.6);
-    near.reduce(|best, next| if next.0 > best.0 { next } else { best }).map(|(_, of)| of)
+    Type::to_suggest().filter(is_meant).min_by_key(|of| of.version() != version)
 }
 
 /// The parts of a name that look like a version, and the others.

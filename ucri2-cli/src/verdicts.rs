@@ -1,4 +1,4 @@
-//! The loop that every command which reads messages shares.
+//! The loop of every command that reads messages: read, check, report.
 
 use crate::check::{Checker, Task, Verdict};
 use crate::input::each_document;

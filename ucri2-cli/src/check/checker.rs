@@ -1,8 +1,8 @@
-//! Judges the transport around each message of a document.
+//! Checks the envelopes and payloads of a document, and hands each message to `MessageChecker`.
 
+use super::detect;
 use super::envelope::AnyEnvelope;
 use super::finding::Finding;
-use super::form;
 use super::message::{Conversion, MessageChecker};
 use super::verdict::{Content, Layer, Verdict};
 use crate::input::{Document, FramingError};
@@ -17,8 +17,8 @@ pub struct Task {
     pub conversion: Conversion,
     /// To check signatures against.
     pub registry: Option<Registry>,
-    /// Whether to warn of an envelope that a broker would neither take nor hand out.
-    pub wants_receivers: bool,
+    /// Whether to warn of an envelope that is neither a send request nor a received one.
+    pub warns_without_receiver: bool,
     /// Whether the command decides what a refused message means for the exit status.
     pub handles_refusals: bool,
     /// Whether a broker's report is read leniently at the default level. The reference broker
@@ -31,9 +31,9 @@ pub struct Checker {
     /// What `--type` says that every document is.
     given_body: Option<BodyType>,
     registry: Option<Registry>,
-    wants_receivers: bool,
+    warns_without_receiver: bool,
     messages: MessageChecker,
-    last_body: Option<BodyType>,
+    previous_body: Option<BodyType>,
 }
 
 type Sink<'s, 't> = dyn FnMut(Verdict<'t>) -> io::Result<()> + 's;
@@ -47,9 +47,16 @@ impl Checker {
         };
         let messages =
             MessageChecker::new(options, bare_type, task.conversion, task.repairs_broker_reports);
-        let wants_receivers = task.wants_receivers && given_body.is_none();
+        let warns_without_receiver = task.warns_without_receiver && given_body.is_none();
         let registry = task.registry;
-        Self { options, given_body, registry, wants_receivers, messages, last_body: None }
+        Self {
+            options,
+            given_body,
+            registry,
+            warns_without_receiver,
+            messages,
+            previous_body: None,
+        }
     }
 
     /// Gives `sink` a verdict for each message in `document`.
@@ -65,14 +72,14 @@ impl Checker {
             verdict.add(Finding::fault(465, rule, message, Some(offset..offset)));
             return sink(verdict);
         }
-        if self.reads_as_before(&mut verdict) {
+        if self.try_previous_type(&mut verdict) {
             return sink(verdict);
         }
-        let body = self.given_body.or_else(|| form::of(text));
-        self.last_body = body.filter(|_| self.messages.bare_type.is_none());
+        let body = self.given_body.or_else(|| detect::body_type(text));
+        self.previous_body = body.filter(|_| self.messages.bare_type.is_none());
         // A message may have stray members that look like those of an envelope.
         let bare_type = self.messages.bare_type.filter(|of| {
-            !body.is_some_and(form::carries_messages)
+            !body.is_some_and(detect::carries_messages)
                 || AnyMessage::read(of.app_id, of.app_version, of.schema_id, text, Level::Lenient)
                     .is_ok()
         });
@@ -88,7 +95,7 @@ impl Checker {
             (None, Some(BodyType::ReceiverResponse)) => {
                 return self.receive_response(verdict, sink);
             }
-            (None, Some(body)) if form::carries_messages(body) => {
+            (None, Some(body)) if detect::carries_messages(body) => {
                 verdict.envelope = Some(text);
                 let reading = AnyEnvelope::read(body, text, self.options, self.registry.as_ref());
                 self.envelope(&mut verdict, body, reading, String::new);
@@ -98,11 +105,11 @@ impl Checker {
         sink(verdict)
     }
 
-    /// Whether the document is a valid one of the last one's form. Logs are mostly of one form, and
-    /// trying that saves a pass over the text.
-    fn reads_as_before(&mut self, verdict: &mut Verdict<'_>) -> bool {
+    /// Reads the document as the type of the one before, and says whether it is a valid one of that.
+    /// Logs are mostly of one type, and this saves a pass over the text.
+    fn try_previous_type(&mut self, verdict: &mut Verdict<'_>) -> bool {
         let text = verdict.document;
-        match self.last_body {
+        match self.previous_body {
             Some(BodyType::Payload) => {
                 let Ok(reading) = Payload::read(text, self.options) else { return false };
                 self.payload(verdict, Ok(reading));
@@ -129,7 +136,7 @@ impl Checker {
         let around = envelopes.as_ref().map_err(Error::clone).and_then(|all| all.judge_response());
         // Only a refusal makes the response count as a message. Its warnings go with the first envelope.
         let mut inherited = Vec::new();
-        if outer.take(around, Layer::Document).is_some() {
+        if outer.add_reading(around, Layer::Document).is_some() {
             inherited = outer.findings;
         } else {
             outer.message_type =
@@ -158,10 +165,10 @@ impl Checker {
     ) {
         let envelope = match reading {
             Err(error) if body == BodyType::SenderRequestP2P && error.code() == 460 => {
-                verdict.refuse(&error, 480, Layer::Document);
+                verdict.add_faults(&error, 480, Layer::Document);
                 None
             }
-            reading => verdict.take(reading, Layer::Document),
+            reading => verdict.add_reading(reading, Layer::Document),
         };
         let Some(AnyEnvelope { header, payload, signature_fault }) = envelope else {
             // The message may have faults of its own, and one run should name them all.
@@ -178,14 +185,13 @@ impl Checker {
                 Finding::fault(479, "signature", cause, verdict.envelope_member("signature"));
             verdict.add(fault.at(pointer() + "/signature"));
         }
-        if body == BodyType::Envelope && self.wants_receivers {
-            let cause = "expected `destinations`, without which a broker refuses to send it (460), or else the `destination` and `sequenceId` of a received envelope";
+        if body == BodyType::Envelope && self.warns_without_receiver {
+            let cause = "missing `destinations`, so a broker would refuse it (460); a received envelope has `destination` and `sequenceId` in its place";
             let span = verdict.envelope_member("destination");
             verdict.add(Finding::warning("destinations", cause, span).at("/destinations".into()));
         }
         if body == BodyType::SenderRequest && payload.is_reserved_for_brokers() {
-            let cause =
-                "expected an app that a control room may send; this one is for brokers alone";
+            let cause = "only brokers may send messages of this app";
             let fault = Finding::fault(467, "appId", cause, verdict.payload_member("appId"));
             verdict.add(fault.at(pointer() + "/payload/appId"));
         }
@@ -193,7 +199,7 @@ impl Checker {
     }
 
     fn payload(&mut self, verdict: &mut Verdict<'_>, reading: Result<Reading<Payload>, Error>) {
-        if let Some(payload) = verdict.take(reading, Layer::Document) {
+        if let Some(payload) = verdict.add_reading(reading, Layer::Document) {
             self.note_unchecked_signature(verdict);
             self.messages.in_payload(verdict, payload);
         }
@@ -216,11 +222,11 @@ impl Checker {
                     && self.options.level != Level::Strict
                     && has_only_an_unknown_code(&error) =>
             {
-                verdict.tolerate(&error, Layer::Document);
+                verdict.add_as_warnings(&error, Layer::Document);
                 // Outside its strings, JSON needs no line break.
                 Some(text.lines().map(str::trim_ascii).collect())
             }
-            reading => verdict.take(reading, Layer::Document),
+            reading => verdict.add_reading(reading, Layer::Document),
         };
         self.messages.check_target_version(verdict, body);
         verdict.content = json.filter(|_| verdict.code.is_none()).map(Content::Body);
@@ -231,28 +237,21 @@ fn has_only_an_unknown_code(error: &Error) -> bool {
     error.faults().iter().all(|fault| (fault.pointer(), fault.rule()) == ("/code", "enum"))
 }
 
-/// The rule that a error breaks, and the words for it.
+/// The rule that the error breaks, and its message.
 fn describe(error: FramingError, max_bytes: usize) -> (&'static str, String) {
     let message = match error {
         FramingError::TooLarge => {
-            let message = format!(
-                "expected a document within the size limit of {max_bytes} bytes (--max-bytes)"
-            );
+            let message =
+                format!("the document exceeds the size limit of {max_bytes} bytes (--max-bytes)");
             return ("limit", message);
         }
-        FramingError::NotUtf8 => {
-            "expected UTF-8, found another encoding, probably Windows-1252; save the file as UTF-8"
-        }
-        FramingError::MissingStart => {
-            "expected `{`; the opening brace is missing, or the start is cut off"
-        }
+        FramingError::NotUtf8 => "invalid UTF-8, probably Windows-1252; save the file as UTF-8",
+        FramingError::MissingStart => "the opening brace `{` is missing, or the start is cut off",
         FramingError::NoJson => "expected a JSON document, found other text",
-        FramingError::TrailingComma => {
-            "expected another message; JSON does not allow a trailing comma"
-        }
-        FramingError::MissingComma => "expected `,` between the messages of an array",
-        FramingError::ExtraComma => "expected a message before this comma",
-        FramingError::CutOff => "expected `]`, but the array of messages is cut off",
+        FramingError::TrailingComma => "trailing comma in the array of messages",
+        FramingError::MissingComma => "missing `,` between the messages of an array",
+        FramingError::ExtraComma => "extra comma in the array of messages",
+        FramingError::CutOff => "the array of messages is cut off; `]` is missing",
     };
     ("json", message.to_owned())
 }

@@ -1,4 +1,4 @@
-//! The kinds of envelope, as one.
+//! Reads any kind of envelope into one form, and checks its signature.
 
 use crate::types::BodyType;
 use ucri2_types::exchange::Route;

@@ -1,4 +1,4 @@
-//! One line of a report.
+//! A fault, warning or repair, with its place and its hint.
 
 use std::ops::Range;
 
@@ -9,7 +9,7 @@ pub enum Severity {
     Repair { is_lost: bool },
 }
 
-/// A fault, warning or repair. None of its words quotes a value, though its help may come close.
+/// Its message never quotes a value, though its help may.
 pub struct Finding {
     pub severity: Severity,
     /// The UCRI code of a fault.
@@ -25,8 +25,8 @@ pub struct Finding {
 
 pub struct Help {
     pub text: String,
-    /// What to say in its place where values are not shown, if it gives one away.
-    pub discreet: Option<&'static str>,
+    /// The text for logs, if `text` gives away a value.
+    pub redacted: Option<&'static str>,
 }
 
 impl Finding {
@@ -58,14 +58,14 @@ impl Finding {
         Self { pointer, ..self }
     }
 
-    /// The help, in words that tell nothing of a person.
-    pub fn help_for_logs(&self) -> Option<&str> {
-        self.help.as_ref().map(|help| help.discreet.unwrap_or(&help.text))
+    /// The help without personal data.
+    pub fn redacted_help(&self) -> Option<&str> {
+        self.help.as_ref().map(|help| help.redacted.unwrap_or(&help.text))
     }
 }
 
 impl<T: Into<String>> From<T> for Help {
     fn from(text: T) -> Self {
-        Self { text: text.into(), discreet: None }
+        Self { text: text.into(), redacted: None }
     }
 }

@@ -62,9 +62,8 @@ impl MessageChecker {
         verdict.message_type = Some(names.join("/"));
         verdict.payload = Some(payload);
         if let Some((of, member)) = contradiction {
-            let message = format!(
-                "--type says {of}, but this payload has another `{member}`, and is read as it says"
-            );
+            let message =
+                format!("`{member}` differs from --type {of}; the payload's own type is used");
             verdict.add(Finding::warning(member, message, verdict.payload_member(member)));
         }
         self.record_reading(verdict, reading);
@@ -76,11 +75,11 @@ impl MessageChecker {
         if let Err(error) = Payload::read(text, self.options)
             && (error.code() == 465 || hints::extra_encoding(text).is_some())
         {
-            return verdict.refuse(&error, error.code(), Layer::Document);
+            return verdict.add_faults(&error, error.code(), Layer::Document);
         }
         let guess = if self.may_guess_type() { guess_type(verdict) } else { String::new() };
         let message = format!(
-            "expected a payload or an envelope; a bare message needs --type APP/VERSION/MESSAGE{guess}"
+            "unknown type: a bare message, without payload or envelope, needs --type APP/VERSION/MESSAGE{guess}"
         );
         let first_character = 0..text.chars().next().map_or(0, char::len_utf8);
         verdict.add(Finding::fault(461, "appId", message, Some(first_character)));
@@ -122,12 +121,12 @@ impl MessageChecker {
             Conversion::Upgrade => reading.upgrade(self.options.level),
             Conversion::To(version) => reading.convert(version, self.options.level),
         });
-        let message = verdict.take(reading, Layer::Message);
+        let message = verdict.add_reading(reading, Layer::Message);
         verdict.content = message.filter(|_| verdict.code.is_none()).map(Content::Message);
     }
 }
 
-/// Notes which types fit a bare message. Says what to add to its fault if none does.
+/// Sets the types that fit a bare message. If none does, returns a remark for its fault.
 fn guess_type(verdict: &mut Verdict<'_>) -> String {
     let text = verdict.document;
     verdict.fits = hints::other_types(text, None);

@@ -1,11 +1,10 @@
-//! Reads each document as what it is, and gathers all that there is to say about each message in it.
+//! Validates documents, and gives a verdict for each message in them.
 
 mod checker;
+mod detect;
 mod envelope;
 mod finding;
-mod form;
 mod hints;
-mod members;
 mod message;
 mod verdict;
 

@@ -1,11 +1,11 @@
-//! All that is known about one message.
+//! The result of validating one message.
 
 use super::envelope::Header;
 use super::finding::{Finding, Severity};
 use super::hints;
-use super::members::{Members, span_in, span_of};
 use std::ops::Range;
 use ucri2_types::transport::v2_0::Payload;
+use ucri2_types::wire::json::{Members, span_in, span_of};
 use ucri2_types::{AnyMessage, Error, Fault, Reading, Repair};
 
 /// Only this many findings of a message get hints and look-ups, which are slow.
@@ -32,7 +32,7 @@ pub struct Verdict<'t> {
     pub offset: usize,
     /// The text of the envelope, if the message came in one.
     pub envelope: Option<&'t str>,
-    /// What that says, if it could be read.
+    /// The envelope's addresses and id, if it could be read.
     pub header: Option<Header>,
     /// The payload as it came, unless the message is bare.
     pub payload: Option<Payload>,
@@ -76,15 +76,15 @@ impl<'t> Verdict<'t> {
         Some(span_in(self.document, Members::of(self.envelope?).get(name)?))
     }
 
-    /// Notes a finding. The first fault decides the code.
+    /// The first fault decides the code.
     pub fn add(&mut self, finding: Finding) {
         self.code = self.code.or(finding.code);
         self.findings.push(finding);
     }
 
-    /// Notes all that the library found, and returns the value if it was accepted.
-    pub fn take<T>(&mut self, result: Result<Reading<T>, Error>, layer: Layer) -> Option<T> {
-        let reading = result.map_err(|error| self.refuse(&error, error.code(), layer)).ok()?;
+    /// Adds its faults, warnings and repairs, and returns the value if it was accepted.
+    pub fn add_reading<T>(&mut self, result: Result<Reading<T>, Error>, layer: Layer) -> Option<T> {
+        let reading = result.map_err(|error| self.add_faults(&error, error.code(), layer)).ok()?;
         for warning in &reading.warnings {
             self.add(self.finding(Severity::Warning, warning, layer));
         }
@@ -99,13 +99,14 @@ impl<'t> Verdict<'t> {
         Some(reading.message)
     }
 
-    pub fn refuse(&mut self, error: &Error, code: u16, layer: Layer) {
+    pub fn add_faults(&mut self, error: &Error, code: u16, layer: Layer) {
         self.unlisted += error.unlisted_faults();
         for fault in error.faults() {
             let mut finding = self.finding(Severity::Fault, fault, layer);
-            let is_about_all =
+            let is_about_root =
                 fault.pointer().is_empty() && matches!(fault.rule(), "json" | "type");
-            if let Some(cause) = hints::extra_encoding(self.text_of(layer)).filter(|_| is_about_all)
+            if let Some(cause) =
+                hints::extra_encoding(self.text_of(layer)).filter(|_| is_about_root)
             {
                 finding.message = cause.to_owned();
             }
@@ -113,8 +114,7 @@ impl<'t> Verdict<'t> {
         }
     }
 
-    /// Notes the faults of `error` as warnings.
-    pub fn tolerate(&mut self, error: &Error, layer: Layer) {
+    pub fn add_as_warnings(&mut self, error: &Error, layer: Layer) {
         for fault in error.faults() {
             self.add(self.finding(Severity::Warning, fault, layer));
         }
@@ -140,9 +140,8 @@ impl<'t> Verdict<'t> {
         let help = || {
             let source = self.text_of(layer);
             let found = span.clone().and_then(|span| source.get(span)).unwrap_or_default();
-            let onwards =
-                span.as_ref().and_then(|span| source.get(span.start..)).unwrap_or_default();
-            hints::help(fault, found, onwards, layer == Layer::Document)
+            let rest = span.as_ref().and_then(|span| source.get(span.start..)).unwrap_or_default();
+            hints::help(fault, found, rest, layer == Layer::Document)
         };
         Finding {
             severity,
@@ -158,14 +157,14 @@ impl<'t> Verdict<'t> {
 }
 
 fn describe(repair: &Repair) -> String {
-    let remedy = match (repair.is_left_out(), repair.is_lost()) {
+    let action = match (repair.is_left_out(), repair.is_lost()) {
         (true, true) => "left out",
         (true, false) => "left out without loss",
         (false, _) => "respelled",
     };
     let cause = repair.cause();
     match cause.pointer().strip_prefix(repair.pointer()) {
-        Some("") | None => format!("{remedy}: {}", cause.message()),
-        Some(inner) => format!("{remedy} for a fault at {inner}: {}", cause.message()),
+        Some("") | None => format!("{action}: {}", cause.message()),
+        Some(inner) => format!("{action} for a fault at {inner}: {}", cause.message()),
     }
 }

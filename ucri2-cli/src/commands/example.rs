@@ -1,4 +1,4 @@
-//! `example`.
+//! `example`: prints a valid message or body.
 
 use crate::output::Output;
 use crate::types::Type;
@@ -7,6 +7,7 @@ use std::io;
 use ucri2_types::transport::v2_0::{
     Payload, ReceiverResponseItem, SenderRequest, SenderRequestP2P,
 };
+use ucri2_types::wire::json::child_pointer;
 use ucri2_types::{AnyMessage, Body, Error, Level, MessageType, Reading};
 
 /// What goes around an example message. A body goes over the wire as it is.
@@ -33,8 +34,8 @@ pub fn example(
         Type::Message(of) => read(of, json).is_ok(),
         Type::Body(body) => body.rewrite(&json.to_string(), Level::Strict.into()).is_ok(),
     };
-    while is_minimal && let Some(smaller) = without_one_piece(&json).into_iter().find(is_valid) {
-        json = smaller;
+    if is_minimal {
+        minimize(&mut json, "", &is_valid);
     }
     if let Type::Message(of) = of {
         let wrapped = read(of, &json).and_then(|reading| wrap(&reading.message, wrapping));
@@ -86,36 +87,23 @@ fn wrap(message: &AnyMessage, wrapping: Wrapping) -> Result<String, Error> {
     }
 }
 
-/// Each way to leave one member or item out of `json`: outer before inner, and last before first.
-fn without_one_piece(json: &Value) -> Vec<Value> {
-    let children: Vec<_> = json
-        .as_object()
-        .into_iter()
-        .flat_map(|members| members.values())
-        .chain(json.as_array().into_iter().flatten())
-        .collect();
-    let count = children.len();
-    let replaced = |position: usize, new: Option<Value>| {
-        let pick =
-            |index, old: &Value| if index == position { new.clone() } else { Some(old.clone()) };
-        match json {
-            Value::Object(members) => members
-                .iter()
-                .enumerate()
-                .filter_map(|(index, (name, old))| Some((name, pick(index, old)?)))
-                .collect(),
-            _ => Value::Array(
-                children.iter().enumerate().filter_map(|(index, old)| pick(index, old)).collect(),
-            ),
-        }
+/// Removes each member or item below `pointer` that `json` is valid without, the last one first.
+fn minimize(json: &mut Value, pointer: &str, is_valid: &dyn Fn(&Value) -> bool) {
+    let keys: Vec<_> = match json.pointer(pointer) {
+        Some(Value::Object(members)) => members.keys().cloned().collect(),
+        Some(Value::Array(items)) => (0..items.len()).map(|index| index.to_string()).collect(),
+        _ => return,
     };
-    let inner = (0..count).flat_map(|position| {
-        without_one_piece(children[position]).into_iter().map(move |new| (position, Some(new)))
-    });
-    (0..count)
-        .rev()
-        .map(|position| (position, None))
-        .chain(inner)
-        .map(|(position, new)| replaced(position, new))
-        .collect()
+    for (index, key) in keys.iter().enumerate().rev() {
+        let mut smaller = json.clone();
+        match smaller.pointer_mut(pointer) {
+            Some(Value::Object(members)) => drop(members.shift_remove(key)),
+            Some(Value::Array(items)) => drop(items.remove(index)),
+            _ => {}
+        }
+        match is_valid(&smaller) {
+            true => *json = smaller,
+            false => minimize(json, &child_pointer(pointer, key), is_valid),
+        }
+    }
 }

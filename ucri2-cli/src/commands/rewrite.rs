@@ -1,4 +1,4 @@
-//! `normalize`, `upgrade` and `convert`.
+//! `normalize`, `upgrade` and `convert`: write each message again, perhaps in another version.
 
 use crate::check::{Content, Conversion, Task, Verdict};
 use crate::input_arguments::Input;
@@ -14,9 +14,8 @@ pub fn rewrite(input: &Input, conversion: Conversion, output: &mut Output) -> io
         .map(|content| to_json(content, verdict.payload))
     {
         Some(Ok(json)) => output.json(&json),
-        Some(Err(error)) => {
-            output.fail(Status::Refused, &format!("{file}:{line}: cannot be written: {error}"))
-        }
+        Some(Err(error)) => output
+            .fail(Status::Refused, &format!("{file}:{line}: cannot write the message: {error}")),
         None => Ok(()),
     };
     let task = Task { conversion, ..Task::default() };

@@ -1,4 +1,4 @@
-//! `validate`.
+//! `validate`: reports the faults of each message.
 
 use crate::arguments::Format;
 use crate::check::{Task, Verdict};
@@ -18,12 +18,12 @@ pub fn validate(
     registry: Option<&Path>,
     output: &mut Output,
 ) -> io::Result<()> {
-    let mut task = Task { wants_receivers: true, ..Task::default() };
+    let mut task = Task { warns_without_receiver: true, ..Task::default() };
     if let Some(file) = registry {
         match read_registry(file, output) {
             Ok(registry) => task.registry = Some(registry),
             Err(error) => {
-                let message = format!("{}: cannot be used as a registry: {error}", file.display());
+                let message = format!("{}: cannot read the registry: {error}", file.display());
                 return output.fail(Status::Unusable, &message);
             }
         }

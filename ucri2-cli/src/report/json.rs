@@ -37,7 +37,7 @@ impl<'v> Entry<'v> {
             Severity::Repair { is_lost } => Some(is_lost),
             Severity::Fault | Severity::Warning => None,
         };
-        Self { pointer, rule, message, help: finding.help_for_logs(), lost }
+        Self { pointer, rule, message, help: finding.redacted_help(), lost }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The last line of a report.
+//! The counts in the last line of a report.
 
 use crate::check::{Severity, Verdict};
 use crate::output::counted;

@@ -47,7 +47,7 @@ pub fn findings(
 
 fn one_line(finding: &Finding, file: &str, Position { line, column }: Position) -> String {
     let code = finding.code.map(|code| format!("[{code}]")).unwrap_or_default();
-    let help = finding.help_for_logs().map(|help| format!("\n  help: {help}")).unwrap_or_default();
+    let help = finding.redacted_help().map(|help| format!("\n  help: {help}")).unwrap_or_default();
     format!(
         "{file}:{line}:{column}: {}{code}: {}{help}",
         label(finding.severity),

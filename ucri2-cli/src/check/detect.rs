@@ -1,12 +1,12 @@
-//! Tells what a document is from the names of its members.
+//! Detects which body of the broker's API a document is, from the names of its members.
 
-use super::members::Members;
 use crate::types::BodyType;
 use std::sync::LazyLock;
+use ucri2_types::wire::json::Members;
 use ucri2_types::{AnyMessage, Order};
 
 /// The body of the broker's API that `text` looks like, in whatever letter case.
-pub fn of(text: &str) -> Option<BodyType> {
+pub fn body_type(text: &str) -> Option<BodyType> {
     // A receive response can be large, and this saves a pass over it.
     if starts_with_messages(text) {
         return Some(BodyType::ReceiverResponse);

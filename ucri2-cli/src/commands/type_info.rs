@@ -1,4 +1,4 @@
-//! `list`, `schema` and `completions`.
+//! `list`, `schema` and `completions`: print the known types and their schemas.
 
 use crate::arguments::Arguments;
 use crate::output::{Output, Stream, printable};
