@@ -1,12 +1,13 @@
 //! Brings a folder of generated files up to date, or says how it differs.
 
-use crate::api::{Api, Changes};
-use crate::staging::{problem_with, remove_empty_folders};
+use crate::api::Changes;
+use crate::plural::counted;
+use crate::staging::{problem_with, write_all_or_none};
 use similar::TextDiff;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
-use ucri2_codegen::internal::{Analysis, Sources};
+use ucri2_codegen::internal::{API_FILE, Analysis, Api, Sources};
 use ucri2_codegen::{Error, Problem};
 
 type Files = BTreeMap<String, Vec<u8>>;
@@ -39,14 +40,17 @@ impl Regeneration {
         self.present == self.wanted
     }
 
-    fn differing(&self) -> impl Iterator<Item = &String> {
+    fn differing(&self) -> impl Iterator<Item = &str> {
         let paths: BTreeSet<_> = self.present.keys().chain(self.wanted.keys()).collect();
-        paths.into_iter().filter(|path| self.present.get(*path) != self.wanted.get(*path))
+        paths
+            .into_iter()
+            .filter(|path| self.present.get(*path) != self.wanted.get(*path))
+            .map(String::as_str)
     }
 
     /// A unified diff from what is there to what should be.
     pub fn diff(&self) -> String {
-        let of_file = |path: &String| {
+        let of_file = |path: &str| {
             let text = |files: &Files| {
                 String::from_utf8_lossy(files.get(path).map_or(&[], Vec::as_slice)).into_owned()
             };
@@ -78,10 +82,14 @@ impl Regeneration {
     /// Names each public item that [`write`](Self::write) removes, renames or retypes, so that a
     /// program may no longer compile. Empty if there is none.
     pub fn broken_items(&self) -> String {
-        if self.is_up_to_date() {
-            return String::new();
+        let api = |files: &Files| serde_json::from_slice::<Api>(files.get(API_FILE)?).ok();
+        let apis = api(&self.present).zip(api(&self.wanted)).filter(|_| !self.is_up_to_date());
+        match apis.map(|(old, new)| Changes::between(&old, &new).to_list()) {
+            Some(list) if !list.is_empty() => {
+                format!("warning: these public items change, which can break programs:\n{list}")
+            }
+            _ => String::new(),
         }
-        Changes::between(&Api::of(&self.present), &Api::of(&self.wanted)).to_text()
     }
 
     /// What the generator has to say although it went on, such as that a version gets no replies.
@@ -92,38 +100,16 @@ impl Regeneration {
     /// Updates the folder. Files that are right already are not touched, so nothing rebuilds.
     ///
     /// # Errors
-    /// If a file cannot be written. All new content is staged first, so a full disk changes nothing.
+    /// If a file cannot be written. The folder is then as it was.
     pub fn write(&self) -> Result<(), Error> {
-        let staging = self.folder.with_extension("staging");
-        let result = self.write_through(&staging);
-        let _ = fs::remove_dir_all(staging);
-        result.map_err(Error::from)
-    }
-
-    fn write_through(&self, staging: &Path) -> Result<(), Problem> {
-        let (written, stale): (Vec<_>, Vec<_>) =
-            self.differing().partition(|path| self.wanted.contains_key(*path));
-        let staged = |index: usize| staging.join(index.to_string());
-        fs::create_dir_all(staging).map_err(problem_with(staging))?;
-        for (index, path) in written.iter().enumerate() {
-            fs::write(staged(index), &self.wanted[*path]).map_err(problem_with(&staged(index)))?;
-        }
-        for path in stale.into_iter().map(|path| self.folder.join(path)) {
-            fs::remove_file(&path).map_err(problem_with(&path))?;
-            remove_empty_folders(&path, &self.folder);
-        }
-        for (index, path) in written.iter().map(|path| self.folder.join(path)).enumerate() {
-            let made = path.parent().map_or(Ok(()), fs::create_dir_all);
-            made.and_then(|()| fs::rename(staged(index), &path)).map_err(problem_with(&path))?;
-        }
-        Ok(())
+        let content = |path| (path, self.wanted.get(path).map(Vec::as_slice));
+        Ok(write_all_or_none(&self.folder, self.differing().map(content))?)
     }
 }
 
 /// A few files by name, and many by their modules.
 fn describe(paths: &[&str]) -> String {
     const MAX_NAMED: usize = 12;
-    let noun = if paths.len() == 1 { "file" } else { "files" };
     let modules: BTreeSet<_> = paths
         .iter()
         .map(|path| path.rsplit_once('/').map_or(*path, |(folder, _)| folder))
@@ -139,7 +125,11 @@ fn describe(paths: &[&str]) -> String {
         modules.iter().copied().filter(is_innermost).collect()
     };
     let more = if names.len() > MAX_NAMED { ", …" } else { "" };
-    format!("{} {noun}: {}{more}", paths.len(), names[..names.len().min(MAX_NAMED)].join(", "))
+    format!(
+        "{}: {}{more}",
+        counted(paths.len(), "file"),
+        names[..names.len().min(MAX_NAMED)].join(", ")
+    )
 }
 
 fn read_folder(folder: &Path, prefix: &str, files: &mut Files) -> io::Result<()> {

@@ -50,8 +50,7 @@ fn place(tree: &Tree, spot: &Spot) -> String {
 pub fn mark_reviewed(schemas: &Path) -> Result<(), Error> {
     let mut upstream = Upstream::read(schemas)?;
     if !std::mem::take(&mut upstream.to_review).is_empty() {
-        let file = (UPSTREAM_FILE.to_owned(), upstream.to_text().into_bytes());
-        write_all_or_none(schemas, &[file].into())?;
+        write_all_or_none(schemas, [(UPSTREAM_FILE, Some(upstream.to_text().as_bytes()))])?;
     }
     Ok(())
 }

@@ -1,7 +1,6 @@
-//! Writes several files so that a failure leaves none of them changed.
+//! Changes several files so that a failure leaves all of them as they were.
 
-use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{fs, io};
 use ucri2_codegen::Problem;
 
@@ -9,24 +8,20 @@ pub(crate) fn problem_with(path: &Path) -> impl FnOnce(io::Error) -> Problem {
     move |error| Problem::new(path.display(), "", error.to_string())
 }
 
-/// Removes the folders around `path` that are empty, up to `root`.
-pub(crate) fn remove_empty_folders(path: &Path, root: &Path) {
-    // This stops at the first folder that is not empty.
-    let _ =
-        path.ancestors().skip(1).take_while(|folder| *folder != root).try_for_each(fs::remove_dir);
-}
-
-/// Adds or replaces `files`, by their paths within `root`.
-pub(crate) fn write_all_or_none(
+/// Writes each file, by its path within `root`, or removes it if it has no content.
+pub(crate) fn write_all_or_none<'f>(
     root: &Path,
-    files: &BTreeMap<String, Vec<u8>>,
+    files: impl IntoIterator<Item = (&'f str, Option<&'f [u8]>)>,
 ) -> Result<(), Problem> {
+    let mut files: Vec<_> = files.into_iter().map(|(path, new)| (root.join(path), new)).collect();
     if files.is_empty() {
         return Ok(());
     }
+    // A removal may make room for a new file.
+    files.sort_by_key(|(_, content)| content.is_some());
     // A hidden folder is no part of a tree, even if a crash leaves it behind.
     let staging = root.join(format!(".staging-{}", std::process::id()));
-    let result = write_through(&staging, root, files);
+    let result = write_through(&staging, root, &files);
     let _ = fs::remove_dir_all(staging);
     result
 }
@@ -34,30 +29,39 @@ pub(crate) fn write_all_or_none(
 fn write_through(
     staging: &Path,
     root: &Path,
-    files: &BTreeMap<String, Vec<u8>>,
+    files: &[(PathBuf, Option<&[u8]>)],
 ) -> Result<(), Problem> {
     let [new, old] = ["new", "old"].map(|age| move |index| staging.join(format!("{index}.{age}")));
-    let targets: Vec<_> = files.keys().map(|path| root.join(path)).collect();
     fs::create_dir_all(staging).map_err(problem_with(root))?;
-    for (index, (target, content)) in targets.iter().zip(files.values()).enumerate() {
-        fs::write(new(index), content).map_err(problem_with(target))?;
+    for (index, (target, content)) in files.iter().enumerate() {
+        if let Some(content) = content {
+            fs::write(new(index), content).map_err(problem_with(target))?;
+        }
         if target.is_file() {
             fs::copy(target, old(index)).map_err(problem_with(target))?;
         }
     }
-    for (index, target) in targets.iter().enumerate() {
-        let made = target.parent().map_or(Ok(()), fs::create_dir_all);
-        let Err(error) = made.and_then(|()| fs::rename(new(index), target)) else { continue };
-        remove_empty_folders(target, root);
-        for (index, done) in targets[..index].iter().enumerate() {
-            let _ = if old(index).exists() {
-                fs::rename(old(index), done)
-            } else {
-                fs::remove_file(done)
-            };
-            remove_empty_folders(done, root);
+    for (index, (target, _)) in files.iter().enumerate() {
+        if let Err(error) = replace(target, &new(index), root) {
+            for (index, (done, _)) in files[..index].iter().enumerate().rev() {
+                let _ = replace(done, &old(index), root);
+            }
+            return Err(problem_with(target)(error));
         }
-        return Err(problem_with(target)(error));
     }
     Ok(())
+}
+
+/// Moves `staged` to `target`. If there is no such file, removes `target`.
+fn replace(target: &Path, staged: &Path, root: &Path) -> io::Result<()> {
+    let result = match staged.exists() {
+        true => target
+            .parent()
+            .map_or(Ok(()), fs::create_dir_all)
+            .and_then(|()| fs::rename(staged, target)),
+        false => fs::remove_file(target),
+    };
+    // This stops at the first folder that is not empty.
+    let _ = target.ancestors().skip(1).take_while(|it| *it != root).try_for_each(fs::remove_dir);
+    result
 }

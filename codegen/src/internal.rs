@@ -1,5 +1,6 @@
 //! The stages of the pipeline, for the tools that stop halfway or write many files.
 
+pub use crate::api::{API_FILE, Api, Item};
 pub use crate::json::{JsonType, child_pointer, integer, same_value};
 pub use crate::layout::{
     APPS_FILE, FileId, OVERRIDES_FILE, Place, Role, Spot, UPSTREAM_FILE, version_numbers,

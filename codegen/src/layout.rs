@@ -34,6 +34,17 @@ pub enum Role {
     Block,
 }
 
+impl Role {
+    /// The role of the files in a top-level folder.
+    pub fn of_folder(folder: &str) -> Self {
+        match folder {
+            FileId::BLOCKS => Self::Block,
+            TRANSPORT => Self::Transport,
+            _ => Self::Message,
+        }
+    }
+}
+
 impl FileId {
     /// The folder that holds building blocks instead of an app.
     pub const BLOCKS: &str = "building_blocks";
@@ -65,11 +76,7 @@ impl FileId {
 
     /// What its root schema stands for.
     pub fn role(&self) -> Role {
-        match self.app.as_str() {
-            Self::BLOCKS => Role::Block,
-            TRANSPORT => Role::Transport,
-            _ => Role::Message,
-        }
+        Role::of_folder(&self.app)
     }
 }
 

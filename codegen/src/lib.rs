@@ -17,6 +17,7 @@
 //! Every keyword is enforced or refused. A refusal names the file, the place and the cause.
 
 // The pipeline: load -> normalise -> plan (names, and shapes from typify) -> emit.
+mod api;
 mod apps;
 mod emit;
 mod json;

@@ -1,9 +1,15 @@
 //! Generates the files of `ucri2-types` from an analysed tree.
 
+use crate::api::{API_FILE, Api};
 use crate::emit::{self, Target};
 use crate::internal::Analysis;
+use crate::plan::Plan;
 use crate::problem::{Error, Problem};
 use std::collections::BTreeMap;
+
+/// The modules of `ucri2-types` that would hide an app of the same name. A private app's crate has
+/// no such limit, beyond the names that `plan::names` reserves everywhere.
+const HAND_WRITTEN_MODULES: [&str; 4] = ["broker", "differences", "messages", "signatures"];
 
 impl Analysis {
     /// The files of `ucri2-types/src/generated/`, by their path within it.
@@ -18,7 +24,24 @@ impl Analysis {
 
     /// [`library_files`](Self::library_files) and [`notes`](Self::notes), for the cost of one.
     pub fn library(&self) -> Result<(BTreeMap<String, String>, Vec<Problem>), Error> {
-        let plan = self.plan()?;
-        Ok((emit::emit(&plan, Target::Library).into_files(), plan.notes))
+        let plan = self.library_plan()?;
+        let mut files = emit::emit(&plan, Target::Library).into_files();
+        files.insert(API_FILE.to_owned(), Api::of(&plan).to_json());
+        Ok((files, plan.notes))
+    }
+
+    /// The public items of those files.
+    pub fn api(&self) -> Result<Api, Error> {
+        Ok(Api::of(&self.library_plan()?))
+    }
+
+    fn library_plan(&self) -> Result<Plan<'_>, Error> {
+        let mut plan = self.plan()?;
+        for [app, _] in plan.modules.values_mut().map(|module| &mut module.path) {
+            if HAND_WRITTEN_MODULES.contains(&app.as_str()) {
+                app.push('_');
+            }
+        }
+        Ok(plan)
     }
 }

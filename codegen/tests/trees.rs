@@ -80,7 +80,8 @@ fn one_cause_gives_one_error_and_the_waiver_that_it_names_lets_it_through() {
         // Waived, these two leave a reference without its target, and a union without its tag.
         if !cause.contains("$anchor") && !cause.contains("nullable") {
             let side_file = ("overrides.json", json!({"waivers": [waiver]}).to_string());
-            let code = &generate(&[message, side_file]).unwrap_or_else(|error| panic!("{error}"))["app/v1_0/message.rs"];
+            let files = generate(&[message, side_file]).unwrap_or_else(|error| panic!("{error}"));
+            let code: String = files.into_values().collect();
             assert!(
                 code.contains("UNCHECKED") && code.contains("pub other: Option<String>"),
                 "{code}"
@@ -223,7 +224,7 @@ fn bundled_copies_of_a_block_become_one_type_and_an_odd_one_stays_local() {
     );
     assert!(
         after["c/v1_1/m.rs"].contains("use super::Spot;")
-            && after["a/v1_1/m.rs"].contains("pub struct Spot ")
+            && after["a/v1_1/spot.rs"].contains("pub struct Spot ")
     );
     assert_eq!(before["building_blocks/v1_1/spot.rs"], after["building_blocks/v1_1/spot.rs"]);
 }

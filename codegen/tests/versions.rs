@@ -46,12 +46,10 @@ fn a_copy_is_the_block_of_its_major_version_or_the_apps_own_under_the_same_names
         ("same/2.0/m", bundled(spot(5))),
     ];
     let (before, _) = generate(&tree).unwrap();
-    assert!(before["same/v1_1/mod.rs"].contains("building_blocks::v1_0::spot::*"));
-    assert!(before["odd/v1_2/mod.rs"].contains("odd::v1_1::m::Spot;"));
-    for own in ["odd/v1_1/m.rs", "same/v2_0/m.rs"] {
-        assert!(
-            before[own].contains("pub struct Spot ") && before[own].contains("pub struct Code(")
-        );
+    assert!(before["same/v1_1/mod.rs"].contains("building_blocks::v1_0::Spot;"));
+    assert!(before["odd/v1_2/mod.rs"].contains("odd::v1_1::Spot;"));
+    for own in ["odd/v1_1/mod.rs", "same/v2_0/mod.rs"] {
+        assert!(before[own].contains("mod spot;") && before[own].contains("mod code;"));
     }
 
     let uses_block =
@@ -84,9 +82,11 @@ fn a_declared_app_keeps_its_names_and_marks_in_the_next_version() {
         ("app/2.0/m", members(json!(["a", "c"]))),
         ("overrides.json", overrides),
     ];
-    assert!(generate(&tree).unwrap().0["app/v2_0/m.rs"].contains("pub kind: Option<MKind>"));
+    assert!(generate(&tree).unwrap().0["app/v2_0/mod.rs"].contains("::MKind;"));
     tree.push(("apps.json", json!({"apps": {"app": {}}})));
-    let code = &generate(&tree).unwrap().0["app/v2_0/m.rs"];
+    let (files, _) = generate(&tree).unwrap();
+    assert!(files["app/v2_0/mod.rs"].contains("#[path = \"../v1_0/m.rs\"]\nmod m;"));
+    let code = files["app/v1_0/m.rs"].clone() + &files["app/v2_0/sort.rs"];
     for expected in ["pub sort: Option<Sort>", r#"Alarm: "a""#, ".safe_to_show()"] {
         assert!(code.contains(expected), "{expected} in {code}");
     }
@@ -196,7 +196,7 @@ fn a_new_block_stays_with_its_app_when_another_app_brings_one_of_that_name() {
     let (before, _) = generate(&tree).unwrap();
     tree.extend([("alpha/1.0/m", bundled(spot(9))), ("alpha/1.0/n", bundled(spot(9)))]);
     let (after, _) = generate(&tree).unwrap();
-    assert!(before["zeta/v1_0/m.rs"].contains("pub struct Spot "));
-    assert_eq!(before["zeta/v1_0/m.rs"], after["zeta/v1_0/m.rs"]);
+    assert!(before["zeta/v1_0/spot.rs"].contains("pub struct Spot "));
+    assert_eq!(before["zeta/v1_0/mod.rs"], after["zeta/v1_0/mod.rs"]);
     assert!(after["alpha/v1_0/n.rs"].contains("use super::Spot;"));
 }

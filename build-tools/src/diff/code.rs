@@ -1,9 +1,9 @@
 //! The part of a report that is about the Rust code which the two sides give.
 
-use crate::api::{Api, Changes};
+use crate::api::Changes;
 use std::path::PathBuf;
 use ucri2_codegen::Error;
-use ucri2_codegen::internal::{APPS_FILE, Analysis, OVERRIDES_FILE, Sources};
+use ucri2_codegen::internal::{APPS_FILE, Analysis, Api, OVERRIDES_FILE, Sources};
 
 /// What it takes to generate one side.
 #[derive(Clone)]
@@ -37,15 +37,16 @@ impl Code {
             true => Sources::read(&self.root)?,
             false => Sources { root: self.root.clone(), files: self.files.clone() },
         };
-        let mut api = Api::of(&Analysis::of(sources)?.library_files()?);
+        let mut api = Analysis::of(sources)?.api()?;
         if let (Some(version), None) = (&self.only_version, &self.folder) {
-            api.keep_version(version);
+            api.folders.retain(|(_, other), _| other == version);
+            api.modules.retain(|module, _| api.folders.values().any(|kept| kept == module));
         }
         Ok(api)
     }
 
     fn module<'a>(&self, api: &'a Api) -> Option<&'a str> {
-        self.folder.as_ref().and_then(|(app, version)| api.module_of(app, version))
+        api.folders.get(self.folder.as_ref()?).map(String::as_str)
     }
 }
 

@@ -101,7 +101,8 @@ impl Import {
     /// # Errors
     /// If a file cannot be written. The tree is then as it was.
     pub fn write(&self) -> Result<(), Error> {
-        Ok(write_all_or_none(&self.schemas, &self.files)?)
+        let files = self.files.iter().map(|(path, content)| (path.as_str(), Some(&content[..])));
+        Ok(write_all_or_none(&self.schemas, files)?)
     }
 }
 

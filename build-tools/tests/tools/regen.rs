@@ -44,30 +44,21 @@ fn writing_adds_changes_and_removes_files_and_says_so() {
 }
 
 #[test]
-fn a_new_optional_member_is_at_most_12_lines_for_each_struct() {
+fn a_new_optional_member_is_three_lines_for_each_struct() {
     let out = tempfile::tempdir().unwrap();
     let folder = out.path().join("generated");
     Regeneration::new(first_release().path(), &folder).unwrap().write().unwrap();
-    for (file, structs) in
-        [("building_blocks/1.0/address", 1), ("building_blocks/1.0/personBase", 4)]
-    {
-        for member in [
-            json!({"type": "boolean"}),
-            json!({"type": "string", "pattern": "^(N|R)TW$"}),
-            json!({"type": "string", "format": "date"}),
-            json!({"type": "string", "pattern": "^[A-Z]+$", "maxLength": 3}),
-        ] {
-            let schemas = first_release();
-            edit(schemas.path(), file, |schema| {
-                schema["properties"]["addedInThisTest"] = member.clone()
-            });
-            let changed: usize = changed_lines(schemas.path(), &folder).iter().sum();
-            assert!(
-                (1..=12 * structs).contains(&changed),
-                "{changed} lines for {member} in {file}"
-            );
-        }
-    }
+    let added = |file: &str, member: Value| {
+        let schemas = first_release();
+        edit(schemas.path(), file, |schema| schema["properties"]["addedInThisTest"] = member);
+        changed_lines(schemas.path(), &folder)
+    };
+    let flag = || json!({"type": "boolean"});
+    assert_eq!(added("building_blocks/1.0/address", flag()), [3, 0]);
+    assert_eq!(added("building_blocks/1.0/personBase", flag()), [4 * 3, 0]);
+    // A type of its own also takes a short file, and a line in each module that exports it.
+    let pattern = json!({"type": "string", "pattern": "^(N|R)TW$"});
+    assert!(matches!(added("building_blocks/1.0/address", pattern), [..=21, 1]));
 }
 
 #[test]

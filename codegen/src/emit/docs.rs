@@ -44,7 +44,7 @@ fn is_code(text: &str) -> bool {
 }
 
 /// Excludes the controls, among them those of text direction, which rustc refuses in comments.
-fn is_visible(character: char) -> bool {
+pub(super) fn is_visible(character: char) -> bool {
     character.is_ascii_graphic()
         || matches!(character, ' ' | '\u{300}'..='\u{36f}')
         || character.escape_debug().len() == 1

@@ -1,67 +1,53 @@
-//! The Rust file for one schema file, and what all kinds of type in it need.
+//! The source file of one type, and what all kinds of type need.
 
 use super::print::{ident, items};
 use super::source::Target;
-use super::{docs, rules};
-use crate::layout::{FileId, Role};
-use crate::model::{Kind, NodeId};
+use super::{docs, example, rules};
+use crate::model::{Kind, Node, NodeId};
 use crate::plan::{Form, Module, Plan, Shape};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use std::collections::BTreeSet;
 
+/// The source file of one type. Its text names no version, so that a later one can share it.
 pub(super) struct File<'p> {
     pub plan: &'p Plan<'p>,
     module: &'p Module,
-    id: &'p FileId,
+    /// The type that it defines.
+    id: NodeId,
     uses_map: bool,
     from_runtime: BTreeSet<&'static str>,
     from_module: BTreeSet<&'p str>,
 }
 
-pub(super) fn runtime_path(target: Target) -> TokenStream {
+pub(super) fn runtime_path(target: Target) -> &'static str {
     match target {
-        Target::Library => quote!(crate),
-        Target::OtherCrate => quote!(::ucri2_types),
+        Target::Library => "crate",
+        Target::OtherCrate => "::ucri2_types",
     }
 }
 
 pub(super) fn source<'p>(
     plan: &'p Plan<'p>,
     module: &'p Module,
-    id: &'p FileId,
+    id: NodeId,
     target: Target,
 ) -> String {
-    let mut file = File {
-        plan,
-        module,
-        id,
-        uses_map: false,
-        from_runtime: BTreeSet::new(),
-        from_module: BTreeSet::new(),
-    };
-    let definitions: Vec<_> =
-        module.files[id].1.iter().map(|&node| file.definition(node)).collect();
-    let runtime = runtime_path(target);
+    let (from_runtime, from_module) = Default::default();
+    let mut file = File { plan, module, id, uses_map: false, from_runtime, from_module };
+    let definition = file.definition(id);
+    let runtime: TokenStream = runtime_path(target).parse().unwrap_or_default();
     let from_runtime = file.from_runtime.iter().chain(&["wire"]).map(|name| ident(name));
     let from_module = file.from_module.iter().map(|name| ident(name));
     let siblings = (!file.from_module.is_empty()).then(|| quote!(use super::{#(#from_module),*};));
-    let map = file.uses_map.then(|| {
-        quote!(
-            use ::std::collections::BTreeMap;
-        )
-    });
-    format!(
-        "{}\n{}",
-        items(quote!(#siblings use #runtime::{#(#from_runtime),*}; #map)),
-        definitions.join("\n")
-    )
+    let map = if file.uses_map { "use ::std::collections::BTreeMap;\n" } else { "" };
+    let imports = items(quote!(#siblings use #runtime::{#(#from_runtime),*};));
+    format!("{imports}{map}\n{definition}")
 }
 
 impl<'p> File<'p> {
     fn definition(&mut self, id: NodeId) -> String {
-        let (plan, name) = (self.plan, self.name(id));
-        let source = match (&plan.model[id].kind, plan.types[&id].form) {
+        match (&self.plan.model[id].kind, self.plan.types[&id].form) {
             (Kind::Object(object), Form::Struct) => self.structure(id, object),
             (Kind::Values(values), _) => self.enumeration(id, values),
             (Kind::OpenValues { known, .. }, _) => self.open_enumeration(id, known),
@@ -69,16 +55,7 @@ impl<'p> File<'p> {
             (Kind::Union(union), _) => self.union(id, union),
             (_, Form::Checked) => self.checked(id),
             _ => self.wrapper(id),
-        };
-        let FileId { app, version, name: schema_id } = self.id;
-        source
-            + &match (plan.examples.contains_key(&id), self.id.role()) {
-                (true, Role::Message) => {
-                    format!("wire::message!({name}, {app:?}, {version:?}, {schema_id:?});\n")
-                }
-                (true, _) => format!("wire::body!({name});\n"),
-                (false, _) => String::new(),
-            }
+        }
     }
 
     pub fn name(&self, id: NodeId) -> Ident {
@@ -86,12 +63,12 @@ impl<'p> File<'p> {
     }
 
     pub fn type_doc(&self, id: NodeId, notes: &[String]) -> TokenStream {
-        let node = &self.plan.model[id];
-        docs::doc(
-            &node.about.wording,
-            &format!("Defined at {}.", docs::code(&node.place.to_string())),
-            notes,
-        )
+        let Node { place, about, .. } = &self.plan.model[id];
+        let hash = if place.pointer.is_empty() { "" } else { "#" };
+        let place = docs::code(&format!("{}{hash}{}", place.file.name, place.pointer));
+        let doc = docs::doc(&about.wording, &format!("Defined at {place}."), notes);
+        let example = self.plan.examples.get(&id).map(example::doc);
+        quote!(#doc #example)
     }
 
     /// Writes a shape, and notes what it needs imported.
@@ -103,8 +80,7 @@ impl<'p> File<'p> {
             Shape::Runtime(name) => (self.import(name), None),
             Shape::Generated(id) => {
                 let name = self.module.names[id].as_str();
-                self.from_module
-                    .extend((self.plan.model[*id].place.file != *self.id).then_some(name));
+                self.from_module.extend((*id != self.id).then_some(name));
                 (name, None)
             }
             Shape::Vec(inner) => ("Vec", Some(inner)),

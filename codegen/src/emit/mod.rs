@@ -4,6 +4,7 @@ mod apps;
 mod arrays;
 mod docs;
 mod enums;
+mod example;
 mod fields;
 mod file;
 mod modules;

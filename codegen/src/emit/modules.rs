@@ -4,150 +4,140 @@ use super::file::{self, runtime_path};
 use super::print::{MAX_WIDTH, items};
 use super::source::{Source, Target};
 use super::{apps, docs, schemas};
-use crate::layout::{FileId, Role};
-use crate::plan::{Module, ModuleId, Plan, Reexport};
+use crate::layout::{FileId, Role, version_numbers};
+use crate::plan::{Module, ModuleId, Plan};
 use quote::quote;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 pub(crate) fn emit(plan: &Plan<'_>, target: Target) -> Source {
-    let runtime = runtime_path(target).to_string().replace(' ', "");
-    let mut root = Source {
-        body: items(quote!(
-            pub use self::any_message::AnyMessage;
-        )),
-        ..Source::default()
-    };
-    root.children.push(Source {
+    let any_message = Source {
         name: "any_message".to_owned(),
         body: any_message(plan, target),
         ..Source::default()
-    });
-    for (id, module) in &plan.modules {
-        let app = docs::code(&id.app);
-        let subject = match module.files.keys().next().map(FileId::role) {
-            Some(Role::Block) => "the parts that several messages share".to_owned(),
-            Some(Role::Transport) => {
-                "the envelopes and other HTTP bodies of the transport layer".to_owned()
-            }
-            _ => format!("the messages of the app {app}"),
-        };
-        if root.children.last().is_none_or(|last| last.name != module.path[0]) {
-            let mut app = public(&module.path[0], &format!("T{}.", &subject[1..]), id.app.clone());
-            app.body = apps::source(plan, &id.app, &runtime);
-            root.children.push(app);
-        }
-        let mut version = public(
-            &module.path[1],
-            &format!("Version {} of {subject}.", id.version),
-            format!("{}/{}", id.app, id.version),
-        );
-        fill_version(&mut version, plan, module, target);
-        version.body.extend(plan.replies.get(id).map(|replies| apps::replies(replies, &runtime)));
-        if let Some(app) = root.children.last_mut() {
-            app.children.push(version);
-        }
-    }
-    root
+    };
+    let mut children = vec![any_message];
+    let modules: Vec<_> = plan.modules.iter().collect();
+    let apps = modules.chunk_by(|(a, _), (b, _)| a.app == b.app);
+    children.extend(apps.map(|versions| app(plan, versions.to_vec(), target)));
+    let body = "pub use self::any_message::AnyMessage;\n".to_owned();
+    Source { children, body, ..Source::default() }
 }
 
-fn public(name: &str, doc: &str, origin: String) -> Source {
-    let doc = docs::plain(doc);
-    let declaration = items(quote!(#doc pub mod m;)).trim_end_matches("mod m;\n").to_owned();
-    Source {
-        name: name.to_owned(),
-        declaration,
-        origin: origin.escape_debug().to_string(),
-        ..Source::default()
+fn app(plan: &Plan<'_>, mut versions: Vec<(&ModuleId, &Module)>, target: Target) -> Source {
+    versions.sort_by_cached_key(|(id, _)| version_numbers(&id.version));
+    let (ModuleId { app: folder, .. }, first) = versions[0];
+    let subject = match Role::of_folder(folder) {
+        Role::Block => "the parts that several messages share".to_owned(),
+        Role::Transport => "the envelopes and other HTTP bodies of the transport layer".to_owned(),
+        Role::Message => format!("the messages of the app {}", docs::code(folder)),
+    };
+    let mut app = public(&first.path[0], &format!("T{}.", &subject[1..]), folder);
+    app.body = apps::source(plan, folder, runtime_path(target));
+    for (id, module) in versions {
+        let doc = format!("Version {} of {subject}.", id.version);
+        let mut version = public(&module.path[1], &doc, &format!("{folder}/{}", id.version));
+        fill_version(&mut version, plan, id, target);
+        app.children.push(version);
     }
+    app
 }
 
-fn fill_version(version: &mut Source, plan: &Plan<'_>, module: &Module, target: Target) {
-    // What is re-exported, by the path of its module.
-    let mut uses: BTreeMap<Option<[String; 2]>, Vec<String>> = BTreeMap::new();
-    for (id, (name, _)) in &module.files {
-        let (origin, body) =
-            (id.to_string().escape_debug().to_string(), file::source(plan, module, id, target));
+fn public(name: &str, doc: &str, origin: &str) -> Source {
+    let declaration = doc_comment(doc) + "pub ";
+    Source { name: name.to_owned(), declaration, origin: origin.to_owned(), ..Source::default() }
+}
+
+fn doc_comment(text: &str) -> String {
+    let doc = docs::plain(text);
+    items(quote!(#doc mod m;)).trim_end_matches("mod m;\n").to_owned()
+}
+
+fn fill_version(version: &mut Source, plan: &Plan<'_>, id: &ModuleId, target: Target) {
+    let (module, runtime) = (&plan.modules[id], runtime_path(target));
+    for (name, &node) in &module.files {
         version.children.push(Source {
             name: name.clone(),
-            declaration: "pub(crate) ".to_owned(),
-            origin,
-            body,
+            origin: plan.model[node].place.file.to_string(),
+            body: file::source(plan, module, node, target),
             ..Source::default()
         });
-        uses.entry(None).or_default().push(format!("{name}::*"));
-    }
-    let mut others = BTreeSet::new();
-    for reexport in &module.reexports {
-        let (file, what) = match reexport {
-            Reexport::File(file) => (file, "*".to_owned()),
-            Reexport::Type(id) => {
-                let (name, here) = (&plan.types[id].name, &module.names[id]);
-                (
-                    &plan.model[*id].place.file,
-                    if name == here { name.clone() } else { format!("{name} as {here}") },
-                )
-            }
-        };
-        let home = &plan.modules[&ModuleId::of(file)];
-        let of_home = uses.entry(Some(home.path.clone())).or_default();
-        of_home.push(format!("{}::{what}", home.files[file].0));
-        others.insert(ModuleId::of(file));
     }
 
-    let is_app = module.files.keys().all(|file| file.role() == Role::Message);
     let json = schemas::json(plan, module);
     let text = match target {
         Target::Library => r#"include_str!("schemas.json")"#.to_owned(),
         Target::OtherCrate => quote!(#json).to_string(),
     };
-    let (runtime, key) = (runtime_path(target), module.path.join("."));
-    let others = others.iter().map(|other| plan.modules[other].path.join("::"));
-    let arguments: Vec<_> = [format!("{key:?}"), text].into_iter().chain(others).collect();
-    let runtime = runtime.to_string().replace(' ', "");
+    let homes = module.exports.values().map(|&node| &plan.home(node).path);
+    let others: BTreeSet<_> = homes.filter(|path| **path != module.path).collect();
+    let others: String = others.iter().map(|path| format!(", {}", path.join("::"))).collect();
+    let key = module.path.join(".");
+
     version.body = format!(
-        "{}\n{runtime}::wire::schemas!({});\n",
-        uses.iter().map(|(home, names)| reexport(home.as_ref(), names, is_app)).collect::<String>(),
-        arguments.join(", ")
+        "{}\n{runtime}::wire::schemas!({key:?}, {text}{others});\n{}",
+        exports(plan, module),
+        documents(plan, id, runtime)
     );
+    version.body.extend(plan.replies.get(id).map(|replies| apps::replies(replies, runtime)));
     version.schemas = Some(json);
 }
 
-/// The `pub use` lines for names from this module or from another.
-///
-/// Each name has its own line, so that a new one changes no other. Only an app's own files share
-/// one, since those of a version stay the same.
-fn reexport(home: Option<&[String; 2]>, names: &[String], is_app: bool) -> String {
-    let from = home.map_or("self".to_owned(), |path| format!("super::super::{}", path.join("::")));
-    let in_a_row = format!("pub use {from}::{{{}}};\n", names.join(", "));
-    if is_app && home.is_none() && names.len() > 1 && in_a_row.len() <= MAX_WIDTH {
-        return in_a_row;
+/// A `pub use` line for each name, so that a new one changes no other line.
+fn exports(plan: &Plan<'_>, module: &Module) -> String {
+    let mut lines = BTreeSet::new();
+    for (file, node) in &module.files {
+        lines.insert(format!("pub use self::{file}::{};\n", plan.types[node].name));
     }
-    names.iter().map(|name| format!("pub use {from}::{name};\n")).collect()
+    for (name, node) in &module.exports {
+        let (home, original) = (&plan.home(*node).path, &plan.types[node].name);
+        if *home != module.path {
+            let alias = if name == original { String::new() } else { format!(" as {name}") };
+            let path = home.join("::");
+            lines.insert(format!("pub use super::super::{path}::{original}{alias};\n"));
+        }
+    }
+    lines.into_iter().collect()
+}
+
+/// The macro call that makes types the messages, or the transport bodies, of this version.
+fn documents(plan: &Plan<'_>, id: &ModuleId, runtime: &str) -> String {
+    let ModuleId { app, version } = id;
+    let first = FileId { app: app.clone(), version: version.clone(), name: String::new() };
+    let documents = plan.model.documents.range(first..);
+    let documents = documents.take_while(|(file, _)| ModuleId::of(file) == *id);
+    let types = documents.map(|(file, document)| (&plan.types[&document.root].name, &file.name));
+    let (name, arguments): (_, Vec<_>) = match Role::of_folder(app) {
+        Role::Block => return String::new(),
+        Role::Transport => ("body", types.map(|(name, _)| name.clone()).collect()),
+        Role::Message => {
+            let rows = types.map(|(name, message)| format!("{name}: {message:?}"));
+            ("messages", [format!("{app:?}, {version:?}")].into_iter().chain(rows).collect())
+        }
+    };
+    let one_line = format!("{runtime}::wire::{name}!({});\n", arguments.join(", "));
+    if one_line.len() <= MAX_WIDTH {
+        return one_line;
+    }
+    format!("{runtime}::wire::{name}!(\n    {},\n);\n", arguments.join(",\n    "))
 }
 
 fn any_message(plan: &Plan<'_>, target: Target) -> String {
     let (mut variants, mut rows) = (String::new(), String::new());
     for (file, variant) in &plan.any_variants {
-        let root = plan.model.documents[*file].root;
         // A path has nowhere to break, so each is one line however long.
-        let path =
-            format!("super::{}::{}", plan.home(root).path.join("::"), plan.types[&root].name);
-        let doc = docs::plain(&docs::code(&file.to_string()));
-        let doc = items(quote!(#doc mod m;)).replace("mod m;\n", "");
+        let path = format!("super::{}", plan.path(plan.model.documents[*file].root));
+        let doc = doc_comment(&docs::code(&file.to_string()));
         variants.extend(doc.lines().map(|line| format!("    {line}\n")));
         variants += &format!("    {variant}(Box<{path}>),\n");
         rows += &format!("    {variant}: {path},\n");
     }
-    let runtime = runtime_path(target);
-    let head = items(quote! {
-        /// A message of any known app and version.
-        #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-        #[non_exhaustive]
-        pub enum AnyMessage {}
-    });
     format!(
-        "{}\n{}\n{variants}}}\n\nwire::any_message!(AnyMessage {{\n{rows}}});\n",
-        items(quote!(use #runtime::wire;)),
-        head.trim_end_matches("}\n"),
+        "use {}::wire;\n\n\
+         /// A message of any known app and version.\n\
+         #[derive(Clone, Debug, PartialEq, Eq, Hash)]\n\
+         #[non_exhaustive]\n\
+         pub enum AnyMessage {{\n{variants}}}\n\n\
+         wire::any_message!(AnyMessage {{\n{rows}}});\n",
+        runtime_path(target),
     )
 }

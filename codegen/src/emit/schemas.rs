@@ -12,7 +12,7 @@ pub(super) fn json(plan: &Plan<'_>, module: &Module) -> String {
         schema.extend(example.map(|example| ("examples".to_owned(), json!([example]))));
         format!(",{}:{}\n", json!(plan.types[&id].name), Value::Object(schema))
     };
-    let entries: String = module.files.values().flat_map(|(_, ids)| ids).map(entry).collect();
+    let entries: String = module.files.values().map(entry).collect();
     // With its comma before it, a new type changes no other line.
     format!("{{\"$comment\":\"Generated. Do not edit.\"\n{entries}}}\n")
 }

@@ -5,7 +5,7 @@ use super::file::File;
 use super::print::{self, items, table};
 use super::{docs, notes, patterns, rules};
 use crate::model::{Kind, Member, Names, NodeId, Object, Rule};
-use crate::plan::Shape;
+use crate::plan::{Shape, alternatives, is_option};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -29,11 +29,12 @@ impl File<'_> {
             .map(rules::object)
             .chain(rules::count_calls(object.count, "properties"))
             .collect();
+        let alternatives = alternatives(object, planned);
         [
             fields::definition(&name, self.type_doc(id, &notes), &fields),
-            print::constructors(&name, &constructors(&fields, object)),
+            print::constructors(&name, &constructors(&fields, object, &alternatives)),
             print::table_of_rows("object", &name, &fields::rows(&fields), &rules)
-                + &conversions(&name, &fields, object),
+                + &conversions(&name, &fields, &alternatives),
         ]
         .join("\n")
     }
@@ -70,11 +71,10 @@ impl File<'_> {
             Kind::List(list) if list.prefix.is_empty() => list.count.min,
             _ => 0,
         };
-        let empty_means_absent =
-            !member.is_required && min_items > 0 && matches!(shape, Shape::Vec(_));
+        let is_option = is_option(self.plan.model, member, shape);
         let mut notes = Vec::from_iter(match min_items {
             0 => None,
-            1 if empty_means_absent => Some("Empty means absent.".to_owned()),
+            1 if !member.is_required && !is_option => Some("Empty means absent.".to_owned()),
             1 => Some("Never empty.".to_owned()),
             min => Some(format!("At least {min} items.")),
         });
@@ -82,7 +82,7 @@ impl File<'_> {
         let fallback = format!("The member {}.", docs::code(&member.name));
         Field {
             is_required: member.is_required,
-            is_option: !member.is_required && !empty_means_absent,
+            is_option,
             is_deprecated: member.about.is_deprecated,
             doc: docs::doc(&member.about.wording, &fallback, &notes),
             rules: self.member_rules(member, is_safe),
@@ -112,7 +112,11 @@ impl File<'_> {
 }
 
 /// `new`, and a `from_MEMBER` for each of the [`alternatives`].
-fn constructors(fields: &[Field], object: &Object) -> Vec<TokenStream> {
+fn constructors(
+    fields: &[Field],
+    object: &Object,
+    alternatives: &[(String, usize)],
+) -> Vec<TokenStream> {
     let required: Vec<_> = fields.iter().filter(|field| field.is_required).collect();
     let is_complete = object.rules.is_empty() && object.count.min <= required.len();
     let doc = match (required.len(), is_complete) {
@@ -121,33 +125,22 @@ fn constructors(fields: &[Field], object: &Object) -> Vec<TokenStream> {
         (_, false) => "Takes what is always required. More must be set before this can be written.",
     };
     let mut constructors = vec![constructor("new", doc, &required, fields)];
-    for (name, field) in alternatives(fields, object) {
+    for (name, index) in alternatives {
+        let field = &fields[*index];
         let doc = format!("Starts from {}.", docs::code(&field.name.to_string()));
-        constructors.push(constructor(&name, &doc, &[&required[..], &[field]].concat(), fields));
+        constructors.push(constructor(name, &doc, &[&required[..], &[field]].concat(), fields));
     }
     constructors
 }
 
-/// The optional members of which the object needs one, each with the name of its constructor.
-fn alternatives<'f>(fields: &'f [Field], object: &Object) -> Vec<(String, &'f Field)> {
-    let [Rule::AnyOf(rules) | Rule::OneOf(rules)] = &object.rules[..] else { return Vec::new() };
-    let members = object.members.iter().zip(fields);
-    members
-        .filter(|(member, _)| {
-            !member.is_required && rules.contains(&Rule::Has(member.name.clone()))
-        })
-        .map(|(_, field)| (format!("from_{}", field.name), field))
-        .filter(|(name, _)| !matches!(name.as_str(), "from_json" | "from_str" | "from_iter"))
-        .collect()
-}
-
 /// A `From` for each `from_MEMBER` that takes one value, of a type that no other field has.
-fn conversions(name: &Ident, fields: &[Field], object: &Object) -> String {
+fn conversions(name: &Ident, fields: &[Field], alternatives: &[(String, usize)]) -> String {
     let type_of = |field: &Field| print::type_name(&field.value);
     let is_unambiguous =
         |field: &Field| fields.iter().filter(|other| type_of(other) == type_of(field)).count() == 1;
-    let calls: Vec<_> = alternatives(fields, object)
-        .into_iter()
+    let calls: Vec<_> = alternatives
+        .iter()
+        .map(|(constructor, index)| (constructor, &fields[*index]))
         .filter(|(_, field)| is_unambiguous(field))
         .map(|(constructor, field)| format!("{constructor}({})", type_of(field)))
         .collect();

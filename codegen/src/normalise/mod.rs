@@ -4,6 +4,7 @@ mod alternatives;
 mod arrays;
 mod bundles;
 mod conditions;
+mod examples;
 mod nodes;
 mod normaliser;
 mod objects;
@@ -45,5 +46,6 @@ pub(crate) fn normalise(
     let extra = extra.iter().map(|spot| normaliser.node_at(spot)).collect();
     normaliser.settle();
     bundles::share(&mut normaliser.model, copies, tree.declares_apps());
+    examples::carry_over(&mut normaliser.model);
     (normaliser.model, extra, normaliser.refusals)
 }

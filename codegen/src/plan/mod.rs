@@ -1,6 +1,7 @@
 //! Decides which nodes become Rust types, what they are called, and where they live.
 
 mod claims;
+mod fields;
 mod modules;
 mod names;
 mod naming;
@@ -10,7 +11,8 @@ mod shape;
 mod types;
 mod typify;
 
-pub(crate) use modules::{Module, ModuleId, Reexport};
+pub(crate) use fields::{alternatives, is_option};
+pub(crate) use modules::{Module, ModuleId};
 pub(crate) use overrides::Overrides;
 pub(crate) use replies::Replies;
 pub(crate) use shape::Shape;
@@ -98,6 +100,11 @@ impl<'m> Plan<'m> {
             examples,
             least_depths: model.ids().zip(model.least_depths()).collect(),
         })
+    }
+
+    /// The path of a node's type, from the root of the generated code.
+    pub fn path(&self, id: NodeId) -> String {
+        format!("{}::{}", self.home(id).path.join("::"), self.types[&id].name)
     }
 
     /// The module that defines the type of a node.

@@ -1,11 +1,13 @@
-//! The module of each app version: its files, and the building blocks that it re-exports.
+//! The module of each app version: the types that it defines, and those that it re-exports.
 
 use super::names::{Claim, Rank, Spelling, Style, assign, type_part};
 use super::types::RustType;
-use crate::layout::{FileId, Role};
-use crate::model::{Model, NodeId};
+use crate::layout::{FileId, Role, version_numbers};
+use crate::model::{Kind, Model, NodeId};
+use heck::ToSnakeCase;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
+/// The folder `APP/VERSION` that a module is generated from.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ModuleId {
     pub app: String,
@@ -22,19 +24,16 @@ impl ModuleId {
 pub(crate) struct Module {
     /// The Rust names of the app and the version.
     pub path: [String; 2],
-    /// For each schema file, its Rust name and its types.
-    pub files: BTreeMap<FileId, (String, Vec<NodeId>)>,
-    pub reexports: Vec<Reexport>,
-    /// What the types that are in scope are called here.
+    /// The types that it defines, by the name of each one's source file.
+    pub files: BTreeMap<String, NodeId>,
+    /// Every type that it exports, by name: its own, and those of other modules.
+    pub exports: BTreeMap<String, NodeId>,
+    /// The name by which its code refers to each of those types.
     pub names: HashMap<NodeId, String>,
 }
 
-pub(crate) enum Reexport {
-    /// All types of a file, so that a new one among them changes no line here.
-    File(FileId),
-    /// One type, from a file that has a name which is taken here.
-    Type(NodeId),
-}
+/// The types in use, by the schema file that defines them.
+type TypesByFile<'m> = BTreeMap<&'m FileId, Vec<NodeId>>;
 
 pub(super) fn plan(
     model: &Model,
@@ -43,103 +42,140 @@ pub(super) fn plan(
 ) -> BTreeMap<ModuleId, Module> {
     let mut used = model.reachable(model.documents.values().map(|document| document.root));
     used.retain(|id| types.contains_key(id));
-    let mut by_file: BTreeMap<&FileId, Vec<NodeId>> = BTreeMap::new();
-    used.into_iter().for_each(|id| by_file.entry(&model[id].place.file).or_default().push(id));
     // Outer types first, and then by name: an order that does not depend on who uses them.
-    by_file.values_mut().for_each(|ids| {
-        ids.sort_by_key(|id| (!model[*id].place.pointer.is_empty(), &types[id].name))
-    });
-
-    let mut modules: BTreeMap<ModuleId, Module> = BTreeMap::new();
-    for (&file, ids) in &by_file {
-        modules
-            .entry(ModuleId::of(file))
-            .or_default()
-            .files
-            .insert(file.clone(), (String::new(), ids.clone()));
+    used.sort_by_key(|id| (!model[*id].place.pointer.is_empty(), &types[id].name));
+    let (mut by_file, mut by_module) = (TypesByFile::new(), BTreeMap::<_, Vec<NodeId>>::new());
+    for id in used {
+        by_file.entry(&model[id].place.file).or_default().push(id);
+        by_module.entry(ModuleId::of(&model[id].place.file)).or_default().push(id);
     }
-    let apps = named(modules.keys().map(|id| id.app.clone()), "");
-    let mut versions: HashMap<String, Vec<String>> = HashMap::new();
-    modules
-        .keys()
-        .for_each(|id| versions.entry(id.app.clone()).or_default().push(id.version.clone()));
-    for (id, module) in &mut modules {
-        module.path = [
-            apps[&id.app].clone(),
-            named(versions[&id.app].iter().cloned(), "v")[&id.version].clone(),
-        ];
-        let files = named(module.files.keys().map(|file| file.name.clone()), "");
-        module.files.iter_mut().for_each(|(file, (name, _))| *name = files[&file.name].clone());
-        bring_into_scope(module, model, types, &by_file, declares_apps);
+
+    let apps = module_names(by_module.keys().map(|id| &id.app), "");
+    let ids: Vec<_> = by_module.keys().collect();
+    let mut modules = BTreeMap::new();
+    for of_app in ids.chunk_by(|a, b| a.app == b.app) {
+        let versions = module_names(of_app.iter().map(|id| &id.version), "v");
+        for &id in of_app {
+            let path = [apps[&id.app].clone(), versions[&id.version].clone()];
+            let mut module = Module::defining(&by_module[id], types, path);
+            module.export_used_types(model, types, &by_file, declares_apps);
+            modules.insert(id.clone(), module);
+        }
     }
     modules
 }
 
-fn named(texts: impl Iterator<Item = String>, prefix: &str) -> HashMap<String, String> {
+fn module_names<'t>(
+    texts: impl Iterator<Item = &'t String>,
+    prefix: &str,
+) -> HashMap<&'t String, String> {
     let texts: BTreeSet<_> = texts.collect();
-    let claims: Vec<_> = texts
-        .iter()
-        .map(|text| Claim::spelled(Style::Module, &format!("{prefix}{text}")))
-        .collect();
-    texts.into_iter().zip(assign(Style::Module, &claims)).collect()
+    let claim = |text| Claim::spelled(Style::Module, &format!("{prefix}{text}"));
+    let names = assign(Style::Module, &texts.iter().map(claim).collect::<Vec<_>>());
+    texts.into_iter().zip(names).collect()
 }
 
-fn bring_into_scope(
-    module: &mut Module,
-    model: &Model,
-    types: &HashMap<NodeId, RustType>,
-    by_file: &BTreeMap<&FileId, Vec<NodeId>>,
-    declares_apps: bool,
-) {
-    let own: Vec<_> = module.files.values().flat_map(|(_, ids)| ids).copied().collect();
-    module.names.extend(own.iter().map(|id| (*id, types[id].name.clone())));
-    let mut taken: HashSet<_> = module.names.values().cloned().collect();
-    let reached = model
-        .reachable(own)
-        .into_iter()
-        .filter(|id| types.contains_key(id) && !module.names.contains_key(id));
-    let reached: HashSet<_> = reached.collect();
-    let files: BTreeSet<_> = reached.iter().map(|&id| &model[id].place.file).collect();
-    let own_blocks: HashSet<_> =
-        module.names.keys().filter_map(|&id| Some(model[id].place.in_block()?.file.name)).collect();
-    let app = module.files.keys().next().map(|file| file.app.clone());
-    for file in files {
-        let ids = &by_file[file];
-        // Of a file that this version replaces, only the parts that it still uses.
-        let is_replaced = match file.role() {
-            Role::Block => own_blocks.contains(&file.name),
-            _ => Some(&file.app) == app.as_ref(),
+impl Module {
+    fn defining(own: &[NodeId], types: &HashMap<NodeId, RustType>, path: [String; 2]) -> Self {
+        let name = |id: &NodeId| types[id].name.clone();
+        let claim = |id: &NodeId| {
+            let file = Style::Module.unreserved(name(id).to_snake_case());
+            Claim::named(file, name(id), Rank::Fixed)
         };
-        let has_clash = is_replaced || ids.iter().any(|id| taken.contains(&types[id].name));
-        module.reexports.extend((!has_clash).then(|| Reexport::File(file.clone())));
-        for &id in ids.iter().filter(|id| !is_replaced || reached.contains(id)) {
-            let mut name = types[&id].name.clone();
-            // A tree that does not declare its apps keeps its names of old, needed or not.
-            if declares_apps && taken.contains(&name) && !reached.contains(&id) {
-                continue;
+        let files = assign(Style::Module, &own.iter().map(claim).collect::<Vec<_>>());
+        Self {
+            path,
+            files: files.into_iter().zip(own.iter().copied()).collect(),
+            exports: own.iter().map(|id| (name(id), *id)).collect(),
+            names: own.iter().map(|id| (*id, name(id))).collect(),
+        }
+    }
+
+    /// Adds the types of other modules that its own contain. The other types of the same schema
+    /// files come along, unless this version has replaced the file.
+    fn export_used_types(
+        &mut self,
+        model: &Model,
+        types: &HashMap<NodeId, RustType>,
+        by_file: &TypesByFile<'_>,
+        declares_apps: bool,
+    ) {
+        let own: Vec<_> = self.files.values().copied().collect();
+        let reached = model.reachable(own.iter().copied());
+        let is_foreign = |id: &NodeId| types.contains_key(id) && !self.names.contains_key(id);
+        let used: BTreeSet<_> = reached.iter().copied().filter(is_foreign).collect();
+        let (copied, newest) = (copied_blocks(model, &own), newest_blocks(model, &reached));
+        let app = &model[own[0]].place.file.app;
+
+        for file in used.iter().map(|&id| &model[id].place.file).collect::<BTreeSet<_>>() {
+            let is_replaced = match model.documents.get(file) {
+                Some(document) => {
+                    file.app == *app || (declares_apps && !used.contains(&document.root))
+                }
+                None => {
+                    copied.contains(&file.name)
+                        || newest[&file.name] > version_numbers(&file.version)
+                }
+            };
+            for &id in by_file[file].iter().filter(|id| !is_replaced || used.contains(id)) {
+                let mut name = types[&id].name.clone();
+                // In a tree without `apps.json`, even an unused type has been released this way.
+                if declares_apps && self.exports.contains_key(&name) && !used.contains(&id) {
+                    continue;
+                }
+                while self.exports.contains_key(&name) {
+                    name += "Block";
+                }
+                self.exports.insert(name.clone(), id);
+                self.names.insert(id, name);
             }
-            while !taken.insert(name.clone()) {
-                name += "Block";
+        }
+
+        // A plain name belongs to the type that the fields have, not to one that only came along.
+        for &id in &used {
+            let holder = self.exports.get_mut(&types[&id].name);
+            if let Some(holder) = holder.filter(|it| !used.contains(it) && !own.contains(it)) {
+                self.names.remove(&std::mem::replace(holder, id));
+                self.names.insert(id, types[&id].name.clone());
             }
-            module.names.insert(id, name);
-            module.reexports.extend(has_clash.then_some(Reexport::Type(id)));
         }
     }
 }
 
+/// The names of the building blocks of which a message has its own copy among `types`.
+fn copied_blocks(model: &Model, types: &[NodeId]) -> HashSet<String> {
+    types.iter().filter_map(|&id| Some(model[id].place.in_block()?.file.name)).collect()
+}
+
+/// The newest version of each building block that defines one of `nodes`, or a member of one.
+fn newest_blocks<'m>(model: &'m Model, nodes: &[NodeId]) -> HashMap<&'m String, Vec<u64>> {
+    let mut newest = HashMap::<_, Vec<u64>>::new();
+    for node in nodes.iter().map(|&id| &model[id]) {
+        let members = if let Kind::Object(object) = &node.kind { &object.members[..] } else { &[] };
+        let places = members.iter().flat_map(|member| &member.declared_in).chain([&node.place]);
+        for file in places.map(|place| &place.file).filter(|file| file.role() == Role::Block) {
+            let version = newest.entry(&file.name).or_default();
+            *version = version_numbers(&file.version).max(std::mem::take(version));
+        }
+    }
+    newest
+}
+
+/// Each message's variant in `AnyMessage`.
 pub(super) fn any_variants<'m>(
     model: &'m Model,
     modules: &BTreeMap<ModuleId, Module>,
 ) -> Vec<(&'m FileId, String)> {
     let messages: Vec<_> =
         model.documents.keys().filter(|file| file.role() == Role::Message).collect();
-    let claim = |file: &&FileId| {
-        let module = &modules[&ModuleId::of(file)];
-        let name = [&module.path[0], &module.path[1], &module.files[*file].0]
-            .map(|part| type_part(part))
-            .concat();
-        Claim::named(name, file, Rank::Plain(Spelling::Unusual))
-    };
-    let names = assign(Style::Variant, &messages.iter().map(claim).collect::<Vec<_>>());
-    messages.into_iter().zip(names).collect()
+    let mut claims = Vec::new();
+    for files in messages.chunk_by(|a, b| ModuleId::of(a) == ModuleId::of(b)) {
+        let [app, version] = &modules[&ModuleId::of(files[0])].path;
+        let names = module_names(files.iter().map(|file| &file.name), "");
+        for file in files {
+            let name = [app, version, &names[&file.name]].map(|part| type_part(part)).concat();
+            claims.push(Claim::named(name, file, Rank::Plain(Spelling::Unusual)));
+        }
+    }
+    messages.into_iter().zip(assign(Style::Variant, &claims)).collect()
 }

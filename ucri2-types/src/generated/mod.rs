@@ -3,6 +3,7 @@
     deprecated,
     clippy::approx_constant,
     clippy::disallowed_names,
+    clippy::duplicate_mod,
     clippy::enum_variant_names,
     clippy::large_enum_variant,
     clippy::module_inception,

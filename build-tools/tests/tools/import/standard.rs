@@ -257,14 +257,14 @@ impl Project {
 
     /// The types that a module defines, and does not share.
     pub fn own_types(&self, module: &str) -> Vec<String> {
-        let code = self.code(module);
-        let declared = code
-            .lines()
-            .filter_map(|line| line.strip_prefix("pub struct ").or(line.strip_prefix("pub enum ")));
-        let mut names: Vec<_> =
-            declared.map(|rest| rest.split([' ', '(']).next().unwrap().to_owned()).collect();
-        names.sort();
-        names
+        let prefix = module.replace('/', "::") + "::";
+        let types = self.api()["types"].as_object().unwrap().clone();
+        types.keys().filter_map(|path| Some(path.strip_prefix(&prefix)?.to_owned())).collect()
+    }
+
+    /// The public items of the generated code.
+    pub fn api(&self) -> Value {
+        serde_json::from_str(&files(&self.0.path().join("generated"))["api.json"]).unwrap()
     }
 
     /// What `lint` finds, with paths from the tree's root.

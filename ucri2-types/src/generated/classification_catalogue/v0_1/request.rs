@@ -2,6 +2,14 @@
 use crate::{Uuid, wire};
 
 /// Asks a partner for its incident keywords (Stichwortkatalog).
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "requestId": "1b7e60c4-82d9-4f53-bc16-d49a35e8072f"
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Request {
@@ -19,4 +27,3 @@ impl Request {
 wire::object!(Request {
     request_id: required("requestId") => with_request_id(Uuid),
 });
-wire::message!(Request, "classification_catalogue", "0.1", "request");

@@ -3,6 +3,55 @@ use super::{Location, Person, Remark};
 use crate::{Timestamp, Uuid, wire};
 
 /// Asks another control room to take over an incident (Einsatzübergabe).
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "sharedIncidentId": "7c1d5e52-90b3-4f6a-a1c8-2e64d0b9f317",
+///   "internalId": "F26-004117",
+///   "sentByDispatcherAt": "2026-03-14T18:22:40Z",
+///   "informers": [
+///     {
+///       "name": "Wendland",
+///       "surname": "Ottilie",
+///       "phone": "+49 30 23125 114",
+///       "email": "o.wendland@example.org"
+///     }
+///   ],
+///   "protocolRemarks": [
+///     {
+///       "sharedIncidentId": "7c1d5e52-90b3-4f6a-a1c8-2e64d0b9f317",
+///       "timestamp": "2026-03-14T18:22:12Z",
+///       "message": "Anruferin meldet: Halle ist geräumt",
+///       "category": "Lage",
+///       "silent": true
+///     }
+///   ],
+///   "additionalInfo": "Gasflaschen im Anbau",
+///   "startTimestamp": "2026-03-14T18:21:02Z",
+///   "classifications": ["B3"],
+///   "issue": "Rauch aus dem Dach einer Lagerhalle",
+///   "flashingLights": true,
+///   "missionLocation": {
+///     "coordinate": {"lat": 51.30417, "lon": 12.58862},
+///     "address": {
+///       "street": "Deichstraße",
+///       "houseNumber": "7c",
+///       "postalCode": "04999",
+///       "city": "Erlenbrück",
+///       "cityDistrict": "Altdorf",
+///       "state": "Sachsen",
+///       "country": "DE"
+///     },
+///     "object": {"name": "Halle 2", "additionalInfo": "Rolltor an der Nordseite"},
+///     "superiorObject": {"name": "Gewerbehof Alte Ziegelei"},
+///     "floor": "EG",
+///     "room": "0.04",
+///     "additionalInfo": "Zufahrt über den Mühlweg"
+///   }
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Incident {
@@ -56,4 +105,3 @@ wire::object!(Incident {
     flashing_lights: optional("flashingLights").safe_to_show() => with_flashing_lights(bool),
     mission_location: required("missionLocation") => with_mission_location(Location),
 });
-wire::message!(Incident, "incident_transfer", "0.1", "incident");

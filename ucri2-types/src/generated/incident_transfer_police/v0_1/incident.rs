@@ -9,6 +9,80 @@ use crate::{Timestamp, Uuid, wire};
 ///
 /// Version 0.1 of this message changed without a new number. This type fits both the earlier
 /// and the last edition; a mixture of the two is valid in neither.
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "sharedIncidentId": "e4a86b10-35cf-4d27-9b5e-81f3c7a2d604",
+///   "internalId": "P26-020931",
+///   "sentByDispatcherAt": "2026-03-14T07:46:40Z",
+///   "informers": [{"name": "Kaczmarek", "surname": "Bruno", "phone": "+49 30 23125 207"}],
+///   "protocolRemarks": [
+///     {
+///       "sharedIncidentId": "e4a86b10-35cf-4d27-9b5e-81f3c7a2d604",
+///       "timestamp": "2026-03-14T07:46:12Z",
+///       "message": "Verursacher ist zu Fuß Richtung Bahnhof geflüchtet",
+///       "category": "Lage",
+///       "silent": true
+///     }
+///   ],
+///   "startTimestamp": "2026-03-14T07:45:02Z",
+///   "classifications": ["VU-FLUCHT"],
+///   "issue": "Auffahrunfall mit Unfallflucht",
+///   "flashingLights": true,
+///   "missionLocation": {
+///     "coordinate": {"lat": 51.29108, "lon": 12.60233},
+///     "address": {
+///       "street": "Talsperrenallee",
+///       "houseNumber": "120",
+///       "postalCode": "04999",
+///       "city": "Erlenbrück",
+///       "cityDistrict": "Altdorf",
+///       "state": "Sachsen",
+///       "country": "DE"
+///     }
+///   },
+///   "accusedPersons": [
+///     {
+///       "name": "Tessmer",
+///       "surname": "Gernot",
+///       "address": {
+///         "street": "Am Kalkofen",
+///         "houseNumber": "3",
+///         "postalCode": "04999",
+///         "city": "Erlenbrück",
+///         "cityDistrict": "Neuhain",
+///         "state": "Sachsen",
+///         "country": "DE"
+///       },
+///       "dateOfBirth": "1991-08-27",
+///       "nationality": "deutsch"
+///     }
+///   ],
+///   "victimPersons": [
+///     {
+///       "name": "Aydemir",
+///       "surname": "Selin",
+///       "phone": "+49 30 23125 318",
+///       "dateOfBirth": "1986-01-05"
+///     }
+///   ],
+///   "eCallData": {
+///     "automaticActivation": true,
+///     "positionCanBeTrusted": true,
+///     "vehicleType": "M1",
+///     "vin": "XXZ00000FK0041726",
+///     "vehiclePropulsionStorageType": "electricEnergyStorage",
+///     "timestamp": "2026-03-14T07:44:51Z",
+///     "vehiclePosition": {"lat": 51.29108, "lon": 12.60233},
+///     "directionOfTravel": 254,
+///     "positionN1": {"lat": 51.29115, "lon": 12.60271},
+///     "positionN2": {"lat": 51.29123, "lon": 12.60318},
+///     "numberOfPassengers": 1
+///   }
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Incident {
@@ -71,4 +145,3 @@ wire::object!(Incident {
     victim_persons: optional("victimPersons") => with_victim_persons(Vec<PersonPoliceRelevant>),
     e_call_data: optional("eCallData") => with_e_call_data(ECallData),
 });
-wire::message!(Incident, "incident_transfer_police", "0.1", "incident");

@@ -6,6 +6,17 @@ use crate::{Timestamp, Uuid, wire};
 ///
 /// Responsibility passes once the control room that asked has the acceptance. A delivery report
 /// or a text does not replace this answer.
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "sharedIncidentId": "e4a86b10-35cf-4d27-9b5e-81f3c7a2d604",
+///   "acknowledgedByDispatcherAt": "2026-03-14T07:47:05Z",
+///   "status": "accepted",
+///   "cause": "Liegt in unserem Bereich"
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Acknowledgement {
@@ -36,4 +47,3 @@ wire::object!(Acknowledgement {
     status: required("status").safe_to_show() => with_status(AcknowledgementStatus),
     cause: optional("cause") => with_cause(String),
 });
-wire::message!(Acknowledgement, "incident_transfer_police", "1.0", "acknowledgement");

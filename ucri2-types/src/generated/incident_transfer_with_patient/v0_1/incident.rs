@@ -7,6 +7,68 @@ use crate::{Timestamp, Uuid, wire};
 ///
 /// Version 0.1 of this message changed without a new number. This type fits both the earlier
 /// and the last edition; a mixture of the two is valid in neither.
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "sharedIncidentId": "2f9b47d3-c618-4a05-8e72-b5d1690c3ae8",
+///   "internalId": "R26-011508",
+///   "sentByDispatcherAt": "2026-03-14T05:13:40Z",
+///   "informers": [{"name": "Rehbein", "surname": "Marlies", "phone": "+49 30 23125 452"}],
+///   "protocolRemarks": [
+///     {
+///       "sharedIncidentId": "2f9b47d3-c618-4a05-8e72-b5d1690c3ae8",
+///       "timestamp": "2026-03-14T05:13:12Z",
+///       "message": "Ehefrau öffnet die Haustür",
+///       "category": "Lage",
+///       "silent": true
+///     }
+///   ],
+///   "startTimestamp": "2026-03-14T05:12:02Z",
+///   "classifications": ["R2"],
+///   "issue": "Brustschmerz seit 20 Minuten",
+///   "flashingLights": true,
+///   "missionLocation": {
+///     "coordinate": {"lat": 51.31275, "lon": 12.57409},
+///     "address": {
+///       "street": "Finkenstieg",
+///       "houseNumber": "14",
+///       "postalCode": "04999",
+///       "city": "Erlenbrück",
+///       "cityDistrict": "Altdorf",
+///       "state": "Sachsen",
+///       "country": "DE"
+///     },
+///     "floor": "2. OG"
+///   },
+///   "patients": [
+///     {
+///       "name": "Rehbein",
+///       "surname": "Konrad",
+///       "address": {
+///         "street": "Finkenstieg",
+///         "houseNumber": "14",
+///         "postalCode": "04999",
+///         "city": "Erlenbrück",
+///         "cityDistrict": "Altdorf",
+///         "state": "Sachsen",
+///         "country": "DE"
+///       },
+///       "gender": "Male",
+///       "dateOfBirth": "1952-11-02",
+///       "age": 73,
+///       "healthInsuranceInformation": {
+///         "healthInsuranceCompany": "Erlenbrücker Ersatzkasse",
+///         "healthInsuranceCompanyNumber": "109900412",
+///         "insuranceNumber": "Q804417265"
+///       },
+///       "initialAssessment": {"rmi": "331", "rmc": "21121", "pzc": "331731"},
+///       "infectionStatus": false
+///     }
+///   ]
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Incident {
@@ -74,4 +136,3 @@ wire::object!(Incident {
     patients: required("patients").min_items(1) => with_patients(Vec<WidenedPatient>),
     e_call_data: optional("eCallData") => with_e_call_data(ECallData),
 });
-wire::message!(Incident, "incident_transfer_with_patient", "0.1", "incident");

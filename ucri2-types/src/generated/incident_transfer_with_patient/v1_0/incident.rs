@@ -4,6 +4,67 @@ use crate::{Timestamp, Uuid, wire};
 
 /// Asks another control room to take over an incident with patients (Einsatzübergabe mit
 /// Patientendaten).
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "sharedIncidentId": "2f9b47d3-c618-4a05-8e72-b5d1690c3ae8",
+///   "internalId": "R26-011508",
+///   "sentByDispatcherAt": "2026-03-14T05:13:40Z",
+///   "informers": [{"name": "Rehbein", "surname": "Marlies", "phone": "+49 30 23125 452"}],
+///   "protocolRemarks": [
+///     {
+///       "timestamp": "2026-03-14T05:13:12Z",
+///       "message": "Ehefrau öffnet die Haustür",
+///       "category": "Lage",
+///       "silent": true
+///     }
+///   ],
+///   "startTimestamp": "2026-03-14T05:12:02Z",
+///   "classifications": ["R2"],
+///   "issue": "Brustschmerz seit 20 Minuten",
+///   "flashingLights": true,
+///   "missionLocation": {
+///     "coordinate": {"lat": 51.31275, "lon": 12.57409},
+///     "address": {
+///       "street": "Finkenstieg",
+///       "houseNumber": "14",
+///       "postalCode": "04999",
+///       "city": "Erlenbrück",
+///       "cityDistrict": "Altdorf",
+///       "state": "Sachsen",
+///       "country": "DE"
+///     },
+///     "floor": "2. OG"
+///   },
+///   "patients": [
+///     {
+///       "name": "Rehbein",
+///       "surname": "Konrad",
+///       "address": {
+///         "street": "Finkenstieg",
+///         "houseNumber": "14",
+///         "postalCode": "04999",
+///         "city": "Erlenbrück",
+///         "cityDistrict": "Altdorf",
+///         "state": "Sachsen",
+///         "country": "DE"
+///       },
+///       "gender": "Male",
+///       "dateOfBirth": "1952-11-02",
+///       "age": 73,
+///       "healthInsuranceInformation": {
+///         "healthInsuranceCompany": "Erlenbrücker Ersatzkasse",
+///         "healthInsuranceCompanyNumber": "109900412",
+///         "insuranceNumber": "Q804417265"
+///       },
+///       "initialAssessment": {"rmi": "331", "rmc": "21121", "pzc": "331731"},
+///       "infectionStatus": false
+///     }
+///   ]
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Incident {
@@ -66,4 +127,3 @@ wire::object!(Incident {
     mission_location: required("missionLocation") => with_mission_location(Location),
     patients: required("patients").min_items(1) => with_patients(Vec<Patient>),
 });
-wire::message!(Incident, "incident_transfer_with_patient", "1.0", "incident");

@@ -4,6 +4,18 @@ use crate::{Timestamp, Uuid, wire};
 /// A text about an incident that was already sent (Textnachricht).
 ///
 /// A text never stands in for an acknowledgement or a completion.
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "sharedIncidentId": "7c1d5e52-90b3-4f6a-a1c8-2e64d0b9f317",
+///   "timestamp": "2026-03-14T18:26:44Z",
+///   "message": "Hausmeister wartet mit dem Schlüssel am Tor",
+///   "category": "Lage",
+///   "silent": true
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Notification {
@@ -37,4 +49,3 @@ wire::object!(Notification {
     category: optional("category") => with_category(String),
     silent: optional("silent").safe_to_show() => with_silent(bool),
 });
-wire::message!(Notification, "notification_text", "0.1", "notification");

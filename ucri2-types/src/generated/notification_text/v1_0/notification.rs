@@ -5,6 +5,22 @@ use crate::{Uuid, wire};
 /// Texts about an incident that was already sent (Textnachrichten).
 ///
 /// A text never stands in for an acknowledgement or a completion.
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "sharedIncidentId": "7c1d5e52-90b3-4f6a-a1c8-2e64d0b9f317",
+///   "notifications": [
+///     {
+///       "timestamp": "2026-03-14T18:26:44Z",
+///       "message": "Hausmeister wartet mit dem Schlüssel am Tor",
+///       "category": "Lage",
+///       "silent": true
+///     }
+///   ]
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Notification {
@@ -25,4 +41,3 @@ wire::object!(Notification {
     shared_incident_id: required("sharedIncidentId") => with_shared_incident_id(Uuid),
     notifications: required("notifications").min_items(1) => with_notifications(Vec<Remark>),
 });
-wire::message!(Notification, "notification_text", "1.0", "notification");

@@ -6,6 +6,17 @@ use crate::{Timestamp, Uuid, wire};
 ///
 /// Responsibility passes once the control room that asked has the acceptance. A delivery report
 /// or a text does not replace this answer.
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "sharedIncidentId": "a05c83f6-7e21-4b9d-b364-19e8d2f7c540",
+///   "acknowledgedByDispatcherAt": "2026-03-14T21:38:05Z",
+///   "status": "accepted",
+///   "cause": "Liegt in unserem Bereich"
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Acknowledgement {
@@ -36,4 +47,3 @@ wire::object!(Acknowledgement {
     status: required("status").safe_to_show() => with_status(AcknowledgementStatus),
     cause: optional("cause") => with_cause(String),
 });
-wire::message!(Acknowledgement, "patient_transfer", "0.1", "acknowledgement");

@@ -5,6 +5,17 @@ use crate::{Timestamp, Uuid, wire};
 /// Reports the end of an incident, from the control room that accepted it (Einsatzendemeldung).
 ///
 /// Sending it and supporting it are both optional, so it may never come.
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "sharedIncidentId": "a05c83f6-7e21-4b9d-b364-19e8d2f7c540",
+///   "completedAt": "2026-03-14T22:51:30Z",
+///   "status": "completed_sucessfully",
+///   "additionalInformation": "Keine weiteren Maßnahmen nötig"
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Completion {
@@ -35,4 +46,3 @@ wire::object!(Completion {
     status: required("status").safe_to_show() => with_status(CompletionStatus),
     additional_information: optional("additionalInformation") => with_additional_information(String),
 });
-wire::message!(Completion, "patient_transfer", "1.0", "completion");

@@ -6,6 +6,17 @@ use crate::{Timestamp, Uuid, wire};
 ///
 /// After an acceptance, another may follow with the pickup time. After a rejection, even one
 /// that proposes another time, a new request is needed.
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "sharedIncidentId": "58d2e9a7-14b6-4c83-97f0-6a3c0e51bd29",
+///   "acknowledgedByDispatcherAt": "2026-03-14T08:09:27Z",
+///   "status": "accepted",
+///   "plannedPickupTime": "2026-03-16T06:40:00Z"
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Acknowledgement {
@@ -40,4 +51,3 @@ wire::object!(Acknowledgement {
     planned_pickup_time: optional("plannedPickupTime") => with_planned_pickup_time(Timestamp),
     alternative_proposal: optional("alternativeProposal") => with_alternative_proposal(String),
 });
-wire::message!(Acknowledgement, "patient_transport", "0.1", "acknowledgement");

@@ -6,6 +6,75 @@ use crate::{Timestamp, Uuid, wire};
 ///
 /// The standard's prose asks for either `pickupTime` or `arrivalTime`. Its schema, which wins,
 /// requires both.
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "sharedIncidentId": "58d2e9a7-14b6-4c83-97f0-6a3c0e51bd29",
+///   "internalId": "K26-007340",
+///   "sentByDispatcherAt": "2026-03-14T08:05:40Z",
+///   "informers": [{"name": "Obuya", "surname": "Grace", "phone": "+49 30 23125 671"}],
+///   "protocolRemarks": [
+///     {
+///       "sharedIncidentId": "58d2e9a7-14b6-4c83-97f0-6a3c0e51bd29",
+///       "timestamp": "2026-03-14T08:05:12Z",
+///       "message": "Tragestuhl erforderlich",
+///       "category": "Lage",
+///       "silent": true
+///     }
+///   ],
+///   "startTimestamp": "2026-03-14T08:04:02Z",
+///   "classifications": ["KTP"],
+///   "issue": "Fahrt zur Dialyse",
+///   "pickupLocation": {
+///     "coordinate": {"lat": 51.30862, "lon": 12.59114},
+///     "address": {
+///       "street": "Ulmenring",
+///       "houseNumber": "2",
+///       "postalCode": "04999",
+///       "city": "Erlenbrück",
+///       "cityDistrict": "Altdorf",
+///       "state": "Sachsen",
+///       "country": "DE"
+///     },
+///     "object": {"name": "Seniorenhaus Ulmenring"},
+///     "room": "118"
+///   },
+///   "destinationLocation": {
+///     "coordinate": {"lat": 51.28433, "lon": 12.61987},
+///     "address": {
+///       "street": "Klinikweg",
+///       "houseNumber": "1",
+///       "postalCode": "04999",
+///       "city": "Erlenbrück",
+///       "cityDistrict": "Altdorf",
+///       "state": "Sachsen",
+///       "country": "DE"
+///     },
+///     "object": {"name": "Dialysestation"},
+///     "superiorObject": {"name": "Kreisklinik Erlenbrück"}
+///   },
+///   "pickupTime": "2026-03-16T06:45:00Z",
+///   "arrivalTime": "2026-03-16T07:30:00Z",
+///   "arrivalTimeFixed": true,
+///   "patient": {
+///     "name": "Sandvoß",
+///     "surname": "Edeltraud",
+///     "transportNumber": "T-55120",
+///     "gender": "Female",
+///     "dateOfBirth": "1941-04-09",
+///     "age": 84,
+///     "healthInsuranceInformation": {
+///       "healthInsuranceCompany": "Erlenbrücker Ersatzkasse",
+///       "healthInsuranceCompanyNumber": "109900412",
+///       "insuranceNumber": "S260941534"
+///     },
+///     "initialAssessment": {"rmi": "302", "rmc": "21121", "pzc": "302843"},
+///     "infectionStatus": false
+///   }
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Incident {
@@ -84,4 +153,3 @@ wire::object!(Incident {
     arrival_time_fixed: optional("arrivalTimeFixed").safe_to_show() => with_arrival_time_fixed(bool),
     patient: required("patient") => with_patient(Patient),
 });
-wire::message!(Incident, "patient_transport", "0.1", "incident");

@@ -5,6 +5,14 @@ use crate::{Uuid, wire};
 ///
 /// In 0.1 the app's id is misspelled on the wire, as `resouce_type_catalogue`. Only the
 /// official schema's `$id` has it right.
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "requestId": "96f4a2d1-0c5b-47e8-83ad-5e71b8c9f026"
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Request {
@@ -22,4 +30,3 @@ impl Request {
 wire::object!(Request {
     request_id: required("requestId") => with_request_id(Uuid),
 });
-wire::message!(Request, "resouce_type_catalogue", "0.1", "request");

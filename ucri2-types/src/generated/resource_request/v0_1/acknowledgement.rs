@@ -8,6 +8,17 @@ use ::std::collections::BTreeMap;
 ///
 /// Its schema allows members that it does not list, but the standard's prose forbids them: send
 /// none.
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "resourceRequestId": "R26-011533-1",
+///   "acknowledgementStatus": "accepted",
+///   "acknowledgedAt": "2026-03-14T16:03:01Z",
+///   "comment": "Fahrzeug wird gesucht"
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Acknowledgement {
@@ -46,4 +57,3 @@ wire::object!(Acknowledgement {
     comment: optional("comment") => with_comment(String),
     other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
-wire::message!(Acknowledgement, "resource_request", "0.1", "acknowledgement");

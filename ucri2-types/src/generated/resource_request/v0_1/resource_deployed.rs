@@ -6,6 +6,19 @@ use ::std::collections::BTreeMap;
 ///
 /// Its schema allows members that it does not list, but the standard's prose forbids them: send
 /// none.
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "resourceRequestId": "R26-011533-1",
+///   "resourceId": "HB-2-83-1",
+///   "resourceName": "Rettung Hainbach 2/83-1",
+///   "resourceType": "Rettungswagen",
+///   "deployedAt": "2026-03-14T16:04:49Z",
+///   "comment": "Ab Wache Hainbach"
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ResourceDeployed {
@@ -56,4 +69,3 @@ wire::object!(ResourceDeployed {
     comment: optional("comment") => with_comment(String),
     other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
-wire::message!(ResourceDeployed, "resource_request", "0.1", "resource_deployed");

@@ -2,6 +2,14 @@
 use crate::{Uuid, wire};
 
 /// Asks a partner for its resource types (Einsatzmitteltyp-Katalog).
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "requestId": "96f4a2d1-0c5b-47e8-83ad-5e71b8c9f026"
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Request {
@@ -19,4 +27,3 @@ impl Request {
 wire::object!(Request {
     request_id: required("requestId") => with_request_id(Uuid),
 });
-wire::message!(Request, "resource_type_catalogue", "1.0", "request");

@@ -5,6 +5,15 @@ use ::std::collections::BTreeMap;
 
 /// Posted to `/messaging/commit` to remove a message, and all before it, from one address's
 /// queue. It is safe to repeat.
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "destination": "1.2.3.1.276.5.1.27.1",
+///   "sequenceId": 8841
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct MessageRef {
@@ -28,4 +37,3 @@ wire::object!(MessageRef {
     sequence_id: required("sequenceId").safe_to_show() => with_sequence_id(i64),
     other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
-wire::body!(MessageRef);

@@ -4,6 +4,28 @@ use crate::{RawJson, Timestamp, Uuid, wire};
 use ::std::collections::BTreeMap;
 
 /// An envelope as it is fetched from the broker's queue.
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "messageId": "d61a7f38-4b92-40ce-95d7-3c08e2b6a471",
+///   "sentDate": "2026-03-14T09:00:02Z",
+///   "timeout": 120,
+///   "ack": "NACK",
+///   "description": "Abfrage des Stichwortkatalogs",
+///   "source": "1.2.3.1.276.5.1.14.1",
+///   "payload": {
+///     "appId": "classification_catalogue",
+///     "appVersion": "1.0",
+///     "schemaId": "request",
+///     "contentType": "application/json",
+///     "data": "{\"requestId\":\"1b7e60c4-82d9-4f53-bc16-d49a35e8072f\"}"
+///   },
+///   "destination": "1.2.3.1.276.5.1.27.1",
+///   "sequenceId": 8841
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ReceiverResponseItem {
@@ -94,4 +116,3 @@ wire::object!(ReceiverResponseItem {
     sequence_id: required("sequenceId").safe_to_show() => with_sequence_id(i64),
     other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
-wire::body!(ReceiverResponseItem);

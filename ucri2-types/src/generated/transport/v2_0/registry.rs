@@ -4,6 +4,32 @@ use crate::{RawJson, wire};
 use ::std::collections::BTreeMap;
 
 /// The broker's answer at `/registry`.
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "commParticipants": [
+///     {
+///       "id": "1.2.3.1.276.5.1.27.1",
+///       "type": "client",
+///       "systemName": "Leitsystem Hainbach",
+///       "operatorName": "Integrierte Leitstelle Hainbach",
+///       "operatorShortName": "ILS HB",
+///       "supportedApps": [
+///         {
+///           "appId": "incident_transfer",
+///           "appVersion": "1.0",
+///           "unsupportedMessages": ["completion"]
+///         }
+///       ],
+///       "techSupport": {"phone": "+49 30 23125 900", "e-mail": "technik@example.org"},
+///       "status": "online",
+///       "transmitsUnsignedMessages": true
+///     }
+///   ]
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Registry {
@@ -24,4 +50,3 @@ wire::object!(Registry {
     comm_participants: required("commParticipants") => with_comm_participants(Vec<CommParticipant>),
     other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
-wire::body!(Registry);

@@ -4,6 +4,23 @@ use crate::{RawJson, Timestamp, Uuid, wire};
 use ::std::collections::BTreeMap;
 
 /// What a control room posts to `/messaging/send`.
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "description": "Abfrage des Stichwortkatalogs",
+///   "source": "1.2.3.1.276.5.1.14.1",
+///   "payload": {
+///     "appId": "classification_catalogue",
+///     "appVersion": "1.0",
+///     "schemaId": "request",
+///     "contentType": "application/json",
+///     "data": "{\"requestId\":\"1b7e60c4-82d9-4f53-bc16-d49a35e8072f\"}"
+///   },
+///   "destinations": ["1.2.3.1.276.5.1.27.1"]
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct SenderRequest {
@@ -72,4 +89,3 @@ wire::object!(SenderRequest {
     destinations: required("destinations").min_items(1).max_items(1).safe_to_show() => with_destinations(Vec<Oid>),
     other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
-wire::body!(SenderRequest);

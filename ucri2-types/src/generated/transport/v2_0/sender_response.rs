@@ -7,6 +7,27 @@ use ::std::collections::BTreeMap;
 /// and `ack` filled in.
 ///
 /// It means that the message is queued, not that it is delivered.
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "messageId": "d61a7f38-4b92-40ce-95d7-3c08e2b6a471",
+///   "sentDate": "2026-03-14T09:00:02Z",
+///   "timeout": 120,
+///   "ack": "NACK",
+///   "description": "Abfrage des Stichwortkatalogs",
+///   "source": "1.2.3.1.276.5.1.14.1",
+///   "payload": {
+///     "appId": "classification_catalogue",
+///     "appVersion": "1.0",
+///     "schemaId": "request",
+///     "contentType": "application/json",
+///     "data": "{\"requestId\":\"1b7e60c4-82d9-4f53-bc16-d49a35e8072f\"}"
+///   },
+///   "destinations": ["1.2.3.1.276.5.1.27.1"]
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct SenderResponse {
@@ -83,4 +104,3 @@ wire::object!(SenderResponse {
     destinations: required("destinations").min_items(1).max_items(1).safe_to_show() => with_destinations(Vec<Oid>),
     other_members: others() => with_other_members(BTreeMap<String, RawJson>),
 });
-wire::body!(SenderResponse);

@@ -4,6 +4,15 @@ use crate::wire;
 
 /// Tells other brokers that a participant's availability has changed. Control rooms never
 /// receive it.
+///
+/// # Example
+///
+/// ```json
+/// {
+///   "id": "1.2.3.1.276.5.1.27.1",
+///   "status": "offline"
+/// }
+/// ```
 #[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ParticipantAvailabilityUpdate {
@@ -24,4 +33,3 @@ wire::object!(ParticipantAvailabilityUpdate {
     id: required("id").safe_to_show() => with_id(Oid),
     status: required("status").safe_to_show() => with_status(Availability),
 });
-wire::message!(ParticipantAvailabilityUpdate, "transport_layer_messages", "1.0", "participant_availability_update");
