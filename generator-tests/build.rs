@@ -3,16 +3,19 @@
 #[path = "src/random.rs"]
 #[allow(dead_code)]
 mod random;
+#[path = "src/waivers.rs"]
+mod waivers;
 
 use serde_json::{Value, json};
 use std::error::Error;
 use std::fs;
 use std::path::{Path, PathBuf};
+use ucri2_codegen::internal::Sources;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 const SHARED: &str = "../../shared";
-/// The folder `tests/draft2020-12` of the JSON Schema Test Suite.
+/// The folder `tests/draft2020-12` of the JSON Schema Test Suite. The other drafts are beside it.
 const SUITE: &str = "JSON_SCHEMA_TEST_SUITE";
 
 const RANDOM_SCHEMAS: usize = 200;
@@ -35,11 +38,15 @@ fn main() -> Result<()> {
     for (name, case) in json_files(Path::new("cases"))? {
         cases.add_schema("own", &name, &case)?;
     }
-    for (name, case) in json_files(&Path::new(SHARED).join("generator-cases"))? {
-        cases.add_schema("shared", &name, &case)?;
+    for folder in ["generator-cases", "reported/schemas", "published/cases"] {
+        for (name, case) in json_files(&Path::new(SHARED).join(folder))? {
+            cases.add_schema("shared", &name, &case)?;
+        }
     }
-    for (name, case) in json_files(&Path::new(SHARED).join("reported/schemas"))? {
-        cases.add_schema("shared", &name, &case)?;
+    for name in ["samu", "gbfs"] {
+        if let Ok(sources) = Sources::read(&Path::new(SHARED).join("published").join(name)) {
+            cases.add_files("published", name, sources.files, &json!({}))?;
+        }
     }
     cases.add_random_schemas()?;
     for layout in ["apps", "staging"] {
@@ -48,12 +55,13 @@ fn main() -> Result<()> {
             cases.add_tree("official", layout, &tree, &json!({}))?;
         }
     }
-    for (file, groups) in
-        std::env::var(SUITE).map_or(Ok(Vec::new()), |suite| json_files(Path::new(&suite)))?
-    {
-        for group in groups.as_array().into_iter().flatten() {
-            cases.add_schema("suite", &format!("{file}: {}", group["description"]), group)?;
-        }
+    if let Ok(suite) = std::env::var(SUITE) {
+        cases.add_suite(
+            Path::new(&suite),
+            "draft2020-12",
+            "https://json-schema.org/draft/2020-12/schema",
+        )?;
+        cases.add_suite(Path::new(&suite), "draft7", "http://json-schema.org/draft-07/schema#")?;
     }
     let list = format!("/// Every case.\npub const CASES: &[Case] = &[\n{}];\n", cases.rows);
     Ok(fs::write(cases.out.join("cases.rs"), cases.modules + &list)?)
@@ -77,16 +85,45 @@ fn json_files(folder: &Path) -> Result<Vec<(String, Value)>> {
 impl Cases {
     /// A case has a `schema`, and may have more `files` beside it.
     fn add_schema(&mut self, origin: &str, name: &str, case: &Value) -> Result<()> {
+        let others = case["files"].as_object().into_iter().flatten();
+        let others = others.map(|(path, json)| (path.as_str(), json));
+        let files = others.chain([("case/1.0/case.schema.json", &case["schema"])]);
+        let files = files.map(|(path, json)| (path.to_owned(), json.to_string().into_bytes()));
+        self.add_files(origin, name, files.collect(), case)
+    }
+
+    fn add_suite(&mut self, suite: &Path, draft: &str, uri: &str) -> Result<()> {
+        for (file, mut groups) in json_files(&suite.with_file_name(draft))? {
+            for group in groups.as_array_mut().into_iter().flatten() {
+                if let Some(keywords) = group["schema"].as_object_mut() {
+                    keywords.entry("$schema").or_insert(json!(uri));
+                }
+                self.add_schema(draft, &format!("{file}: {}", group["description"]), group)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// What others have published comes in with the waivers that the generator suggests.
+    fn add_files(
+        &mut self,
+        origin: &str,
+        name: &str,
+        files: Vec<(String, Vec<u8>)>,
+        case: &Value,
+    ) -> Result<()> {
         let tree = self.out.join("tree");
         let _ = fs::remove_dir_all(&tree);
-        let others = case["files"]
-            .as_object()
-            .into_iter()
-            .flatten()
-            .map(|(path, json)| (path.as_str(), json));
-        for (path, json) in others.chain([("case/1.0/case.schema.json", &case["schema"])]) {
-            fs::create_dir_all(tree.join(path).parent().ok_or("no folder")?)?;
-            fs::write(tree.join(path), json.to_string())?;
+        for (path, bytes) in files {
+            fs::create_dir_all(tree.join(&path).parent().ok_or("no folder")?)?;
+            fs::write(tree.join(path), bytes)?;
+        }
+        let is_waivable = origin == "published" || case.to_string().contains(r#""waivable":true"#);
+        if let Some(Err(error)) = is_waivable.then(|| ucri2_codegen::generate(&tree)) {
+            fs::write(
+                tree.join("overrides.json"),
+                waivers::suggested(&error.to_string()).to_string(),
+            )?;
         }
         self.add_tree(origin, name, &tree, case)
     }
@@ -114,11 +151,11 @@ impl Cases {
     fn add_tree(&mut self, origin: &str, name: &str, tree: &Path, case: &Value) -> Result<()> {
         let source = match ucri2_codegen::generate(tree) {
             // The suite also covers keywords that we refuse.
-            Err(_) if origin == "suite" => return Ok(()),
+            Err(_) if origin.starts_with("draft") => return Ok(()),
             result => result.map_err(|error| format!("{name}: {error}"))?,
         };
         self.count += 1;
-        let module = if origin == "suite" {
+        let module = if origin.starts_with("draft") {
             format!("suite_{}", self.count)
         } else {
             format!("{origin}_{name}")

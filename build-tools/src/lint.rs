@@ -1,4 +1,4 @@
-//! Finds slips in a schema tree that do not stop the generator, along with those that do.
+//! Finds the mistakes in a schema tree: those that stop the generator, and those that do not.
 
 use crate::folder::read_folder;
 use crate::rewording;
@@ -7,7 +7,9 @@ use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::Path;
-use ucri2_codegen::internal::{Analysis, Format, Kind, OVERRIDES_FILE, Pattern, Spot, Tree};
+use ucri2_codegen::internal::{
+    Analysis, Format, Kind, OVERRIDES_FILE, Pattern, Rule, Spot, Tree, unescape_step,
+};
 use ucri2_codegen::{Error, Problem};
 
 /// One thing that [`lint`] found.
@@ -16,7 +18,7 @@ use ucri2_codegen::{Error, Problem};
 pub struct Finding {
     /// What and where.
     pub problem: Problem,
-    /// Whether it must be mended. If not, it is advice.
+    /// Whether it must be fixed. If not, it is advice.
     pub is_error: bool,
 }
 
@@ -54,14 +56,29 @@ pub fn lint(schemas: &Path) -> Result<Vec<Finding>, Error> {
         Err(problem) => findings.extend([error(problem)]),
     }
     findings.extend(analysis.waivers().into_iter().map(advice));
+    findings.extend(once_each(tree, tree.keywords_without_effect()));
+    findings.extend(once_each(tree, tree.spots().filter_map(|spot| unchecked_format(tree, &spot))));
     findings.extend(analysis.notes().into_iter().map(advice));
     findings.extend(failing_examples(&analysis));
     findings.extend(undefined_members(&analysis));
     findings.extend(wrong_ids(tree));
-    findings.extend(tree.spots().filter_map(|spot| odd_format(tree, &spot)));
+    findings.extend(tree.spots().filter_map(|spot| format_on_enum(tree, &spot)));
     findings.extend(tree.spots().flat_map(|spot| backtracking_patterns(tree, &spot)));
-    findings.extend(tree.spots().filter_map(|spot| idle_condition(tree, &spot)));
+    findings.extend(tree.spots().filter_map(|spot| incomplete_condition(tree, &spot)));
     Ok(findings.into_iter().collect())
+}
+
+/// One piece of advice for each message, at the first of its places.
+fn once_each(tree: &Tree, found: impl Iterator<Item = (Spot, String)>) -> Vec<Finding> {
+    let mut by_message = BTreeMap::new();
+    for (spot, message) in found {
+        by_message.entry(message).or_insert((spot, 0)).1 += 1;
+    }
+    let line = |(message, (first, count)): (String, (Spot, usize))| match count {
+        1 => tree.problem(&first, message),
+        _ => tree.problem(&first, format!("{message} (the first of {count} places)")),
+    };
+    by_message.into_iter().map(line).map(advice).collect()
 }
 
 fn failing_examples(analysis: &Analysis) -> Vec<Finding> {
@@ -73,10 +90,16 @@ fn failing_examples(analysis: &Analysis) -> Vec<Finding> {
             for violation in analysis.model.violations(*node, example) {
                 let mut at = spot.join("examples").join(index);
                 at.pointer += &violation.pointer;
-                findings.push(error(analysis.tree.problem(
-                    &at,
-                    format!("the example fails its schema here: `{}`", violation.rule),
-                )));
+                let message = match (violation.rule, violation.pointer.rsplit_once('/')) {
+                    ("required", Some((_, name))) => {
+                        format!(
+                            "the example fails its schema here: `{}` is missing",
+                            unescape_step(name)
+                        )
+                    }
+                    (rule, _) => format!("the example fails its schema here: `{rule}`"),
+                };
+                findings.push(error(analysis.tree.problem(&at, message)));
             }
         }
     }
@@ -101,6 +124,7 @@ fn undefined_members(analysis: &Analysis) -> Vec<Finding> {
         let in_rules = object
             .rules
             .iter()
+            .filter(|rule| !matches!(rule, Rule::Not(inner) if matches!(**inner, Rule::Has(_))))
             .flat_map(|rule| rule.names())
             .filter(|name| object.member(name).is_none() && !is_matched(name));
         let at = &model[id].source;
@@ -108,7 +132,7 @@ fn undefined_members(analysis: &Analysis) -> Vec<Finding> {
             error(tree.problem(at, format!("the required member `{name}` is not defined")))
         }));
         findings.extend(in_rules.map(|name| {
-            advice(tree.problem(at, format!("a rule speaks of `{name}`, which is not defined")))
+            advice(tree.problem(at, format!("a rule names `{name}`, which is not defined")))
         }));
     }
     findings
@@ -117,10 +141,10 @@ fn undefined_members(analysis: &Analysis) -> Vec<Finding> {
 fn wrong_ids(tree: &Tree) -> Vec<Finding> {
     let mut claims: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
     for (index, file) in tree.files.iter().enumerate() {
-        file.json["$id"]
-            .as_str()
-            .into_iter()
-            .for_each(|id| claims.entry(id).or_default().push(index));
+        // Any other kind of `$id`, such as a URN, says nothing of a path.
+        if let Some(id) = file.json["$id"].as_str().filter(|id| id.ends_with(".schema.json")) {
+            claims.entry(id).or_default().push(index);
+        }
     }
     let mut findings = Vec::new();
     for (id, files) in claims {
@@ -133,7 +157,7 @@ fn wrong_ids(tree: &Tree) -> Vec<Finding> {
                 .find(|&&other| other != file)
                 .map(|&other| format!(", and {} claims it too", path(other)));
             let message = format!(
-                "the `$id` `{id}` is at odds with the file's path{}; the path counts",
+                "the `$id` `{id}` does not match the file's path{}; the path counts",
                 rival.unwrap_or_default()
             );
             findings
@@ -143,15 +167,17 @@ fn wrong_ids(tree: &Tree) -> Vec<Finding> {
     findings
 }
 
-fn odd_format(tree: &Tree, spot: &Spot) -> Option<Finding> {
+fn unchecked_format(tree: &Tree, spot: &Spot) -> Option<(Spot, String)> {
+    let name = tree.json(spot)["format"].as_str().filter(|name| Format::named(name).is_none())?;
+    let message = format!("the format `{name}` is only an annotation, and is not checked");
+    Some((spot.join("format"), message))
+}
+
+fn format_on_enum(tree: &Tree, spot: &Spot) -> Option<Finding> {
     let schema = tree.json(spot);
     let name = schema["format"].as_str()?;
     let at = |message| tree.problem(&spot.join("format"), message);
-    let Some(format) = Format::named(name) else {
-        return Some(advice(at(format!(
-            "the format `{name}` is only an annotation, and is not checked"
-        ))));
-    };
+    let format = Format::named(name)?;
     let values = schema["enum"]
         .as_array()
         .map(Vec::as_slice)
@@ -182,7 +208,7 @@ fn backtracking_patterns(tree: &Tree, spot: &Spot) -> Vec<Finding> {
     of_values.into_iter().chain(of_names).filter_map(finding).collect()
 }
 
-fn idle_condition(tree: &Tree, spot: &Spot) -> Option<Finding> {
+fn incomplete_condition(tree: &Tree, spot: &Spot) -> Option<Finding> {
     let has = |keyword: &&str| tree.json(spot).get(keyword).is_some();
     let (keyword, message) = match (has(&"if"), ["then", "else"].into_iter().find(has)) {
         (true, None) => ("if", "this has no effect without `then` or `else`"),

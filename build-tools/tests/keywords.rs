@@ -1,6 +1,7 @@
-//! `diff` on alternatives, conditions, maps, positions and steps. The jsonschema crate is the judge.
+//! `diff` on alternatives, conditions, maps, positions and steps. The jsonschema crate is the reference.
 
 #[path = "../../generator-tests/src/random.rs"]
+#[allow(dead_code)]
 mod random;
 
 use serde_json::{Value, json};
@@ -22,13 +23,13 @@ fn changes(schemas: [&Value; 2], side_file: &Value) -> Option<Vec<Value>> {
     serde_json::from_value(serde_json::from_str::<Value>(&report).unwrap()["changes"].take()).ok()
 }
 
-fn judges(schemas: [&Value; 2]) -> [jsonschema::Validator; 2] {
+fn validators(schemas: [&Value; 2]) -> [jsonschema::Validator; 2] {
     schemas.map(|schema| jsonschema::options().should_validate_formats(true).build(schema).unwrap())
 }
 
 /// Each change as `LEVEL RULE`. Each must have a witness that just one side accepts.
 fn graded(old: &Value, new: &Value) -> String {
-    let [before, after] = judges([old, new]);
+    let [before, after] = validators([old, new]);
     let grade = |change: &Value| {
         let witness = change.get("witness").unwrap_or_else(|| panic!("no witness: {change}"));
         assert_ne!(before.is_valid(witness), after.is_valid(witness), "{change}");
@@ -107,12 +108,48 @@ fn each_change_is_graded_and_proved_in_both_directions() {
     }
 }
 
+/// The changes from one version of a required member to another, with the waivers that each needs.
+fn changes_behind_waivers(members: [&Value; 2], is_whole: bool) -> Vec<Value> {
+    let schemas = members.map(|member| {
+        let definitions = json!({"role": member.get("x-role").unwrap_or(&json!(true))});
+        json!({"type": "object", "properties": {"it": member}, "required": ["it"], "$defs": definitions})
+    });
+    let keyword = (!is_whole).then_some("contains");
+    let waiver = json!({"at": "a/*/m#/properties/it", "keyword": keyword, "reason": "Later."});
+    let changes = changes(schemas.each_ref(), &json!({"waivers": [waiver]})).unwrap();
+    let [before, after] = validators(schemas.each_ref());
+    for witness in changes.iter().filter_map(|change| change.get("witness")) {
+        assert_ne!(before.is_valid(witness), after.is_valid(witness), "{witness}");
+    }
+    changes
+}
+
 #[test]
-fn a_change_to_a_waived_schema_is_told() {
-    let side_file = json!({"waivers": [{"at": "a/*/m", "reason": "Later."}]});
-    let list = |item: u8, title: &str| json!({"title": title, "contains": {"const": item}});
-    assert!(changes([&list(1, "a"), &list(1, "b")], &side_file).unwrap().is_empty());
-    assert_eq!(changes([&list(1, "a"), &list(2, "a")], &side_file).unwrap()[0]["rule"], "waiver");
+fn a_waived_rule_that_is_new_or_has_changed_is_major() {
+    let list = |role: u8, title: &str| json!({"type": "array", "x-role": {"const": role, "title": title}, "contains": {"$ref": "#/$defs/role"}});
+    let plain = json!({"type": "array"});
+    for is_whole in [false, true] {
+        assert!(changes_behind_waivers([&list(1, "a"), &list(1, "b")], is_whole).is_empty());
+        for old in [&plain, &list(2, "a")] {
+            let changes = changes_behind_waivers([old, &list(1, "a")], is_whole);
+            let change = changes.iter().find(|change| change["rule"] == "waiver").unwrap();
+            assert!(change["level"] == "major" && change.get("witness").is_none(), "{change}");
+        }
+    }
+    let [removal] = &changes_behind_waivers([&list(1, "a"), &plain], false)[..] else { panic!() };
+    assert_eq!(removal["level"], "minor");
+}
+
+#[test]
+fn a_witness_meets_the_waived_rules() {
+    let member = |limit: u8| {
+        let members = json!({"size": {"type": "integer", "maximum": limit}});
+        json!({"type": "object", "properties": members, "contains": {}})
+    };
+    let changes = changes_behind_waivers([&member(3), &member(2)], false);
+    assert_eq!(changes[0]["witness"], json!({"it": {"size": 3}}));
+    let list = |most: u8| json!({"type": "array", "maxItems": most, "contains": {"const": "a"}});
+    assert_eq!(changes_behind_waivers([&list(3), &list(2)], false)[0]["level"], "major");
 }
 
 /// `import` relies on this: where `diff` finds no change, there is none.
@@ -123,7 +160,7 @@ fn no_difference_between_random_schemas_is_missed_and_no_witness_is_false() {
         let old = random::schema(rng, 2);
         let new = without_a_keyword(rng, &old);
         let Some(changes) = changes([&old, &new], &json!({})) else { continue };
-        let [before, after] = judges([&old, &new]);
+        let [before, after] = validators([&old, &new]);
         let tells_apart = |value: &Value| before.is_valid(value) != after.is_valid(value);
         for witness in changes.iter().filter_map(|change| change.get("witness")) {
             assert!(tells_apart(witness), "{old}\n{new}\n{witness}");

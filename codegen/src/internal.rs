@@ -1,20 +1,21 @@
 //! The stages of the pipeline, for the tools that stop halfway or write many files.
 
 pub use crate::api::{API_FILE, Api, Item};
-pub use crate::json::{JsonType, child_pointer, integer, same_value};
+pub use crate::json::{JsonType, child_pointer, integer, pointer_below, same_value, unescape_step};
 pub use crate::layout::{
     APPS_FILE, FileId, OVERRIDES_FILE, Place, Role, Spot, UPSTREAM_FILE, version_numbers,
 };
-pub use crate::load::{File, Sources, Tree};
+pub use crate::load::{File, Sources, Tree, is_rule};
 pub use crate::model::*;
 pub use crate::pattern::Pattern;
+pub use crate::spelling::are_similar;
 
 use crate::apps::Declared;
 use crate::load::{Waivers, load};
 use crate::normalise::normalise;
 use crate::plan::{Overrides, Plan};
 use crate::problem::{Error, Problem};
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 /// A loaded tree, and what it means.
 pub struct Analysis {
@@ -27,6 +28,8 @@ pub struct Analysis {
     overrides: Overrides,
     declared: Declared,
     waivers: Waivers,
+    /// What merging the schemas has to say, although it went on.
+    notes: Vec<Problem>,
 }
 
 impl Analysis {
@@ -46,7 +49,7 @@ impl Analysis {
     }
 
     fn new(sources: Sources, with_examples: bool, problems: &mut Vec<Problem>) -> Self {
-        let tree = load(sources, problems);
+        let mut tree = load(sources, problems);
         let overrides = Overrides::parse(&tree, problems);
         let declared = Declared::parse(&tree, problems);
         let spots: Vec<_> = tree
@@ -54,13 +57,11 @@ impl Analysis {
             .filter(|spot| with_examples && tree.json(spot)["examples"].is_array())
             .collect();
         let mut waivers = Waivers::parse(&tree, problems);
-        let (mut model, mut nodes, mut refusals) = normalise(&tree, &spots, &[]);
-        waivers.grant(&tree, &refusals);
-        if !waivers.spots().is_empty() {
-            (model, nodes, refusals) = normalise(&tree, &spots, &waivers.spots());
-        }
-        let standing = refusals.iter().filter(|refusal| !waivers.covers(refusal));
-        problems.extend(standing.map(|refusal| tree.explain(refusal)));
+        let ((model, nodes), findings) = waivers.apply(&mut tree, |tree| normalise(tree, &spots));
+        problems.extend(waivers.refusals(&tree));
+        let ending = "; no value is allowed here, so an optional member must be absent";
+        let notes =
+            findings.unsatisfiable.iter().map(|why| tree.problem_for(why, ending)).collect();
         if problems.is_empty() && model.documents.keys().all(|file| file.role() != Role::Message) {
             problems.push(tree.problem_in(
                 "",
@@ -75,23 +76,31 @@ impl Analysis {
             overrides,
             declared,
             waivers,
+            notes,
         }
     }
 
-    /// Each value that a waiver leaves unchecked, with the reason.
+    /// Each value and keyword that a waiver leaves unchecked, with the reason.
     pub fn waivers(&self) -> Vec<Problem> {
         self.waivers.in_effect(&self.tree)
+    }
+
+    /// The schemas that are waived as a whole, or have a waived keyword.
+    pub fn waived_spots(&self) -> Vec<Spot> {
+        self.tree.waived_spots().cloned().collect::<BTreeSet<_>>().into_iter().collect()
     }
 
     /// A model in which every schema of the tree has a node, also one that is only part of another.
     pub fn model_of_every_schema(&self) -> (Model, HashMap<Spot, NodeId>) {
         let spots: Vec<_> = self.tree.spots().collect();
-        let (model, nodes, _) = normalise(&self.tree, &spots, &self.waivers.spots());
+        let ((model, nodes), _) = normalise(&self.tree, &spots);
         (model, spots.into_iter().zip(nodes).collect())
     }
 
     pub(crate) fn plan(&self) -> Result<Plan<'_>, Error> {
         let unused = self.waivers.unused(&self.tree);
-        Plan::new(&self.tree, &self.model, &self.overrides, &self.declared, unused)
+        let mut plan = Plan::new(&self.tree, &self.model, &self.overrides, &self.declared, unused)?;
+        plan.notes.extend(self.notes.iter().cloned());
+        Ok(plan)
     }
 }

@@ -88,3 +88,18 @@ pub fn same_value(left: &Value, right: &Value) -> bool {
 pub fn child_pointer(pointer: &str, name: &str) -> String {
     format!("{pointer}/{}", name.replace('~', "~0").replace('/', "~1"))
 }
+
+/// The name that one step of a pointer stands for.
+pub fn unescape_step(step: &str) -> String {
+    step.replace("~1", "/").replace("~0", "~")
+}
+
+/// The rest of `pointer` after `outer`, if it is `outer` or lies inside that.
+pub fn pointer_below<'p>(pointer: &'p str, outer: &str) -> Option<&'p str> {
+    pointer.strip_prefix(outer).filter(|rest| rest.is_empty() || rest.starts_with('/'))
+}
+
+/// The pointers from the root down to `pointer`.
+pub(crate) fn enclosing_pointers(pointer: &str) -> impl DoubleEndedIterator<Item = &str> {
+    pointer.match_indices('/').map(|(end, _)| &pointer[..end]).chain([pointer])
+}

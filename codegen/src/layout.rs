@@ -1,6 +1,6 @@
 //! What a file is, going by its path, and the places within a file.
 
-use crate::json::child_pointer;
+use crate::json::{child_pointer, pointer_below, unescape_step};
 use std::fmt;
 
 /// The file that holds what is ours and not the standard's.
@@ -103,8 +103,7 @@ pub struct Spot {
 impl Spot {
     /// Whether it is `outer`, or lies inside that.
     pub fn is_within(&self, outer: &Self) -> bool {
-        let rest = self.pointer.strip_prefix(&outer.pointer).filter(|_| self.file == outer.file);
-        rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+        self.file == outer.file && pointer_below(&self.pointer, &outer.pointer).is_some()
     }
 
     /// The spot at `name` within this one.
@@ -178,11 +177,7 @@ impl Place {
             );
             let key = has_key.then(|| parts.next()).flatten();
             length += 1 + keyword.len() + key.map_or(0, |key| 1 + key.len());
-            steps.push((
-                &self.pointer[..length],
-                keyword,
-                key.unwrap_or_default().replace("~1", "/").replace("~0", "~"),
-            ));
+            steps.push((&self.pointer[..length], keyword, unescape_step(key.unwrap_or_default())));
         }
         steps
     }

@@ -14,7 +14,8 @@
 //! `include!(concat!(env!("OUT_DIR"), "/ucri2.rs"));` gives a module for each app, and an
 //! `AnyMessage` over their messages.
 //!
-//! Every keyword is enforced or refused. A refusal names the file, the place and the cause.
+//! It reads the drafts 6, 7, 2019-09 and 2020-12. Every rule is enforced, refused, or waived by
+//! name. A refusal names the file, the place and the cause.
 
 // The pipeline: load -> normalise -> plan (names, and shapes from typify) -> emit.
 mod api;
@@ -29,6 +30,7 @@ mod normalise;
 mod pattern;
 mod plan;
 mod problem;
+mod spelling;
 
 pub use problem::{Error, Problem};
 

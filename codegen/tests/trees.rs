@@ -1,5 +1,8 @@
 //! What the generator refuses, and what makes no difference to it.
 
+#[path = "../../generator-tests/src/waivers.rs"]
+mod waivers;
+
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use ucri2_codegen::internal::{Analysis, Sources};
@@ -26,16 +29,13 @@ fn every_keyword_outside_the_table_is_refused_with_its_place() {
         "dependentSchemas",
         "unevaluatedItems",
         "contentSchema",
-        "$anchor",
         "$dynamicRef",
         "nullable",
         "maxlength",
     ] {
         let error = generate(&[(MESSAGE, json!({"$defs": {"unused": {keyword: {}}}}).to_string())])
             .unwrap_err();
-        let start = format!(
-            "{MESSAGE}#/$defs/unused/{keyword}: the keyword `{keyword}` cannot be enforced: "
-        );
+        let start = format!("{MESSAGE}#/$defs/unused/{keyword}: `{keyword}` ");
         assert!(
             error.starts_with(&start) && error.contains(r#""app/1.0/message#/$defs/unused""#),
             "{error}"
@@ -57,11 +57,15 @@ fn one_cause_each() -> Value {
         {"type": "object", "if": {"required": ["a"]}, "then": {"properties": {"b": {"const": 1}}}, "unevaluatedProperties": false},
         {"type": "object", "properties": {"a": {"type": "string", "format": "uuid"}}, "not": {"properties": {"a": {"const": "x"}}, "required": ["a"]}},
         {"patternProperties": {"^a": {"type": "string"}, "^b": {"type": "integer"}}},
-        {"patternProperties": {"^(?!a)": {}}},
+        {"type": "object", "patternProperties": {"^(?!a)": {}}},
         {"propertyNames": {"anyOf": [{"const": "a"}, {"minLength": 3}]}},
         {"oneOf": [{"enum": ["a"]}, {"type": "string"}]},
         {"anyOf": [{"type": "object", "properties": {"a": {"type": "string"}}}, {"type": "object", "minProperties": 1}]},
-        {"type": "object", "properties": {"a": {"$ref": "#it"}}, "$defs": {"it": {"$anchor": "it"}}},
+        {"$ref": "https://example.org/elsewhere", "type": "object"},
+        {"type": "array", "allOf": [{"if": {"contains": {"const": 1}}, "then": {"contains": {"const": 2}}}]},
+        {"type": "object", "if": {"required": ["a"]}, "then": {"required": ["b"]}, "else": {"minProperties": 2}},
+        {"$schema": "http://json-schema.org/draft-07/schema#", "type": "object", "dependencies": {"a": ["b"], "c": {"minProperties": 2}}},
+        {"$schema": "http://json-schema.org/draft-07/schema#", "type": "array", "items": [{"type": "string", "pattern": "(?=a)"}]},
         {"type": "string", "maxLenght": 3},
     ])
 }
@@ -73,20 +77,11 @@ fn one_cause_gives_one_error_and_the_waiver_that_it_names_lets_it_through() {
         let message = (MESSAGE, object(json!({"it": schema, "other": {"type": "string"}})));
         let error = generate(std::slice::from_ref(&message)).unwrap_err();
         assert_eq!(error.lines().count(), 1, "{error}");
-        let (cause, waiver) = error.split_once(" To leave the value unchecked, add ").unwrap();
-        let waiver: Value =
-            serde_json::from_str(waiver.split(" to `waivers`").next().unwrap()).unwrap();
-        errors.push(cause.to_owned());
-        // Waived, these two leave a reference without its target, and a union without its tag.
-        if !cause.contains("$anchor") && !cause.contains("nullable") {
-            let side_file = ("overrides.json", json!({"waivers": [waiver]}).to_string());
-            let files = generate(&[message, side_file]).unwrap_or_else(|error| panic!("{error}"));
-            let code: String = files.into_values().collect();
-            assert!(
-                code.contains("UNCHECKED") && code.contains("pub other: Option<String>"),
-                "{code}"
-            );
-        }
+        errors.push(error.replace(" to `waivers` in overrides.json", ""));
+        let side_file = ("overrides.json", waivers::suggested(&error).to_string());
+        let files = generate(&[message, side_file]).unwrap_or_else(|error| panic!("{error}"));
+        let code: String = files.into_values().collect();
+        assert!(code.contains("UNCHECKED") && code.contains("pub other: Option<String>"), "{code}");
     }
     insta::assert_snapshot!(errors.join("\n"));
 }
@@ -138,9 +133,11 @@ fn all_problems_of_a_tree_come_in_one_run() {
         "huge": {"type": "string", "pattern": "(a{999}){999}"},
         "malformed": {"type": "text", "minLength": -1, "required": "a", "items": [{}]},
     });
+    let required: Vec<_> = members.as_object().unwrap().keys().collect();
+    let message = json!({"type": "object", "required": required, "properties": members});
     insta::assert_snapshot!(
         generate(&[
-            (MESSAGE, object(members)),
+            (MESSAGE, message.to_string()),
             ("app/1.0/broken.schema.json", "{\n\"type\": }".into()),
             ("app/1.0/repeated.schema.json", r#"{"title": "a", "title": "b"}"#.into()),
             ("app/1.0/message.json", "{}".into()),
@@ -151,7 +148,7 @@ fn all_problems_of_a_tree_come_in_one_run() {
         ])
         .unwrap_err()
         .lines()
-        .map(|line| line.split(" To leave the value").next().unwrap())
+        .map(|line| line.split(" To leave ").next().unwrap())
         .collect::<Vec<_>>()
         .join("\n")
     );

@@ -1,12 +1,13 @@
 //! The generator's output for each case in `cases/`, compiled. So clippy and rustdoc see it too.
 
 pub mod random;
+pub mod waivers;
 
 use ucri2_types::{Error, Level, Reading};
 
 /// A generated module, and what it was generated from.
 pub struct Case {
-    /// `own`, `shared`, `official`, `random` or `suite`.
+    /// `own`, `shared`, `official`, `published`, `random`, or a draft of the test suite.
     pub origin: &'static str,
     /// Its name there.
     pub name: &'static str,
@@ -18,6 +19,8 @@ pub struct Case {
     pub rewrite: Rewrite,
     /// The schema that the generated code gives for a message.
     pub schema: fn([&str; 3]) -> Result<String, Error>,
+    /// The example that it gives, as JSON.
+    pub example: fn([&str; 3]) -> Result<String, Error>,
 }
 
 /// Takes an app, version and message name, the text, and a level.
@@ -35,6 +38,7 @@ macro_rules! case {
                 Ok(reading.map(|message| message.to_json().expect("what was read can be written")))
             },
             schema: |[app, version, id]| $module::AnyMessage::schema(app, version, id),
+            example: |[app, version, id]| $module::AnyMessage::example(app, version, id)?.to_json(),
         }
     };
 }

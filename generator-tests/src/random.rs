@@ -161,6 +161,31 @@ fn alternatives(rng: &mut Rng, depth: u8) -> Value {
     with_some(json!({keyword: branches}), rng, if are_objects { around } else { json!({}) })
 }
 
+/// Adds rules that the generator refuses to some of the schemas in `schema`.
+pub fn add_refused_keywords(rng: &mut Rng, schema: &mut Value) {
+    let Value::Object(keywords) = schema else { return };
+    for (keyword, value) in keywords.iter_mut() {
+        let inner: Vec<_> = match (keyword.as_str(), value) {
+            ("properties" | "patternProperties", Value::Object(all)) => all.values_mut().collect(),
+            ("allOf" | "anyOf" | "oneOf" | "prefixItems", Value::Array(all)) => {
+                all.iter_mut().collect()
+            }
+            ("dependentRequired" | "const", _) => Vec::new(),
+            (_, value) => vec![value],
+        };
+        inner.into_iter().for_each(|inner| add_refused_keywords(rng, inner));
+    }
+    let (keyword, rule) = match rng.u8(..24) {
+        0 => ("contains", self::schema(rng, 0)),
+        1 => ("pattern", json!("^(?!a)")),
+        2 => ("dependentSchemas", json!({name(rng): object(rng, 0)})),
+        3 => ("not", self::schema(rng, 0)),
+        4 => ("patternProperties", json!({"^(?!a)": self::schema(rng, 0)})),
+        _ => return,
+    };
+    keywords.insert(keyword.to_owned(), rule);
+}
+
 /// A value that often meets `schema`, or nearly does.
 pub fn value(rng: &mut Rng, schema: &Value) -> Value {
     let schema = if rng.u8(..12) == 0 { &Value::Null } else { schema };

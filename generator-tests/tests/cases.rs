@@ -5,7 +5,6 @@ mod json;
 
 use json::{assert_accounted_for, mutated, same_meaning, validator};
 use serde_json::Value;
-use std::io::Write;
 use ucri2_generator_tests::{CASES, Case};
 use ucri2_types::Level;
 
@@ -15,18 +14,12 @@ fn cases(origin: &str) -> Vec<(&'static Case, Value)> {
     let found = CASES.iter().filter(|case| case.origin == origin);
     let found: Vec<_> =
         found.map(|case| (case, serde_json::from_str(case.json).unwrap())).collect();
-    if found.is_empty() {
-        // Not `eprintln!`, which the test runner would swallow.
-        let _ = writeln!(
-            std::io::stderr(),
-            "skipped: the `{origin}` cases were absent when this was built"
-        );
-    }
+    assert!(!found.is_empty(), "the `{origin}` cases were absent when this was built");
     found
 }
 
 fn assert_verdicts(case: &Case, file: &Value) {
-    for test in file["tests"].as_array().unwrap() {
+    for test in file["tests"].as_array().unwrap().iter().filter(|test| test["waivable"] != true) {
         let result = (case.rewrite)(MESSAGE, &test["data"].to_string(), Level::Strict);
         assert_eq!(
             result.is_ok(),
@@ -53,25 +46,31 @@ fn own_cases_get_their_verdicts_and_make_the_round_trip() {
 }
 
 #[test]
+#[ignore = "needs the cases in ../shared"]
 fn shared_cases_get_their_verdicts_and_make_the_round_trip() {
     cases("shared").iter().for_each(|(case, file)| assert_verdicts(case, file));
 }
 
 #[test]
+#[ignore = "needs the JSON Schema Test Suite; see .ci/fetch-test-suite"]
 fn verdicts_agree_with_the_json_schema_test_suite() {
-    let mut suite = cases("suite");
-    assert!(suite.is_empty() || suite.len() >= 196, "only {} schemas were taken", suite.len());
-    // That file has formats as annotations, and we assert these three.
-    suite.retain(|(case, file)| {
-        !(case.name.starts_with("format:")
-            && ["date", "date-time", "uuid"]
-                .iter()
-                .any(|format| file["schema"]["format"] == *format))
-    });
-    suite.iter().for_each(|(case, file)| assert_verdicts(case, file));
+    for (draft, least) in [("draft2020-12", 230), ("draft7", 195)] {
+        let suite = cases(draft);
+        assert!(suite.len() >= least, "only {} schemas of {draft} were taken", suite.len());
+        for (case, file) in suite {
+            // That file has formats as annotations, and we assert these three.
+            let format = file["schema"]["format"].as_str().unwrap_or_default();
+            if !(case.name.starts_with("format:")
+                && ["date", "date-time", "uuid"].contains(&format))
+            {
+                assert_verdicts(case, &file);
+            }
+        }
+    }
 }
 
 #[test]
+#[ignore = "needs the official schemas and conformance cases in ../shared"]
 fn official_files_get_the_conformance_verdicts_in_both_layouts() {
     for (layout, _) in cases("official") {
         for line in
@@ -91,7 +90,7 @@ fn official_files_get_the_conformance_verdicts_in_both_layouts() {
 }
 
 #[test]
-fn mutated_data_is_judged_as_the_jsonschema_crate_does_and_mended_honestly() {
+fn mutated_data_is_validated_as_the_jsonschema_crate_does_and_every_repair_is_reported() {
     let rng = &mut fastrand::Rng::with_seed(11);
     for (case, file) in cases("own") {
         let given = validator(&serde_json::from_str(&(case.schema)(MESSAGE).unwrap()).unwrap());
@@ -167,7 +166,7 @@ fn output_is_as_reviewed() {
     for (case, _) in
         cases("own").into_iter().filter(|(case, _)| !matches!(case.name, "wide" | "versions"))
     {
-        // The embedded schemas are judged above, and are too long to review.
+        // The embedded schemas are checked above, and are too long to review.
         let lines = case.source.lines().filter(|line| !line.contains("wire::schemas!"));
         let modules: Vec<_> = lines
             .skip_while(|line| !line.starts_with("mod "))

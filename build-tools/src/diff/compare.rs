@@ -5,7 +5,7 @@ use super::words::{self, limit};
 use serde_json::Value;
 use std::collections::HashMap;
 use ucri2_codegen::internal::{
-    Count, FileId, JsonType, Kind, List, Model, NodeId, Place, Sampler, child_pointer,
+    Count, FileId, JsonType, Kind, List, Model, NodeId, Place, Sampler, WaivedRule, child_pointer,
 };
 
 /// An index into a pair of things.
@@ -103,12 +103,16 @@ impl<'m> Comparer<'m> {
         }
     }
 
-    /// The changes to a message. A witness is kept only if both models bear it out.
+    /// The changes to a message. A witness is kept only if both models confirm it, and it is known
+    /// to meet the waived rules of the side that accepts it.
     pub fn message(mut self, old: NodeId, new: NodeId) -> Vec<Change> {
         let ids = [old, new];
         let mut changes = self.nodes(ids);
         for change in &mut changes {
-            change.witness.take_if(|(side, value)| !self.only_accepts(ids, *side, value));
+            change.witness.take_if(|(side, value)| {
+                !self.only_accepts(ids, *side, value)
+                    || self.models[*side].doubtful_node(ids[*side], value).is_some()
+            });
         }
         changes
     }
@@ -131,8 +135,8 @@ impl<'m> Comparer<'m> {
             return changes.clone();
         }
         self.known.insert(ids, Vec::new());
-        let changes = match self.kinds(ids) {
-            [Kind::Any, Kind::Any] => self.waived(ids).into_iter().collect(),
+        let mut changes = match self.kinds(ids) {
+            [Kind::Any, Kind::Any] => Vec::new(),
             [Kind::Object(old), Kind::Object(new)] => self.objects(ids, [old, new]),
             [Kind::List(old), Kind::List(new)] => self.lists(ids, [old, new]),
             [Kind::Any, _] | [_, Kind::Any] => self.leaves(ids),
@@ -141,6 +145,14 @@ impl<'m> Comparer<'m> {
             | [_, Kind::Union(_) | Kind::Nullable { .. }] => self.unions(ids),
             _ => self.leaves(ids),
         };
+        for change in self.waived(ids) {
+            let is_same = |known: &Change| {
+                known.pointer.is_empty() && known.description == change.description
+            };
+            if !changes.iter().any(is_same) {
+                changes.push(change);
+            }
+        }
         self.known.insert(ids, changes.clone());
         changes
     }
@@ -183,14 +195,40 @@ impl<'m> Comparer<'m> {
         changes
     }
 
-    /// Nothing is known of a waived schema but its text, so any change to its rules is told.
-    fn waived(&self, ids: [NodeId; 2]) -> Option<Change> {
-        let [old, new] =
-            [OLD, NEW].map(|side| self.models[side].unchecked(ids[side]).map(bare_rules));
-        let description = "the waived schema has changed, and what that means is not known";
-        (old != new).then(|| {
-            Change::new(self.place(ids), "waiver", Grade::Major, description.to_owned(), None)
-        })
+    /// Waived rules are compared by their text. A new or changed one may refuse more.
+    fn waived(&self, ids: [NodeId; 2]) -> Vec<Change> {
+        let rules = [OLD, NEW].map(|side| {
+            let model = self.models[side];
+            let scalars =
+                model.cases(ids[side]).into_iter().flat_map(|case| match model[case].kind {
+                    Kind::OpenValues { rest, .. } => vec![case, rest],
+                    Kind::Object(_) | Kind::List(_) => Vec::new(),
+                    _ => vec![case],
+                });
+            scalars.chain([ids[side]]).flat_map(|id| model.waived(id)).collect::<Vec<_>>()
+        });
+        let [removed, added] = [OLD, NEW].map(|side| {
+            rules[side].iter().filter(|rule| !rules[1 - side].contains(rule)).collect::<Vec<_>>()
+        });
+        let name = |rule: &WaivedRule| match &rule.keyword {
+            Some(keyword) => format!("waived rule `{keyword}`"),
+            None => "waived schema".to_owned(),
+        };
+        let change =
+            |grade, description| Change::new(self.place(ids), "waiver", grade, description, None);
+        let mut changes = Vec::new();
+        for rule in &added {
+            let is_changed = removed.iter().any(|old| old.keyword == rule.keyword);
+            let what = if is_changed { "has changed" } else { "is new" };
+            let description = format!("the {} {what}, and may refuse what was valid", name(rule));
+            changes.push(change(Grade::Major, description));
+        }
+        for rule in removed.iter().filter(|old| added.iter().all(|new| new.keyword != old.keyword))
+        {
+            let grade = if rule.only_restricts() { Grade::Minor } else { Grade::Major };
+            changes.push(change(grade, format!("the {} is gone", name(rule))));
+        }
+        changes
     }
 
     /// Whether the two are alternatives of scalars alone, which cannot be paired by their type.
@@ -256,24 +294,5 @@ impl<'m> Comparer<'m> {
             }
         }
         changes
-    }
-}
-
-/// A schema without its words, and without its references, which each layout spells in its own way.
-fn bare_rules(schema: &Value) -> Value {
-    match schema {
-        Value::Array(items) => items.iter().map(bare_rules).collect(),
-        Value::Object(keywords) => {
-            let is_words = |keyword: &str, value: &Value| match keyword {
-                "title" | "description" | "$comment" | "$id" | "$schema" | "$ref" => {
-                    value.is_string()
-                }
-                "examples" => value.is_array(),
-                _ => keyword == "$defs",
-            };
-            let rules = keywords.iter().filter(|(keyword, value)| !is_words(keyword, value));
-            rules.map(|(keyword, value)| (keyword.clone(), bare_rules(value))).collect()
-        }
-        _ => schema.clone(),
     }
 }

@@ -95,7 +95,7 @@ impl Comparer<'_> {
                     let near =
                         other_limits.iter().flat_map(|limit| [*limit, limit - 1.0, limit + 1.0]);
                     let fine = rules
-                        .landmarks()
+                        .boundary_values()
                         .into_iter()
                         .flat_map(|mark| [mark, mark.next_up(), mark.next_down()]);
                     probes

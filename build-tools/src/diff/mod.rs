@@ -14,4 +14,3 @@ mod words;
 pub use comparison::{Comparison, compare};
 pub(crate) use difference::{Difference, differences};
 pub use grade::Grade;
-pub(crate) use words::are_similar;

@@ -2,7 +2,9 @@
 
 use serde_json::Value;
 use std::fmt::Display;
-use ucri2_codegen::internal::{Count, Format, Kind, Member, Model, Names, NodeId, Object, Text};
+use ucri2_codegen::internal::{
+    Count, Format, Kind, Member, Model, Names, NodeId, Object, Text, are_similar,
+};
 
 pub(super) fn kind(model: &Model, id: NodeId) -> String {
     describe(model, id, true)
@@ -145,10 +147,4 @@ pub(super) fn namesake<'o>(
             && kind(models[other], rival.node) == kind(models[side], member.node)
     });
     found.map(|rival| rival.name.as_str())
-}
-
-/// Whether one name may be a new spelling of the other.
-pub(crate) fn are_similar(a: &str, b: &str) -> bool {
-    similar::TextDiff::from_chars(a.to_lowercase().as_str(), b.to_lowercase().as_str()).ratio()
-        >= 0.7
 }

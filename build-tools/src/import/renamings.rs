@@ -3,10 +3,11 @@
 use super::flat::Flat;
 use super::outline::outline;
 use super::schema::Schema;
-use crate::diff::{Difference, are_similar};
+use crate::diff::Difference;
 use crate::upstream::{Fingerprints, fingerprint};
 use serde_json::Value;
 use std::collections::BTreeMap;
+use ucri2_codegen::internal::are_similar;
 use ucri2_codegen::internal::child_pointer;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]

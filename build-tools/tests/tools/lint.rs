@@ -25,7 +25,7 @@ fn our_schemas_have_no_error_and_the_oid_pattern_draws_advice() {
 }
 
 #[test]
-fn each_kind_of_slip_is_found() {
+fn each_kind_of_mistake_is_found() {
     let schema = json!({
         "$id": "https://example.org/a/1.1/m.schema.json",
         "type": "object",
@@ -35,6 +35,8 @@ fn each_kind_of_slip_is_found() {
             "mail": {"type": "string", "format": "email"},
             "words": {"type": "string", "pattern": "^(\\w+ ?)*$"},
             "refused": {"contains": {}},
+            "weight": {"type": "number", "unit": "kg", "x-colour": "red"},
+            "height": {"type": "number", "unit": "m", "additionalItems": false},
         },
         "required": ["dai"],
         "examples": [{"state": "off"}],

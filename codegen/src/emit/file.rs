@@ -2,7 +2,7 @@
 
 use super::print::{ident, items};
 use super::source::Target;
-use super::{docs, example, rules};
+use super::{docs, example, notes, rules};
 use crate::model::{Kind, Node, NodeId};
 use crate::plan::{Form, Module, Plan, Shape};
 use proc_macro2::{Ident, TokenStream};
@@ -66,8 +66,9 @@ impl<'p> File<'p> {
         let Node { place, about, .. } = &self.plan.model[id];
         let hash = if place.pointer.is_empty() { "" } else { "#" };
         let place = docs::code(&format!("{}{hash}{}", place.file.name, place.pointer));
-        let doc = docs::doc(&about.wording, &format!("Defined at {place}."), notes);
-        let example = self.plan.examples.get(&id).map(example::doc);
+        let notes = [notes, notes::of_type(self.plan, id).as_slice()].concat();
+        let doc = docs::doc(&about.wording, &format!("Defined at {place}."), &notes);
+        let example = self.plan.examples.get(&id).and_then(Option::as_ref).map(example::doc);
         quote!(#doc #example)
     }
 

@@ -2,7 +2,8 @@
 
 use super::{docs, rules};
 use crate::model::{About, Kind, Names, NodeId};
-use crate::plan::Plan;
+use crate::plan::{Form, Plan};
+use std::collections::BTreeSet;
 
 /// The node, and what lies inside it with no type of its own in between.
 pub(super) fn within_field(plan: &Plan<'_>, id: NodeId) -> Vec<NodeId> {
@@ -34,15 +35,41 @@ pub(super) fn of_value(plan: &Plan<'_>, id: NodeId, about: &About) -> Vec<String
             .iter()
             .map(|default| format!("Default: {}.", docs::code(&default.to_string()))),
     );
-    let inside = within_field(plan, id).into_iter().filter(|inner| !plan.types.contains_key(inner));
-    notes.extend(inside.filter_map(|inner| of_waiver(plan, inner)).take(1));
+    notes.extend(of_waiver(plan, id));
     notes
 }
 
+/// The waived rules of a value that a field holds. A type of its own has them in its own docs.
 pub(super) fn of_waiver(plan: &Plan<'_>, id: NodeId) -> Option<String> {
-    plan.model.unchecked(id).map(|_| {
-        "UNCHECKED: the schema is waived here, so the `RawJson` may hold any value.".to_owned()
-    })
+    let inside = within_field(plan, id).into_iter();
+    unchecked(plan, inside.filter(|inner| !plan.types.contains_key(inner)))
+}
+
+/// The waived rules of a type, and of what it holds outside documented fields.
+pub(super) fn of_type(plan: &Plan<'_>, id: NodeId) -> Option<String> {
+    let has_fields = matches!(plan.types.get(&id)?.form, Form::Struct | Form::Positions);
+    let children = plan.model[id].kind.children().into_iter().filter(|_| !has_fields);
+    let inside = children.flat_map(|child| within_field(plan, child));
+    unchecked(plan, inside.filter(|inner| !plan.types.contains_key(inner)).chain([id]))
+}
+
+fn unchecked(plan: &Plan<'_>, nodes: impl Iterator<Item = NodeId>) -> Option<String> {
+    let rules = nodes.flat_map(|id| plan.model.waived(id));
+    let keywords: BTreeSet<_> = rules.map(|rule| rule.keyword.as_deref()).collect();
+    let names: Vec<_> = keywords.iter().flatten().map(|keyword| docs::code(keyword)).collect();
+    let of_keywords = match &names[..] {
+        [] => None,
+        [name] => Some(format!("UNCHECKED: the schema's rule {name} is waived.")),
+        _ => Some(format!("UNCHECKED: the schema's rules {} are waived.", names.join(", "))),
+    };
+    let of_value = "UNCHECKED: the schema is waived here, so the `RawJson` may hold any value.";
+    let notes: Vec<_> = keywords
+        .contains(&None)
+        .then(|| of_value.to_owned())
+        .into_iter()
+        .chain(of_keywords)
+        .collect();
+    (!notes.is_empty()).then(|| notes.join(" "))
 }
 
 pub(super) fn of_names(names: Option<&Names>) -> Option<String> {

@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 pub(super) fn json(plan: &Plan<'_>, module: &Module) -> String {
     let entry = |&id: &NodeId| {
         let mut schema = annotated(definition(plan, id), &plan.model[id].about);
-        let example = plan.examples.get(&id);
+        let example = plan.examples.get(&id).and_then(Option::as_ref);
         schema.extend(example.map(|example| ("examples".to_owned(), json!([example]))));
         format!(",{}:{}\n", json!(plan.types[&id].name), Value::Object(schema))
     };
@@ -48,10 +48,16 @@ fn reference(plan: &Plan<'_>, id: NodeId) -> Value {
 fn definition(plan: &Plan<'_>, id: NodeId) -> Value {
     let kind = &plan.model[id].kind;
     let mut schema = kind.json_type().map_or(json!({}), |of| json!({"type": of.name()}));
-    match kind {
-        Kind::Any if plan.model.unchecked(id).is_some() => {
-            schema["$comment"] = json!("The schema is waived here, and so unchecked.");
+    let waived: Vec<_> = plan.model.waived(id).iter().map(|rule| rule.keyword.as_deref()).collect();
+    match waived.into_iter().collect::<Option<Vec<_>>>().as_deref() {
+        None => schema["$comment"] = json!("The schema is waived here, and so unchecked."),
+        Some([]) => {}
+        Some(keywords) => {
+            schema["$comment"] =
+                json!(format!("Waived, and so unchecked: {}.", keywords.join(", ")));
         }
+    }
+    match kind {
         Kind::Any | Kind::Null | Kind::Boolean => {}
         Kind::Never => schema = json!(false),
         Kind::Values(values) => add_values(&mut schema, values, &plan.model[id].about),

@@ -102,9 +102,7 @@ impl File<'_> {
     }
 
     pub(super) fn wrapper(&mut self, id: NodeId) -> String {
-        let waiver = notes::of_waiver(self.plan, id);
-        let (name, doc, limits) =
-            (self.name(id), self.type_doc(id, waiver.as_slice()), self.own_limits(id));
+        let (name, doc, limits) = (self.name(id), self.type_doc(id, &[]), self.own_limits(id));
         let inner = self.shape(&self.plan.types[&id].shapes[0]);
         items(quote!(#doc #[derive(Clone, PartialEq, Eq, Hash)] pub struct #name(pub #inner);))
             + &table("wrapper", quote!(#name), &[quote!(limits() #limits)])

@@ -1,12 +1,13 @@
-//! The table of keywords. Each one is enforced, an annotation, or refused; none is ignored.
+//! The keywords of JSON Schema 2020-12: which are enforced, which are annotations, and why the
+//! others are refused.
 
-use super::reasons::why_refused;
 use crate::json::{JsonType, child_pointer, integer};
 use crate::pattern::Pattern;
+use crate::spelling::{edit_distance, letters};
 use serde_json::Value;
 
 /// What a keyword's value must be.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Takes {
     Anything,
     Text,
@@ -14,127 +15,227 @@ enum Takes {
     False,
     Count,
     Number,
-    Step,
+    PositiveNumber,
     Values,
     Names,
     NamesByName,
     Types,
-    Dialect,
-    Pattern,
     Schema,
     Schemas,
     SchemasByName,
 }
 
+const RULES: &[(Takes, &[&str])] = &[
+    (Takes::Types, &["type"]),
+    (Takes::Anything, &["const"]),
+    (Takes::Values, &["enum"]),
+    (Takes::Text, &["$ref", "format", "pattern"]),
+    (Takes::Flag, &["uniqueItems"]),
+    (Takes::False, &["unevaluatedProperties"]),
+    (Takes::Number, &["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum"]),
+    (Takes::PositiveNumber, &["multipleOf"]),
+    (Takes::Count, &["minLength", "maxLength", "minItems", "maxItems"]),
+    (Takes::Count, &["minProperties", "maxProperties", "minContains", "maxContains"]),
+    (Takes::Names, &["required"]),
+    (Takes::NamesByName, &["dependentRequired"]),
+    (Takes::Schema, &["items", "additionalProperties", "propertyNames"]),
+    (Takes::Schema, &["not", "if", "then", "else"]),
+    (Takes::Schema, &["contains", "unevaluatedItems", "additionalItems", "contentSchema"]),
+    (Takes::Schemas, &["allOf", "anyOf", "oneOf", "prefixItems"]),
+    (Takes::SchemasByName, &["properties", "patternProperties", "dependentSchemas"]),
+];
+
+const ANNOTATIONS: &[(Takes, &[&str])] = &[
+    (Takes::Text, &["title", "description", "$comment", "$schema", "$id", "$anchor"]),
+    (Takes::Text, &["contentEncoding", "contentMediaType"]),
+    (Takes::Anything, &["default"]),
+    (Takes::Values, &["examples"]),
+    (Takes::Flag, &["deprecated", "readOnly", "writeOnly"]),
+    (Takes::SchemasByName, &["$defs", "definitions"]),
+];
+
+/// Annotations that published schemas often have. They are close to a keyword, and no typos.
+const COMMON_ANNOTATIONS: [&str; 8] =
+    ["example", "comment", "comments", "id", "schema", "definition", "descriptions", "defaults"];
+
+fn look_up(table: &[(Takes, &[&str])], keyword: &str) -> Option<Takes> {
+    table.iter().find(|(_, keywords)| keywords.contains(&keyword)).map(|&(takes, _)| takes)
+}
+
 fn takes(keyword: &str) -> Option<Takes> {
-    Some(match keyword {
-        "const" | "default" => Takes::Anything,
-        "$id" | "$ref" | "$comment" | "title" | "description" | "format" => Takes::Text,
-        "contentEncoding" | "contentMediaType" => Takes::Text,
-        "uniqueItems" | "deprecated" | "readOnly" | "writeOnly" => Takes::Flag,
-        "unevaluatedProperties" => Takes::False,
-        "minLength" | "maxLength" | "minItems" | "maxItems" | "minProperties" | "maxProperties" => {
-            Takes::Count
+    look_up(RULES, keyword).or_else(|| look_up(ANNOTATIONS, keyword))
+}
+
+/// Whether JSON Schema 2020-12 has this keyword, and gives it a bearing on what is accepted.
+pub(crate) fn is_validation_keyword(keyword: &str) -> bool {
+    look_up(RULES, keyword).is_some()
+}
+
+/// Whether a keyword is a rule, enforced or not. All others are annotations.
+pub fn is_rule(keyword: &str, value: &Value) -> bool {
+    is_validation_keyword(keyword)
+        || why_unsupported(keyword).is_some()
+        || intended_keyword(keyword, value).is_some_and(is_validation_keyword)
+}
+
+/// Whether no draft or dialect knows this keyword, and it is no typo and no `x-` extension.
+pub(super) fn is_unknown(keyword: &str, value: &Value) -> bool {
+    takes(keyword).is_none() && !keyword.starts_with("x-") && why_refused(keyword, value).is_none()
+}
+
+/// The keywords that only qualify `keyword`, and so are refused and waived with it.
+pub(crate) fn companions(keyword: &str) -> &'static [&'static str] {
+    match keyword {
+        "contains" => &["minContains", "maxContains"],
+        "items" => &["additionalItems"],
+        "if" => &["then", "else"],
+        _ => &[],
+    }
+}
+
+/// The schemas in a keyword's value, each with its pointer within that value.
+pub(crate) fn subschemas<'v>(keyword: &str, value: &'v Value) -> Vec<(String, &'v Value)> {
+    match (takes(keyword), value) {
+        (Some(Takes::Schema | Takes::False), Value::Object(_) | Value::Bool(_)) => {
+            vec![(String::new(), value)]
         }
-        "minimum" | "maximum" | "exclusiveMinimum" | "exclusiveMaximum" => Takes::Number,
-        "multipleOf" => Takes::Step,
-        "enum" | "examples" => Takes::Values,
-        "required" => Takes::Names,
-        "dependentRequired" => Takes::NamesByName,
-        "type" => Takes::Types,
-        "$schema" => Takes::Dialect,
-        "pattern" => Takes::Pattern,
-        "items" | "additionalProperties" | "propertyNames" => Takes::Schema,
-        "not" | "if" | "then" | "else" => Takes::Schema,
-        "allOf" | "anyOf" | "oneOf" | "prefixItems" => Takes::Schemas,
-        "properties" | "patternProperties" | "$defs" | "definitions" => Takes::SchemasByName,
-        _ if keyword.starts_with("x-") => Takes::Anything,
+        (Some(Takes::Schemas), Value::Array(schemas)) => {
+            schemas.iter().enumerate().map(|(index, inner)| (format!("/{index}"), inner)).collect()
+        }
+        (Some(Takes::SchemasByName), Value::Object(schemas)) => {
+            schemas.iter().map(|(name, inner)| (child_pointer("", name), inner)).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// A keyword's value, with each schema in it replaced by what `map` gives for its pointer.
+pub(crate) fn map_subschemas(
+    keyword: &str,
+    value: &Value,
+    mut map: impl FnMut(&str, &Value) -> Value,
+) -> Value {
+    let schemas = subschemas(keyword, value);
+    let mut mapped = schemas.iter().map(|(pointer, inner)| map(pointer, inner));
+    match (schemas.first(), value) {
+        (None, _) => value.clone(),
+        (Some((pointer, _)), _) if pointer.is_empty() => mapped.next().unwrap_or_default(),
+        (_, Value::Object(by_name)) => by_name.keys().cloned().zip(mapped).collect(),
+        _ => mapped.collect(),
+    }
+}
+
+/// Why the generator does not take this keyword with this value.
+pub(super) fn why_refused(keyword: &str, value: &Value) -> Option<String> {
+    if let Some(reason) = why_unsupported(keyword) {
+        return Some(format!("cannot be enforced: {reason}"));
+    }
+    let Some(takes) = takes(keyword) else {
+        let intended = intended_keyword(keyword, value)?;
+        return Some(format!("is not a keyword; did you mean `{intended}`?"));
+    };
+    match (keyword, value) {
+        ("pattern", Value::String(source)) => {
+            Pattern::new(source).err().map(|reason| format!("cannot be enforced: {reason}"))
+        }
+        ("patternProperties", Value::Object(schemas)) => schemas.keys().find_map(|source| {
+            Some(format!("cannot be enforced with `{source}`: {}", Pattern::new(source).err()?))
+        }),
+        ("items", Value::Array(_)) => Some(
+            "must be one schema in 2020-12; use `prefixItems`, or name an older draft in `$schema`"
+                .to_owned(),
+        ),
+        _ => expected(takes, value).map(|expected| format!("must be {expected}")),
+    }
+}
+
+fn why_unsupported(keyword: &str) -> Option<&'static str> {
+    Some(match keyword {
+        "contains" | "minContains" | "maxContains" => {
+            "it checks items against a second schema, and a list has one item type"
+        }
+        "dependentSchemas" => {
+            "it makes the rules of one member depend on another, and a field has one type"
+        }
+        "unevaluatedItems" => {
+            "the generator does not track which items other keywords have checked"
+        }
+        "additionalItems" | "dependencies" => {
+            "it belongs to an older draft; name that draft in `$schema`"
+        }
+        "contentSchema" => "the generated code does not decode what a text holds",
+        "$dynamicRef" | "$dynamicAnchor" | "$recursiveRef" | "$recursiveAnchor" => {
+            "its target depends on the path taken to it, and a field has one type; use `$ref`"
+        }
+        "$vocabulary" => "it belongs in a meta-schema, and can change what keywords mean",
+        "nullable" => "it belongs to OpenAPI; add \"null\" to `type`",
+        "discriminator" => "it belongs to OpenAPI; a required `const` does the same",
+        "divisibleBy" | "disallow" | "extends" | "maxDecimal" | "requires" => {
+            "it belongs to draft 3 or earlier"
+        }
+        "formatMinimum"
+        | "formatMaximum"
+        | "formatExclusiveMinimum"
+        | "formatExclusiveMaximum"
+        | "exclusiveRange"
+        | "regexp"
+        | "patternRequired"
+        | "prohibited"
+        | "allRequired"
+        | "anyRequired"
+        | "oneRequired"
+        | "deepRequired"
+        | "deepProperties"
+        | "uniqueItemProperties"
+        | "uniqueKeys"
+        | "propertyDependencies"
+        | "optionalProperties"
+        | "bsonType" => "it is a rule of another dialect, not of JSON Schema",
         _ => return None,
     })
 }
 
-/// Whether a keyword has no bearing of its own on what a schema accepts.
-pub(crate) fn is_annotation(keyword: &str) -> bool {
-    const ANNOTATIONS: [&str; 14] = [
-        "$schema",
-        "$id",
-        "$comment",
-        "$defs",
-        "definitions",
-        "readOnly",
-        "writeOnly",
-        "contentEncoding",
-        "contentMediaType",
-        "title",
-        "description",
-        "examples",
-        "default",
-        "deprecated",
-    ];
-    ANNOTATIONS.contains(&keyword) || keyword.starts_with("x-")
-}
-
-/// Refuses what is not in the table, and returns the pointers of all schemas in `root`.
-pub(super) fn check(root: &Value, refuse: &mut dyn FnMut(&str, String)) -> Vec<String> {
-    let mut schemas = Vec::new();
-    visit(root, String::new(), &mut schemas, refuse);
-    schemas
-}
-
-fn visit(
-    schema: &Value,
-    pointer: String,
-    schemas: &mut Vec<String>,
-    refuse: &mut dyn FnMut(&str, String),
-) {
-    if !schema.is_object() && !schema.is_boolean() {
-        return refuse(&pointer, "expected a schema: an object, `true` or `false`".to_owned());
+/// The keyword that an unknown one is probably a typo or an abbreviation of.
+fn intended_keyword(unknown: &str, value: &Value) -> Option<&'static str> {
+    if takes(unknown).is_some()
+        || unknown.starts_with("x-")
+        || COMMON_ANNOTATIONS.contains(&unknown)
+    {
+        return None;
     }
-    schemas.push(pointer.clone());
-    for (keyword, value) in schema.as_object().into_iter().flatten() {
-        let at = child_pointer(&pointer, keyword);
-        match (takes(keyword), value) {
-            (None, _) => why_refused(keyword, schema).into_iter().for_each(|why| refuse(&at, why)),
-            (Some(Takes::Schema), Value::Array(_)) if keyword == "items" => {
-                let why = "`items` as a list is the form of older drafts; use `prefixItems`";
-                refuse(&at, why.to_owned());
-            }
-            (Some(Takes::Schema), _) => visit(value, at, schemas, refuse),
-            (Some(Takes::Schemas), Value::Array(parts)) if !parts.is_empty() => {
-                for (index, part) in parts.iter().enumerate() {
-                    visit(part, format!("{at}/{index}"), schemas, refuse);
-                }
-            }
-            (Some(Takes::SchemasByName), Value::Object(members)) => {
-                for (name, member) in members {
-                    let pattern = (keyword == "patternProperties").then(|| Pattern::new(name));
-                    if let Some(Err(reason)) = pattern {
-                        refuse(&at, format!("`patternProperties` cannot take `{name}`: {reason}"));
-                    }
-                    visit(member, child_pointer(&at, name), schemas, refuse);
-                }
-            }
-            (Some(Takes::Pattern), Value::String(source)) => {
-                if let Err(reason) = Pattern::new(source) {
-                    refuse(&at, format!("this `pattern` cannot be enforced: {reason}"));
-                }
-            }
-            (Some(takes), _) => {
-                if let Some(expected) = unmet(takes, value) {
-                    refuse(&at, format!("expected `{keyword}` to be {expected}"));
-                }
-            }
-        }
-    }
+    let has_all_letters = |keyword: &str| keyword.chars().all(|letter| unknown.contains(letter));
+    let distance = |takes: Takes, keyword: &str| {
+        let (distance, fits) = (edit_distance(unknown, keyword), expected(takes, value).is_none());
+        let is_typo = match letters(keyword).len() {
+            // Many words are one letter from a short keyword, as `note` is from `not`.
+            ..=5 if takes == Takes::Anything => distance <= 1 && has_all_letters(keyword),
+            ..=5 => distance == 0 || (distance == 1 && fits),
+            6..=9 => distance <= 1,
+            10..=15 => distance <= 2,
+            _ => distance <= 3,
+        };
+        let is_abbreviation = unknown.len() >= 3
+            && keyword.starts_with(unknown.strip_suffix('s').unwrap_or(unknown))
+            && is_validation_keyword(keyword)
+            && (value.is_number() || value.is_boolean())
+            && fits
+            && takes != Takes::Anything;
+        (is_typo || is_abbreviation).then_some(distance)
+    };
+    let known = RULES.iter().chain(ANNOTATIONS).flat_map(|&(takes, keywords)| {
+        keywords.iter().filter_map(move |&keyword| Some((distance(takes, keyword)?, keyword)))
+    });
+    known.min_by_key(|&(distance, _)| distance).map(|(_, keyword)| keyword)
 }
 
-fn unmet(takes: Takes, value: &Value) -> Option<&'static str> {
+/// What the value should be, if it is not.
+fn expected(takes: Takes, value: &Value) -> Option<&'static str> {
     let is_names =
         |value: &Value| value.as_array().is_some_and(|names| names.iter().all(Value::is_string));
     let is_count = integer(value).is_some_and(|count| u32::try_from(count).is_ok());
     let (is_met, expected) = match takes {
-        Takes::Anything | Takes::Schema => return None,
-        Takes::Text | Takes::Pattern => (value.is_string(), "a string"),
+        Takes::Anything => return None,
+        Takes::Text => (value.is_string(), "a string"),
         Takes::Flag => (value.is_boolean(), "`true` or `false`"),
         Takes::False => (
             value == false,
@@ -142,7 +243,7 @@ fn unmet(takes: Takes, value: &Value) -> Option<&'static str> {
         ),
         Takes::Count => (is_count, "an integer from 0 to 4294967295"),
         Takes::Number => (value.is_number(), "a number"),
-        Takes::Step => (value.as_f64() > Some(0.0), "a number above 0"),
+        Takes::PositiveNumber => (value.as_f64() > Some(0.0), "a number above 0"),
         Takes::Values => (value.is_array(), "an array"),
         Takes::Names => (is_names(value), "an array of member names"),
         Takes::NamesByName => (
@@ -152,12 +253,46 @@ fn unmet(takes: Takes, value: &Value) -> Option<&'static str> {
         Takes::Types => {
             (JsonType::listed_in(value).is_some(), "the name of a JSON type, or an array of them")
         }
-        Takes::Dialect => (
-            value.as_str().is_some_and(|uri| uri.contains("://json-schema.org/")),
-            "a dialect of json-schema.org",
-        ),
-        Takes::Schemas => (false, "an array of at least one schema"),
-        Takes::SchemasByName => (false, "an object of schemas"),
+        Takes::Schema => {
+            (value.is_object() || value.is_boolean(), "a schema: an object, `true` or `false`")
+        }
+        Takes::Schemas => {
+            (value.as_array().is_some_and(|all| !all.is_empty()), "an array of at least one schema")
+        }
+        Takes::SchemasByName => (value.is_object(), "an object of schemas"),
     };
     (!is_met).then_some(expected)
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    #[test]
+    fn typos_are_told_from_annotations() {
+        for (unknown, value, intended) in [
+            ("maxLenght", json!(3), Some("maxLength")),
+            ("max_length", json!("3"), Some("maxLength")),
+            ("requried", json!(["a"]), Some("required")),
+            ("additionalProperty", json!(false), Some("additionalProperties")),
+            ("additionalProps", json!(false), Some("additionalProperties")),
+            ("max", json!(3), Some("maximum")),
+            ("ref", json!("#/a"), Some("$ref")),
+            ("typ", json!("string"), Some("type")),
+            ("oneof", json!([{}]), Some("oneOf")),
+            ("writeonly", json!(true), Some("writeOnly")),
+            ("note", json!("a"), None),
+            ("item", json!("a"), None),
+            ("cost", json!(3), None),
+            ("unit", json!("m"), None),
+            ("form", json!("a"), None),
+            ("example", json!([1]), None),
+            ("comment", json!("a"), None),
+            ("version", json!(1), None),
+            ("enumNames", json!(["a"]), None),
+            ("x-type", json!("string"), None),
+        ] {
+            assert_eq!(super::intended_keyword(unknown, &value), intended, "{unknown}");
+        }
+    }
 }

@@ -1,31 +1,37 @@
-//! Reads a schema tree: its layout, its JSON, its keywords and its references.
+//! Reads a schema tree: its layout, its JSON, its drafts, its keywords and its references.
 
+mod drafts;
 mod keywords;
 mod parse;
-mod reasons;
 mod references;
 mod sources;
 mod tree;
 mod waivers;
 
-pub(crate) use keywords::is_annotation;
+pub use keywords::is_rule;
+pub(crate) use keywords::{companions, is_validation_keyword, map_subschemas};
 pub use sources::Sources;
-pub use tree::{File, Refusal, Tree};
-pub(crate) use waivers::Waivers;
+pub(crate) use tree::Refusal;
+pub use tree::{File, Tree};
+pub(crate) use waivers::{Findings, Waivers};
 
+use crate::json::child_pointer;
 use crate::layout::{APPS_FILE, FileId, OVERRIDES_FILE, Spot, UPSTREAM_FILE};
 use crate::problem::Problem;
+use drafts::Referenced;
+use serde_json::Value;
 
 /// Goes on after a problem, so that one run finds them all. What is refused within a schema is
 /// noted in the tree, since a waiver may cover it.
 pub(crate) fn load(mut sources: Sources, problems: &mut Vec<Problem>) -> Tree {
     sources.files.sort();
-    let (mut tree, mut broken) = (Tree { root: sources.root, ..Tree::default() }, Vec::new());
+    let mut tree = Tree { root: sources.root, ..Tree::default() };
+    let (mut schemas, mut broken) = (Vec::new(), Vec::new());
     for (path, bytes) in sources.files.into_iter().filter(|(path, _)| path != UPSTREAM_FILE) {
         let side_file = [OVERRIDES_FILE, APPS_FILE].into_iter().find(|name| *name == path);
         match (side_file, FileId::from_path(&path), parse::json(&bytes)) {
             (Some(name), _, Ok(json)) => drop(tree.side_files.insert(name, json)),
-            (None, Ok(id), Ok(json)) => tree.files.push(File { id, json, schemas: Vec::new() }),
+            (None, Ok(id), Ok(json)) => schemas.push((id, json)),
             (None, Err(message), _) => problems.push(tree.problem_in(&path, "", message)),
             (_, _, Err(message)) => {
                 problems.push(tree.problem_in(&path, "", message));
@@ -33,13 +39,57 @@ pub(crate) fn load(mut sources: Sources, problems: &mut Vec<Problem>) -> Tree {
             }
         }
     }
-    for (file, content) in tree.files.iter_mut().enumerate() {
-        content.schemas = keywords::check(&content.json, &mut |pointer, message| {
-            tree.refusals.push(Refusal { at: Spot { file, pointer: pointer.to_owned() }, message });
-        });
+    let mut referenced = Referenced::default();
+    let pointers_in_own_file = |(_, json): &(FileId, Value)| {
+        referenced.add(json);
+        std::mem::take(&mut referenced.in_own_file)
+    };
+    let own_pointers: Vec<_> = schemas.iter().map(pointers_in_own_file).collect();
+    for ((id, published), own) in schemas.into_iter().zip(own_pointers) {
+        let (json, rewriting) = drafts::rewrite(&published, [&own, &referenced.in_other_files]);
+        let file = tree.files.len();
+        let once_refused = rewriting.once_refused.iter().cloned();
+        tree.once_refused.extend(once_refused.map(|pointer| Spot { file, pointer }));
+        tree.files.push(File { id, json: Value::Null, schemas: Vec::new(), published, rewriting });
+        check_keywords(&mut tree, Spot { file, pointer: String::new() }, &json);
+        tree.files[file].json = json;
     }
-    let mut refusals = Vec::new();
-    tree.targets = references::resolve(&tree, &broken, &mut refusals);
-    tree.refusals.append(&mut refusals);
+    references::resolve(&mut tree, &broken);
     tree
+}
+
+/// Notes a schema and all that are in it, and the keywords that are refused or unknown.
+fn check_keywords(tree: &mut Tree, at: Spot, schema: &Value) {
+    tree.files[at.file].schemas.push(at.pointer.clone());
+    tree.schemas.insert(at.clone());
+    if !schema.is_object() && !schema.is_boolean() {
+        let message = "expected a schema: an object, `true` or `false`";
+        return tree.refusals.push(Refusal::of_value(at, message));
+    }
+    let mut refused_with_another = Vec::new();
+    let mut refusals = Vec::new();
+    for (keyword, value) in schema.as_object().into_iter().flatten() {
+        let why = match (keyword.as_str(), value) {
+            ("$schema", Value::String(uri)) => drafts::why_unsupported(uri),
+            _ => keywords::why_refused(keyword, value),
+        };
+        if let Some(why) = why {
+            refused_with_another.extend(companions(keyword));
+            refusals.push((keyword.as_str(), why));
+        } else if keywords::is_unknown(keyword, value) {
+            tree.unknown_keywords.push(at.join(keyword));
+        } else if keyword == "$anchor" {
+            tree.once_refused.push(at.join(keyword));
+        }
+        for (step, inner) in keywords::subschemas(keyword, value) {
+            let pointer = child_pointer(&at.pointer, keyword) + &step;
+            check_keywords(tree, Spot { file: at.file, pointer }, inner);
+        }
+    }
+    refusals.retain(|(keyword, _)| !refused_with_another.contains(&keyword));
+    for (keyword, why) in refusals {
+        let spot = at.join(keyword);
+        let message = format!("`{}` {why}", tree.published_keyword(&spot));
+        tree.refusals.push(Refusal::of_keyword(spot, message));
+    }
 }

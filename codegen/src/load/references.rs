@@ -1,6 +1,7 @@
 //! Finds the target of each `$ref`, within the tree and never beyond it.
 
 use super::tree::{Refusal, Tree};
+use crate::json::pointer_below;
 use crate::layout::Spot;
 use percent_encoding::percent_decode_str;
 use std::collections::{HashMap, HashSet};
@@ -8,37 +9,51 @@ use std::collections::{HashMap, HashSet};
 /// How many `$ref`, `allOf` and the like may follow one another without entering a value.
 const MAX_CHAIN: usize = 100;
 
-/// The sound references. `broken` are the paths of files that could not be parsed.
-pub(super) fn resolve(
-    tree: &Tree,
-    broken: &[String],
-    refusals: &mut Vec<Refusal>,
-) -> HashMap<Spot, Spot> {
+/// Fills in the tree's targets, and refuses the references that have none. `broken` are the paths
+/// of files that could not be parsed.
+pub(super) fn resolve(tree: &mut Tree, broken: &[String]) {
     let index = Index::new(tree);
-    let mut targets = HashMap::new();
+    let (mut targets, mut refusals, mut respelled) = (HashMap::new(), Vec::new(), Vec::new());
     for spot in tree.spots() {
         let Some(reference) = tree.json(&spot)["$ref"].as_str() else { continue };
-        let file_name = |path: &str| path.split('#').next()?.rsplit('/').next().map(str::to_owned);
-        match index.target(&spot, reference) {
-            Ok(target) => drop(targets.insert(spot, target)),
+        let (address, fragment) = reference.split_once('#').unwrap_or((reference, ""));
+        let fragment = percent_decode_str(fragment).decode_utf8_lossy();
+        let file_name = address.rsplit('/').next();
+        match index.target(&spot, address, &fragment) {
+            Ok(Some((root, target))) => {
+                let pointer = &target.pointer[root.pointer.len()..];
+                if pointer != fragment {
+                    respelled.push((
+                        spot.join("$ref"),
+                        format!("{address}#{}", pointer.replace('%', "%25")),
+                    ));
+                }
+                targets.insert(spot, target);
+            }
             // The cause was reported with the broken file.
-            Err(_) if broken.iter().any(|path| file_name(path) == file_name(reference)) => {}
-            // And this one with the anchor.
-            Err(_) if names_an_anchor(tree, reference) => {}
-            Err(message) => refusals.push(Refusal { at: spot.join("$ref"), message }),
+            _ if broken.iter().any(|path| path.rsplit('/').next() == file_name) => {}
+            failure => {
+                let dangling =
+                    format!("dangling `$ref`: there is no schema at `{reference}` in this tree");
+                refusals.push(Refusal::of_keyword(
+                    spot.join("$ref"),
+                    failure.err().unwrap_or(dangling),
+                ));
+            }
         }
     }
     let mut loops = Loops { tree, targets, path: Vec::new(), done: HashSet::new(), refusals };
     tree.spots().for_each(|spot| loops.visit(spot));
-    loops.targets
-}
-
-fn names_an_anchor(tree: &Tree, reference: &str) -> bool {
-    let Some((_, name)) = reference.split_once('#') else { return false };
-    let is_named = |spot: Spot| {
-        ["$anchor", "$dynamicAnchor"].iter().any(|keyword| tree.json(&spot)[keyword] == name)
-    };
-    tree.spots().any(is_named)
+    let Loops { targets, refusals, .. } = loops;
+    tree.targets = targets;
+    tree.refusals.extend(refusals);
+    // Those that name an anchor or a place that has moved get the pointer of the 2020-12 form.
+    for (spot, reference) in respelled {
+        if let Some(json) = tree.files[spot.file].json.pointer_mut(&spot.pointer) {
+            *json = reference.into();
+        }
+        tree.once_refused.push(spot);
+    }
 }
 
 struct Index<'t> {
@@ -47,6 +62,8 @@ struct Index<'t> {
     resources: HashMap<Spot, (Spot, String)>,
     claims: HashMap<String, Vec<Spot>>,
     by_location: HashMap<String, Spot>,
+    /// The schemas that have a name, by their resource and that name.
+    anchors: HashMap<(Spot, String), Spot>,
 }
 
 impl<'t> Index<'t> {
@@ -56,6 +73,7 @@ impl<'t> Index<'t> {
             resources: HashMap::new(),
             claims: HashMap::new(),
             by_location: HashMap::new(),
+            anchors: HashMap::new(),
         };
         let mut around: Vec<(Spot, String)> = Vec::new();
         for spot in tree.spots() {
@@ -63,18 +81,28 @@ impl<'t> Index<'t> {
                 around = vec![(spot.clone(), index.location(&spot))];
                 index.by_location.insert(index.location(&spot), spot.clone());
             }
-            while around
-                .pop_if(|(outer, _)| {
-                    !format!("{}/", spot.pointer).starts_with(&format!("{}/", outer.pointer))
-                })
-                .is_some()
-            {}
+            while around.pop_if(|(outer, _)| !spot.is_within(outer)).is_some() {}
             if let (Some(id), Some((_, base))) = (tree.json(&spot)["$id"].as_str(), around.last()) {
                 let uri = join(base, id.trim_end_matches('#'));
                 index.claims.entry(uri.clone()).or_default().push(spot.clone());
                 around.push((spot.clone(), uri));
             }
             index.resources.extend(around.last().map(|resource| (spot, resource.clone())));
+        }
+        let declared = tree.spots().flat_map(|spot| {
+            let json = tree.json(&spot);
+            let names =
+                ["$anchor", "$dynamicAnchor"].into_iter().filter_map(|key| json[key].as_str());
+            names.map(move |name| (spot.clone(), name))
+        });
+        let from_ids = tree.files.iter().enumerate().flat_map(|(file, content)| {
+            let anchors = content.rewriting.anchors.iter();
+            anchors.map(move |(pointer, name)| (Spot { file, pointer: pointer.clone() }, &name[..]))
+        });
+        for (spot, name) in declared.chain(from_ids) {
+            if let Some((root, _)) = index.resources.get(&spot) {
+                index.anchors.entry((root.clone(), name.to_owned())).or_insert(spot);
+            }
         }
         index
     }
@@ -83,23 +111,28 @@ impl<'t> Index<'t> {
         format!("tree:///{}", self.tree.files[spot.file].id.path())
     }
 
-    fn target(&self, from: &Spot, reference: &str) -> Result<Spot, String> {
-        let (address, fragment) = reference.split_once('#').unwrap_or((reference, ""));
+    /// The resource that a reference leads into, and the schema there.
+    fn target(
+        &self,
+        from: &Spot,
+        address: &str,
+        fragment: &str,
+    ) -> Result<Option<(&Spot, Spot)>, String> {
         let root = match address {
             "" => Some(&self.resources[from].0),
             _ => self.resource(from, address)?,
         };
-        let pointer = |root: &Spot| {
-            format!("{}{}", root.pointer, percent_decode_str(fragment).decode_utf8_lossy())
-        };
-        root.map(|root| Spot { file: root.file, pointer: pointer(root) })
-            .filter(|target| {
-                self.resources.contains_key(target)
-                    && (fragment.is_empty() || fragment.starts_with('/'))
-            })
-            .ok_or_else(|| {
-                format!("dangling `$ref`: there is no schema at `{reference}` in this tree")
-            })
+        Ok(root.and_then(|root| {
+            let rewriting = &self.tree.files[root.file].rewriting;
+            let pointer =
+                rewriting.new_pointer(&(rewriting.published_pointer(&root.pointer) + fragment));
+            let is_pointer = pointer_below(fragment, "").is_some();
+            let target = Some(Spot { file: root.file, pointer }).filter(|target| {
+                is_pointer && target.is_within(root) && self.resources.contains_key(target)
+            });
+            let named = || self.anchors.get(&(root.clone(), fragment.to_owned())).cloned();
+            Some((root, target.or_else(named)?))
+        }))
     }
 
     fn resource(&self, from: &Spot, address: &str) -> Result<Option<&Spot>, String> {
@@ -149,7 +182,7 @@ struct Loops<'l> {
     targets: HashMap<Spot, Spot>,
     path: Vec<Spot>,
     done: HashSet<Spot>,
-    refusals: &'l mut Vec<Refusal>,
+    refusals: Vec<Refusal>,
 }
 
 impl Loops<'_> {
@@ -168,7 +201,7 @@ impl Loops<'_> {
                     }
                     None => format!("this `$ref` is part of a chain of more than {MAX_CHAIN}"),
                 };
-                self.refusals.push(Refusal { at: culprit.join("$ref"), message });
+                self.refusals.push(Refusal::of_keyword(culprit.join("$ref"), message));
                 self.targets.remove(culprit);
             }
             return;
@@ -185,6 +218,9 @@ impl Loops<'_> {
             let count = json[keyword].as_array().map_or(0, Vec::len);
             next.extend((0..count).map(|index| spot.join(keyword).join(index)));
         }
+        let dependents =
+            json["dependentSchemas"].as_object().into_iter().flat_map(|all| all.keys());
+        next.extend(dependents.map(|name| spot.join("dependentSchemas").join(name)));
         self.path.push(spot);
         next.into_iter().for_each(|inner| self.visit(inner));
         self.done.extend(self.path.pop());

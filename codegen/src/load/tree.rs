@@ -1,28 +1,53 @@
-//! The files of a schema tree, parsed.
+//! The parsed files of a schema tree, and the problems that point into them.
 
-use crate::layout::{APPS_FILE, FileId, OVERRIDES_FILE, Place, Spot};
+use super::drafts::Rewriting;
+use crate::json::{enclosing_pointers, unescape_step};
+use crate::layout::{APPS_FILE, FileId, Place, Spot};
 use crate::problem::Problem;
 use serde_json::Value;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 
 /// One schema file.
 pub struct File {
     /// Its identity, which comes from its path.
     pub id: FileId,
-    /// Its content.
+    /// Its content, as JSON Schema 2020-12.
     pub json: Value,
     /// The pointers of all the schemas in it, outer ones first.
     pub schemas: Vec<String>,
+    /// Its content as it is on disk.
+    pub(super) published: Value,
+    pub(super) rewriting: Rewriting,
 }
 
 /// Something in a schema that the generator cannot enforce, or that makes no sense.
 #[derive(Clone)]
-pub struct Refusal {
-    /// The keyword, or the schema as a whole.
+pub(crate) struct Refusal {
+    /// The keyword, or the schema as a whole. The place of merged schemas may not be in the file.
     pub at: Spot,
     /// Why, and what to write in its place.
     pub message: String,
+    /// The keywords that a waiver can name to get past it, the best one first.
+    pub keywords: Vec<Spot>,
+}
+
+impl Refusal {
+    pub fn of_keyword(at: Spot, message: impl Into<String>) -> Self {
+        Self { keywords: vec![at.clone()], at, message: message.into() }
+    }
+
+    /// One that only a waiver for the whole value gets past.
+    pub fn of_value(at: Spot, message: impl Into<String>) -> Self {
+        Self { at, message: message.into(), keywords: Vec::new() }
+    }
+}
+
+/// A schema that has waived keywords.
+pub(super) struct PartlyWaived {
+    pub keywords: Vec<String>,
+    /// The schema without them.
+    pub rest: Value,
 }
 
 /// A tree whose files are parsed, and whose references are resolved as far as they can be.
@@ -32,10 +57,19 @@ pub struct Tree {
     /// The schema files, ordered by path.
     pub files: Vec<File>,
     pub(crate) side_files: HashMap<&'static str, Value>,
-    /// The target of the `$ref` at each spot that has a sound one.
+    /// The same as [`Tree::spots`], for look-up.
+    pub(super) schemas: HashSet<Spot>,
+    /// The target of the `$ref` at each spot that has a valid one.
     pub(crate) targets: HashMap<Spot, Spot>,
     /// What was refused before any schemas were merged.
-    pub(crate) refusals: Vec<Refusal>,
+    pub(super) refusals: Vec<Refusal>,
+    /// The keywords that no draft knows.
+    pub(super) unknown_keywords: Vec<Spot>,
+    /// What version 0.1.0 could refuse, and we take. A waiver for such a value stays in effect, so
+    /// that its tree keeps its types.
+    pub(super) once_refused: Vec<Spot>,
+    pub(super) waived_values: HashSet<Spot>,
+    pub(super) partly_waived: HashMap<Spot, PartlyWaived>,
 }
 
 impl Tree {
@@ -47,6 +81,29 @@ impl Tree {
     /// The JSON at a spot.
     pub fn json(&self, spot: &Spot) -> &Value {
         self.files[spot.file].json.pointer(&spot.pointer).unwrap_or(&Value::Null)
+    }
+
+    /// The schema at a spot without its waived keywords, and those keywords.
+    pub(crate) fn enforced(&self, spot: &Spot) -> (&Value, &[String]) {
+        match self.partly_waived.get(spot) {
+            Some(PartlyWaived { rest, keywords }) => (rest, keywords),
+            None => (self.json(spot), &[]),
+        }
+    }
+
+    /// Whether the whole value that the schema at `spot` describes is waived.
+    pub(crate) fn is_waived_value(&self, spot: &Spot) -> bool {
+        self.waived_values.contains(spot)
+    }
+
+    /// Whether `spot` is a value that is waived as a whole, or lies in one.
+    pub(crate) fn is_in_waived_value(&self, spot: &Spot) -> bool {
+        enclosing(spot).any(|outer| self.is_waived_value(&outer))
+    }
+
+    /// The schemas that are waived as a whole, or have a waived keyword.
+    pub(crate) fn waived_spots(&self) -> impl Iterator<Item = &Spot> {
+        self.waived_values.iter().chain(self.partly_waived.keys())
     }
 
     /// The schema that the `$ref` at `spot` leads to.
@@ -66,31 +123,38 @@ impl Tree {
         Place { file: self.files[spot.file].id.clone(), pointer: spot.pointer.clone() }
     }
 
-    /// The schema of the value that the keyword or schema at `spot` is about.
-    pub(crate) fn value_around(&self, spot: &Spot) -> Spot {
-        let is_around = |schema: &&String| {
-            spot.is_within(&Spot { file: spot.file, pointer: (*schema).clone() })
-        };
-        let schema =
-            self.files[spot.file].schemas.iter().rfind(is_around).cloned().unwrap_or_default();
-        let place = self.place(&Spot { file: spot.file, pointer: schema });
-        Spot { file: spot.file, pointer: place.value_pointer().to_owned() }
+    /// Where a spot is in the file on disk, or else the nearest place around it that is there.
+    pub fn published(&self, spot: &Spot) -> Place {
+        let file = &self.files[spot.file];
+        let pointer = file.rewriting.published_pointer(&spot.pointer);
+        let found =
+            enclosing_pointers(&pointer).rfind(|outer| file.published.pointer(outer).is_some());
+        Place { file: file.id.clone(), pointer: found.unwrap_or_default().to_owned() }
     }
 
-    /// A refusal as its reader gets it, with the waiver that would cover it.
-    pub(crate) fn explain(&self, refusal: &Refusal) -> Problem {
-        let place = Value::from(self.place(&self.value_around(&refusal.at)).to_string());
-        let waiver = format!(r#"{{"at": {place}, "reason": "…"}}"#);
-        let message = format!(
-            "{}. To leave the value unchecked, add {waiver} to `waivers` in {OVERRIDES_FILE}",
-            refusal.message
-        );
-        self.problem(&refusal.at, message)
+    /// The keyword at `spot`, as the file on disk spells it.
+    pub(crate) fn published_keyword(&self, spot: &Spot) -> String {
+        let pointer = self.files[spot.file].rewriting.published_pointer(&spot.pointer);
+        split_keyword(&Spot { file: spot.file, pointer }).1
+    }
+
+    /// The schema of the value that the keyword or schema at `spot` is about.
+    pub(super) fn value_around(&self, spot: &Spot) -> Spot {
+        let schema = enclosing(spot).rfind(|outer| self.schemas.contains(outer));
+        let place = self.place(schema.as_ref().unwrap_or(spot));
+        Spot { file: spot.file, pointer: place.value_pointer().to_owned() }
     }
 
     /// A problem at a spot.
     pub fn problem(&self, spot: &Spot, message: impl Into<String>) -> Problem {
-        self.problem_in(&self.files[spot.file].id.path(), &spot.pointer, message)
+        let Place { file, pointer } = self.published(spot);
+        self.problem_in(&file.path(), &pointer, message)
+    }
+
+    /// A refusal as a problem. That of merged schemas is shown at one of their keywords.
+    pub(crate) fn problem_for(&self, refusal: &Refusal, ending: &str) -> Problem {
+        let keyword = refusal.keywords.first().filter(|_| self.json(&refusal.at).is_null());
+        self.problem(keyword.unwrap_or(&refusal.at), format!("{}{ending}", refusal.message))
     }
 
     pub(crate) fn problem_in(
@@ -101,4 +165,29 @@ impl Tree {
     ) -> Problem {
         Problem::new(self.root.join(path).display(), pointer, message)
     }
+
+    /// The keywords that have no effect, and why: no draft knows them, or their own ignores them.
+    pub fn keywords_without_effect(&self) -> impl Iterator<Item = (Spot, String)> {
+        let unknown = self.unknown_keywords.iter().map(|spot| {
+            let keyword = split_keyword(spot).1;
+            (spot.clone(), format!("`{keyword}` is not a keyword, and is read as an annotation"))
+        });
+        let ignored = self.files.iter().enumerate().flat_map(|(file, content)| {
+            let ignored = content.rewriting.ignored.iter().cloned();
+            ignored.map(move |(pointer, why)| (Spot { file, pointer }, why))
+        });
+        unknown.chain(ignored)
+    }
+}
+
+/// The spots from the root of its file down to `spot`.
+pub(super) fn enclosing(spot: &Spot) -> impl DoubleEndedIterator<Item = Spot> {
+    enclosing_pointers(&spot.pointer)
+        .map(|outer| Spot { file: spot.file, pointer: outer.to_owned() })
+}
+
+/// The schema that holds the keyword at `spot`, and that keyword.
+pub(super) fn split_keyword(spot: &Spot) -> (Spot, String) {
+    let (schema, keyword) = spot.pointer.rsplit_once('/').unwrap_or_default();
+    (Spot { file: spot.file, pointer: schema.to_owned() }, unescape_step(keyword))
 }

@@ -1,25 +1,51 @@
-//! The entries of `overrides.json` that let a refused place through, unchecked.
+//! The waivers in `overrides.json`, which let a refused keyword or a whole value through unchecked,
+//! and the waivers to suggest for what is still refused.
 
-use super::tree::{Refusal, Tree};
-use crate::layout::{OVERRIDES_FILE, Spot};
+use super::keywords::companions;
+use super::tree::{PartlyWaived, Refusal, Tree, enclosing, split_keyword};
+use crate::layout::{OVERRIDES_FILE, Place, Spot};
 use crate::problem::Problem;
 use serde::Deserialize;
-use std::collections::BTreeMap;
+use serde_json::json;
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Entry {
     at: String,
+    keyword: Option<String>,
     reason: String,
+}
+
+/// What a waiver leaves unchecked.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Scope {
+    Value(Spot),
+    Keyword(Spot),
+}
+
+/// What merging the schemas has found.
+#[derive(Default)]
+pub(crate) struct Findings {
+    pub refusals: Vec<Refusal>,
+    /// The schemas that no value can meet, and that no message needs. They need no waiver, but
+    /// may have one.
+    pub unsatisfiable: Vec<Refusal>,
 }
 
 /// The waivers of a tree.
 #[derive(Default)]
 pub(crate) struct Waivers {
-    /// By their index in the side file.
+    /// By their index in `overrides.json`.
     entries: BTreeMap<usize, Entry>,
-    /// The values that are waived, each with the index of its entry.
-    granted: BTreeMap<Spot, usize>,
+    /// The indices of the entries, by their `at` and `keyword`.
+    by_target: HashMap<(String, Option<String>), usize>,
+    /// The entries that are in effect, with what each covers.
+    granted: BTreeSet<(Scope, usize)>,
+    /// The waivers that the tree lacks, each with the refusal that calls for it.
+    suggested: BTreeMap<Scope, Refusal>,
+    /// All that is waived at present, by an entry or a suggestion.
+    applied: HashSet<Scope>,
 }
 
 impl Waivers {
@@ -30,7 +56,10 @@ impl Waivers {
         for (index, json) in listed.into_iter().flatten().enumerate() {
             match Entry::deserialize(json) {
                 Ok(entry) if !entry.reason.trim().is_empty() => {
-                    drop(waivers.entries.insert(index, entry))
+                    let at = entry.at.trim_end_matches('#');
+                    let target = (in_2020_terms(at), entry.keyword.as_deref().map(in_2020_terms));
+                    waivers.by_target.entry(target).or_insert(index);
+                    waivers.entries.insert(index, entry);
                 }
                 Ok(_) => problems.push(problem(tree, index, "expected a reason")),
                 Err(error) => problems.push(problem(tree, index, &error.to_string())),
@@ -39,56 +68,233 @@ impl Waivers {
         waivers
     }
 
-    /// Waives each value that an entry names, where there is a refusal in it. An entry may also
-    /// name the refused keyword.
-    pub fn grant(&mut self, tree: &Tree, refusals: &[Refusal]) {
-        for Refusal { at, .. } in refusals.iter().filter(|_| !self.entries.is_empty()) {
-            let ends = at.pointer.match_indices('/').map(|(end, _)| end).chain([at.pointer.len()]);
-            for spot in
-                ends.map(|end| Spot { file: at.file, pointer: at.pointer[..end].to_owned() })
-            {
-                let spellings: Vec<_> = tree.place(&spot).spellings().collect();
-                let names_it = |(_, entry): &(&usize, &Entry)| {
-                    spellings.iter().any(|place| place == entry.at.trim_end_matches('#'))
-                };
-                if let Some((&index, _)) = self.entries.iter().find(names_it) {
-                    self.granted.insert(tree.value_around(&spot), index);
+    /// Marks in `tree` all that is waived, and returns the last result of `merge`.
+    ///
+    /// One waiver can call for another: without its `contains`, a `not` would refuse too much. So
+    /// what is refused is waived on trial until nothing is. If that took suggestions, it all runs
+    /// again with them, which drops those that a wider one has made needless.
+    pub fn apply<T>(
+        &mut self,
+        tree: &mut Tree,
+        merge: impl Fn(&Tree) -> (T, Findings),
+    ) -> (T, Findings) {
+        loop {
+            let suggested_before = self.suggested.len();
+            (self.granted, self.applied, tree.waived_values, tree.partly_waived) =
+                Default::default();
+            self.apply_to_keywords(tree);
+            let result = loop {
+                let (merged, findings) = merge(tree);
+                let earlier = self.applied.clone();
+                for refusal in &findings.unsatisfiable {
+                    self.grant(tree, refusal, &earlier);
                 }
+                for refusal in &findings.refusals {
+                    self.grant_or_suggest(tree, refusal, &earlier);
+                }
+                if self.applied.len() == earlier.len() {
+                    break (merged, findings);
+                }
+            };
+            if self.suggested.len() == suggested_before {
+                self.suggested.retain(|scope, _| self.applied.contains(scope));
+                return result;
             }
         }
     }
 
-    /// The values that are waived.
-    pub fn spots(&self) -> Vec<Spot> {
-        self.granted.keys().cloned().collect()
+    /// Deals with what loading has found.
+    fn apply_to_keywords(&mut self, tree: &mut Tree) {
+        if !self.entries.is_empty() {
+            for at in [&tree.once_refused[..], &tree.unknown_keywords].concat() {
+                if self.grant_values(tree, &at) {
+                    tree.waived_values.insert(tree.value_around(&at));
+                }
+            }
+        }
+        for refusal in tree.refusals.clone() {
+            self.grant_or_suggest(tree, &refusal, &HashSet::new());
+            // A reference can lead into what a wider waiver covers.
+            match refusal.keywords.first().filter(|_| !tree.is_in_waived_value(&refusal.at)) {
+                Some(keyword) => remove_keyword(tree, keyword),
+                None => tree.waived_values.extend([tree.value_around(&refusal.at)]),
+            }
+        }
     }
 
-    pub fn covers(&self, refusal: &Refusal) -> bool {
-        self.granted.keys().any(|waived| refusal.at.is_within(waived))
+    /// Applies each entry that waives a whole value around `at`, and returns whether there is one.
+    /// Such an entry may also name the refused keyword.
+    fn grant_values(&mut self, tree: &mut Tree, at: &Spot) -> bool {
+        let mut is_covered = false;
+        for spot in enclosing(at) {
+            if let Some(index) = self.entry(tree, &spot, None) {
+                let scope = Scope::Value(tree.value_around(&spot));
+                self.granted.insert((scope.clone(), index));
+                self.waive(tree, scope);
+                is_covered = true;
+            }
+        }
+        is_covered
     }
 
-    /// A line for each value that is waived.
+    /// Applies the widest waiver that covers `refusal`, and returns whether there is one. A keyword
+    /// does not count if waiving it was `tried` before the refusal came up.
+    fn grant(&mut self, tree: &mut Tree, refusal: &Refusal, tried: &HashSet<Scope>) -> bool {
+        let is_rule = |spot: &Spot| {
+            let (schema, keyword) = split_keyword(spot);
+            tree.schemas.contains(&schema) && !matches!(&*keyword, "" | "$defs" | "definitions")
+        };
+        let values = enclosing(&refusal.at).map(Scope::Value);
+        let mut covering: Vec<_> =
+            values.filter(|scope| self.suggested.contains_key(scope)).collect();
+        // The waiver of an `if` covers its consequences.
+        let with_condition = |spot: Spot| {
+            let (schema, keyword) = split_keyword(&spot);
+            let is_consequence = companions("if").contains(&keyword.as_str());
+            is_consequence.then(|| schema.join("if")).into_iter().chain([spot])
+        };
+        let around = enclosing(&refusal.at).filter(is_rule).flat_map(with_condition);
+        for spot in around.chain(refusal.keywords.iter().cloned()).collect::<Vec<_>>() {
+            let entry = self.entry(tree, &split_keyword(&spot).0, Some(&spot));
+            let scope = Scope::Keyword(spot);
+            self.granted.extend(entry.map(|index| (scope.clone(), index)));
+            if (entry.is_some() || self.suggested.contains_key(&scope)) && !tried.contains(&scope) {
+                covering.push(scope);
+            }
+        }
+        self.grant_values(tree, &refusal.at)
+            || covering.into_iter().next().map(|widest| self.waive(tree, widest)).is_some()
+    }
+
+    fn grant_or_suggest(&mut self, tree: &mut Tree, refusal: &Refusal, tried: &HashSet<Scope>) {
+        if !self.grant(tree, refusal, tried) {
+            let mut keywords = refusal.keywords.iter().cloned().map(Scope::Keyword);
+            let scope = keywords.find(|scope| !tried.contains(scope));
+            let scope = scope.unwrap_or_else(|| Scope::Value(tree.value_around(&refusal.at)));
+            self.suggested.insert(scope.clone(), refusal.clone());
+            self.waive(tree, scope);
+        }
+    }
+
+    /// The entry that names the place `at`, and the keyword at `keyword` or none.
+    fn entry(&self, tree: &Tree, at: &Spot, keyword: Option<&Spot>) -> Option<usize> {
+        if self.entries.is_empty() {
+            return None;
+        }
+        let as_published = (
+            tree.files[at.file].rewriting.published_pointer(&at.pointer),
+            keyword.map(|spot| tree.published_keyword(spot)),
+        );
+        let as_rewritten = (at.pointer.clone(), keyword.map(|spot| split_keyword(spot).1));
+        [as_published, as_rewritten].into_iter().find_map(|(pointer, keyword)| {
+            let mut places = Place { pointer, ..tree.place(at) }.spellings();
+            let keyword = keyword.as_deref().map(in_2020_terms);
+            places.find_map(|place| {
+                self.by_target.get(&(in_2020_terms(&place), keyword.clone())).copied()
+            })
+        })
+    }
+
+    fn waive(&mut self, tree: &mut Tree, scope: Scope) {
+        if !self.applied.insert(scope.clone()) {
+            return;
+        }
+        let spot = match scope {
+            Scope::Keyword(spot) => spot,
+            Scope::Value(spot) => {
+                tree.waived_values.insert(spot);
+                return;
+            }
+        };
+        remove_keyword(tree, &spot);
+        let (schema, keyword) = split_keyword(&spot);
+        let rest = match keyword.as_str() {
+            "properties" | "patternProperties" => "additionalProperties",
+            "prefixItems" => "items",
+            _ => return,
+        };
+        if tree.json(&schema).get(rest).is_some_and(|rules| rules != true) {
+            let (keyword, at) = (tree.published_keyword(&spot), schema.join(rest));
+            let message = format!(
+                "`{}` cannot be enforced without `{keyword}`, which decides what it applies to",
+                tree.published_keyword(&at)
+            );
+            self.grant_or_suggest(tree, &Refusal::of_keyword(at, message), &HashSet::new());
+        }
+    }
+
+    /// Each refusal that no entry covers, with the entry that would.
+    pub fn refusals(&self, tree: &Tree) -> Vec<Problem> {
+        let explain = |(scope, refusal): (&Scope, &Refusal)| {
+            let (what, at, keyword) = match scope {
+                Scope::Value(spot) => ("the whole value", spot.clone(), String::new()),
+                Scope::Keyword(spot) => {
+                    let keyword =
+                        format!(r#" "keyword": {},"#, json!(tree.published_keyword(spot)));
+                    ("that rule", split_keyword(spot).0, keyword)
+                }
+            };
+            let at = json!(tree.published(&at).to_string());
+            let stop = if refusal.message.ends_with('?') { "" } else { "." };
+            let ending = format!(
+                r#"{stop} To leave {what} unchecked, add {{"at": {at},{keyword} "reason": "…"}} to `waivers` in {OVERRIDES_FILE}"#
+            );
+            tree.problem_for(refusal, &ending)
+        };
+        self.suggested.iter().map(explain).collect()
+    }
+
+    /// A line for each value and keyword that an entry waives.
     pub fn in_effect(&self, tree: &Tree) -> Vec<Problem> {
-        let line = |(spot, index): (&Spot, &usize)| {
-            tree.problem(
-                spot,
-                format!("this is waived, and so unchecked: {}", self.entries[index].reason),
-            )
+        let line = |(scope, index): &(Scope, usize)| {
+            let (what, spot) = match scope {
+                Scope::Value(spot) => ("this value".to_owned(), spot),
+                Scope::Keyword(spot) => (format!("`{}`", tree.published_keyword(spot)), spot),
+            };
+            let reason = &self.entries[index].reason;
+            tree.problem(spot, format!("{what} is waived, and so unchecked: {reason}"))
         };
         self.granted.iter().map(line).collect()
     }
 
     pub fn unused(&self, tree: &Tree) -> Vec<Problem> {
-        let is_unused =
-            |(index, _): &(&usize, &Entry)| !self.granted.values().any(|used| used == *index);
-        let refuse = |(&index, Entry { at, .. }): (&usize, &Entry)| {
-            problem(
-                tree,
-                index,
-                &format!("nothing is refused at `{at}`; correct or remove this waiver"),
-            )
+        let used: HashSet<_> = self.granted.iter().map(|(_, index)| index).collect();
+        let refuse = |(&index, Entry { at, keyword, .. }): (&usize, &Entry)| {
+            let what = keyword.as_ref().map_or("nothing".to_owned(), |name| format!("no `{name}`"));
+            let message = format!("{what} is refused at `{at}`; correct or remove this waiver");
+            problem(tree, index, &message)
         };
-        self.entries.iter().filter(is_unused).map(refuse).collect()
+        self.entries.iter().filter(|(index, _)| !used.contains(index)).map(refuse).collect()
+    }
+}
+
+/// A place or keyword with the names of 2020-12, so that a waiver for a file of an older draft
+/// also fits the file that `import` writes for it.
+fn in_2020_terms(name: &str) -> String {
+    let mut steps: Vec<_> = name.split('/').collect();
+    for index in 0..steps.len() {
+        let has_index = steps.get(index + 1).is_some_and(|next| next.parse::<usize>().is_ok());
+        steps[index] = match steps[index] {
+            "items" if has_index => "prefixItems",
+            "dependencies" if index == 0 || steps[index - 1] != "properties" => "dependentSchemas",
+            "additionalItems" => "items",
+            step => step,
+        };
+    }
+    steps.join("/")
+}
+
+fn remove_keyword(tree: &mut Tree, spot: &Spot) {
+    let (schema, keyword) = split_keyword(spot);
+    let whole = &tree.files[schema.file].json;
+    let waived = tree.partly_waived.entry(schema).or_insert_with_key(|schema| PartlyWaived {
+        keywords: Vec::new(),
+        rest: whole.pointer(&schema.pointer).cloned().unwrap_or_default(),
+    });
+    let Some(rest) = waived.rest.as_object_mut() else { return };
+    if rest.shift_remove(&keyword).is_some() {
+        rest.retain(|other, _| !companions(&keyword).contains(&other.as_str()));
+        waived.keywords.push(keyword);
     }
 }
 

@@ -1,5 +1,6 @@
 //! What a schema says for people.
 
+use super::waived::WaivedRule;
 use crate::json::same_value;
 use serde_json::Value;
 
@@ -15,8 +16,8 @@ pub(crate) struct About {
     pub content_media_type: Option<String>,
     /// For an enum that is made of constants, the words about each.
     pub values: Vec<(Value, Wording)>,
-    /// The schema, if a waiver or a refusal has left it unchecked.
-    pub unchecked: Option<Value>,
+    /// The rules that a waiver or a refusal has left unchecked.
+    pub waived: Vec<WaivedRule>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

@@ -1,4 +1,4 @@
-//! Judges a value by the model, as the strict level of the generated code would.
+//! Validates a value against the model, as the strict level of the generated code would.
 
 use super::count::Count;
 use super::graph::Model;
@@ -33,6 +33,24 @@ impl Model {
     /// Whether the node accepts `value`.
     pub fn accepts(&self, id: NodeId, value: &Value) -> bool {
         self.violations(id, value).is_empty()
+    }
+
+    /// In a value that the node accepts, a node whose waived rules may not hold.
+    pub fn doubtful_node(&self, id: NodeId, value: &Value) -> Option<NodeId> {
+        if self.waived(id).iter().any(|rule| rule.holds_for(value) != Some(true)) {
+            return Some(id);
+        }
+        match (&self[id].kind, value) {
+            (Kind::List(list), Value::Array(items)) => (items.iter().enumerate())
+                .find_map(|(index, item)| self.doubtful_node(list.item(index), item)),
+            (Kind::Object(object), Value::Object(members)) => (members.iter())
+                .find_map(|(name, value)| self.doubtful_node(object.node_for(name)?, value)),
+            (kind @ (Kind::Union(_) | Kind::Nullable { .. } | Kind::OpenValues { .. }), _) => {
+                let case = kind.children().into_iter().find(|&case| self.accepts(case, value))?;
+                self.doubtful_node(case, value)
+            }
+            _ => None,
+        }
     }
 
     /// All that is wrong with `value`.

@@ -1,5 +1,8 @@
 //! Limits on how many there are of something.
 
+use crate::json::integer;
+use serde_json::Value;
+
 /// How many characters, items or members there may be.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[allow(missing_docs)]
@@ -9,6 +12,17 @@ pub struct Count {
 }
 
 impl Count {
+    /// The strictest of the limits `minNOUN` and `maxNOUN` that `schemas` have.
+    pub(crate) fn of<'s>(schemas: impl IntoIterator<Item = &'s Value>, noun: &str) -> Self {
+        let (min, max) = (format!("min{noun}"), format!("max{noun}"));
+        let limit = |value: &Value| usize::try_from(integer(value)?).ok();
+        let own = |schema: &Value| Self {
+            min: limit(&schema[&min]).unwrap_or(0),
+            max: limit(&schema[&max]),
+        };
+        schemas.into_iter().map(own).fold(Self::default(), Self::and)
+    }
+
     /// Whether `count` is within the limits.
     pub fn allows(self, count: usize) -> bool {
         count >= self.min && self.max.is_none_or(|max| count <= max)

@@ -1,6 +1,7 @@
 //! The formats that are asserted.
 
 use super::count::Count;
+use crate::pattern::Pattern;
 use chrono::{DateTime, Timelike};
 
 /// A value of the keyword `format` that is more than an annotation.
@@ -52,16 +53,29 @@ impl Format {
         }
     }
 
-    /// A text of this format, of `min_length` if it can be. Different numbers give different texts, up to some thousands.
-    pub fn sample(self, number: usize, min_length: usize) -> String {
-        let year = 2026 + number % 7000;
+    /// A pattern that matches most texts of this format, and nothing else.
+    pub(super) fn pattern(self) -> Option<Pattern> {
+        const DATE: &str = r"[1-9]\d{3}-(0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])";
+        const MINUTE: &str = r"([01]\d|2[0-3]):[0-5]\d";
+        let source = match self {
+            Self::DateTime => format!(r"^{DATE}T{MINUTE}:[0-5]\d(\.\d+)?(Z|[+-]{MINUTE})$"),
+            Self::Date => format!("^{DATE}$"),
+            Self::Uuid => r"^[\da-fA-F]{8}(-[\da-fA-F]{4}){3}-[\da-fA-F]{12}$".to_owned(),
+        };
+        Pattern::new(&source).ok()
+    }
+
+    /// One value in its usual spellings, of `min_length` if it can be. Different numbers give
+    /// different values, up to some thousands.
+    pub(super) fn samples(self, number: usize, min_length: usize) -> Vec<String> {
+        let date = format!("{}-01-15", 2026 + number % 7000);
+        let uuid = format!("5a3e1c70-8d24-4b6f-9e15-{number:012x}");
+        let long_fraction = format!(".{}Z", "1".repeat(min_length.max(22) - 21));
+        let endings = ["Z", &long_fraction, "+01:00", ".000Z", ".000+01:00"];
         match self {
-            Self::DateTime if min_length > 20 => {
-                format!("{year}-01-15T12:00:00.{}Z", "1".repeat(min_length.max(22) - 21))
-            }
-            Self::DateTime => format!("{year}-01-15T12:00:00Z"),
-            Self::Date => format!("{year}-01-15"),
-            Self::Uuid => format!("5a3e1c70-8d24-4b6f-9e15-{number:012x}"),
+            Self::DateTime => endings.map(|ending| format!("{date}T12:00:00{ending}")).into(),
+            Self::Date => vec![date],
+            Self::Uuid => vec![uuid.clone(), uuid.to_uppercase()],
         }
     }
 }

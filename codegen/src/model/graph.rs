@@ -2,6 +2,7 @@
 
 use super::about::About;
 use super::kind::{Kind, NodeId};
+use super::waived::WaivedRule;
 use crate::layout::{FileId, Place, Spot};
 use serde_json::Value;
 use std::collections::{BTreeMap, HashSet};
@@ -84,9 +85,14 @@ impl Model {
         }
     }
 
-    /// The schema that a waiver has left unchecked at this node, if one has.
-    pub fn unchecked(&self, id: NodeId) -> Option<&Value> {
-        self[id].about.unchecked.as_ref()
+    /// The rules of this node that a waiver has left unchecked.
+    pub fn waived(&self, id: NodeId) -> &[WaivedRule] {
+        &self[id].about.waived
+    }
+
+    /// The node's rules, if it is waived as a whole and so takes any value.
+    pub fn unchecked(&self, id: NodeId) -> Option<&WaivedRule> {
+        self.waived(id).iter().find(|rule| rule.keyword.is_none())
     }
 
     /// The member that tells the node's alternatives apart, if one does.

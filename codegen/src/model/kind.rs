@@ -76,6 +76,18 @@ impl Kind {
         }
     }
 
+    /// The nodes of the members and items that every value has.
+    pub(crate) fn required_children(&self) -> Vec<NodeId> {
+        match self {
+            Self::Object(object) => {
+                let required = object.members.iter().filter(|member| member.is_required);
+                required.map(|member| member.node).collect()
+            }
+            Self::List(list) => self.children().into_iter().take(list.count.min).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     /// The one JSON type that it takes, if it takes just one.
     pub fn json_type(&self) -> Option<JsonType> {
         match self {

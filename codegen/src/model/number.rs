@@ -1,6 +1,7 @@
 //! The limits of numbers.
 
-use super::step::Step;
+use super::multiple_of::MultipleOf;
+use crate::json::integer;
 use serde_json::Value;
 
 /// One end of a range.
@@ -54,6 +55,48 @@ impl<N: Copy + PartialOrd> Range<N> {
     }
 }
 
+impl<N: Copy + Default + PartialOrd> Range<N> {
+    /// The strictest bounds that `schemas` have. `convert` is told whether a bound is the lower one.
+    fn converted<'s>(
+        schemas: impl IntoIterator<Item = &'s Value>,
+        convert: impl Fn(Bound<&Value>, bool) -> Option<Bound<N>>,
+    ) -> Self {
+        let mut range = Self::default();
+        for schema in schemas {
+            for (is_min, is_exclusive) in
+                [(true, false), (true, true), (false, false), (false, true)]
+            {
+                let value = &schema[Bound { value: (), is_exclusive }.keyword(is_min)];
+                if let Some(bound) = convert(Bound { value, is_exclusive }, is_min) {
+                    range.tighten(bound, is_min);
+                }
+            }
+        }
+        range
+    }
+}
+
+impl Range<f64> {
+    /// The strictest bounds that `schemas` have.
+    pub(crate) fn of<'s>(schemas: impl IntoIterator<Item = &'s Value>) -> Self {
+        Self::converted(schemas, |Bound { value, is_exclusive }, _| {
+            Some(Bound { value: value.as_f64()?, is_exclusive })
+        })
+    }
+}
+
+impl Range<i128> {
+    /// The strictest bounds that `schemas` have, with fractions rounded inward.
+    pub(crate) fn of_integers<'s>(schemas: impl IntoIterator<Item = &'s Value>) -> Self {
+        Self::converted(schemas, |Bound { value, is_exclusive }, is_min| {
+            let inward =
+                |fraction: f64| if is_min { fraction.ceil() } else { fraction.floor() } as i128;
+            let whole = integer(value).map(|value| Bound { value, is_exclusive });
+            whole.or(Some(Bound { value: inward(value.as_f64()?), is_exclusive: false }))
+        })
+    }
+}
+
 impl<N> Bound<N> {
     fn keyword(&self, is_min: bool) -> &'static str {
         match (is_min, self.is_exclusive) {
@@ -71,7 +114,7 @@ pub struct Numbers {
     /// Its limits.
     pub range: Range<f64>,
     /// What it must be a multiple of.
-    pub step: Option<Step>,
+    pub step: Option<MultipleOf>,
 }
 
 impl Numbers {
@@ -83,7 +126,7 @@ impl Numbers {
     }
 
     /// Allowed numbers, among them the two ends and a fraction where there is one.
-    pub fn landmarks(&self) -> Vec<f64> {
+    pub fn boundary_values(&self) -> Vec<f64> {
         let ends: Vec<_> = self.range.keywords().into_iter().map(|(_, value)| value).collect();
         let middle = ends.iter().map(|end| end / 2.0).sum();
         let near = |end: &f64| [0.0, 1.0, -1.0, 0.5, -0.5].map(|step| end + step);

@@ -6,6 +6,7 @@ use super::number::{Bound, Numbers, Range};
 use super::rule::Rule;
 use super::text::Text;
 use crate::json::JsonType;
+use std::collections::HashSet;
 
 /// How far into two values a difference is looked for.
 const MAX_DEPTH: usize = 4;
@@ -14,20 +15,24 @@ impl Model {
     /// The nodes that correspond to each other, if the two have the same rules throughout.
     pub(crate) fn pair_up(&self, left: NodeId, right: NodeId) -> Option<Vec<(NodeId, NodeId)>> {
         let (mut pairs, mut next) = (vec![(left, right)], 0);
+        let mut seen = HashSet::from([(left, right)]);
         while let Some(&(left, right)) = pairs.get(next) {
             let ((left_rules, left_children), (right_rules, right_children)) =
                 (self.outline(left), self.outline(right));
-            if left_rules != right_rules || self.unchecked(left) != self.unchecked(right) {
+            if left_rules != right_rules || !self.have_same_waived_rules(left, right) {
                 return None;
             }
-            for pair in left_children.into_iter().zip(right_children) {
-                if !pairs.contains(&pair) {
-                    pairs.push(pair);
-                }
-            }
+            let children = left_children.into_iter().zip(right_children);
+            pairs.extend(children.filter(|&pair| seen.insert(pair)));
             next += 1;
         }
         Some(pairs)
+    }
+
+    /// Whether the two have the same waived rules, not counting those of the nodes in them.
+    pub(crate) fn have_same_waived_rules(&self, left: NodeId, right: NodeId) -> bool {
+        let covers = |a, b| self.waived(b).iter().all(|rule| self.waived(a).contains(rule));
+        covers(left, right) && covers(right, left)
     }
 
     /// A node's own rules without wording or order, and its children.
@@ -76,7 +81,7 @@ impl Model {
                 (Some(mut both), Some(other)) => {
                     other.min.into_iter().for_each(|min| both.tighten(min, true));
                     other.max.into_iter().for_each(|max| both.tighten(max, false));
-                    Numbers { range: both, step: None }.landmarks().is_empty()
+                    Numbers { range: both, step: None }.boundary_values().is_empty()
                 }
                 _ => matches!((a.json_type(), b.json_type()), (Some(a), Some(b)) if a != b),
             },

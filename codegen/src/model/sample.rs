@@ -6,10 +6,13 @@ use super::rule::State;
 use super::situation::Situation;
 use crate::json::same_value;
 use serde_json::{Map, Value, json};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// The most items or members that one value is given.
 const MAX_ENTRIES: usize = 20_000;
+
+/// How many more values are tried to find one that meets the waived rules too.
+const TRIES_FOR_WAIVED_RULES: usize = 4;
 
 /// Makes values for the nodes of one model.
 pub struct Sampler<'m> {
@@ -40,8 +43,46 @@ impl<'m> Sampler<'m> {
             return Vec::new();
         }
         self.under_way.push(id);
+        let (model, waived) = (self.model, self.model.waived(id));
+        let mut candidates = self.candidates(id, wanted);
+        if let Some(rule) = waived.first() {
+            candidates.splice(0..0, rule.candidates());
+            candidates.extend(self.candidates(id, wanted + TRIES_FOR_WAIVED_RULES));
+            let verdicts =
+                |value: &Value| waived.iter().map(|rule| rule.holds_for(value)).collect();
+            candidates.sort_by_cached_key(|value| {
+                let verdicts: Vec<_> = verdicts(value);
+                (verdicts.contains(&Some(false)), verdicts.contains(&None))
+            });
+        }
+        self.under_way.pop();
+        let mut values: Vec<Value> = Vec::new();
+        for candidate in candidates {
+            if values.len() < wanted
+                && !values.iter().any(|known| same_value(known, &candidate))
+                && model.accepts(id, &candidate)
+            {
+                values.push(candidate);
+            }
+        }
+        values
+    }
+
+    /// For a node that gets no value, the innermost node in it that is needed and gets none.
+    pub(crate) fn obstacle(&mut self, mut id: NodeId) -> NodeId {
+        let (model, mut seen) = (self.model, HashSet::from([id]));
+        while let Some(inner) = (model[id].kind.required_children().into_iter())
+            .find(|&inner| seen.insert(inner) && self.one(inner).is_none())
+        {
+            id = inner;
+        }
+        id
+    }
+
+    /// Values that probably meet the node's enforced rules.
+    fn candidates(&mut self, id: NodeId, wanted: usize) -> Vec<Value> {
         let model = self.model;
-        let candidates = match &model[id].kind {
+        match &model[id].kind {
             Kind::Never => Vec::new(),
             Kind::Any => (0..wanted).map(Value::from).collect(),
             Kind::Null => vec![Value::Null],
@@ -54,7 +95,7 @@ impl<'m> Sampler<'m> {
                 [known.clone(), self.several(*rest, wanted)].concat()
             }
             Kind::Number(rules) => {
-                let marks = rules.landmarks();
+                let marks = rules.boundary_values();
                 let between = (2..wanted).filter_map(|part| {
                     Some(marks.first()? + (marks.get(1)? - marks[0]) / part as f64)
                 });
@@ -73,18 +114,7 @@ impl<'m> Sampler<'m> {
             Kind::Union(_) | Kind::Nullable { .. } => {
                 model.cases(id).into_iter().flat_map(|case| self.several(case, wanted)).collect()
             }
-        };
-        self.under_way.pop();
-        let mut values: Vec<Value> = Vec::new();
-        for candidate in candidates {
-            if values.len() < wanted
-                && !values.iter().any(|known| same_value(known, &candidate))
-                && model.accepts(id, &candidate)
-            {
-                values.push(candidate);
-            }
         }
-        values
     }
 
     /// A list of `count` valid items, which differ where they have to.

@@ -3,6 +3,7 @@
 use super::count::Count;
 use super::format::Format;
 use crate::pattern::{Instruction, Pattern, Progress};
+use serde_json::Value;
 use std::collections::{BTreeSet, HashSet};
 
 /// How many steps of its programs a search may follow.
@@ -73,6 +74,19 @@ pub struct Search {
 }
 
 impl Text {
+    /// The rules that `schemas` have together. `None` if they ask for two formats.
+    pub(crate) fn of<'s>(schemas: impl Iterator<Item = &'s Value> + Clone) -> Option<Self> {
+        let texts =
+            |keyword| schemas.clone().filter_map(move |schema| schema.get(keyword)?.as_str());
+        let mut formats: Vec<_> = texts("format").filter_map(Format::named).collect();
+        let mut patterns: Vec<_> =
+            texts("pattern").filter_map(|source| Pattern::new(source).ok()).collect();
+        formats.dedup();
+        patterns.dedup();
+        let (length, format) = (Count::of(schemas, "Length"), formats.pop());
+        formats.is_empty().then_some(Self { length, patterns, format })
+    }
+
     /// The keyword that `text` breaks, if any.
     pub fn broken_by(&self, text: &str) -> Option<&'static str> {
         let length = text.chars().count();
@@ -98,7 +112,8 @@ impl Text {
         }
         let plain: Vec<_> = match self.format {
             Some(format) => {
-                (0..wanted).map(|number| format.sample(number, shortest)).filter(fits).collect()
+                let sample = |number| format.samples(number, shortest).into_iter().find(fits);
+                (0..wanted).filter_map(sample).collect()
             }
             None => (0..wanted).map(|number| self.filler(number)).filter(fits).collect(),
         };
@@ -111,9 +126,11 @@ impl Text {
             Some(text) if wanted == 1 => Search { found: vec![text], is_complete: false },
             _ => self.explore(avoid, wanted),
         };
-        if self.format.is_some() {
-            search.is_complete &= search.found.is_empty();
-            search.found.retain(fits);
+        if let Some(format) = self.format.filter(|_| !search.found.is_empty()) {
+            let patterns = self.patterns.iter().cloned().chain(format.pattern()).collect();
+            let more = Self { patterns, ..self.clone() }.explore(avoid, wanted).found;
+            let found = [plain, more, search.found].into_iter().flatten().filter(fits);
+            search = Search { found: found.take(wanted).collect(), is_complete: false };
         }
         search
     }

@@ -7,9 +7,13 @@ use crate::model::{Count, Kind, List};
 
 impl<'t> Normaliser<'t> {
     pub fn list(&mut self, parts: &[Part<'t>], at: &Spot) -> Kind {
-        let stated = parts::count(parts, "minItems", "maxItems");
+        let stated = Count::of(parts::schemas(parts), "Items");
         if stated.is_impossible() {
-            return self.contradiction(at, "`minItems` is more than `maxItems`");
+            return self.contradiction(
+                parts,
+                &["maxItems", "minItems"],
+                "`minItems` is more than `maxItems`",
+            );
         }
         let positions =
             parts.iter().map(|part| part.branches("prefixItems").len()).max().unwrap_or(0);
@@ -28,8 +32,11 @@ impl<'t> Normaliser<'t> {
             prefix.iter().chain([&items]).position(|&item| self.model[item].kind == Kind::Never);
         let count = stated.and(Count { min: 0, max: end });
         if count.is_impossible() {
-            return self
-                .contradiction(at, "`minItems` is more than `prefixItems` and `items` allow");
+            return self.contradiction(
+                parts,
+                &["minItems"],
+                "`minItems` asks for an item that is not allowed",
+            );
         }
         prefix.truncate(count.max.unwrap_or(prefix.len()));
         if !prefix.is_empty() && count.max == Some(prefix.len()) {

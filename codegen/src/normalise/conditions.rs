@@ -7,6 +7,8 @@ use crate::load::{Refusal, Tree};
 use crate::model::Rule;
 use serde_json::Value;
 
+const KEYWORDS: [&str; 4] = ["anyOf", "oneOf", "not", "if"];
+
 /// What those keywords say.
 pub(super) struct Conditions {
     pub rules: Vec<Rule>,
@@ -22,7 +24,7 @@ type Condition = (Rule, bool);
 pub(super) fn of(tree: &Tree, parts: &[Part<'_>], chosen: &Chosen) -> Result<Conditions, Refusal> {
     let mut conditions =
         Conditions { rules: Vec::new(), allows_other_types: true, alternatives: Vec::new() };
-    for keyword in ["anyOf", "oneOf", "not", "if"] {
+    for keyword in KEYWORDS {
         for part in parts.iter().filter(|part| part.rule_keywords().any(|own| own == keyword)) {
             let (spot, is_list) = (part.spot.join(keyword), matches!(keyword, "anyOf" | "oneOf"));
             match combination(tree, part, keyword) {
@@ -36,16 +38,19 @@ pub(super) fn of(tree: &Tree, parts: &[Part<'_>], chosen: &Chosen) -> Result<Con
                 }
                 Err(_) if is_list => conditions.alternatives.push(spot),
                 Err(at) => {
-                    let culprit = at.pointer.rsplit('/').next().unwrap_or_default();
+                    let culprit = tree.published_keyword(&at);
                     let message = format!(
                         "`{keyword}` cannot be enforced with `{culprit}` in it: a condition may \
                          only say which members there are, and which `const` or `enum` values \
-                         they have, since each field has one type; for members whose rules differ \
-                         use `oneOf` with a required `const`"
+                         they have, since each field has one type"
                     );
                     // What `$ref` leads to may be sound where it stands.
-                    let at = if at.is_within(&part.spot) { at } else { spot };
-                    return Err(Refusal { at, message });
+                    let at = if at.is_within(&part.spot) { at } else { spot.clone() };
+                    // Of two consequences, the other one may be enforced.
+                    let consequences = ["then", "else"].map(|keyword| part.spot.join(keyword));
+                    let has_both = part.has("then") && part.has("else");
+                    let own = consequences.into_iter().filter(|own| has_both && at.is_within(own));
+                    return Err(Refusal { keywords: own.chain([spot]).collect(), at, message });
                 }
             }
         }
@@ -104,9 +109,20 @@ fn combination(tree: &Tree, part: &Part<'_>, keyword: &str) -> Result<Condition,
     })
 }
 
+/// The parts of a condition, or the place of a waiver in them. Without one of its rules a condition
+/// holds more often, and so `not`, `if` and `oneOf` would refuse valid values.
+fn fully_enforced<'t>(tree: &'t Tree, spot: &Spot) -> Result<Vec<Part<'t>>, Spot> {
+    let parts = parts::of(tree, spot);
+    let waiver = |part: &Part<'_>| match part.waived_rules().next() {
+        Some(keyword) => Some(part.spot.join(keyword)),
+        None => tree.is_waived_value(&part.spot).then(|| part.spot.clone()),
+    };
+    parts.iter().find_map(waiver).map_or(Ok(parts), Err)
+}
+
 fn condition(tree: &Tree, spot: &Spot) -> Result<Condition, Spot> {
     let (mut rules, mut holds) = (Vec::new(), true);
-    for part in parts::of(tree, spot) {
+    for part in fully_enforced(tree, spot)? {
         if part.json == false {
             return Ok((Rule::AnyOf(Vec::new()), false));
         }
@@ -148,14 +164,14 @@ fn condition(tree: &Tree, spot: &Spot) -> Result<Condition, Spot> {
 /// What the schema at `spot` asks of the member `name`, if it asks anything.
 fn on_member(tree: &Tree, name: &str, spot: &Spot) -> Result<Option<Rule>, Spot> {
     let absent = Rule::Has(name.to_owned()).negated();
-    let parts = parts::of(tree, spot);
+    let parts = fully_enforced(tree, spot)?;
     if parts.iter().any(|part| part.json == false) {
         return Ok(Some(absent));
     }
     if let [only] = &parts[..]
         && only.rule_keywords().eq(["not"])
     {
-        let excluded = fixed_values(&parts::of(tree, &spot.join("not")))?;
+        let excluded = fixed_values(&fully_enforced(tree, &spot.join("not"))?)?;
         return Ok(Some(
             excluded.map_or(absent, |values| Rule::Is(name.to_owned(), values).negated()),
         ));
@@ -196,6 +212,23 @@ pub(super) fn take_as_present(rule: &mut Rule, is_present: &dyn Fn(&str) -> bool
     rule.parts_mut().iter_mut().for_each(|part| take_as_present(part, is_present));
 }
 
+/// Where the parts have a condition that compares the member `name` with a text.
+pub(super) fn comparing_text(tree: &Tree, parts: &[Part<'_>], name: &str) -> Vec<Spot> {
+    let mut found = Vec::new();
+    for part in parts.iter().rev() {
+        for keyword in part.rule_keywords().filter(|keyword| KEYWORDS.contains(keyword)) {
+            let compares =
+                |(rule, _): Condition| rule.values_of(name).iter().any(|value| value.is_string());
+            found.extend(
+                combination(tree, part, keyword)
+                    .is_ok_and(compares)
+                    .then(|| part.spot.join(keyword)),
+            );
+        }
+    }
+    found
+}
+
 /// The `dependentRequired` of a part.
 pub(super) fn dependencies(part: &Part<'_>) -> Vec<Rule> {
     let by_name = part.json["dependentRequired"].as_object().into_iter().flatten();
@@ -205,21 +238,31 @@ pub(super) fn dependencies(part: &Part<'_>) -> Vec<Rule> {
     rules.collect()
 }
 
-/// Each member that a condition of `part` lists, with its place. `None` for a keyword that judges
+/// Each member that a condition of `part` lists, with its place. `None` for a keyword that checks
 /// members without naming them. `unevaluatedProperties` allows these only where the condition holds.
 pub(super) fn listed_in<'t>(
     tree: &'t Tree,
     part: &Part<'_>,
     chosen: &Chosen,
 ) -> Vec<(Option<&'t str>, Spot)> {
+    // A waived condition lists members too.
+    let (waived, part) = (part.waived_rules(), part.with_waived_keywords());
+    let hides_names = |keyword: &&str| {
+        keyword.ends_with("Ref")
+            || ["$ref", "allOf", "properties", "patternProperties"].contains(keyword)
+    };
+    let mut listed: Vec<_> =
+        waived.filter(hides_names).map(|keyword| (None, part.spot.join(keyword))).collect();
+    let dependents =
+        part.keys("dependentSchemas").map(|name| part.spot.join("dependentSchemas").join(name));
     let singles =
         ["if", "then", "else"].into_iter().filter(|keyword| part.has("if") && part.has(keyword));
     let lists =
         ["anyOf", "oneOf"].into_iter().filter(|list| !chosen.contains_key(&part.spot.join(list)));
     let conditions = singles
         .map(|keyword| part.spot.join(keyword))
-        .chain(lists.flat_map(|list| part.branches(list)));
-    let mut listed = Vec::new();
+        .chain(lists.flat_map(|list| part.branches(list)))
+        .chain(dependents);
     for inner in conditions.flat_map(|spot| parts::of(tree, &spot)) {
         let place = |name| inner.spot.join("properties").join(name);
         let names = inner.keys("properties").filter(|&name| tree.json(&place(name)) != false);

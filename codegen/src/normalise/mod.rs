@@ -13,21 +13,41 @@ mod scalars;
 mod settle;
 mod unions;
 mod unlisted;
+mod waived;
 
 use crate::layout::{Role, Spot};
-use crate::load::{Refusal, Tree};
+use crate::load::{Findings, Refusal, Tree};
 use crate::model::{Document, Kind, Model, NodeId};
 use normaliser::{Key, Normaliser};
+use std::collections::HashSet;
 
-/// The model of `tree`, the node of each of `extra`, and all that is refused. A value that is
-/// refused or `waived` takes anything, so that nothing else is blamed for it.
-pub(crate) fn normalise(
-    tree: &Tree,
-    extra: &[Spot],
-    waived: &[Spot],
-) -> (Model, Vec<NodeId>, Vec<Refusal>) {
-    let mut normaliser = Normaliser::new(tree, waived);
-    for (file, content) in tree.files.iter().enumerate() {
+/// The model of `tree` with the node of each of `extra`, and what is wrong with it. A value that is
+/// refused or waived takes anything, so that nothing else is blamed for it.
+pub(crate) fn normalise(tree: &Tree, extra: &[Spot]) -> ((Model, Vec<NodeId>), Findings) {
+    // That no value meets a schema may show only at the end. The schemas around it depend on that,
+    // so they are then merged again.
+    let (mut unsatisfiable, mut notes) = (HashSet::new(), Vec::new());
+    loop {
+        let mut normaliser = Normaliser::new(tree, &unsatisfiable);
+        add_files(&mut normaliser);
+        let copies = normaliser.bundled_copies();
+        normaliser.first_extra = normaliser.model.nodes.len();
+        let extra = extra.iter().map(|spot| normaliser.node_at(spot)).collect();
+        let needed = normaliser.needed_nodes();
+        normaliser.settle();
+        let keys = normaliser.sort_contradictions(&needed, &mut notes);
+        if keys.is_empty() {
+            bundles::share(&mut normaliser.model, copies, tree.declares_apps());
+            examples::carry_over(&mut normaliser.model);
+            let findings = Findings { refusals: normaliser.refusals, unsatisfiable: notes };
+            return ((normaliser.model, extra), findings);
+        }
+        unsatisfiable.extend(keys);
+    }
+}
+
+fn add_files(normaliser: &mut Normaliser<'_>) {
+    for (file, content) in normaliser.tree.files.iter().enumerate() {
         let root = Spot { file, pointer: String::new() };
         if content.id.role() == Role::Block {
             let id = normaliser.node_at(&root);
@@ -37,15 +57,9 @@ pub(crate) fn normalise(
         // A document is a type of its own even if it only refers to a block.
         let id = normaliser.keyed(Key::new(vec![root.clone()], file), &root);
         if normaliser.model[id].kind == Kind::Never {
-            normaliser.refuse_node(id, &root, "no message can meet this schema");
+            normaliser.refuse_node(id, Refusal::of_value(root, "no message can meet this schema"));
         }
         let examples = content.json["examples"].as_array().cloned().unwrap_or_default();
         normaliser.model.documents.insert(content.id.clone(), Document { root: id, examples });
     }
-    let copies = normaliser.bundled_copies();
-    let extra = extra.iter().map(|spot| normaliser.node_at(spot)).collect();
-    normaliser.settle();
-    bundles::share(&mut normaliser.model, copies, tree.declares_apps());
-    examples::carry_over(&mut normaliser.model);
-    (normaliser.model, extra, normaliser.refusals)
 }

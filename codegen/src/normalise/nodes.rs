@@ -5,7 +5,8 @@ use super::normaliser::{Key, Normaliser, Pending};
 use super::parts::{self, Part};
 use crate::json::JsonType;
 use crate::layout::Spot;
-use crate::model::{Kind, Node, NodeId, Union};
+use crate::load::Refusal;
+use crate::model::{About, Kind, Node, NodeId, Union};
 
 /// How many definitions may be entered through one another, so that the stack is safe.
 const MAX_DEPTH: usize = 100;
@@ -18,8 +19,7 @@ impl<'t> Normaliser<'t> {
     /// The node for a value that must meet all of `spots`. If they are several, it is placed `at`.
     pub fn node(&mut self, spots: &[Spot], at: &Spot) -> NodeId {
         let mut essential = Vec::new();
-        let is_opaque = |spot: &Spot| self.is_opaque(spot);
-        for spot in spots.iter().filter_map(|spot| parts::essence(self.tree, spot, &is_opaque)) {
+        for spot in spots.iter().filter_map(|spot| parts::essence(self.tree, spot)) {
             if !essential.contains(&spot) {
                 essential.push(spot);
             }
@@ -31,41 +31,41 @@ impl<'t> Normaliser<'t> {
         self.keyed(Key::new(essential, at.file), &at)
     }
 
-    /// Whether what the schema at `spot` says cannot be relied on.
-    pub fn is_opaque(&self, spot: &Spot) -> bool {
-        self.waived.contains(spot) || self.refused.contains(spot)
-    }
-
     pub fn keyed(&mut self, key: Key, at: &Spot) -> NodeId {
         if let Some(&id) = self.known.get(&key) {
             return id;
         }
         let parts = parts::merged(self.tree, &key.spots, &key.chosen);
-        let (source, place, about) = (at.clone(), self.tree.place(at), parts::about(&parts));
+        let waived = self.definitions.waived_keywords(&key.spots, &parts);
+        let about = About { waived, ..parts::about(&parts) };
+        let (source, place) = (at.clone(), self.tree.place(at));
         let id = self.add(Node { source, place, about, kind: Kind::Any });
         self.known.insert(key.clone(), id);
         if self.under_way.len() == MAX_DEPTH {
-            self.refuse_node(id, at, format!("this schema lies more than {MAX_DEPTH} levels deep"));
+            let message = format!("this schema lies more than {MAX_DEPTH} levels deep");
+            self.refuse_node(id, Refusal::of_value(at.clone(), message));
             return id;
         }
         self.under_way.push(id);
-        if parts.iter().any(|part| self.is_opaque(&part.spot)) {
-            self.leave_unchecked(id);
+        if parts.iter().any(|part| self.tree.is_waived_value(&part.spot)) {
+            self.leave_source_unchecked(id);
             self.find_inner_refusals(&parts);
+        } else if self.unsatisfiable.contains(&key) {
+            self.model.nodes[id.0].kind = Kind::Never;
         } else {
             self.model.nodes[id.0].kind = self.kind(id, &key, &parts, at);
         }
         self.under_way.pop();
         if self.model.unchecked(id).is_some() {
-            self.leave_unchecked(id);
+            self.leave_unchecked(id, &key.spots);
         } else if let Some(values) = parts::fixed_values(&parts).filter(|_| key.only.is_none()) {
-            self.pending
-                .push((id, Pending::Values { values, is_alternative: !key.chosen.is_empty() }));
+            let keywords = parts::outermost_first(&parts, &["enum", "const"]);
+            self.pending.push((id, Pending::Values { values, keywords }));
         }
         id
     }
 
-    /// So that one run names every cause, also within a value that is refused already.
+    /// So that the waivers within a waived value are known to be in use.
     fn find_inner_refusals(&mut self, parts: &[Part<'t>]) {
         for part in parts {
             let members =
@@ -79,14 +79,14 @@ impl<'t> Normaliser<'t> {
         if parts.iter().any(|part| part.json == false) {
             return Kind::Never;
         }
-        if !parts.iter().any(Part::constrains) {
+        if parts.iter().all(|part| part.rule_keywords().next().is_none()) {
             return Kind::Any;
         }
         let conditions = match conditions::of(self.tree, parts, &key.chosen) {
             Ok(conditions) => conditions,
             Err(refusal) => {
                 self.find_inner_refusals(parts);
-                return self.refuse(&refusal.at, refusal.message);
+                return self.refuse(refusal);
             }
         };
         if let Some(list) = conditions.alternatives.first() {
@@ -96,14 +96,18 @@ impl<'t> Normaliser<'t> {
         types.retain(|&of| key.only.is_none_or(|only| of == only));
         types.retain(|&of| of == JsonType::Object || conditions.allows_other_types);
         match types[..] {
-            // An alternative that its surroundings rule out is no mistake.
+            // The most common way for the rules around an alternative to exclude it.
             [] if !key.chosen.is_empty() => Kind::Never,
-            [] => self.contradiction(at, "no value has all the types that `type` asks for"),
+            [] => self.contradiction(
+                parts,
+                &["type"],
+                "no value has all the types that `type` asks for",
+            ),
             [JsonType::Null] => Kind::Null,
             [JsonType::Boolean] => Kind::Boolean,
-            [JsonType::Integer] => self.integers(parts, at),
+            [JsonType::Integer] => self.integers(parts),
             [JsonType::Number] => self.numbers(parts, at),
-            [JsonType::String] => self.text(parts, at),
+            [JsonType::String] => self.text(parts),
             [JsonType::Array] => self.list(parts, at),
             [JsonType::Object] => self.object(key, parts, conditions.rules, at),
             _ => {

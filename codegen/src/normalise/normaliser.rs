@@ -1,19 +1,23 @@
 //! The state of one run. Each of the other files adds the methods for one kind of schema.
 
-use super::parts::Chosen;
+use super::parts::{self, Chosen, Part};
+use super::waived::Definitions;
 use crate::json::JsonType;
 use crate::layout::Spot;
 use crate::load::{Refusal, Tree};
 use crate::model::{Kind, Model, Node, NodeId};
 use serde_json::Value;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 pub(super) struct Normaliser<'t> {
     pub tree: &'t Tree,
-    /// The values that are not looked into.
-    pub waived: &'t [Spot],
-    /// The values that have a keyword which was refused when the tree was loaded.
-    pub refused: Vec<Spot>,
+    /// What an earlier run has found that no value can meet.
+    pub unsatisfiable: &'t HashSet<Key>,
+    /// The nodes that no value can meet, as found in this run.
+    contradictions: HashMap<NodeId, Refusal>,
+    /// The nodes from this index on are no part of a message, so nothing in them is refused.
+    pub first_extra: usize,
+    pub definitions: Definitions<'t>,
     pub refusals: Vec<Refusal>,
     pub model: Model,
     pub known: HashMap<Key, NodeId>,
@@ -38,8 +42,8 @@ pub(super) struct Key {
 }
 
 pub(super) enum Pending {
-    /// The values of `enum` and `const`, which the node's other rules have to sift.
-    Values { values: Vec<Value>, is_alternative: bool },
+    /// The values of `enum` and `const`, which the node's other rules have to filter.
+    Values { values: Vec<Value>, keywords: Vec<Spot> },
     /// The keyword of a union, and its cases as they are without `unevaluatedProperties` around.
     Alternatives(Spot, Vec<NodeId>),
 }
@@ -51,11 +55,19 @@ impl Key {
 }
 
 impl<'t> Normaliser<'t> {
-    pub fn new(tree: &'t Tree, waived: &'t [Spot]) -> Self {
-        let (model, known, under_way, pending) = Default::default();
-        let refusals = tree.refusals.clone();
-        let refused = refusals.iter().map(|refusal| tree.value_around(&refusal.at)).collect();
-        Self { tree, waived, refused, refusals, model, known, under_way, pending }
+    pub fn new(tree: &'t Tree, unsatisfiable: &'t HashSet<Key>) -> Self {
+        Self {
+            tree,
+            unsatisfiable,
+            contradictions: HashMap::new(),
+            first_extra: usize::MAX,
+            definitions: Definitions::new(tree),
+            refusals: Vec::new(),
+            model: Model::default(),
+            known: HashMap::new(),
+            under_way: Vec::new(),
+            pending: Vec::new(),
+        }
     }
 
     pub fn add(&mut self, node: Node) -> NodeId {
@@ -76,25 +88,83 @@ impl<'t> Normaliser<'t> {
         })
     }
 
-    /// Lets a node take anything.
-    pub fn leave_unchecked(&mut self, id: NodeId) {
+    /// Lets a node take anything. Its rules are those of the schemas at `spots`.
+    pub fn leave_unchecked(&mut self, id: NodeId, spots: &[Spot]) {
         let node = &mut self.model.nodes[id.0];
-        (node.kind, node.about.unchecked) = (Kind::Any, Some(self.tree.json(&node.source).clone()));
+        (node.kind, node.about.waived) = (Kind::Any, vec![self.definitions.waived_value(spots)]);
     }
 
-    pub fn refuse_node(&mut self, id: NodeId, at: &Spot, message: impl Into<String>) {
-        self.refusals.push(Refusal { at: at.clone(), message: message.into() });
-        self.leave_unchecked(id);
+    /// The same for a node whose rules are at its source.
+    pub fn leave_source_unchecked(&mut self, id: NodeId) {
+        self.leave_unchecked(id, &[self.model[id].source.clone()]);
+    }
+
+    pub fn refuse_node(&mut self, id: NodeId, refusal: Refusal) {
+        self.refusals.extend((id.0 < self.first_extra).then_some(refusal));
+        self.leave_source_unchecked(id);
     }
 
     /// Refuses the node that is being made.
-    pub fn refuse(&mut self, at: &Spot, message: impl Into<String>) -> Kind {
-        self.refuse_node(self.under_way[self.under_way.len() - 1], at, message);
+    pub fn refuse(&mut self, refusal: Refusal) -> Kind {
+        self.refuse_node(self.under_way[self.under_way.len() - 1], refusal);
         Kind::Any
     }
 
-    /// Refuses the node that is being made, for limits that nothing can meet.
-    pub fn contradiction(&mut self, at: &Spot, detail: impl std::fmt::Display) -> Kind {
-        self.refuse(at, format!("contradictory limits: {detail}"))
+    /// Notes that no value can meet a node, because of the `keywords` at these spots.
+    pub fn contradict_node(&mut self, id: NodeId, at: &Spot, keywords: Vec<Spot>, detail: &str) {
+        let message = format!("contradictory limits: {detail}");
+        self.contradictions.insert(id, Refusal { at: at.clone(), message, keywords });
+        self.leave_source_unchecked(id);
+    }
+
+    /// The same for the node that is being made, and these keywords of its parts.
+    pub fn contradiction(&mut self, parts: &[Part<'_>], keywords: &[&str], detail: &str) -> Kind {
+        let id = self.under_way[self.under_way.len() - 1];
+        let at = self.model[id].source.clone();
+        self.contradict_node(id, &at, parts::outermost_first(parts, keywords), detail);
+        Kind::Any
+    }
+
+    /// The nodes that every message of some kind has a value of.
+    pub fn needed_nodes(&self) -> HashSet<NodeId> {
+        let mut pending: Vec<_> = self.model.documents.values().map(|of| of.root).collect();
+        let mut needed = HashSet::new();
+        while let Some(id) = pending.pop() {
+            let node = &self.model[id];
+            match &node.kind {
+                _ if !needed.insert(id) => {}
+                // Of a schema with several types, each type is meant to have values.
+                Kind::Union(union) => pending.extend(
+                    union.cases.iter().filter(|&&case| self.model[case].source == node.source),
+                ),
+                kind => pending.extend(kind.required_children()),
+            }
+        }
+        needed
+    }
+
+    /// Refuses the contradictions in `needed` nodes. The others become `notes`, and their keys are
+    /// returned.
+    pub fn sort_contradictions(
+        &mut self,
+        needed: &HashSet<NodeId>,
+        notes: &mut Vec<Refusal>,
+    ) -> Vec<Key> {
+        let with_cause = |(key, &id): (&Key, &NodeId)| {
+            self.contradictions.remove(&id).map(|refusal| (id, key.clone(), refusal))
+        };
+        let mut found: Vec<_> = self.known.iter().filter_map(with_cause).collect();
+        found.sort_by_key(|&(id, ..)| id);
+        let mut keys = Vec::new();
+        for (id, key, refusal) in found {
+            if needed.contains(&id) {
+                self.refusals.push(refusal);
+                continue;
+            }
+            // An alternative that the rules around it exclude is no mistake.
+            notes.extend((key.chosen.is_empty() && id.0 < self.first_extra).then_some(refusal));
+            keys.push(key);
+        }
+        keys
     }
 }

@@ -6,17 +6,12 @@ use super::parts::{self, Chosen, Part};
 use super::unlisted::{Unlisted, patterns};
 use crate::layout::Spot;
 use crate::load::Refusal;
-use crate::model::{Kind, Member, Object, Rule, Situation, State};
+use crate::model::{Count, Kind, Member, Object, Rule, Situation, State};
 use std::collections::HashSet;
 
 impl<'t> Normaliser<'t> {
     pub fn object(&mut self, key: &Key, parts: &[Part<'t>], rules: Vec<Rule>, at: &Spot) -> Kind {
-        let object = self.merge_members(key, parts, rules, at);
-        let checked = object.and_then(|object| match unmeetable(&object) {
-            Some(detail) => Err(contradiction(at, detail)),
-            None => Ok(object),
-        });
-        checked.map_or_else(|refusal| self.refuse(&refusal.at, refusal.message), Kind::Object)
+        self.merge_members(key, parts, rules, at).unwrap_or_else(|refusal| self.refuse(refusal))
     }
 
     fn merge_members(
@@ -25,11 +20,11 @@ impl<'t> Normaliser<'t> {
         parts: &[Part<'t>],
         rules: Vec<Rule>,
         at: &Spot,
-    ) -> Result<Object, Refusal> {
+    ) -> Result<Kind, Refusal> {
         let (closures, allowed) = (self.closures(key, parts)?, self.property_names(parts)?);
         let Unlisted { matching, others, names } =
             self.unlisted(parts, &closures, allowed.clone(), at)?;
-        let count = parts::count(parts, "minProperties", "maxProperties");
+        let count = Count::of(parts::schemas(parts), "Properties");
         let mut implied = Vec::new();
         let rules =
             rules.into_iter().flat_map(|rule| without_plain_requirements(rule, &mut implied));
@@ -47,10 +42,12 @@ impl<'t> Normaliser<'t> {
             {
                 object.members.push(member);
             } else if member.is_required {
-                return Err(contradiction(
-                    at,
-                    &format!("the member `{name}` is required, but not allowed"),
-                ));
+                let keywords =
+                    ["additionalProperties", "unevaluatedProperties", "propertyNames", "required"];
+                let is_false = parts.iter().any(|part| part.json["properties"][name] == false);
+                let keywords = if is_false { &keywords[3..] } else { &keywords };
+                let detail = format!("the member `{name}` is required, but not allowed");
+                return Ok(self.contradiction(parts, keywords, &detail));
             } else if object.node_for(name).is_some() {
                 object.rules.push(Rule::Has(name.to_owned()).negated());
             }
@@ -62,7 +59,10 @@ impl<'t> Normaliser<'t> {
             .rules
             .iter_mut()
             .for_each(|rule| take_as_present(rule, &|name| required.contains(&name)));
-        Ok(object)
+        Ok(match contradiction(&object) {
+            Some((keywords, detail)) => self.contradiction(parts, keywords, detail),
+            None => Kind::Object(object),
+        })
     }
 
     fn member(&mut self, parts: &[Part<'t>], name: &str, is_required: bool, at: &Spot) -> Member {
@@ -89,10 +89,6 @@ impl<'t> Normaliser<'t> {
     }
 }
 
-fn contradiction(at: &Spot, detail: &str) -> Refusal {
-    Refusal { at: at.clone(), message: format!("contradictory limits: {detail}") }
-}
-
 /// What is left of a rule once the members that it simply requires are moved to `required`.
 fn without_plain_requirements(rule: Rule, required: &mut Vec<String>) -> Vec<Rule> {
     let parts = match rule {
@@ -107,7 +103,8 @@ fn without_plain_requirements(rule: Rule, required: &mut Vec<String>) -> Vec<Rul
     parts.into_iter().flat_map(|part| without_plain_requirements(part, required)).collect()
 }
 
-fn unmeetable(object: &Object) -> Option<&'static str> {
+/// The keywords to blame and the cause, if no value can meet the object's rules.
+fn contradiction(object: &Object) -> Option<(&'static [&'static str], &'static str)> {
     let required = object.members.iter().filter(|member| member.is_required).count();
     let is_possible = |name: &str, state: State<'_>| match state {
         State::Absent => !object.requires(name),
@@ -116,15 +113,14 @@ fn unmeetable(object: &Object) -> Option<&'static str> {
     let (situations, is_complete) =
         Situation::all(&object.rules.iter().collect::<Vec<_>>(), &is_possible);
     if object.count.is_impossible() {
-        Some("`minProperties` is more than `maxProperties`")
+        Some((&["maxProperties"], "`minProperties` is more than `maxProperties`"))
     } else if object.count.max.is_some_and(|max| max < required) {
-        Some("`maxProperties` is less than the number of required members")
+        Some((&["maxProperties"], "`maxProperties` is less than the number of required members"))
     } else if object.others.is_none() && object.count.min > object.members.len() {
-        Some("`minProperties` is more than the number of allowed members")
+        Some((&["minProperties"], "`minProperties` is more than the number of allowed members"))
     } else if is_complete && !situations.iter().any(|situation| situation.meets(&object.rules)) {
-        Some(
-            "no choice of members meets `required`, `anyOf`, `oneOf`, `not`, `if` and `dependentRequired`",
-        )
+        let conditions = &["not", "oneOf", "anyOf", "if", "dependentRequired"];
+        Some((conditions, "no choice of members meets both `required` and the conditions"))
     } else {
         None
     }

@@ -1,9 +1,9 @@
 //! The schemas that all hold for one value: one, and whatever it takes in by `$ref` and `allOf`.
 
-use crate::json::{JsonType, integer, same_value};
+use crate::json::{JsonType, same_value};
 use crate::layout::Spot;
-use crate::load::{Tree, is_annotation};
-use crate::model::{About, Count, Wording};
+use crate::load::{Tree, is_rule, is_validation_keyword};
+use crate::model::{About, Wording};
 use serde_json::Value;
 use std::collections::BTreeMap;
 
@@ -12,7 +12,11 @@ pub(super) type Chosen = BTreeMap<Spot, usize>;
 
 pub(super) struct Part<'t> {
     pub spot: Spot,
+    /// The schema without its waived keywords.
     pub json: &'t Value,
+    /// The schema with them.
+    pub whole: &'t Value,
+    waived: &'t [String],
 }
 
 impl<'t> Part<'t> {
@@ -27,12 +31,26 @@ impl<'t> Part<'t> {
         keywords.map(String::as_str).filter(move |&keyword| match keyword {
             "$ref" | "allOf" | "then" | "else" => false,
             "if" => has_consequence,
-            _ => !is_annotation(keyword),
+            _ => is_validation_keyword(keyword),
         })
     }
 
+    /// Its waived keywords that are rules, and not just malformed annotations.
+    pub fn waived_rules(&self) -> impl Iterator<Item = &'t str> + use<'t> {
+        let whole = self.whole;
+        self.waived.iter().map(String::as_str).filter(|&keyword| is_rule(keyword, &whole[keyword]))
+    }
+
+    pub fn with_waived_keywords(&self) -> Self {
+        Self { spot: self.spot.clone(), json: self.whole, whole: self.whole, waived: &[] }
+    }
+
+    pub fn has_waived_rule(&self) -> bool {
+        self.waived_rules().next().is_some()
+    }
+
     pub fn constrains(&self) -> bool {
-        self.json == false || self.rule_keywords().next().is_some()
+        self.json == false || self.has_waived_rule() || self.rule_keywords().next().is_some()
     }
 
     /// The keys of an object of schemas, such as `properties`.
@@ -49,7 +67,9 @@ impl<'t> Part<'t> {
 }
 
 pub(super) fn part<'t>(tree: &'t Tree, spot: &Spot) -> Part<'t> {
-    Part { spot: spot.clone(), json: tree.json(spot) }
+    let (json, waived) = tree.enforced(spot);
+    let whole = if waived.is_empty() { json } else { tree.json(spot) };
+    Part { spot: spot.clone(), json, whole, waived }
 }
 
 /// What the schema at `spot` takes in directly.
@@ -57,8 +77,9 @@ fn bases(tree: &Tree, spot: &Spot, chosen: &Chosen) -> Vec<Spot> {
     let lists =
         ["oneOf", "anyOf"].into_iter().filter(|_| !chosen.is_empty()).map(|list| spot.join(list));
     let branches = lists.filter_map(|list| Some(list.join(chosen.get(&list)?)));
-    let all_of = part(tree, spot).branches("allOf");
-    tree.target(spot).cloned().into_iter().chain(all_of).chain(branches).collect()
+    let own = part(tree, spot);
+    let target = own.has("$ref").then(|| tree.target(spot).cloned()).flatten();
+    target.into_iter().chain(own.branches("allOf")).chain(branches).collect()
 }
 
 /// Each schema once, and after all that it takes in.
@@ -80,21 +101,22 @@ pub(super) fn of<'t>(tree: &'t Tree, spot: &Spot) -> Vec<Part<'t>> {
 }
 
 /// The schema that `spot` comes down to, once those are passed over that only refer to another.
-/// `None` if it has no rules at all. One that `is_opaque` is never passed over.
-pub(super) fn essence(tree: &Tree, spot: &Spot, is_opaque: &dyn Fn(&Spot) -> bool) -> Option<Spot> {
+/// `None` if it has no rules at all. A waived one is never passed over.
+pub(super) fn essence(tree: &Tree, spot: &Spot) -> Option<Spot> {
     let (own, none) = (part(tree, spot), Chosen::new());
     let mut bases = bases(tree, spot, &none);
     bases.retain(|base| {
-        of(tree, base).iter().any(|part| part.constrains() || is_opaque(&part.spot))
+        of(tree, base).iter().any(|part| part.constrains() || tree.is_waived_value(&part.spot))
     });
     let only_repeats_type = || {
         own.rule_keywords().eq(["type"])
+            && !own.has_waived_rule()
             && types(&merged(tree, &bases, &none)) == types(&of(tree, spot))
     };
     match &bases[..] {
-        _ if is_opaque(spot) => Some(spot.clone()),
+        _ if tree.is_waived_value(spot) => Some(spot.clone()),
         [] if !own.constrains() => None,
-        [base] if !own.constrains() || only_repeats_type() => essence(tree, base, is_opaque),
+        [base] if !own.constrains() || only_repeats_type() => essence(tree, base),
         _ => Some(spot.clone()),
     }
 }
@@ -123,12 +145,15 @@ pub(super) fn spots_of(parts: &[Part<'_>], keyword: &str) -> Vec<Spot> {
         .collect()
 }
 
-/// The strictest of the limits with these two keywords.
-pub(super) fn count(parts: &[Part<'_>], min: &str, max: &str) -> Count {
-    let values = |keyword| {
-        parts.iter().filter_map(move |part| usize::try_from(integer(part.json.get(keyword)?)?).ok())
-    };
-    Count { min: values(min).max().unwrap_or(0), max: values(max).min() }
+/// Where the parts have these keywords. For each, a schema comes before those that it takes in.
+pub(super) fn outermost_first(parts: &[Part<'_>], keywords: &[&str]) -> Vec<Spot> {
+    keywords.iter().flat_map(|keyword| spots_of(parts, keyword).into_iter().rev()).collect()
+}
+
+pub(super) fn schemas<'p, 't>(
+    parts: &'p [Part<'t>],
+) -> impl Iterator<Item = &'t Value> + Clone + use<'p, 't> {
+    parts.iter().map(|part| part.json)
 }
 
 /// The values that every `enum` and `const` allows, if there is such a keyword.

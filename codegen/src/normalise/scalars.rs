@@ -2,101 +2,62 @@
 
 use super::normaliser::Normaliser;
 use super::parts::{self, Part};
-use crate::json::integer;
 use crate::layout::Spot;
-use crate::model::{Bound, Format, Integers, Kind, Numbers, Range, Step, Text};
-use crate::pattern::Pattern;
-use serde_json::Value;
+use crate::load::Refusal;
+use crate::model::{Integers, Kind, MultipleOf, Numbers, Range, Text};
 
-/// The strictest bounds. `convert` is told whether the bound is the lower one.
-fn range<N: Copy + Default + PartialOrd>(
-    parts: &[Part<'_>],
-    convert: impl Fn(Bound<&Value>, bool) -> Option<Bound<N>>,
-) -> Range<N> {
-    let mut range = Range::default();
-    for (keyword, is_min, is_exclusive) in [
-        ("minimum", true, false),
-        ("exclusiveMinimum", true, true),
-        ("maximum", false, false),
-        ("exclusiveMaximum", false, true),
-    ] {
-        let bounds = parts
-            .iter()
-            .filter_map(|part| convert(Bound { value: &part.json[keyword], is_exclusive }, is_min));
-        bounds.for_each(|bound| range.tighten(bound, is_min));
-    }
-    range
-}
+const NUMBER_LIMITS: [&str; 5] =
+    ["multipleOf", "maximum", "exclusiveMaximum", "minimum", "exclusiveMinimum"];
 
 impl Normaliser<'_> {
-    pub fn integers(&mut self, parts: &[Part<'_>], at: &Spot) -> Kind {
-        let range = range(parts, |Bound { value, is_exclusive }, is_min| {
-            let inward =
-                |fraction: f64| if is_min { fraction.ceil() } else { fraction.floor() } as i128;
-            let whole = integer(value).map(|value| Bound { value, is_exclusive });
-            whole.or(Some(Bound { value: inward(value.as_f64()?), is_exclusive: false }))
-        });
-        let steps = steps(parts).map(Step::among_integers);
-        let step = steps.fold(1, |a, b| (a / gcd(a, b)).saturating_mul(b).min(1 << 70));
-        let rules = Integers { range, step };
-        match rules.near(0).next() {
-            Some(_) => Kind::Integer(rules),
-            None => self
-                .contradiction(at, "no 64-bit integer meets `minimum`, `maximum` and `multipleOf`"),
+    pub fn integers(&mut self, parts: &[Part<'_>]) -> Kind {
+        let range = Range::of_integers(parts::schemas(parts));
+        let rules = Integers { range, step: MultipleOf::common_integer(steps(parts)) };
+        if rules.near(0).next().is_none() {
+            let detail = "no 64-bit integer meets `minimum`, `maximum` and `multipleOf`";
+            return self.contradiction(parts, &NUMBER_LIMITS, detail);
         }
+        Kind::Integer(rules)
     }
 
     pub fn numbers(&mut self, parts: &[Part<'_>], at: &Spot) -> Kind {
         let mut steps = steps(parts);
-        let step = steps.next().map(|first| steps.try_fold(first, Step::and));
+        let step = steps.next().map(|first| steps.try_fold(first, MultipleOf::and));
         if step == Some(None) {
             let why = "these values of `multipleOf` cannot be enforced together: their common \
                        multiple has more than 19 digits; keep one of them";
-            return self.refuse(at, why);
+            let keywords = parts::outermost_first(parts, &["multipleOf"]);
+            return self.refuse(Refusal { keywords, ..Refusal::of_value(at.clone(), why) });
         }
-        let range = range(parts, |Bound { value, is_exclusive }, _| {
-            Some(Bound { value: value.as_f64()?, is_exclusive })
-        });
-        let rules = Numbers { range, step: step.flatten() };
-        match rules.landmarks().is_empty() {
-            false => Kind::Number(rules),
-            true => self.contradiction(at, "no number meets `minimum`, `maximum` and `multipleOf`"),
+        let rules = Numbers { range: Range::of(parts::schemas(parts)), step: step.flatten() };
+        if rules.boundary_values().is_empty() {
+            let detail = "no number meets `minimum`, `maximum` and `multipleOf`";
+            return self.contradiction(parts, &NUMBER_LIMITS, detail);
         }
+        Kind::Number(rules)
     }
 
-    pub fn text(&mut self, parts: &[Part<'_>], at: &Spot) -> Kind {
-        let Some(rules) = text_rules(parts) else {
-            return self.contradiction(at, "no text has two values of `format`");
+    pub fn text(&mut self, parts: &[Part<'_>]) -> Kind {
+        let Some(rules) = Text::of(parts::schemas(parts)) else {
+            return self.contradiction(parts, &["format"], "no text has two values of `format`");
         };
-        if !rules.length.allows(rules.length.min) {
-            return self.contradiction(at, "`minLength` is more than `maxLength`");
+        if rules.length.is_impossible() {
+            let detail = "`minLength` is more than `maxLength`";
+            return self.contradiction(parts, &["maxLength", "minLength"], detail);
         }
         let search = rules.search(None, 1);
-        match search.found.is_empty() && search.is_complete {
-            false => Kind::Text(rules),
-            true => {
-                self.contradiction(at, "no text of the allowed length meets `pattern` and `format`")
-            }
+        if search.found.is_empty() && search.is_complete {
+            let detail = "no text of the allowed length meets `pattern` and `format`";
+            return self.contradiction(
+                parts,
+                &["maxLength", "minLength", "pattern", "format"],
+                detail,
+            );
         }
+        Kind::Text(rules)
     }
 }
 
-/// `None` if the parts ask for two formats.
-pub(super) fn text_rules(parts: &[Part<'_>]) -> Option<Text> {
-    let texts = |keyword| parts.iter().filter_map(move |part| part.json.get(keyword)?.as_str());
-    let mut formats: Vec<_> = texts("format").filter_map(Format::named).collect();
-    let mut patterns: Vec<_> =
-        texts("pattern").filter_map(|source| Pattern::new(source).ok()).collect();
-    formats.dedup();
-    patterns.dedup();
-    let (length, format) = (parts::count(parts, "minLength", "maxLength"), formats.pop());
-    formats.is_empty().then_some(Text { length, patterns, format })
-}
-
-fn steps(parts: &[Part<'_>]) -> impl Iterator<Item = Step> {
-    parts.iter().filter_map(|part| Step::of(&part.json["multipleOf"]))
-}
-
-fn gcd(a: i128, b: i128) -> i128 {
-    if b == 0 { a } else { gcd(b, a % b) }
+fn steps(parts: &[Part<'_>]) -> impl Iterator<Item = MultipleOf> {
+    parts.iter().filter_map(|part| MultipleOf::of(&part.json["multipleOf"]))
 }

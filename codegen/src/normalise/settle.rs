@@ -1,6 +1,7 @@
 //! What can only be decided once every node exists: fixed values, unions and endless types.
 
 use super::normaliser::{Normaliser, Pending};
+use super::{conditions, parts};
 use crate::layout::Spot;
 use crate::load::Refusal;
 use crate::model::{Kind, NodeId, Text};
@@ -13,8 +14,8 @@ impl Normaliser<'_> {
         // Inner nodes come first, as the values of outer ones are judged by them.
         for (id, pending) in std::mem::take(&mut self.pending) {
             match pending {
-                Pending::Values { values, is_alternative } => {
-                    self.sift(id, values, is_alternative);
+                Pending::Values { values, keywords } => {
+                    self.sift(id, values, keywords);
                     fixed.insert(id);
                 }
                 Pending::Alternatives(keyword, open_cases) => {
@@ -42,7 +43,7 @@ impl Normaliser<'_> {
     }
 
     /// Keeps the fixed values that the node's other rules allow.
-    fn sift(&mut self, id: NodeId, values: Vec<Value>, is_alternative: bool) {
+    fn sift(&mut self, id: NodeId, values: Vec<Value>, keywords: Vec<Spot>) {
         let (mut kept, refused): (Vec<_>, Vec<_>) =
             values.into_iter().partition(|value| self.model.accepts(id, value));
         if kept.is_empty() {
@@ -55,12 +56,10 @@ impl Normaliser<'_> {
         let has_null = kept.iter().any(Value::is_null);
         kept.retain(|value| !value.is_null());
         self.model.nodes[id.0].kind = match (has_null, kept.is_empty()) {
-            // An alternative that its surroundings rule out is no mistake.
-            (false, true) if is_alternative || self.model[id].kind == Kind::Never => Kind::Never,
+            (false, true) if self.model[id].kind == Kind::Never => Kind::Never,
             (false, true) => {
-                let why =
-                    "contradictory limits: no value of `enum` or `const` meets the other keywords";
-                return self.refuse_node(id, &self.model[id].source.clone(), why);
+                let detail = "no value of `enum` or `const` meets the other keywords";
+                return self.contradict_node(id, &self.model[id].source.clone(), keywords, detail);
             }
             (false, false) => Kind::Values(kept),
             (true, true) => Kind::Null,
@@ -90,7 +89,13 @@ impl Normaliser<'_> {
                 "a condition on the value of `{name}` cannot be enforced: its `format` has several \
                  spellings, and only one is kept; make it an `enum`"
             );
-            self.refuse_node(id, &self.model[id].source.clone(), why);
+            let key = self.known.iter().find(|(_, known)| **known == id).map(|(key, _)| key);
+            let parts = key.map(|key| parts::merged(self.tree, &key.spots, &key.chosen));
+            let keywords = conditions::comparing_text(self.tree, &parts.unwrap_or_default(), name);
+            self.refuse_node(
+                id,
+                Refusal { at: self.model[id].source.clone(), message: why, keywords },
+            );
         }
     }
 
@@ -101,10 +106,8 @@ impl Normaliser<'_> {
             if matches!(self.model[id].kind, Kind::Object(_) | Kind::List(_))
                 && self.must_contain(id, id, &ends, &mut HashSet::new())
             {
-                self.refusals.push(Refusal {
-                    at: self.model[id].source.clone(),
-                    message: "endless `$ref`: this value is required to contain itself".to_owned(),
-                });
+                let why = "endless `$ref`: this value is required to contain itself";
+                self.refusals.push(Refusal::of_value(self.model[id].source.clone(), why));
             }
         }
     }

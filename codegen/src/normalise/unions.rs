@@ -3,6 +3,7 @@
 use super::normaliser::Normaliser;
 use crate::json::{JsonType, same_value};
 use crate::layout::Spot;
+use crate::load::Refusal;
 use crate::model::{Kind, Model, NodeId, Numbers, Text, Union};
 use serde_json::Value;
 
@@ -26,10 +27,41 @@ impl Normaliser<'_> {
         let Kind::Union(Union { cases, allows_several, .. }) = self.model[id].kind.clone() else {
             return;
         };
-        let mut found = leaves(&self.model, &cases);
+        let found = leaves(&self.model, &cases);
         if found.iter().any(|leaf| self.model.unchecked(leaf.node).is_some()) {
-            return self.leave_unchecked(id);
+            return self.leave_source_unchecked(id);
         }
+        // A value that meets two branches of a `oneOf` is refused, but this one may not truly do so.
+        let has_waiver = |leaf: &Leaf| !self.model.waived(leaf.node).is_empty();
+        let (waived, plain): (Vec<_>, Vec<_>) = found.iter().copied().partition(has_waiver);
+        if let Some(branches) =
+            self.overlap(&waived, &[waived.clone(), plain].concat()).filter(|_| !allows_several)
+        {
+            return self.refuse_overlap(id, keyword, branches);
+        }
+        self.merge_cases(id, keyword, open_cases, found);
+        // The waived rules of a branch that is no case of its own any more now count for the whole.
+        let kept = self.model.cases(id);
+        let branches = waived.iter().map(|leaf| leaf.node).chain(cases);
+        for branch in branches.filter(|branch| !kept.contains(branch)) {
+            let mut rules = self.model.waived(branch).to_vec();
+            rules.retain(|rule| !self.model.waived(id).contains(rule));
+            if self.model.unchecked(id).is_none() {
+                self.model.nodes[id.0].about.waived.extend(rules);
+            }
+        }
+    }
+
+    fn merge_cases(
+        &mut self,
+        id: NodeId,
+        keyword: &Spot,
+        open_cases: &[NodeId],
+        mut found: Vec<Leaf>,
+    ) {
+        let Kind::Union(Union { cases, allows_several, .. }) = self.model[id].kind.clone() else {
+            return;
+        };
         if allows_several && found.iter().any(|leaf| self.model[leaf.node].kind == Kind::Any) {
             self.model.nodes[id.0].kind = Kind::Any;
             return;
@@ -53,11 +85,8 @@ impl Normaliser<'_> {
         self.model.nodes[id.0].kind = match (nulls.first(), &cases[..]) {
             (None, []) => {
                 let name = keyword.pointer.rsplit('/').next().unwrap_or_default();
-                return self.refuse_node(
-                    id,
-                    keyword,
-                    format!("contradictory limits: no value meets `{name}`"),
-                );
+                let detail = format!("no value meets `{name}`");
+                return self.contradict_node(id, keyword, vec![keyword.clone()], &detail);
             }
             (Some(_), []) => Kind::Null,
             (None, &[only]) => {
@@ -107,10 +136,10 @@ impl Normaliser<'_> {
         let families: Vec<_> = enums.iter().map(|(leaf, _)| family(leaf)).collect();
         let is_mixed = families.contains(&None);
         for (first, family) in families.iter().enumerate() {
-            let is_kin = |index: &usize| is_mixed || families[*index] == *family;
+            let is_same_type = |index: &usize| is_mixed || families[*index] == *family;
             let group: Vec<_> =
-                (0..enums.len()).filter(is_kin).map(|index| &enums[index]).collect();
-            if group.len() > 1 && (0..first).all(|earlier| !is_kin(&earlier)) {
+                (0..enums.len()).filter(is_same_type).map(|index| &enums[index]).collect();
+            if group.len() > 1 && (0..first).all(|earlier| !is_same_type(&earlier)) {
                 let node = self.merged_enum(id, &group, allows_several);
                 let (head, rest) = (group[0].0, &group[1..]);
                 found.retain(|leaf| {
@@ -211,13 +240,12 @@ impl Normaliser<'_> {
 
     fn refuse_overlap(&mut self, id: NodeId, keyword: &Spot, [a, b]: [usize; 2]) {
         let is_refused = |&inner: &NodeId| {
-            let is_waived =
-                self.waived.iter().any(|waived| self.model[inner].source.is_within(waived));
-            self.model.unchecked(inner).is_some() && !is_waived
+            self.model.unchecked(inner).is_some()
+                && !self.tree.is_in_waived_value(&self.model[inner].source)
         };
         // What was refused inside may be all that keeps the branches from being told apart.
         if self.model.reachable([id]).iter().any(is_refused) {
-            return self.leave_unchecked(id);
+            return self.leave_source_unchecked(id);
         }
         let name = keyword.pointer.rsplit('/').next().unwrap_or_default();
         let cases = self.model[id].kind.children();
@@ -238,7 +266,7 @@ impl Normaliser<'_> {
             "this `{name}` cannot be enforced: a value may meet both its branches {a} and {b}, so \
              it would have no one variant; {way_out}"
         );
-        self.refuse_node(id, keyword, why);
+        self.refuse_node(id, Refusal::of_keyword(keyword.clone(), why));
     }
 }
 

@@ -3,7 +3,6 @@
 use super::conditions;
 use super::normaliser::{Key, Normaliser};
 use super::parts::{self, Part};
-use super::scalars::text_rules;
 use crate::json::JsonType;
 use crate::layout::Spot;
 use crate::load::Refusal;
@@ -38,7 +37,7 @@ pub(super) fn patterns(part: &Part<'_>) -> Vec<(Pattern, Spot)> {
 }
 
 fn refusal<T>(at: Spot, message: impl Into<String>) -> Result<T, Refusal> {
-    Err(Refusal { at, message: message.into() })
+    Err(Refusal::of_keyword(at, message))
 }
 
 impl<'t> Normaliser<'t> {
@@ -48,10 +47,14 @@ impl<'t> Normaliser<'t> {
             part.has("unevaluatedProperties")
                 && !key.left_open.contains(&part.spot.join("unevaluatedProperties"))
         };
+        let checks_all_members = |part: &Part<'_>| {
+            part.whole.get("additionalProperties").is_some()
+                || part.whole.get("unevaluatedProperties").is_some_and(|rest| rest != false)
+        };
         let mut closures = Vec::new();
         for part in parts.iter().filter(is_closing) {
             let in_sight = parts::merged(self.tree, std::slice::from_ref(&part.spot), &key.chosen);
-            if in_sight.iter().any(|part| part.has("additionalProperties")) {
+            if in_sight.iter().any(checks_all_members) {
                 continue;
             }
             let closure = Closure {
@@ -64,16 +67,12 @@ impl<'t> Normaliser<'t> {
             if let Some((_, at)) =
                 listed.find(|(name, _)| !name.is_some_and(|name| closure.allows(name)))
             {
-                return refusal(
-                    if at.is_within(&part.spot) {
-                        at
-                    } else {
-                        part.spot.join("unevaluatedProperties")
-                    },
-                    "`unevaluatedProperties` cannot be enforced with a member that only a condition \
-                     lists, since a struct has its fields always or never; list it under the \
-                     object's own `properties` too",
-                );
+                let keyword = part.spot.join("unevaluatedProperties");
+                let why = "`unevaluatedProperties` cannot be enforced with a member that only a \
+                           condition or a waived keyword lists, since a struct has its fields always \
+                           or never; list it under the object's own `properties` too";
+                let at = if at.is_within(&part.spot) { at } else { keyword.clone() };
+                return Err(Refusal { at, ..Refusal::of_keyword(keyword, why) });
             }
             closures.push(closure);
         }
@@ -85,16 +84,21 @@ impl<'t> Normaliser<'t> {
         let spots = parts::spots_of(parts, "propertyNames");
         let parts = parts::merged(self.tree, &spots, &Default::default());
         let is_combination = |keyword: &&str| matches!(*keyword, "anyOf" | "oneOf" | "not" | "if");
-        if let Some(keyword) = parts.iter().flat_map(Part::rule_keywords).find(is_combination) {
+        let combinations = parts.iter().flat_map(Part::rule_keywords).filter(is_combination);
+        if let Some(keyword) = combinations.chain(parts.iter().flat_map(Part::waived_rules)).next()
+        {
             let message = format!(
                 "`propertyNames` cannot be enforced with `{keyword}` in it: names are checked by \
                  length, `pattern`, `format` or `enum` alone; say it in one `pattern`"
             );
-            return refusal(spots[0].clone(), message);
+            return Err(Refusal {
+                keywords: spots.clone(),
+                ..Refusal::of_value(spots[0].clone(), message)
+            });
         }
         let takes_text = parts::types(&parts).contains(&JsonType::String)
             && parts.iter().all(|part| part.json != false);
-        let Some(rules) = text_rules(&parts).filter(|_| takes_text) else {
+        let Some(rules) = Text::of(parts::schemas(&parts)).filter(|_| takes_text) else {
             return Ok(Some(Names::Listed(Vec::new())));
         };
         let Some(values) = parts::fixed_values(&parts) else {

@@ -1,6 +1,7 @@
 //! Decides which nodes become Rust types, what they are called, and where they live.
 
 mod claims;
+mod examples;
 mod fields;
 mod modules;
 mod names;
@@ -21,7 +22,7 @@ pub(crate) use types::{Form, RustType};
 use crate::apps::{App, Declared, apps};
 use crate::layout::FileId;
 use crate::load::Tree;
-use crate::model::{Model, NodeId, Sampler};
+use crate::model::{Model, NodeId};
 use crate::problem::{Error, Problem};
 use serde_json::Value;
 use std::collections::{BTreeMap, HashMap};
@@ -38,8 +39,8 @@ pub(crate) struct Plan<'m> {
     pub replies: HashMap<ModuleId, Replies>,
     /// What does not stop the generator, but should be known.
     pub notes: Vec<Problem>,
-    /// A valid value of each document.
-    pub examples: HashMap<NodeId, Value>,
+    /// For each document, a valid value if one is known.
+    pub examples: HashMap<NodeId, Option<Value>>,
     pub least_depths: HashMap<NodeId, Option<usize>>,
 }
 
@@ -62,18 +63,7 @@ impl<'m> Plan<'m> {
                 format!("typify found no Rust shapes for this tree: {error}"),
             ));
         }
-        let (mut sampler, mut examples) = (Sampler::new(model), HashMap::new());
-        for (file, document) in &model.documents {
-            let given = document
-                .examples
-                .iter()
-                .find(|example| model.accepts(document.root, example))
-                .cloned();
-            match given.or_else(|| sampler.one(document.root)) {
-                Some(example) => drop(examples.insert(document.root, example)),
-                None => problems.push(tree.problem_in(&file.path(), "", "found no message that meets this schema; if there is one, add it to `examples`")),
-            }
-        }
+        let examples = examples::examples(tree, model, &mut notes);
         Error::unless_empty(problems)?;
         let modules = modules::plan(model, &types, tree.declares_apps());
         let any_variants = modules::any_variants(model, &modules);

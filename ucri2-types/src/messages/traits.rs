@@ -72,8 +72,13 @@ macro_rules! document_methods {
         }
 
         /// A valid, fictional value.
+        ///
+        /// # Panics
+        /// For a private app's message whose schema has no `examples`, if the generator has warned
+        /// that it cannot make one up.
         fn example() -> Self {
-            Self::from_json(&Self::DEFINITION.example()).expect("the generator checked the example")
+            Self::from_json(&Self::DEFINITION.example())
+                .expect("this message has no example; add one to the `examples` of its schema")
         }
     };
 }

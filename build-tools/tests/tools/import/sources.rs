@@ -90,7 +90,7 @@ fn every_problem_of_a_faulty_source_is_named() {
     next()
         .with("building_blocks/point", Value::Null)
         .with("rescue/call#/properties/urgent/contains", json!({}))
-        .with("guard/call#/properties/size", json!({"type": "integer", "minimum": 2, "maximum": 1}))
+        .with("guard/call#/properties/size", json!({"type": "integer", "minimum": "2"}))
         .write_to(source.path(), Layout::WithBlocks);
     write(&source.path().join("guard/1.1/answer.schema.json"), "{\"type\": ");
     write(&source.path().join("ferry/trip.schema.json"), "{}");
@@ -105,7 +105,7 @@ fn every_problem_of_a_faulty_source_is_named() {
         "SOURCE/ferry/1.0/trip.json",
         "SOURCE/ferry/trip.schema.json",
         "SOURCE/guard/1.1/answer.schema.json",
-        "SOURCE/guard/1.1/call.schema.json#/properties/size",
+        "SOURCE/guard/1.1/call.schema.json#/properties/size/minimum",
         "SOURCE/rescue/1.1/call.schema.json#/properties/urgent/contains",
     ];
     assert_eq!(places, expected, "{found}");

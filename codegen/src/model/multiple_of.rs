@@ -1,11 +1,14 @@
-//! The value of `multipleOf`, and who is a multiple of it, judged on the digits.
+//! The value of `multipleOf`, which is checked on the decimal digits and not on floats.
 
 use serde_json::Value;
 use std::fmt;
 
+/// Stands for every integer that does not fit in 64 bits.
+const BEYOND: i128 = 1 << 70;
+
 /// A positive decimal number: `units` times ten to the `exponent`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Step {
+pub struct MultipleOf {
     /// Without trailing zeros.
     units: u64,
     exponent: i32,
@@ -26,7 +29,7 @@ fn gcd(a: u128, b: u128) -> u128 {
     if b == 0 { a } else { gcd(b, a % b) }
 }
 
-impl Step {
+impl MultipleOf {
     /// `None` unless `number` is above zero.
     pub(crate) fn of(number: &Value) -> Option<Self> {
         let (units, exponent) = digits(number).filter(|_| number.as_f64() > Some(0.0))?;
@@ -46,9 +49,14 @@ impl Step {
         Some(Self { units: units.try_into().ok()?, exponent })
     }
 
-    /// The least positive integer that is a multiple of it. One past 64 bits stands for any larger.
-    pub(crate) fn among_integers(self) -> i128 {
-        const BEYOND: i128 = 1 << 70;
+    /// The least positive integer that is a multiple of all `steps`.
+    pub(crate) fn common_integer(steps: impl Iterator<Item = Self>) -> i128 {
+        let lcm = |a: i128, b: i128| (a / gcd(a as u128, b as u128) as i128).saturating_mul(b);
+        steps.map(Self::among_integers).fold(1, |a, b| lcm(a, b).min(BEYOND))
+    }
+
+    /// The least positive integer that is a multiple of it.
+    fn among_integers(self) -> i128 {
         let cancelled = |units: u128, _| units / gcd(units, 10);
         let units = (self.exponent..0).fold(u128::from(self.units), cancelled) as i128;
         let scale = 10_i128.saturating_pow(self.exponent.max(0).unsigned_abs());
@@ -78,7 +86,7 @@ impl Step {
 }
 
 /// As JSON, with every digit.
-impl fmt::Display for Step {
+impl fmt::Display for MultipleOf {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (units, places) = (self.units, self.exponent.unsigned_abs() as usize);
         match self.exponent {
@@ -98,8 +106,8 @@ mod tests {
     use super::*;
     use serde_json::json;
 
-    fn step(number: f64) -> Step {
-        Step::of(&json!(number)).unwrap()
+    fn step(number: f64) -> MultipleOf {
+        MultipleOf::of(&json!(number)).unwrap()
     }
 
     #[test]

@@ -1,0 +1,102 @@
+//! Records the rules that a waiver leaves unchecked in the node that has them.
+
+use super::parts::Part;
+use crate::json::child_pointer;
+use crate::layout::Spot;
+use crate::load::{Tree, companions, is_rule, map_subschemas};
+use crate::model::WaivedRule;
+use serde_json::{Value, json};
+use std::cell::OnceCell;
+use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
+
+/// Makes the waived rules of one tree, which share the targets of their references.
+pub(super) struct Definitions<'t> {
+    tree: &'t Tree,
+    /// Made when the first rule needs them.
+    targets: OnceCell<Targets>,
+}
+
+/// Every target of a `$ref` in the tree, numbered, and as [`rules_only`] gives it.
+struct Targets {
+    numbers: HashMap<Spot, usize>,
+    schemas: Arc<[Value]>,
+}
+
+impl Targets {
+    fn of(tree: &Tree) -> Self {
+        let targets: BTreeSet<_> = tree.targets.values().collect();
+        let numbers = targets.iter().map(|&spot| spot.clone()).zip(0..).collect();
+        let schemas = targets.iter().map(|spot| rules_only(tree, &numbers, spot)).collect();
+        Self { numbers, schemas }
+    }
+}
+
+/// The schema at `spot` without its annotations, and with a number for each `$ref`. So it does not
+/// depend on wording or on the layout of the files.
+fn rules_only(tree: &Tree, numbers: &HashMap<Spot, usize>, spot: &Spot) -> Value {
+    let Value::Object(keywords) = tree.json(spot) else { return tree.json(spot).clone() };
+    let rule = |(keyword, value): (&String, &Value)| {
+        let outer = child_pointer(&spot.pointer, keyword);
+        let inner = |step: &str| Spot { file: spot.file, pointer: format!("{outer}{step}") };
+        let mut value = match tree.target(spot).filter(|_| keyword == "$ref") {
+            Some(target) => json!(numbers[target]),
+            None => {
+                map_subschemas(keyword, value, |step, _| rules_only(tree, numbers, &inner(step)))
+            }
+        };
+        if let ("enum" | "required" | "type", Value::Array(set)) = (keyword.as_str(), &mut value) {
+            set.sort_by_cached_key(Value::to_string);
+        }
+        (keyword.clone(), value)
+    };
+    keywords.iter().filter(|(keyword, value)| is_rule(keyword, value)).map(rule).collect()
+}
+
+impl<'t> Definitions<'t> {
+    pub fn new(tree: &'t Tree) -> Self {
+        Self { tree, targets: OnceCell::new() }
+    }
+
+    /// The rule that stands for all of the schemas at `spots`.
+    pub fn waived_value(&self, spots: &[Spot]) -> WaivedRule {
+        let targets = self.targets.get_or_init(|| Targets::of(self.tree));
+        let schemas = spots.iter().map(|spot| rules_only(self.tree, &targets.numbers, spot));
+        let schema = json!({"allOf": schemas.collect::<Vec<_>>()});
+        let examples = spots.iter().flat_map(|spot| {
+            let json = self.tree.json(spot);
+            json["examples"].as_array().into_iter().flatten().chain(json.get("default")).cloned()
+        });
+        WaivedRule {
+            keyword: None,
+            rule: schema.clone(),
+            context: schema,
+            examples: examples.collect(),
+            definitions: targets.schemas.clone(),
+        }
+    }
+
+    /// A rule for each waived keyword of `parts`, which are what the schemas at `spots` take in.
+    pub fn waived_keywords(&self, spots: &[Spot], parts: &[Part<'_>]) -> Vec<WaivedRule> {
+        let mut rules = Vec::new();
+        for part in parts {
+            for keyword in part.waived_rules() {
+                let mut rule =
+                    self.waived_value(std::slice::from_ref(&part.spot)).rule["allOf"][0].take();
+                let belongs = |other: &str| match keyword {
+                    // What these apply to depends on the keywords beside them.
+                    "additionalProperties" | "items" => true,
+                    "unevaluatedProperties" | "unevaluatedItems" => true,
+                    "then" | "else" => other == keyword || other == "if",
+                    _ => other == keyword || companions(keyword).contains(&other),
+                };
+                if let Value::Object(keywords) = &mut rule {
+                    keywords.retain(|other, _| belongs(other));
+                }
+                let keyword = Some(self.tree.published_keyword(&part.spot.join(keyword)));
+                rules.push(WaivedRule { keyword, rule, ..self.waived_value(spots) });
+            }
+        }
+        rules
+    }
+}

@@ -1,0 +1,16 @@
+//! Tells whether one name is another spelling of a second, for "did you mean" hints.
+
+/// A name in lower case, without the signs between its words.
+pub(crate) fn letters(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// How many letters must be added, removed, replaced or swapped to turn one name into the other.
+pub(crate) fn edit_distance(a: &str, b: &str) -> usize {
+    strsim::osa_distance(&letters(a), &letters(b))
+}
+
+/// Whether two names agree in at least three fifths of their letters.
+pub fn are_similar(a: &str, b: &str) -> bool {
+    edit_distance(a, b) * 5 <= a.chars().count().max(b.chars().count()) * 2
+}

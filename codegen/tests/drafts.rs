@@ -1,0 +1,129 @@
+//! Older drafts, annotations, schemas that no value can meet, and the waivers for all these.
+
+#[path = "../../generator-tests/src/waivers.rs"]
+mod waivers;
+
+use serde_json::{Value, json};
+use ucri2_codegen::internal::{Analysis, Sources};
+
+const DRAFT_7: &str = "http://json-schema.org/draft-07/schema#";
+
+fn analyse(schema: &Value, overrides: &Value) -> Result<Analysis, String> {
+    let files = [("a/1.0/m.schema.json", schema), ("overrides.json", overrides)];
+    let files = files.map(|(path, json)| (path.to_owned(), json.to_string().into_bytes())).into();
+    Analysis::of(Sources { root: "".into(), files }).map_err(|error| error.to_string())
+}
+
+fn error(schema: &Value) -> String {
+    analyse(schema, &json!({})).err().unwrap()
+}
+
+/// All generated files as one text, and the notes.
+fn generate(schema: &Value, overrides: &Value) -> (String, Vec<String>) {
+    let (files, notes) = analyse(schema, overrides).unwrap().library().unwrap();
+    (files.into_values().collect(), notes.iter().map(ToString::to_string).collect())
+}
+
+fn with_member(member: Value) -> Value {
+    json!({"$schema": DRAFT_7, "type": "object", "properties": {"it": member}, "required": ["it"], "definitions": {"text": {"type": "string"}}})
+}
+
+#[test]
+fn the_loaded_tree_is_in_the_form_of_2020_12() {
+    let member = json!({"$id": "#pair", "items": [{"$ref": "#pair", "type": "null", "title": "Inner"}], "additionalItems": false});
+    let tree = analyse(&with_member(member), &json!({})).unwrap().tree;
+    assert_eq!(tree.files[0].json["$schema"], "https://json-schema.org/draft/2020-12/schema");
+    let expected =
+        json!({"prefixItems": [{"$ref": "#/properties/it", "title": "Inner"}], "items": false});
+    assert_eq!(tree.files[0].json["properties"]["it"], expected);
+}
+
+#[test]
+fn any_other_draft_is_refused_by_its_name_until_it_is_waived() {
+    for (uri, name) in [
+        ("http://json-schema.org/draft-04/schema#", "names draft 4 "),
+        ("https://json-schema.org/draft/next/schema", "names draft next "),
+        ("https://example.org/own", "names the dialect `https://example.org/own`"),
+    ] {
+        let schema =
+            json!({"$schema": uri, "type": "object", "properties": {"a": {"type": "string"}}});
+        let error = error(&schema);
+        assert!(error.contains("#/$schema: ") && error.contains(name), "{error}");
+        assert!(generate(&schema, &waivers::suggested(&error)).0.contains("a: Option<String>"));
+    }
+}
+
+#[test]
+fn a_waiver_for_a_whole_value_outlives_the_refusal_that_it_was_written_for() {
+    for member in [
+        json!({"type": "string", "example": "a"}),
+        json!({"type": "array", "items": [{}]}),
+        json!({"type": "array", "additionalItems": false}),
+        json!({"type": "object", "dependencies": {"a": ["b"]}}),
+        json!({"$id": "#it", "$ref": "#/definitions/text"}),
+        json!({"type": "string", "$anchor": "it"}),
+        json!({"type": "object", "properties": {"a": {"type": "integer", "enum": ["1"]}}}),
+    ] {
+        let overrides = json!({"waivers": [{"at": "a/*/m#/properties/it", "reason": "Later."}]});
+        assert!(generate(&with_member(member), &overrides).0.contains("pub it: RawJson"));
+    }
+}
+
+#[test]
+fn a_waiver_for_an_older_draft_also_fits_the_rewritten_file() {
+    let schema = with_member(json!({"items": [{"dependencies": {"a": {"minProperties": 2}}}]}));
+    let overrides = waivers::suggested(&error(&schema));
+    let expected =
+        json!({"at": "a/1.0/m#/properties/it/items/0", "keyword": "dependencies", "reason": "…"});
+    assert_eq!(overrides["waivers"], json!([expected]));
+    let rewritten = &analyse(&schema, &overrides).unwrap().tree.files[0].json;
+    assert!(generate(rewritten, &overrides).0.contains("`dependentSchemas`"));
+}
+
+#[test]
+fn a_member_that_no_value_can_meet_is_forbidden_if_optional_and_refused_if_required() {
+    let fixed = |value: &str| json!({"type": "object", "properties": {"sort": {"const": value}}});
+    let mut schema = with_member(json!({"allOf": [fixed("craft"), fixed("boat")]}));
+    let (code, notes) = generate(&schema, &json!({}));
+    let start = "a/1.0/m.schema.json#/properties/it/allOf/1/properties/sort/const: contradictory";
+    assert!(
+        !code.contains("pub sort") && notes.len() == 1 && notes[0].starts_with(start),
+        "{notes:?}"
+    );
+
+    schema["properties"]["it"]["required"] = json!(["sort"]);
+    assert!(error(&schema).starts_with(start), "{}", error(&schema));
+    schema["required"] = json!([]);
+    assert!(!generate(&schema, &json!({})).0.contains("pub it"));
+}
+
+#[test]
+fn a_keyword_that_depends_on_a_waived_one_needs_a_waiver_too() {
+    let map = json!({"type": "object", "patternProperties": {"^(?!a)": {}}, "additionalProperties": false});
+    let overrides = waivers::suggested(&error(&with_member(map)));
+    let keywords: Vec<_> =
+        overrides["waivers"].as_array().unwrap().iter().map(|entry| &entry["keyword"]).collect();
+    assert_eq!(keywords, ["additionalProperties", "patternProperties"]);
+}
+
+#[test]
+fn a_missing_example_is_a_note_that_names_the_obstacle() {
+    let leap_day = json!({"type": "string", "format": "date", "pattern": "-02-29$"});
+    let (code, notes) = generate(&with_member(leap_day), &json!({}));
+    assert!(code.contains("pub struct M ") && !code.contains("\"examples\""));
+    assert!(
+        notes[0].starts_with("a/1.0/m.schema.json#/properties/it: cannot make up"),
+        "{notes:?}"
+    );
+}
+
+#[test]
+fn a_made_up_example_meets_the_waived_rules() {
+    let item = json!({"type": "object", "properties": {"role": {"enum": ["medic", "leader"]}}, "required": ["role"]});
+    let crew = json!({"type": "array", "items": item, "contains": {"properties": {"role": {"const": "leader"}}}});
+    for keyword in [json!("contains"), json!(null)] {
+        let waiver = json!({"at": "a/*/m#/properties/it", "keyword": keyword, "reason": "Later."});
+        let (code, notes) = generate(&with_member(crew.clone()), &json!({"waivers": [waiver]}));
+        assert!(code.contains(r#""examples":[{"it":[{"role":"leader"}]}]"#) && notes.is_empty());
+    }
+}
