@@ -1,6 +1,9 @@
 //! The stages of the pipeline, for the tools that stop halfway or write many files.
 
 pub use crate::api::{API_FILE, Api, Item};
+pub use crate::apps::{
+    AppsFile, ChangeEntry, Edit, Fate, Gap, History, MemberPair, Succession, ValuePair,
+};
 pub use crate::json::{JsonType, child_pointer, integer, pointer_below, same_value, unescape_step};
 pub use crate::layout::{
     APPS_FILE, FileId, OVERRIDES_FILE, Place, Role, Spot, UPSTREAM_FILE, version_numbers,
@@ -10,7 +13,6 @@ pub use crate::model::*;
 pub use crate::pattern::Pattern;
 pub use crate::spelling::are_similar;
 
-use crate::apps::Declared;
 use crate::load::{Waivers, load};
 use crate::normalise::normalise;
 use crate::plan::{Overrides, Plan};
@@ -26,7 +28,7 @@ pub struct Analysis {
     /// Each schema that has `examples`, with its node. Filled only by [`Analysis::despite_problems`].
     pub exemplified: Vec<(Spot, NodeId)>,
     overrides: Overrides,
-    declared: Declared,
+    declared: AppsFile,
     waivers: Waivers,
     /// What merging the schemas has to say, although it went on.
     notes: Vec<Problem>,
@@ -51,7 +53,7 @@ impl Analysis {
     fn new(sources: Sources, with_examples: bool, problems: &mut Vec<Problem>) -> Self {
         let mut tree = load(sources, problems);
         let overrides = Overrides::parse(&tree, problems);
-        let declared = Declared::parse(&tree, problems);
+        let declared = AppsFile::parse(&tree, problems);
         let spots: Vec<_> = tree
             .spots()
             .filter(|spot| with_examples && tree.json(spot)["examples"].is_array())
@@ -95,6 +97,11 @@ impl Analysis {
         let spots: Vec<_> = self.tree.spots().collect();
         let ((model, nodes), _) = normalise(&self.tree, &spots);
         (model, spots.into_iter().zip(nodes).collect())
+    }
+
+    /// How each version of a message follows the one before, and what `apps.json` leaves out.
+    pub fn history(&self) -> History<'_> {
+        History::new(&self.tree, &self.model, &self.declared)
     }
 
     pub(crate) fn plan(&self) -> Result<Plan<'_>, Error> {

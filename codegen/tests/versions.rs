@@ -115,7 +115,10 @@ fn a_version_that_lacks_what_its_order_needs_gets_a_note_and_no_replies() {
     assert_eq!(has_replies, [true, false, false]);
     assert_eq!(
         notes,
-        "app/2.0: this version gets no reply methods: `response` also requires `owner`\n\
+        "apps.json: the message `response` is gone in 3.0 (app/2.0/response). Declare where it went, \
+         or if it is gone on purpose add to `changes`: {\"apps\": [\"app\"], \"since\": \"3.0\", \
+         \"in\": \"response\", \"removed\": true}\n\
+         app/2.0: this version gets no reply methods: `response` also requires `owner`\n\
          app/3.0: this version gets no reply methods: it has no message `response`\n"
     );
 }
@@ -142,7 +145,8 @@ fn a_completion_whose_outcomes_cannot_be_told_gets_a_note() {
             ("app/2.0/completion", message("completedAt", &statuses)),
             ("apps.json", json!({"apps": {"app": {"order": "handover"}}, "changes": changes})),
         ];
-        generate(&tree).unwrap().1
+        let notes = generate(&tree).unwrap().1;
+        notes.lines().filter(|note| note.starts_with("app/")).collect::<String>()
     };
     assert_eq!(notes(json!(["done", "aborted"]), json!([])), "");
     assert!(notes(json!(["done", "stopped"]), json!([])).contains("has no status `aborted`"));

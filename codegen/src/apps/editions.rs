@@ -1,6 +1,6 @@
 //! Finds where in a message the signs of each edition can stand.
 
-use super::declared::{EditionsEntry, Scalar, SignEntry, concerns, fits};
+use super::file::{EditionsEntry, Scalar, SignEntry, concerns, fits};
 use crate::json::child_pointer;
 use crate::model::{Kind, Model, NodeId};
 use crate::pattern::Pattern;

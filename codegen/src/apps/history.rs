@@ -1,14 +1,30 @@
-//! Each app with all its versions, and what changed from one to the next.
+//! Each app with all its versions, and how each message follows the one before.
 
-use super::declared::{AppEntry, ChangeEntry, Declared, Order, concerns};
 use super::editions::Editions;
-use super::steps::{Change, Step, Walk};
+use super::file::{AppEntry, AppsFile, ChangeEntry, Order, concerns};
+use super::gaps::{self, Gap};
+use super::succession::{Change, Succession, node_at, path_after};
+use super::walk::{Entry, Findings, Walk};
 use crate::json::child_pointer;
 use crate::layout::{APPS_FILE, FileId, Role, version_numbers};
 use crate::load::Tree;
 use crate::model::{Kind, Model, NodeId};
 use crate::problem::Problem;
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
+
+/// How the versions of every app in a tree follow each other.
+pub struct History<'m> {
+    /// Every app, declared or not.
+    pub(crate) apps: Vec<App<'m>>,
+    /// What changes between versions without an entry.
+    pub gaps: Vec<Gap>,
+    /// The types within messages that have reply methods. Each version needs its own.
+    pub answered_parts: Vec<NodeId>,
+    /// The gaps, and the entries that have no effect.
+    pub(crate) notes: Vec<Problem>,
+    /// The entries that are wrong.
+    pub(crate) problems: Vec<Problem>,
+}
 
 /// One app, under its present and its former ids.
 #[derive(Default)]
@@ -16,10 +32,11 @@ pub(crate) struct App<'m> {
     pub id: String,
     pub order: Option<Order>,
     pub place: Option<String>,
+    pub description: Option<String>,
     /// The messages of each version, oldest version first.
     pub versions: Vec<Vec<&'m FileId>>,
     /// Oldest first.
-    pub steps: Vec<Step>,
+    pub successions: Vec<Succession<'m>>,
     pub editions: Vec<Editions>,
     /// The messages that `Upgrade` goes from and to.
     pub upgrades: Vec<[&'m FileId; 2]>,
@@ -27,83 +44,146 @@ pub(crate) struct App<'m> {
     pub counterparts: Vec<[NodeId; 2]>,
 }
 
-/// Every app of the tree, declared or not. An entry that has no effect gets a note.
-pub(crate) fn apps<'m>(
-    tree: &Tree,
-    model: &'m Model,
-    declared: &Declared,
-    notes: &mut Vec<Problem>,
-) -> Vec<App<'m>> {
-    let mut by_app: BTreeMap<&str, BTreeMap<_, Vec<&FileId>>> = BTreeMap::new();
-    for file in model.documents.keys().filter(|file| file.role() == Role::Message) {
-        let renamed = declared.apps.iter().find(|(_, entry)| entry.former_ids.contains(&file.app));
-        let versions = by_app.entry(renamed.map_or(&file.app, |(id, _)| id)).or_default();
-        let age = (version_numbers(&file.version), &file.version, renamed.is_none(), &file.app);
-        versions.entry(age).or_default().push(file);
-    }
-    let (mut apps, mut used) = (Vec::new(), HashSet::new());
-    for (id, versions) in by_app {
-        let mut app =
-            App { id: id.to_owned(), versions: versions.into_values().collect(), ..App::default() };
-        if let Some(entry) = declared.apps.get(id) {
-            app.declare(entry, declared, model, &mut used);
+impl<'m> History<'m> {
+    pub(crate) fn new(tree: &Tree, model: &'m Model, declared: &AppsFile) -> Self {
+        let mut by_app: BTreeMap<&str, BTreeMap<_, Vec<&FileId>>> = BTreeMap::new();
+        for file in model.documents.keys().filter(|file| file.role() == Role::Message) {
+            let id = declared.entry(&file.app).map_or(&file.app, |(id, _)| id);
+            let age = (version_numbers(&file.version), &file.version, *id == file.app, &file.app);
+            by_app.entry(id).or_default().entry(age).or_default().push(file);
         }
+        let mut findings = Findings::default();
+        let app = |(id, versions): (&str, BTreeMap<_, _>)| {
+            App::new(id, versions.into_values().collect(), model, declared, &mut findings)
+        };
+        let apps: Vec<_> = by_app.into_iter().map(app).collect();
+        let answered_parts = apps.iter().flat_map(|app| app.answered_parts(model)).collect();
+        let (gaps, notes, problems) = (std::mem::take(&mut findings.gaps), Vec::new(), Vec::new());
+        let mut history = Self { apps, gaps, answered_parts, notes, problems };
+        history.check_apps(tree, model, declared);
+        history.check_changes(tree, declared, &findings);
+        history
+    }
+
+    /// How the message `new` follows the version before it, if there is one.
+    pub fn predecessor(&self, new: &FileId) -> Option<&Succession<'m>> {
+        self.apps.iter().flat_map(|app| &app.successions).find(|step| step.new == new)
+    }
+
+    fn check_apps(&mut self, tree: &Tree, model: &Model, declared: &AppsFile) {
+        let mut note = |at: &str, text| self.notes.push(tree.problem_in(APPS_FILE, at, text));
+        for id in declared.apps.keys().filter(|id| self.apps.iter().all(|app| app.id != **id)) {
+            let message = "there is no such app here; correct or remove this entry";
+            note(&child_pointer("/apps", id), message);
+        }
+        for (app, place) in self.apps.iter().filter_map(|app| Some((app, app.place.as_ref()?))) {
+            let has_it = |file: &&FileId| match &model[model.documents[*file].root].kind {
+                Kind::Object(object) => object.member(place).is_some(),
+                _ => false,
+            };
+            if !app.versions.iter().flatten().any(has_it) {
+                let at = format!("{}/place", child_pointer("/apps", &app.id));
+                note(&at, "no version of the app has this member");
+            }
+        }
+        for (index, entry) in declared.editions.iter().enumerate() {
+            let mut found = self.apps.iter().flat_map(|app| &app.editions);
+            if found.all(|found| found.version != entry.version) {
+                note(&format!("/editions/{index}"), "no message can show both of these editions");
+            }
+        }
+    }
+
+    fn check_changes(&mut self, tree: &Tree, declared: &AppsFile, findings: &Findings) {
+        for gap in &self.gaps {
+            let app = &gap.places[0].1.app;
+            let first = match declared.has_entry(app) {
+                true => String::new(),
+                false => format!("; `changes` needs \"{app}\": {{}} under `apps`"),
+            };
+            self.notes.push(tree.problem_in(APPS_FILE, "", format!("{gap}{first}")));
+        }
+        for (index, entry) in declared.changes.iter().enumerate() {
+            let conflict = findings.conflicts.iter().find(|(other, _)| *other == index);
+            let message = match (conflict, findings.matched.get(&index)) {
+                (Some((_, reason)), _) => format!("this change contradicts another: {reason}"),
+                _ if findings.used.contains(&index) => continue,
+                (_, Some(place)) => format!("this change does not fit {place}: {}", why_not(entry)),
+                _ => "this change fits no message, so conversion does nothing with it".to_owned(),
+            };
+            // An entry may wait for an app that is imported later. And trees whose renamings have
+            // no effect have always been accepted.
+            let is_wrong = findings.matched.contains_key(&index)
+                && (entry.moved_to.is_some() || entry.became_list || entry.removed);
+            let list = if is_wrong { &mut self.problems } else { &mut self.notes };
+            list.push(tree.problem_in(APPS_FILE, &format!("/changes/{index}"), message));
+        }
+    }
+}
+
+/// Why an entry that names a member has no effect on it.
+fn why_not(entry: &ChangeEntry) -> String {
+    let since = &entry.since;
+    match (&entry.renamed_to, &entry.moved_to, &entry.value) {
+        (Some(new), _, Some(old)) => {
+            format!("{since} has no new value \"{new}\" in place of {old}")
+        }
+        (Some(new), ..) => format!("{since} has no new member `{new}` there"),
+        (_, Some(path), _) => format!(
+            "{since} has no member at `{path}`. That path starts at the object that held the \
+             member, and cannot enter or leave a list"
+        ),
+        (.., Some(value)) => format!("the value {value} was not there, or is not gone in {since}"),
+        _ if entry.removed => {
+            format!("it is not gone in {since}, or another entry says where it went")
+        }
+        _ if entry.became_list => format!("it does not change from one value to a list in {since}"),
+        _ if entry.digits.is_some() => {
+            format!("it does not change from integer to text in {since}")
+        }
+        _ => format!("it is not gone in {since}, or the message has no member of that name"),
+    }
+}
+
+impl<'m> App<'m> {
+    fn new(
+        id: &str,
+        versions: Vec<Vec<&'m FileId>>,
+        model: &'m Model,
+        declared: &AppsFile,
+        findings: &mut Findings,
+    ) -> Self {
+        let mut app = Self { id: id.to_owned(), versions, ..Self::default() };
+        let entry = declared.apps.get(id);
+        if let Some(entry) = entry {
+            app.declare(entry, declared, model);
+        }
+        for index in 1..app.versions.len() {
+            for old in app.versions[index - 1].clone() {
+                let is_about_it = |(_, change): &Entry<'_>| {
+                    entry.is_some()
+                        && change.since == app.versions[index][0].version
+                        && concerns(&change.apps, id)
+                        && change.message.as_ref().is_none_or(|name| *name == old.name)
+                };
+                let entries: Vec<_> =
+                    declared.changes.iter().enumerate().filter(is_about_it).collect();
+                app.successions.extend(app.follow(old, index, &entries, model, findings));
+            }
+        }
+        let successions = app.successions.iter().filter(|_| entry.is_some());
+        app.counterparts = successions.flat_map(|step| step.counterparts.clone()).collect();
         if let Some(upgrade) = &declared.upgrade {
             let old = app.versions.iter().flatten().filter(|file| file.version == upgrade.from);
             let pairs = old.filter_map(|&old| Some([old, app.successor(old, &upgrade.to)?]));
             app.upgrades = pairs.collect();
         }
-        apps.push(app);
+        app
     }
-    for id in declared.apps.keys().filter(|id| apps.iter().all(|app| app.id != **id)) {
-        let message = "there is no such app here; correct or remove this entry";
-        notes.push(tree.problem_in(APPS_FILE, &child_pointer("/apps", id), message));
-    }
-    for (app, place) in apps.iter().filter_map(|app| Some((app, app.place.as_ref()?))) {
-        let has_it = |file: &&FileId| match &model[model.documents[*file].root].kind {
-            Kind::Object(object) => object.member(place).is_some(),
-            _ => false,
-        };
-        if !app.versions.iter().flatten().any(has_it) {
-            let at = format!("{}/place", child_pointer("/apps", &app.id));
-            notes.push(tree.problem_in(APPS_FILE, &at, "no version of the app has this member"));
-        }
-    }
-    let idle = (0..declared.changes.len()).filter(|index| !used.contains(index));
-    notes.extend(idle.map(|index| {
-        let message = "this change fits no message, so conversion does nothing with it";
-        tree.problem_in(APPS_FILE, &format!("/changes/{index}"), message)
-    }));
-    for (index, entry) in declared.editions.iter().enumerate() {
-        if apps.iter().flat_map(|app| &app.editions).all(|found| found.version != entry.version) {
-            let message = "no message can show both of these editions";
-            notes.push(tree.problem_in(APPS_FILE, &format!("/editions/{index}"), message));
-        }
-    }
-    apps
-}
 
-impl<'m> App<'m> {
-    fn declare(
-        &mut self,
-        entry: &AppEntry,
-        declared: &Declared,
-        model: &Model,
-        used: &mut HashSet<usize>,
-    ) {
+    fn declare(&mut self, entry: &AppEntry, declared: &AppsFile, model: &Model) {
         (self.order, self.place) = (entry.order, entry.place.clone());
-        for index in 1..self.versions.len() {
-            for old in self.versions[index - 1].clone() {
-                let since = &self.versions[index][0].version;
-                let is_about_it = |(_, entry): &(usize, &ChangeEntry)| {
-                    entry.since == *since
-                        && concerns(&entry.apps, &self.id)
-                        && entry.message.as_ref().is_none_or(|name| *name == old.name)
-                };
-                let entries = declared.changes.iter().enumerate().filter(is_about_it).collect();
-                used.extend(self.follow(old, index, entries, model));
-            }
-        }
+        self.description = entry.description.clone();
         for entry in declared.editions.iter().filter(|entry| concerns(&entry.apps, &self.id)) {
             let mut files = self.versions.iter().flatten();
             let file =
@@ -113,50 +193,87 @@ impl<'m> App<'m> {
         }
     }
 
-    /// Follows `old` into the version at `index`, and returns the entries that took effect.
+    /// Follows `old` into the version at `index`.
     fn follow(
-        &mut self,
-        old: &FileId,
+        &self,
+        old: &'m FileId,
         index: usize,
-        entries: Vec<(usize, &ChangeEntry)>,
-        model: &Model,
-    ) -> Vec<usize> {
+        entries: &[Entry<'_>],
+        model: &'m Model,
+        findings: &mut Findings,
+    ) -> Option<Succession<'m>> {
         let find = |name: &str| self.versions[index].iter().copied().find(|file| file.name == name);
-        let renaming = entries.iter().find_map(|(index, entry)| {
-            Some((*index, find(entry.renamed_to.as_ref().filter(|_| entry.member.is_none())?)?))
-        });
-        let Some(new) = renaming.map(|(_, new)| new).or(find(&old.name)) else { return Vec::new() };
-        let roots = [old, new].map(|file| model.documents[file].root);
-        let Walk { mut changes, mut used, counterparts, .. } = Walk::through(model, roots, entries);
+        let mut about_message = entries.iter().filter(|(_, entry)| entry.member.is_none());
+        let renaming = about_message
+            .clone()
+            .find_map(|(index, entry)| Some((*index, find(entry.renamed_to.as_ref()?)?)));
+        let Some(new) = renaming.map(|(_, new)| new).or(find(&old.name)) else {
+            match about_message.find(|(_, entry)| entry.removed) {
+                Some((index, _)) => findings.used.push(*index),
+                None => gaps::add(&mut findings.gaps, self.missing_message(old, index)),
+            }
+            return None;
+        };
+        let has_editions =
+            self.editions.iter().any(|it| (&it.version, &it.message) == (&old.version, &old.name));
+        let succession = Succession::new(old, new);
+        let mut succession =
+            Walk::run(model, &self.id, succession, entries, has_editions, findings);
         if let Some((index, _)) = renaming {
-            changes.push(Change::Message(new.name.clone()));
-            used.push(index);
+            succession.changes.push(Change::Message(new.name.clone()));
+            findings.used.push(index);
         }
-        self.counterparts.extend(counterparts);
-        if !changes.is_empty() {
-            self.steps.push(Step {
-                since: new.version.clone(),
-                message: old.name.clone(),
-                changes,
-            });
+        Some(succession)
+    }
+
+    /// The gap for a message that the version at `index` lacks.
+    fn missing_message(&self, old: &FileId, index: usize) -> Gap {
+        let (before, after) = (&self.versions[index - 1], &self.versions[index]);
+        let new = after.iter().filter(|new| before.iter().all(|old| old.name != new.name));
+        let entry = ChangeEntry {
+            apps: Some(vec![self.id.clone()]),
+            since: after[0].version.clone(),
+            message: Some(old.name.clone()),
+            removed: true,
+            ..ChangeEntry::default()
+        };
+        Gap {
+            problem: format!("the message `{}` is gone in {}", old.name, entry.since),
+            places: vec![(old.clone(), after[0].clone(), String::new())],
+            candidates: new.map(|file| file.name.clone()).collect(),
+            entry,
+            is_guess: false,
         }
-        used
     }
 
     /// The steps that the message called `name` in `from` takes up to `to`, and its name there.
-    pub fn way<'a>(&'a self, mut name: &'a str, from: &str, to: &str) -> (Vec<&'a Step>, &'a str) {
+    pub fn way<'a>(
+        &'a self,
+        mut name: &'a str,
+        from: &str,
+        to: &str,
+    ) -> (Vec<&'a Succession<'m>>, &'a str) {
         let (mut reached, goal, mut way) = (version_numbers(from), version_numbers(to), Vec::new());
-        for step in &self.steps {
-            let since = version_numbers(&step.since);
-            if step.message == name && reached < since && since <= goal {
-                if let Some(Change::Message(new)) = step.changes.last() {
-                    name = new;
-                }
-                reached = since;
+        for step in &self.successions {
+            let since = version_numbers(&step.new.version);
+            if step.old.name == name && reached < since && since <= goal {
+                (name, reached) = (&step.new.name, since);
                 way.push(step);
             }
         }
         (way, name)
+    }
+
+    /// The type of a requested resource in each version.
+    fn answered_parts(&self, model: &Model) -> Vec<NodeId> {
+        let in_version = |files: &Vec<&FileId>| {
+            let first = &self.versions[0][0].version;
+            let (way, name) = self.way("resource_request", first, &files[0].version);
+            let root = model.documents[*files.iter().find(|file| file.name == name)?].root;
+            node_at(model, root, &path_after(&way, "/requestedResources/*")?)
+        };
+        let versions = self.versions.iter().filter(|_| self.order == Some(Order::Resources));
+        versions.filter_map(in_version).collect()
     }
 
     fn successor(&self, old: &FileId, version: &str) -> Option<&'m FileId> {

@@ -1,11 +1,20 @@
 //! What `apps.json` declares, set against what the schemas say.
 
-mod declared;
 mod editions;
+mod file;
+mod gaps;
 mod history;
-mod steps;
+mod moves;
+mod succession;
+mod suggest;
+mod values;
+mod walk;
 
-pub(crate) use declared::{Declared, Order};
 pub(crate) use editions::{Editions, Test};
-pub(crate) use history::{App, apps};
-pub(crate) use steps::{Change, Step};
+pub(crate) use file::Order;
+pub use file::{AppsFile, ChangeEntry};
+pub use gaps::Gap;
+pub(crate) use history::App;
+pub use history::History;
+pub(crate) use succession::{Change, node_at, path_after};
+pub use succession::{Edit, Fate, MemberPair, Succession, ValuePair};

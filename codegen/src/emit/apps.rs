@@ -65,9 +65,9 @@ fn facts(app: &App<'_>) -> Vec<String> {
             .first()
             .map(|[old, new]| format!("upgrade({:?}, {:?})", old.version, new.version)),
     );
-    facts.extend(app.steps.iter().map(|step| {
+    facts.extend(app.successions.iter().filter(|step| !step.changes.is_empty()).map(|step| {
         let changes = list(step.changes.iter().map(change));
-        format!("since({:?}, {:?}, {changes})", step.since, step.message)
+        format!("since({:?}, {:?}, {changes})", step.new.version, step.old.name)
     }));
     facts.extend(app.editions.iter().map(|Editions { version, message, signs }| {
         let [earlier, last] = signs.each_ref().map(|signs| list(signs.iter().map(sign)));
@@ -78,10 +78,20 @@ fn facts(app: &App<'_>) -> Vec<String> {
 
 fn change(change: &Change) -> String {
     match change {
-        Change::Renamed { at, old, new, is_one_way } => {
-            format!("{}({at:?}, {old:?}, {new:?})", if *is_one_way { "merged" } else { "renamed" })
+        Change::Moved { at, old, new, is_one_way } => {
+            format!("{}({at:?}, {old:?}, {new:?})", if *is_one_way { "merged" } else { "moved" })
         }
-        Change::Respelled { at, old, new } => format!("respelled({at:?}, {old:?}, {new:?})"),
+        Change::Removed { at, old } => format!("removed({at:?}, {old:?})"),
+        Change::Added { at, new } => format!("added({at:?}, {new:?})"),
+        Change::RequiredBefore { at, old } => format!("required_before({at:?}, {old:?})"),
+        Change::RequiredAfter { at, new } => format!("required_after({at:?}, {new:?})"),
+        Change::Respelled { at, old, new, is_one_way } => {
+            let word = if *is_one_way { "merged_value" } else { "respelled" };
+            format!("{word}({at:?}, {old:?}, {new:?})")
+        }
+        Change::RemovedValue { at, old } => format!("removed_value({at:?}, {old:?})"),
+        Change::AddedValue { at, new } => format!("added_value({at:?}, {new:?})"),
+        Change::BecameList { at } => format!("became_list({at:?})"),
         Change::Digits { at, width, was_only_integer } => {
             let word = if *was_only_integer { "became_digits" } else { "only_digits" };
             format!("{word}({at:?}, {width})")

@@ -19,7 +19,7 @@ pub(crate) use replies::Replies;
 pub(crate) use shape::Shape;
 pub(crate) use types::{Form, RustType};
 
-use crate::apps::{App, Declared, apps};
+use crate::apps::{App, AppsFile, History};
 use crate::layout::FileId;
 use crate::load::Tree;
 use crate::model::{Model, NodeId};
@@ -49,11 +49,11 @@ impl<'m> Plan<'m> {
         tree: &Tree,
         model: &'m Model,
         overrides: &Overrides,
-        declared: &Declared,
+        declared: &AppsFile,
         mut problems: Vec<Problem>,
     ) -> Result<Self, Error> {
-        let mut notes = Vec::new();
-        let apps = apps(tree, model, declared, &mut notes);
+        let History { apps, mut notes, problems: wrong, .. } = History::new(tree, model, declared);
+        problems.extend(wrong);
         let mut types = naming::types(model, overrides, &apps);
         problems.extend(overrides.unused(tree));
         if let Err(error) = typify::fill(model, &mut types) {

@@ -3,7 +3,7 @@
 use super::modules::{Module, ModuleId};
 use super::shape::Shape;
 use super::types::RustType;
-use crate::apps::{App, Change, Order, Step};
+use crate::apps::{App, Order, Succession, node_at, path_after};
 use crate::layout::{APPS_FILE, FileId};
 use crate::model::{Kind, Model, NodeId, Object};
 use std::collections::HashMap;
@@ -58,7 +58,8 @@ impl<'v> Version<'v> {
         let Kind::Values(values) = completion.kind(completion.position("status")?) else {
             return None;
         };
-        let lacks = |first| values.iter().all(|value| value != completion.spelling(first));
+        let lacks =
+            |first| values.iter().all(|value| value != completion.spelling("status", first));
         let lost = match values.len() {
             _ if lacks(ABORTED) => ABORTED,
             2 => return None,
@@ -95,7 +96,7 @@ impl<'v> Version<'v> {
     fn resources(&self, rows: &mut Vec<(String, Vec<String>)>) -> Result<(), Lack> {
         const ID: &str = "resourceRequestId";
         let request = self.message("resource_request")?;
-        let mut resource = request.items("requestedResources")?.of_this_version()?;
+        let mut resource = request.items("requestedResources")?;
         let key = resource.key(ID)?;
         let mut reply = self.message("acknowledgement")?;
         reply.field(ID, key)?;
@@ -141,8 +142,17 @@ impl<'v> Version<'v> {
         let (steps, name) = self.app.way(role, first, &self.files[0].version);
         let file = self.files.iter().find(|file| file.name == name);
         let file = file.ok_or_else(|| format!("it has no message `{name}`"))?;
-        Struct::new(self, self.model.documents[*file].root, name.to_owned(), steps)
+        let message = Message { name, root: self.model.documents[*file].root, steps };
+        Struct::new(self, message, String::new())
     }
+}
+
+/// A message, and the steps that have led to it from the app's first version.
+#[derive(Clone)]
+struct Message<'m> {
+    name: &'m str,
+    root: NodeId,
+    steps: Vec<&'m Succession<'m>>,
 }
 
 /// A struct, and those of its fields that a reply has needed so far.
@@ -152,21 +162,23 @@ struct Struct<'s> {
     object: &'s Object,
     /// What to call it in a note.
     label: String,
-    steps: Vec<&'s Step>,
+    message: Message<'s>,
+    /// Its path in the app's first version.
+    path: String,
     used: Vec<usize>,
     fields: Vec<String>,
 }
 
 impl<'s> Struct<'s> {
-    fn new(
-        version: &'s Version<'s>,
-        id: NodeId,
-        label: String,
-        steps: Vec<&'s Step>,
-    ) -> Result<Self, Lack> {
-        match &version.model[id].kind {
-            Kind::Object(object) if version.types.contains_key(&id) => {
-                Ok(Self { version, id, object, label, steps, used: Vec::new(), fields: Vec::new() })
+    fn new(version: &'s Version<'s>, message: Message<'s>, path: String) -> Result<Self, Lack> {
+        let label = format!("{}{path}", message.name);
+        let id = path_after(&message.steps, &path)
+            .and_then(|path| node_at(version.model, message.root, &path))
+            .filter(|id| version.types.contains_key(id));
+        match id.map(|id| (id, &version.model[id].kind)) {
+            Some((id, Kind::Object(object))) => {
+                let (used, fields) = Default::default();
+                Ok(Self { version, id, object, label, message, path, used, fields })
             }
             _ => Err(format!("`{label}` is no object with members")),
         }
@@ -185,30 +197,26 @@ impl<'s> Struct<'s> {
         self.version.module.names[&self.id].clone()
     }
 
-    fn changes(&self) -> impl Iterator<Item = &'s Change> + use<'_, 's> {
-        self.steps.iter().flat_map(|step| &step.changes)
-    }
-
     fn lacks(&self, name: &str, what: &str) -> Lack {
         format!("`{}` needs the member `{name}`, as {what}", self.label)
     }
 
     /// The index of the member that was first called `name`.
     fn position(&self, name: &str) -> Option<usize> {
-        let find = |name: &str| self.object.members.iter().position(|member| member.name == name);
-        let name = self.changes().fold(name, |name, change| match change {
-            Change::Renamed { old, new, .. } if old == name && find(name).is_none() => new,
-            _ => name,
-        });
-        find(name)
+        let steps = &self.message.steps;
+        let path = path_after(steps, &format!("{}/{name}", self.path))?;
+        let name = path.strip_prefix(&path_after(steps, &self.path)?)?.strip_prefix('/')?;
+        self.object.members.iter().position(|member| member.name == name)
     }
 
-    /// This version's spelling of the value that was first spelled `first`.
-    fn spelling<'t>(&'t self, first: &'t str) -> &'t str {
-        self.changes().fold(first, |text, change| match change {
-            Change::Respelled { old, new, .. } if old == text => new,
-            _ => text,
-        })
+    /// This version's spelling of a value of the member `name`, both as the first version has them.
+    fn spelling<'t>(&'t self, name: &str, first: &'t str) -> &'t str {
+        let (mut path, mut text) = (format!("{}/{name}", self.path), first);
+        for step in &self.message.steps {
+            text = step.new_spelling(&path, text);
+            path = step.new_path(&path).unwrap_or_default();
+        }
+        text
     }
 
     fn shape(&self, index: usize) -> &'s Shape {
@@ -299,7 +307,7 @@ impl<'s> Struct<'s> {
             return Err(self.lacks(name, WHAT));
         };
         let variant = |first: &str| {
-            let position = values.iter().position(|value| value == self.spelling(first))?;
+            let position = values.iter().position(|value| value == self.spelling(name, first))?;
             Some(self.version.types[id].parts[position].clone())
         };
         let variants = ["accepted", "rejected"].into_iter().map(variant).collect::<Option<_>>();
@@ -307,15 +315,7 @@ impl<'s> Struct<'s> {
     }
 
     fn items(&self, name: &str) -> Result<Self, Lack> {
-        match self.position(name).map(|index| self.kind(index)) {
-            Some(Kind::List(list)) => Self::new(
-                self.version,
-                list.items,
-                format!("{}/{name}/*", self.label),
-                self.steps.clone(),
-            ),
-            _ => Err(self.lacks(name, "a list")),
-        }
+        Self::new(self.version, self.message.clone(), format!("{}/{name}/*", self.path))
     }
 
     fn row(self) -> (String, Vec<String>) {

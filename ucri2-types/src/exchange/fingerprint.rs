@@ -21,7 +21,7 @@ pub(super) struct Fingerprints {
 impl Fingerprints {
     pub fn of(message: &dyn AsMessage) -> Self {
         let (declaration, view) = (message.declaration(), message.view());
-        let meanings = declaration.meanings(view);
+        let meanings = declaration.canonical_forms(view);
         Self {
             meanings: meanings.iter().map(|text| hash(&[declaration.role(), text])).collect(),
             text: hash(&[message.message_type().schema_id, &unchecked_json(view)]),

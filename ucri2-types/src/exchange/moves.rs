@@ -43,39 +43,41 @@ pub(super) enum Move<'a> {
 impl<'a> Event<'a> {
     /// `None` for a message that is part of no exchange.
     pub fn of(message: &'a dyn AsMessage) -> Option<Self> {
-        let message = Part { declaration: message.declaration(), view: message.view() };
+        let message = Fields { declaration: message.declaration(), view: message.view() };
         match message.declaration.order()? {
-            Order::Text => Some(Self::Text { incident_id: message.uuid("sharedIncidentId")? }),
+            Order::Text => {
+                Some(Self::Text { incident_id: message.get("/sharedIncidentId", uuid)? })
+            }
             Order::Delivery => Some(Self::Report {
                 envelope: EnvelopeId::new(
-                    message.uuid("refMessageId")?,
-                    message.text("destination")?,
+                    message.get("/refMessageId", uuid)?,
+                    message.get("/destination", text)?,
                 ),
-                is_delivered: message.integer("statusCode")? == DELIVERED,
+                is_delivered: message.get("/statusCode", integer)? == DELIVERED,
             }),
             order => Self::of_course(Course::of(order)?, message),
         }
     }
 
-    fn of_course(course: Course, message: Part<'a>) -> Option<Self> {
+    fn of_course(course: Course, message: Fields<'a>) -> Option<Self> {
         let mut ids: Vec<_> = match course {
-            Course::Resources => message
-                .items("requestedResources")
-                .chain([message])
-                .filter_map(|part| part.id("resourceRequestId"))
+            Course::Resources => ["/requestedResources/*/resourceRequestId", "/resourceRequestId"]
+                .into_iter()
+                .flat_map(|path| message.values(path).filter_map(id))
                 .collect(),
-            Course::Catalogue => vec![message.id("requestId")?],
-            Course::Handover | Course::Transport => vec![message.id("sharedIncidentId")?],
+            Course::Catalogue => vec![message.get("/requestId", id)?],
+            Course::Handover | Course::Transport => vec![message.get("/sharedIncidentId", id)?],
         };
         let is_answerable = !ids.is_empty();
         // A request that names no resource is followed too, since texts about its incident may come.
         if !is_answerable {
-            ids.push(message.id("sharedIncidentId")?);
+            ids.push(message.get("/sharedIncidentId", id)?);
         }
-        let status = message.text("status").or_else(|| message.text("acknowledgementStatus"));
+        let status =
+            message.get("/status", text).or_else(|| message.get("/acknowledgementStatus", text));
         let next = match (message.declaration.role(), status) {
             ("incident" | "resource_request" | "request", _) => {
-                Move::Request { incident_id: message.uuid("sharedIncidentId"), is_answerable }
+                Move::Request { incident_id: message.get("/sharedIncidentId", uuid), is_answerable }
             }
             ("acknowledgement", Some("accepted")) => Move::Reach(Stage::Accepted),
             ("acknowledgement", Some("rejected")) => Move::Reach(Stage::Rejected),
@@ -84,71 +86,64 @@ impl<'a> Event<'a> {
             ("completion", _) => Move::Reach(Stage::Completed),
             ("response", _) => Move::Reach(Stage::Answered),
             ("resource_acknowledgement", _) => {
-                let vehicles = message.items("acknowledgedResources");
-                Move::Provide(vehicles.filter_map(|vehicle| vehicle.text("resourceId")).collect())
+                let vehicles = message.values("/acknowledgedResources/*/resourceId");
+                Move::Provide(vehicles.filter_map(text).collect())
             }
-            ("resource_deployed", _) => Move::Deploy(message.text("resourceId")?),
+            ("resource_deployed", _) => Move::Deploy(message.get("/resourceId", text)?),
             _ => return None,
         };
         Some(Self::Move { course, next, ids })
     }
 }
 
-/// A message, or an object within it.
+/// A message, read by the paths that its app's first version has.
 #[derive(Clone, Copy)]
-struct Part<'a> {
+struct Fields<'a> {
     declaration: Declaration,
     view: View<'a>,
 }
 
-impl<'a> Part<'a> {
-    fn member(self, name: &str) -> Option<View<'a>> {
-        let mut value = self.declaration.member(self.view, name)?;
-        while let View::Inner(inner, _) = value {
-            value = inner.view();
-        }
-        Some(value)
+impl<'a> Fields<'a> {
+    fn values(self, path: &str) -> impl Iterator<Item = View<'a>> + use<'a> {
+        self.declaration.values(self.view, path).into_iter()
     }
 
-    fn items(self, name: &str) -> impl Iterator<Item = Self> + use<'a> {
-        self.member(name).into_iter().flat_map(View::items).map(move |view| Self { view, ..self })
+    fn get<T>(self, path: &str, read: fn(View<'a>) -> Option<T>) -> Option<T> {
+        self.values(path).next().and_then(read)
     }
+}
 
-    fn text(self, name: &str) -> Option<&'a str> {
-        match self.member(name)? {
-            View::Text(text) => Some(text),
-            View::Choice(choice) => match choice.literal {
-                Literal::Text(text) => Some(text),
-                _ => None,
-            },
+fn text(value: View<'_>) -> Option<&str> {
+    match value {
+        View::Text(text) => Some(text),
+        _ => None,
+    }
+}
+
+fn integer(value: View<'_>) -> Option<i128> {
+    match value {
+        View::Signed(integer) => Some(integer.into()),
+        View::Unsigned(integer) => Some(integer.into()),
+        View::Choice(choice) => match choice.literal {
+            Literal::Integer(integer) => Some(integer.into()),
             _ => None,
-        }
+        },
+        // A later version may have turned the integer into digits.
+        _ => text(value)?.parse().ok(),
     }
+}
 
-    fn integer(self, name: &str) -> Option<i128> {
-        match self.member(name)? {
-            View::Signed(integer) => Some(integer.into()),
-            View::Unsigned(integer) => Some(integer.into()),
-            View::Choice(choice) => match choice.literal {
-                Literal::Integer(integer) => Some(integer.into()),
-                _ => None,
-            },
-            _ => None,
-        }
+fn uuid(value: View<'_>) -> Option<Uuid> {
+    match value {
+        View::Uuid(id) => Some(*id),
+        _ => Uuid::try_parse(text(value)?).ok(),
     }
+}
 
-    fn uuid(self, name: &str) -> Option<Uuid> {
-        match self.member(name)? {
-            View::Uuid(id) => Some(*id),
-            _ => Uuid::try_parse(self.text(name)?).ok(),
-        }
-    }
-
-    fn id(self, name: &str) -> Option<String> {
-        match self.member(name)? {
-            View::Uuid(id) => Some(id.to_string()),
-            View::Signed(_) | View::Unsigned(_) => self.integer(name).map(|id| id.to_string()),
-            _ => self.text(name).map(str::to_owned),
-        }
+fn id(value: View<'_>) -> Option<String> {
+    match value {
+        View::Uuid(id) => Some(id.to_string()),
+        View::Signed(_) | View::Unsigned(_) => integer(value).map(|id| id.to_string()),
+        _ => text(value).map(str::to_owned),
     }
 }

@@ -1,9 +1,9 @@
 //! From one version of a message to another.
 //!
-//! A message is written out in the words of the other version, and read again as that. So whatever
+//! A message is written out with the names of the other version, and read again as that. So whatever
 //! has no place there is found, and if need be left out, by the same reader as any other fault.
 
-use super::declared::{Declaration, Reworded};
+use super::declared::{Declaration, Rewritten};
 use crate::runtime::{
     self, Error, ErrorKind, Fault, Level, MAX_FAULTS, PlaceMut, ReadOptions, Reading, Repair,
     Subject, Wire,
@@ -19,21 +19,21 @@ pub(super) fn convert<T: Wire>(
     level: Level,
 ) -> Result<Reading<T>, Error> {
     let json = runtime::to_json(message, Subject::Message)?;
-    let reworded = from.reword(&json, version, level == Level::Lenient);
+    let rewritten = from.rewrite(&json, version, level == Level::Lenient);
     let options = ReadOptions::from(level).with_max_bytes(usize::MAX);
-    let result = runtime::read(blank, &reworded.to_json(), options, Subject::Message);
-    let tracer = Tracer { reworded, version };
+    let result = runtime::read(blank, &rewritten.to_json(), options, Subject::Message);
+    let tracer = Tracer { rewritten, version };
     match result {
-        Ok(reading) if level == Level::Lenient || tracer.reworded.refused.is_empty() => {
+        Ok(reading) if level == Level::Lenient || tracer.rewritten.refused.is_empty() => {
             Ok(tracer.reading(reading))
         }
         result => Err(tracer.error(result.err())),
     }
 }
 
-/// Turns findings about the reworded text into findings about the message.
+/// Turns findings about the rewritten text into findings about the message.
 struct Tracer<'t> {
-    reworded: Reworded<'t>,
+    rewritten: Rewritten<'t>,
     version: &'t str,
 }
 
@@ -41,26 +41,27 @@ impl Tracer<'_> {
     fn reading<T>(&self, mut reading: Reading<T>) -> Reading<T> {
         // The others were given when the message was first read.
         reading.warnings.retain(|warning| warning.rule() == "format");
-        for repair in &mut reading.repairs {
-            if let (_, Some(original)) = self.reworded.trace(&repair.pointer) {
-                repair.value = original.into();
-            }
-            repair.cause = self.explained(&repair.cause);
+        for warning in &mut reading.warnings {
+            let (pointer, span) = warning.place_mut();
+            (*pointer, *span) = (self.rewritten.origin(pointer), None);
         }
-        for (pointer, span) in reading.places_mut() {
-            (*pointer, *span) = (self.reworded.trace(pointer).0, None);
-        }
-        reading.repairs.extend(self.reworded.refused.iter().map(|repair| {
+        let traced = |mut repair: Repair| {
+            repair.cause =
+                self.explained(&repair.cause).at(self.rewritten.origin(&repair.cause.pointer));
+            self.rewritten.original_repairs(repair)
+        };
+        reading.repairs = reading.repairs.into_iter().flat_map(traced).collect();
+        reading.repairs.extend(self.rewritten.refused.iter().map(|repair| {
             Repair::left_out(repair.pointer.clone(), repair.value(), self.explained(&repair.cause))
         }));
         reading
     }
 
     fn error(&self, of_reading: Option<Error>) -> Error {
-        let refused = self.reworded.refused.iter().map(|repair| self.explained(&repair.cause));
+        let refused = self.rewritten.refused.iter().map(|repair| self.explained(&repair.cause));
         let found = of_reading.iter().flat_map(Error::faults);
         let found =
-            found.map(|fault| self.explained(fault).at(self.reworded.trace(&fault.pointer).0));
+            found.map(|fault| self.explained(fault).at(self.rewritten.origin(&fault.pointer)));
         let mut faults: Vec<_> = refused.chain(found).collect();
         let total = faults.len() + of_reading.as_ref().map_or(0, Error::unlisted_faults);
         faults.truncate(MAX_FAULTS);

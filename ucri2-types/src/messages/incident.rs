@@ -3,13 +3,14 @@
 use super::declared::{Declaration, Order};
 use super::lookup::{AllMessages, Names, declaration, find_type};
 use super::place::Place;
+use crate::runtime::json::segments;
 use crate::runtime::{
     self, Cursor, Error, ErrorKind, Fault, Level, Subject, Timestamp, Uuid, View, Wire,
     write_string,
 };
 use std::fmt;
 
-const ID: &str = "sharedIncidentId";
+const ID: &str = "/sharedIncidentId";
 const ABORTED: &str = "aborted";
 
 /// How an incident ended.
@@ -48,7 +49,7 @@ pub struct IncidentView<'a, A> {
 /// `AnyMessage::as_incident`.
 pub fn as_incident<A: AllMessages>(message: &A) -> Option<IncidentView<'_, A>> {
     let incident = Some(message.declaration()).filter(is_incident)?;
-    let View::Uuid(&id) = incident.member(message.view(), ID)? else { return None };
+    let View::Uuid(&id) = incident.value(message.view(), ID)? else { return None };
     Some(IncidentView { message, answerer: Answerer { incident, id } })
 }
 
@@ -65,7 +66,7 @@ impl<'a, A: AllMessages> IncidentView<'a, A> {
 
     /// When the dispatcher sent it.
     pub fn sent_at(&self) -> Option<Timestamp> {
-        match self.member("sentByDispatcherAt")? {
+        match self.answerer.incident.value(self.message.view(), "/sentByDispatcherAt")? {
             View::Time(time) => Some(*time),
             _ => None,
         }
@@ -73,8 +74,7 @@ impl<'a, A: AllMessages> IncidentView<'a, A> {
 
     /// Where to go. `None` if the app says nothing of that, as for a caller who needs advice.
     pub fn place(&self) -> Option<Place<'a>> {
-        let declaration = self.answerer.incident;
-        Some(Place { location: self.member(declaration.app.place()?)?, declaration })
+        Place::of(self.message.view(), self.answerer.incident)
     }
 
     /// Whether it asks for a transport. Such an incident has no completion, and its rejection has
@@ -86,10 +86,6 @@ impl<'a, A: AllMessages> IncidentView<'a, A> {
     /// The whole message, for all that only its own type has.
     pub fn message(&self) -> &'a A {
         self.message
-    }
-
-    fn member(&self, name: &str) -> Option<View<'a>> {
-        self.answerer.incident.member(self.message.view(), name)
     }
 
     /// The reply that takes it on.
@@ -155,28 +151,35 @@ pub fn rejection_of<A: AllMessages>(
     cause: &str,
 ) -> Option<A> {
     let incident = declaration::<A>(find_type(A::MESSAGE_TYPES, names).ok()?);
-    let id = Some(incident)
-        .filter(is_incident)?
-        .names_of(ID)
-        .iter()
-        .find_map(|name| find_id(text, name))?;
+    // The sender may have used the name of an earlier version.
+    let paths = Some(incident).filter(is_incident)?.paths(ID)?;
+    let id = paths.iter().rev().find_map(|path| {
+        let mut ids = Vec::new();
+        find_ids(&mut Cursor::new(text), &segments(path).collect::<Vec<_>>(), &mut ids);
+        ids.first().copied().filter(|first| ids.iter().all(|id| id == first))
+    })?;
     Answerer { incident, id }.reject(at, cause).ok()
 }
 
-/// The UUID in the member `name`, as far as `text` can be read. `None` if two such members differ.
-fn find_id(text: &str, name: &str) -> Option<Uuid> {
-    let mut cursor = Some(Cursor::new(text)).filter(|cursor| cursor.peek() == b'{')?;
-    let mut ids = Vec::new();
-    // What was found before a syntax error still counts.
-    let _ = cursor.each_member(&mut |value, key, _| {
-        let json = value.skip()?;
-        if key.decode_or_raw().eq_ignore_ascii_case(name) {
-            let id = runtime::read(Uuid::blank, json, Level::Lenient.into(), Subject::Message);
-            ids.extend(id.map(|reading| reading.message));
+/// Adds each UUID at `path`, as far as the text can be read.
+fn find_ids(cursor: &mut Cursor<'_>, path: &[String], ids: &mut Vec<Uuid>) {
+    match path.split_first() {
+        Some((name, rest)) if cursor.peek() == b'{' => {
+            // What was found before a syntax error still counts.
+            let _ = cursor.each_member(&mut |value, key, _| {
+                if key.decode_or_raw().eq_ignore_ascii_case(name) {
+                    find_ids(&mut value.clone(), rest, ids);
+                }
+                value.skip().map(drop)
+            });
         }
-        Ok(())
-    });
-    ids.first().copied().filter(|first| ids.iter().all(|id| id == first))
+        Some(_) => {}
+        None => {
+            let read =
+                |json| runtime::read(Uuid::blank, json, Level::Lenient.into(), Subject::Message);
+            ids.extend(cursor.skip().ok().and_then(|json| Some(read(json).ok()?.message)));
+        }
+    }
 }
 
 /// All that a reply needs to know of its incident.
@@ -216,12 +219,12 @@ impl Answerer {
             let message = format!("{}/{} has no {role}", of.app_id, of.app_version);
             return Err(Error::new(ErrorKind::UnknownMessage, Fault::new("schemaId", message)));
         };
-        let mut json = format!(r#"{{"{ID}":"{}""#, self.id);
+        let mut json = format!(r#"{{"sharedIncidentId":"{}""#, self.id);
         for (name, text) in members {
             json += &format!(r#","{name}":"#);
             write_string(&mut json, text);
         }
-        let json = declaration::<A>(index).in_own_words(&(json + "}"));
+        let json = declaration::<A>(index).with_own_names(&(json + "}"));
         runtime::from_json(A::BLANKS[index], &json, Subject::Message)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::convert::convert;
 use super::declared::{App, Declaration};
-use super::message_type::{MessageType, age};
+use super::message_type::{MessageType, version_numbers};
 use super::traits::{AsMessage, Written, read_message};
 use crate::runtime::{
     self, Definition, Error, ErrorKind, Fault, Level, ReadOptions, Reading, Subject,
@@ -58,8 +58,9 @@ pub fn any_example<A: AllMessages>(names: Names<'_>) -> Result<A, Error> {
 fn versions<A: AllMessages>(of: Declaration) -> Vec<usize> {
     let is_version = |&index: &usize| of.is_version_of(&declaration::<A>(index));
     let indices = (0..A::MESSAGE_TYPES.len()).filter(is_version);
-    let mut aged: Vec<_> =
-        indices.map(|index| (age(A::MESSAGE_TYPES[index].app_version), index)).collect();
+    let mut aged: Vec<_> = indices
+        .map(|index| (version_numbers(A::MESSAGE_TYPES[index].app_version), index))
+        .collect();
     runtime::sort(&mut aged, |a, b| b.cmp(a));
     aged.into_iter().map(|(_, index)| index).collect()
 }

@@ -20,6 +20,6 @@ impl fmt::Display for MessageType {
 }
 
 /// A key that orders versions by their numbers, so that 1.10 follows 1.9.
-pub(super) fn age(version: &str) -> Vec<u64> {
+pub(super) fn version_numbers(version: &str) -> Vec<u64> {
     version.split(|c: char| !c.is_ascii_digit()).filter_map(|number| number.parse().ok()).collect()
 }

@@ -1,6 +1,7 @@
 //! Where an incident is, whatever its app and version.
 
 use super::declared::Declaration;
+use crate::runtime::json::{child_pointer, segments};
 use crate::runtime::{Content, Node, View, unchecked_json};
 use std::fmt;
 
@@ -10,25 +11,44 @@ use std::fmt;
 /// misses nothing. `Debug` hides it.
 #[derive(Clone, Copy)]
 pub struct Place<'a> {
-    pub(super) location: View<'a>,
-    pub(super) declaration: Declaration,
+    message: View<'a>,
+    declaration: Declaration,
+    /// The member that holds it in the app's first version.
+    member: &'static str,
+    location: View<'a>,
 }
 
 impl<'a> Place<'a> {
-    fn get(&self, outer: &str, inner: &str) -> Option<View<'a>> {
-        self.declaration.member(self.declaration.member(self.location, outer)?, inner)
+    pub(super) fn of(message: View<'a>, declaration: Declaration) -> Option<Self> {
+        let member = declaration.app.place()?;
+        let location = declaration.value(message, &child_pointer("", member))?;
+        Some(Self { message, declaration, member, location })
+    }
+
+    /// The path in the app's first version for one within the place.
+    fn path(&self, within: &str) -> String {
+        child_pointer("", self.member) + within
     }
 
     fn in_address(&self, name: &str) -> Option<&'a str> {
-        match self.get("address", name)? {
+        match self.declaration.value(self.message, &self.path(&format!("/address/{name}")))? {
             View::Text(text) => Some(text),
             _ => None,
         }
     }
 
+    /// What [`details`](Self::details) calls a member of the address in this version.
+    fn detail_name(&self, name: &str) -> Option<String> {
+        let own_path = |within: &str| self.declaration.paths(&self.path(within))?.pop();
+        let (outer, inner) = (own_path("")?, own_path(&format!("/address/{name}"))?);
+        let names = segments(inner.strip_prefix(&outer)?).filter(|name| name != "*");
+        Some(names.collect::<Vec<_>>().join("."))
+    }
+
     /// The latitude and the longitude, in degrees.
     pub fn coordinate(&self) -> Option<(f64, f64)> {
-        match (self.get("coordinate", "lat")?, self.get("coordinate", "lon")?) {
+        let value = |within| self.declaration.value(self.message, &self.path(within));
+        match (value("/coordinate/lat")?, value("/coordinate/lon")?) {
             (View::Number(latitude), View::Number(longitude)) => Some((latitude, longitude)),
             _ => None,
         }
@@ -85,10 +105,12 @@ impl fmt::Display for Place<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut details = self.details();
         let mut line = |names: [&str; 2]| {
-            let is_named = |path: &str, name| path.strip_prefix("address.") == Some(name);
             let words = names.into_iter().filter_map(|name| {
-                let index = details.iter().position(|(path, _)| is_named(path, name))?;
-                Some(details.remove(index).1)
+                let detail = self.detail_name(name);
+                match details.iter().position(|(path, _)| Some(path) == detail.as_ref()) {
+                    Some(index) => Some(details.remove(index).1),
+                    None => self.in_address(name).map(str::to_owned),
+                }
             });
             words.collect::<Vec<_>>().join(" ")
         };

@@ -9,10 +9,10 @@ crate::wire::app!(
     order(Handover),
     upgrade("0.1", "1.0"),
     since("1.0", "incident", &[
-        renamed("", "additionalInfo", "additionalInformation"),
-        renamed("/informers/*", "additionalInfo", "additionalInformation"),
+        moved("/informers/*", "/additionalInfo", "/additionalInformation"),
         repeated("/protocolRemarks/*", "sharedIncidentId"),
-        renamed("/patient", "additionalInfo", "additionalInformation"),
+        moved("", "/additionalInfo", "/additionalInformation"),
+        moved("", "/patient/additionalInfo", "/patient/additionalInformation"),
     ]),
 );
 

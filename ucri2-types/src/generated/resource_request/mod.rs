@@ -9,13 +9,13 @@ crate::wire::app!(
     order(Resources),
     upgrade("0.1", "1.0"),
     since("1.0", "resource_request", &[
-        renamed("", "additionalInfo", "additionalInformation"),
-        renamed("/informers/*", "additionalInfo", "additionalInformation"),
+        moved("/informers/*", "/additionalInfo", "/additionalInformation"),
         repeated("/protocolRemarks/*", "sharedIncidentId"),
-        renamed("/missionLocation/object", "additionalInfo", "additionalInformation"),
-        renamed("/missionLocation/superiorObject", "additionalInfo", "additionalInformation"),
-        renamed("/missionLocation", "additionalInfo", "additionalInformation"),
-        renamed("/patients/*", "additionalInfo", "additionalInformation"),
+        moved("/patients/*", "/additionalInfo", "/additionalInformation"),
+        moved("", "/additionalInfo", "/additionalInformation"),
+        moved("", "/missionLocation/object/additionalInfo", "/missionLocation/object/additionalInformation"),
+        moved("", "/missionLocation/superiorObject/additionalInfo", "/missionLocation/superiorObject/additionalInformation"),
+        moved("", "/missionLocation/additionalInfo", "/missionLocation/additionalInformation"),
     ]),
 );
 

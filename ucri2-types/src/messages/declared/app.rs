@@ -46,15 +46,34 @@ pub enum Fact {
     Editions(&'static str, &'static str, &'static [Sign], &'static [Sign]),
 }
 
-/// One difference between two versions. A path is in the words of the older one.
+/// One difference between two versions. The first path is that of the older version.
+///
+/// The rows about members start with the path of a message or list item, and their other paths
+/// start there. Adjacent rows with the same first path take effect at once.
 #[derive(Clone, Copy)]
 pub enum Change {
-    /// In the objects at a path, a member's old and new name.
-    Renamed(&'static str, &'static str, &'static str),
-    /// The same, where the older version has the new name too. So there is no way back.
+    /// A member's old and new path.
+    Moved(&'static str, &'static str, &'static str),
+    /// The same, where the older version has a member for the new path too. So there is no way back.
     Merged(&'static str, &'static str, &'static str),
+    /// The old path of a member that has no successor, though the newer version may take its name.
+    Removed(&'static str, &'static str),
+    /// The new path of a member that has no predecessor, though the older version may take its name.
+    Added(&'static str, &'static str),
+    /// The old path of an object that is required, even if no member comes to it.
+    RequiredBefore(&'static str, &'static str),
+    /// The new path of an object that is required, even if no member comes to it.
+    RequiredAfter(&'static str, &'static str),
     /// At a path, an old and a new text.
     Respelled(&'static str, &'static str, &'static str),
+    /// The same, where another old text has that new one too. So there is no way back.
+    MergedValue(&'static str, &'static str, &'static str),
+    /// At a path, an old text that has no successor, and whose spelling is reused.
+    RemovedValue(&'static str, &'static str),
+    /// At a path, a new text that has no predecessor, and reuses a spelling.
+    AddedValue(&'static str, &'static str),
+    /// At a path, one value became a list.
+    BecameList(&'static str),
     /// At a path, an integer became text, with leading zeros up to a width.
     BecameDigits(&'static str, usize),
     /// The same, where the older version takes the text too. So there is no way back.
@@ -83,9 +102,11 @@ pub enum Sign {
 /// The rows under the names that a table uses.
 pub mod words {
     pub use super::Change::{
-        BecameDigits as became_digits, Listed as listed, Merged as merged,
-        Message as renamed_message, OnlyDigits as only_digits, Renamed as renamed,
-        Repeated as repeated, Respelled as respelled,
+        Added as added, AddedValue as added_value, BecameDigits as became_digits,
+        BecameList as became_list, Listed as listed, Merged as merged, MergedValue as merged_value,
+        Message as renamed_message, Moved as moved, OnlyDigits as only_digits, Removed as removed,
+        RemovedValue as removed_value, Repeated as repeated, RequiredAfter as required_after,
+        RequiredBefore as required_before, Respelled as respelled,
     };
     pub use super::Fact::{
         Editions as editions, Order as order, Place as place, Since as since, Upgrade as upgrade,
@@ -120,33 +141,5 @@ impl App {
             Fact::Upgrade(from, to) if from == version => Some(to),
             _ => None,
         })
-    }
-
-    /// Every difference between versions, oldest first.
-    pub(super) fn steps(&self) -> impl DoubleEndedIterator<Item = Step> + use<> {
-        self.facts.iter().filter_map(|fact| match *fact {
-            Fact::Since(since, message, changes) => Some(Step { since, message, changes }),
-            _ => None,
-        })
-    }
-}
-
-/// How one message differs in one version from the version before.
-#[derive(Clone, Copy)]
-pub(super) struct Step {
-    pub since: &'static str,
-    /// Its name before the step.
-    pub message: &'static str,
-    pub changes: &'static [Change],
-}
-
-impl Step {
-    /// The message's name after the step.
-    pub fn new_message(&self) -> &'static str {
-        let renamed = self.changes.iter().find_map(|change| match *change {
-            Change::Message(name) => Some(name),
-            _ => None,
-        });
-        renamed.unwrap_or(self.message)
     }
 }

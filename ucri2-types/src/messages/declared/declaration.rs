@@ -1,8 +1,10 @@
 //! One message, seen through the table of its app.
 
-use super::app::{App, Change, Order, Step};
-use super::reword::Reworded;
-use crate::messages::message_type::{MessageType, age};
+use super::app::{App, Order};
+use super::rewrite::Rewritten;
+use super::step::{Direction, Step};
+use crate::messages::message_type::{MessageType, version_numbers};
+use crate::runtime::json::segments;
 use crate::runtime::{Literal, View, canonical_json, unchecked_json};
 
 /// What is declared about one message beyond its schema.
@@ -42,103 +44,113 @@ impl Declaration {
 
     /// The steps that led to this version, latest first.
     fn past(&self) -> Vec<Step> {
-        let (own, mut name, mut passed) = (age(self.of.app_version), self.of.schema_id, "");
+        let (own, mut name, mut passed) =
+            (version_numbers(self.of.app_version), self.of.schema_id, "");
         let mut leads_here = |step: &Step| {
             let is_next = step.new_message() == name && step.since != passed;
-            let leads_here = is_next && age(step.since) <= own;
+            let leads_here = is_next && version_numbers(step.since) <= own;
             if leads_here {
                 (name, passed) = (step.message, step.since);
             }
             leads_here
         };
-        self.app.steps().rev().filter(|step| leads_here(step)).collect()
+        Step::all(self.app).rev().filter(|step| leads_here(step)).collect()
     }
 
     /// The steps that lead on from this version, next first.
     pub(super) fn future(&self) -> Vec<Step> {
-        let (own, mut name, mut passed) = (age(self.of.app_version), self.of.schema_id, "");
+        let (own, mut name, mut passed) =
+            (version_numbers(self.of.app_version), self.of.schema_id, "");
         let mut leads_on = |step: &Step| {
-            let leads_on = step.message == name && step.since != passed && age(step.since) > own;
+            let leads_on =
+                step.message == name && step.since != passed && version_numbers(step.since) > own;
             if leads_on {
                 (name, passed) = (step.new_message(), step.since);
             }
             leads_on
         };
-        self.app.steps().filter(|step| leads_on(step)).collect()
+        Step::all(self.app).filter(|step| leads_on(step)).collect()
     }
 
-    /// The member of `object` that the order knows as `name`, whatever this version calls it.
-    pub(crate) fn member<'a>(&self, object: View<'a>, name: &str) -> Option<View<'a>> {
-        let past = self.past();
-        let changes = || past.iter().rev().flat_map(|step| step.changes);
-        let (mut name, mut found) = (name, object.get(name));
-        for change in changes() {
-            if let Change::Renamed(_, old, new) | Change::Merged(_, old, new) = *change
-                && old == name
-                && found.is_none()
-            {
-                (name, found) = (new, object.get(new));
-            }
+    /// The path that the first version's `path` has in each version up to this one.
+    pub(in crate::messages) fn paths(&self, path: &str) -> Option<Vec<String>> {
+        let mut paths = vec![path.to_owned()];
+        for step in self.past().iter().rev() {
+            paths.push(step.path_after(&paths[paths.len() - 1], Direction::Up)?);
         }
-        let View::Choice(choice) = found? else { return found };
-        let Literal::Text(text) = choice.literal else { return found };
-        let first_spelling = changes().rev().fold(text, |text, change| match *change {
-            Change::Respelled(_, old, new) if new == text => old,
-            _ => text,
-        });
-        Some(View::Text(first_spelling))
+        Some(paths)
     }
 
-    /// The meaning of `message` in the words of its own version, and of each later one. Two
-    /// messages share one of these texts if they are the same, or one was converted to the other.
-    pub(crate) fn meanings(&self, message: View<'_>) -> Vec<String> {
+    /// The values that the first version has at `path`, wherever they are in `message`. An enum's
+    /// text is spelled as in the first version.
+    pub(crate) fn values<'a>(&self, message: View<'a>, path: &str) -> Vec<View<'a>> {
+        let Some((path, earlier)) = self.paths(path).and_then(|mut all| Some((all.pop()?, all)))
+        else {
+            return Vec::new();
+        };
+        let found = segments(&path).fold(vec![unwrapped(message)], |outer, name| {
+            let inner =
+                |view: View<'a>| view.items().filter(|_| name == "*").chain(view.get(&name));
+            outer.into_iter().flat_map(inner).map(unwrapped).collect()
+        });
+        let respelled = |view| {
+            let View::Choice(choice) = view else { return Some(view) };
+            let Literal::Text(text) = choice.literal else { return Some(view) };
+            let mut steps = self.past().into_iter().zip(earlier.iter().rev());
+            steps.try_fold(text, |text, (step, path)| step.old_spelling(path, text)).map(View::Text)
+        };
+        found.into_iter().filter_map(respelled).collect()
+    }
+
+    /// The first of those [`values`](Self::values).
+    pub(crate) fn value<'a>(&self, message: View<'a>, path: &str) -> Option<View<'a>> {
+        self.values(message, path).first().copied()
+    }
+
+    /// `message` as canonical JSON in its own version, and in each later one. Two messages share
+    /// one of these texts if they are the same, or one was converted to the other.
+    pub(crate) fn canonical_forms(&self, message: View<'_>) -> Vec<String> {
         let json = unchecked_json(message);
-        let (mut meanings, mut reworded) =
-            (vec![canonical_json(&json)], Reworded::new(&json, false));
+        let (mut forms, mut rewritten) =
+            (vec![canonical_json(&json)], Rewritten::new(&json, false));
         for step in self.future() {
-            reworded.up(step);
+            rewritten.apply(step, Direction::Up);
             // Messages that differ in what was refused are not the same.
-            if !reworded.refused.is_empty() {
+            if !rewritten.refused.is_empty() {
                 break;
             }
-            meanings.push(canonical_json(&reworded.to_json()));
+            forms.push(canonical_json(&rewritten.to_json()));
         }
-        meanings.dedup();
-        meanings
+        forms.dedup();
+        forms
     }
 
-    /// `json`, which is of this message, in the words of `version`.
-    pub(in crate::messages) fn reword<'a>(
+    /// `json`, which is of this message, rewritten for `version`.
+    pub(in crate::messages) fn rewrite<'a>(
         &self,
         json: &'a str,
         version: &str,
         is_lenient: bool,
-    ) -> Reworded<'a> {
-        let (mut reworded, goal) = (Reworded::new(json, is_lenient), age(version));
-        let up = self.future().into_iter().filter(|step| age(step.since) <= goal);
-        up.for_each(|step| reworded.up(step));
-        let down = self.past().into_iter().filter(|step| age(step.since) > goal);
-        down.for_each(|step| reworded.down(step));
-        reworded
+    ) -> Rewritten<'a> {
+        let (mut rewritten, goal) = (Rewritten::new(json, is_lenient), version_numbers(version));
+        let up = self.future().into_iter().filter(|step| version_numbers(step.since) <= goal);
+        up.for_each(|step| rewritten.apply(step, Direction::Up));
+        let down = self.past().into_iter().filter(|step| version_numbers(step.since) > goal);
+        down.for_each(|step| rewritten.apply(step, Direction::Down));
+        rewritten
     }
 
-    /// `json`, which is in the words of the order, in those of this version.
-    pub(in crate::messages) fn in_own_words(&self, json: &str) -> String {
-        let mut reworded = Reworded::new(json, false);
-        self.past().into_iter().rev().for_each(|step| reworded.up(step));
-        reworded.to_json()
+    /// `json`, which has the names of the first version, rewritten for this one.
+    pub(in crate::messages) fn with_own_names(&self, json: &str) -> String {
+        let mut rewritten = Rewritten::new(json, false);
+        self.past().into_iter().rev().for_each(|step| rewritten.apply(step, Direction::Up));
+        rewritten.to_json()
     }
+}
 
-    /// The names that the member which the order knows as `name` has had, the present one first.
-    pub(in crate::messages) fn names_of(&self, name: &'static str) -> Vec<&'static str> {
-        let mut names = vec![name];
-        for change in self.past().iter().rev().flat_map(|step| step.changes) {
-            if let Change::Renamed("", old, new) | Change::Merged("", old, new) = *change
-                && old == names[0]
-            {
-                names.insert(0, new);
-            }
-        }
-        names
+fn unwrapped(view: View<'_>) -> View<'_> {
+    match view {
+        View::Inner(inner, _) => unwrapped(inner.view()),
+        other => other,
     }
 }

@@ -2,11 +2,12 @@
 
 mod app;
 mod declaration;
-mod piece;
+mod paths;
 mod prose;
-mod reword;
+mod rewrite;
+mod step;
 
 pub use app::{App, Order, words};
 pub use declaration::Declaration;
 pub(super) use prose::review;
-pub(super) use reword::Reworded;
+pub(super) use rewrite::Rewritten;

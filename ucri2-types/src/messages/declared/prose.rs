@@ -2,7 +2,8 @@
 
 use super::app::{Change, Fact, Sign};
 use super::declaration::Declaration;
-use super::piece::{Piece, child_pointer};
+use super::step::Direction;
+use crate::runtime::json::{Content, Node, child_pointer, span_in};
 use crate::runtime::wire::check_text;
 use crate::runtime::{
     self, Error, ErrorKind, Fault, Level, Reading, Remedy, Repair, Subject, Uuid, Wire,
@@ -32,9 +33,19 @@ pub(in crate::messages) fn review<T>(
         }
     }
     // Until the version that stops repeating a member, the repeats should agree with it.
-    for change in declaration.future().first().map_or(&[][..], |step| step.changes) {
-        if let Change::Repeated(at, name) = *change {
-            reading.warnings.extend(message.differing_repeats(at, name));
+    let future = declaration.future();
+    for (index, step) in future.iter().enumerate() {
+        for change in step.changes {
+            let Change::Repeated(at, name) = *change else { continue };
+            let own_path = |at| {
+                let mut earlier = future[..index].iter().rev();
+                earlier.try_fold(child_pointer(at, name), |path, step| {
+                    step.path_after(&path, Direction::Down)
+                })
+            };
+            if let (Some(outer), Some(inner)) = (own_path(""), own_path(at)) {
+                reading.warnings.extend(message.differing_repeats(&outer, &inner));
+            }
         }
     }
     Ok(reading)
@@ -43,7 +54,7 @@ pub(in crate::messages) fn review<T>(
 /// The text as it was sent, seen as lenient reading took it.
 struct Message<'a> {
     text: &'a str,
-    root: Piece<'a>,
+    root: Node<'a>,
     /// What lenient reading left out, which is judged no further.
     left_out: Vec<Range<usize>>,
     /// The pointers of the members whose names it respelled, sorted.
@@ -64,29 +75,29 @@ impl<'a> Message<'a> {
                 runtime::sort(&mut pointers, |a, b| a.cmp(b));
                 pointers
             });
-        let root = Piece::new(String::new(), text);
+        let root = Node::new(String::new(), text);
         Self { text, root, left_out, respelled_names, respelled_values }
     }
 
     /// The pointer and span of each value at `path` that was kept and is `wanted`.
-    fn find(&mut self, path: &str, wanted: impl Fn(&Piece<'_>) -> bool) -> Vec<Found> {
-        let is_among = |pointers: &[&str], piece: &Piece<'_>| {
-            pointers.binary_search(&piece.origin.as_str()).is_ok()
+    fn find(&mut self, path: &str, wanted: impl Fn(&Node<'_>) -> bool) -> Vec<Found> {
+        let is_among = |pointers: &[&str], value: &Node<'_>| {
+            pointers.binary_search(&value.origin.as_str()).is_ok()
         };
-        let is_named = |name: &str, member: &Piece<'_>, step: &str| {
+        let is_named = |name: &str, member: &Node<'_>, step: &str| {
             name == step || is_among(&self.respelled_names, member) && same_but_for_case(name, step)
         };
         let mut found = Vec::new();
-        self.root.each_at_named(path, &is_named, &mut |piece| {
-            let mut taken = Piece::new(String::new(), piece.original);
-            if is_among(&self.respelled_values, piece) {
-                taken.toggle_quotes();
+        self.root.each_matching(path, &is_named, &mut |value| {
+            let mut taken = Node::new(String::new(), value.original);
+            if is_among(&self.respelled_values, value) {
+                toggle_quotes(&mut taken);
             }
-            let start = piece.original.as_ptr().addr() - self.text.as_ptr().addr();
+            let Range { start, end } = span_in(self.text, value.original);
             let before = self.left_out.partition_point(|span| span.start <= start);
             let is_kept = self.left_out[..before].last().is_none_or(|span| span.end <= start);
             if is_kept && wanted(&taken) {
-                found.push((piece.origin.clone(), start..start + piece.original.len()));
+                found.push((value.origin.clone(), start..end));
             }
         });
         found
@@ -95,10 +106,10 @@ impl<'a> Message<'a> {
     fn first_sign(&mut self, signs: &[Sign]) -> Option<Found> {
         let found = signs.iter().flat_map(|&sign| match sign {
             Sign::Present(at) => self.find(at, |_| true),
-            Sign::Number(at) => self.find(at, |piece| piece.is_number()),
-            Sign::Text(at) => self.find(at, |piece| piece.text().is_some()),
-            Sign::Unlike(at, rule) => self.find(at, |piece| {
-                piece.text().is_some_and(|text| check_text(&text, &[rule]).is_err())
+            Sign::Number(at) => self.find(at, is_number),
+            Sign::Text(at) => self.find(at, |value| value.text().is_some()),
+            Sign::Unlike(at, rule) => self.find(at, |value| {
+                value.text().is_some_and(|text| check_text(&text, &[rule]).is_err())
             }),
         });
         found.min_by_key(|(_, span)| span.start)
@@ -113,12 +124,13 @@ impl<'a> Message<'a> {
         Some(Fault::new("edition", message).at(pointer).spanning(span))
     }
 
-    fn differing_repeats(&mut self, at: &str, name: &str) -> Vec<Fault> {
-        let Some((_, span)) = self.find(&child_pointer("", name), |_| true).pop() else {
+    fn differing_repeats(&mut self, outer: &str, inner: &str) -> Vec<Fault> {
+        let Some((_, span)) = self.find(outer, |_| true).pop() else {
             return Vec::new();
         };
+        let name = &outer[1..];
         let outer = identity(&self.text[span]);
-        let found = self.find(&child_pointer(at, name), |piece| identity(piece.original) != outer);
+        let found = self.find(inner, |value| identity(value.original) != outer);
         let warning = |(pointer, span): Found| {
             let message = format!("this should be the `{name}` of the message around it");
             Fault::new("sameIncident", message).at(pointer).spanning(span)
@@ -128,6 +140,19 @@ impl<'a> Message<'a> {
 }
 
 type Found = (String, Range<usize>);
+
+fn is_number(value: &Node<'_>) -> bool {
+    matches!(&value.content, Content::Json(json) if json.parse::<f64>().is_ok())
+}
+
+/// Puts a number in quotes, or takes one out of them.
+fn toggle_quotes(value: &mut Node<'_>) {
+    if is_number(value) {
+        value.set_text(&value.to_json());
+    } else if let Some(number) = value.text().filter(|text| text.parse::<f64>().is_ok()) {
+        value.content = Content::Json(number.into_owned().into());
+    }
+}
 
 /// A text that equal values share, however a UUID among them is spelled.
 fn identity(json: &str) -> String {

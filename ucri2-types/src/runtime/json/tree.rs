@@ -4,7 +4,7 @@
 
 use super::canonical::canonical_json;
 use super::cursor::{Cursor, Entry, text_of};
-use super::pointer::{child_pointer, segments};
+use super::pointer::child_pointer;
 use super::string::{close, write_string};
 use std::borrow::Cow;
 
@@ -24,7 +24,6 @@ pub(crate) enum Content<'a> {
     List(Vec<Node<'a>>),
     Object(Vec<(Cow<'a, str>, Node<'a>)>),
     /// Marks a value that is to be removed. It is written as `null`.
-    #[allow(dead_code)]
     Gone,
 }
 
@@ -74,25 +73,6 @@ impl<'a> Node<'a> {
         self.members()?.iter_mut().find(|(key, _)| key == name).map(|(_, member)| member)
     }
 
-    /// The pointer in the original for one in the result, and the original's JSON there if a
-    /// change may have touched it.
-    #[allow(dead_code)]
-    pub fn trace(&self, pointer: &str) -> (String, Option<&'a str>) {
-        let (mut node, mut rest) = (self, pointer);
-        while let Some(segment) = segments(rest).next() {
-            let inner = match &node.content {
-                Content::List(items) => segment.parse().ok().and_then(|at: usize| items.get(at)),
-                Content::Object(members) => {
-                    members.iter().find(|(name, _)| *name == segment).map(|(_, member)| member)
-                }
-                _ => None,
-            };
-            let Some(inner) = inner else { return (format!("{}{rest}", node.origin), None) };
-            (node, rest) = (inner, rest[1..].find('/').map_or("", |end| &rest[1 + end..]));
-        }
-        (node.origin.clone(), Some(node.original))
-    }
-
     /// The text, if the value is a string.
     pub fn text(&self) -> Option<Cow<'_, str>> {
         match &self.content {
@@ -108,7 +88,6 @@ impl<'a> Node<'a> {
     }
 
     /// See [`canonical_json`].
-    #[allow(dead_code)]
     pub fn canonical_json(&self) -> String {
         canonical_json(&self.to_json())
     }

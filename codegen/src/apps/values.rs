@@ -1,0 +1,169 @@
+//! Compares the type and the enum values of one member in two versions.
+
+use super::file::ChangeEntry;
+use super::succession::{Change, Fate, ValuePair};
+use super::suggest::similar;
+use super::walk::{Subject, Walk};
+use crate::json::{JsonType, same_value};
+use crate::model::{Kind, Model, NodeId};
+use serde_json::Value;
+
+/// The values that a node lists, if it is an enum.
+fn listed(model: &Model, id: NodeId) -> Vec<&Value> {
+    let values = model.cases(id).into_iter().flat_map(|case| match &model[case].kind {
+        Kind::Values(values) | Kind::OpenValues { known: values, .. } => &values[..],
+        _ => &[],
+    });
+    values.collect()
+}
+
+/// The JSON types that a node takes, but for `null`. Integers count as numbers.
+pub(super) fn types(model: &Model, id: NodeId) -> Vec<JsonType> {
+    let types = model.cases(id).into_iter().flat_map(|case| match &model[case].kind {
+        Kind::Values(values) => values.iter().map(JsonType::of).collect(),
+        Kind::Any => JsonType::ALL.to_vec(),
+        kind => Vec::from_iter(kind.json_type()),
+    });
+    let widened = |of| if of == JsonType::Integer { JsonType::Number } else { of };
+    let mut types: Vec<_> = types.map(widened).filter(|&of| of != JsonType::Null).collect();
+    types.sort();
+    types.dedup();
+    types
+}
+
+fn text(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+/// An entry about a value, with that value and its new spelling.
+type ValueEntry<'e> = (usize, &'e Value, Option<Value>);
+
+impl<'w, 'm: 'w> Walk<'w, 'm> {
+    /// Compares what `subject` holds at `path`: the member's own, or that of its items.
+    pub(super) fn compare_values(&mut self, subject: &Subject<'_>, pair: [NodeId; 2], path: &str) {
+        let [mut before, after] = pair.map(|id| types(self.model, id));
+        if self.digits(subject, pair, path) {
+            before.retain(|&of| of != JsonType::Number);
+        }
+        let is_unchecked = self.model[pair[0]].kind == Kind::Any;
+        if is_unchecked || before.iter().all(|of| after.contains(of)) {
+            self.enum_values(subject, pair, path);
+        } else if let Some(index) = subject.find(|entry| entry.removed) {
+            self.edit(index, path, None, Fate::Removed);
+        } else {
+            self.type_gap(subject, [&before, &after], pair[1], path);
+        }
+    }
+
+    /// Whether a `digits` entry takes effect.
+    fn digits(&mut self, subject: &Subject<'_>, [old, new]: [NodeId; 2], path: &str) -> bool {
+        let model = self.model;
+        let takes =
+            |id, of| model.cases(id).iter().any(|&case| model[case].kind.json_type() == Some(of));
+        let entry = subject.entries.iter().find_map(|(index, entry)| Some((*index, entry.digits?)));
+        let applies = takes(old, JsonType::Integer) && takes(new, JsonType::String);
+        let Some((index, width)) = entry.filter(|_| applies) else { return false };
+        let was_only_integer = !takes(old, JsonType::String);
+        self.change(Change::Digits { at: path.to_owned(), width, was_only_integer });
+        self.edit(index, path, None, Fate::BecameDigits);
+        true
+    }
+
+    fn type_gap(&mut self, subject: &Subject<'_>, types: [&[JsonType]; 2], new: NodeId, at: &str) {
+        let is_list = self.items(new).is_some() && !types[0].contains(&JsonType::Array);
+        let entry = match types {
+            _ if is_list && at == subject.path => {
+                ChangeEntry { became_list: true, ..self.entry_about(subject) }
+            }
+            [before, [JsonType::String]] if before.contains(&JsonType::Number) => {
+                ChangeEntry { digits: Some(1), ..self.entry_about(subject) }
+            }
+            _ => ChangeEntry { removed: true, ..self.entry_about(subject) },
+        };
+        let [before, after] =
+            types.map(|types| types.iter().map(|of| of.name()).collect::<Vec<_>>().join(" or "));
+        let (name, since) = (&subject.member.name, &entry.since);
+        let problem = format!("the member `{name}` changes from {before} to {after} in {since}");
+        self.gap(problem, at, Vec::new(), entry);
+    }
+
+    fn enum_values(&mut self, subject: &Subject<'_>, [old, new]: [NodeId; 2], path: &str) {
+        let model = self.model;
+        let has = |id, value: &Value| match &listed(model, id)[..] {
+            [] => model.accepts(id, value),
+            values => values.iter().any(|known| same_value(known, value)),
+        };
+        let mut entries: Vec<ValueEntry<'_>> = Vec::new();
+        for &(index, entry) in &subject.entries {
+            let Some(value) = entry.value.as_ref() else { continue };
+            let to = entry.renamed_to.clone().map(Value::from);
+            let is_first = entries.iter().all(|(_, known, _)| *known != value);
+            if is_first && model.accepts(old, value) && to.iter().all(|to| model.accepts(new, to)) {
+                entries.push((index, value, to));
+            }
+        }
+        let leaves = |entries: &[ValueEntry<'_>], value: &Value| {
+            entries.iter().any(|(_, from, _)| *from == value)
+        };
+        let arrivals = |entries: &[ValueEntry<'_>], value: &Value| {
+            entries.iter().filter(|(_, _, to)| to.as_ref() == Some(value)).count()
+        };
+        // An entry is not about an enum that still has the value, unless its spelling is reused.
+        let is_idle = |entries: &[ValueEntry<'_>], (_, from, to): &ValueEntry<'_>| match to {
+            Some(to) => has(new, from) && has(old, to) && !leaves(entries, to),
+            None => has(new, from) && arrivals(entries, from) == 0,
+        };
+        while let Some(idle) = entries.iter().position(|entry| is_idle(&entries, entry)) {
+            entries.remove(idle);
+        }
+
+        for (index, from, to) in &entries {
+            let (at, spelling) = (path.to_owned(), text(from));
+            let fate = to.as_ref().map_or(Fate::Removed, |to| Fate::Renamed(text(to)));
+            self.edit(*index, path, Some(spelling.clone()), fate);
+            if has(new, from) && arrivals(&entries, from) == 0 {
+                self.change(Change::AddedValue { at: at.clone(), new: spelling.clone() });
+            }
+            if let Some(to) = to {
+                let (before, after) = ((old, spelling.clone()), (new, text(to)));
+                self.succession.values.push(ValuePair {
+                    old: before,
+                    new: after,
+                    is_declared: true,
+                });
+                let was_there = listed(model, old).contains(&to) && !leaves(&entries, to);
+                let is_one_way = was_there || arrivals(&entries, to) > 1;
+                self.change(Change::Respelled { at, old: spelling, new: text(to), is_one_way });
+            } else if has(new, from) {
+                self.change(Change::RemovedValue { at, old: spelling });
+            }
+        }
+
+        let is_new = |value: &&Value| !has(old, value) && arrivals(&entries, value) == 0;
+        let candidates: Vec<_> = listed(model, new).into_iter().filter(is_new).map(text).collect();
+        let has_digits = !types(model, new).contains(&JsonType::Number);
+        for value in listed(model, old) {
+            if model.accepts(new, value)
+                || leaves(&entries, value)
+                || has_digits && value.is_number()
+            {
+                continue;
+            }
+            let entry = ChangeEntry {
+                value: Some(value.clone()),
+                removed: true,
+                ..self.entry_about(subject)
+            };
+            let (name, since) = (&subject.member.name, &entry.since);
+            let problem = format!("the value {value} of `{name}` is gone in {since}");
+            let guess = value.as_str().and_then(|value| similar(value, &candidates));
+            self.succession.values.extend(guess.map(|name| ValuePair {
+                old: (old, text(value)),
+                new: (new, name.clone()),
+                is_declared: false,
+            }));
+            let entry = guess.map_or_else(|| entry.clone(), |name| entry.renamed(name));
+            self.gap(problem, path, candidates.clone(), entry);
+        }
+    }
+}

@@ -1,0 +1,536 @@
+//! Walks two versions of a message side by side, to find where each entry of `changes` takes effect
+//! and what no entry covers.
+//!
+//! A member can move anywhere within its *scope*: the message, or the list item that it is in.
+
+use super::file::{ChangeEntry, fits};
+use super::gaps::Gap;
+use super::succession::{Change, Edit, Fate, MemberPair, Succession};
+use crate::json::child_pointer;
+use crate::layout::{Place, Role};
+use crate::model::{Kind, Member, Model, NodeId, Object};
+use std::collections::HashMap;
+use std::mem;
+
+/// How often the same two types are compared in a message without entries. Types that share their
+/// parts can have exponentially many paths.
+const MAX_VISITS: usize = 32;
+
+/// An entry with its index in `changes`.
+pub(super) type Entry<'e> = (usize, &'e ChangeEntry);
+
+/// What the walks through all messages have found.
+#[derive(Default)]
+pub(super) struct Findings {
+    pub gaps: Vec<Gap>,
+    /// The entries that took effect.
+    pub used: Vec<usize>,
+    /// For each entry that names a member, one place where it does.
+    pub matched: HashMap<usize, String>,
+    /// Entries that contradict others, each with the reason.
+    pub conflicts: Vec<(usize, String)>,
+}
+
+pub(super) struct Walk<'w, 'm> {
+    pub model: &'m Model,
+    pub app: &'w str,
+    entries: &'w [Entry<'w>],
+    /// Whether the earlier version may have two names for one member, because it has editions.
+    pub has_editions: bool,
+    /// The new message and its list item, if the old message has become that item.
+    listed: Option<[NodeId; 2]>,
+    under_way: Vec<[NodeId; 2]>,
+    visits: HashMap<[NodeId; 2], usize>,
+    pub succession: Succession<'m>,
+    pub findings: &'w mut Findings,
+}
+
+/// A member of the earlier version, with the entries that name it, the most specific first.
+#[derive(Clone)]
+pub(super) struct Subject<'s> {
+    /// The object that has it.
+    pub holder: NodeId,
+    pub member: &'s Member,
+    pub path: String,
+    pub entries: Vec<Entry<'s>>,
+}
+
+impl Subject<'_> {
+    /// The first such entry about the member itself, not one of its values.
+    pub fn find(&self, is_it: impl Fn(&ChangeEntry) -> bool) -> Option<usize> {
+        let found = self.entries.iter().find(|(_, entry)| entry.value.is_none() && is_it(entry));
+        found.map(|(index, _)| *index)
+    }
+}
+
+/// A place in the later version.
+#[derive(Clone)]
+pub(super) struct Target {
+    pub path: String,
+    /// The nodes from its scope down to it. `None` for an object that the later version lacks.
+    pub nodes: Vec<Option<NodeId>>,
+}
+
+impl Target {
+    pub fn node(&self) -> Option<NodeId> {
+        self.nodes[self.nodes.len() - 1]
+    }
+
+    /// The name of the member that it is.
+    pub fn name(&self) -> String {
+        unescaped(self.path.rsplit('/').next().unwrap_or_default())
+    }
+}
+
+/// What an entry says of where a member goes.
+#[derive(Clone)]
+struct Destination<'e> {
+    entry: Entry<'e>,
+    /// `None` if it is removed.
+    target: Option<Target>,
+}
+
+/// A member that both versions have.
+pub(super) struct Link<'s> {
+    pub subject: Subject<'s>,
+    pub target: Target,
+    pub entry: Option<Entry<'s>>,
+    /// The later path that its description suggests, if no entry says so.
+    pub guess: Option<String>,
+}
+
+/// A member that the later version lacks, and no entry covers.
+pub(super) struct Missing<'s> {
+    pub subject: Subject<'s>,
+    /// Where the object that held it is now.
+    pub holder: Target,
+    /// Its own members.
+    pub inner: Vec<Missing<'s>>,
+}
+
+#[derive(Default)]
+pub(super) struct Scope<'s> {
+    pub old: String,
+    pub new: String,
+    pub links: Vec<Link<'s>>,
+    pub missing: Vec<Missing<'s>>,
+    /// The members that must not reach the later version under their old name.
+    pub removed: Vec<String>,
+    /// The objects that were compared, each with its earlier path and its later place.
+    pub objects: Vec<(&'s Object, String, Target)>,
+}
+
+fn unescaped(step: &str) -> String {
+    step.replace("~1", "/").replace("~0", "~")
+}
+
+pub(super) fn is_within(path: &str, outer: &str) -> bool {
+    path.strip_prefix(outer).is_some_and(|rest| rest.starts_with('/'))
+}
+
+impl<'w, 'm: 'w> Walk<'w, 'm> {
+    pub fn run(
+        model: &'m Model,
+        app: &'w str,
+        succession: Succession<'m>,
+        entries: &'w [Entry<'w>],
+        has_editions: bool,
+        findings: &'w mut Findings,
+    ) -> Succession<'m> {
+        let roots = [succession.old, succession.new].map(|file| model.documents[file].root);
+        let (listed, under_way, visits) = Default::default();
+        let mut walk = Self {
+            model,
+            app,
+            entries,
+            has_editions,
+            listed,
+            under_way,
+            visits,
+            succession,
+            findings,
+        };
+        if walk.message_as_item(roots).is_none() {
+            walk.scope(roots, ["", ""], None);
+        }
+        walk.succession.members.sort();
+        walk.succession.members.dedup();
+        walk.succession
+    }
+
+    /// Compares the old message with an item of the list that it has become, if it has.
+    fn message_as_item(&mut self, [old, new]: [NodeId; 2]) -> Option<()> {
+        let (index, list) = self
+            .entries
+            .iter()
+            .find_map(|(index, entry)| Some((*index, entry.listed_as.clone()?)))?;
+        let root = self.object(new)?;
+        let item = self.items(root.member(&list)?.node)?;
+        self.listed = Some([new, item]);
+        self.scope([old, item], ["", ""], None);
+        let (mut outside, prefix) = (Vec::new(), child_pointer("", &list) + "/*");
+        for path in self.succession.paths.values_mut().flatten() {
+            let holds_it = |member: &&Member| {
+                let outer = child_pointer("", &member.name);
+                member.name != list && (*path == outer || is_within(path, &outer))
+            };
+            match root.members.iter().find(holds_it) {
+                Some(member) => outside.push(member.name.clone()),
+                None => path.insert_str(0, &prefix),
+            }
+        }
+        outside.sort();
+        outside.dedup();
+        self.findings.used.push(index);
+        self.change(Change::Listed { list, outside });
+        Some(())
+    }
+
+    /// The one alternative of a node that `pick` takes.
+    fn only_case<T>(&self, id: NodeId, pick: impl Fn(&'m Kind) -> Option<T>) -> Option<T> {
+        let model = self.model;
+        let mut found = model.cases(id).into_iter().filter_map(|case| pick(&model[case].kind));
+        found.next().filter(|_| found.next().is_none())
+    }
+
+    pub fn object(&self, id: NodeId) -> Option<&'m Object> {
+        self.only_case(id, |kind| if let Kind::Object(object) = kind { Some(object) } else { None })
+    }
+
+    pub fn items(&self, id: NodeId) -> Option<NodeId> {
+        self.only_case(id, |kind| if let Kind::List(list) = kind { Some(list.items) } else { None })
+    }
+
+    /// The later version's member `name` of the object at `holder`.
+    pub fn member(&self, holder: &Target, name: &str) -> Option<&'m Member> {
+        let message = self.listed.filter(|_| holder.path.is_empty()).map(|[message, _]| message);
+        message.into_iter().chain(holder.node()).find_map(|id| self.object(id)?.member(name))
+    }
+
+    pub fn child(&self, holder: &Target, name: &str) -> Target {
+        let node = self.member(holder, name).map(|member| member.node);
+        Target {
+            path: child_pointer(&holder.path, name),
+            nodes: [&holder.nodes[..], &[node]].concat(),
+        }
+    }
+
+    /// Follows the path of a `movedTo`. `None` if it leaves the scope.
+    fn resolve(&self, holder: &Target, path: &str, scope: &Scope<'_>) -> Option<Target> {
+        let mut target = holder.clone();
+        if path.starts_with('/') {
+            let nodes = holder.nodes[..1].to_vec();
+            target = Target { path: String::new(), nodes };
+        }
+        let is_in_scope = !path.starts_with('/') || scope.new.is_empty();
+        for step in path.split('/').filter(|step| !step.is_empty()) {
+            if step == ".." {
+                target.nodes.pop().filter(|_| !target.nodes.is_empty())?;
+                target.path.truncate(target.path.rfind('/')?);
+            } else {
+                target = self.child(&target, &unescaped(step));
+            }
+        }
+        Some(target).filter(|target| is_in_scope && target.nodes.len() > 1)
+    }
+
+    pub fn change(&mut self, change: Change) {
+        if !self.succession.changes.contains(&change) {
+            self.succession.changes.push(change);
+        }
+    }
+
+    /// Records that the entry at `index` has taken effect.
+    pub fn edit(&mut self, index: usize, path: &str, value: Option<String>, fate: Fate) {
+        self.findings.used.push(index);
+        self.succession.edits.push(Edit { path: path.to_owned(), value, fate });
+    }
+
+    /// Compares two messages or two items, which are at these paths.
+    fn scope(&mut self, pair: [NodeId; 2], [old, new]: [&str; 2], subject: Option<&Subject<'w>>) {
+        let mut scope = Scope { old: old.to_owned(), new: new.to_owned(), ..Scope::default() };
+        if let Some(subject) = subject {
+            self.compare_values(subject, pair, old);
+        }
+        let target = Target { path: new.to_owned(), nodes: vec![Some(pair[1])] };
+        self.nodes(pair, old, &target, subject, &mut scope);
+        self.add_member_changes(&scope);
+        self.report_missing(&scope);
+    }
+
+    fn nodes(
+        &mut self,
+        pair: [NodeId; 2],
+        path: &str,
+        target: &Target,
+        subject: Option<&Subject<'w>>,
+        scope: &mut Scope<'w>,
+    ) {
+        let visits = *self.visits.entry(pair).and_modify(|count| *count += 1).or_default();
+        let is_settled = self.entries.is_empty() && (pair[0] == pair[1] || visits > MAX_VISITS);
+        if is_settled || self.under_way.contains(&pair) {
+            return;
+        }
+        if visits == 0 && pair[0] != pair[1] {
+            self.succession.counterparts.push(pair);
+        }
+        self.under_way.push(pair);
+        let model = self.model;
+        let items = [path, &target.path].map(|path| format!("{path}/*"));
+        let items = items.each_ref().map(String::as_str);
+        match pair.map(|id| &model[id].kind) {
+            [Kind::Object(old), Kind::Object(new)] => {
+                if let (Some(before), Some(after), []) = (old.others, new.others, &old.members[..])
+                {
+                    self.scope([before, after], items, subject);
+                }
+                let mut target = target.clone();
+                target.nodes.pop();
+                target.nodes.push(Some(pair[1]));
+                self.members(pair[0], old, path, &target, scope);
+                scope.objects.push((old, path.to_owned(), target));
+            }
+            [Kind::List(old), Kind::List(new)] => {
+                self.scope([old.items, new.items], items, subject)
+            }
+            _ => {
+                for cases in self.matching_cases(pair) {
+                    self.nodes(cases, path, target, subject, scope);
+                }
+            }
+        }
+        self.under_way.pop();
+    }
+
+    /// The alternatives of the two that have the same type and tag, where no third one has.
+    fn matching_cases(&self, [old, new]: [NodeId; 2]) -> Vec<[NodeId; 2]> {
+        let (model, tag) = (self.model, self.model.tag_name(new));
+        let key = |id: NodeId| (model[id].kind.json_type(), tag.and_then(|tag| model.tag(id, tag)));
+        let matching = |case: NodeId| {
+            let mut found = model.cases(new).into_iter().filter(|&other| key(other) == key(case));
+            Some([case, found.next().filter(|_| found.next().is_none())?])
+        };
+        model.cases(old).into_iter().filter_map(matching).collect()
+    }
+
+    fn subject(&mut self, holder: NodeId, member: &'w Member, path: &str) -> Subject<'w> {
+        let path = child_pointer(path, &member.name);
+        let is_in = |block: &String| {
+            let mut places = member.declared_in.iter().chain([&self.model[holder].place]);
+            places.any(|place| block_name(place).as_ref() == Some(block))
+        };
+        let names_it = |(_, entry): &Entry<'_>| {
+            entry.member.as_ref().is_some_and(|named| fits(named, &path))
+                && entry.block.as_ref().is_none_or(is_in)
+        };
+        let mut entries: Vec<_> = self.entries.iter().copied().filter(names_it).collect();
+        entries.sort_by_key(|(_, entry)| std::cmp::Reverse(specificity(entry)));
+        for (index, _) in &entries {
+            let place = || format!("{} at {path}", self.succession.old);
+            self.findings.matched.entry(*index).or_insert_with(place);
+        }
+        Subject { holder, member, path, entries }
+    }
+
+    /// Where the entries send each member of one object. They all take effect at once.
+    fn destinations(
+        &mut self,
+        subjects: &[Subject<'w>],
+        holder: &Target,
+        scope: &Scope<'_>,
+    ) -> Vec<Option<Destination<'w>>> {
+        let mut found: Vec<_> =
+            subjects.iter().map(|subject| self.destination(subject, holder, scope)).collect();
+        // An entry is not about an object that still has the member, unless its name is reused.
+        let is_idle = |found: &[Option<Destination<'_>>], position: usize| {
+            let name = &subjects[position].member.name;
+            let Some(Destination { entry: (_, entry), .. }) = &found[position] else {
+                return false;
+            };
+            let stays = |name: &String| {
+                subjects.iter().zip(found).any(|(it, to)| it.member.name == *name && to.is_none())
+            };
+            let renamings = found.iter().flatten().map(|to| &to.entry.1.renamed_to);
+            let moves = self.entries.iter().map(|(_, entry)| &entry.moved_to);
+            let mut new_names = renamings.chain(moves).flatten();
+            self.member(holder, name).is_some()
+                && match &entry.renamed_to {
+                    Some(new) => stays(new),
+                    None => entry.removed && !new_names.any(|new| fits(name, new)),
+                }
+        };
+        while let Some(idle) = (0..found.len()).find(|&position| is_idle(&found, position)) {
+            found[idle] = None;
+        }
+        found
+    }
+
+    /// The most specific entry whose destination exists, or else one that removes the member.
+    fn destination(
+        &mut self,
+        subject: &Subject<'w>,
+        holder: &Target,
+        scope: &Scope<'_>,
+    ) -> Option<Destination<'w>> {
+        let entries = subject.entries.iter().copied().filter(|(_, entry)| entry.value.is_none());
+        let target = |entry: Entry<'w>| {
+            let target = match (&entry.1.renamed_to, &entry.1.moved_to) {
+                (Some(name), _) => self.child(holder, name),
+                (_, path) => self.resolve(holder, path.as_ref()?, scope)?,
+            };
+            target.node().map(|_| (entry, target))
+        };
+        let found: Vec<_> = entries.clone().filter_map(target).collect();
+        if let [((first, a), here), ((second, b), there), ..] = &found[..]
+            && specificity(a) == specificity(b)
+            && here.path != there.path
+        {
+            let (from, to) = (&subject.path, &here.path);
+            let reason = format!("/changes/{first} already sends {from} to {to}");
+            self.findings.conflicts.push((*second, reason));
+        }
+        let moved = found.into_iter().map(|(entry, target)| (entry, Some(target)));
+        let removed = entries.filter(|(_, entry)| entry.removed).map(|entry| (entry, None));
+        moved.chain(removed).next().map(|(entry, target)| Destination { entry, target })
+    }
+
+    fn members(
+        &mut self,
+        id: NodeId,
+        old: &'w Object,
+        path: &str,
+        holder: &Target,
+        scope: &mut Scope<'w>,
+    ) {
+        let subjects: Vec<_> =
+            old.members.iter().map(|member| self.subject(id, member, path)).collect();
+        let destinations = self.destinations(&subjects, holder, scope);
+        for (subject, destination) in subjects.into_iter().zip(destinations) {
+            let entry = destination.as_ref().map(|destination| destination.entry);
+            let heir = self.heir(&subject, old, holder).filter(|_| entry.is_none());
+            let by_name = self.child(holder, &subject.member.name);
+            let target = match (destination, &heir) {
+                (Some(destination), _) => destination.target,
+                // Conversion does not follow a guess, so the path stays.
+                (None, Some(heir)) => {
+                    Some(Target { path: by_name.path, nodes: heir.nodes.clone() })
+                }
+                (None, None) => Some(by_name),
+            };
+            let Some((new, target)) = target.and_then(|target| Some((target.node()?, target)))
+            else {
+                self.lost_member(subject, entry, path, holder, scope);
+                continue;
+            };
+            let has_members = self.object(new).is_some() || self.items(new).is_some();
+            if !has_members && self.dissolve(&subject, holder, scope).is_ok() {
+                continue;
+            }
+            if let Some(heir) = &heir {
+                self.report_heir(&subject, heir);
+            }
+            self.pair(&subject, heir.as_ref().unwrap_or(&target), heir.is_none());
+            self.kept_member(&subject, new, &target, scope);
+            scope.links.push(Link { subject, target, entry, guess: heir.map(|heir| heir.path) });
+        }
+    }
+
+    /// Records which member of the later version `subject` is.
+    pub fn pair(&mut self, subject: &Subject<'_>, target: &Target, is_declared: bool) {
+        let Some(holder) = target.nodes[target.nodes.len() - 2] else { return };
+        let (old, new) = ((subject.holder, subject.member.name.clone()), (holder, target.name()));
+        self.succession.members.push(MemberPair { old, new, is_declared });
+    }
+
+    fn kept_member(
+        &mut self,
+        subject: &Subject<'w>,
+        new: NodeId,
+        to: &Target,
+        scope: &mut Scope<'w>,
+    ) {
+        let (old, path) = (subject.member.node, &subject.path);
+        let item = self.items(new).filter(|_| self.items(old).is_none());
+        self.succession.paths.insert(path.clone(), Some(to.path.clone()));
+        if let (Some(index), Some(item)) = (subject.find(|entry| entry.became_list), item) {
+            self.scope([old, item], [path, &format!("{}/*", to.path)], Some(subject));
+            self.change(Change::BecameList { at: path.clone() });
+            self.edit(index, path, None, Fate::BecameList);
+        } else {
+            self.compare_values(subject, [old, new], path);
+            self.nodes([old, new], path, to, Some(subject), scope);
+        }
+    }
+
+    /// A member without a successor, in the object at `at`. `removal` is the entry that says so.
+    fn lost_member(
+        &mut self,
+        subject: Subject<'w>,
+        removal: Option<Entry<'_>>,
+        at: &str,
+        holder: &Target,
+        scope: &mut Scope<'w>,
+    ) {
+        let (name, missing_before) = (&subject.member.name, scope.missing.len());
+        self.succession.paths.insert(subject.path.clone(), None);
+        let dissolved = self.dissolve(&subject, holder, scope);
+        let root = self.object(self.model.documents[self.succession.old].root);
+        let is_repeat = !at.is_empty() && root.is_some_and(|root| root.member(name).is_some());
+        if let Some((index, _)) = removal {
+            scope.missing.truncate(missing_before);
+            self.edit(index, &subject.path, None, Fate::Removed);
+            // Where the later version refuses the name, reading finds that it has no place.
+            let object = holder.node().and_then(|id| self.object(id));
+            if dissolved.is_err() && object.is_some_and(|new| new.node_for(name).is_some()) {
+                scope.removed.push(subject.path);
+            }
+        } else if let Some(index) = subject.find(|entry| entry.repeated_message && is_repeat) {
+            self.change(Change::Repeated { at: at.to_owned(), member: name.clone() });
+            self.edit(index, &subject.path, None, Fate::Removed);
+        } else if let Err(inner) = dissolved {
+            scope.missing.push(Missing { subject, holder: holder.clone(), inner });
+        }
+    }
+
+    /// Follows the members that move out of an object which the later version lacks. If none
+    /// does, returns its members.
+    fn dissolve(
+        &mut self,
+        subject: &Subject<'w>,
+        holder: &Target,
+        scope: &mut Scope<'w>,
+    ) -> Result<(), Vec<Missing<'w>>> {
+        let id = subject.member.node;
+        let is_followed = self.under_way.contains(&[id, id]) || holder.nodes.len() > 8;
+        let old = self.object(id).filter(|_| !is_followed).ok_or_else(Vec::new)?;
+        let path = child_pointer(&holder.path, &subject.member.name);
+        let gone = Target { path, nodes: [&holder.nodes[..], &[None]].concat() };
+        let (links, outer) = (scope.links.len(), mem::take(&mut scope.missing));
+        self.under_way.push([id, id]);
+        self.members(id, old, &subject.path, &gone, scope);
+        self.under_way.pop();
+        let inner = mem::replace(&mut scope.missing, outer);
+        if scope.links.len() == links {
+            return Err(inner);
+        }
+        scope.missing.extend(inner);
+        scope.removed.push(subject.path.clone());
+        scope.objects.push((old, subject.path.clone(), gone));
+        self.succession.paths.insert(subject.path.clone(), None);
+        Ok(())
+    }
+}
+
+/// The name of the building block that `place` is in, or in a copy of.
+pub(super) fn block_name(place: &Place) -> Option<String> {
+    match place.file.role() {
+        Role::Block => Some(place.file.name.clone()),
+        _ => place.in_block().map(|place| place.file.name),
+    }
+}
+
+/// Of two entries about one member, the one with the greater result holds.
+fn specificity(entry: &ChangeEntry) -> impl Ord + use<> {
+    let steps = entry.member.as_ref().map(|path| path.matches('/').count());
+    (steps, entry.block.is_some(), entry.message.is_some(), entry.apps.is_some())
+}

@@ -1,0 +1,270 @@
+//! Rewrites the JSON of a message for another version, by the declared changes.
+//!
+//! What no change speaks of stays as it is. Reading the result then finds what has no place.
+
+use super::app::Change;
+use super::paths::strip;
+use super::step::{Action, Direction, Group, Step};
+use crate::runtime::json::{Content, Node, sort};
+use crate::runtime::{Fault, Repair};
+use std::mem;
+
+/// The rule that a closed object gives for a member that it does not list.
+const UNKNOWN_MEMBER: &str = "unevaluatedProperties";
+
+/// A message on its way to another version.
+pub(in crate::messages) struct Rewritten<'a> {
+    root: Node<'a>,
+    /// The values that a change had no place for. They are gone from the result.
+    pub refused: Vec<Repair>,
+    /// Whether an object goes whole where one member of it shows that it does not belong.
+    is_lenient: bool,
+}
+
+impl<'a> Rewritten<'a> {
+    /// Takes JSON whose syntax was checked.
+    pub(super) fn new(json: &'a str, is_lenient: bool) -> Self {
+        Self { root: Node::new(String::new(), json), refused: Vec::new(), is_lenient }
+    }
+
+    pub fn to_json(&self) -> String {
+        self.root.to_json()
+    }
+
+    /// The pointer in the original for one in the result.
+    pub fn origin(&self, pointer: &str) -> String {
+        let (node, rest) = self.root.nearest(pointer);
+        format!("{}{rest}", node.origin)
+    }
+
+    /// A repair of the result as repairs of the original. A value that is left out takes with it
+    /// all that was moved into it, and each of those gets a repair of its own.
+    pub fn original_repairs(&self, repair: Repair) -> Vec<Repair> {
+        let (node, rest) = self.root.nearest(&repair.pointer);
+        if !rest.is_empty() {
+            return vec![Repair { pointer: self.origin(&repair.pointer), span: None, ..repair }];
+        }
+        let mut nodes = Vec::from_iter(node.is_original().then_some(node));
+        if repair.is_left_out() {
+            node.moved_in(node.is_original().then_some(&node.origin), &mut nodes);
+        }
+        let of_node = |node: &Node<'_>| Repair {
+            pointer: node.origin.clone(),
+            value: node.original.into(),
+            span: None,
+            ..repair.clone()
+        };
+        nodes.into_iter().map(of_node).collect()
+    }
+
+    /// Goes up to the version of `step`, or down from it.
+    pub(super) fn apply(&mut self, step: Step, direction: Direction) {
+        for group in step.groups(direction) {
+            match (group, direction) {
+                (Group::Members(at, actions), _) => self.move_members(at, actions),
+                (Group::Values(at, actions), _) => self.respell(at, &actions),
+                (Group::Other(change), Direction::Up) => self.up(change),
+                (Group::Other(change), Direction::Down) => self.down(change),
+            }
+            self.root.prune();
+        }
+    }
+
+    fn up(&mut self, change: Change) {
+        match change {
+            Change::BecameList(at) => self.root.each_at(at, &mut wrap_in_list),
+            Change::BecameDigits(at, width) | Change::OnlyDigits(at, width) => {
+                self.integers_to_digits(at, width);
+            }
+            Change::Repeated(at, name) => self.drop_repeats(at, name),
+            Change::Listed(name, outside) => self.message_to_item(name, outside),
+            _ => {}
+        }
+    }
+
+    fn down(&mut self, change: Change) {
+        match change {
+            Change::BecameList(at) => {
+                self.root.each_at(at, &mut |list| keep_first_item(list, &mut self.refused));
+            }
+            Change::BecameDigits(at, width) => self.digits_to_integers(at, width),
+            Change::Repeated(at, name) => self.add_repeats(at, name),
+            Change::Listed(name, _) => self.item_to_message(name),
+            _ => {}
+        }
+    }
+
+    /// Takes every member out before it puts any back, so that names can change places.
+    fn move_members(&mut self, at: &str, mut actions: Vec<Action>) {
+        // Inner members are taken first, and put last.
+        sort(&mut actions, |a, b| b.from.map(str::len).cmp(&a.from.map(str::len)));
+        self.root.each_at(at, &mut |scope| {
+            let (mut taken, mut holders) = (Vec::new(), Vec::new());
+            for action in &actions {
+                let Some(from) = action.from else { continue };
+                let Some((mut value, holder)) = scope.take(from) else { continue };
+                let is_within = |other: &Action| {
+                    other.from.and_then(|inner| strip(inner, from)).is_some_and(|it| !it.is_empty())
+                };
+                let has_been_left = actions.iter().any(is_within);
+                holders.extend((has_been_left || action.to.is_some()).then_some(holder));
+                match action.to {
+                    Some(to) => taken.push((to, value)),
+                    None => refuse_member(&mut value, has_been_left, &mut self.refused),
+                }
+            }
+            sort(&mut taken, |a, b| a.0.len().cmp(&b.0.len()));
+            for (to, value) in taken {
+                self.refused.extend(put_or_refuse(scope, to, value));
+            }
+            scope.drop_emptied(&holders);
+            let required = actions.iter().filter(|action| action.from.is_none());
+            let mut required: Vec<_> = required.filter_map(|action| action.to).collect();
+            sort(&mut required, |a, b| a.len().cmp(&b.len()));
+            for path in required {
+                if scope.at(&path[..path.rfind('/').unwrap_or_default()]).is_some() {
+                    scope.add_object(path, scope.original);
+                }
+            }
+        });
+    }
+
+    fn respell(&mut self, at: &str, actions: &[Action]) {
+        self.root.each_at(at, &mut |value| {
+            let Some(text) = value.text() else { return };
+            match actions.iter().find(|action| action.from == Some(&text)).map(|it| it.to) {
+                Some(Some(spelling)) => value.set_text(spelling),
+                Some(None) => {
+                    let fault = Fault::new("enum", "this value has another meaning there");
+                    self.refused.push(refuse(value, fault));
+                }
+                None => {}
+            }
+        });
+    }
+
+    fn integers_to_digits(&mut self, at: &str, width: usize) {
+        self.root.each_at(at, &mut |value| match value.to_json().parse::<i128>() {
+            Ok(code @ 0..) => value.set_text(&format!("{code:0width$}")),
+            Ok(_) => {
+                let fault = Fault::new("minimum", "expected a code that is not negative");
+                self.refused.push(refuse(value, fault));
+            }
+            Err(_) => {}
+        });
+    }
+
+    fn digits_to_integers(&mut self, at: &str, width: usize) {
+        self.root.each_at(at, &mut |value| {
+            // Only where the way back gives the same digits.
+            let code = value.text().and_then(|digits| {
+                digits.parse::<u64>().ok().filter(|code| format!("{code:0width$}") == digits)
+            });
+            if let Some(code) = code {
+                value.content = Content::Json(code.to_string().into());
+            }
+        });
+    }
+
+    fn drop_repeats(&mut self, at: &str, name: &'static str) {
+        let outer = self.root.member(name).map(|outer| outer.canonical_json());
+        self.root.each_at(at, &mut |object| {
+            let Some(repeat) = object.member(name) else { return };
+            if Some(repeat.canonical_json()) == outer {
+                repeat.content = Content::Gone;
+                return;
+            }
+            let reason = format!("expected the `{name}` of the message around it");
+            let cause = Fault::new(UNKNOWN_MEMBER, reason);
+            // Without its own id, the rest of the object would pass for this message's.
+            let cause = cause.at(repeat.origin.clone());
+            self.refused.push(match self.is_lenient {
+                true => leave_out(object, cause),
+                false => leave_out(repeat, cause),
+            });
+        });
+    }
+
+    fn add_repeats(&mut self, at: &str, name: &'static str) {
+        let Some(outer) = self.root.member(name) else { return };
+        let (origin, json) = (outer.origin.clone(), outer.to_json());
+        self.root.each_at(at, &mut |object| {
+            let lacks_it = object.member(name).is_none();
+            if let Some(members) = object.members().filter(|_| lacks_it) {
+                let content = Content::Json(json.clone().into());
+                members.push((name.into(), Node { origin: origin.clone(), original: "", content }));
+            }
+        });
+    }
+
+    fn message_to_item(&mut self, name: &'static str, outside: &[&str]) {
+        let (origin, original) = (self.root.origin.clone(), self.root.original);
+        let Some(members) = self.root.members() else { return };
+        let inside =
+            members.extract_if(.., |(name, _)| !outside.contains(&name.as_ref())).collect();
+        let mut item = Node { origin, original, content: Content::Object(inside) };
+        wrap_in_list(&mut item);
+        members.push((name.into(), item));
+    }
+
+    fn item_to_message(&mut self, name: &str) {
+        let Some(list) = self.root.member(name) else { return };
+        keep_first_item(list, &mut self.refused);
+        let inside = list.members().map(mem::take).unwrap_or_default();
+        list.content = Content::Gone;
+        if let Some(members) = self.root.members() {
+            members.extend(inside);
+        }
+    }
+}
+
+fn wrap_in_list(value: &mut Node<'_>) {
+    // `null` says that there is no value, in a list's place too.
+    if value.original != "null" {
+        let content = mem::replace(&mut value.content, Content::Gone);
+        let item = Node { origin: value.origin.clone(), original: value.original, content };
+        value.content = Content::List(vec![item]);
+    }
+}
+
+/// Replaces a list by its first item. An empty list just goes.
+fn keep_first_item(list: &mut Node<'_>, refused: &mut Vec<Repair>) {
+    let Content::List(items) = list.open() else { return };
+    let mut items = mem::take(items).into_iter();
+    match items.next() {
+        Some(first) => *list = first,
+        None => list.content = Content::Gone,
+    }
+    let fault = || Fault::new("maxItems", "expected just one item");
+    refused.extend(items.map(|mut item| refuse(&mut item, fault())));
+}
+
+/// Refuses a member that the other version lacks. Of an object that others have moved out of, it
+/// refuses just the members that are left.
+fn refuse_member(value: &mut Node<'_>, has_been_left: bool, refused: &mut Vec<Repair>) {
+    let fault = || Fault::new(UNKNOWN_MEMBER, "no member has this meaning there");
+    match value.members().filter(|_| has_been_left) {
+        Some(rest) => refused.extend(rest.iter_mut().map(|(_, member)| refuse(member, fault()))),
+        None => refused.push(refuse(value, fault())),
+    }
+}
+
+/// Puts `value` at `path`. If that is taken by another value, returns the repair.
+fn put_or_refuse<'a>(scope: &mut Node<'a>, path: &str, value: Node<'a>) -> Option<Repair> {
+    let mut value = scope.put(path, value)?;
+    let is_same = scope.at(path).is_some_and(|it| it.canonical_json() == value.canonical_json());
+    let name = path.rsplit('/').next()?;
+    let reason = format!("expected the same value as in `{name}`, which replaces it");
+    (!is_same).then(|| refuse(&mut value, Fault::new(UNKNOWN_MEMBER, reason)))
+}
+
+/// Leaves out a value for a fault of its own.
+fn refuse(value: &mut Node<'_>, fault: Fault) -> Repair {
+    let cause = fault.at(value.origin.clone());
+    leave_out(value, cause)
+}
+
+fn leave_out(value: &mut Node<'_>, cause: Fault) -> Repair {
+    value.content = Content::Gone;
+    Repair::left_out(value.origin.clone(), value.original, cause)
+}
