@@ -1,28 +1,28 @@
 //! The broker's state and rules, without HTTP.
 
 use crate::answering::answers;
-use crate::checks::check_payload;
 use crate::queue::{Origin, Queue, Waiting};
 use crate::refusal::Refusal;
 use crate::script::Failure;
 use crate::setup::{Setup, make_signing, put, registry_entry};
+use serde::de::IgnoredAny;
 use std::collections::{HashMap, VecDeque};
 use std::time::{Duration, Instant};
 use ucri2_types::signatures::SigningKey;
 use ucri2_types::transport::v2_0::{
-    Ack, Availability, BrokerStatus, CommParticipant, ErrorCode, MessageRef, Oid, ParticipantType,
-    ReceiverRequest, ReceiverResponseItem, Registry, SenderRequest, Timeout,
+    Ack, Availability, BrokerStatus, CommParticipant, Envelope, ErrorCode, MessageRef, Oid,
+    ParticipantType, Payload, ReceiverRequest, Registry, SenderRequest, Timeout,
 };
 use ucri2_types::transport_layer_messages::v1_0::{
     DeliveryError, DeliveryOutcome, MessageDeliveryStatus,
 };
-use ucri2_types::{AnyMessage, Body, Message, Timestamp, Undeliverable, Uuid};
+use ucri2_types::{AnyMessage, Body, ErrorKind, Level, Message, Timestamp, Undeliverable, Uuid};
 
 const OFFLINE_AFTER: Duration = Duration::from_secs(60);
 const DEFAULT_TIMEOUT_SECONDS: u64 = 3600;
 const DEFAULT_MAX_MESSAGES: u64 = 100;
 /// How many requests an answering room remembers, so as not to answer one twice.
-const REMEMBERED: usize = 1000;
+const MAX_ANSWERED: usize = 1000;
 
 pub(crate) struct Broker {
     pub setup: Setup,
@@ -108,6 +108,14 @@ impl Broker {
         ))
     }
 
+    /// An address that nobody has gives 470, and that of another account 478.
+    fn allow_queue(&self, user: &str, oid: &Oid) -> Result<(), Refusal> {
+        if !self.setup.participants.iter().any(|entry| entry.id == *oid) {
+            return Err(Undeliverable::unknown(oid).into());
+        }
+        self.allow(user, oid)
+    }
+
     /// Takes a message, and returns its envelope with all that a broker fills in.
     pub fn send(
         &mut self,
@@ -117,7 +125,7 @@ impl Broker {
     ) -> Result<SenderRequest, Refusal> {
         self.allow(user, &request.source)?;
         let message = check_payload(&request.payload, self.entry(&request.destinations[0])?)?;
-        let (item, origin) = fill_in(&mut request);
+        let (envelope, origin) = fill_in(&mut request);
         if failure == Some(Failure::RemoteRefusal) {
             self.report(&origin, DeliveryOutcome::RemoteFailure)?;
         } else if self.setup.answering.contains(&origin.destination) {
@@ -125,9 +133,9 @@ impl Broker {
             message.map_or(Ok(()), |message| self.answer(&origin, &message))?;
         } else {
             if failure == Some(Failure::Duplicate) {
-                self.enqueue(item.clone(), None)?;
+                self.enqueue(&envelope, &origin.destination, None)?;
             }
-            self.enqueue(item, Some(origin))?;
+            self.enqueue(&envelope, &request.destinations[0], Some(origin))?;
         }
         Ok(request)
     }
@@ -137,13 +145,13 @@ impl Broker {
         if self.answered.contains(&asked) {
             return Ok(());
         }
-        self.answered.truncate(REMEMBERED - 1);
+        self.answered.truncate(MAX_ANSWERED - 1);
         self.answered.push_front(asked);
         for answer in answers(request) {
             let (from, to) = (origin.destination.clone(), origin.source.clone());
             let mut reply = SenderRequest::wrap(&answer, from, to)?;
             if self.entry(&origin.source)?.check(&reply.payload).is_ok() {
-                self.enqueue(fill_in(&mut reply).0, None)?;
+                self.enqueue(&fill_in(&mut reply).0, &origin.source, None)?;
             }
         }
         Ok(())
@@ -164,38 +172,22 @@ impl Broker {
             SenderRequest::wrap(&report, self.setup.oid.clone(), origin.source.clone())?;
         let signed = self.key.sign(&mut request);
         signed.map_err(|error| Refusal::new(ErrorCode::Internal, error.to_string()))?;
-        self.enqueue(fill_in(&mut request).0, None)
+        self.enqueue(&fill_in(&mut request).0, &origin.source, None)
     }
 
     fn enqueue(
         &mut self,
-        mut item: ReceiverResponseItem,
+        envelope: &Envelope,
+        to: &Oid,
         origin: Option<Origin>,
     ) -> Result<(), Refusal> {
-        item.sequence_id = self.next_sequence_id(&item.destination);
-        let expires = self.now().saturating_add(Duration::from_secs(item.timeout.get()));
-        self.push(&item.destination, item.to_json()?, expires, origin);
+        let seconds = envelope.timeout.map_or(DEFAULT_TIMEOUT_SECONDS, Timeout::get);
+        let expires = self.now().saturating_add(Duration::from_secs(seconds));
+        self.push(to, envelope.to_json()?, expires, origin);
         Ok(())
     }
 
-    /// Queues any text, with `destination` and `sequenceId` put in if it starts like an object.
-    pub fn enqueue_text(&mut self, destination: &Oid, text: &str) {
-        let id = self.next_sequence_id(destination);
-        let text = match text.trim_start().strip_prefix('{') {
-            Some(rest) => {
-                let comma = if rest.trim_start().starts_with('}') { "" } else { "," };
-                format!(r#"{{"destination":"{destination}","sequenceId":{id}{comma}{rest}"#)
-            }
-            None => text.to_owned(),
-        };
-        self.push(destination, text, Duration::MAX, None);
-    }
-
-    fn next_sequence_id(&self, oid: &Oid) -> i64 {
-        self.queues.get(oid).map_or(0, |queue| queue.sequence_id) + 1
-    }
-
-    fn push(&mut self, to: &Oid, text: String, expires: Duration, origin: Option<Origin>) {
+    pub fn push(&mut self, to: &Oid, text: String, expires: Duration, origin: Option<Origin>) {
         self.arrivals += 1;
         self.next_expiry = self.next_expiry.min(expires);
         let queue = self.queues.entry(to.clone()).or_default();
@@ -210,7 +202,7 @@ impl Broker {
         user: &str,
         request: &ReceiverRequest,
     ) -> Result<Option<String>, Refusal> {
-        request.destinations.iter().try_for_each(|oid| self.allow(user, oid))?;
+        request.destinations.iter().try_for_each(|oid| self.allow_queue(user, oid))?;
         let now = self.now();
         for oid in &request.destinations {
             self.queues.entry(oid.clone()).or_default().last_poll = Some(now);
@@ -218,16 +210,23 @@ impl Broker {
         let most = request.max_messages.map_or(DEFAULT_MAX_MESSAGES, |most| most.get());
         let count = usize::try_from(most).unwrap_or(usize::MAX);
         let asked = self.queues.iter().filter(|(oid, _)| request.destinations.contains(oid));
-        let mut oldest: Vec<_> =
-            asked.flat_map(|(_, queue)| queue.waiting.iter().take(count)).collect();
-        oldest.sort_by_key(|waiting| waiting.arrival);
-        let texts: Vec<_> = oldest.iter().take(count).map(|waiting| &*waiting.text).collect();
-        let body = || format!(r#"{{"messages":[{}],"maxMessages":{most}}}"#, texts.join(","));
-        Ok((!texts.is_empty()).then(body))
+        let mut oldest: Vec<_> = asked
+            .flat_map(|(oid, queue)| queue.waiting.iter().take(count).map(move |each| (oid, each)))
+            .collect();
+        if oldest.is_empty() {
+            return Ok(None);
+        }
+        oldest.sort_by_key(|(_, waiting)| waiting.arrival);
+        let mut body = String::new();
+        for (oid, waiting) in oldest.into_iter().take(count) {
+            body += if body.is_empty() { r#"{"messages":["# } else { "," };
+            waiting.write(oid, &mut body);
+        }
+        Ok(Some(body + &format!(r#"],"maxMessages":{most}}}"#)))
     }
 
     pub fn commit(&mut self, user: &str, last: &MessageRef) -> Result<(), Refusal> {
-        self.allow(user, &last.destination)?;
+        self.allow_queue(user, &last.destination)?;
         let queue = self.queues.entry(last.destination.clone()).or_default();
         let delivered = queue.commit(last.sequence_id);
         delivered.iter().try_for_each(|origin| self.report(origin, DeliveryOutcome::Delivered))
@@ -246,6 +245,14 @@ impl Broker {
         expired.iter().try_for_each(|origin| self.report(origin, DeliveryOutcome::TimedOut))
     }
 
+    pub fn renumber_queues(&mut self) {
+        self.queues.values_mut().for_each(Queue::renumber);
+    }
+
+    pub fn clear_queues(&mut self) {
+        self.queues.values_mut().for_each(|queue| queue.waiting.clear());
+    }
+
     pub fn waiting(&self, oid: &Oid) -> usize {
         self.queues.get(oid).map_or(0, |queue| queue.waiting.len())
     }
@@ -256,8 +263,8 @@ impl Broker {
     }
 }
 
-/// Sets what a sender may leave out, and gives the envelope as its receiver will see it.
-fn fill_in(request: &mut SenderRequest) -> (ReceiverResponseItem, Origin) {
+/// Sets what a sender may leave out, and gives the envelope as it waits in a queue.
+fn fill_in(request: &mut SenderRequest) -> (Envelope, Origin) {
     let hour = Timeout::new(DEFAULT_TIMEOUT_SECONDS).expect("within the standard's range");
     let origin = Origin {
         source: request.source.clone(),
@@ -265,21 +272,45 @@ fn fill_in(request: &mut SenderRequest) -> (ReceiverResponseItem, Origin) {
         message_id: *request.message_id.get_or_insert_with(Uuid::new_v4),
         ack: *request.ack.get_or_insert(Ack::None),
     };
-    let mut item = ReceiverResponseItem::new(
-        origin.message_id,
-        *request.sent_date.get_or_insert_with(Timestamp::now),
-        *request.timeout.get_or_insert(hour),
-        origin.source.clone(),
-        request.payload.clone(),
-        origin.destination.clone(),
-        0,
-    );
-    item.ack = request.ack;
-    item.description.clone_from(&request.description);
-    item.tags.clone_from(&request.tags);
-    item.signature.clone_from(&request.signature);
-    item.other_members.clone_from(&request.other_members);
+    let mut envelope = Envelope::new(origin.source.clone(), request.payload.clone());
+    envelope.message_id = request.message_id;
+    envelope.sent_date = Some(*request.sent_date.get_or_insert_with(Timestamp::now));
+    envelope.timeout = Some(*request.timeout.get_or_insert(hour));
+    envelope.ack = request.ack;
+    envelope.description.clone_from(&request.description);
+    envelope.tags.clone_from(&request.tags);
+    envelope.signature.clone_from(&request.signature);
+    envelope.other_members.clone_from(&request.other_members);
     // These two are the broker's to set.
-    item.other_members.retain(|name, _| name != "destination" && name != "sequenceId");
-    (item, origin)
+    envelope.other_members.retain(|name, _| name != "destination" && name != "sequenceId");
+    (envelope, origin)
+}
+
+/// Checks a payload, and gives its message unless that is encrypted or of a private app.
+fn check_payload(
+    payload: &Payload,
+    receiver: &CommParticipant,
+) -> Result<Option<AnyMessage>, Refusal> {
+    let support = receiver.check(payload);
+    if payload.is_reserved_for_brokers() {
+        support.clone()?;
+    }
+    let lacks_app = support.as_ref().is_err_and(|no| no.code() == ErrorCode::UnsupportedApp);
+    let message = match payload.read_message(Level::Strict) {
+        Ok(reading) => Some(reading.message),
+        Err(error) => match error.kind() {
+            ErrorKind::Encrypted => None,
+            // The registry vouches for an app whose schemas the sandbox lacks.
+            ErrorKind::UnknownApp | ErrorKind::UnknownVersion if support.is_ok() => {
+                serde_json::from_str::<IgnoredAny>(&payload.data)
+                    .map_err(|_| Refusal::new(ErrorCode::InvalidJson, "`data` is not JSON"))?;
+                None
+            }
+            // The standard's own tests expect 466 before 464.
+            _ if lacks_app && i64::from(error.code()) == ErrorCode::InvalidMessage.get() => None,
+            _ => return Err(error.into()),
+        },
+    };
+    support?;
+    Ok(message)
 }

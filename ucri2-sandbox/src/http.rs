@@ -3,11 +3,11 @@
 use crate::calls::{Incoming, Outcome, answer};
 use crate::refusal::Refusal;
 use crate::script::{Call, Failure};
-use crate::shared::Shared;
+use crate::shared::{Shared, Signal};
 use axum::Router;
 use axum::body::{Body, HttpBody};
 use axum::extract::{Request, State};
-use axum::http::header::{AUTHORIZATION, CONTENT_TYPE};
+use axum::http::header::{AUTHORIZATION, CONTENT_TYPE, LOCATION};
 use axum::http::{Method, StatusCode};
 use axum::response::{Html, IntoResponse, Response};
 use futures_util::{StreamExt, stream};
@@ -44,9 +44,11 @@ async fn try_to_serve(shared: &Shared, request: Request) -> Result<Response, Ref
         Some(Failure::Hang) => std::future::pending().await,
         Some(Failure::ServerError) => return Err(scripted(ErrorCode::Internal)),
         Some(Failure::Refusal(code)) => return Err(scripted(code)),
-        Some(Failure::HtmlError) => {
-            let page = Html("<!DOCTYPE html><title>Error</title><p>A scripted failure");
-            return Ok((StatusCode::INTERNAL_SERVER_ERROR, page).into_response());
+        Some(Failure::HtmlError) => return Ok(html_page(500)),
+        Some(Failure::Proxy(status)) => return Ok(html_page(status)),
+        Some(Failure::Restart) => {
+            shared.signal(Signal::Restart(None));
+            std::future::pending().await
         }
         Some(Failure::ExpiredToken) => shared.tokens().expire_all(),
         _ => {}
@@ -59,8 +61,6 @@ async fn try_to_serve(shared: &Shared, request: Request) -> Result<Response, Ref
 }
 
 fn route(method: &Method, path: &str) -> Result<Call, Refusal> {
-    let wrong =
-        |status, message| Refusal::new(ErrorCode::InvalidRequest, message).with_status(status);
     let (expected, call) = match path.strip_prefix(BASE).unwrap_or_default() {
         "/token" => (Method::GET, Call::Token),
         "/info" => (Method::GET, Call::Info),
@@ -71,14 +71,16 @@ fn route(method: &Method, path: &str) -> Result<Call, Refusal> {
         "/messaging/send" => (Method::POST, Call::Send),
         "/messaging/receive" => (Method::POST, Call::Receive),
         "/messaging/commit" => (Method::POST, Call::Commit),
-        _ => return Err(wrong(404, format!("no such path; the client API is under {BASE}"))),
+        _ => return Err(bad_request(404, format!("no such path; the client API is under {BASE}"))),
     };
-    if *method == expected { Ok(call) } else { Err(wrong(405, format!("expected {expected}"))) }
+    if *method == expected {
+        Ok(call)
+    } else {
+        Err(bad_request(405, format!("expected {expected}")))
+    }
 }
 
 async fn read_body(body: Body, limit: usize) -> Result<Vec<u8>, Refusal> {
-    let wrong =
-        |status, message| Refusal::new(ErrorCode::InvalidRequest, message).with_status(status);
     let announced = usize::try_from(body.size_hint().lower()).unwrap_or(usize::MAX);
     let (mut chunks, mut bytes) = (body.into_data_stream(), Vec::new());
     let read = async {
@@ -94,10 +96,14 @@ async fn read_body(body: Body, limit: usize) -> Result<Vec<u8>, Refusal> {
             // Closing on a client that is still writing would cost it the answer.
             let discard = async move { while let Some(Ok(_)) = chunks.next().await {} };
             tokio::spawn(timeout(LINGER, discard));
-            Err(wrong(413, format!("expected a body of at most {limit} bytes")))
+            Err(bad_request(413, format!("expected a body of at most {limit} bytes")))
         }
-        _ => Err(wrong(400, "the body did not arrive whole".to_owned())),
+        _ => Err(bad_request(400, "the body did not arrive whole".to_owned())),
     }
+}
+
+fn bad_request(status: u16, message: String) -> Refusal {
+    Refusal::new(ErrorCode::InvalidRequest, message).with_status(status)
 }
 
 fn respond(outcome: Outcome) -> Response {
@@ -108,6 +114,13 @@ fn respond(outcome: Outcome) -> Response {
     };
     let status = StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
     (status, [(CONTENT_TYPE, "application/json")], json).into_response()
+}
+
+fn html_page(status: u16) -> Response {
+    let status = StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+    let location = status.is_redirection().then_some([(LOCATION, "/redirected")]);
+    (status, location, Html("<!DOCTYPE html><title>Error</title><p>A scripted failure"))
+        .into_response()
 }
 
 /// A body that fails at once makes the server close the connection before it has written anything.

@@ -19,12 +19,12 @@
 mod answering;
 mod broker;
 mod calls;
-mod checks;
 mod http;
 mod queue;
 mod refusal;
 mod sandbox;
 mod script;
+mod server;
 mod setup;
 mod shared;
 mod tokens;

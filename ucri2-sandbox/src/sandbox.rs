@@ -1,22 +1,19 @@
-//! A running sandbox, and the handles that a test has on it.
+//! The handle through which a test controls a running sandbox.
 
 use crate::broker::Broker;
-use crate::http::{BASE, router};
+use crate::http::BASE;
 use crate::script::{Call, Failure};
+use crate::server;
 use crate::setup::{Room, Setup, StartError, make_signing, put};
-use crate::shared::Shared;
-use axum::serve::ListenerExt;
+use crate::shared::{Shared, Signal};
 use std::net::{Ipv4Addr, TcpListener};
-use std::sync::{Arc, LazyLock};
-use std::thread::{self, JoinHandle};
+use std::sync::{Arc, LazyLock, mpsc};
+use std::thread::JoinHandle;
 use std::time::Duration;
 use std::{fmt, io};
-use tokio::sync::oneshot;
+use tokio::sync::mpsc::unbounded_channel;
 use ucri2_types::signatures::{KeyError, SigningKey, VerifyingKey};
 use ucri2_types::transport::v2_0::{BrokerStatus, CommParticipant, Oid, Registry};
-
-/// How often time-outs are looked for while no call comes.
-const TICK: Duration = Duration::from_millis(200);
 
 /// Signs delivery reports. Making a key is slow, so all sandboxes of a process share one.
 static KEY: LazyLock<Result<SigningKey, KeyError>> =
@@ -28,7 +25,7 @@ pub struct Sandbox {
     url: String,
     rooms: Vec<Room>,
     shared: Arc<Shared>,
-    server: Option<(oneshot::Sender<()>, JoinHandle<()>)>,
+    server: Option<JoinHandle<()>>,
 }
 
 impl Sandbox {
@@ -52,9 +49,10 @@ impl Sandbox {
         let url = format!("http://{}{BASE}", listener.local_addr()?);
 
         let (rooms, failure_share) = (setup.rooms.clone(), setup.failure_share);
-        let shared = Arc::new(Shared::new(Broker::new(setup, key)));
+        let (sender, signals) = unbounded_channel();
+        let shared = Arc::new(Shared::new(Broker::new(setup, key), sender));
         shared.script().fail_at_random(failure_share, 0);
-        let server = Some(spawn_server(listener, shared.clone())?);
+        let server = Some(server::spawn(listener, shared.clone(), signals)?);
         Ok(Self { url, rooms, shared, server })
     }
 
@@ -107,6 +105,22 @@ impl Sandbox {
         self.shared.with_broker(|broker| broker.status = status);
     }
 
+    /// Restarts the broker: every connection closes, and each queue is numbered anew from 1. A
+    /// client that then commits an old number removes envelopes that it has not seen.
+    ///
+    /// Envelopes and tokens outlast it. To lose them too, add [`clear_queues`](Self::clear_queues)
+    /// or [`Failure::ExpiredToken`].
+    pub fn restart(&self) {
+        let (sender, is_over) = mpsc::sync_channel(0);
+        self.shared.signal(Signal::Restart(Some(sender)));
+        let _ = is_over.recv();
+    }
+
+    /// Loses every waiting envelope, and tells nobody.
+    pub fn clear_queues(&self) {
+        self.shared.with_broker(Broker::clear_queues);
+    }
+
     /// Moves the clock on by which messages time out, tokens expire and rooms go offline.
     pub fn advance(&self, time: Duration) {
         self.shared.with_broker(|broker| broker.skipped = broker.skipped.saturating_add(time));
@@ -115,7 +129,8 @@ impl Sandbox {
     /// Queues an envelope unchecked, as a careless broker might. `text` is a JSON object without
     /// `destination` and `sequenceId`, which are put in. It never times out.
     pub fn enqueue(&self, destination: &Oid, text: &str) {
-        self.shared.with_broker(|broker| broker.enqueue_text(destination, text));
+        self.shared
+            .with_broker(|broker| broker.push(destination, text.to_owned(), Duration::MAX, None));
     }
 
     /// How many envelopes for `oid` are not committed yet.
@@ -129,34 +144,10 @@ impl Sandbox {
     }
 }
 
-fn spawn_server(
-    listener: TcpListener,
-    shared: Arc<Shared>,
-) -> io::Result<(oneshot::Sender<()>, JoinHandle<()>)> {
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    let listener = {
-        let _context = runtime.enter();
-        tokio::net::TcpListener::from_std(listener)?
-    };
-    // Without this, a small answer can wait for the acknowledgement of the one before.
-    let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
-    runtime.spawn(axum::serve(listener, router(shared.clone())).into_future());
-    runtime.spawn(async move {
-        loop {
-            tokio::time::sleep(TICK).await;
-            shared.with_broker(|_| ());
-        }
-    });
-    let (stop, stopped) = oneshot::channel();
-    // Dropping the runtime closes every connection.
-    let run = move || drop(runtime.block_on(stopped));
-    Ok((stop, thread::Builder::new().name("ucri2-sandbox".to_owned()).spawn(run)?))
-}
-
 impl Drop for Sandbox {
     fn drop(&mut self) {
-        if let Some((stop, thread)) = self.server.take() {
-            drop(stop);
+        self.shared.signal(Signal::Stop);
+        if let Some(thread) = self.server.take() {
             let _ = thread.join();
         }
     }

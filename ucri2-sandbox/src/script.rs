@@ -46,10 +46,15 @@ pub enum Failure {
     /// A message that is sent is taken, but the receiver's broker refuses it, so that its sender
     /// gets the delivery report 502. Other calls go as usual.
     RemoteRefusal,
+    /// Nothing is done, and the answer is this HTTP status with a page of HTML, as from a proxy. A
+    /// redirect points to a path of the sandbox that does not exist.
+    Proxy(u16),
+    /// Nothing is done, because the broker [restarts](crate::Sandbox::restart) as the call arrives.
+    Restart,
 }
 
-/// Those after which a client that does its duty loses neither a message nor much time.
-const PASSING: [Failure; 6] = [
+/// Those that cost a correct client neither a message nor much time.
+const TRANSIENT: [Failure; 6] = [
     Failure::LostRequest,
     Failure::LostAnswer,
     Failure::ServerError,
@@ -94,6 +99,6 @@ impl Script {
         if random.f64() >= *share {
             return None;
         }
-        random.choice(PASSING.into_iter().filter(has_effect).collect::<Vec<_>>())
+        random.choice(TRANSIENT.into_iter().filter(has_effect).collect::<Vec<_>>())
     }
 }

@@ -1,4 +1,4 @@
-//! Who is in a sandbox.
+//! A sandbox's accounts and registry, from code or from a file.
 
 use serde::Deserialize;
 use std::collections::HashSet;
@@ -11,7 +11,7 @@ use ucri2_types::{AnyMessage, Body, RawJson};
 ///
 /// The default has three rooms that take every app from version 1.0 on, and send unsigned. The
 /// third answers each request by itself.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Setup {
     pub(crate) oid: Oid,
     pub(crate) rooms: Vec<Room>,
@@ -23,7 +23,7 @@ pub struct Setup {
 }
 
 /// An address, with the account that may use it.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Room {
     /// The control room's address.
@@ -239,7 +239,14 @@ impl fmt::Display for StartError {
     }
 }
 
-impl std::error::Error for StartError {}
+impl std::error::Error for StartError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Setup(_) => None,
+            Self::Io(error) => Some(error),
+        }
+    }
+}
 
 impl From<io::Error> for StartError {
     fn from(error: io::Error) -> Self {

@@ -3,9 +3,11 @@
 use crate::broker::Broker;
 use crate::script::Script;
 use crate::tokens::Tokens;
+use std::sync::mpsc::SyncSender;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
 use tokio::sync::Notify;
+use tokio::sync::mpsc::UnboundedSender;
 
 pub(crate) struct Shared {
     broker: Mutex<Broker>,
@@ -13,12 +15,25 @@ pub(crate) struct Shared {
     tokens: Mutex<Tokens>,
     /// Wakes the long polls.
     pub arrival: Notify,
+    signals: UnboundedSender<Signal>,
+}
+
+/// An order to the server's thread.
+pub(crate) enum Signal {
+    /// With a channel that is closed once the restart is over.
+    Restart(Option<SyncSender<()>>),
+    Stop,
 }
 
 impl Shared {
-    pub fn new(broker: Broker) -> Self {
+    pub fn new(broker: Broker, signals: UnboundedSender<Signal>) -> Self {
         let (script, arrival) = Default::default();
-        Self { broker: broker.into(), script, tokens: Tokens::new().into(), arrival }
+        Self { broker: broker.into(), script, tokens: Tokens::new().into(), arrival, signals }
+    }
+
+    pub fn signal(&self, signal: Signal) {
+        // This fails only if the server has ended.
+        let _ = self.signals.send(signal);
     }
 
     /// Works on the broker as it is now, and wakes the long polls if anything was queued.

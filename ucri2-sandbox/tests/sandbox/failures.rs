@@ -12,6 +12,8 @@ async fn a_failure_has_its_answer_and_its_effect() {
         (Failure::ServerError, Some((500, 491)), 0),
         (Failure::HtmlError, Some((500, 0)), 0),
         (Failure::Refusal(ErrorCode::WrongSignature), Some((400, 479)), 0),
+        (Failure::Proxy(403), Some((403, 0)), 0),
+        (Failure::Restart, None, 0),
         (Failure::ExpiredToken, Some((401, 475)), 0),
         (Failure::Duplicate, Some((200, 0)), 2),
         (Failure::RemoteRefusal, Some((200, 0)), 0),

@@ -94,3 +94,19 @@ async fn a_room_is_online_for_a_minute_after_a_poll() {
     sandbox.advance(Duration::from_secs(61));
     assert_eq!(status().await, "offline");
 }
+
+#[tokio::test]
+async fn a_restart_numbers_anew_so_that_an_old_commit_removes_too_much() {
+    let (sandbox, a, b) = two_rooms().await;
+    for _ in 0..3 {
+        a.post("send", &a.incident(&b, "NONE")).await;
+    }
+    b.commit(&json!(2)).await;
+    sandbox.restart();
+    let (a, b) = (Caller::new(&sandbox, 0).await, Caller::new(&sandbox, 1).await);
+    a.post("send", &a.incident(&b, "NONE")).await;
+    let ids: Vec<_> = b.waiting().await.iter().map(|each| each["sequenceId"].clone()).collect();
+    assert_eq!(ids, [1, 2]);
+    b.commit(&json!(3)).await;
+    assert!(b.waiting().await.is_empty());
+}

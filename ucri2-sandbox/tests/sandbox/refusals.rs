@@ -37,7 +37,10 @@ async fn each_fault_of_a_send_request_has_its_code() {
         .iter_mut()
         .for_each(|app| app.unsupported_messages.push("completion".into()));
     sandbox.register(entry);
+    let mut invalid_and_unsupported = a.envelope(&b.oid, &v0_1::Incident::example());
+    invalid_and_unsupported["payload"]["data"] = json!("{}");
     for (envelope, expected) in [
+        (invalid_and_unsupported, 466),
         (a.envelope(&b.oid, &v0_1::Incident::example()), 466),
         (a.envelope(&b.oid, &MessageDeliveryStatus::example()), 467),
         (a.envelope(&b.oid, &v1_0::Completion::example()), 468),
@@ -68,6 +71,7 @@ async fn no_account_reads_or_commits_for_another() {
     a.post("send", &a.incident(&b, "NONE")).await;
     let poll = json!({"destinations": [a.oid, b.oid]});
     assert_eq!(code(a.post("receive", &poll).await), (400, 478));
+    assert_eq!(code(a.post("receive", &json!({"destinations": ["9.9"]})).await), (400, 470));
     let last = json!({"destination": b.oid, "sequenceId": 1});
     assert_eq!(code(a.post("commit", &last).await), (400, 478));
     assert_eq!(b.waiting().await.len(), 1);
