@@ -1,8 +1,8 @@
-//! The calls of the client API, each repeated while it fails in a way that may pass.
+//! The calls of the client API. Each method makes one attempt.
 
-use crate::error::Error;
+use crate::error::{Error, SEND};
 use crate::http::Call;
-use crate::retry::Retry;
+use crate::restarts::{Stamp, without_reconnecting};
 use crate::session::Session;
 use crate::settings::Settings;
 use serde_json::value::RawValue;
@@ -10,111 +10,137 @@ use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::time::Duration;
 use ucri2_types::transport::v2_0::{
-    BrokerStatus, CommParticipant, Info, MaxDelay, MaxMessages, MessageRef, Oid, ReceiverRequest,
-    ReceiverResponse, Registry, SenderRequest,
+    BrokerStatus, CommParticipant, ErrorCode, Info, MaxDelay, MaxMessages, MessageRef, Oid,
+    ReceiverRequest, ReceiverResponse, Registry,
 };
 use ucri2_types::{Body, FetchedEnvelope, Level, ReadOptions, Uuid};
+
+const INFO: &str = "GET /info";
+const COMMIT: &str = "POST /messaging/commit";
 
 pub(crate) struct Api {
     pub settings: Settings,
     pub session: Session,
 }
 
+/// The answer to a poll.
+pub(crate) struct Batch {
+    pub envelopes: Vec<FetchedEnvelope<'static>>,
+    pub stamp: Stamp,
+}
+
 impl Api {
     pub async fn info(&self) -> Result<Info, Error> {
-        self.repeat(self.get("GET /info", "/info"), self.settings.retry, read_leniently).await
+        self.call(Call::new(INFO, None), read_leniently).await
     }
 
-    /// A broker that is starting may not know every participant yet.
-    pub async fn is_starting(&self) -> bool {
-        self.info().await.is_ok_and(|info| info.status == BrokerStatus::Starting)
+    pub async fn is_starting(&self) -> Result<bool, Error> {
+        let answer = self.session.call(Call::new(INFO, None)).await?;
+        let info: Value = serde_json::from_str(&answer).unwrap_or_default();
+        Ok(info["status"] == BrokerStatus::Starting.get())
     }
 
-    pub async fn registry(&self, retry: Retry) -> Result<Registry, Error> {
-        self.repeat(self.get("GET /registry", "/registry"), retry, read_leniently).await
+    /// Turns "unknown address" into [`Error::Starting`] while the broker is starting, since it may
+    /// not know every participant yet.
+    pub async fn unless_starting<T, F>(&self, attempt: impl Fn() -> F) -> Result<T, Error>
+    where
+        F: Future<Output = Result<T, Error>>,
+    {
+        match attempt().await {
+            Err(error) if error.has_code(ErrorCode::UnknownDestination) => {}
+            result => return result,
+        }
+        if Box::pin(self.is_starting()).await? {
+            return Err(Error::Starting);
+        }
+        // It may have finished starting between the refusal and the question.
+        Box::pin(attempt()).await
+    }
+
+    pub async fn registry(&self) -> Result<Registry, Error> {
+        self.call(Call::new("GET /registry", None), read_leniently).await
     }
 
     pub async fn participant(&self, oid: &Oid) -> Result<Option<CommParticipant>, Error> {
-        let path = format!("/registry/{oid}");
-        let call = self.get("GET /registry/OID", &path);
-        match self.repeat(call, Retry::NEVER, read_participant).await {
+        let path = &format!("/registry/{oid}");
+        let call = Call { path, ..Call::new("GET /registry/OID", None) };
+        match self.call(call, read_participant).await {
             Ok(entry) => Ok(Some(entry).filter(|entry| entry.id == *oid)),
-            Err(error) if error.has_status(404) => Ok(None),
+            Err(error) if error.has_code(ErrorCode::UnknownDestination) => Ok(None),
             Err(error) => Err(error),
         }
     }
 
     /// The broker's answer, and the id in it.
-    pub async fn send(&self, request: &SenderRequest) -> Result<(String, Uuid), Error> {
-        let body = request.to_json()?;
-        let call = self.post("POST /messaging/send", "/messaging/send", &body);
-        self.repeat(call, self.settings.retry, |answer| {
-            let id = message_id(&answer).ok_or("expected the envelope, with its `messageId`")?;
-            Ok((answer, id))
-        })
-        .await
+    pub async fn send(&self, request: &str) -> Result<(String, Uuid), Error> {
+        let call = Call::new(SEND, Some(request));
+        let answer = self.session.call(call).await?;
+        let cause = "expected the envelope, with its `messageId`";
+        let id = message_id(&answer).ok_or_else(|| self.bad_answer(call, cause))?;
+        Ok((answer, id))
     }
 
-    pub async fn receive(
-        &self,
-        max_delay: MaxDelay,
-        max_messages: MaxMessages,
-    ) -> Result<Vec<FetchedEnvelope<'static>>, Error> {
+    /// Waits up to `seconds` for up to `count` envelopes.
+    pub async fn receive(&self, seconds: u64, count: usize) -> Result<Batch, Error> {
         let mut request = ReceiverRequest::new(vec![self.settings.oid.clone()]);
-        (request.max_delay, request.max_messages) = (Some(max_delay), Some(max_messages));
+        request.max_delay = MaxDelay::new(seconds).ok();
+        request.max_messages = MaxMessages::new(count as u64).ok();
         let body = request.to_json()?;
-        let mut call = self.post("POST /messaging/receive", "/messaging/receive", &body);
-        call.timeout = call.timeout.saturating_add(Duration::from_secs(max_delay.get()));
+        let mut call = Call::new("POST /messaging/receive", Some(&body));
+        (call.delay, call.is_batch) = (Duration::from_secs(seconds), count > 1);
 
-        let most = usize::try_from(max_messages.get()).unwrap_or(usize::MAX);
-        self.repeat(call, self.settings.retry, |answer| {
+        let read = |answer: &str| {
             // An envelope is a broker's work, so the level for messages does not apply to it.
             let options = ReadOptions::from(Level::Lenient).with_max_bytes(answer.len());
-            let envelopes = ReceiverResponse::envelopes(&answer, options);
             // Any beyond those asked for come again, since they are not committed.
-            Ok(envelopes.map_err(words)?.take(most).map(FetchedEnvelope::into_owned).collect())
-        })
-        .await
+            let envelopes = ReceiverResponse::envelopes(answer, options)?.take(count);
+            Ok(envelopes.map(FetchedEnvelope::into_owned).collect())
+        };
+        let envelopes = self.call(call, read).await?;
+        Ok(Batch { envelopes, stamp: self.session.http.restarts.stamp() })
     }
 
-    pub async fn commit(&self, sequence_id: i64) -> Result<(), Error> {
-        let body = MessageRef::new(self.settings.oid.clone(), sequence_id).to_json()?;
-        let call = self.post("POST /messaging/commit", "/messaging/commit", &body);
-        self.repeat(call, self.settings.retry, |_| Ok(())).await
-    }
-
-    fn get<'a>(&self, name: &'static str, path: &'a str) -> Call<'a> {
-        Call { name, path, body: None, timeout: self.settings.call_timeout }
-    }
-
-    fn post<'a>(&self, name: &'static str, path: &'a str, body: &'a str) -> Call<'a> {
-        Call { body: Some(body), ..self.get(name, path) }
-    }
-
-    async fn repeat<T>(
-        &self,
-        call: Call<'_>,
-        retry: Retry,
-        read: impl Fn(String) -> Result<T, String>,
-    ) -> Result<T, Error> {
-        let mut attempts = retry.start();
-        loop {
-            let error = match self.session.call(call).await.map(&read) {
-                Ok(Ok(value)) => return Ok(value),
-                Ok(Err(cause)) => Error::BadAnswer { call: call.name, cause },
-                Err(error) => error,
-            };
-            attempts.after(error).await?;
+    /// Commits, unless the broker may have restarted since `stamp`. Says whether it did.
+    pub async fn commit_if_current(&self, sequence_id: i64, stamp: Stamp) -> Result<bool, Error> {
+        self.session.token(None).await?;
+        if self.session.http.restarts.may_have_restarted_since(stamp) {
+            return Ok(false);
+        }
+        match without_reconnecting(self.commit(sequence_id)).await {
+            Err(error) if error.has_status(401) || !error.was_sent() => Ok(false),
+            result => result.map(|()| true),
         }
     }
+
+    /// Unlike the other calls, this is not repeated after a 401, which may be due to a restart.
+    pub async fn commit(&self, sequence_id: i64) -> Result<(), Error> {
+        let body = MessageRef::new(self.settings.oid.clone(), sequence_id).to_json()?;
+        let token = self.session.token(None).await?;
+        self.session.http.call(Call::new(COMMIT, Some(&body)), token).await.map(drop)
+    }
+
+    async fn call<T>(
+        &self,
+        call: Call<'_>,
+        read: impl FnOnce(&str) -> Result<T, ucri2_types::Error>,
+    ) -> Result<T, Error> {
+        read(&self.session.call(call).await?).map_err(|cause| {
+            let mut error = self.bad_answer(call, &cause.to_string());
+            if let Some(context) = error.context_mut() {
+                *context = context.clone().with_source(cause);
+            }
+            error
+        })
+    }
+
+    fn bad_answer(&self, call: Call<'_>, cause: &str) -> Error {
+        self.session.http.restarts.note_sign();
+        self.session.http.bad_answer(call, cause)
+    }
 }
 
-fn words(error: ucri2_types::Error) -> String {
-    error.to_string()
-}
-
-fn read_leniently<B: Body>(answer: String) -> Result<B, String> {
-    let reading = B::read(&answer, Level::Lenient).map_err(words)?;
+fn read_leniently<B: Body>(answer: &str) -> Result<B, ucri2_types::Error> {
+    let reading = B::read(answer, Level::Lenient)?;
     for repair in &reading.repairs {
         tracing::warn!("in the broker's answer, {repair}");
     }
@@ -122,8 +148,8 @@ fn read_leniently<B: Body>(answer: String) -> Result<B, String> {
 }
 
 /// A missing telephone number must not cut a partner off, so what only people read may be blank.
-fn read_participant(answer: String) -> Result<CommParticipant, String> {
-    let Ok(Value::Object(mut entry)) = serde_json::from_str(&answer) else {
+fn read_participant(answer: &str) -> Result<CommParticipant, ucri2_types::Error> {
+    let Ok(Value::Object(mut entry)) = serde_json::from_str(answer) else {
         return read_leniently(answer);
     };
     for name in ["systemName", "operatorName", "operatorShortName"] {
@@ -135,7 +161,7 @@ fn read_participant(answer: String) -> Result<CommParticipant, String> {
     if !support["phone"].is_string() || !support["e-mail"].is_string() {
         entry.insert("techSupport".to_owned(), json!({"phone": "", "e-mail": ""}));
     }
-    read_leniently(Value::Object(entry).to_string())
+    read_leniently(&Value::Object(entry).to_string())
 }
 
 /// The message is queued whatever else the answer holds, so nothing else is judged.

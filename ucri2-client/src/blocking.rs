@@ -42,11 +42,16 @@ impl Client {
     /// Wraps a client that has not been used yet, and has no clones.
     ///
     /// # Errors
-    /// If the system gives no means to wait for the network.
+    /// If the Tokio runtime cannot be started.
     pub fn new(client: crate::client::Client) -> Result<Self, Error> {
         let runtime = Builder::new_current_thread().enable_all().build();
         let runtime = runtime.map_err(|error| Error::Settings(format!("cannot start: {error}")))?;
         Ok(Self { inbox: client.inbox(), client, runtime })
+    }
+
+    /// The control room's own address.
+    pub fn oid(&self) -> &Oid {
+        self.client.oid()
     }
 
     /// The oldest envelope that is not committed, or `None` once the broker has had none for
@@ -70,6 +75,21 @@ impl Client {
     /// Sends an envelope with members of your own choosing.
     pub fn send_request(&self, request: SenderRequest) -> Result<Sent, Error> {
         self.runtime.block_on(self.client.send_request(request))
+    }
+
+    /// Sends such an envelope in the version that it names.
+    pub fn send_unconverted(&self, request: SenderRequest) -> Result<Sent, Error> {
+        self.runtime.block_on(self.client.send_unconverted(request))
+    }
+
+    /// The envelope for a message, with its id, converted and signed. It can be stored.
+    pub fn prepare(&self, to: &Oid, message: &impl AsMessage) -> Result<SenderRequest, Error> {
+        self.runtime.block_on(self.client.prepare(to, message))
+    }
+
+    /// Posts an envelope exactly as it is: one that was prepared, or is [in doubt](Error::in_doubt).
+    pub fn submit(&self, request: &SenderRequest) -> Result<Sent, Error> {
+        self.runtime.block_on(self.client.submit(request))
     }
 
     /// Sends `message` to where an envelope came from.

@@ -1,4 +1,4 @@
-//! Sets a client up.
+//! The builder of a client.
 
 use crate::api::Api;
 use crate::client::Client;
@@ -25,7 +25,7 @@ pub struct ClientBuilder {
 }
 
 impl Client {
-    /// Starts on a client for the control room `oid`, with the account that may use that address.
+    /// A builder of a client for the control room `oid`, with the account that may use that address.
     ///
     /// `url` is the base of the broker's client API. One without any path, not even `/`, gets the
     /// standard's `/ucrm/client/v0`.
@@ -90,8 +90,8 @@ impl ClientBuilder {
         self
     }
 
-    /// How long one attempt may take, from connecting to the answer's last byte. A poll gets its
-    /// delay on top. The default is 10 s.
+    /// How long one attempt may take, from connecting to the answer's last byte. The default is
+    /// 10 s. A poll gets its delay on top, and a single large message a second for every 8 KiB.
     pub fn call_timeout(mut self, time: Duration) -> Self {
         self.settings.call_timeout = time;
         self
@@ -104,13 +104,15 @@ impl ClientBuilder {
         self
     }
 
-    /// How many envelopes one poll fetches at most. The default is 100.
+    /// How many envelopes one poll fetches at most. The default is 100. After a failed poll the
+    /// inbox asks for one, and then for more as long as they come quickly.
     pub fn max_messages(mut self, count: MaxMessages) -> Self {
         self.settings.max_messages = count;
         self
     }
 
-    /// The longest answer that is read. The default is 16 MiB.
+    /// The longest answer that is read. The default, 129 MiB, has room for the largest message
+    /// that the library reads. An envelope over the limit stays at the head of the queue.
     pub fn max_answer_bytes(mut self, bytes: usize) -> Self {
         self.settings.max_answer_bytes = bytes;
         self
@@ -129,8 +131,8 @@ impl ClientBuilder {
     /// If the URL, the CA or the identity cannot be used.
     pub fn build(self) -> Result<Client, Error> {
         let Self { endpoint, user, password, settings } = self;
-        let http = Http::new(&endpoint, settings.max_answer_bytes)?;
-        let session = Session::new(http, &user, &password, settings.call_timeout)?;
+        let http = Http::new(&endpoint, &settings)?;
+        let session = Session::new(http, &user, &password)?;
         Ok(Client { connection: Connection::new(Api { settings, session }).into() })
     }
 }

@@ -1,4 +1,4 @@
-//! The handle through which a control room uses its broker.
+//! The async client.
 
 use crate::connection::{Connection, Sent, Version};
 use crate::error::Error;
@@ -31,8 +31,8 @@ impl Client {
     /// Sends a message, in the newest version that the partner takes and that loses nothing of it.
     /// It is signed if the client has a key, and every attempt has the same `messageId`.
     ///
-    /// If this is cancelled or ends with a transient error, the message may or may not be queued.
-    /// To be able to try again later, use [`prepare`](Self::prepare) and [`submit`](Self::submit).
+    /// A send that fails may be [in doubt](Error::in_doubt), and so is one that is cancelled. To
+    /// survive that, or a crash, use [`prepare`](Self::prepare) and [`submit`](Self::submit).
     ///
     /// # Errors
     /// If the message is invalid, the partner does not take it, or the broker refuses it or cannot
@@ -49,6 +49,14 @@ impl Client {
     /// As for `send`.
     pub async fn send_request(&self, request: SenderRequest) -> Result<Sent, Error> {
         self.connection.send(request, Version::Newest).await
+    }
+
+    /// Like [`send_request`](Self::send_request), but the message is never converted.
+    ///
+    /// # Errors
+    /// As for [`send`](Self::send), or if the partner does not take the message in its version.
+    pub async fn send_unconverted(&self, request: SenderRequest) -> Result<Sent, Error> {
+        self.connection.send(request, Version::Keep).await
     }
 
     /// The first half of [`send`](Self::send): the envelope with its id, converted and signed. It
@@ -96,7 +104,8 @@ impl Client {
     /// # Errors
     /// If it has never been read, and the broker cannot be used.
     pub async fn registry(&self) -> Result<Arc<Registry>, Error> {
-        self.connection.directory.registry(&self.connection.api).await
+        let Connection { api, registry, .. } = &*self.connection;
+        api.settings.retry.run(|| registry.get(api)).await
     }
 
     /// What the broker says about itself, now.
@@ -104,7 +113,8 @@ impl Client {
     /// # Errors
     /// If the broker cannot be used.
     pub async fn info(&self) -> Result<Info, Error> {
-        self.connection.api.info().await
+        let api = &self.connection.api;
+        api.settings.retry.run(|| api.info()).await
     }
 }
 

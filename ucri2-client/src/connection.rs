@@ -1,18 +1,17 @@
-//! Gets a message to the broker: checked against the registry, signed, and under one id.
+//! What all handles of a client share, and how they send: checked against the registry, signed,
+//! and under one id.
 
 use crate::api::Api;
-use crate::directory::Directory;
 use crate::error::Error;
 use crate::received::Received;
+use crate::registry::RegistryCache;
 use crate::settings::Settings;
 use std::borrow::Cow;
 use std::fmt;
 use std::sync::Once;
 use ucri2_types::signatures::VerifyingKey;
-use ucri2_types::transport::v2_0::{
-    CommParticipant, ErrorCode, Oid, Payload, Registry, SenderRequest,
-};
-use ucri2_types::{AsMessage, Timestamp, Undeliverable, Uuid};
+use ucri2_types::transport::v2_0::{ErrorCode, Oid, Payload, Registry, SenderRequest};
+use ucri2_types::{AsMessage, Body, Timestamp, Undeliverable, Uuid};
 
 /// A message that the broker has queued. Whether it arrives, a delivery report says.
 #[derive(Clone, PartialEq)]
@@ -49,19 +48,19 @@ impl fmt::Debug for Sent {
 #[derive(Clone, Copy)]
 pub(crate) enum Version {
     Newest,
-    AsItIs,
+    Keep,
 }
 
 /// What a client, its clones and their inboxes share.
 pub(crate) struct Connection {
     pub api: Api,
-    pub directory: Directory,
+    pub registry: RegistryCache,
     own_entry_checked: Once,
 }
 
 impl Connection {
     pub fn new(api: Api) -> Self {
-        Self { api, directory: Directory::default(), own_entry_checked: Once::new() }
+        Self { api, registry: RegistryCache::new(), own_entry_checked: Once::new() }
     }
 
     pub fn request(&self, to: &Oid, payload: Payload) -> SenderRequest {
@@ -72,15 +71,17 @@ impl Connection {
         request.message_id.get_or_insert_with(Uuid::new_v4);
         let result = self.submit(self.prepare(request.clone(), version).await?).await;
         let is_outdated = |error: &Error| {
-            error.has_code(ErrorCode::UnsupportedApp)
-                || error.has_code(ErrorCode::UnsupportedMessage)
+            let is_unsupported = error.has_code(ErrorCode::UnsupportedApp)
+                || error.has_code(ErrorCode::UnsupportedMessage);
+            is_unsupported && error.in_doubt().is_none()
         };
         if !result.as_ref().is_err_and(is_outdated) {
             return result;
         }
         // The partner has dropped something since the registry was read.
         Box::pin(async {
-            self.directory.look_up(&self.api, &request.destinations[0]).await?;
+            let look_up = || self.registry.look_up(&self.api, &request.destinations[0]);
+            self.api.settings.retry.run(look_up).await?;
             self.submit(self.prepare(request, version).await?).await
         })
         .await
@@ -97,8 +98,9 @@ impl Connection {
         };
         // A signature that was made elsewhere would not outlast a conversion.
         let is_signed_elsewhere = request.signature.is_some() && settings.key.is_none();
-        let version = if is_signed_elsewhere { Version::AsItIs } else { version };
-        if let Some(converted) = self.fit(to, &request.payload, version).await? {
+        let version = if is_signed_elsewhere { Version::Keep } else { version };
+        let fit = || self.api.unless_starting(|| self.fit(to, &request.payload, version));
+        if let Some(converted) = settings.retry.run(fit).await? {
             request.payload = converted;
         }
         request.message_id.get_or_insert_with(Uuid::new_v4);
@@ -107,9 +109,8 @@ impl Connection {
         if let Some(key) = &settings.key {
             key.sign(&mut request).map_err(Error::Signing)?;
         }
-        if !is_signed_elsewhere && !self.own_entry_checked.is_completed() {
-            let registry = self.directory.registry(&self.api).await?;
-            self.own_entry_checked.call_once(|| check_own_entry(&registry, settings));
+        if !is_signed_elsewhere {
+            self.own_entry_checked.call_once(|| check_own_entry(&self.registry.cached(), settings));
         }
         Ok(request)
     }
@@ -121,48 +122,48 @@ impl Connection {
         payload: &Payload,
         version: Version,
     ) -> Result<Option<Payload>, Error> {
-        let judge = |entry: Option<&CommParticipant>| {
-            let entry = entry.ok_or_else(|| Undeliverable::unknown(to))?;
+        let fit = |registry: &Registry| -> Result<_, Undeliverable> {
+            let entry = registry.participant(to).ok_or_else(|| Undeliverable::unknown(to))?;
             match version {
                 Version::Newest => entry.fit(payload).map(|fitted| match fitted {
                     Cow::Owned(converted) => Some(converted),
                     Cow::Borrowed(_) => None,
                 }),
-                Version::AsItIs => entry.check(payload).map(|()| None),
+                Version::Keep => entry.check(payload).map(|()| None),
             }
         };
-        let attempt = || async { Ok(self.directory.judge(&self.api, to, &judge).await??) };
-        self.while_starting(attempt).await
+        if let Ok(fitted) = fit(&*self.registry.get(&self.api).await?) {
+            return Ok(fitted);
+        }
+        // The partner may be new, or have a new app.
+        Box::pin(self.registry.look_up(&self.api, to)).await?;
+        Ok(fit(&self.registry.cached())?)
     }
 
     pub async fn submit(&self, request: SenderRequest) -> Result<Sent, Error> {
-        if request.message_id.is_none() {
+        let Some(given_id) = request.message_id else {
             let message = "expected a request with a `messageId`, so that it is safe to repeat";
             return Err(Error::Settings(message.to_owned()));
+        };
+        let (body, mut attempts) = (request.to_json()?, self.api.settings.retry.start());
+        let mut doubtful_failure = None;
+        let (answer, message_id) = loop {
+            let error = match self.api.unless_starting(|| self.api.send(&body)).await {
+                Ok(answer) => break answer,
+                Err(error) => error,
+            };
+            if may_have_queued(&error) {
+                doubtful_failure = Some(error.clone());
+            }
+            if let Err(error) = attempts.after(error).await {
+                return Err(final_error(error, doubtful_failure, request));
+            }
+        };
+        if message_id != given_id {
+            tracing::warn!("the broker replaced the messageId {given_id} with {message_id}");
         }
-        let (answer, message_id) = self.while_starting(|| self.api.send(&request)).await?;
         tracing::debug!(%message_id, "sent");
         Ok(Sent { message_id, request, answer })
-    }
-
-    /// Tries again if an address is unknown only because the broker is starting.
-    pub async fn while_starting<T, F: Future<Output = Result<T, Error>>>(
-        &self,
-        attempt: impl Fn() -> F,
-    ) -> Result<T, Error> {
-        let (mut attempts, mut was_running) = (self.api.settings.retry.start(), false);
-        loop {
-            match attempt().await {
-                // It may have finished starting between the refusal and the question.
-                Err(error) if error.has_code(ErrorCode::UnknownDestination) && !was_running => {
-                    was_running = !Box::pin(self.api.is_starting()).await;
-                    if !was_running {
-                        attempts.after(Error::Starting).await?;
-                    }
-                }
-                result => return result,
-            }
-        }
     }
 
     pub async fn reply(&self, to: &Received, message: &impl AsMessage) -> Result<Sent, Error> {
@@ -179,8 +180,30 @@ impl Connection {
 
     async fn send_back(&self, mut request: SenderRequest) -> Result<Sent, Error> {
         request.source.clone_from(&self.api.settings.oid);
-        self.send(request, Version::AsItIs).await
+        self.send(request, Version::Keep).await
     }
+}
+
+/// Only a request that never left, or a clear no, is certain to have queued nothing.
+fn may_have_queued(error: &Error) -> bool {
+    let is_clear_no = matches!(error, Error::Refused { status: ..500, .. })
+        && (error.is_from_broker() || error.is_refusal() || error.has_status(401));
+    error.was_sent() && !is_clear_no
+}
+
+/// The error of a send that has given up: in doubt, if any attempt may have queued the message.
+fn final_error(mut last: Error, doubtful: Option<Error>, request: SenderRequest) -> Error {
+    // What is wrong with the message itself was wrong at every attempt.
+    let is_invalid = matches!(last.code(), Some(460..=465 | 467)) || last.has_status(413);
+    let Some(doubtful) = doubtful.filter(|_| !is_invalid) else { return last };
+    if last.context_mut().is_none() {
+        tracing::warn!("{last}");
+        last = doubtful;
+    }
+    if let Some(context) = last.context_mut() {
+        context.in_doubt = Some(Box::new(request));
+    }
+    last
 }
 
 /// Brokers check no signature, so nobody else would say that partners are about to refuse ours.

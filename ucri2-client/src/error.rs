@@ -1,11 +1,21 @@
-//! Why a call came to nothing.
+//! Client errors, and what to do about each.
 
+use std::error::Error as StdError;
 use std::fmt;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 use ucri2_types::signatures::SignatureError;
-use ucri2_types::transport::v2_0::ErrorCode;
+use ucri2_types::transport::v2_0::{ErrorCode, SenderRequest};
 use ucri2_types::{AnyErrorBody, Undeliverable};
 
-/// Why the client gave up. It shows no credential and no patient data.
+/// A client error. Neither it nor its `source()` shows a credential or patient data.
+///
+/// | If | Then |
+/// |---|---|
+/// | [`in_doubt`](Self::in_doubt) | the message may be queued; send it again under the same id |
+/// | [`is_refusal`](Self::is_refusal) | the message is refused; others can still be sent |
+/// | [`is_transient`](Self::is_transient) | try again later |
+/// | none of these | check the settings, the account and the address |
 ///
 /// `call` names the call that failed, such as `POST /messaging/send`.
 #[derive(Clone, PartialEq, Eq)]
@@ -24,36 +34,138 @@ pub enum Error {
     NoSender,
     /// The broker refuses the user and password, or each token that it gave for them.
     Credentials,
-    /// The broker answered with an HTTP `status` of 400 or more, and perhaps with an error `body`.
+    /// The answer has an HTTP `status` of 400 or more, and perhaps an error `body`.
     #[non_exhaustive]
-    Refused { call: &'static str, status: u16, body: Option<AnyErrorBody> },
-    /// The broker answered with a redirect, which is never followed.
+    Refused {
+        call: &'static str,
+        status: u16,
+        body: Option<AnyErrorBody>,
+        #[doc(hidden)]
+        context: Context,
+    },
+    /// The answer is a redirect, which is never followed.
     #[non_exhaustive]
-    Redirected { call: &'static str, status: u16 },
-    /// No whole answer came, in time or at all.
+    Redirected {
+        call: &'static str,
+        status: u16,
+        #[doc(hidden)]
+        context: Context,
+    },
+    /// The connection failed or timed out.
     #[non_exhaustive]
-    Unreachable { call: &'static str, cause: String },
+    Unreachable {
+        call: &'static str,
+        cause: String,
+        #[doc(hidden)]
+        context: Context,
+    },
     /// One side did not accept the other's certificate, or the broker does not speak TLS.
     #[non_exhaustive]
-    Tls { call: &'static str, cause: String },
+    Tls {
+        call: &'static str,
+        cause: String,
+        #[doc(hidden)]
+        context: Context,
+    },
     /// The answer is not what the standard has there: a page of HTML, say.
     #[non_exhaustive]
-    BadAnswer { call: &'static str, cause: String },
+    BadAnswer {
+        call: &'static str,
+        cause: String,
+        #[doc(hidden)]
+        context: Context,
+    },
     /// The answer is longer than `limit` bytes.
     #[non_exhaustive]
-    AnswerTooLong { call: &'static str, limit: usize },
+    AnswerTooLong {
+        call: &'static str,
+        limit: usize,
+        #[doc(hidden)]
+        context: Context,
+    },
     /// The broker says that it is still starting.
     Starting,
 }
 
+/// The private fields of a failed call. They take no part in comparisons.
+#[derive(Clone, Default)]
+pub struct Context {
+    /// Whether this client had been given a token before.
+    pub(crate) was_reached: bool,
+    /// Whether the call's own request may have left this machine.
+    pub(crate) was_sent: bool,
+    pub(crate) source: Option<Arc<AssertUnwindSafe<Box<dyn StdError + Send + Sync>>>>,
+    pub(crate) in_doubt: Option<Box<SenderRequest>>,
+}
+
+impl Context {
+    pub(crate) fn with_source(self, source: impl StdError + Send + Sync + 'static) -> Self {
+        Self { source: Some(Arc::new(AssertUnwindSafe(Box::new(source)))), ..self }
+    }
+}
+
+impl PartialEq for Context {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Context {}
+
+/// The context of an error, by shared or by mutable reference.
+macro_rules! context_of {
+    ($error:expr) => {
+        match $error {
+            Error::Refused { context, .. }
+            | Error::Redirected { context, .. }
+            | Error::Unreachable { context, .. }
+            | Error::Tls { context, .. }
+            | Error::BadAnswer { context, .. }
+            | Error::AnswerTooLong { context, .. } => Some(context),
+            _ => None,
+        }
+    };
+}
+
 impl Error {
+    /// The envelope, if its send failed but may have queued it all the same. Give it to
+    /// [`submit`](crate::Client::submit): it has its `messageId`, so the receiver sees it once.
+    pub fn in_doubt(&self) -> Option<&SenderRequest> {
+        context_of!(self)?.in_doubt.as_deref()
+    }
+
+    /// Whether the message is refused, by its check, the registry or the broker. A refusal of the
+    /// account or of your own address is not one of the message.
+    pub fn is_refusal(&self) -> bool {
+        match self {
+            Self::Invalid(_) | Self::Undeliverable(_) | Self::Signing(_) | Self::NoSender => true,
+            Self::Refused { call, status, .. } if *call == SEND => {
+                let is_verdict = *status == 400 && self.is_from_broker();
+                *status == 413 || is_verdict && !self.has_code(ErrorCode::ForbiddenOid)
+            }
+            _ => false,
+        }
+    }
+
     /// Whether the same call may succeed later. The client has already tried as often as its
-    /// [`Retry`](crate::Retry) allows. A message whose sending failed so may have been queued.
+    /// [`Retry`](crate::Retry) allows.
     pub fn is_transient(&self) -> bool {
         match self {
-            Self::Refused { status, .. } => matches!(status, 408 | 429 | 500..),
+            Self::Refused { status: 408 | 429 | 500.., .. } => true,
             Self::Unreachable { .. } | Self::BadAnswer { .. } | Self::Starting => true,
-            _ => false,
+            Self::AnswerTooLong { .. } => false,
+            _ => self.is_outage() && !self.is_from_broker(),
+        }
+    }
+
+    /// Whether a service should wait, however long it takes: this client has reached the broker
+    /// before, and the broker refuses neither the account, nor the address, nor the message.
+    pub fn is_outage(&self) -> bool {
+        let refuses_address =
+            self.has_code(ErrorCode::ForbiddenOid) || self.has_code(ErrorCode::UnknownDestination);
+        match context_of!(self) {
+            Some(context) => context.was_reached && !refuses_address && !self.is_refusal(),
+            None => *self == Self::Starting,
         }
     }
 
@@ -75,7 +187,24 @@ impl Error {
     pub(crate) fn has_status(&self, wanted: u16) -> bool {
         matches!(self, Self::Refused { status, .. } if *status == wanted)
     }
+
+    /// Tells the broker's answer from a proxy's, whose JSON may repeat the status as its `code`.
+    pub(crate) fn is_from_broker(&self) -> bool {
+        let Self::Refused { status, body: Some(body), .. } = self else { return false };
+        body.known_code().is_some() || *status == 400 && body.code != 400
+    }
+
+    pub(crate) fn was_sent(&self) -> bool {
+        context_of!(self).is_some_and(|context| context.was_sent)
+    }
+
+    pub(crate) fn context_mut(&mut self) -> Option<&mut Context> {
+        context_of!(self)
+    }
 }
+
+/// The `call` that sends a message.
+pub(crate) const SEND: &str = "POST /messaging/send";
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -84,33 +213,42 @@ impl fmt::Display for Error {
             Self::Invalid(error) => error.fmt(f),
             Self::Undeliverable(refusal) => refusal.fmt(f),
             Self::Signing(error) => write!(f, "cannot sign: {error}"),
-            Self::NoSender => f.write_str("the envelope does not say whom to answer"),
+            Self::NoSender => f.write_str("cannot reply: the envelope has no readable `source`"),
             Self::Credentials => f.write_str(
                 "the broker does not accept the user and password, or their token (475)",
             ),
-            Self::Refused { call, status, body } => {
+            Self::Refused { call, status, body, context } => {
                 write!(f, "{call}: HTTP {status}")?;
                 // The reference broker gives the code 475 with each of these statuses.
                 match (status, body) {
                     (413, _) => f.write_str(": the message is too large for the broker"),
-                    (404 | 405, _) => f.write_str(
+                    (404 | 405, _) if !context.was_reached || self.is_from_broker() => f.write_str(
                         ": the broker has no such call; its URL most often ends in /ucrm/client/v0",
                     ),
                     (_, Some(body)) => write!(f, ": {body}"),
                     (_, None) => f.write_str(", without a UCRI error body"),
                 }
             }
-            Self::Redirected { call, status } => write!(
+            Self::Redirected { call, status, .. } => write!(
                 f,
-                "{call}: HTTP {status}: credentials follow no redirect; give the broker's final URL"
+                "{call}: HTTP {status}: redirects are not followed; give the broker's final URL"
             ),
-            Self::Unreachable { call, cause } => write!(f, "{call}: no answer: {cause}"),
-            Self::Tls { call, cause } => write!(f, "{call}: TLS failed: {cause}"),
-            Self::BadAnswer { call, cause } => write!(f, "{call}: unusable answer: {cause}"),
-            Self::AnswerTooLong { call, limit } => {
-                write!(f, "{call}: the answer is longer than the limit of {limit} bytes")
-            }
+            Self::Unreachable { call, cause, .. } => write!(f, "{call}: no answer: {cause}"),
+            Self::Tls { call, cause, .. } => write!(f, "{call}: TLS failed: {cause}"),
+            Self::BadAnswer { call, cause, .. } => write!(f, "{call}: unusable answer: {cause}"),
+            Self::AnswerTooLong { call, limit, .. } => write!(
+                f,
+                "{call}: the answer is longer than the limit of {limit} bytes; raise \
+                 `max_answer_bytes` (--max-answer-bytes)"
+            ),
             Self::Starting => f.write_str("the broker is still starting"),
+        }?;
+        match self.in_doubt().and_then(|request| request.message_id) {
+            Some(id) => write!(
+                f,
+                "; the message may have been queued, so send it again only under its messageId {id}"
+            ),
+            None => Ok(()),
         }
     }
 }
@@ -122,7 +260,16 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl StdError for Error {
+    fn source(&self) -> Option<&(dyn StdError + 'static)> {
+        match self {
+            Self::Invalid(error) => Some(error),
+            Self::Undeliverable(refusal) => Some(refusal),
+            Self::Signing(error) => Some(error),
+            _ => Some(&*context_of!(self)?.source.as_ref()?.0),
+        }
+    }
+}
 
 impl From<ucri2_types::Error> for Error {
     fn from(error: ucri2_types::Error) -> Self {

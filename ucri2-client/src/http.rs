@@ -1,18 +1,27 @@
 //! One HTTP exchange, bounded in time and in size.
 
-use crate::error::Error;
+use crate::error::{Context, Error};
+use crate::restarts::RestartDetector;
+use crate::settings::Settings;
 use reqwest::header::{ACCEPT, AUTHORIZATION, CONTENT_TYPE, HeaderValue};
 use reqwest::redirect::Policy;
 use reqwest::{Certificate, Identity, Method, Request, Url};
 use std::error::Error as StdError;
 use std::fmt::Write;
 use std::net::IpAddr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 use std::{io, iter};
+use tokio::time::{Instant, timeout};
+use tower::util::MapFutureLayer;
 use ucri2_types::AnyErrorBody;
 
 const DEFAULT_BASE: &str = "/ucrm/client/v0";
 const JSON: HeaderValue = HeaderValue::from_static("application/json");
+const MAX_ERROR_BYTES: usize = 1 << 20;
+/// A call gets one more second for this many bytes, so that a slow link can carry a large message.
+const MIN_BYTES_PER_SECOND: usize = 8 << 10;
 
 /// Where the broker is, and how to trust it.
 #[derive(Clone, Default)]
@@ -27,21 +36,36 @@ pub(crate) struct Http {
     client: reqwest::Client,
     base: Url,
     max_answer_bytes: usize,
+    pub call_timeout: Duration,
+    pub restarts: Arc<RestartDetector>,
+    /// Whether the broker has ever given this client a token.
+    pub was_reached: AtomicBool,
 }
 
 /// A call of the client API.
 #[derive(Clone, Copy)]
 pub(crate) struct Call<'a> {
-    /// Its method and path, for errors.
+    /// Its method and path, such as `GET /token`.
     pub name: &'static str,
     pub path: &'a str,
     /// What to post. Without it, the call is a GET.
     pub body: Option<&'a str>,
-    pub timeout: Duration,
+    /// How long the broker may hold it open.
+    pub delay: Duration,
+    /// Whether it asks for several envelopes. If those are slow to come, it is better to ask for
+    /// fewer than to wait.
+    pub is_batch: bool,
+}
+
+impl<'a> Call<'a> {
+    pub fn new(name: &'static str, body: Option<&'a str>) -> Self {
+        let path = name.split_once(' ').map_or(name, |(_, path)| path);
+        Self { name, path, body, delay: Duration::ZERO, is_batch: false }
+    }
 }
 
 impl Http {
-    pub fn new(endpoint: &Endpoint, max_answer_bytes: usize) -> Result<Self, Error> {
+    pub fn new(endpoint: &Endpoint, settings: &Settings) -> Result<Self, Error> {
         let base = base_url(endpoint)?;
         let is_plain = base.scheme() == "http";
         let mut builder = reqwest::Client::builder().redirect(Policy::none()).user_agent(concat!(
@@ -55,7 +79,7 @@ impl Http {
         }
         if let Some(pem) = &endpoint.ca {
             let roots = Certificate::from_pem_bundle(pem).ok().filter(|roots| !roots.is_empty());
-            let roots = roots.ok_or_else(|| wrong("expected the CA as PEM certificates"))?;
+            let roots = roots.ok_or_else(|| bad_setting("expected the CA as PEM certificates"))?;
             builder = builder.tls_certs_only(roots);
         } else if is_plain {
             // The system's roots are slow to load, and a small container has none.
@@ -63,32 +87,35 @@ impl Http {
         }
         if let Some(pem) = &endpoint.identity {
             builder = builder.identity(Identity::from_pem(pem).map_err(|_| {
-                wrong("expected the identity as PEM, with a certificate and its private key")
+                bad_setting("expected the identity as PEM, with a certificate and its private key")
             })?);
         }
+        let restarts = Arc::new(RestartDetector::default());
+        let detector = restarts.clone();
         let client = builder
+            .connector_layer(MapFutureLayer::new(move |connect| detector.guard_connect(connect)))
             .build()
-            .map_err(|error| wrong(&format!("cannot set up TLS: {}", root_cause(&error))))?;
-        Ok(Self { client, base, max_answer_bytes })
+            .map_err(|error| bad_setting(&format!("cannot set up TLS: {}", root_cause(&error))))?;
+        let Settings { max_answer_bytes, call_timeout, .. } = *settings;
+        let was_reached = AtomicBool::new(false);
+        Ok(Self { client, base, max_answer_bytes, call_timeout, restarts, was_reached })
     }
 
     /// The body of a successful answer.
     pub async fn call(&self, call: Call<'_>, authorization: HeaderValue) -> Result<String, Error> {
-        let exchange = self.exchange(call.name, self.request(call, authorization));
-        let (status, body) =
-            tokio::time::timeout(call.timeout, exchange).await.map_err(|_| timed_out(call))??;
+        let guard = self.restarts.guard_call();
+        let (status, body) = self.exchange(call, authorization).await?;
         match status {
-            200..300 if !body.trim_start().starts_with('<') => Ok(body),
-            200..300 => {
-                let cause = "expected JSON, found HTML".to_owned();
-                Err(Error::BadAnswer { call: call.name, cause })
+            200..300 if !body.trim_start().starts_with('<') => {
+                guard.succeeded();
+                Ok(body)
             }
-            300..400 => Err(Error::Redirected { call: call.name, status }),
-            _ => Err(Error::Refused {
-                call: call.name,
-                status,
-                body: AnyErrorBody::from_json(&body),
-            }),
+            200..300 => Err(self.bad_answer(call, "expected JSON, found HTML")),
+            300..400 => Err(Error::Redirected { call: call.name, status, context: self.context() }),
+            _ => {
+                let body = AnyErrorBody::from_json(&body);
+                Err(Error::Refused { call: call.name, status, body, context: self.context() })
+            }
         }
     }
 
@@ -105,33 +132,80 @@ impl Http {
         request
     }
 
-    async fn exchange(&self, call: &'static str, request: Request) -> Result<(u16, String), Error> {
-        let unreachable = |error| Error::Unreachable { call, cause: root_cause(&error) };
-        let mut response = self.client.execute(request).await.map_err(|error| {
-            let is_tls = causes(&error).any(is_tls_failure);
-            if is_tls { Error::Tls { call, cause: root_cause(&error) } } else { unreachable(error) }
-        })?;
-        let (status, limit) = (response.status(), self.max_answer_bytes);
-        let mut body = Vec::new();
-        while let Some(chunk) = response.chunk().await.map_err(unreachable)? {
-            if body.len() + chunk.len() <= limit {
-                body.extend_from_slice(&chunk);
-            } else if status.is_success() {
-                return Err(Error::AnswerTooLong { call, limit });
+    async fn exchange(
+        &self,
+        call: Call<'_>,
+        authorization: HeaderValue,
+    ) -> Result<(u16, String), Error> {
+        let started = Instant::now();
+        let upload_time = transfer_time(call.body.map_or(0, str::len));
+        let base_time = self.call_timeout.saturating_add(call.delay + upload_time);
+        let mut response =
+            timeout(base_time, self.client.execute(self.request(call, authorization)))
+                .await
+                .map_err(|_| self.timed_out(call, base_time))?
+                .map_err(|error| self.transport_error(call, error))?;
+        self.restarts.note_response(&response);
+
+        let is_success = response.status().is_success();
+        let limit = if is_success { self.max_answer_bytes } else { MAX_ERROR_BYTES };
+        let mut is_too_long = response.content_length().is_some_and(|bytes| bytes > limit as u64);
+        let (mut body, mut time) = (Vec::new(), base_time);
+        while !is_too_long {
+            let chunk =
+                timeout(time.saturating_sub(started.elapsed()).min(base_time), response.chunk())
+                    .await
+                    .map_err(|_| self.timed_out(call, time))?
+                    .map_err(|error| self.transport_error(call, error))?;
+            let Some(chunk) = chunk else { break };
+            body.extend_from_slice(&chunk);
+            is_too_long = body.len() > limit;
+            time = if call.is_batch {
+                time.min(started.elapsed().saturating_add(self.call_timeout))
             } else {
-                // The status says enough.
-                break;
-            }
+                base_time.saturating_add(transfer_time(body.len()))
+            };
         }
-        Ok((status.as_u16(), into_text(body)))
+        // Of a failure, the status says enough.
+        if is_too_long && is_success {
+            return Err(Error::AnswerTooLong { call: call.name, limit, context: self.context() });
+        }
+        Ok((response.status().as_u16(), into_text(body)))
+    }
+
+    pub fn context(&self) -> Context {
+        let was_reached = self.was_reached.load(Ordering::Relaxed);
+        Context { was_reached, was_sent: true, ..Context::default() }
+    }
+
+    pub fn bad_answer(&self, call: Call<'_>, cause: &str) -> Error {
+        Error::BadAnswer { call: call.name, cause: cause.to_owned(), context: self.context() }
+    }
+
+    pub fn timed_out(&self, call: Call<'_>, time: Duration) -> Error {
+        let cause = format!("timed out after {time:.0?}");
+        Error::Unreachable { call: call.name, cause, context: self.context() }
+    }
+
+    fn transport_error(&self, call: Call<'_>, error: reqwest::Error) -> Error {
+        let (call, cause) = (call.name, root_cause(&error));
+        // hyper reports a damaged body as invalid data too.
+        let is_tls = !error.is_decode() && causes(&error).any(is_tls_failure);
+        let context = Context { was_sent: !error.is_connect(), ..self.context() };
+        let context = context.with_source(error.without_url());
+        if is_tls {
+            Error::Tls { call, cause, context }
+        } else {
+            Error::Unreachable { call, cause, context }
+        }
     }
 }
 
-pub(crate) fn timed_out(call: Call<'_>) -> Error {
-    Error::Unreachable { call: call.name, cause: format!("timed out after {:?}", call.timeout) }
+fn transfer_time(bytes: usize) -> Duration {
+    Duration::from_secs((bytes / MIN_BYTES_PER_SECOND) as u64)
 }
 
-fn wrong(message: &str) -> Error {
+fn bad_setting(message: &str) -> Error {
     Error::Settings(message.to_owned())
 }
 
@@ -139,21 +213,22 @@ fn wrong(message: &str) -> Error {
 fn base_url(endpoint: &Endpoint) -> Result<Url, Error> {
     let text = endpoint.url.trim();
     let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-    let mut url = url.ok_or_else(|| wrong("expected the broker's URL as https://HOST/PATH"))?;
+    let mut url =
+        url.ok_or_else(|| bad_setting("expected the broker's URL as https://HOST/PATH"))?;
     if !url.username().is_empty() || url.password().is_some() {
-        return Err(wrong("expected the broker's URL without a user or password in it"));
+        return Err(bad_setting("expected the broker's URL without a user or password in it"));
     }
     if url.query().is_some() || url.fragment().is_some() {
-        return Err(wrong("expected the broker's URL without `?` or `#`"));
+        return Err(bad_setting("expected the broker's URL without `?` or `#`"));
     }
     if url.scheme() == "http" && !is_loopback(&url) && !endpoint.allows_plain_http {
-        return Err(wrong(
+        return Err(bad_setting(
             "plain HTTP would show the password and patient data to the network; use https, or \
              allow plain HTTP explicitly",
         ));
     }
     if url.scheme() == "http" && (endpoint.ca.is_some() || endpoint.identity.is_some()) {
-        return Err(wrong("a CA or an identity is given, but the broker's URL is not https"));
+        return Err(bad_setting("a CA or an identity is given, but the broker's URL is not https"));
     }
     if url.path() == "/" && !text.ends_with('/') {
         url.set_path(DEFAULT_BASE);
@@ -188,7 +263,7 @@ fn is_tls_failure(error: &(dyn StdError + 'static)) -> bool {
         .is_some_and(|error| error.kind() == io::ErrorKind::InvalidData)
 }
 
-/// Spells each byte that is not UTF-8 as the JSON escape of half a character. The envelope that
+/// Spells each byte that is not UTF-8 as the JSON escape of an unpaired surrogate. The envelope that
 /// holds it then cannot be read, yet the byte is kept and the other envelopes are unharmed.
 fn into_text(body: Vec<u8>) -> String {
     let mut text = String::from_utf8(body).unwrap_or_else(|error| {

@@ -1,24 +1,25 @@
-//! Receiving: poll, hand over, commit.
+//! Hands over one envelope after another, through any outage.
 
-use crate::arrival::{check_signature, log};
 use crate::connection::{Connection, Sent};
+use crate::duplicates::SeenEnvelopes;
 use crate::error::Error;
+use crate::queue::Queue;
 use crate::received::Received;
+use crate::restarts::Stamp;
 use crate::retry::Retry;
-use crate::seen::Seen;
+use crate::verify::Verifier;
 use std::collections::VecDeque;
 use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 use std::time::Duration;
 use tokio::time::{Instant, sleep_until};
-use ucri2_types::transport::v2_0::{MaxDelay, MaxMessages};
 use ucri2_types::{AsMessage, FetchedEnvelope};
 
 /// The least time from a poll that brought no progress to the next, should a broker not wait.
-const LEAST_POLL_TIME: Duration = Duration::from_millis(250);
-/// How long a commit is put off at most, for the sake of one commit for many envelopes.
-const LONGEST_DEFERRAL: Duration = Duration::from_secs(1);
+const MIN_POLL_INTERVAL: Duration = Duration::from_millis(250);
+/// How long a commit is put off at most, so that one commit serves many envelopes.
+const MAX_COMMIT_DELAY: Duration = Duration::from_secs(1);
 
 /// The envelopes for one control room, oldest first and without duplicates. Keep one for good.
 ///
@@ -26,14 +27,16 @@ const LONGEST_DEFERRAL: Duration = Duration::from_secs(1);
 /// you have dealt with it and with all before it.
 pub struct Inbox {
     connection: Arc<Connection>,
-    /// The oldest envelope that is not dealt with, once it is judged.
-    head: Option<Received>,
-    fetched: VecDeque<FetchedEnvelope<'static>>,
-    /// The last sequence id that is dealt with, and since when a commit is owed.
-    uncommitted: Option<(i64, Instant)>,
-    seen: Seen,
-    /// The first envelope of the last poll, to notice a queue that does not move.
-    last_first: Option<String>,
+    queue: Queue,
+    verifier: Verifier,
+    seen: SeenEnvelopes,
+    /// The oldest envelope that is not dealt with, once its signature is checked.
+    head: Option<(Received, Stamp)>,
+    /// Those after it. They outlast a restart of the broker, which may have lost them.
+    fetched: VecDeque<(FetchedEnvelope<'static>, Stamp)>,
+    commit_at: Option<Instant>,
+    /// The first envelope and the length of the last batch, to notice a queue that does not move.
+    last_batch: Option<(String, usize)>,
     next_poll: Instant,
 }
 
@@ -49,28 +52,28 @@ pub struct Delivery<'a> {
 impl Inbox {
     pub(crate) fn new(connection: Arc<Connection>) -> Self {
         Self {
-            seen: Seen::new(connection.api.settings.remembered),
+            queue: Queue::new(&connection.api),
+            verifier: Verifier::default(),
+            seen: SeenEnvelopes::new(connection.api.settings.remembered),
             connection,
             head: None,
             fetched: VecDeque::new(),
-            uncommitted: None,
-            last_first: None,
+            commit_at: None,
+            last_batch: None,
             next_poll: Instant::now(),
         }
     }
 
-    /// Waits for the next envelope, through any outage of the broker.
+    /// Waits for the next envelope, through any [outage](Error::is_outage).
     ///
     /// The wait can be cancelled at any point, as by `tokio::select!`, and nothing is lost.
     ///
     /// # Errors
-    /// Only those that waiting will not mend, such as a wrong password.
+    /// If the broker refuses the account or the address. Before it has been reached, also for
+    /// what looks like a wrong setting, such as a 404 or an untrusted certificate.
     pub async fn next(&mut self) -> Result<Delivery<'_>, Error> {
-        let retry = self.connection.api.settings.retry;
-        let mut attempts = Retry { patience: Duration::MAX, ..retry }.start();
-        while let Err(error) = self.wait(None).await {
-            attempts.after(error).await?;
-        }
+        let retry = Retry { patience: Duration::MAX, ..self.connection.api.settings.retry };
+        self.wait(None, retry).await?;
         Ok(Delivery { inbox: self })
     }
 
@@ -78,16 +81,9 @@ impl Inbox {
     /// broker counts in whole seconds. This wait too can be cancelled.
     ///
     /// # Errors
-    /// If the broker cannot be used, also if an outage lasts longer than [`Retry`] allows.
+    /// As for [`next`](Self::next), or if an outage lasts longer than [`Retry`] allows.
     pub async fn next_within(&mut self, time: Duration) -> Result<Option<Delivery<'_>>, Error> {
-        let deadline = Instant::now().checked_add(time);
-        let mut attempts = self.connection.api.settings.retry.start();
-        loop {
-            match self.wait(deadline).await {
-                Err(Error::Starting) => attempts.after(Error::Starting).await?,
-                result => break result?,
-            }
-        }
+        self.wait(Instant::now().checked_add(time), self.connection.api.settings.retry).await?;
         Ok(self.head.is_some().then_some(Delivery { inbox: self }))
     }
 
@@ -95,51 +91,66 @@ impl Inbox {
     /// or the next run gets those envelopes again.
     ///
     /// # Errors
-    /// If the broker cannot be used. The commit is then made before the next poll.
+    /// If the broker cannot be used. The inbox then tries again when you ask for an envelope.
     pub async fn commit(&mut self) -> Result<(), Error> {
-        if let Some((sequence_id, _)) = self.uncommitted {
-            self.connection.api.commit(sequence_id).await?;
-            self.uncommitted = None;
+        let mut attempts = self.connection.api.settings.retry.start();
+        while let Err(error) = self.try_commit().await {
+            attempts.after(error).await?;
         }
         Ok(())
+    }
+
+    async fn try_commit(&mut self) -> Result<(), Error> {
+        self.commit_at = None;
+        self.queue.commit(&self.connection.api).await
     }
 
     /// Returns with a `head`, or after the deadline. The state is whole at each `await`.
-    async fn wait(&mut self, deadline: Option<Instant>) -> Result<(), Error> {
-        if self.uncommitted.is_some_and(|(_, since)| since.elapsed() > LONGEST_DEFERRAL) {
-            self.commit().await?;
+    async fn wait(&mut self, deadline: Option<Instant>, retry: Retry) -> Result<(), Error> {
+        if !self.fetched.is_empty()
+            && self.commit_at.is_some_and(|time| time <= Instant::now())
+            && let Err(error) = Box::pin(self.try_commit()).await
+        {
+            tracing::warn!("{error}; committing later");
         }
-        let mut is_over = false;
+        let (mut attempts, mut is_over) = (retry.start(), false);
         while self.head.is_none() {
-            if self.fetched.is_empty() {
-                // Without the commit, the poll would bring the same envelopes again.
-                self.commit().await?;
-                if is_over {
-                    break;
+            if !self.fetched.is_empty() {
+                self.open_next().await;
+                continue;
+            }
+            // A commit that fails does not stop the poll, which may bring new envelopes too.
+            let is_committed = match self.try_commit().await {
+                Ok(()) if is_over => break,
+                Ok(()) => true,
+                Err(error) => attempts.after(error).await.map(|()| false)?,
+            };
+            is_over = false;
+            match self.poll(deadline).await {
+                Ok(has_moved) if is_committed => {
+                    attempts = retry.start();
+                    is_over = !has_moved && deadline.is_some_and(|time| time <= Instant::now());
                 }
-                let moved = self.poll(deadline).await?;
-                is_over = !moved && deadline.is_some_and(|deadline| deadline <= Instant::now());
-            } else {
-                self.judge_next().await?;
+                Ok(_) => self.next_poll = Instant::now(),
+                Err(error) => attempts.after(error).await?,
             }
         }
         Ok(())
     }
 
-    async fn judge_next(&mut self) -> Result<(), Error> {
-        let Some(envelope) = self.fetched.front() else { return Ok(()) };
-        let signature = check_signature(&self.connection, envelope).await?;
-        let level = self.connection.api.settings.level;
-        self.head = self.fetched.pop_front().map(|front| Received::new(front, signature, level));
-        match &self.head {
-            Some(head) if self.seen.contains(head) => {
-                tracing::debug!(fingerprint = %head.fingerprint(), "skipped a duplicate");
-                self.finish_head();
-            }
-            Some(head) => log(head),
-            None => {}
+    /// Makes the next fetched envelope the head, unless it is a duplicate.
+    async fn open_next(&mut self) {
+        let Some((envelope, _)) = self.fetched.front() else { return };
+        let signature = self.verifier.verify(&self.connection, envelope).await;
+        let Some((envelope, stamp)) = self.fetched.pop_front() else { return };
+        let received = Received::new(envelope, signature, self.connection.api.settings.level);
+        if self.seen.contains(&received) {
+            tracing::debug!(fingerprint = %received.fingerprint(), "skipped a duplicate");
+            self.mark_done(received, stamp);
+        } else {
+            received.log_problems();
+            self.head = Some((received, stamp));
         }
-        Ok(())
     }
 
     /// Says whether the queue has moved on to something new.
@@ -147,38 +158,35 @@ impl Inbox {
         if self.next_poll > Instant::now() {
             sleep_until(self.next_poll).await;
         }
-        let (connection, started) = (&*self.connection, Instant::now());
-        let settings = &connection.api.settings;
+        let (api, started) = (&self.connection.api, Instant::now());
         let left = deadline.map_or(Duration::MAX, |deadline| deadline.duration_since(started));
         let seconds = left.as_secs().saturating_add(u64::from(left.subsec_nanos() > 0));
-        let delay =
-            MaxDelay::new(seconds).map_or(settings.max_delay, |d| d.min(settings.max_delay));
+        let seconds = seconds.min(api.settings.max_delay.get());
+        let (batch, repeats) = self.queue.poll(api, seconds, usize::MAX).await?;
 
-        let receive = |most| connection.while_starting(move || connection.api.receive(delay, most));
-        let envelopes = match (receive(settings.max_messages).await, MaxMessages::new(1)) {
-            // Many large envelopes may be too much where one is not.
-            (Err(Error::AnswerTooLong { .. }), Ok(one)) => Box::pin(receive(one)).await?,
-            (result, _) => result?,
-        };
-        let first = envelopes.first().map(FetchedEnvelope::text);
-        let moved = first.is_some() && first != self.last_first.as_deref();
-        self.last_first = first.map(str::to_owned);
-        if !moved && !left.is_zero() {
-            self.next_poll = started + LEAST_POLL_TIME;
+        let count = batch.envelopes.len();
+        let summary = batch.envelopes.first().map(|first| (first.text().to_owned(), count));
+        let has_moved = summary.is_some() && summary != self.last_batch;
+        self.last_batch = summary;
+        if !has_moved && !left.is_zero() {
+            self.next_poll = started + MIN_POLL_INTERVAL;
         }
-        self.fetched = envelopes.into();
-        Ok(moved)
+        let new = batch.envelopes.into_iter().skip(repeats);
+        self.fetched.extend(new.map(|envelope| (envelope, batch.stamp)));
+        Ok(has_moved)
     }
 
     /// Marks the envelope that was handed over last as dealt with.
     pub(crate) fn finish_head(&mut self) {
-        let Some(head) = self.head.take() else { return };
-        self.seen.insert(&head);
-        // One without a sequence id goes with the commit of the next.
-        if let Some(sequence_id) = head.envelope().sequence_id() {
-            let since = self.uncommitted.map_or_else(Instant::now, |(_, since)| since);
-            self.uncommitted = Some((sequence_id, since));
+        if let Some((received, stamp)) = self.head.take() {
+            self.seen.insert(&received);
+            self.mark_done(received, stamp);
         }
+    }
+
+    fn mark_done(&mut self, received: Received, stamp: Stamp) {
+        self.queue.mark_done(received, stamp);
+        self.commit_at.get_or_insert_with(|| Instant::now() + MAX_COMMIT_DELAY);
     }
 }
 
@@ -219,7 +227,7 @@ impl Deref for Delivery<'_> {
     type Target = Received;
 
     fn deref(&self) -> &Received {
-        self.inbox.head.as_ref().expect("a delivery is made only while there is a head")
+        &self.inbox.head.as_ref().expect("a delivery is made only while there is a head").0
     }
 }
 

@@ -32,20 +32,22 @@
 //! It logs through `tracing`. No log line, error or `Debug` shows a credential or patient data.
 
 mod api;
-mod arrival;
 pub mod blocking;
 mod builder;
 mod client;
 mod connection;
-mod directory;
+mod duplicates;
 mod error;
 mod http;
 mod inbox;
+mod queue;
 mod received;
+mod registry;
+mod restarts;
 mod retry;
-mod seen;
 mod session;
 mod settings;
+mod verify;
 
 pub use builder::ClientBuilder;
 pub use client::Client;

@@ -4,7 +4,7 @@ use aws_lc_rs::digest::{Context, SHA256};
 use std::fmt;
 use ucri2_types::exchange::Route;
 use ucri2_types::signatures::{SignatureError, Verified};
-use ucri2_types::transport_layer_messages::v1_0::MessageDeliveryStatus;
+use ucri2_types::transport_layer_messages::v1_0::{DeliveryOutcome, MessageDeliveryStatus};
 use ucri2_types::{AnyMessage, FetchedEnvelope, Level, Reading};
 
 /// An envelope that has arrived, whether or not it can be used. `Debug` hides patient data.
@@ -94,10 +94,33 @@ impl Received {
     pub fn fingerprint(&self) -> Fingerprint {
         self.fingerprint
     }
+
+    /// Logs what must not pass unnoticed.
+    pub(crate) fn log_problems(&self) {
+        let name = || match self.envelope.message_id() {
+            Some(id) => format!("message {id}"),
+            None => "an envelope without an id".to_owned(),
+        };
+        if let Err(unusable) = self.message() {
+            tracing::warn!("{} cannot be used: {unusable}", name());
+        }
+        if let Ok(Reading { repairs, .. }) = self.reading()
+            && let [first, ..] = &repairs[..]
+        {
+            let count = repairs.len();
+            tracing::warn!("{} was repaired in {count} of its places, first: {first}", name());
+        }
+        if let Some(report) = self.report()
+            && report.status_code != DeliveryOutcome::Delivered
+        {
+            let (id, status) = (report.ref_message_id, report.status_code);
+            tracing::warn!("message {id} was not delivered to {} ({status})", report.destination);
+        }
+    }
 }
 
 impl Fingerprint {
-    fn of(envelope: &FetchedEnvelope<'_>) -> Self {
+    pub(crate) fn of(envelope: &FetchedEnvelope<'_>) -> Self {
         let mut hash = Context::new(&SHA256);
         let mut add = |part: &[u8]| {
             hash.update(&(part.len() as u64).to_be_bytes());
@@ -139,9 +162,19 @@ impl fmt::Display for Unusable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Unreadable(error) => error.fmt(f),
+            Self::Signature(error @ SignatureError::RegistryUnavailable) => {
+                write!(f, "unverified signature: {error}")
+            }
             Self::Signature(error) => write!(f, "wrong signature ({}): {error}", error.code()),
         }
     }
 }
 
-impl std::error::Error for Unusable {}
+impl std::error::Error for Unusable {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Unreadable(error) => Some(error),
+            Self::Signature(error) => Some(error),
+        }
+    }
+}

@@ -8,10 +8,10 @@ use tokio::time::{Instant, sleep};
 ///
 /// The pauses double from the first to the longest. Each is cut by up to half at random, so that
 /// control rooms do not all return at once after an outage.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Retry {
-    /// No attempt starts later than this after the first failure. The default is 15 s.
+    /// The retry timeout: no attempt starts later than this after the first failure. The default is 15 s.
     pub patience: Duration,
     /// The default is 50 ms.
     pub first_pause: Duration,
@@ -23,13 +23,13 @@ impl Retry {
     /// One attempt only. An expired token is still renewed.
     pub const NEVER: Self = Self::within(Duration::ZERO);
 
-    /// The default pauses, with this patience.
+    /// The default pauses, with this retry timeout.
     pub const fn within(patience: Duration) -> Self {
         let first_pause = Duration::from_millis(50);
         Self { patience, first_pause, longest_pause: Duration::from_secs(5) }
     }
 
-    /// The same patience with other pauses.
+    /// The same retry timeout with other pauses.
     #[must_use]
     pub const fn with_pauses(self, first_pause: Duration, longest_pause: Duration) -> Self {
         Self { first_pause, longest_pause, ..self }
@@ -38,6 +38,20 @@ impl Retry {
     /// The pause after `failures` earlier ones, before it is cut.
     fn pause(self, failures: u32) -> Duration {
         self.first_pause.saturating_mul(2_u32.saturating_pow(failures)).min(self.longest_pause)
+    }
+
+    /// Repeats `attempt` until it succeeds, or is not worth repeating.
+    pub(crate) async fn run<T, F>(self, attempt: impl Fn() -> F) -> Result<T, Error>
+    where
+        F: Future<Output = Result<T, Error>>,
+    {
+        let mut attempts = self.start();
+        loop {
+            match attempt().await {
+                Ok(value) => return Ok(value),
+                Err(error) => attempts.after(error).await?,
+            }
+        }
     }
 
     pub(crate) fn start(self) -> Attempts {
@@ -64,8 +78,18 @@ impl Attempts {
         let pause = self.retry.pause(self.failures);
         let pause = pause - (pause / 2).mul_f64(fastrand::f64());
         let failing_for = self.first_failure.get_or_insert_with(Instant::now).elapsed();
-        if !error.is_transient() || failing_for.saturating_add(pause) >= self.retry.patience {
+        let may_pass = match error {
+            // This lasts until the envelope times out, which only an endless wait will see.
+            Error::AnswerTooLong { .. } if self.retry.patience < Duration::MAX => false,
+            _ => error.is_transient() || error.is_outage(),
+        };
+        if !may_pass {
             return Err(error);
+        }
+        if failing_for.saturating_add(pause) >= self.retry.patience {
+            // A 401 that does not pass is about the account, whoever gives it.
+            let is_locked_out = self.failures > 0 && error.has_status(401) && error.was_sent();
+            return Err(if is_locked_out { Error::Credentials } else { error });
         }
         tracing::warn!("{error}; trying again in {} ms", pause.as_millis());
         self.failures = self.failures.saturating_add(1);

@@ -1,10 +1,11 @@
 //! Calls that carry a token, which is fetched and renewed as needed.
 
 use crate::error::Error;
-use crate::http::{Call, Http, timed_out};
+use crate::http::{Call, Http};
 use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
 use reqwest::header::HeaderValue;
 use serde_json::Value;
+use std::sync::atomic::Ordering;
 use std::time::{Duration, SystemTime};
 use tokio::sync::Mutex;
 use tokio::time::{Instant, timeout};
@@ -13,9 +14,8 @@ use tokio::time::{Instant, timeout};
 const MAX_RENEWALS: usize = 3;
 
 pub(crate) struct Session {
-    http: Http,
+    pub http: Http,
     basic: HeaderValue,
-    timeout: Duration,
     /// Held while a token is fetched, so that calls side by side share one.
     token: Mutex<Option<Token>>,
 }
@@ -26,36 +26,37 @@ struct Token {
 }
 
 impl Session {
-    pub fn new(http: Http, user: &str, password: &str, timeout: Duration) -> Result<Self, Error> {
+    pub fn new(http: Http, user: &str, password: &str) -> Result<Self, Error> {
         let basic = header("Basic", &BASE64_STANDARD.encode(format!("{user}:{password}")));
         let basic = basic.filter(|_| !user.contains(':'));
         let basic =
             basic.ok_or_else(|| Error::Settings("expected a user without a colon".into()))?;
-        Ok(Self { http, basic, timeout, token: Mutex::new(None) })
+        Ok(Self { http, basic, token: Mutex::new(None) })
     }
 
     /// One attempt, apart from renewing the token.
     pub async fn call(&self, call: Call<'_>) -> Result<String, Error> {
-        let mut refused = None;
-        for _ in 0..=MAX_RENEWALS {
+        let (mut refused, mut renewals) = (None, 0);
+        loop {
             let token = self.token(refused.as_ref()).await?;
             match self.http.call(call, token.clone()).await {
                 // Not the code 475, which the reference broker gives for other faults too.
-                Err(error) if error.has_status(401) => refused = Some(token),
-                result => return result,
+                Err(error) if error.has_status(401) && renewals < MAX_RENEWALS => {
+                    (refused, renewals) = (Some(token), renewals + 1);
+                }
+                result => return result.map_err(recognise_bad_credentials),
             }
         }
-        Err(Error::Credentials)
     }
 
     /// A token that is not about to expire, and is not the one that was just `refused`.
-    async fn token(&self, refused: Option<&HeaderValue>) -> Result<HeaderValue, Error> {
-        let call = Call { name: "GET /token", path: "/token", body: None, timeout: self.timeout };
+    pub async fn token(&self, refused: Option<&HeaderValue>) -> Result<HeaderValue, Error> {
+        let (call, time) = (Call::new("GET /token", None), self.http.call_timeout);
         let mut current = match self.token.try_lock() {
             Ok(current) => current,
-            Err(_) => {
-                timeout(call.timeout, self.token.lock()).await.map_err(|_| timed_out(call))?
-            }
+            Err(_) => timeout(time, self.token.lock())
+                .await
+                .map_err(|_| not_sent(self.http.timed_out(call, time)))?,
         };
         current.take_if(|token| {
             Some(&token.header) == refused || token.renew_at.is_some_and(|at| at <= Instant::now())
@@ -63,26 +64,38 @@ impl Session {
         let token = match &*current {
             Some(token) => token,
             // Boxed, so that this rare step does not double the size of every call's future.
-            None => current.insert(Box::pin(self.fetch(call)).await?),
+            None => current.insert(Box::pin(self.fetch(call)).await.map_err(not_sent)?),
         };
         Ok(token.header.clone())
     }
 
     async fn fetch(&self, call: Call<'_>) -> Result<Token, Error> {
-        let body = match self.http.call(call, self.basic.clone()).await {
-            Err(error) if error.has_status(401) => return Err(Error::Credentials),
-            result => result?,
-        };
-        let body: Value = serde_json::from_str(&body).unwrap_or_default();
+        let body = self.http.call(call, self.basic.clone()).await;
+        let body: Value =
+            serde_json::from_str(&body.map_err(recognise_bad_credentials)?).unwrap_or_default();
         let jwt = body["token"].as_str().unwrap_or_default();
-        let header = header("Bearer", jwt).ok_or_else(|| Error::BadAnswer {
-            call: call.name,
-            cause: "expected a JSON object with a `token`".to_owned(),
-        })?;
+        let header = header("Bearer", jwt)
+            .ok_or_else(|| self.http.bad_answer(call, "expected a JSON object with a `token`"))?;
         tracing::debug!("got a new token");
+        self.http.was_reached.store(true, Ordering::Relaxed);
+        self.http.restarts.note_sign();
         let renew_at = lifetime(jwt).and_then(|life| Instant::now().checked_add(life - life / 10));
         Ok(Token { header, renew_at })
     }
+}
+
+/// Once the broker has been reached, a 401 without its error body is taken as a proxy's.
+fn recognise_bad_credentials(error: Error) -> Error {
+    let is_from_proxy = error.is_outage() && !error.is_from_broker();
+    if error.has_status(401) && !is_from_proxy { Error::Credentials } else { error }
+}
+
+/// Without a token, the call that needed it was never made.
+fn not_sent(mut error: Error) -> Error {
+    if let Some(context) = error.context_mut() {
+        context.was_sent = false;
+    }
+    error
 }
 
 fn header(scheme: &str, secret: &str) -> Option<HeaderValue> {

@@ -1,10 +1,13 @@
-//! The choices that hold for a client's whole life.
+//! A client's settings and their defaults.
 
 use crate::retry::Retry;
 use std::time::Duration;
-use ucri2_types::Level;
 use ucri2_types::signatures::SigningKey;
 use ucri2_types::transport::v2_0::{Ack, MaxDelay, MaxMessages, Oid, Timeout};
+use ucri2_types::{Level, ReadOptions};
+
+/// A message travels as a JSON string, whose escapes can double it, inside an envelope.
+const MAX_ANSWER_BYTES: usize = 2 * ReadOptions::DEFAULT_MAX_BYTES + (1 << 20);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {
@@ -34,7 +37,7 @@ impl Settings {
             call_timeout: Duration::from_secs(10),
             max_delay: MaxDelay::new(30).expect(allowed),
             max_messages: MaxMessages::new(100).expect(allowed),
-            max_answer_bytes: 16 << 20,
+            max_answer_bytes: MAX_ANSWER_BYTES,
             remembered: 10_000,
         }
     }

@@ -108,7 +108,8 @@ async fn retries_and_renewals_come_to_an_end() {
     assert!((2..=5).contains(&down.bodies("/messaging/send").len()));
 
     let refuses_all_tokens = broker(|_, socket| respond(socket, 401, ""));
-    assert_eq!(send(client(&refuses_all_tokens).retry(Retry::default())).await, Error::Credentials);
+    let retry = Retry::within(Duration::from_millis(200));
+    assert_eq!(send(client(&refuses_all_tokens).retry(retry)).await, Error::Credentials);
 }
 
 #[tokio::test]

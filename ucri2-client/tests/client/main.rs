@@ -1,19 +1,24 @@
 //! The client over real HTTP and TLS, against the sandbox and against brokers that misbehave.
 
 mod bad_brokers;
+mod link;
 mod mock;
+mod outages;
 mod receiving;
 mod recorded;
+mod restarts;
 mod sending;
 mod tls;
 mod tls_front;
 
+use serde_json::json;
 use std::sync::LazyLock;
 use std::time::Duration;
 use ucri2_client::{Client, ClientBuilder, Inbox, Received, Retry};
 use ucri2_sandbox::Sandbox;
 use ucri2_types::incident_transfer::v1_0::{Address, Incident, Location};
 use ucri2_types::signatures::SigningKey;
+use ucri2_types::transport::v2_0::{Oid, Payload};
 use ucri2_types::{Timestamp, Uuid};
 
 static KEYS: LazyLock<[SigningKey; 2]> =
@@ -43,6 +48,13 @@ fn incident(number: u128) -> Incident {
     Incident::new(Uuid::from_u128(number), at, Location::from_address(Address::new("Deichstraße")))
 }
 
+fn envelope(source: &Oid, number: u128) -> String {
+    let (id, payload) = (Uuid::from_u128(number), Payload::wrap(&incident(number)).unwrap());
+    let sent = "2026-03-14T12:00:00Z";
+    json!({"messageId": id.to_string(), "sentDate": sent, "timeout": 60, "source": source, "payload": payload})
+        .to_string()
+}
+
 fn number(received: &Received) -> u128 {
     received.reading().unwrap().message.as_incident().unwrap().id().as_u128()
 }
@@ -55,4 +67,14 @@ async fn drain(inbox: &mut Inbox) -> Vec<Received> {
         delivery.done();
     }
     all
+}
+
+async fn numbers(inbox: &mut Inbox) -> Vec<u128> {
+    drain(inbox).await.iter().map(number).collect()
+}
+
+async fn until(condition: impl Fn() -> bool) {
+    while !condition() {
+        tokio::time::sleep(Duration::from_millis(1)).await;
+    }
 }

@@ -1,7 +1,6 @@
 //! Receiving: commits, duplicates, signatures, and envelopes that cannot be read.
 
-use crate::{KEYS, drain, incident, number, room, two_rooms};
-use serde_json::json;
+use crate::{KEYS, drain, envelope, incident, number, numbers, room, two_rooms};
 use std::time::Duration;
 use tokio::time::timeout;
 use ucri2_client::{Retry, Unusable};
@@ -9,14 +8,6 @@ use ucri2_sandbox::{Call, Failure};
 use ucri2_types::Uuid;
 use ucri2_types::incident_transfer::v1_0::{Acknowledgement, AcknowledgementStatus};
 use ucri2_types::signatures::SignatureError;
-use ucri2_types::transport::v2_0::{Oid, Payload};
-
-fn envelope(source: &Oid, number: u128) -> String {
-    let (id, payload) = (Uuid::from_u128(number), Payload::wrap(&incident(number)).unwrap());
-    let sent = "2026-03-14T12:00:00Z";
-    json!({"messageId": id.to_string(), "sentDate": sent, "timeout": 60, "source": source, "payload": payload})
-        .to_string()
-}
 
 #[tokio::test]
 async fn only_what_is_dealt_with_is_committed() {
@@ -35,7 +26,7 @@ async fn only_what_is_dealt_with_is_committed() {
     inbox.next().await.unwrap().done();
     assert_eq!(number(&inbox.next().await.unwrap()), 2);
     inbox.commit().await.unwrap();
-    assert_eq!(drain(&mut b.inbox()).await.iter().map(number).collect::<Vec<_>>(), [2]);
+    assert_eq!(numbers(&mut b.inbox()).await, [2]);
 }
 
 #[tokio::test]
@@ -48,13 +39,8 @@ async fn a_wait_that_is_cancelled_at_any_step_loses_nothing() {
         for call in calls {
             let before = sandbox.calls(call);
             sandbox.fail_next(call, Failure::Hang);
-            let is_hanging = async {
-                while sandbox.calls(call) == before {
-                    tokio::time::sleep(Duration::from_millis(1)).await;
-                }
-            };
             tokio::select! {
-                () = is_hanging => {}
+                () = crate::until(|| sandbox.calls(call) > before) => {}
                 _ = inbox.next() => panic!("{call:?} was to hang"),
             }
         }
@@ -132,10 +118,7 @@ async fn a_duplicate_has_the_same_source_id_and_payload() {
     for number in [1, 1, 2, 1] {
         sandbox.enqueue(b.oid(), &envelope(a.oid(), number));
     }
-    assert_eq!(
-        drain(&mut forgetful.inbox()).await.iter().map(number).collect::<Vec<_>>(),
-        [1, 2, 1]
-    );
+    assert_eq!(numbers(&mut forgetful.inbox()).await, [1, 2, 1]);
 }
 
 #[tokio::test]

@@ -4,20 +4,15 @@ use crate::mock::{Mock, respond};
 use crate::{drain, incident};
 use serde_json::Value;
 use std::collections::{BTreeSet, VecDeque};
-use std::io::Write;
 use std::sync::Mutex;
 use ucri2_client::{Client, Retry};
 use ucri2_types::Body;
 use ucri2_types::signatures::Verified;
 use ucri2_types::transport::v2_0::SenderRequest;
 
-fn shared(path: &str) -> Option<String> {
-    let text = std::fs::read_to_string(format!("../../shared/ucri2/{path}")).ok();
-    if text.is_none() {
-        // Not `eprintln!`, which the test runner would swallow.
-        let _ = writeln!(std::io::stderr(), "skipped: ../shared/ucri2/{path} is absent");
-    }
-    text
+fn shared(path: &str) -> String {
+    let path = format!("../../shared/ucri2/{path}");
+    std::fs::read_to_string(&path).unwrap_or_else(|error| panic!("{path}: {error}"))
 }
 
 fn calls(run: &str) -> Vec<Value> {
@@ -53,9 +48,10 @@ fn client(mock: &Mock, oid: &str) -> Client {
 }
 
 #[tokio::test]
+#[ignore = "needs the recorded runs in ../shared/ucri2"]
 async fn both_rooms_of_both_runs_get_each_message_once() {
     for (name, is_signed) in [("runs/signed.jsonl", true), ("runs/unsigned.jsonl", false)] {
-        let Some(run) = shared(name).as_deref().map(calls) else { return };
+        let run = calls(&shared(name));
         for oid in run.iter().map(|call| call["client"].as_str().unwrap()).collect::<BTreeSet<_>>()
         {
             let polls = run
@@ -87,8 +83,9 @@ async fn both_rooms_of_both_runs_get_each_message_once() {
 }
 
 #[tokio::test]
+#[ignore = "needs the recorded runs in ../shared/ucri2"]
 async fn each_recorded_answer_to_a_send_is_understood() {
-    let Some(run) = shared("runs/signed.jsonl").as_deref().map(calls) else { return };
+    let run = calls(&shared("runs/signed.jsonl"));
     let sends = run.iter().filter(|call| is_call(call, "/messaging/send") && call["status"] == 200);
     for call in sends {
         let mock = replay(&run, "/messaging/send", vec![answer(call)]);
@@ -100,7 +97,7 @@ async fn each_recorded_answer_to_a_send_is_understood() {
     for name in
         ["461-unknown-app", "464-invalid-payload", "470-unknown-destination", "478-oid-forbidden"]
     {
-        let body = shared(&format!("captures/error.{name}.json")).unwrap();
+        let body = shared(&format!("captures/error.{name}.json"));
         let mock = replay(&run, "/messaging/send", vec![(400, body); 2]);
         let error = client(&mock, from).send(&to.parse().unwrap(), &incident(1)).await.unwrap_err();
         assert_eq!(error.code(), name[..3].parse().ok());
@@ -108,15 +105,15 @@ async fn each_recorded_answer_to_a_send_is_understood() {
 }
 
 #[tokio::test]
+#[ignore = "needs the recorded runs in ../shared/ucri2"]
 async fn each_recorded_delivery_report_is_read() {
-    let Some(run) = shared("runs/signed.jsonl").as_deref().map(calls) else { return };
+    let run = calls(&shared("runs/signed.jsonl"));
     for status in [200, 502, 504] {
-        let body =
-            shared(&format!("captures/receiverResponse.delivery-status-{status}.json")).unwrap();
+        let body = shared(&format!("captures/receiverResponse.delivery-status-{status}.json"));
         let envelope = serde_json::from_str::<Value>(&body).unwrap()["messages"][0].take();
         let mut run = run.clone();
         let registry = run.iter_mut().find(|call| is_call(call, "/registry")).unwrap();
-        registry["responseBody"] = shared("captures/registry.client.json").unwrap().into();
+        registry["responseBody"] = shared("captures/registry.client.json").into();
 
         let mock = replay(&run, "/messaging/receive", vec![(200, body)]);
         let all =

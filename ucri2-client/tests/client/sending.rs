@@ -109,9 +109,7 @@ async fn a_broker_that_is_starting_is_waited_for() {
     let (sandbox, a, b) = two_rooms();
     sandbox.set_status(BrokerStatus::Starting);
     let finish_starting = async {
-        while sandbox.calls(Call::Info) < 3 {
-            tokio::time::sleep(Duration::from_millis(2)).await;
-        }
+        crate::until(|| sandbox.calls(Call::Info) >= 3).await;
         sandbox.set_status(BrokerStatus::Running);
     };
     let message = incident(1);

@@ -64,6 +64,8 @@ pub enum SignatureError {
     Key(KeyError),
     /// The signed members have no canonical form, as when a number in them exceeds a double.
     NotCanonical,
+    /// The registry could not be read in time, so nothing was checked.
+    RegistryUnavailable,
 }
 
 impl SignatureError {
@@ -84,6 +86,7 @@ impl fmt::Display for SignatureError {
             Self::UnknownSender => "the registry does not list the sender",
             Self::NoKey => "the sender is registered as signing, but without a key",
             Self::Key(error) => return write!(f, "the sender's key cannot be used: {error}"),
+            Self::RegistryUnavailable => "the sender could not be looked up in the registry",
             Self::NotCanonical => "the source, receiver and payload have no canonical JSON form",
         })
     }
