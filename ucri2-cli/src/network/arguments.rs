@@ -4,8 +4,10 @@ use crate::input_arguments::Input;
 use clap::{Args, Subcommand, ValueEnum};
 use std::path::PathBuf;
 use std::time::Duration;
+use ucri2_client::Retry;
+use ucri2_types::Uuid;
 use ucri2_types::signatures::Hashing;
-use ucri2_types::transport::v2_0::{Ack, Oid, Timeout};
+use ucri2_types::transport::v2_0::{Ack, Oid, SenderRequest, Timeout};
 
 macro_rules! with_broker_help {
     ($text:literal) => {
@@ -18,7 +20,7 @@ The password comes from UCRI2_PASSWORD, or else from a prompt.
 Exit status:
   0  all is well
   1  a message was refused
-  2  wrong usage, or the broker cannot be used"
+  2  wrong usage, the broker cannot be used, or a send is in doubt"
         )
     };
 }
@@ -32,7 +34,11 @@ pub enum Command {
         file: PathBuf,
     },
     /// Writes each send request again, signed, one on each line
-    #[command(after_help = "Example:\n  ucri2 sign --key room.pem request.json")]
+    #[command(
+        after_help = "Example:\n  ucri2 sign --key room.pem request.json",
+        mut_arg("files", |files| files.help("Files of send requests; a folder of them; or - for standard input")),
+        mut_arg("given_type", |given_type| given_type.hide(true))
+    )]
     Sign {
         /// The private key, as PEM or JWK
         #[arg(long, value_name = "FILE", env = "UCRI2_KEY")]
@@ -50,11 +56,19 @@ Example:
     Registry(Listing),
     /// Checks, signs and sends each message, and prints the broker's answer, one on each line
     #[command(after_help = with_broker_help!("\
-Each goes in the newest version that the partner takes and that loses nothing of it.
+Each goes in the newest version that the partner takes and that loses nothing of it. If the
+broker's answer is lost, the error gives the --message-id with which to send that message again.
+
+With --from, each .json file is a send request. It gets a messageId if it has none, is sent in its
+own version if the partner takes that, and then moves to sent/ or refused/. Outages are waited out.
 
 Examples:
   ucri2 send --to 1.2.3.3 --type incident_transfer/1.0/incident incident.json
-  ucri2 send --to 1.2.3.3 --ack all payloads.jsonl"))]
+  ucri2 send --to 1.2.3.3 --ack all payloads.jsonl
+  ucri2 reply accept incident.json | ucri2 send --keep-version -
+  ucri2 send --from outbox/"),
+        mut_arg("files", |files| files.required(false).required_unless_present("from"))
+    )]
     Send(Sending),
     /// Prints each envelope that arrives on a line, or saves it in a file, and then commits it
     #[command(after_help = with_broker_help!("\
@@ -124,9 +138,18 @@ pub struct Broker {
     /// Allows an http:// URL beyond loopback, where nothing is encrypted
     #[arg(long, env = "UCRI2_ALLOW_PLAIN_HTTP", value_parser = clap::builder::BoolishValueParser::new())]
     pub allow_plain_http: bool,
-    /// How long to repeat a call that fails [default: 15]
+    /// The retry timeout: how long to repeat a call that fails [default: 15]
     #[arg(long, value_name = "SECONDS", env = "UCRI2_PATIENCE", value_parser = seconds)]
     pub patience: Option<Duration>,
+    /// The longest answer to read; an envelope that is longer stays at the broker [default: 129 MiB]
+    #[arg(long, value_name = "BYTES", env = "UCRI2_MAX_ANSWER_BYTES")]
+    pub max_answer_bytes: Option<usize>,
+}
+
+impl Broker {
+    pub fn retry(&self) -> Retry {
+        self.patience.map_or_else(Retry::default, Retry::within)
+    }
 }
 
 #[derive(Args)]
@@ -140,9 +163,21 @@ pub struct Listing {
 
 #[derive(Args)]
 pub struct Sending {
-    /// The partner's address
+    /// The partner's address [default: the one in each send request]
     #[arg(long, value_name = "OID")]
-    pub to: Oid,
+    pub to: Option<Oid>,
+    /// Watches this folder, and sends each .json file in it, in the order of their names
+    #[arg(long, value_name = "FOLDER", conflicts_with_all = ["files", "given_type", "to", "message_id"])]
+    pub from: Option<PathBuf>,
+    /// With --from: ends after this long with nothing to send
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with = "files")]
+    pub idle: Option<Duration>,
+    /// Sends each message in the version that it names, and never converts it
+    #[arg(long)]
+    pub keep_version: bool,
+    /// Sends one message under this id, to repeat a send whose answer was lost
+    #[arg(long, value_name = "UUID")]
+    pub message_id: Option<Uuid>,
     /// Which delivery reports to ask for: none, nack (failures) or all [default: nack]
     #[arg(long, value_name = "WHICH", value_parser = ack)]
     pub ack: Option<Ack>,
@@ -156,6 +191,14 @@ pub struct Sending {
     pub input: Input,
     #[command(flatten)]
     pub broker: Broker,
+}
+
+impl Sending {
+    /// The flags take precedence over what a request says.
+    pub fn apply_to(&self, request: &mut SenderRequest) {
+        request.ack = self.ack.or(request.ack);
+        request.timeout = self.timeout.or(request.timeout);
+    }
 }
 
 #[derive(Args)]

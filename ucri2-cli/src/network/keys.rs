@@ -1,18 +1,18 @@
 //! `keygen`, and reading a key file.
 
-use super::stop::{Stop, read_text};
+use super::error::{Fatal, read_text};
 use crate::output::Output;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 use ucri2_types::signatures::SigningKey;
 
-pub fn generate(path: &Path, output: &mut Output) -> Result<(), Stop> {
+pub fn generate(path: &Path, output: &mut Output) -> Result<(), Fatal> {
     let made = SigningKey::generate().and_then(|key| Ok((key.to_pem()?, key)));
-    let (pem, key) = made.map_err(|error| Stop::about(path, error))?;
+    let (pem, key) = made.map_err(|error| Fatal::at(path, error))?;
     write_secret(path, &pem).map_err(|error| match error.kind() {
-        ErrorKind::AlreadyExists => Stop::about(path, "exists already, and is left as it is"),
-        _ => Stop::about(path, error),
+        ErrorKind::AlreadyExists => Fatal::at(path, "exists already, and is left as it is"),
+        _ => Fatal::at(path, error),
     })?;
     let jwk = serde_json::to_string(&key.verifying_key().to_jwk()).map_err(io::Error::from)?;
     Ok(output.json(&jwk)?)
@@ -28,11 +28,11 @@ fn write_secret(path: &Path, text: &str) -> io::Result<()> {
     })
 }
 
-pub fn read(path: &Path) -> Result<SigningKey, Stop> {
+pub fn read(path: &Path) -> Result<SigningKey, Fatal> {
     let text = read_text(path)?;
     let key = match text.trim_start().starts_with('{') {
         true => SigningKey::from_jwk(&text),
         false => SigningKey::from_pem(&text),
     };
-    key.map_err(|error| Stop::about(path, error))
+    key.map_err(|error| Fatal::at(path, error))
 }

@@ -1,5 +1,6 @@
 //! The messages that `send` and `sign` are given, once they have passed their check.
 
+use super::error::Fatal;
 use crate::check::{Content, Task, Verdict};
 use crate::input_arguments::Input;
 use crate::output::{Output, Status, Stream};
@@ -16,31 +17,36 @@ pub struct Outgoing<'t> {
     pub payload: Payload,
 }
 
-type Visitor<'v> = dyn FnMut(&mut Output, Outgoing<'_>) -> io::Result<()> + 'v;
+type Visitor<'v> = dyn FnMut(&mut Output, Outgoing<'_>) -> Result<(), Fatal> + 'v;
 
 /// Reports each message that is refused, and gives the others to `visit`.
 pub fn each_outgoing(
     input: &Input,
     output: &mut Output,
     visit: &mut Visitor<'_>,
-) -> io::Result<()> {
+) -> Result<(), Fatal> {
+    let mut fatal = None;
     let mut pass_on = |output: &mut Output, file: &str, line, verdict: Verdict<'_>| {
         let (place, text) = (format!("{file}:{line}"), verdict.envelope.unwrap_or_default());
         let payload = match verdict.content {
-            Some(Content::Message(message)) => to_send(&message, verdict.payload),
+            Some(Content::Message(message)) => strictly_valid(&message, verdict.payload),
             Some(_) => return output.fail(Status::Refused, &format!("{place}: holds no message")),
             None => return Ok(()),
         };
         match payload {
-            Ok(payload) => visit(output, Outgoing { place, text, payload }),
+            Ok(payload) => visit(output, Outgoing { place, text, payload }).map_err(|error| {
+                fatal = Some(error);
+                io::ErrorKind::Interrupted.into()
+            }),
             Err(error) => output.fail(Status::Refused, &format!("{place}: {error}")),
         }
     };
-    each_verdict(input, Task::default(), Some(Stream::Err), output, &mut pass_on).map(drop)
+    let result = each_verdict(input, Task::default(), Some(Stream::Err), output, &mut pass_on);
+    fatal.map_or_else(|| Ok(result.map(drop)?), Err)
 }
 
 /// The payload as it was given if that is strictly valid, since a broker may take nothing less.
-fn to_send(message: &AnyMessage, given: Option<Payload>) -> Result<Payload, Error> {
+pub fn strictly_valid(message: &AnyMessage, given: Option<Payload>) -> Result<Payload, Error> {
     let Some(mut given) = given else { return Payload::wrap(message) };
     if given.read_message(Level::Strict).is_err() {
         given.data = message.to_json()?;

@@ -1,18 +1,18 @@
-//! `registry`.
+//! `registry`: lists a broker's participants.
 
 use super::arguments::{Format, Listing};
 use super::connect::connect;
-use super::stop::Stop;
+use super::error::Fatal;
 use crate::output::{Output, Stream, printable};
 use std::io;
+use ucri2_client::blocking::Client;
 use ucri2_types::signatures::Hashing;
 use ucri2_types::transport::v2_0::{AppRef, CommParticipant, Oid, ParticipantType};
 
-pub fn run(listing: &Listing, output: &mut Output) -> Result<(), Stop> {
+pub fn run(listing: &Listing, output: &mut Output) -> Result<(), Fatal> {
     // Reading the registry uses no address, so any will do.
     let oid = listing.broker.oid.clone().unwrap_or_else(|| Oid::new("0").expect("a digit"));
-    let (runtime, client) = connect(&listing.broker, oid, Hashing::default())?;
-    let registry = runtime.block_on(client.registry())?;
+    let registry = Client::new(connect(&listing.broker, oid, Hashing::default())?)?.registry()?;
     if listing.format == Format::Json {
         return Ok(output.json(&serde_json::to_string(&*registry).map_err(io::Error::from)?)?);
     }

@@ -1,24 +1,24 @@
-//! `sandbox`.
+//! `sandbox`: runs a broker for tests.
 
-use super::stop::{Stop, read_text};
+use super::error::{Fatal, read_text};
 use crate::output::Output;
 use serde_json::json;
 use std::io::ErrorKind;
 use std::path::Path;
 use ucri2_sandbox::{Room, Sandbox, Setup, StartError};
 
-pub fn run(port: u16, setup_file: Option<&Path>, output: &mut Output) -> Result<(), Stop> {
+pub fn run(port: u16, setup_file: Option<&Path>, output: &mut Output) -> Result<(), Fatal> {
     let setup = match setup_file {
         Some(path) => Setup::from_json(&read_text(path)?),
         None => Ok(Setup::default()),
     };
     let started = setup.and_then(|setup| Sandbox::start_with(setup.with_port(port)));
     let sandbox = started.map_err(|error| match (&error, setup_file) {
-        (StartError::Setup(_), Some(path)) => Stop::about(path, error),
+        (StartError::Setup(_), Some(path)) => Fatal::at(path, error),
         (StartError::Io(cause), _) if cause.kind() == ErrorKind::AddrInUse => {
-            Stop::Unusable(format!("port {port} is taken; --port 0 picks a free one"))
+            Fatal::Unusable(format!("port {port} is taken; --port 0 picks a free one"))
         }
-        _ => Stop::Unusable(error.to_string()),
+        _ => Fatal::Unusable(error.to_string()),
     })?;
     let room = |room: &Room| json!({"oid": room.oid, "user": room.user, "password": room.password});
     let rooms: Vec<_> = sandbox.rooms().iter().map(room).collect();

@@ -1,9 +1,9 @@
-//! `sign`.
+//! `sign`: adds a signature to each send request.
 
 use super::arguments::Hash;
+use super::error::Fatal;
 use super::keys;
 use super::outgoing::{Outgoing, each_outgoing};
-use super::stop::Stop;
 use crate::input_arguments::Input;
 use crate::output::{Output, Status};
 use std::error::Error;
@@ -12,16 +12,14 @@ use ucri2_types::signatures::SigningKey;
 use ucri2_types::transport::v2_0::SenderRequest;
 use ucri2_types::{Body, ReadOptions};
 
-pub fn run(key: &Path, hash: Hash, input: &Input, output: &mut Output) -> Result<(), Stop> {
+pub fn run(key: &Path, hash: Hash, input: &Input, output: &mut Output) -> Result<(), Fatal> {
     let key = keys::read(key)?.with_hashing(hash.into());
-    Ok(each_outgoing(input, output, &mut |output, outgoing| match signed(
-        &key,
-        &outgoing,
-        input.options(),
-    ) {
-        Ok(json) => output.json(&json),
-        Err(error) => output.fail(Status::Refused, &format!("{}: {error}", outgoing.place)),
-    })?)
+    each_outgoing(input, output, &mut |output, outgoing| {
+        Ok(match signed(&key, &outgoing, input.options()) {
+            Ok(json) => output.json(&json),
+            Err(error) => output.fail(Status::Refused, &format!("{}: {error}", outgoing.place)),
+        }?)
+    })
 }
 
 fn signed(

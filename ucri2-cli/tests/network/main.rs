@@ -1,16 +1,23 @@
 //! The commands that talk to a broker, run as a user runs them.
 
 mod keys;
+mod outbox;
 mod receiving;
 mod sending;
+mod simulation;
 #[path = "../../../ucri2-client/tests/client/tls_front.rs"]
 mod tls_front;
 
 use serde_json::{Value, json};
+use std::collections::BTreeSet;
+use std::fs;
 use std::io::Write;
-use std::process::{Command, Stdio};
-use ucri2_sandbox::Sandbox;
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+use ucri2_sandbox::{Sandbox, registry_entry};
 use ucri2_types::Uuid;
+use ucri2_types::transport::v2_0::AppRef;
 
 const INCIDENT: &str = "incident_transfer/1.0/incident";
 
@@ -33,13 +40,37 @@ impl Run {
     }
 }
 
+/// A process that is killed when this is dropped.
+struct Background(Child);
+
+impl Background {
+    fn start(command: &mut Command) -> Self {
+        Self(command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap())
+    }
+}
+
+impl Drop for Background {
+    fn drop(&mut self) {
+        let _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
+
+#[track_caller]
+fn until(condition: impl Fn() -> bool) {
+    let started = Instant::now();
+    while !condition() {
+        assert!(started.elapsed() < Duration::from_secs(60), "it never happened");
+        std::thread::sleep(Duration::from_millis(5));
+    }
+}
+
 fn ucri2(arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_ucri2"));
     let inherited = std::env::vars_os().map(|(name, _)| name);
     for name in inherited.filter(|name| name.to_string_lossy().starts_with("UCRI2_")) {
         command.env_remove(name);
     }
-    command.args(arguments.split(' '));
+    command.args(arguments.split_whitespace());
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
 }
@@ -79,4 +110,34 @@ fn payload(number: u128) -> Value {
 
 fn data(envelope: &Value) -> Value {
     serde_json::from_str(envelope["payload"]["data"].as_str().unwrap()).unwrap()
+}
+
+/// A send request from room A to room B.
+fn request(number: u128) -> Value {
+    json!({"source": "1.2.3.1", "destinations": ["1.2.3.2"], "payload": payload(number)})
+}
+
+fn envelope(number: u128) -> Value {
+    json!({
+        "messageId": Uuid::from_u128(number).to_string(), "sentDate": "2026-03-14T12:00:00Z",
+        "timeout": 60, "source": "1.2.3.1", "payload": payload(number),
+    })
+}
+
+fn names(folder: &Path) -> Vec<String> {
+    let entries = fs::read_dir(folder).into_iter().flatten();
+    let names = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    Vec::from_iter(BTreeSet::from_iter(names))
+}
+
+fn read_json(path: &Path) -> Value {
+    serde_json::from_slice(&fs::read(path).unwrap()).unwrap()
+}
+
+/// Lets a room take incidents in these versions, and nothing else.
+fn takes(sandbox: &Sandbox, index: usize, versions: &[&str]) {
+    let mut entry = registry_entry(sandbox.rooms()[index].oid.clone(), "Partner");
+    let apps = versions.iter().map(|&version| AppRef::new("incident_transfer", version));
+    entry.supported_apps = apps.collect();
+    sandbox.register(entry);
 }

@@ -1,34 +1,21 @@
 //! `receive`.
 
-use crate::{as_room, data, finish, incident, payload};
-use serde_json::{Value, json};
-use std::collections::BTreeSet;
+use crate::{
+    Background, as_room, data, envelope, finish, incident, names, payload, read_json, until,
+};
+use serde_json::json;
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::Stdio;
 use std::time::Duration;
-use ucri2_sandbox::Sandbox;
-use ucri2_types::Uuid;
-
-fn envelope(number: u128) -> Value {
-    json!({
-        "messageId": Uuid::from_u128(number).to_string(), "sentDate": "2026-03-14T12:00:00Z",
-        "timeout": 60, "source": "1.2.3.1", "payload": payload(number),
-    })
-}
-
-fn names(folder: &Path) -> Vec<String> {
-    let entries = fs::read_dir(folder).into_iter().flatten();
-    let names = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    Vec::from_iter(BTreeSet::from_iter(names))
-}
+use ucri2_sandbox::{Call, Failure, Sandbox};
+use ucri2_types::transport::v2_0::BrokerStatus;
 
 /// The incident in each saved file, which must be whole.
 fn saved(folder: &Path) -> Vec<String> {
     let files = names(folder).into_iter().filter(|name| name.ends_with(".json"));
-    let read = |name| serde_json::from_slice(&fs::read(folder.join(name)).unwrap()).unwrap();
-    files.map(|name| data(&read(name)).to_string()).collect()
+    files.map(|name| data(&read_json(&folder.join(name))).to_string()).collect()
 }
 
 #[test]
@@ -111,4 +98,46 @@ fn nothing_is_committed_that_could_not_be_kept() {
     drop(reader);
     as_room(&sandbox, 1, "receive --idle 0").stdout(writer).output().unwrap();
     assert_eq!(sandbox.waiting(oid), 1);
+}
+
+#[test]
+fn once_it_has_a_token_it_waits_out_what_a_proxy_says() {
+    let (sandbox, folder) = (Sandbox::start().unwrap(), tempfile::tempdir().unwrap());
+    let oid = &sandbox.rooms()[1].oid;
+    sandbox.enqueue(oid, &envelope(1).to_string());
+    for status in [404, 403, 302] {
+        sandbox.fail_next(Call::Receive, Failure::Proxy(status));
+    }
+    let mut receive = as_room(&sandbox, 1, "receive --into . --patience 0");
+    let _receiver = Background::start(receive.current_dir(&folder));
+    until(|| sandbox.waiting(oid) == 0);
+    assert_eq!(saved(folder.path()), [incident(1).to_string()]);
+}
+
+#[test]
+fn an_unverified_envelope_is_set_aside_unless_it_was_saved_before() {
+    let (sandbox, folder) = (Sandbox::start().unwrap(), tempfile::tempdir().unwrap());
+    for (status, numbers) in [(BrokerStatus::Running, 1..2), (BrokerStatus::Starting, 1..3)] {
+        sandbox.set_status(status);
+        numbers.for_each(|it| sandbox.enqueue(&sandbox.rooms()[1].oid, &envelope(it).to_string()));
+        let run =
+            finish(as_room(&sandbox, 1, "receive --idle 0 --into .").current_dir(&folder), "");
+        assert_eq!((run.status, run.out.lines().count()), (0, 1), "{run:?}");
+    }
+    assert_eq!(saved(&folder.path().join("refused")), [incident(2).to_string()]);
+}
+
+#[test]
+fn an_envelope_over_the_limit_stays_until_the_flag_allows_it() {
+    let (sandbox, mut large) = (Sandbox::start().unwrap(), envelope(1));
+    large["description"] = json!("x".repeat(60_000));
+    sandbox.enqueue(&sandbox.rooms()[1].oid, &large.to_string());
+    let receive = |bytes: usize| {
+        finish(
+            &mut as_room(&sandbox, 1, &format!("receive --idle 0 --max-answer-bytes {bytes}")),
+            "",
+        )
+    };
+    receive(50_000).assert_fails(2, "--max-answer-bytes");
+    assert_eq!(receive(70_000).lines().len(), 1);
 }

@@ -1,25 +1,18 @@
 //! `sandbox`, `registry` and `send`.
 
 use crate::tls_front::Authority;
-use crate::{INCIDENT, as_room, data, finish, incident, payload, ucri2};
+use crate::{
+    Background, INCIDENT, as_room, data, envelope, finish, incident, payload, request, takes, ucri2,
+};
 use serde_json::{Value, json};
 use std::io::{BufRead, BufReader};
-use std::process::Child;
-use ucri2_sandbox::{Call, Failure, Sandbox, registry_entry};
+use ucri2_sandbox::{Call, Failure, Sandbox};
 use ucri2_types::Uuid;
-use ucri2_types::transport::v2_0::{AppRef, ErrorCode};
-
-struct KilledOnDrop(Child);
-
-impl Drop for KilledOnDrop {
-    fn drop(&mut self) {
-        let _ = self.0.kill().and_then(|()| self.0.wait());
-    }
-}
+use ucri2_types::transport::v2_0::ErrorCode;
 
 #[test]
 fn in_the_first_five_minutes_an_incident_is_accepted() {
-    let mut sandbox = KilledOnDrop(ucri2("sandbox --port 0").spawn().unwrap());
+    let mut sandbox = Background(ucri2("sandbox --port 0").spawn().unwrap());
     let line = BufReader::new(sandbox.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
     let ready: Value = serde_json::from_str(&line).unwrap();
     let text = |pointer| ready.pointer(pointer).unwrap().as_str().unwrap();
@@ -55,12 +48,12 @@ fn a_wrong_setup_is_named() {
 #[test]
 fn an_envelope_keeps_its_id_only_on_the_way_that_it_names() {
     let (sandbox, id) = (Sandbox::start().unwrap(), Uuid::from_u128(7).to_string());
-    let mut partner = registry_entry(sandbox.rooms()[1].oid.clone(), "Partner");
-    partner.supported_apps = vec![AppRef::new("incident_transfer", "1.0")];
-    sandbox.register(partner);
+    takes(&sandbox, 1, &["1.0"]);
     let envelope = |to| json!({"source": "1.2.3.1", "destinations": [to], "messageId": id, "tags": ["t"], "ack": "NONE", "timeout": 60, "payload": payload(1)});
     let input = format!("{}\n{}", envelope("1.2.3.2"), envelope("9.9"));
-    let sent = finish(&mut as_room(&sandbox, 0, "send --to 1.2.3.2 --ack all -"), &input).lines();
+    let run = finish(&mut as_room(&sandbox, 0, "send --to 1.2.3.2 --ack all -"), &input);
+    let sent = run.lines();
+    assert!(run.err.contains(&format!(":2: its messageId {id} is replaced")), "{run:?}");
     assert!(sent[0]["messageId"] == id && sent[1]["messageId"] != id);
     for each in sent {
         let kept = json!([
@@ -81,10 +74,54 @@ fn a_message_is_made_fit_for_its_broker_and_its_partner() {
         |input: &str| finish(&mut as_room(&sandbox, 0, "send --to 1.2.3.2 -"), input).lines();
     assert_eq!(data(&send(&payload(1).to_string().replace("00Z", "00"))[0]), incident(1));
 
-    let mut old = registry_entry(sandbox.rooms()[1].oid.clone(), "Old");
-    old.supported_apps = vec![AppRef::new("incident_transfer", "0.1")];
-    sandbox.register(old);
+    takes(&sandbox, 1, &["0.1"]);
     assert_eq!(send(&payload(1).to_string())[0]["payload"]["appVersion"], "0.1");
+}
+
+#[test]
+fn a_send_in_doubt_says_how_to_repeat_it_without_a_second_incident() {
+    let sandbox = Sandbox::start().unwrap();
+    let send = |flags: &str, input: &str| {
+        finish(
+            &mut as_room(&sandbox, 0, &format!("send --to 1.2.3.2 --patience 0 {flags} -")),
+            input,
+        )
+    };
+    let (one, two) = (payload(1).to_string(), format!("{}\n{}", payload(1), payload(2)));
+    sandbox.fail_next(Call::Send, Failure::LostAnswer);
+    let run = send("", &two);
+    run.assert_fails(2, "may have been queued");
+    let flag = run.err.split('`').nth(1).unwrap();
+    send(flag, &two).assert_fails(2, "for one message");
+    send(flag, &one).lines();
+    assert_eq!(sandbox.waiting(&sandbox.rooms()[1].oid), 2);
+    assert_eq!(finish(&mut as_room(&sandbox, 1, "receive --idle 0"), "").lines().len(), 1);
+}
+
+#[test]
+fn a_reply_is_piped_in_and_keeps_its_version_and_its_id() {
+    let sandbox = Sandbox::start().unwrap();
+    let run =
+        |index, arguments, input: &str| finish(&mut as_room(&sandbox, index, arguments), input);
+    takes(&sandbox, 0, &["0.1", "1.0"]);
+    takes(&sandbox, 1, &["0.1"]);
+    run(0, "send --keep-version -", &request(1).to_string()).assert_fails(1, "(466)");
+    run(0, "send -", &payload(1).to_string()).assert_fails(2, "give --to");
+    run(0, "send -", &request(1).to_string()).lines();
+    let reply = run(1, "reply accept -", &run(1, "receive --idle 0", "").out);
+    let sent = run(1, "send --keep-version -", &reply.out).lines().remove(0);
+    assert_eq!(sent["payload"]["appVersion"], "0.1");
+    assert_eq!(sent["messageId"], reply.lines()[0]["messageId"]);
+}
+
+#[test]
+fn a_forwarded_ack_of_none_is_warned_of() {
+    let (sandbox, mut received) = (Sandbox::start().unwrap(), envelope(1));
+    received["ack"] = json!("NONE");
+    for (flags, is_warned) in [("", true), ("--ack nack", false)] {
+        let mut send = as_room(&sandbox, 1, &format!("send --to 1.2.3.3 {flags} -"));
+        assert_eq!(finish(&mut send, &received.to_string()).err.contains("NONE"), is_warned);
+    }
 }
 
 #[test]
@@ -114,6 +151,8 @@ fn a_broker_that_cannot_be_used_gives_2() {
         finish(command().args(["--patience", "0"]), &input)
             .assert_fails(2, "GET /token: no answer");
     }
+    finish(&mut as_room(&sandbox, 0, "send --to 1.2.3.3 --oid 1.2.3.2 -"), &input)
+        .assert_fails(2, "(478)");
     finish(&mut as_room(&sandbox, 0, "receive --oid 1.2.3.2"), "").assert_fails(2, "(478)");
     finish(as_room(&sandbox, 0, "receive").env_remove("UCRI2_OID"), "").assert_fails(2, "--oid");
 }

@@ -1,13 +1,23 @@
-//! Prints the client's warnings, such as those of retries, to standard error.
+//! Output that must show at once: envelopes, our warnings, and those that the client logs.
 
-use crate::output::printable;
+use crate::output::{Output, printable};
 use std::fmt::Debug;
 use std::io::{self, Write};
 use tracing::field::Field;
 use tracing::span::{Attributes, Id, Record};
 use tracing::{Event, Level, Metadata, Subscriber};
 
-pub fn show() {
+/// Prints JSON on one line. Line breaks and tabs can stand only between its tokens.
+pub fn print_json_line(json: &str, output: &mut Output) -> io::Result<()> {
+    output.json(&json.replace(['\r', '\n', '\t'], ""))?;
+    output.flush()
+}
+
+pub fn warn(message: &str) {
+    let _ = writeln!(io::stderr(), "warning: {}", printable(message));
+}
+
+pub fn show_client_warnings() {
     // This fails only if they are shown already.
     let _ = tracing::subscriber::set_global_default(Warnings);
 }
@@ -22,7 +32,7 @@ impl Subscriber for Warnings {
     fn event(&self, event: &Event<'_>) {
         event.record(&mut |field: &Field, value: &dyn Debug| {
             if field.name() == "message" {
-                let _ = writeln!(io::stderr(), "warning: {}", printable(&format!("{value:?}")));
+                warn(&format!("{value:?}"));
             }
         });
     }

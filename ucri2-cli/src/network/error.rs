@@ -1,36 +1,36 @@
-//! Why a command ends early.
+//! The errors that end a command.
 
 use std::fmt::Display;
 use std::io;
 use std::path::Path;
 
-pub enum Stop {
+pub enum Fatal {
     /// The broker, a file or a setting cannot be used, for this reason.
     Unusable(String),
     /// The output cannot be written.
     Output(io::Error),
 }
 
-impl Stop {
-    pub fn about(path: &Path, cause: impl Display) -> Self {
+impl Fatal {
+    pub fn at(path: &Path, cause: impl Display) -> Self {
         Self::Unusable(format!("{}: {cause}", path.display()))
     }
 }
 
-impl From<io::Error> for Stop {
+impl From<io::Error> for Fatal {
     fn from(error: io::Error) -> Self {
         Self::Output(error)
     }
 }
 
-impl From<ucri2_client::Error> for Stop {
+impl From<ucri2_client::Error> for Fatal {
     fn from(error: ucri2_client::Error) -> Self {
         Self::Unusable(error.to_string())
     }
 }
 
 /// The text of a key, a certificate or a setup.
-pub fn read_text(path: &Path) -> Result<String, Stop> {
-    let text = std::fs::read_to_string(path).map_err(|error| Stop::about(path, error))?;
+pub fn read_text(path: &Path) -> Result<String, Fatal> {
+    let text = std::fs::read_to_string(path).map_err(|error| Fatal::at(path, error))?;
     Ok(text.trim_start_matches('\u{feff}').to_owned())
 }

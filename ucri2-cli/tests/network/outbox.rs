@@ -1,0 +1,220 @@
+//! `send --from`, and the manual's control room.
+
+use crate::{
+    Background, as_room, data, finish, incident, names, payload, read_json, request, takes, until,
+};
+use serde_json::json;
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::Path;
+use std::process::Command;
+use std::time::{Duration, SystemTime};
+use tempfile::TempDir;
+use ucri2_sandbox::{Call, Failure, Sandbox};
+use ucri2_types::Uuid;
+use ucri2_types::transport::v2_0::{BrokerStatus, ErrorCode};
+
+struct Room {
+    sandbox: Sandbox,
+    folder: TempDir,
+}
+
+impl Room {
+    fn new() -> Self {
+        Self { sandbox: Sandbox::start().unwrap(), folder: tempfile::tempdir().unwrap() }
+    }
+
+    fn write(&self, name: &str, content: impl ToString) {
+        fs::write(self.folder.path().join(name), content.to_string()).unwrap();
+    }
+
+    /// As if it was last changed an hour ago.
+    fn backdate(&self, name: &str) {
+        let file = File::options().append(true).open(self.folder.path().join(name)).unwrap();
+        file.set_modified(SystemTime::now() - Duration::from_secs(3600)).unwrap();
+    }
+
+    fn send(&self, flags: &str) -> Command {
+        let mut command = as_room(&self.sandbox, 0, &format!("send --from . {flags}"));
+        command.current_dir(&self.folder);
+        command
+    }
+
+    fn names(&self, subfolder: &str) -> Vec<String> {
+        names(&self.folder.path().join(subfolder))
+    }
+
+    fn reason(&self, name: &str) -> String {
+        fs::read_to_string(self.folder.path().join(format!("refused/{name}.txt"))).unwrap()
+    }
+}
+
+#[test]
+fn files_go_in_the_order_of_their_names_and_overwrite_nothing() {
+    let (room, id) = (Room::new(), Uuid::from_u128(7).to_string());
+    let mut given = request(2);
+    (given["messageId"], given["x"]) = (json!(id), json!([1]));
+    room.write("b.json", &given);
+    room.write("a.json", request(1));
+    let utf16 = format!("\u{feff}{}", request(3));
+    let utf16: Vec<u8> = utf16.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    fs::write(room.folder.path().join("c.JSON"), utf16).unwrap();
+    room.write(".d.json", request(4));
+    room.write("e.tmp", request(5));
+
+    let sent = finish(&mut room.send("--idle 0"), "").lines();
+    assert_eq!(sent.iter().map(data).collect::<Vec<_>>(), [1, 2, 3].map(incident));
+    assert_eq!([&sent[1]["messageId"], &sent[1]["x"]], [&given["messageId"], &given["x"]]);
+    let kept = read_json(&room.folder.path().join("sent/a.json"));
+    assert_eq!(kept["messageId"], sent[0]["messageId"]);
+    assert_eq!(room.names("."), [".d.json", "e.tmp", "sent"]);
+
+    room.write("a.json", request(6));
+    finish(&mut room.send("--idle 0"), "").lines();
+    assert_eq!(room.names("sent").len(), 4);
+}
+
+#[test]
+fn a_refused_file_gets_its_reason_and_stops_no_other() {
+    let room = Room::new();
+    let cases = [
+        ("/payload/data", json!("{}"), "/missionLocation"),
+        ("/destinations/0", json!("9.9"), "(470)"),
+        ("/source", json!("1.2.3.2"), "but --oid is 1.2.3.1"),
+        ("/messageId", json!("E-4711"), "messageId"),
+        ("/messageId", json!(Uuid::from_u128(1).to_string()), "a scripted failure"),
+        ("", payload(1), "expected a send request"),
+    ];
+    for (index, (pointer, value, _)) in cases.iter().enumerate() {
+        let mut request = request(1);
+        request["messageId"] = json!(Uuid::new_v4().to_string());
+        *request.pointer_mut(pointer).unwrap() = value.clone();
+        room.write(&format!("{index}.json"), request);
+    }
+    room.write("broken.json", "{no JSON}");
+    room.write("cut.json", &request(1).to_string()[..50]);
+    room.backdate("cut.json");
+    room.write("good.json", request(2));
+    room.sandbox.fail_next(Call::Send, Failure::Refusal(ErrorCode::InvalidMessage));
+
+    let run = finish(&mut room.send("--idle 0 --lenient"), "");
+    assert_eq!((run.status, run.out.lines().count()), (1, 1), "{run:?}");
+    for (index, (_, _, expected)) in cases.iter().enumerate() {
+        assert!(room.reason(&index.to_string()).contains(expected), "{expected}");
+    }
+    assert!(room.reason("broken").contains("JSON") && room.reason("cut").contains("EOF"));
+    assert_eq!((room.names("refused").len(), room.names("sent").len()), (16, 1));
+}
+
+#[test]
+fn a_file_goes_in_its_own_version_if_the_partner_takes_that() {
+    let room = Room::new();
+    let version_sent = |partners: &[&str], own: &str, flags: &str| {
+        let example = format!("example incident_transfer/{own}/incident --minimal --envelope");
+        let mut request = request(1);
+        request["payload"] =
+            serde_json::from_str::<serde_json::Value>(&finish(&mut crate::ucri2(&example), "").out)
+                .unwrap()["payload"]
+                .take();
+        room.write("a.json", request);
+        takes(&room.sandbox, 1, partners);
+        let run = finish(&mut room.send(&format!("--idle 0 {flags}")), "");
+        (run.status == 0).then(|| run.lines()[0]["payload"]["appVersion"].clone())
+    };
+    assert_eq!(version_sent(&["0.1", "1.0"], "0.1", ""), Some(json!("0.1")));
+    assert_eq!(version_sent(&["0.1"], "1.0", ""), Some(json!("0.1")));
+    assert_eq!(version_sent(&["0.1"], "1.0", "--keep-version"), None);
+    assert!(room.reason("a").contains("(466)"));
+}
+
+#[test]
+fn a_file_that_is_still_being_written_is_waited_for_and_blocks_no_other_for_long() {
+    let (room, text) = (Room::new(), request(1).to_string());
+    let (start, rest) = text.as_bytes().split_at(text.find('ß').unwrap() + 1);
+    let mut file = File::create(room.folder.path().join("a.json")).unwrap();
+    room.write("b.json", request(2));
+    let _sender = Background::start(&mut room.send(""));
+    file.write_all(start).unwrap();
+    until(|| room.names("sent") == ["b.json"]);
+    file.write_all(rest).unwrap();
+    until(|| room.names("sent").len() == 2);
+    assert_eq!(room.names("."), ["sent"]);
+}
+
+#[test]
+fn the_id_is_on_disk_before_the_first_attempt_and_outlasts_a_kill_and_an_outage() {
+    let room = Room::new();
+    room.write("a.json", request(1));
+    room.sandbox.fail_next(Call::Send, Failure::Hang);
+    let sender = Background::start(&mut room.send(""));
+    until(|| room.sandbox.calls(Call::Send) == 1);
+    drop(sender);
+    let id = read_json(&room.folder.path().join("a.json"))["messageId"].take();
+
+    for failure in [Failure::Proxy(404), Failure::Proxy(400), Failure::LostAnswer, Failure::Restart]
+    {
+        room.sandbox.fail_next(Call::Send, failure);
+    }
+    assert_eq!(finish(&mut room.send("--idle 0 --patience 0"), "").lines()[0]["messageId"], id);
+}
+
+#[test]
+fn a_file_that_is_replaced_during_its_send_is_sent_too() {
+    let room = Room::new();
+    room.write("a.json", request(1));
+    room.sandbox.fail_next(Call::Send, Failure::Hang);
+    let _sender = Background::start(&mut room.send(""));
+    until(|| room.sandbox.calls(Call::Send) == 1);
+    room.write("a.json", request(2));
+    room.sandbox.restart();
+    until(|| room.names("sent").len() == 1);
+    assert_eq!(data(&read_json(&room.folder.path().join("sent/a.json"))), incident(2));
+}
+
+#[test]
+fn a_receiver_that_a_starting_broker_does_not_know_holds_up_only_its_own_files() {
+    let room = Room::new();
+    room.sandbox.set_status(BrokerStatus::Starting);
+    room.write("a.json", request(1));
+    room.write("b.json", "{}");
+    let _sender = Background::start(&mut room.send("--patience 0"));
+    until(|| room.names("refused").len() == 2 && room.sandbox.calls(Call::Info) > 1);
+    room.sandbox.set_status(BrokerStatus::Running);
+    until(|| room.names("sent") == ["a.json"]);
+}
+
+#[test]
+fn a_wrong_setting_gives_2_and_refuses_no_file() {
+    let room = Room::new();
+    finish(room.send("").env("UCRI2_PASSWORD", "wrong"), "").assert_fails(2, "password");
+    room.write("a.json", request(1));
+    finish(&mut room.send("--oid 1.2.3.2"), "").assert_fails(2, "(478)");
+    room.sandbox.fail_next(Call::Token, Failure::Proxy(404));
+    finish(&mut room.send(""), "").assert_fails(2, "HTTP 404");
+    assert_eq!(room.names("."), ["a.json"]);
+}
+
+#[test]
+fn the_control_room_of_the_manual_answers_incidents() {
+    let page = include_str!("../../../docs/folders.md");
+    let block = |language| page.split(&format!("```{language}\n")).nth(1)?.split("```").next();
+    let (room, tools) = (Room::new(), Path::new(env!("CARGO_BIN_EXE_ucri2")).parent().unwrap());
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let path = [tools.to_owned()].into_iter().chain(std::env::split_paths(&path));
+    let mut script = Command::new("python3");
+    script.args(["-c", block("python").unwrap()]).env("PATH", std::env::join_paths(path).unwrap());
+    let [receive, send] = ["receive --into inbox", "send --from outbox"];
+    let commands = [script, as_room(&room.sandbox, 1, receive), as_room(&room.sandbox, 1, send)];
+    let _running = commands.map(|mut command| Background::start(command.current_dir(&room.folder)));
+
+    let [a, b, ..] = room.sandbox.rooms() else { panic!("expected two rooms") };
+    let unreadable = crate::envelope(2).to_string().replace("missionLocation", "place");
+    room.sandbox.enqueue(&b.oid, &crate::envelope(1).to_string());
+    room.sandbox.enqueue(&b.oid, &unreadable);
+    until(|| room.sandbox.waiting(&a.oid) == 2);
+    room.write("outbox/own.json", block("json").unwrap());
+    until(|| room.sandbox.waiting(&a.oid) == 3);
+    let answers = finish(&mut as_room(&room.sandbox, 0, "receive --idle 0"), "").lines();
+    let statuses: Vec<_> = answers.iter().map(|answer| data(answer)["status"].take()).collect();
+    assert!(statuses.contains(&json!("accepted")) && statuses.contains(&json!("rejected")));
+}
