@@ -11,7 +11,7 @@ const PROGRESS_DELAY: Duration = Duration::from_millis(400);
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
-    AllWell = 0,
+    Success = 0,
     Refused = 1,
     Unusable = 2,
 }
@@ -53,7 +53,7 @@ impl Output {
             Sink::new(io::stdout(), io::stdout().is_terminal()),
             Sink::new(io::stderr(), io::stderr().is_terminal()),
         ];
-        Self { status: Status::AllWell, sinks, started: Instant::now(), bar: None }
+        Self { status: Status::Success, sinks, started: Instant::now(), bar: None }
     }
 
     pub fn is_terminal(&self, stream: Stream) -> bool {

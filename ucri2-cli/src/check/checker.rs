@@ -3,7 +3,7 @@
 use super::detect;
 use super::envelope::AnyEnvelope;
 use super::finding::Finding;
-use super::message::{Conversion, MessageChecker};
+use super::message::{MessageChecker, Task};
 use super::verdict::{Content, Layer, Verdict};
 use crate::input::{Document, FramingError};
 use crate::types::{BodyType, Type};
@@ -11,27 +11,10 @@ use std::io;
 use ucri2_types::transport::v2_0::{Payload, ReceiverResponse, Registry};
 use ucri2_types::{AnyMessage, Body, Error, Level, ReadOptions, Reading};
 
-/// What to do with each message besides reading it.
-#[derive(Default)]
-pub struct Task {
-    pub conversion: Conversion,
-    /// To check signatures against.
-    pub registry: Option<Registry>,
-    /// Whether to warn of an envelope that is neither a send request nor a received one.
-    pub warns_without_receiver: bool,
-    /// Whether the command decides what a refused message means for the exit status.
-    pub handles_refusals: bool,
-    /// Whether a broker's report is read leniently at the default level. The reference broker
-    /// sends some with too long a `statusMessage`.
-    pub repairs_broker_reports: bool,
-}
-
 pub struct Checker {
     options: ReadOptions,
     /// What `--type` says that every document is.
     given_body: Option<BodyType>,
-    registry: Option<Registry>,
-    warns_without_receiver: bool,
     messages: MessageChecker,
     previous_body: Option<BodyType>,
 }
@@ -45,18 +28,12 @@ impl Checker {
             Some(Type::Body(body)) => (None, Some(body)),
             None => (None, None),
         };
-        let messages =
-            MessageChecker::new(options, bare_type, task.conversion, task.repairs_broker_reports);
-        let warns_without_receiver = task.warns_without_receiver && given_body.is_none();
-        let registry = task.registry;
-        Self {
-            options,
-            given_body,
-            registry,
-            warns_without_receiver,
-            messages,
-            previous_body: None,
-        }
+        let messages = MessageChecker::new(options, bare_type, task);
+        Self { options, given_body, messages, previous_body: None }
+    }
+
+    fn registry(&self) -> Option<&Registry> {
+        self.messages.task.registry.as_ref()
     }
 
     /// Gives `sink` a verdict for each message in `document`.
@@ -97,7 +74,7 @@ impl Checker {
             }
             (None, Some(body)) if detect::carries_messages(body) => {
                 verdict.envelope = Some(text);
-                let reading = AnyEnvelope::read(body, text, self.options, self.registry.as_ref());
+                let reading = AnyEnvelope::read(body, text, self.options, self.registry());
                 self.envelope(&mut verdict, body, reading, String::new);
             }
             (None, Some(body)) => self.plain_body(&mut verdict, body),
@@ -116,7 +93,7 @@ impl Checker {
             }
             // The other envelopes would also accept one that is of this kind.
             Some(body @ BodyType::ReceiverResponseItem) => {
-                let reading = AnyEnvelope::read(body, text, self.options, self.registry.as_ref());
+                let reading = AnyEnvelope::read(body, text, self.options, self.registry());
                 let Ok(reading) = reading else { return false };
                 verdict.envelope = Some(text);
                 self.envelope(verdict, body, Ok(reading), String::new);
@@ -147,7 +124,7 @@ impl Checker {
             let mut verdict = Verdict::new(text);
             verdict.findings = std::mem::take(&mut inherited);
             (verdict.offset, verdict.envelope) = (fetched.span().start, text.get(fetched.span()));
-            let open = |item| AnyEnvelope::received(item, self.registry.as_ref());
+            let open = |item| AnyEnvelope::received(item, self.registry());
             let reading = fetched.into_reading().map(|reading| reading.map(open));
             let pointer = || format!("/messages/{index}");
             self.envelope(&mut verdict, BodyType::ReceiverResponseItem, reading, pointer);
@@ -185,7 +162,8 @@ impl Checker {
                 Finding::fault(479, "signature", cause, verdict.envelope_member("signature"));
             verdict.add(fault.at(pointer() + "/signature"));
         }
-        if body == BodyType::Envelope && self.warns_without_receiver {
+        let may_warn = self.messages.task.warns_without_receiver && self.given_body.is_none();
+        if body == BodyType::Envelope && may_warn {
             let cause = "missing `destinations`, so a broker would refuse it (460); a received envelope has `destination` and `sequenceId` in its place";
             let span = verdict.envelope_member("destination");
             verdict.add(Finding::warning("destinations", cause, span).at("/destinations".into()));
@@ -206,7 +184,7 @@ impl Checker {
     }
 
     fn note_unchecked_signature(&self, verdict: &mut Verdict<'_>) {
-        if self.registry.is_some() {
+        if self.registry().is_some() {
             let cause = "no signature was checked, since this message has no envelope";
             verdict.add(Finding::warning("signature", cause, None));
         }

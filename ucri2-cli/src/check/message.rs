@@ -4,7 +4,7 @@ use super::finding::Finding;
 use super::hints;
 use super::verdict::{Content, Layer, Verdict};
 use crate::types::{BodyType, Type};
-use ucri2_types::transport::v2_0::Payload;
+use ucri2_types::transport::v2_0::{Payload, Registry};
 use ucri2_types::{AnyMessage, Body, Error, Level, MessageType, ReadOptions, Reading};
 
 /// Trying every other type is slow, and in a long log the first answers say it all.
@@ -20,23 +20,32 @@ pub enum Conversion {
     To(String),
 }
 
+/// What to do with each message besides reading it.
+#[derive(Default)]
+pub struct Task {
+    pub conversion: Conversion,
+    /// To check signatures against.
+    pub registry: Option<Registry>,
+    /// Whether to warn of an envelope that is neither a send request nor a received one.
+    pub warns_without_receiver: bool,
+    /// Whether the command decides what a refused message means for the exit status.
+    pub handles_refusals: bool,
+    /// Whether a broker's report is read leniently at the default level. The reference broker
+    /// sends some with too long a `statusMessage`.
+    pub repairs_broker_reports: bool,
+}
+
 pub struct MessageChecker {
     options: ReadOptions,
     /// What `--type` says.
     pub bare_type: Option<MessageType>,
-    conversion: Conversion,
-    repairs_broker_reports: bool,
+    pub task: Task,
     type_guesses: usize,
 }
 
 impl MessageChecker {
-    pub fn new(
-        options: ReadOptions,
-        bare_type: Option<MessageType>,
-        conversion: Conversion,
-        repairs_broker_reports: bool,
-    ) -> Self {
-        Self { options, bare_type, conversion, repairs_broker_reports, type_guesses: 0 }
+    pub fn new(options: ReadOptions, bare_type: Option<MessageType>, task: Task) -> Self {
+        Self { options, bare_type, task, type_guesses: 0 }
     }
 
     pub fn bare(&mut self, verdict: &mut Verdict<'_>, of: MessageType) {
@@ -50,7 +59,7 @@ impl MessageChecker {
 
     pub fn in_payload(&mut self, verdict: &mut Verdict<'_>, payload: Payload) {
         let mut options = self.options;
-        if self.repairs_broker_reports
+        if self.task.repairs_broker_reports
             && options.level == Level::Default
             && payload.is_reserved_for_brokers()
         {
@@ -88,7 +97,7 @@ impl MessageChecker {
     /// A body without a message cannot be converted. It is passed on, since logs have them between
     /// their messages, unless no app has the version that was asked for.
     pub fn check_target_version(&self, verdict: &mut Verdict<'_>, body: BodyType) {
-        let Conversion::To(version) = &self.conversion else { return };
+        let Conversion::To(version) = &self.task.conversion else { return };
         if !Type::all().any(|of| of.version() == version) {
             let message = format!("unknown version {version}; see `ucri2 list`");
             verdict.add(Finding::fault(462, "appVersion", message, None));
@@ -116,7 +125,7 @@ impl MessageChecker {
             verdict.fits =
                 hints::other_types(verdict.message_text(), verdict.message_type.as_deref());
         }
-        let reading = reading.and_then(|reading| match &self.conversion {
+        let reading = reading.and_then(|reading| match &self.task.conversion {
             Conversion::None => Ok(reading),
             Conversion::Upgrade => reading.upgrade(self.options.level),
             Conversion::To(version) => reading.convert(version, self.options.level),

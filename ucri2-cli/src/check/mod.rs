@@ -8,8 +8,8 @@ mod hints;
 mod message;
 mod verdict;
 
-pub use checker::{Checker, Task};
+pub use checker::Checker;
 pub use envelope::{EnvelopeState, Header};
 pub use finding::{Finding, Severity};
-pub use message::Conversion;
+pub use message::{Conversion, Task};
 pub use verdict::{Content, Verdict};

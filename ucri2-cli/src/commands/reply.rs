@@ -42,7 +42,7 @@ pub fn reply(reply: &Reply, output: &mut Output) -> io::Result<()> {
     // An unreadable incident that gets its rejection is no failure of this command.
     let task = Task { handles_refusals: true, ..Task::default() };
     each_verdict(&input, task, Some(Stream::Err), output, &mut answer)?;
-    if !has_answered && output.status == Status::AllWell {
+    if !has_answered && output.status == Status::Success {
         output.fail(Status::Refused, "no reply was written; the input holds no request")?;
     }
     Ok(())

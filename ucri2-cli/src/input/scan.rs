@@ -185,14 +185,14 @@ impl Scan {
         self.in_string = self.in_string && continues_string(line);
         self.is_escaped = false;
         let (indent, line) = split_indent(line);
-        let belongs = match (line.first(), Line::of(line)) {
-            _ if self.in_string => true,
-            (None | Some(b'"' | b'\'' | b'}' | b']' | b',' | b':'), _) => true,
-            (_, Line::Start(prefix @ 1..)) if line[prefix..].contains(&b'"') => false,
-            // These start a comment.
-            (Some(b'/' | b'#' | b'*'), _) | (_, Line::Fragment) => true,
-            _ => indent > self.indent,
-        };
+        let belongs = self.in_string
+            || line.first().is_none_or(|first| b"\"'}],:".contains(first))
+            || match Line::of(line) {
+                Line::Start(prefix @ 1..) if line[prefix..].contains(&b'"') => false,
+                Line::Fragment => true,
+                // The three start a comment.
+                _ => indent > self.indent || matches!(line[0], b'/' | b'#' | b'*'),
+            };
         if !belongs {
             self.fallback.get_or_insert(self.length + 1);
         }
