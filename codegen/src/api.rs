@@ -135,6 +135,7 @@ impl Api {
         // Each method, and the rows of the table that hold its owner and its result.
         let methods: &[(&str, usize, usize)] = match replies.order {
             Order::Catalogue => &[("respond", 0, 1)],
+            Order::Resources if replies.is_request_shared => &[("deploy", 3, 5)],
             Order::Resources => {
                 &[("accept", 0, 1), ("reject", 0, 1), ("provide", 0, 3), ("deploy", 3, 5)]
             }

@@ -216,7 +216,8 @@ impl<'m> App<'m> {
         };
         let has_editions =
             self.editions.iter().any(|it| (&it.version, &it.message) == (&old.version, &old.name));
-        let succession = Succession::new(old, new);
+        let succession =
+            Succession::new(old, new, self.successions.iter().find(|step| step.new == old));
         let mut succession =
             Walk::run(model, &self.id, succession, entries, has_editions, findings);
         if let Some((index, _)) = renaming {
@@ -244,6 +245,11 @@ impl<'m> App<'m> {
             entry,
             is_guess: false,
         }
+    }
+
+    /// Whether this is its present id, or a former one.
+    pub fn has_folder(&self, folder: &str) -> bool {
+        self.versions.iter().flatten().any(|file| file.app == folder)
     }
 
     /// The steps that the message called `name` in `from` takes up to `to`, and its name there.

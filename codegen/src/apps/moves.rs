@@ -56,7 +56,10 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
                     self.change(Change::RequiredBefore { at: at(), old: old(&path) });
                 }
             }
-            holders.push((Some(*object), target.clone()));
+            let names = object.members.iter().map(|member| member.name.clone());
+            let given_up = names.filter(|name| self.member(target, name).is_none()).collect();
+            self.keep_former_names([path, &target.path], given_up);
+            holders.push((Some((*object, path)), target.clone()));
         }
         while let Some((before, holder)) = holders.pop() {
             let object = holder.node().and_then(|id| self.object(id));
@@ -67,7 +70,9 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
                 if member.is_required && is_object && is_touched(None, Some(path)) {
                     self.change(Change::RequiredAfter { at: at(), new: new(path) });
                 }
-                let is_reused = before.is_some_and(|old| old.member(&member.name).is_some());
+                let is_reused = before.is_some_and(|(old, at)| {
+                    old.member(&member.name).is_some() || self.is_former_name(at, &member.name)
+                });
                 if !is_linked(path) && (is_reused || is_entered(path)) {
                     self.change(Change::Added { at: at(), new: new(path) });
                     holders.extend(is_entered(path).then_some((None, target.clone())));

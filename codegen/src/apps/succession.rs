@@ -24,7 +24,12 @@ pub struct Succession<'m> {
     pub(crate) changes: Vec<Change>,
     /// The new path for each old one that was compared.
     pub(super) paths: HashMap<String, Option<String>>,
+    pub(super) former_names: FormerNames,
 }
+
+/// For the path of an object or enum, the names that its members or values had in earlier versions.
+/// If one comes back with a new meaning, conversion must not take it for the old one.
+pub(super) type FormerNames = HashMap<String, Vec<String>>;
 
 /// One member in both versions.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -85,9 +90,10 @@ pub(crate) enum Change {
 }
 
 impl<'m> Succession<'m> {
-    pub(super) fn new(old: &'m FileId, new: &'m FileId) -> Self {
+    pub(super) fn new(old: &'m FileId, new: &'m FileId, before: Option<&Self>) -> Self {
+        let former_names = before.map(|step| step.former_names.clone()).unwrap_or_default();
         let (edits, counterparts, members, values, changes, paths) = Default::default();
-        Self { old, new, edits, counterparts, members, values, changes, paths }
+        Self { old, new, edits, counterparts, members, values, changes, paths, former_names }
     }
 
     /// The path in the later version for one in the earlier. `None` if it has no place there.

@@ -4,6 +4,7 @@ use super::file::ChangeEntry;
 use super::gaps::{self, Gap};
 use super::walk::{Missing, Scope, Subject, Target, Walk, block_name};
 use crate::model::{Member, Object};
+use crate::spelling::{edit_distance, letters};
 
 /// A member of the later version that has no predecessor.
 struct NewMember<'m> {
@@ -165,11 +166,10 @@ impl Missing<'_> {
 
 /// The one name among `candidates` that looks like another spelling of `name`.
 pub(super) fn similar<'c>(name: &str, candidates: &'c [String]) -> Option<&'c String> {
-    let plain = |name: &str| name.to_lowercase().replace(['_', '-', ' '], "");
     let mut similar = candidates.iter().filter(|candidate| {
-        let (a, b) = (plain(name), plain(candidate));
+        let (a, b) = (letters(name), letters(candidate));
         let is_longer_form = a.len().min(b.len()) > 3 && (a.starts_with(&b) || b.starts_with(&a));
-        is_longer_form || strsim::normalized_damerau_levenshtein(&a, &b) >= 0.8
+        is_longer_form || edit_distance(&a, &b) * 5 <= a.len().max(b.len())
     });
     similar.next().filter(|_| similar.next().is_none())
 }

@@ -39,15 +39,21 @@ fn text(value: &Value) -> String {
 type ValueEntry<'e> = (usize, &'e Value, Option<Value>);
 
 impl<'w, 'm: 'w> Walk<'w, 'm> {
-    /// Compares what `subject` holds at `path`: the member's own, or that of its items.
-    pub(super) fn compare_values(&mut self, subject: &Subject<'_>, pair: [NodeId; 2], path: &str) {
+    /// Compares what `subject` holds at its old and new path: its own value, or its items.
+    pub(super) fn compare_values(
+        &mut self,
+        subject: &Subject<'_>,
+        pair: [NodeId; 2],
+        paths: [&str; 2],
+    ) {
+        let path = paths[0];
         let [mut before, after] = pair.map(|id| types(self.model, id));
         if self.digits(subject, pair, path) {
             before.retain(|&of| of != JsonType::Number);
         }
         let is_unchecked = self.model[pair[0]].kind == Kind::Any;
         if is_unchecked || before.iter().all(|of| after.contains(of)) {
-            self.enum_values(subject, pair, path);
+            self.enum_values(subject, pair, paths);
         } else if let Some(index) = subject.find(|entry| entry.removed) {
             self.edit(index, path, None, Fate::Removed);
         } else {
@@ -87,8 +93,8 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         self.gap(problem, at, Vec::new(), entry);
     }
 
-    fn enum_values(&mut self, subject: &Subject<'_>, [old, new]: [NodeId; 2], path: &str) {
-        let model = self.model;
+    fn enum_values(&mut self, subject: &Subject<'_>, [old, new]: [NodeId; 2], paths: [&str; 2]) {
+        let (model, path) = (self.model, paths[0]);
         let has = |id, value: &Value| match &listed(model, id)[..] {
             [] => model.accepts(id, value),
             values => values.iter().any(|known| same_value(known, value)),
@@ -134,13 +140,19 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
                 let was_there = listed(model, old).contains(&to) && !leaves(&entries, to);
                 let is_one_way = was_there || arrivals(&entries, to) > 1;
                 self.change(Change::Respelled { at, old: spelling, new: text(to), is_one_way });
-            } else if has(new, from) {
+            } else if from.is_string() {
                 self.change(Change::RemovedValue { at, old: spelling });
             }
         }
 
         let is_new = |value: &&Value| !has(old, value) && arrivals(&entries, value) == 0;
         let candidates: Vec<_> = listed(model, new).into_iter().filter(is_new).map(text).collect();
+        for value in &candidates {
+            if self.is_former_name(path, value) {
+                self.change(Change::AddedValue { at: path.to_owned(), new: value.clone() });
+            }
+        }
+        self.keep_former_names(paths, entries.iter().map(|(_, from, _)| text(from)).collect());
         let has_digits = !types(model, new).contains(&JsonType::Number);
         for value in listed(model, old) {
             if model.accepts(new, value)

@@ -5,8 +5,8 @@
 
 use super::file::{ChangeEntry, fits};
 use super::gaps::Gap;
-use super::succession::{Change, Edit, Fate, MemberPair, Succession};
-use crate::json::child_pointer;
+use super::succession::{Change, Edit, Fate, FormerNames, MemberPair, Succession};
+use crate::json::{child_pointer, pointer_below, unescape_step};
 use crate::layout::{Place, Role};
 use crate::model::{Kind, Member, Model, NodeId, Object};
 use std::collections::HashMap;
@@ -41,6 +41,8 @@ pub(super) struct Walk<'w, 'm> {
     listed: Option<[NodeId; 2]>,
     under_way: Vec<[NodeId; 2]>,
     visits: HashMap<[NodeId; 2], usize>,
+    /// Those of the earlier version. The succession gets those of the later.
+    pub former_names: FormerNames,
     pub succession: Succession<'m>,
     pub findings: &'w mut Findings,
 }
@@ -78,7 +80,7 @@ impl Target {
 
     /// The name of the member that it is.
     pub fn name(&self) -> String {
-        unescaped(self.path.rsplit('/').next().unwrap_or_default())
+        unescape_step(self.path.rsplit('/').next().unwrap_or_default())
     }
 }
 
@@ -114,31 +116,32 @@ pub(super) struct Scope<'s> {
     pub new: String,
     pub links: Vec<Link<'s>>,
     pub missing: Vec<Missing<'s>>,
-    /// The members that must not reach the later version under their old name.
+    /// The members that are gone on purpose, and the objects that all members have left.
     pub removed: Vec<String>,
     /// The objects that were compared, each with its earlier path and its later place.
     pub objects: Vec<(&'s Object, String, Target)>,
 }
 
-fn unescaped(step: &str) -> String {
-    step.replace("~1", "/").replace("~0", "~")
-}
-
 pub(super) fn is_within(path: &str, outer: &str) -> bool {
-    path.strip_prefix(outer).is_some_and(|rest| rest.starts_with('/'))
+    pointer_below(path, outer).is_some_and(|rest| !rest.is_empty())
 }
 
 impl<'w, 'm: 'w> Walk<'w, 'm> {
     pub fn run(
         model: &'m Model,
         app: &'w str,
-        succession: Succession<'m>,
+        mut succession: Succession<'m>,
         entries: &'w [Entry<'w>],
         has_editions: bool,
         findings: &'w mut Findings,
     ) -> Succession<'m> {
         let roots = [succession.old, succession.new].map(|file| model.documents[file].root);
         let (listed, under_way, visits) = Default::default();
+        // Without entries no path changes, and the walk skips what is the same.
+        let former_names = match entries {
+            [] => succession.former_names.clone(),
+            _ => mem::take(&mut succession.former_names),
+        };
         let mut walk = Self {
             model,
             app,
@@ -147,6 +150,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
             listed,
             under_way,
             visits,
+            former_names,
             succession,
             findings,
         };
@@ -228,7 +232,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
                 target.nodes.pop().filter(|_| !target.nodes.is_empty())?;
                 target.path.truncate(target.path.rfind('/')?);
             } else {
-                target = self.child(&target, &unescaped(step));
+                target = self.child(&target, &unescape_step(step));
             }
         }
         Some(target).filter(|target| is_in_scope && target.nodes.len() > 1)
@@ -238,6 +242,19 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         if !self.succession.changes.contains(&change) {
             self.succession.changes.push(change);
         }
+    }
+
+    /// Notes the names that are free at the later path: those that were, and those now given up.
+    pub fn keep_former_names(&mut self, [old, new]: [&str; 2], given_up: Vec<String>) {
+        let earlier = self.former_names.get(old).into_iter().flatten().cloned();
+        let names: Vec<_> = earlier.chain(given_up).collect();
+        if !self.entries.is_empty() && !names.is_empty() {
+            self.succession.former_names.insert(new.to_owned(), names);
+        }
+    }
+
+    pub fn is_former_name(&self, path: &str, name: &str) -> bool {
+        self.former_names.get(path).is_some_and(|names| names.iter().any(|former| former == name))
     }
 
     /// Records that the entry at `index` has taken effect.
@@ -250,7 +267,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
     fn scope(&mut self, pair: [NodeId; 2], [old, new]: [&str; 2], subject: Option<&Subject<'w>>) {
         let mut scope = Scope { old: old.to_owned(), new: new.to_owned(), ..Scope::default() };
         if let Some(subject) = subject {
-            self.compare_values(subject, pair, old);
+            self.compare_values(subject, pair, [old, new]);
         }
         let target = Target { path: new.to_owned(), nodes: vec![Some(pair[1])] };
         self.nodes(pair, old, &target, subject, &mut scope);
@@ -457,7 +474,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
             self.change(Change::BecameList { at: path.clone() });
             self.edit(index, path, None, Fate::BecameList);
         } else {
-            self.compare_values(subject, [old, new], path);
+            self.compare_values(subject, [old, new], [path, &to.path]);
             self.nodes([old, new], path, to, Some(subject), scope);
         }
     }
@@ -479,11 +496,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         if let Some((index, _)) = removal {
             scope.missing.truncate(missing_before);
             self.edit(index, &subject.path, None, Fate::Removed);
-            // Where the later version refuses the name, reading finds that it has no place.
-            let object = holder.node().and_then(|id| self.object(id));
-            if dissolved.is_err() && object.is_some_and(|new| new.node_for(name).is_some()) {
-                scope.removed.push(subject.path);
-            }
+            scope.removed.extend(dissolved.is_err().then_some(subject.path));
         } else if let Some(index) = subject.find(|entry| entry.repeated_message && is_repeat) {
             self.change(Change::Repeated { at: at.to_owned(), member: name.clone() });
             self.edit(index, &subject.path, None, Fate::Removed);

@@ -9,8 +9,9 @@ use crate::plan::{Plan, Replies};
 /// The body of the module of the app, or of one of its former ids.
 pub(super) fn source(plan: &Plan<'_>, folder: &str, runtime: &str) -> String {
     let is_in_folder = |file: &&FileId| file.app == folder;
-    let has_folder = |app: &&App<'_>| app.versions.iter().flatten().any(is_in_folder);
-    let Some(app) = plan.apps.iter().find(has_folder) else { return String::new() };
+    let Some(app) = plan.apps.iter().find(|app| app.has_folder(folder)) else {
+        return String::new();
+    };
     let path = |file: &FileId| {
         let root = plan.model.documents[file].root;
         let [app, version] = &plan.home(root).path;
@@ -33,10 +34,13 @@ pub(super) fn source(plan: &Plan<'_>, folder: &str, runtime: &str) -> String {
 }
 
 pub(super) fn replies(replies: &Replies, runtime: &str) -> String {
-    let rows =
-        replies.rows.iter().map(|(name, parts)| format!("    {name}({}),\n", parts.join(", ")));
-    let order = format!("{:?}", replies.order).to_lowercase();
-    format!("{runtime}::wire::{order}!(\n{});\n", rows.collect::<String>())
+    let (name, rows) = match replies.is_request_shared {
+        // Only the last three rows are about types of this version.
+        true => ("deployment".to_owned(), &replies.rows[3..]),
+        false => (format!("{:?}", replies.order).to_lowercase(), &replies.rows[..]),
+    };
+    let rows = rows.iter().map(|(name, parts)| format!("    {name}({}),\n", parts.join(", ")));
+    format!("{runtime}::wire::{name}!(\n{});\n", rows.collect::<String>())
 }
 
 /// A macro call on one line if it fits, and else with a line for each argument.
@@ -86,15 +90,15 @@ fn change(change: &Change) -> String {
         Change::RequiredBefore { at, old } => format!("required_before({at:?}, {old:?})"),
         Change::RequiredAfter { at, new } => format!("required_after({at:?}, {new:?})"),
         Change::Respelled { at, old, new, is_one_way } => {
-            let word = if *is_one_way { "merged_value" } else { "respelled" };
-            format!("{word}({at:?}, {old:?}, {new:?})")
+            let row = if *is_one_way { "merged_value" } else { "respelled" };
+            format!("{row}({at:?}, {old:?}, {new:?})")
         }
         Change::RemovedValue { at, old } => format!("removed_value({at:?}, {old:?})"),
         Change::AddedValue { at, new } => format!("added_value({at:?}, {new:?})"),
         Change::BecameList { at } => format!("became_list({at:?})"),
         Change::Digits { at, width, was_only_integer } => {
-            let word = if *was_only_integer { "became_digits" } else { "only_digits" };
-            format!("{word}({at:?}, {width})")
+            let row = if *was_only_integer { "became_digits" } else { "only_digits" };
+            format!("{row}({at:?}, {width})")
         }
         Change::Repeated { at, member } => format!("repeated({at:?}, {member:?})"),
         Change::Listed { list, outside } => format!("listed({list:?}, &{outside:?})"),

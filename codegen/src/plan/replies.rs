@@ -17,10 +17,12 @@ pub(crate) struct Replies {
     pub order: Order,
     /// A type, and its fields or variants. Some fields have their type with them.
     pub rows: Vec<(String, Vec<String>)>,
+    /// Whether the type that is answered belongs to another version, and has that one's methods.
+    pub is_request_shared: bool,
 }
 
 /// What a version lacks.
-type Lack = String;
+type Missing = String;
 
 pub(super) struct Version<'v> {
     pub model: &'v Model,
@@ -45,15 +47,30 @@ impl<'v> Version<'v> {
             Order::Resources => "`provide` and `deploy`",
             _ => "`complete`",
         };
+        let is_request_shared = order == Order::Resources
+            && !rows.is_empty()
+            && self.requested_resource().is_ok_and(|resource| resource.of_this_version().is_err());
         let note = match lack {
             Err(lack) => Some(format!("this version gets no {missing}: {lack}")),
-            Ok(()) => self.lost_outcome().filter(|_| order == Order::Handover),
+            Ok(()) if is_request_shared => Some(format!(
+                "`{}` is a type of another version, so its methods give that version's replies; \
+                 to have this version's, define it here",
+                rows[0].0
+            )),
+            Ok(()) => self.unknown_outcome().filter(|_| order == Order::Handover),
         };
-        ((!rows.is_empty()).then_some(Replies { order, rows }), note)
+        (
+            (rows.len() > if is_request_shared { 3 } else { 0 }).then_some(Replies {
+                order,
+                rows,
+                is_request_shared,
+            }),
+            note,
+        )
     }
 
     /// The view of any incident picks a completion's status when it runs, so no compiler would tell.
-    fn lost_outcome(&self) -> Option<String> {
+    fn unknown_outcome(&self) -> Option<String> {
         let completion = self.message("completion").ok()?;
         let Kind::Values(values) = completion.kind(completion.position("status")?) else {
             return None;
@@ -71,7 +88,7 @@ impl<'v> Version<'v> {
         ))
     }
 
-    fn incident(&self, order: Order, rows: &mut Vec<(String, Vec<String>)>) -> Result<(), Lack> {
+    fn incident(&self, order: Order, rows: &mut Vec<(String, Vec<String>)>) -> Result<(), Missing> {
         const ID: &str = "sharedIncidentId";
         let mut incident = self.message("incident")?.of_this_version()?;
         let key = incident.key(ID)?;
@@ -82,28 +99,27 @@ impl<'v> Version<'v> {
         if order == Order::Handover {
             reply.cause("cause");
         }
-        rows.extend([incident.row(), reply.whole()?, values]);
+        rows.extend([incident.row(), reply.reply_row()?, values]);
         // A handover need not have a completion.
         if let (Order::Handover, Ok(mut completion)) = (order, self.message("completion")) {
             completion.field(ID, key)?;
             completion.time("completedAt")?;
             completion.typed("status", "an enum", |kind| matches!(kind, Kind::Values(_)))?;
-            rows.push(completion.whole()?);
+            rows.push(completion.reply_row()?);
         }
         Ok(())
     }
 
-    fn resources(&self, rows: &mut Vec<(String, Vec<String>)>) -> Result<(), Lack> {
+    fn resources(&self, rows: &mut Vec<(String, Vec<String>)>) -> Result<(), Missing> {
         const ID: &str = "resourceRequestId";
-        let request = self.message("resource_request")?;
-        let mut resource = request.items("requestedResources")?;
+        let mut resource = self.requested_resource()?;
         let key = resource.key(ID)?;
         let mut reply = self.message("acknowledgement")?;
         reply.field(ID, key)?;
         reply.time("acknowledgedAt")?;
         let values = reply.decision("acknowledgementStatus")?;
         reply.cause("comment");
-        rows.extend([resource.row(), reply.whole()?, values]);
+        rows.extend([resource.row(), reply.reply_row()?, values]);
 
         let mut provided = self.message("resource_acknowledgement")?;
         let mut vehicle = provided.items("acknowledgedResources")?;
@@ -120,11 +136,15 @@ impl<'v> Version<'v> {
         for name in ["resourceId", "resourceName", "resourceType"] {
             deployed.field(name, vehicle.text(name)?)?;
         }
-        rows.extend([provided.whole()?, vehicle.row(), deployed.whole()?]);
+        rows.extend([provided.reply_row()?, vehicle.row(), deployed.reply_row()?]);
         Ok(())
     }
 
-    fn catalogue(&self, rows: &mut Vec<(String, Vec<String>)>) -> Result<(), Lack> {
+    fn requested_resource(&'v self) -> Result<Struct<'v>, Missing> {
+        self.message("resource_request")?.items("requestedResources")
+    }
+
+    fn catalogue(&self, rows: &mut Vec<(String, Vec<String>)>) -> Result<(), Missing> {
         let mut request = self.message("request")?.of_this_version()?;
         let mut response = self.message("response")?;
         response.field("requestId", request.key("requestId")?)?;
@@ -132,12 +152,12 @@ impl<'v> Version<'v> {
         let entry = response.items("catalogue")?.name();
         response.list("catalogue")?;
         response.add_type(&entry);
-        rows.extend([request.row(), response.whole()?]);
+        rows.extend([request.row(), response.reply_row()?]);
         Ok(())
     }
 
     /// The message that the app's first version calls `role`.
-    fn message(&'v self, role: &'v str) -> Result<Struct<'v>, Lack> {
+    fn message(&'v self, role: &'v str) -> Result<Struct<'v>, Missing> {
         let first = &self.app.versions[0][0].version;
         let (steps, name) = self.app.way(role, first, &self.files[0].version);
         let file = self.files.iter().find(|file| file.name == name);
@@ -170,7 +190,7 @@ struct Struct<'s> {
 }
 
 impl<'s> Struct<'s> {
-    fn new(version: &'s Version<'s>, message: Message<'s>, path: String) -> Result<Self, Lack> {
+    fn new(version: &'s Version<'s>, message: Message<'s>, path: String) -> Result<Self, Missing> {
         let label = format!("{}{path}", message.name);
         let id = path_after(&message.steps, &path)
             .and_then(|path| node_at(version.model, message.root, &path))
@@ -185,7 +205,7 @@ impl<'s> Struct<'s> {
     }
 
     /// Methods can only be given to a type that no other version has too.
-    fn of_this_version(self) -> Result<Self, Lack> {
+    fn of_this_version(self) -> Result<Self, Missing> {
         let home = ModuleId::of(&self.version.model[self.id].place.file);
         match home == ModuleId::of(self.version.files[0]) {
             true => Ok(self),
@@ -197,7 +217,7 @@ impl<'s> Struct<'s> {
         self.version.module.names[&self.id].clone()
     }
 
-    fn lacks(&self, name: &str, what: &str) -> Lack {
+    fn lacks(&self, name: &str, what: &str) -> Missing {
         format!("`{}` needs the member `{name}`, as {what}", self.label)
     }
 
@@ -233,7 +253,7 @@ impl<'s> Struct<'s> {
         name: &str,
         what: &str,
         is_it: impl Fn(&Self, usize) -> bool,
-    ) -> Result<usize, Lack> {
+    ) -> Result<usize, Missing> {
         let index = self.position(name).filter(|&index| is_it(self, index));
         let index = index.ok_or_else(|| self.lacks(name, what))?;
         self.used.push(index);
@@ -246,12 +266,12 @@ impl<'s> Struct<'s> {
     }
 
     /// A required member that replies repeat.
-    fn key(&mut self, name: &str) -> Result<&'s Shape, Lack> {
+    fn key(&mut self, name: &str) -> Result<&'s Shape, Missing> {
         let is_required = |this: &Self, index: usize| this.object.members[index].is_required;
         self.take(name, "a required one", is_required).map(|index| self.shape(index))
     }
 
-    fn text(&mut self, name: &str) -> Result<&'s Shape, Lack> {
+    fn text(&mut self, name: &str) -> Result<&'s Shape, Missing> {
         let is_text = |this: &Self, index: usize| {
             this.object.members[index].is_required
                 && matches!(this.kind(index), Kind::Text(_))
@@ -260,26 +280,26 @@ impl<'s> Struct<'s> {
         self.take(name, "required text", is_text).map(|index| self.shape(index))
     }
 
-    fn field(&mut self, name: &str, shape: &Shape) -> Result<usize, Lack> {
+    fn field(&mut self, name: &str, shape: &Shape) -> Result<usize, Missing> {
         self.take(name, "the type that it has in what is answered", |this, index| {
             this.shape(index) == shape
         })
     }
 
-    fn time(&mut self, name: &str) -> Result<usize, Lack> {
+    fn time(&mut self, name: &str) -> Result<usize, Missing> {
         self.take(name, "a date-time", |this, index| {
             *this.shape(index) == Shape::Runtime("Timestamp")
         })
     }
 
-    fn list(&mut self, name: &str) -> Result<usize, Lack> {
+    fn list(&mut self, name: &str) -> Result<usize, Missing> {
         self.take(name, "a required list", |this, index| {
             this.object.members[index].is_required && matches!(this.shape(index), Shape::Vec(_))
         })
     }
 
     /// A member whose type a method takes as a parameter.
-    fn typed(&mut self, name: &str, what: &str, is_it: fn(&Kind) -> bool) -> Result<(), Lack> {
+    fn typed(&mut self, name: &str, what: &str, is_it: fn(&Kind) -> bool) -> Result<(), Missing> {
         let index = self.take(name, what, |this, index| {
             is_it(this.kind(index))
                 && matches!(this.shape(index), Shape::String | Shape::Generated(_))
@@ -299,7 +319,7 @@ impl<'s> Struct<'s> {
     }
 
     /// The row of the enum that says yes or no.
-    fn decision(&mut self, name: &str) -> Result<(String, Vec<String>), Lack> {
+    fn decision(&mut self, name: &str) -> Result<(String, Vec<String>), Missing> {
         const WHAT: &str = "an enum with `accepted` and `rejected`";
         let index = self.take(name, WHAT, |_, _| true)?;
         let (Kind::Values(values), Shape::Generated(id)) = (self.kind(index), self.shape(index))
@@ -314,7 +334,7 @@ impl<'s> Struct<'s> {
         Ok((self.version.module.names[id].clone(), variants.ok_or_else(|| self.lacks(name, WHAT))?))
     }
 
-    fn items(&self, name: &str) -> Result<Self, Lack> {
+    fn items(&self, name: &str) -> Result<Self, Missing> {
         Self::new(self.version, self.message.clone(), format!("{}/{name}/*", self.path))
     }
 
@@ -323,7 +343,7 @@ impl<'s> Struct<'s> {
     }
 
     /// The row of a reply, which may require nothing that its method does not set.
-    fn whole(self) -> Result<(String, Vec<String>), Lack> {
+    fn reply_row(self) -> Result<(String, Vec<String>), Missing> {
         let mut members = self.object.members.iter().enumerate();
         match members.find(|(index, member)| member.is_required && !self.used.contains(index)) {
             Some((_, member)) => Err(format!("`{}` also requires `{}`", self.label, member.name)),

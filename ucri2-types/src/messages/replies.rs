@@ -86,8 +86,8 @@ macro_rules! __resources {
         $resource:ident($key:ident), $acknowledgement:ident $fields:tt, $values:ident $variants:tt,
         $(
             $provided:ident($id:ident, $at:ident, $vehicles:ident),
-            $vehicle:ident($vehicle_id:ident, $name:ident, $kind:ident),
-            $deployed:ident($its_id:ident, $its_at:ident, $its_vehicle_id:ident, $its_name:ident, $its_kind:ident),
+            $vehicle:ident $vehicle_fields:tt,
+            $deployed:ident $deployed_fields:tt,
         )?
     ) => {
         $crate::__acknowledges!(
@@ -110,6 +110,21 @@ macro_rules! __resources {
             }
         }
 
+        $crate::__deployment!(
+            $provided($id, $at, $vehicles), $vehicle $vehicle_fields, $deployed $deployed_fields,
+        );)?
+    };
+}
+
+/// The report that a provided vehicle has left.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __deployment {
+    (
+        $provided:ident($id:ident, $at:ident, $vehicles:ident),
+        $vehicle:ident($vehicle_id:ident, $name:ident, $kind:ident),
+        $deployed:ident($its_id:ident, $its_at:ident, $its_vehicle_id:ident, $its_name:ident, $its_kind:ident),
+    ) => {
         #[allow(clippy::clone_on_copy, clippy::needless_update, clippy::useless_conversion)]
         impl $provided {
             /// The report that one of these vehicles has left. `None` if none has this id.
@@ -126,7 +141,7 @@ macro_rules! __resources {
                     ..$crate::wire::blank()
                 })
             }
-        })?
+        }
     };
 }
 

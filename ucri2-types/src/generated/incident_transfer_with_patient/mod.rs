@@ -22,6 +22,7 @@ crate::wire::app!(
         moved("", "/missionLocation/object/additionalInfo", "/missionLocation/object/additionalInformation"),
         moved("", "/missionLocation/superiorObject/additionalInfo", "/missionLocation/superiorObject/additionalInformation"),
         moved("", "/missionLocation/additionalInfo", "/missionLocation/additionalInformation"),
+        removed("", "/eCallData"),
     ]),
     editions("0.1", "incident", &[
         unlike("/informers/*/address/postalCode", pattern("^[0-9]+$", &[run(&['0'..='9'], 1, None)])),

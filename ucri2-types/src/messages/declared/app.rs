@@ -56,9 +56,9 @@ pub enum Change {
     Moved(&'static str, &'static str, &'static str),
     /// The same, where the older version has a member for the new path too. So there is no way back.
     Merged(&'static str, &'static str, &'static str),
-    /// The old path of a member that has no successor, though the newer version may take its name.
+    /// The old path of a member that has no successor.
     Removed(&'static str, &'static str),
-    /// The new path of a member that has no predecessor, though the older version may take its name.
+    /// The new path of a member that has no predecessor, if it reuses a name or others move into it.
     Added(&'static str, &'static str),
     /// The old path of an object that is required, even if no member comes to it.
     RequiredBefore(&'static str, &'static str),
@@ -68,7 +68,7 @@ pub enum Change {
     Respelled(&'static str, &'static str, &'static str),
     /// The same, where another old text has that new one too. So there is no way back.
     MergedValue(&'static str, &'static str, &'static str),
-    /// At a path, an old text that has no successor, and whose spelling is reused.
+    /// At a path, an old text that has no successor.
     RemovedValue(&'static str, &'static str),
     /// At a path, a new text that has no predecessor, and reuses a spelling.
     AddedValue(&'static str, &'static str),

@@ -37,24 +37,16 @@ impl<'a> Rewritten<'a> {
         format!("{}{rest}", node.origin)
     }
 
-    /// A repair of the result as repairs of the original. A value that is left out takes with it
-    /// all that was moved into it, and each of those gets a repair of its own.
+    /// A repair of the result as repairs of the original.
     pub fn original_repairs(&self, repair: Repair) -> Vec<Repair> {
         let (node, rest) = self.root.nearest(&repair.pointer);
         if !rest.is_empty() {
             return vec![Repair { pointer: self.origin(&repair.pointer), span: None, ..repair }];
         }
-        let mut nodes = Vec::from_iter(node.is_original().then_some(node));
-        if repair.is_left_out() {
-            node.moved_in(node.is_original().then_some(&node.origin), &mut nodes);
+        match repair.is_left_out() {
+            true => for_each_original(node, &repair),
+            false => vec![of_original(node, &repair)],
         }
-        let of_node = |node: &Node<'_>| Repair {
-            pointer: node.origin.clone(),
-            value: node.original.into(),
-            span: None,
-            ..repair.clone()
-        };
-        nodes.into_iter().map(of_node).collect()
     }
 
     /// Goes up to the version of `step`, or down from it.
@@ -135,8 +127,8 @@ impl<'a> Rewritten<'a> {
             match actions.iter().find(|action| action.from == Some(&text)).map(|it| it.to) {
                 Some(Some(spelling)) => value.set_text(spelling),
                 Some(None) => {
-                    let fault = Fault::new("enum", "this value has another meaning there");
-                    self.refused.push(refuse(value, fault));
+                    let fault = Fault::new("enum", "the value has no counterpart");
+                    self.refused.extend(refuse(value, fault));
                 }
                 None => {}
             }
@@ -148,7 +140,7 @@ impl<'a> Rewritten<'a> {
             Ok(code @ 0..) => value.set_text(&format!("{code:0width$}")),
             Ok(_) => {
                 let fault = Fault::new("minimum", "expected a code that is not negative");
-                self.refused.push(refuse(value, fault));
+                self.refused.extend(refuse(value, fault));
             }
             Err(_) => {}
         });
@@ -178,7 +170,7 @@ impl<'a> Rewritten<'a> {
             let cause = Fault::new(UNKNOWN_MEMBER, reason);
             // Without its own id, the rest of the object would pass for this message's.
             let cause = cause.at(repeat.origin.clone());
-            self.refused.push(match self.is_lenient {
+            self.refused.extend(match self.is_lenient {
                 true => leave_out(object, cause),
                 false => leave_out(repeat, cause),
             });
@@ -236,35 +228,57 @@ fn keep_first_item(list: &mut Node<'_>, refused: &mut Vec<Repair>) {
         None => list.content = Content::Gone,
     }
     let fault = || Fault::new("maxItems", "expected just one item");
-    refused.extend(items.map(|mut item| refuse(&mut item, fault())));
+    refused.extend(items.flat_map(|mut item| refuse(&mut item, fault())));
 }
 
 /// Refuses a member that the other version lacks. Of an object that others have moved out of, it
 /// refuses just the members that are left.
 fn refuse_member(value: &mut Node<'_>, has_been_left: bool, refused: &mut Vec<Repair>) {
-    let fault = || Fault::new(UNKNOWN_MEMBER, "no member has this meaning there");
+    let fault = || Fault::new(UNKNOWN_MEMBER, "the member has no counterpart");
     match value.members().filter(|_| has_been_left) {
-        Some(rest) => refused.extend(rest.iter_mut().map(|(_, member)| refuse(member, fault()))),
-        None => refused.push(refuse(value, fault())),
+        Some(rest) => {
+            refused.extend(rest.iter_mut().flat_map(|(_, member)| refuse(member, fault())))
+        }
+        None => refused.extend(refuse(value, fault())),
     }
 }
 
-/// Puts `value` at `path`. If that is taken by another value, returns the repair.
-fn put_or_refuse<'a>(scope: &mut Node<'a>, path: &str, value: Node<'a>) -> Option<Repair> {
-    let mut value = scope.put(path, value)?;
-    let is_same = scope.at(path).is_some_and(|it| it.canonical_json() == value.canonical_json());
-    let name = path.rsplit('/').next()?;
+/// Puts `value` at `path`. If that is taken by another value, returns the repairs.
+fn put_or_refuse<'a>(scope: &mut Node<'a>, path: &str, value: Node<'a>) -> Vec<Repair> {
+    let Some(mut value) = scope.put(path, value) else { return Vec::new() };
+    if scope.at(path).is_some_and(|other| other.canonical_json() == value.canonical_json()) {
+        return Vec::new();
+    }
+    let name = path.rsplit('/').next().unwrap_or_default();
     let reason = format!("expected the same value as in `{name}`, which replaces it");
-    (!is_same).then(|| refuse(&mut value, Fault::new(UNKNOWN_MEMBER, reason)))
+    refuse(&mut value, Fault::new(UNKNOWN_MEMBER, reason))
 }
 
 /// Leaves out a value for a fault of its own.
-fn refuse(value: &mut Node<'_>, fault: Fault) -> Repair {
-    let cause = fault.at(value.origin.clone());
-    leave_out(value, cause)
+fn refuse(value: &mut Node<'_>, fault: Fault) -> Vec<Repair> {
+    let mut repairs = leave_out(value, fault);
+    repairs.iter_mut().for_each(|repair| repair.cause.pointer.clone_from(&repair.pointer));
+    repairs
 }
 
-fn leave_out(value: &mut Node<'_>, cause: Fault) -> Repair {
+fn leave_out(value: &mut Node<'_>, cause: Fault) -> Vec<Repair> {
+    let repairs = for_each_original(value, &Repair::left_out(String::new(), "", cause));
     value.content = Content::Gone;
-    Repair::left_out(value.origin.clone(), value.original, cause)
+    repairs
+}
+
+/// `repair` for a value that is left out, and for each that was moved into it and goes with it.
+fn for_each_original(value: &Node<'_>, repair: &Repair) -> Vec<Repair> {
+    let mut nodes = Vec::from_iter(value.is_original().then_some(value));
+    value.moved_in(value.is_original().then_some(&value.origin), &mut nodes);
+    nodes.into_iter().map(|node| of_original(node, repair)).collect()
+}
+
+fn of_original(node: &Node<'_>, repair: &Repair) -> Repair {
+    Repair {
+        pointer: node.origin.clone(),
+        value: node.original.into(),
+        span: None,
+        ..repair.clone()
+    }
 }
