@@ -1,5 +1,6 @@
 //! Writes the plan out as Rust source.
 
+mod app_docs;
 mod apps;
 mod arrays;
 mod docs;

@@ -1,9 +1,10 @@
 //! The tree of modules: apps, their versions, and `AnyMessage`.
 
+use super::app_docs::doc_comment;
 use super::file::{self, runtime_path};
-use super::print::{MAX_WIDTH, items};
+use super::print::MAX_WIDTH;
 use super::source::{Source, Target};
-use super::{apps, docs, schemas};
+use super::{app_docs, apps, docs, schemas};
 use crate::layout::{FileId, Role, version_numbers};
 use crate::plan::{Module, ModuleId, Plan};
 use quote::quote;
@@ -32,6 +33,7 @@ fn app(plan: &Plan<'_>, mut versions: Vec<(&ModuleId, &Module)>, target: Target)
         Role::Message => format!("the messages of the app {}", docs::code(folder)),
     };
     let mut app = public(&first.path[0], &format!("T{}.", &subject[1..]), folder);
+    app.declaration = app_docs::doc(plan, folder).map_or(app.declaration, |doc| doc + "pub ");
     app.body = apps::source(plan, folder, runtime_path(target));
     for (id, module) in versions {
         let doc = format!("Version {} of {subject}.", id.version);
@@ -45,11 +47,6 @@ fn app(plan: &Plan<'_>, mut versions: Vec<(&ModuleId, &Module)>, target: Target)
 fn public(name: &str, doc: &str, origin: &str) -> Source {
     let declaration = doc_comment(doc) + "pub ";
     Source { name: name.to_owned(), declaration, origin: origin.to_owned(), ..Source::default() }
-}
-
-fn doc_comment(text: &str) -> String {
-    let doc = docs::plain(text);
-    items(quote!(#doc mod m;)).trim_end_matches("mod m;\n").to_owned()
 }
 
 fn fill_version(version: &mut Source, plan: &Plan<'_>, id: &ModuleId, target: Target) {

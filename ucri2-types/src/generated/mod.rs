@@ -15,29 +15,179 @@
 mod any_message;
 /// The parts that several messages share.
 pub mod building_blocks;
-/// The messages of the app `classification_catalogue`.
+/// Asks a partner for the keywords with which it classifies incidents, so that you can map them
+/// to your own.
+///
+/// # Who sends what
+///
+/// A is the control room that asks, and B the one that answers.
+///
+/// 1. A sends `request`: Asks a partner for its incident keywords (Stichwortkatalog).
+/// 2. B answers with `response`: Lists the incident keywords of a control room (Stichwortkatalog).
+///
+/// # Versions
+///
+/// - [`v0_1`](classification_catalogue::v0_1)
+/// - [`v1_0`](classification_catalogue::v1_0)
 pub mod classification_catalogue;
-/// The messages of the app `incident_transfer`.
+/// Hands an incident over to another control room, such as the neighbour in whose area it lies.
+///
+/// # Who sends what
+///
+/// A is the control room that asks, and B the one that answers.
+///
+/// 1. A sends `incident`: Asks another control room to take over an incident (Einsatzübergabe).
+/// 2. B answers with `acknowledgement`: Accepts or rejects the handover of an incident
+///    (Bestätigung oder Ablehnung).
+/// 3. After accepting, B is responsible, and may send `completion`: Reports the end of an
+///    incident, from the control room that accepted it (Einsatzendemeldung).
+///
+/// # Versions
+///
+/// - [`v0_1`](incident_transfer::v0_1)
+/// - [`v1_0`](incident_transfer::v1_0)
 pub mod incident_transfer;
-/// The messages of the app `incident_transfer_police`.
+/// Hands over a police incident, with the persons who are accused or affected.
+///
+/// # Who sends what
+///
+/// A is the control room that asks, and B the one that answers.
+///
+/// 1. A sends `incident`: Asks the receiver to take over a police incident, with its accused and
+///    affected persons (polizeilicher Einsatz).
+/// 2. B answers with `acknowledgement`: Accepts or rejects the handover of a police incident
+///    (Bestätigung oder Ablehnung).
+/// 3. After accepting, B is responsible, and may send `completion`: Reports the end of an
+///    incident, from the control room that accepted it (Einsatzendemeldung).
+///
+/// # Versions
+///
+/// - [`v0_1`](incident_transfer_police::v0_1) has two editions of `incident`
+/// - [`v1_0`](incident_transfer_police::v1_0)
 pub mod incident_transfer_police;
-/// The messages of the app `incident_transfer_with_patient`.
+/// Hands over an incident with its patients. The medical line 116117 also escalates to 112 this
+/// way.
+///
+/// # Who sends what
+///
+/// A is the control room that asks, and B the one that answers.
+///
+/// 1. A sends `incident`: Asks another control room to take over an incident with patients
+///    (Einsatzübergabe mit Patientendaten).
+/// 2. B answers with `acknowledgement`: Accepts or rejects the handover of an incident with
+///    patients (Bestätigung oder Ablehnung).
+/// 3. After accepting, B is responsible, and may send `completion`: Reports the end of an
+///    incident, from the control room that accepted it (Einsatzendemeldung).
+///
+/// # Versions
+///
+/// - [`v0_1`](incident_transfer_with_patient::v0_1) has two editions of `incident`
+/// - [`v1_0`](incident_transfer_with_patient::v1_0)
 pub mod incident_transfer_with_patient;
-/// The messages of the app `notification_text`.
+/// Sends texts about an incident that both control rooms know. A text never stands in for an
+/// acknowledgement or a completion.
+///
+/// # Who sends what
+///
+/// 1. Either control room may send `notification`: Texts about an incident that was already sent
+///    (Textnachrichten).
+///
+/// # Versions
+///
+/// - [`v0_1`](notification_text::v0_1)
+/// - [`v1_0`](notification_text::v1_0)
 pub mod notification_text;
-/// The messages of the app `patient_transfer`.
+/// Hands a patient over to the medical line 116117, from a 112 control room or from another
+/// room of that line.
+///
+/// # Who sends what
+///
+/// A is the control room that asks, and B the one that answers.
+///
+/// 1. A sends `incident`: Hands over a patient from a 112 control room to the 116117 medical line
+///    (Patientenübergabe). The patient must be reachable by telephone.
+/// 2. B answers with `acknowledgement`: Accepts or rejects the handover of a patient (Bestätigung
+///    oder Ablehnung).
+/// 3. After accepting, B is responsible, and may send `completion`: Reports the end of an
+///    incident, from the control room that accepted it (Einsatzendemeldung).
+///
+/// # Versions
+///
+/// - [`v0_1`](patient_transfer::v0_1)
+/// - [`v1_0`](patient_transfer::v1_0)
 pub mod patient_transfer;
-/// The messages of the app `patient_transport`.
+/// Asks another control room to carry out a planned transport of a patient.
+///
+/// # Who sends what
+///
+/// A is the control room that asks, and B the one that answers.
+///
+/// 1. A sends `incident`: Asks the receiver to take on a planned transport of a patient
+///    (Patiententransportanfrage).
+/// 2. B answers, and may later give the pickup time, with `acknowledgement`: Accepts or rejects a
+///    transport request (Bestätigung oder Ablehnung).
+///
+/// # Versions
+///
+/// - [`v0_1`](patient_transport::v0_1)
+/// - [`v1_0`](patient_transport::v1_0)
 pub mod patient_transport;
-/// The messages of the app `resouce_type_catalogue`.
+/// The app `resource_type_catalogue` under a former id.
+///
+/// # Versions
+///
+/// - [`v0_1`](resouce_type_catalogue::v0_1) has the id `resouce_type_catalogue`
+/// - [`v1_0`](resource_type_catalogue::v1_0)
 pub mod resouce_type_catalogue;
-/// The messages of the app `resource_request`.
+/// Asks another control room for vehicles or other resources, and keeps the incident.
+///
+/// # Who sends what
+///
+/// A is the control room that asks, and B the one that answers.
+///
+/// 1. A sends `resource_request`: Asks another control room for resources, such as vehicles
+///    (Einsatzmittelanforderung). The sender stays responsible for the incident.
+/// 2. For each requested resource, B answers with `acknowledgement`: Accepts provisionally, or
+///    rejects, the request for one resource as a whole (Ressourcenanforderungsbestätigung).
+/// 3. After accepting, B sends `resource_acknowledgement`: Names the resources that are provided
+///    for a request (Einsatzmittelbereitstellung).
+/// 4. For each vehicle named in that, B sends `resource_deployed`: Reports that a provided
+///    resource has set out (ausgerückt). UCRI2 carries no later status.
+///
+/// # Versions
+///
+/// - [`v0_1`](resource_request::v0_1)
+/// - [`v1_0`](resource_request::v1_0)
 pub mod resource_request;
-/// The messages of the app `resource_type_catalogue`.
+/// Asks a partner which types of resource it has, so that you can request them by its names.
+///
+/// # Who sends what
+///
+/// A is the control room that asks, and B the one that answers.
+///
+/// 1. A sends `request`: Asks a partner for its resource types (Einsatzmitteltyp-Katalog).
+/// 2. B answers with `response`: Lists the resource types of a control room
+///    (Einsatzmitteltyp-Katalog).
+///
+/// # Versions
+///
+/// - [`v0_1`](resouce_type_catalogue::v0_1) has the id `resouce_type_catalogue`
+/// - [`v1_0`](resource_type_catalogue::v1_0)
 pub mod resource_type_catalogue;
 /// The envelopes and other HTTP bodies of the transport layer.
 pub mod transport;
-/// The messages of the app `transport_layer_messages`.
+/// The messages that only brokers send: reports on deliveries, and on who can be reached.
+///
+/// # Who sends what
+///
+/// 1. The sender of an envelope gets `message_delivery_status`: A broker's report on whether a
+///    message was delivered (Zustellungsstatus).
+/// - `participant_availability_update`: Tells other brokers that a participant's availability has
+///   changed. Control rooms never receive it.
+///
+/// # Versions
+///
+/// - [`v1_0`](transport_layer_messages::v1_0)
 pub mod transport_layer_messages;
 
 pub use self::any_message::AnyMessage;
