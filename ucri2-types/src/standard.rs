@@ -1,7 +1,10 @@
 //! What needs the generated enum over all of the standard's messages.
 
 use crate::generated::AnyMessage;
-use crate::messages::{IncidentView, MessageType, Order, find_app};
+use crate::messages::{IncidentView, MessageType, Order, find_app, find_type};
+use crate::runtime::{Error, ErrorKind, Fault};
+use serde_core::{Deserialize, Deserializer, Serialize, Serializer, de};
+use std::str::FromStr;
 
 /// An incident of any of the standard's apps, from [`AnyMessage::as_incident`].
 pub type AnyIncident<'a> = IncidentView<'a, AnyMessage>;
@@ -11,6 +14,38 @@ impl MessageType {
     /// that is not the standard's.
     pub fn order(&self) -> Option<Order> {
         order_of(self.app_id)
+    }
+
+    /// The type among the standard's that has these three names.
+    pub(crate) fn find(names: [&str; 3]) -> Result<Self, Error> {
+        find_type(AnyMessage::TYPES, names).map(|index| AnyMessage::TYPES[index])
+    }
+}
+
+/// Parses `APP/VERSION/MESSAGE`, which must be one of [`AnyMessage::TYPES`]. The error lists the
+/// choices for the first name that is unknown (461 to 463).
+impl FromStr for MessageType {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let names = text.split('/').collect::<Vec<_>>().try_into().map_err(|_| {
+            let message = "expected APP/VERSION/MESSAGE, such as incident_transfer/1.0/incident";
+            Error::new(ErrorKind::UnknownMessage, Fault::new("schemaId", message))
+        });
+        Self::find(names?)
+    }
+}
+
+/// As the text `APP/VERSION/MESSAGE`.
+impl Serialize for MessageType {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for MessageType {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
     }
 }
 

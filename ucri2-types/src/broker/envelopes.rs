@@ -18,9 +18,19 @@ impl Payload {
         Ok(Self::of_type(message.message_type(), to_json(message, Subject::Message)?))
     }
 
+    /// The payload for a message that is JSON text already. The text is not checked.
     #[inline]
-    fn of_type(of: MessageType, json: String) -> Self {
+    pub fn of_type(of: MessageType, json: impl Into<String>) -> Self {
         Self::new(of.app_id, of.app_version, of.schema_id, ContentType::Json, json)
+    }
+
+    /// The type that the payload names. The message is not read.
+    ///
+    /// # Errors
+    /// If it is none of the standard's (461 to 463).
+    #[inline]
+    pub fn message_type(&self) -> Result<MessageType, Error> {
+        MessageType::find([&self.app_id, &self.app_version, &self.schema_id])
     }
 
     /// Wraps an answer to this payload: in the same version, if it is of the same app.
@@ -33,6 +43,8 @@ impl Payload {
 
     /// The rejection of the incident in this payload, in its own app and version, even if it cannot
     /// be read. `None` if the payload holds no incident, or its id cannot be found.
+    ///
+    /// For an incident that was read, call [`IncidentView::reject`](crate::IncidentView::reject).
     #[inline]
     pub fn rejection(&self, at: Timestamp, cause: &str) -> Option<AnyMessage> {
         let Self { app_id, app_version, schema_id, .. } = self;

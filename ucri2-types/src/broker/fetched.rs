@@ -100,7 +100,7 @@ impl FetchedEnvelope<'_> {
 
     /// Its payload, if the three names and `data` can be found.
     ///
-    /// If the envelope was refused, this may differ from what was sent: half a character becomes
+    /// If the envelope was refused, this may differ from what was sent: an unpaired surrogate becomes
     /// U+FFFD, and `data` that is not a string becomes its JSON text. Use it then to answer the
     /// sender or to show a dispatcher, not as if it had been read.
     #[inline]
@@ -123,6 +123,8 @@ impl FetchedEnvelope<'_> {
 
     /// The request that rejects the incident in this envelope, so that its sender does not wait in
     /// vain. `None` if it holds no incident, or its id or the two addresses cannot be found.
+    ///
+    /// This is [`Payload::rejection`], wrapped by [`reply`](Self::reply).
     #[inline]
     pub fn rejection(&self, at: Timestamp, cause: &str) -> Option<SenderRequest> {
         self.reply(&self.payload()?.rejection(at, cause)?)?.ok()

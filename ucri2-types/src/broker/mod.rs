@@ -2,6 +2,7 @@
 //!
 //! Functions are `#[inline]` so that only the programs which call them compile the types they use.
 
+mod durations;
 mod envelopes;
 mod error_bodies;
 mod fetched;

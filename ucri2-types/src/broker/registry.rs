@@ -29,7 +29,7 @@ impl Registry {
 }
 
 impl CommParticipant {
-    /// Whether it owes a signature with each envelope. An entry that does not say so either way does.
+    /// Whether it must sign each envelope. It must, unless its entry says otherwise.
     #[inline]
     pub fn signs(&self) -> bool {
         self.transmits_unsigned_messages != Some(true)
@@ -38,7 +38,7 @@ impl CommParticipant {
     /// Whether it takes this message in exactly this version.
     #[inline]
     pub fn takes(&self, of: MessageType) -> bool {
-        self.objection(of.app_id, of.app_version, of.schema_id).is_none()
+        self.refusal_code(of.app_id, of.app_version, of.schema_id).is_none()
     }
 
     /// Says beforehand whether a broker would let `payload` through to it, as it is.
@@ -53,7 +53,7 @@ impl CommParticipant {
             let message = format!("only brokers may send {app_id}");
             return Err(Undeliverable { code: ErrorCode::ForbiddenApp, message });
         }
-        let Some(code) = self.objection(app_id, app_version, schema_id) else { return Ok(()) };
+        let Some(code) = self.refusal_code(app_id, app_version, schema_id) else { return Ok(()) };
         let name = format!("{app_id}/{app_version}/{schema_id}");
         let mut message = format!("{} does not take {}", self.id, Printable(&name));
         let of_app = self.supported_apps.iter().filter(|app| app.app_id == *app_id);
@@ -79,13 +79,13 @@ impl CommParticipant {
     /// As [`check`](Self::check), if there is no such version. The error names what would be lost.
     #[inline]
     pub fn fit<'a>(&self, payload: &'a Payload) -> Result<Cow<'a, Payload>, Undeliverable> {
-        let mut as_it_is = self.check(payload).map(|()| Cow::Borrowed(payload));
+        let mut unconverted = self.check(payload).map(|()| Cow::Borrowed(payload));
         let has_choice =
             self.supported_apps.iter().any(|app| app.app_version != payload.app_version);
         if !has_choice || payload.is_reserved_for_brokers() {
-            return as_it_is;
+            return unconverted;
         }
-        let Ok(message) = payload.message() else { return as_it_is };
+        let Ok(message) = payload.message() else { return unconverted };
         for of in self.versions_of(&message) {
             if of == message.message_type() {
                 break;
@@ -96,7 +96,7 @@ impl CommParticipant {
                     return Ok(Cow::Owned(converted));
                 }
                 Err(error) => {
-                    if let Err(refusal) = &mut as_it_is {
+                    if let Err(refusal) = &mut unconverted {
                         let (version, faults) = (of.app_version, error.details());
                         refusal.message +=
                             &format!("; the message does not fit {version}: {faults}");
@@ -104,11 +104,11 @@ impl CommParticipant {
                 }
             }
         }
-        as_it_is
+        unconverted
     }
 
     #[inline]
-    fn objection(&self, app_id: &str, app_version: &str, schema_id: &str) -> Option<ErrorCode> {
+    fn refusal_code(&self, app_id: &str, app_version: &str, schema_id: &str) -> Option<ErrorCode> {
         let mut apps = self.supported_apps.iter();
         match apps.find(|app| app.app_id == app_id && app.app_version == app_version) {
             None => Some(ErrorCode::UnsupportedApp),

@@ -36,16 +36,17 @@ impl ReceiverResponse {
         check_size(text, options)?;
         let (list, count) = match text.trim_ascii() {
             "" => (0..0, 0),
-            _ => find_list(text).ok_or_else(|| why_no_list(text, options))?,
+            _ => find_list(text).ok_or_else(|| missing_list_error(text, options))?,
         };
         Ok(Envelopes { text, options, next_at: list.start + 1, list, index: 0..count })
     }
 
     /// Reads each envelope of a receive response on its own, so that a faulty one does not cost the
     /// others. Pointers and spans are those within `text`. Members other than `messages` are not
-    /// judged, and the empty body of a 204 gives an empty list.
+    /// checked, and the empty body of a 204 gives an empty list.
     ///
-    /// To commit an envelope that cannot be read, use [`envelopes`](Self::envelopes).
+    /// This is [`envelopes`](Self::envelopes) as a list. Prefer that: it lets you commit an envelope
+    /// that cannot be read.
     ///
     /// The list takes memory in proportion to `text`. It has room for 1000 envelopes and 1000
     /// faults, and for one more of each for every 64 bytes. Once the faults have used up theirs,
@@ -58,7 +59,7 @@ impl ReceiverResponse {
         text: &str,
         options: impl Into<ReadOptions>,
     ) -> Result<Vec<Result<Reading<ReceiverResponseItem>, Error>>, Error> {
-        // No envelope is shorter than 200 bytes, so only a list of scraps meets this limit.
+        // No envelope is shorter than 200 bytes, so only a list of things that are no envelopes meets this limit.
         let mut room = 1000 + text.len() / 64;
         let envelopes = Self::envelopes(text, options)?;
         if envelopes.len() > room {
@@ -92,19 +93,19 @@ pub struct Envelopes<'a> {
 }
 
 impl Envelopes<'_> {
-    /// Judges all of the response but its envelopes, which are not read for this.
+    /// Checks all of the response but its envelopes, which are not read for this.
     ///
     /// # Errors
     /// If `maxMessages` is missing, say, or the list is empty, or the whole body is.
     #[inline]
     pub fn judge_response(&self) -> Result<Reading<()>, Error> {
-        static STAND_IN: OnceLock<String> = OnceLock::new();
-        let stand_in = STAND_IN.get_or_init(|| {
+        static PLACEHOLDER: OnceLock<String> = OnceLock::new();
+        let placeholder = PLACEHOLDER.get_or_init(|| {
             let envelope = ReceiverResponseItem::example().to_json();
             format!("[{}]", envelope.expect("the generator checked the example"))
         });
         let Range { start, end } = self.list;
-        let list = if self.index.end == 0 { &self.text[start..end] } else { stand_in.as_str() };
+        let list = if self.index.end == 0 { &self.text[start..end] } else { placeholder.as_str() };
         let text = [&self.text[..start], list, &self.text[end..]].concat();
         let options = self.options.with_max_bytes(self.options.max_bytes.max(text.len()));
         let mut result = ReceiverResponse::read(&text, options).map(|reading| reading.map(drop));
@@ -170,8 +171,8 @@ fn find_list(text: &str) -> Option<(Range<usize>, usize)> {
 }
 
 #[inline]
-fn why_no_list(text: &str, options: ReadOptions) -> Error {
-    // The whole reader has the words for what is wrong.
+fn missing_list_error(text: &str, options: ReadOptions) -> Error {
+    // Reading it whole gives the right error.
     let mut options = options;
     options.level = Level::Default;
     ReceiverResponse::read(text, options).err().unwrap_or_else(|| {

@@ -2,8 +2,8 @@
 //!
 //! It is known by message, not by envelope, since a message may be sent again in a new envelope.
 
-use super::fingerprint::hash;
-use super::outcome::Effect;
+use super::fingerprint::{Fingerprints, hash};
+use super::result::Effect;
 use crate::runtime::Uuid;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -37,6 +37,16 @@ pub(super) struct Deliveries {
 }
 
 impl Deliveries {
+    /// The fingerprint that stands for `message` here.
+    #[inline]
+    pub fn key(&self, message: &Fingerprints) -> u64 {
+        message.main(|form| {
+            [self.request, self.acceptance].contains(&Some(form))
+                || self.failed.contains_key(&form)
+                || self.arrived.contains(&form)
+        })
+    }
+
     /// Takes a broker's report on one of the envelopes.
     #[inline]
     pub fn report(&mut self, envelope: EnvelopeId, is_delivered: bool) -> Option<Effect> {
@@ -70,14 +80,14 @@ impl Deliveries {
 
     /// Lets `message` stand for the request, in place of an earlier one that may have failed.
     #[inline]
-    pub fn state_request(&mut self, message: u64) {
+    pub fn set_request(&mut self, message: u64) {
         let earlier = self.request.replace(message);
         self.supersede(earlier, message);
     }
 
     /// Lets `message` stand for the acceptance, unless an earlier one stands and has not failed.
     #[inline]
-    pub fn state_acceptance(&mut self, message: u64) {
+    pub fn set_acceptance(&mut self, message: u64) {
         if self.acceptance.is_none() || self.has_lost_acceptance() {
             let earlier = self.acceptance.replace(message);
             self.supersede(earlier, message);

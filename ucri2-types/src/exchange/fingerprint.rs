@@ -1,4 +1,4 @@
-//! How a message is known again without keeping it.
+//! Hashes by which a repeated message is recognised, without storing it.
 
 use crate::messages::AsMessage;
 use crate::runtime::unchecked_json;
@@ -12,8 +12,8 @@ pub(super) fn hash(parts: &[&str]) -> u64 {
 
 /// The fingerprints of one message.
 pub(super) struct Fingerprints {
-    /// Of its meaning in its own version, and in each later one.
-    meanings: Vec<u64>,
+    /// Of its canonical JSON in its own version, and in each later one.
+    forms: Vec<u64>,
     /// Of its text as it is written, which is all that the first stored form knows.
     text: u64,
 }
@@ -21,16 +21,16 @@ pub(super) struct Fingerprints {
 impl Fingerprints {
     pub fn of(message: &dyn AsMessage) -> Self {
         let (declaration, view) = (message.declaration(), message.view());
-        let meanings = declaration.canonical_forms(view);
+        let forms = declaration.canonical_forms(view);
         Self {
-            meanings: meanings.iter().map(|text| hash(&[declaration.role(), text])).collect(),
+            forms: forms.iter().map(|text| hash(&[declaration.role(), text])).collect(),
             text: hash(&[message.message_type().schema_id, &unchecked_json(view)]),
         }
     }
 
     /// Those to remember.
     pub fn to_keep(&self) -> impl Iterator<Item = u64> {
-        self.meanings.iter().copied()
+        self.forms.iter().copied()
     }
 
     /// Those of which any makes the message a repeat.
@@ -38,8 +38,10 @@ impl Fingerprints {
         self.to_keep().chain([self.text])
     }
 
-    /// The one that stands for the message, whichever version it is sent in.
-    pub fn main(&self) -> u64 {
-        self.meanings.last().copied().unwrap_or(self.text)
+    /// The one that stands for the message, whichever version it is sent in: that of the newest,
+    /// unless another `is_in_use` because it was stored before that version was known.
+    pub fn main(&self, is_in_use: impl Fn(u64) -> bool) -> u64 {
+        let in_use = self.to_keep().find(|&form| is_in_use(form));
+        in_use.or(self.forms.last().copied()).unwrap_or(self.text)
     }
 }

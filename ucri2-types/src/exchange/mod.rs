@@ -32,22 +32,21 @@
 // code, which is then compiled only into programs that use the tracker.
 
 mod deliveries;
+mod event;
 mod fingerprint;
 mod key;
-mod moves;
-mod outcome;
 mod recording;
-mod register;
+mod result;
 mod route;
 mod stage;
 mod state;
+mod store;
 mod stored;
-mod stored_parts;
 mod texts;
 mod tracker;
 
 pub use key::ExchangeKey;
-pub use outcome::{Effect, OutOfOrder, Reason, RecordError, Step};
+pub use result::{Effect, OutOfOrder, Reason, RecordError, Step};
 pub use route::Route;
 pub use stage::{Party, Stage};
 pub use state::Exchange;

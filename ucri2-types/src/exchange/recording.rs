@@ -1,14 +1,14 @@
-//! Finds the exchanges that one message belongs to, judges it, and records it.
+//! Finds the exchanges that one message belongs to, checks its order, and records it.
 
 use super::deliveries::EnvelopeId;
+use super::event::{Event, Transition};
 use super::fingerprint::Fingerprints;
-use super::key::{ExchangeKey, Rooms};
-use super::moves::{Event, Move};
-use super::outcome::{Effect, OutOfOrder, Reason, Step};
-use super::register::Register;
+use super::key::{Addresses, ExchangeKey};
+use super::result::{Effect, OutOfOrder, Reason, Step};
 use super::route::Route;
-use super::stage::{Course, Party, Stage};
+use super::stage::{ExchangeKind, Party, Stage};
 use super::state::Exchange;
+use super::store::Store;
 use crate::messages::{AsMessage, MessageType};
 use crate::runtime::Uuid;
 use std::collections::BTreeSet;
@@ -16,35 +16,35 @@ use std::sync::Arc;
 
 #[inline]
 pub(super) fn record(
-    register: &mut Register,
+    store: &mut Store,
     message: &dyn AsMessage,
     route: Option<Route<'_>>,
 ) -> Result<Vec<Step>, OutOfOrder> {
     match Event::of(message) {
-        Some(Event::Move { course, next, ids }) => {
-            Recording::new(message, route).record_move(register, course, &next, &ids)
+        Some(Event::Transition { kind, next, ids }) => {
+            Recording::new(message, route).record_transition(store, kind, &next, &ids)
         }
         Some(Event::Text { incident_id }) => {
-            Recording::new(message, route).record_text(register, incident_id)
+            Recording::new(message, route).record_text(store, incident_id)
         }
         Some(Event::Report { envelope, is_delivered }) => {
-            Ok(record_report(register, envelope, is_delivered))
+            Ok(record_report(store, envelope, is_delivered))
         }
         None => Ok(Vec::new()),
     }
 }
 
 #[inline]
-fn record_report(register: &mut Register, envelope: EnvelopeId, is_delivered: bool) -> Vec<Step> {
+fn record_report(store: &mut Store, envelope: EnvelopeId, is_delivered: bool) -> Vec<Step> {
     let mark = |exchange: &mut Exchange| {
         let effect = exchange.deliveries.report(envelope, is_delivered)?;
         Some(Step { key: exchange.key.clone(), effect, stage: exchange.stage, sender: None })
     };
-    let keys = register.with_envelope(envelope);
-    keys.iter().filter_map(|key| register.change(key, mark)?).collect()
+    let keys = store.with_envelope(envelope);
+    keys.iter().filter_map(|key| store.change(key, mark)?).collect()
 }
 
-/// A message of a control room, on its way into the register.
+/// A message of a control room, on its way into the store.
 struct Recording<'r> {
     message_type: MessageType,
     app_id: &'static str,
@@ -69,73 +69,74 @@ impl<'r> Recording<'r> {
         Some(EnvelopeId::new(route.message_id?, route.destination.as_str()))
     }
 
-    /// The rooms of an exchange in which `sender` sends this message.
+    /// The addresses of an exchange in which `sender` sends this message.
     #[inline]
-    fn rooms(&self, sender: Party) -> Option<Arc<Rooms>> {
+    fn addresses(&self, sender: Party) -> Option<Arc<Addresses>> {
         self.route.map(|route| match sender {
-            Party::Asker => Rooms::new(route.source, route.destination),
-            Party::Answerer => Rooms::new(route.destination, route.source),
+            Party::Asker => Addresses::new(route.source, route.destination),
+            Party::Answerer => Addresses::new(route.destination, route.source),
         })
     }
 
     #[inline]
-    fn record_move(
+    fn record_transition(
         &self,
-        register: &mut Register,
-        course: Course,
-        next: &Move<'_>,
+        store: &mut Store,
+        kind: ExchangeKind,
+        next: &Transition<'_>,
         ids: &[String],
     ) -> Result<Vec<Step>, OutOfOrder> {
         let sender =
-            if matches!(next, Move::Request { .. }) { Party::Asker } else { Party::Answerer };
-        let rooms = self.rooms(sender);
-        // All are judged before one is changed, so that a refusal leaves no trace.
-        let (mut listed, mut judged) = (BTreeSet::new(), Vec::new());
+            if matches!(next, Transition::Request { .. }) { Party::Asker } else { Party::Answerer };
+        let addresses = self.addresses(sender);
+        // All are checked before one is changed, so that a refusal leaves no trace.
+        let (mut listed, mut checked) = (BTreeSet::new(), Vec::new());
         for id in ids {
-            let key = ExchangeKey::new(self.app_id, id).with_rooms(rooms.clone());
-            let (key, effect) = self.judge(register, key, next, sender)?;
+            let key = ExchangeKey::new(self.app_id, id).with_addresses(addresses.clone());
+            let (key, effect) = self.effect_of(store, key, next, sender)?;
             if !listed.insert(id) {
-                let stage = register.get(&key).map(Exchange::stage);
+                let stage = store.get(&key).map(Exchange::stage);
                 return Err(self.refusal(key, stage, Reason::IdInUse, Some(sender)));
             }
-            judged.push((key, effect));
+            checked.push((key, effect));
         }
         let apply = |(key, effect): (ExchangeKey, Effect)| {
             if effect == Effect::Opened {
-                register.insert(Exchange::new(key.clone(), course));
+                store.insert(Exchange::new(key.clone(), kind));
             }
-            register.change(&key, |exchange| {
-                exchange.rooms = exchange.rooms.take().or_else(|| rooms.clone());
-                exchange.take(next, effect, &self.fingerprints, self.envelope().is_some());
+            store.change(&key, |exchange| {
+                exchange.addresses = exchange.addresses.take().or_else(|| addresses.clone());
+                exchange.apply(next, effect, &self.fingerprints, self.envelope().is_some());
             });
-            self.finish(register, key, effect, Some(sender))
+            self.finish(store, key, effect, Some(sender))
         };
-        Ok(judged.into_iter().filter_map(apply).collect())
+        Ok(checked.into_iter().filter_map(apply).collect())
     }
 
     /// The exchange that the message belongs to, given the key that it names, and what it does there.
     #[inline]
-    fn judge(
+    fn effect_of(
         &self,
-        register: &Register,
+        store: &Store,
         key: ExchangeKey,
-        next: &Move<'_>,
+        next: &Transition<'_>,
         sender: Party,
     ) -> Result<(ExchangeKey, Effect), OutOfOrder> {
         let refuse = |exchange: &Exchange, reason, sender| {
             self.refusal(exchange.key.clone(), Some(exchange.stage), reason, Some(sender))
         };
-        if let Some(exchange) = register.find(&key).or_else(|| self.adoptable(register, &key, next))
+        if let Some(exchange) =
+            store.find(&key).or_else(|| self.find_without_addresses(store, &key, next))
         {
-            return match exchange.judge(next, &self.fingerprints, self.envelope()) {
+            return match exchange.effect_of(next, &self.fingerprints, self.envelope()) {
                 Ok(effect) => Ok((exchange.key.clone(), effect)),
                 Err(reason) => Err(refuse(exchange, reason, sender)),
             };
         }
-        let reason = match &key.rooms {
-            None if register.with_id(&key).next().is_some() => Reason::Ambiguous,
+        let reason = match &key.addresses {
+            None if store.with_id(&key).next().is_some() => Reason::Ambiguous,
             _ if sender == Party::Asker => return Ok((key, Effect::Opened)),
-            Some(rooms) => match register.find(&key.with_rooms(Some(rooms.reversed()))) {
+            Some(addresses) => match store.find(&key.with_addresses(Some(addresses.reversed()))) {
                 Some(exchange) => return Err(refuse(exchange, Reason::WrongSender, Party::Asker)),
                 None => Reason::AnswersNothing,
             },
@@ -146,45 +147,42 @@ impl<'r> Recording<'r> {
 
     /// An exchange that has seen no addresses yet, and that this message carries on.
     #[inline]
-    fn adoptable<'e>(
+    fn find_without_addresses<'e>(
         &self,
-        register: &'e Register,
+        store: &'e Store,
         key: &ExchangeKey,
-        next: &Move<'_>,
+        next: &Transition<'_>,
     ) -> Option<&'e Exchange> {
-        let exchange = register.get(&key.with_rooms(None)).filter(|found| found.rooms.is_none())?;
+        let exchange =
+            store.get(&key.with_addresses(None)).filter(|found| found.addresses.is_none())?;
         // Any other request is taken to be for a second partner.
         let carries_on = match (next, exchange.stage) {
-            (Move::Request { .. }, Stage::Rejected) => false,
-            (Move::Request { incident_id, .. }, Stage::Requested) => {
+            (Transition::Request { .. }, Stage::Rejected) => false,
+            (Transition::Request { incident_id, .. }, Stage::Requested) => {
                 *incident_id == exchange.incident_id
             }
-            (Move::Request { .. }, _) => exchange.has_seen(&self.fingerprints),
+            (Transition::Request { .. }, _) => exchange.has_seen(&self.fingerprints),
             _ => true,
         };
         carries_on.then_some(exchange)
     }
 
     #[inline]
-    fn record_text(
-        &self,
-        register: &mut Register,
-        incident_id: Uuid,
-    ) -> Result<Vec<Step>, OutOfOrder> {
+    fn record_text(&self, store: &mut Store, incident_id: Uuid) -> Result<Vec<Step>, OutOfOrder> {
         let between = |sender: Option<Party>| {
-            let rooms = sender.and_then(|sender| self.rooms(sender));
-            let exchange = register.about(incident_id, rooms.clone()).next()?;
-            (exchange.rooms == rooms).then(|| (exchange.key.clone(), sender))
+            let addresses = sender.and_then(|sender| self.addresses(sender));
+            let exchange = store.about(incident_id, addresses.clone()).next()?;
+            (exchange.addresses == addresses).then(|| (exchange.key.clone(), sender))
         };
         let found = match self.route {
             Some(_) => {
                 [Some(Party::Asker), Some(Party::Answerer), None].into_iter().find_map(between)
             }
-            None => register.about(incident_id, None).next().map(|found| (found.key.clone(), None)),
+            None => store.about(incident_id, None).next().map(|found| (found.key.clone(), None)),
         };
         let Some((key, sender)) = found else {
-            let key =
-                ExchangeKey::new(self.app_id, incident_id).with_rooms(self.rooms(Party::Asker));
+            let key = ExchangeKey::new(self.app_id, incident_id)
+                .with_addresses(self.addresses(Party::Asker));
             return Err(self.refusal(
                 key,
                 None,
@@ -192,29 +190,29 @@ impl<'r> Recording<'r> {
                 self.route.map(|_| Party::Asker),
             ));
         };
-        let texts = register.texts.entry(incident_id).or_default();
+        let texts = store.texts.entry(incident_id).or_default();
         let is_new = texts.insert(&self.fingerprints, self.route);
         let effect = if is_new { Effect::Noted } else { Effect::Repeated };
-        Ok(Vec::from_iter(self.finish(register, key, effect, sender)))
+        Ok(Vec::from_iter(self.finish(store, key, effect, sender)))
     }
 
     /// Notes what the envelope says of the delivery, and gives the step.
     #[inline]
     fn finish(
         &self,
-        register: &mut Register,
+        store: &mut Store,
         key: ExchangeKey,
         effect: Effect,
         sender: Option<Party>,
     ) -> Option<Step> {
-        let message = self.fingerprints.main();
+        let message = store.get(&key)?.deliveries.key(&self.fingerprints);
         if let Some(envelope) = self.envelope() {
-            register.add_envelope(&key, envelope, message);
+            store.add_envelope(&key, envelope, message);
         }
         if self.route.is_some_and(|route| route.has_arrived) {
-            register.change(&key, |exchange| exchange.deliveries.confirm(message));
+            store.change(&key, |exchange| exchange.deliveries.confirm(message));
         }
-        Some(Step { stage: register.get(&key)?.stage, key, effect, sender })
+        Some(Step { stage: store.get(&key)?.stage, key, effect, sender })
     }
 
     #[inline]

@@ -1,10 +1,10 @@
-//! How a message travelled.
+//! A message's source, destination and `messageId`.
 
 use crate::generated::transport::v2_0::{Oid, ReceiverResponseItem};
 use crate::runtime::Uuid;
 
 /// What an envelope says about its message: who sent it to whom, and under which id.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Route<'a> {
     pub(super) source: &'a Oid,
     pub(super) destination: &'a Oid,

@@ -1,4 +1,4 @@
-//! The words for where an exchange stands.
+//! The stages of an exchange, and its two parties.
 
 use crate::messages::Order;
 use std::fmt;
@@ -53,21 +53,21 @@ pub enum Party {
 
 /// An [`Order`] that has requests and replies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Course {
+pub(super) enum ExchangeKind {
     Handover,
     Transport,
     Resources,
     Catalogue,
 }
 
-crate::__choices!(Course, Text,
+crate::__choices!(ExchangeKind, Text,
     Handover: "handover",
     Transport: "transport",
     Resources: "resources",
     Catalogue: "catalogue"
 );
 
-impl Course {
+impl ExchangeKind {
     pub fn of(order: Order) -> Option<Self> {
         match order {
             Order::Handover => Some(Self::Handover),

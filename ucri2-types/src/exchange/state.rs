@@ -1,11 +1,11 @@
 //! One exchange, and the order that its messages must keep.
 
 use super::deliveries::{Deliveries, EnvelopeId};
+use super::event::Transition;
 use super::fingerprint::Fingerprints;
-use super::key::{ExchangeKey, Rooms};
-use super::moves::Move;
-use super::outcome::{Effect, Reason};
-use super::stage::{Course, Party, Stage};
+use super::key::{Addresses, ExchangeKey};
+use super::result::{Effect, Reason};
+use super::stage::{ExchangeKind, Party, Stage};
 use crate::generated::transport::v2_0::Oid;
 use crate::runtime::Uuid;
 use std::collections::BTreeSet;
@@ -16,8 +16,8 @@ use std::sync::Arc;
 pub struct Exchange {
     pub(super) key: ExchangeKey,
     /// Those of the key, or else those of the first message that had addresses.
-    pub(super) rooms: Option<Arc<Rooms>>,
-    pub(super) course: Course,
+    pub(super) addresses: Option<Arc<Addresses>>,
+    pub(super) kind: ExchangeKind,
     pub(super) stage: Stage,
     pub(super) incident_id: Option<Uuid>,
     pub(super) is_answerable: bool,
@@ -30,11 +30,11 @@ pub struct Exchange {
 
 impl Exchange {
     #[inline]
-    pub(super) fn new(key: ExchangeKey, course: Course) -> Self {
+    pub(super) fn new(key: ExchangeKey, kind: ExchangeKind) -> Self {
         Self {
-            rooms: key.rooms.clone(),
+            addresses: key.addresses.clone(),
             key,
-            course,
+            kind,
             stage: Stage::Requested,
             incident_id: None,
             is_answerable: true,
@@ -67,9 +67,9 @@ impl Exchange {
     /// addresses.
     #[inline]
     pub fn address(&self, party: Party) -> Option<&Oid> {
-        self.rooms.as_deref().map(|rooms| match party {
-            Party::Asker => &rooms.asker,
-            Party::Answerer => &rooms.answerer,
+        self.addresses.as_deref().map(|addresses| match party {
+            Party::Asker => &addresses.asker,
+            Party::Answerer => &addresses.answerer,
         })
     }
 
@@ -79,9 +79,11 @@ impl Exchange {
     /// that the acceptance has not arrived. An incident for which resources are requested never does.
     #[inline]
     pub fn responsible(&self) -> Option<Party> {
-        match (self.course, self.stage) {
-            (Course::Catalogue, _) => None,
-            (Course::Resources, _) | (_, Stage::Requested | Stage::Rejected) => Some(Party::Asker),
+        match (self.kind, self.stage) {
+            (ExchangeKind::Catalogue, _) => None,
+            (ExchangeKind::Resources, _) | (_, Stage::Requested | Stage::Rejected) => {
+                Some(Party::Asker)
+            }
             (_, Stage::Accepted) if self.deliveries.has_lost_acceptance() => Some(Party::Asker),
             _ => Some(Party::Answerer),
         }
@@ -93,7 +95,7 @@ impl Exchange {
     pub fn awaits_reply(&self) -> bool {
         match self.stage {
             Stage::Requested => self.is_answerable,
-            Stage::Accepted => self.course == Course::Resources,
+            Stage::Accepted => self.kind == ExchangeKind::Resources,
             stage => stage == Stage::Provided,
         }
     }
@@ -125,56 +127,57 @@ impl Exchange {
 
     /// What a message would do.
     #[inline]
-    pub(super) fn judge(
+    pub(super) fn effect_of(
         &self,
-        next: &Move<'_>,
+        next: &Transition<'_>,
         message: &Fingerprints,
         envelope: Option<EnvelopeId>,
     ) -> Result<Effect, Reason> {
-        let is_asked_anew = matches!((next, self.stage), (Move::Request { .. }, Stage::Rejected))
-            && envelope.is_some_and(|envelope| self.deliveries.is_new_for_request(envelope));
+        let is_asked_anew =
+            matches!((next, self.stage), (Transition::Request { .. }, Stage::Rejected))
+                && envelope.is_some_and(|envelope| self.deliveries.is_new_for_request(envelope));
         if self.has_seen(message) && !is_asked_anew {
             return Ok(Effect::Repeated);
         }
-        self.judge_unseen(next)
+        self.effect_of_new(next)
     }
 
     #[inline]
-    fn judge_unseen(&self, next: &Move<'_>) -> Result<Effect, Reason> {
+    fn effect_of_new(&self, next: &Transition<'_>) -> Result<Effect, Reason> {
         use Stage::*;
         match (next, self.stage) {
-            (Move::Request { .. }, Rejected) => Ok(Effect::Opened),
-            (Move::Request { is_answerable: true, .. }, Requested) if !self.is_answerable => {
+            (Transition::Request { .. }, Rejected) => Ok(Effect::Opened),
+            (Transition::Request { is_answerable: true, .. }, Requested) if !self.is_answerable => {
                 Ok(Effect::Opened)
             }
-            (Move::Request { incident_id, .. }, _) if *incident_id == self.incident_id => {
+            (Transition::Request { incident_id, .. }, _) if *incident_id == self.incident_id => {
                 Ok(Effect::Restated)
             }
-            (Move::Request { .. }, _) if self.is_finished() => Ok(Effect::Opened),
-            (Move::Request { .. }, _) => Err(Reason::IdInUse),
-            (Move::Undecided, _) => Ok(Effect::Undecided),
-            (Move::Reach(Accepted | Rejected | Answered), Requested) => Ok(Effect::Advanced),
+            (Transition::Request { .. }, _) if self.is_finished() => Ok(Effect::Opened),
+            (Transition::Request { .. }, _) => Err(Reason::IdInUse),
+            (Transition::Undecided, _) => Ok(Effect::Undecided),
+            (Transition::Reach(Accepted | Rejected | Answered), Requested) => Ok(Effect::Advanced),
             // The pickup time follows.
-            (Move::Reach(Accepted), Accepted) if self.course == Course::Transport => {
+            (Transition::Reach(Accepted), Accepted) if self.kind == ExchangeKind::Transport => {
                 Ok(Effect::Advanced)
             }
             // A yes is provisional until vehicles are named.
-            (Move::Reach(Rejected), Accepted) if self.course == Course::Resources => {
+            (Transition::Reach(Rejected), Accepted) if self.kind == ExchangeKind::Resources => {
                 Ok(Effect::Advanced)
             }
-            (Move::Reach(reached), stage) if *reached == stage => Ok(Effect::Restated),
-            (_, Rejected) | (Move::Reach(Rejected), _) => Err(Reason::Contradicts),
-            (_, Requested) | (Move::Deploy(_), Accepted) => Err(Reason::SkipsAStep),
-            (Move::Reach(Accepted), _) => Ok(Effect::Restated),
-            (Move::Reach(_), Accepted) => Ok(Effect::Advanced),
-            (Move::Reach(_), _) => Err(Reason::Contradicts),
-            (Move::Provide(vehicles), _) if vehicles.iter().all(|&id| self.knows(id)) => {
+            (Transition::Reach(reached), stage) if *reached == stage => Ok(Effect::Restated),
+            (_, Rejected) | (Transition::Reach(Rejected), _) => Err(Reason::Contradicts),
+            (_, Requested) | (Transition::Deploy(_), Accepted) => Err(Reason::SkipsAStep),
+            (Transition::Reach(Accepted), _) => Ok(Effect::Restated),
+            (Transition::Reach(_), Accepted) => Ok(Effect::Advanced),
+            (Transition::Reach(_), _) => Err(Reason::Contradicts),
+            (Transition::Provide(vehicles), _) if vehicles.iter().all(|&id| self.knows(id)) => {
                 Ok(Effect::Restated)
             }
-            (Move::Provide(_), _) => Ok(Effect::Advanced),
-            (Move::Deploy(id), _) if self.awaited.contains(*id) => Ok(Effect::Advanced),
-            (Move::Deploy(id), _) if self.knows(id) => Ok(Effect::Restated),
-            (Move::Deploy(_), _) => Err(Reason::AnswersNothing),
+            (Transition::Provide(_), _) => Ok(Effect::Advanced),
+            (Transition::Deploy(id), _) if self.awaited.contains(*id) => Ok(Effect::Advanced),
+            (Transition::Deploy(id), _) if self.knows(id) => Ok(Effect::Restated),
+            (Transition::Deploy(_), _) => Err(Reason::AnswersNothing),
         }
     }
 
@@ -183,11 +186,11 @@ impl Exchange {
         self.awaited.contains(vehicle) || self.deployed.contains(vehicle)
     }
 
-    /// Takes a message that was judged to have `effect`. `has_id` says if its envelope has one.
+    /// Takes a message that was checked to have `effect`. `has_id` says if its envelope has one.
     #[inline]
-    pub(super) fn take(
+    pub(super) fn apply(
         &mut self,
-        next: &Move<'_>,
+        next: &Transition<'_>,
         effect: Effect,
         message: &Fingerprints,
         has_id: bool,
@@ -201,39 +204,39 @@ impl Exchange {
         }
         let is_news = effect != Effect::Repeated;
         match next {
-            Move::Request { .. } if self.stage != Stage::Requested => {}
-            Move::Request { .. } if is_news || self.deliveries.request.is_none() => {
-                self.deliveries.state_request(message.main());
+            Transition::Request { .. } if self.stage != Stage::Requested => {}
+            Transition::Request { .. } if is_news || self.deliveries.request.is_none() => {
+                self.deliveries.set_request(self.deliveries.key(message));
             }
-            Move::Reach(Stage::Accepted) if self.stage == Stage::Accepted => {
-                self.deliveries.state_acceptance(message.main());
+            Transition::Reach(Stage::Accepted) if self.stage == Stage::Accepted => {
+                self.deliveries.set_acceptance(self.deliveries.key(message));
             }
             _ => {}
         }
     }
 
     #[inline]
-    fn advance(&mut self, next: &Move<'_>) {
+    fn advance(&mut self, next: &Transition<'_>) {
         match (next, self.deliveries.request) {
-            (Move::Request { .. }, _) => self.deliveries.reopen(),
+            (Transition::Request { .. }, _) => self.deliveries.reopen(),
             // A reply shows that the request has arrived.
             (_, Some(request)) => self.deliveries.confirm(request),
             (_, None) => {}
         }
         self.stage = match next {
-            Move::Reach(stage) => *stage,
-            Move::Undecided => self.stage,
-            Move::Request { incident_id, is_answerable } => {
+            Transition::Reach(stage) => *stage,
+            Transition::Undecided => self.stage,
+            Transition::Request { incident_id, is_answerable } => {
                 (self.incident_id, self.is_answerable) = (*incident_id, *is_answerable);
                 self.deployed.clear();
                 Stage::Requested
             }
-            Move::Provide(vehicles) => {
+            Transition::Provide(vehicles) => {
                 let new = vehicles.iter().filter(|&&id| !self.deployed.contains(id));
                 self.awaited.extend(new.map(|&id| id.to_owned()));
                 Stage::Provided
             }
-            Move::Deploy(id) => {
+            Transition::Deploy(id) => {
                 self.deployed.extend(self.awaited.take(*id));
                 if self.awaited.is_empty() { Stage::Deployed } else { Stage::Provided }
             }

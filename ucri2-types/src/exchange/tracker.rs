@@ -1,11 +1,11 @@
-//! Many exchanges at once.
+//! The public `Tracker`.
 
 use super::key::ExchangeKey;
-use super::outcome::{OutOfOrder, RecordError, Step};
 use super::recording::record;
-use super::register::Register;
+use super::result::{OutOfOrder, RecordError, Step};
 use super::route::Route;
 use super::state::Exchange;
+use super::store::Store;
 use crate::generated::transport::v2_0::{ReceiverResponseItem, SenderRequest};
 use crate::messages::{AsMessage, Body};
 use crate::runtime::{Level, Uuid};
@@ -15,7 +15,7 @@ use crate::runtime::{Level, Uuid};
 /// You own it: it does no I/O and has no clock. To keep it across a restart, serialise it with serde.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Tracker {
-    pub(super) register: Register,
+    pub(super) store: Store,
 }
 
 impl Tracker {
@@ -29,12 +29,25 @@ impl Tracker {
     ///
     /// Give it a `messageId` first, or no delivery report can find it.
     ///
+    /// ```
+    /// # use ucri2_types::exchange::*;
+    /// # use ucri2_types::incident_transfer::v1_0::Incident;
+    /// # use ucri2_types::transport::v2_0::*;
+    /// # use ucri2_types::*;
+    /// let (mut tracker, incident) = (Tracker::new(), Incident::example());
+    /// let request = SenderRequest::wrap(&incident, "1.2.1".parse()?, "1.2.2".parse()?)?
+    ///     .tracked(Uuid::from_u128(1), Ack::Nack, Timeout::new(60)?);
+    /// let step = tracker.record_sent(&request)?.remove(0);
+    /// assert_eq!((step.effect, step.stage), (Effect::Opened, Stage::Requested));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     /// If it has not exactly one destination, or its message is unreadable or out of order.
     #[inline]
     pub fn record_sent(&mut self, request: &SenderRequest) -> Result<Vec<Step>, RecordError> {
         let [destination] = &request.destinations[..] else {
-            // Writing it has the words for what is wrong.
+            // Writing it gives the right error.
             return request.to_json().map(|_| Vec::new()).map_err(RecordError::from);
         };
         let message = request.payload.read_message(Level::Lenient)?.message;
@@ -43,6 +56,19 @@ impl Tracker {
     }
 
     /// Takes an envelope that you have received, and says what its message did to which exchange.
+    ///
+    /// ```
+    /// # use ucri2_types::exchange::*;
+    /// # use ucri2_types::incident_transfer::v1_0::Incident;
+    /// # use ucri2_types::transport::v2_0::*;
+    /// # use ucri2_types::*;
+    /// let (mut tracker, incident) = (Tracker::new(), Incident::example());
+    /// let envelope = ReceiverResponseItem::example().with_payload(Payload::wrap(&incident)?);
+    /// assert_eq!(tracker.record_received(&envelope)?[0].effect, Effect::Opened);
+    /// // A broker hands an envelope out again until it is committed.
+    /// assert_eq!(tracker.record_received(&envelope)?[0].effect, Effect::Repeated);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     /// If its message is unreadable, even at the lenient level, or out of order.
@@ -58,6 +84,20 @@ impl Tracker {
     /// Takes a message with what its envelope says: one that you have read already, or one of a
     /// private app.
     ///
+    /// ```
+    /// # use ucri2_types::exchange::*;
+    /// # use ucri2_types::incident_transfer::v1_0::Incident;
+    /// # use ucri2_types::transport::v2_0::*;
+    /// # use ucri2_types::*;
+    /// let (mut tracker, incident) = (Tracker::new(), Incident::example());
+    /// let (us, them): (Oid, Oid) = ("1.2.1".parse()?, "1.2.2".parse()?);
+    /// tracker.record_routed(&incident, Route::new(&us, &them))?;
+    /// let acceptance = incident.accept(Timestamp::now());
+    /// let error = tracker.record_routed(&acceptance, Route::new(&us, &them)).unwrap_err();
+    /// assert_eq!(error.reason, Reason::WrongSender);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     /// If the message is out of order, as for [`record`](Self::record).
     pub fn record_routed(
@@ -65,7 +105,7 @@ impl Tracker {
         message: &impl AsMessage,
         route: Route<'_>,
     ) -> Result<Vec<Step>, OutOfOrder> {
-        record(&mut self.register, message, Some(route))
+        record(&mut self.store, message, Some(route))
     }
 
     /// Takes the next message, sent or received, and says what it did to which exchange.
@@ -76,37 +116,75 @@ impl Tracker {
     /// Without addresses the tracker cannot tell partners apart, so this serves only where each id is
     /// used with one partner.
     ///
+    /// ```
+    /// # use ucri2_types::exchange::*;
+    /// # use ucri2_types::incident_transfer::v1_0::Incident;
+    /// # use ucri2_types::transport::v2_0::*;
+    /// # use ucri2_types::*;
+    /// let (mut tracker, incident) = (Tracker::new(), Incident::example());
+    /// let acceptance = incident.accept(Timestamp::now());
+    /// assert_eq!(tracker.record(&acceptance).unwrap_err().reason, Reason::AnswersNothing);
+    /// tracker.record(&incident)?;
+    /// assert_eq!(tracker.record(&acceptance)?[0].stage, Stage::Accepted);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     /// If the message is out of order. Nothing is recorded then, so you may hold it back and give it
     /// again once the missing message has come.
     pub fn record(&mut self, message: &impl AsMessage) -> Result<Vec<Step>, OutOfOrder> {
-        record(&mut self.register, message, None)
+        record(&mut self.store, message, None)
     }
 
     /// The exchange with this key. A key without addresses also finds an exchange that has them, if
     /// no other has the same app and id.
+    ///
+    /// ```
+    /// # use ucri2_types::exchange::*;
+    /// # use ucri2_types::incident_transfer::v1_0::Incident;
+    /// # use ucri2_types::transport::v2_0::*;
+    /// # use ucri2_types::*;
+    /// let (mut tracker, incident) = (Tracker::new(), Incident::example());
+    /// tracker.record(&incident)?;
+    /// let key = ExchangeKey::new("incident_transfer", incident.shared_incident_id);
+    /// assert!(tracker.get(&key).is_some_and(Exchange::awaits_reply));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn get(&self, key: &ExchangeKey) -> Option<&Exchange> {
-        self.register.find(key)
+        self.store.find(key)
     }
 
     /// All exchanges, ordered by key.
+    ///
+    /// ```
+    /// # use ucri2_types::exchange::*;
+    /// # use ucri2_types::incident_transfer::v1_0::Incident;
+    /// # use ucri2_types::transport::v2_0::*;
+    /// # use ucri2_types::*;
+    /// let (mut tracker, incident) = (Tracker::new(), Incident::example());
+    /// tracker.record(&incident)?;
+    /// for exchange in tracker.exchanges().filter(|exchange| exchange.awaits_reply()) {
+    ///     println!("no reply yet: {}", exchange.key());
+    /// }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn exchanges(&self) -> impl ExactSizeIterator<Item = &Exchange> {
-        self.register.all()
+        self.store.all()
     }
 
     /// The exchanges about one incident, of any app and with any partner.
     #[inline]
     pub fn exchanges_about(&self, incident_id: Uuid) -> impl Iterator<Item = &Exchange> {
-        self.register.about(incident_id, None)
+        self.store.about(incident_id, None)
     }
 
     /// Forgets the exchange that [`get`](Self::get) finds. A later reply to it answers nothing.
     #[inline]
     pub fn forget(&mut self, key: &ExchangeKey) -> Option<Exchange> {
         let key = self.get(key)?.key().clone();
-        self.register.remove(&key)
+        self.store.remove(&key)
     }
 
     /// Forgets every exchange that [is finished](Exchange::is_finished), unless one of its messages
@@ -114,6 +192,19 @@ impl Tracker {
     ///
     /// An accepted incident may never get its completion, so also [`retain`](Self::retain) by a rule
     /// of your own.
+    ///
+    /// ```
+    /// # use ucri2_types::exchange::*;
+    /// # use ucri2_types::incident_transfer::v1_0::Incident;
+    /// # use ucri2_types::transport::v2_0::*;
+    /// # use ucri2_types::*;
+    /// let (mut tracker, incident) = (Tracker::new(), Incident::example());
+    /// tracker.record(&incident)?;
+    /// assert_eq!(tracker.forget_finished(), 0);
+    /// tracker.record(&incident.reject(Timestamp::now(), "Nicht zuständig"))?;
+    /// assert_eq!(tracker.forget_finished(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn forget_finished(&mut self) -> usize {
         let before = self.exchanges().len();
@@ -126,7 +217,7 @@ impl Tracker {
         let unwanted = self.exchanges().filter(|exchange| !keep(exchange));
         let keys: Vec<_> = unwanted.map(|exchange| exchange.key().clone()).collect();
         for key in &keys {
-            self.register.remove(key);
+            self.store.remove(key);
         }
     }
 }

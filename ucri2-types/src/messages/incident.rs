@@ -43,14 +43,14 @@ pub enum Outcome {
 /// ```
 pub struct IncidentView<'a, A> {
     message: &'a A,
-    answerer: Answerer,
+    replier: Replier,
 }
 
 /// `AnyMessage::as_incident`.
 pub fn as_incident<A: AllMessages>(message: &A) -> Option<IncidentView<'_, A>> {
     let incident = Some(message.declaration()).filter(is_incident)?;
     let View::Uuid(&id) = incident.value(message.view(), ID)? else { return None };
-    Some(IncidentView { message, answerer: Answerer { incident, id } })
+    Some(IncidentView { message, replier: Replier { incident, id } })
 }
 
 fn is_incident(declaration: &Declaration) -> bool {
@@ -61,12 +61,12 @@ fn is_incident(declaration: &Declaration) -> bool {
 impl<'a, A: AllMessages> IncidentView<'a, A> {
     /// The id that all control rooms know it by.
     pub fn id(&self) -> Uuid {
-        self.answerer.id
+        self.replier.id
     }
 
     /// When the dispatcher sent it.
     pub fn sent_at(&self) -> Option<Timestamp> {
-        match self.answerer.incident.value(self.message.view(), "/sentByDispatcherAt")? {
+        match self.replier.incident.value(self.message.view(), "/sentByDispatcherAt")? {
             View::Time(time) => Some(*time),
             _ => None,
         }
@@ -74,13 +74,13 @@ impl<'a, A: AllMessages> IncidentView<'a, A> {
 
     /// Where to go. `None` if the app says nothing of that, as for a caller who needs advice.
     pub fn place(&self) -> Option<Place<'a>> {
-        Place::of(self.message.view(), self.answerer.incident)
+        Place::of(self.message.view(), self.replier.incident)
     }
 
     /// Whether it asks for a transport. Such an incident has no completion, and its rejection has
     /// no member for a cause.
     pub fn is_transport(&self) -> bool {
-        self.answerer.incident.order() == Some(Order::Transport)
+        self.replier.incident.order() == Some(Order::Transport)
     }
 
     /// The whole message, for all that only its own type has.
@@ -93,16 +93,17 @@ impl<'a, A: AllMessages> IncidentView<'a, A> {
     /// # Errors
     /// If this version's acknowledgement needs more than an id, a time and a status.
     pub fn accept(&self, at: Timestamp) -> Result<A, Error> {
-        self.answerer.acknowledge(at, "accepted", None)
+        self.replier.acknowledge(at, "accepted", None)
     }
 
     /// The reply that leaves it with its sender. The cause is not sent for a
-    /// [transport](Self::is_transport).
+    /// [transport](Self::is_transport). For an incident that cannot be read, there is
+    /// [`Payload::rejection`](crate::transport::v2_0::Payload::rejection).
     ///
     /// # Errors
     /// As [`accept`](Self::accept), or if this version does not allow this cause.
     pub fn reject(&self, at: Timestamp, cause: impl AsRef<str>) -> Result<A, Error> {
-        self.answerer.reject(at, cause.as_ref())
+        self.replier.reject(at, cause.as_ref())
     }
 
     /// The report that it is over, once it was accepted.
@@ -113,7 +114,7 @@ impl<'a, A: AllMessages> IncidentView<'a, A> {
     pub fn complete(&self, at: Timestamp, outcome: Outcome) -> Result<A, Error> {
         let with_status = |status: &str| {
             let members = [("completedAt", &*at.to_string()), ("status", status)];
-            self.answerer.reply("completion", &members)
+            self.replier.reply("completion", &members)
         };
         if outcome == Outcome::Aborted {
             return with_status(ABORTED);
@@ -158,7 +159,7 @@ pub fn rejection_of<A: AllMessages>(
         find_ids(&mut Cursor::new(text), &segments(path).collect::<Vec<_>>(), &mut ids);
         ids.first().copied().filter(|first| ids.iter().all(|id| id == first))
     })?;
-    Answerer { incident, id }.reject(at, cause).ok()
+    Replier { incident, id }.reject(at, cause).ok()
 }
 
 /// Adds each UUID at `path`, as far as the text can be read.
@@ -184,12 +185,12 @@ fn find_ids(cursor: &mut Cursor<'_>, path: &[String], ids: &mut Vec<Uuid>) {
 
 /// All that a reply needs to know of its incident.
 #[derive(Clone, Copy)]
-struct Answerer {
+struct Replier {
     incident: Declaration,
     id: Uuid,
 }
 
-impl Answerer {
+impl Replier {
     fn reject<A: AllMessages>(&self, at: Timestamp, cause: &str) -> Result<A, Error> {
         let has_cause = self.incident.order() == Some(Order::Handover);
         self.acknowledge(at, "rejected", has_cause.then_some(cause))

@@ -119,7 +119,8 @@ pub fn json_in_version<A: AllMessages>(
 
 impl<A: AllMessages> Reading<A> {
     /// Converts the message to `version` at `level`, and adds to the warnings and repairs. All
-    /// pointers stay those of the message as it was received.
+    /// pointers stay those of the message as it was received. This is
+    /// [`AnyMessage::convert`](crate::AnyMessage::convert) for what was just read.
     ///
     /// # Errors
     /// As [`AnyMessage::convert`](crate::AnyMessage::convert), or at the lenient level as

@@ -2,42 +2,6 @@
 //!
 //! Their functions are inline, so that a program compiles only those that it calls.
 
-/// Makes a type a message.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __message {
-    ($name:ident, $app:literal, $version:literal, $id:literal) => {
-        impl $crate::Message for $name {
-            const TYPE: $crate::MessageType =
-                $crate::MessageType { app_id: $app, app_version: $version, schema_id: $id };
-            const APP: &$crate::wire::App = &super::super::APP;
-        }
-
-        impl $crate::AsMessage for $name {
-            #[inline]
-            fn message_type(&self) -> $crate::MessageType {
-                <Self as $crate::Message>::TYPE
-            }
-
-            #[inline]
-            fn declaration(&self) -> $crate::wire::Declaration {
-                $crate::wire::Declaration::new(<Self as $crate::Message>::TYPE, &super::super::APP)
-            }
-
-            #[inline]
-            fn json_in_version(
-                &self,
-                app_id: &str,
-                version: &str,
-            ) -> ::core::result::Result<Option<$crate::wire::Written>, $crate::Error> {
-                $crate::wire::json_in_version::<super::super::super::AnyMessage>(
-                    self, app_id, version,
-                )
-            }
-        }
-    };
-}
-
 /// Makes types the messages of one version. It is called in that version's module.
 #[doc(hidden)]
 #[macro_export]
@@ -144,6 +108,28 @@ macro_rules! __any_message {
                 $crate::wire::any_read([app_id, app_version, schema_id], text, options.into())
             }
 
+            /// As [`from_json`](Self::from_json), with the three names as one value.
+            ///
+            /// # Errors
+            /// As [`from_json`](Self::from_json).
+            #[inline]
+            pub fn from_json_as(of: $crate::MessageType, text: &str) -> Result<Self, $crate::Error> {
+                Self::from_json(of.app_id, of.app_version, of.schema_id, text)
+            }
+
+            /// As [`read`](Self::read), with the three names as one value.
+            ///
+            /// # Errors
+            /// As [`read`](Self::read).
+            #[inline]
+            pub fn read_as(
+                of: $crate::MessageType,
+                text: &str,
+                options: impl Into<$crate::ReadOptions>,
+            ) -> Result<$crate::Reading<Self>, $crate::Error> {
+                Self::read(of.app_id, of.app_version, of.schema_id, text, options)
+            }
+
             /// Writes the bare message as compact JSON that meets its schema, formats included.
             ///
             /// # Errors
@@ -151,6 +137,15 @@ macro_rules! __any_message {
             #[inline]
             pub fn to_json(&self) -> Result<String, $crate::Error> {
                 $crate::wire::to_json(self, $crate::wire::Subject::Message)
+            }
+
+            /// As [`to_json`](Self::to_json), with a line for each value, indented by two spaces.
+            ///
+            /// # Errors
+            /// As [`to_json`](Self::to_json).
+            #[inline]
+            pub fn to_json_pretty(&self) -> Result<String, $crate::Error> {
+                self.to_json().map(|json| $crate::wire::indented(&json))
             }
 
             /// Which kind of message this is.
@@ -193,6 +188,9 @@ macro_rules! __any_message {
 
             /// The rejection of an incident that cannot be read, in its own app and version. `None`
             /// unless the three names are those of an incident and its id can be found in `text`.
+            ///
+            /// For an incident in a payload, call the payload's `rejection`. For one that was read,
+            /// call `reject` on [`as_incident`](Self::as_incident).
             #[inline]
             pub fn rejection_of(
                 app_id: &str,
@@ -221,6 +219,24 @@ macro_rules! __any_message {
             #[inline]
             pub fn example(app_id: &str, app_version: &str, schema_id: &str) -> Result<Self, $crate::Error> {
                 $crate::wire::any_example([app_id, app_version, schema_id])
+            }
+
+            /// As [`schema`](Self::schema), with the three names as one value.
+            ///
+            /// # Errors
+            /// If the type is not among [`TYPES`](Self::TYPES).
+            #[inline]
+            pub fn schema_of(of: $crate::MessageType) -> Result<String, $crate::Error> {
+                Self::schema(of.app_id, of.app_version, of.schema_id)
+            }
+
+            /// As [`example`](Self::example), with the three names as one value.
+            ///
+            /// # Errors
+            /// If the type is not among [`TYPES`](Self::TYPES).
+            #[inline]
+            pub fn example_of(of: $crate::MessageType) -> Result<Self, $crate::Error> {
+                Self::example(of.app_id, of.app_version, of.schema_id)
             }
         }
 

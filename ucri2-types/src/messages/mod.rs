@@ -8,17 +8,16 @@ mod lookup;
 mod macros;
 mod message_type;
 mod place;
+mod pretty;
 mod replies;
 mod traits;
-mod upgrade;
 
 pub use declared::{Declaration, Order};
 pub use incident::{IncidentView, Outcome};
 pub(crate) use lookup::{find_app, find_type};
 pub use message_type::MessageType;
 pub use place::Place;
-pub use traits::{AsMessage, Body, Message};
-pub use upgrade::Upgrade;
+pub use traits::{AsMessage, Body, Message, Upgrade};
 
 /// The part of this layer that generated code calls.
 pub mod wire {
@@ -28,14 +27,16 @@ pub mod wire {
         AllMessages, any_convert, any_example, any_from_json, any_read, any_schema, any_upgrade,
         any_versions, json_in_version,
     };
+    pub use super::message_type::version_numbers;
+    pub use super::pretty::indented;
     pub use super::traits::{Written, convert_into};
     pub use crate::{
         __any_message as any_message, __app as app, __body as body, __catalogue as catalogue,
-        __handover as handover, __message as message, __messages as messages,
+        __deployment as deployment, __handover as handover, __messages as messages,
         __resources as resources, __transport as transport, __upgrades as upgrades,
     };
 
-    /// The words of an app's table.
+    /// The names that an app's table uses.
     pub mod app_words {
         pub use super::super::declared::words::*;
         pub use crate::runtime::wire::text_words::{

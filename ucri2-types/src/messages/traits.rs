@@ -1,8 +1,9 @@
-//! The traits of whole documents: messages, and the bodies of the transport layer.
+//! The traits of whole documents: `Message`, `Body`, `AsMessage` and `Upgrade`.
 
 use super::convert::convert;
 use super::declared::{App, Declaration, review};
 use super::message_type::MessageType;
+use super::pretty::indented;
 use crate::runtime::{
     self, Described, Error, ErrorKind, Fault, Level, ReadOptions, Reading, Subject, Wire,
 };
@@ -57,6 +58,14 @@ macro_rules! document_methods {
             runtime::from_json(Self::blank, text, $subject)
         }
 
+        /// Reads JSON bytes at the default level.
+        ///
+        /// # Errors
+        /// As [`from_json`](Self::from_json), or if the bytes are not UTF-8.
+        fn from_slice(bytes: &[u8]) -> Result<Self, Error> {
+            Self::from_json(utf8(bytes)?)
+        }
+
         /// Writes compact JSON that meets the schema, formats included.
         ///
         /// # Errors
@@ -64,6 +73,14 @@ macro_rules! document_methods {
         /// that is empty.
         fn to_json(&self) -> Result<String, Error> {
             runtime::to_json(self, $subject)
+        }
+
+        /// As [`to_json`](Self::to_json), with a line for each value, indented by two spaces.
+        ///
+        /// # Errors
+        /// As [`to_json`](Self::to_json).
+        fn to_json_pretty(&self) -> Result<String, Error> {
+            self.to_json().map(|json| indented(&json))
         }
 
         /// The JSON Schema (2020-12) of this type, as JSON text that refers to nothing outside it.
@@ -106,7 +123,8 @@ pub trait Message:
         read_message(Self::blank, Declaration::new(Self::TYPE, Self::APP), text, options.into())
     }
 
-    /// Converts another version of this message, older or newer, with every value kept.
+    /// Converts another version of this message, older or newer, with every value kept. This is
+    /// [`AnyMessage::convert`](crate::AnyMessage::convert) into one type.
     ///
     /// ```
     /// use ucri2_types::Message;
@@ -149,6 +167,16 @@ pub trait Body: Wire + Described + Clone + Debug + Eq + Serialize + DeserializeO
     }
 }
 
+fn utf8(bytes: &[u8]) -> Result<&str, Error> {
+    str::from_utf8(bytes).map_err(|error| {
+        let start = error.valid_up_to();
+        let end = error.error_len().map_or(bytes.len(), |length| start + length);
+        let fault = Fault::new("json", "invalid UTF-8").spanning(start..end);
+        Error::new(ErrorKind::NotJson, fault)
+            .with_position(&String::from_utf8_lossy(&bytes[..start]))
+    })
+}
+
 pub(super) fn read_message<T: Wire>(
     blank: fn() -> T,
     declaration: Declaration,
@@ -170,4 +198,54 @@ pub fn convert_into<T: Message>(other: &dyn AsMessage, level: Level) -> Result<R
         return Err(Error::new(kind, Fault::new(rule, message)));
     }
     convert(other, from, T::TYPE.app_version, T::blank, level)
+}
+
+/// A message of version 0.1, of either edition, that converts to 1.0.
+///
+/// ```
+/// use ucri2_types::incident_transfer::{v0_1, v1_0};
+/// use ucri2_types::{Message, Upgrade};
+///
+/// let old = v0_1::Incident::example();
+/// let new: v1_0::Incident = old.upgrade()?;
+/// assert_eq!(new.additional_information, old.additional_info);
+/// # Ok::<(), ucri2_types::Error>(())
+/// ```
+///
+/// This is [`AnyMessage::convert`](crate::AnyMessage::convert) for one pair of versions, with the
+/// result's type known. An `AnyMessage` of any other version, or of an app that has no 1.0, comes
+/// back as it is. Only generated code implements this.
+pub trait Upgrade: AsMessage {
+    /// The same message in 1.0.
+    type Upgraded;
+
+    #[doc(hidden)]
+    fn upgrade_at(&self, level: Level) -> Result<Reading<Self::Upgraded>, Error>;
+
+    /// Converts the message, with every value kept.
+    ///
+    /// # Errors
+    /// If 1.0 has no place for a value. The pointers are those of the 0.1 message.
+    fn upgrade(&self) -> Result<Self::Upgraded, Error> {
+        self.upgrade_at(Level::Default).map(|reading| reading.message)
+    }
+
+    /// Converts the message, and returns as repairs whatever 1.0 has no place for.
+    ///
+    /// # Errors
+    /// If the 0.1 message itself is invalid, which one that was just read never is.
+    fn upgrade_leniently(&self) -> Result<Reading<Self::Upgraded>, Error> {
+        self.upgrade_at(Level::Lenient)
+    }
+}
+
+impl<T: Upgrade> Reading<T> {
+    /// Upgrades the message at `level`, and adds to the warnings and repairs. All pointers stay
+    /// those of the message as it was received, even where list items were left out of it.
+    ///
+    /// # Errors
+    /// If 1.0 has no place for a value, unless the level is lenient.
+    pub fn upgrade(self, level: Level) -> Result<Reading<T::Upgraded>, Error> {
+        self.followed_by(|message| message.upgrade_at(level))
+    }
 }

@@ -99,8 +99,9 @@ fn an_unknown_version_or_another_message_is_refused() {
 }
 
 #[test]
+#[ignore = "needs the conformance cases in ../shared"]
 fn each_whole_conformance_case_of_1_0_goes_to_0_1_and_back() {
-    let Some(cases) = shared("conformance/messages-1.0.jsonl") else { return };
+    let cases = shared("conformance/messages-1.0.jsonl");
     let mut converted = 0;
     for case in cases.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()) {
         let text = |name: &str| case[name].as_str().unwrap();

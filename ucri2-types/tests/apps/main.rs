@@ -1,11 +1,11 @@
 //! What comes from `schemas/apps.json`: conversion, editions, replies and the view of any incident.
 
 mod conversion;
+mod documents;
 mod editions;
 mod incidents;
 
 use serde_json::{Value, json};
-use std::io::Write;
 use ucri2_types::{AnyMessage, Error, Fault, Level, MessageType, Reading};
 
 const ID: &str = "7c1d5e52-90b3-4f6a-a1c8-2e64d0b9f317";
@@ -14,8 +14,7 @@ const NOON: &str = "2026-03-14T12:00:00Z";
 
 /// Reads a message of the type `APP/VERSION/MESSAGE`.
 fn read(of: &str, message: &Value, level: Level) -> Result<Reading<AnyMessage>, Error> {
-    let [app, version, id] = of.split('/').collect::<Vec<_>>()[..] else { panic!("{of}") };
-    AnyMessage::read(app, version, id, &message.to_string(), level)
+    AnyMessage::read_as(of.parse()?, &message.to_string(), level)
 }
 
 fn message(of: &str, message: &Value) -> AnyMessage {
@@ -23,7 +22,7 @@ fn message(of: &str, message: &Value) -> AnyMessage {
 }
 
 fn example(of: MessageType) -> AnyMessage {
-    AnyMessage::example(of.app_id, of.app_version, of.schema_id).unwrap()
+    AnyMessage::example_of(of).unwrap()
 }
 
 fn to_value(message: &AnyMessage) -> Value {
@@ -53,11 +52,7 @@ fn places(faults: &[Fault]) -> Vec<String> {
 }
 
 /// A file that is not ours to publish.
-fn shared(path: &str) -> Option<String> {
-    let text = std::fs::read_to_string(format!("../../shared/{path}")).ok();
-    if text.is_none() {
-        // Not `eprintln!`, which the test runner would swallow.
-        let _ = writeln!(std::io::stderr(), "skipped: ../shared/{path} is absent");
-    }
-    text
+fn shared(path: &str) -> String {
+    let path = format!("../../shared/{path}");
+    std::fs::read_to_string(&path).unwrap_or_else(|error| panic!("cannot read {path}: {error}"))
 }

@@ -5,7 +5,6 @@ mod responses;
 #[cfg(feature = "signatures")]
 mod signatures;
 
-use std::io::Write;
 use ucri2_types::transport::v2_0::{AppRef, CommParticipant, Oid, TechSupport};
 
 fn oid(text: &str) -> Oid {
@@ -18,11 +17,7 @@ fn participant(address: &str, versions: &[&str]) -> CommParticipant {
     CommParticipant::new(oid(address), "S", "O", "O", apps, TechSupport::new("0", "a@b.invalid"))
 }
 
-fn shared(path: &str) -> Option<String> {
-    let text = std::fs::read_to_string(format!("../../shared/{path}")).ok();
-    if text.is_none() {
-        // Not `eprintln!`, which the test runner would swallow.
-        let _ = writeln!(std::io::stderr(), "skipped: ../shared/{path} is absent");
-    }
-    text
+fn shared(path: &str) -> String {
+    let path = format!("../../shared/{path}");
+    std::fs::read_to_string(&path).unwrap_or_else(|error| panic!("cannot read {path}: {error}"))
 }

@@ -68,8 +68,9 @@ fn an_unreadable_envelope_can_be_committed_and_its_incident_rejected() {
 }
 
 #[test]
+#[ignore = "needs the reported cases in ../shared"]
 fn the_reported_envelope_can_be_committed() {
-    let Some(text) = shared("reported/unreadable-envelope.json") else { return };
+    let text = shared("reported/unreadable-envelope.json");
     let envelopes = fetch(&text);
     assert!(envelopes[0].reading().is_err() && envelopes[0].message_ref().is_some());
     assert!(envelopes[0].rejection(Timestamp::now(), "unreadable").is_some());

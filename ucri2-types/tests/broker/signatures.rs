@@ -218,8 +218,9 @@ fn the_registry_says_whether_a_signature_is_owed() {
 }
 
 #[test]
+#[ignore = "needs a recorded run of the reference broker in ../shared"]
 fn every_signature_of_the_recorded_run_verifies() {
-    let Some(run) = shared("ucri2/runs/signed.jsonl") else { return };
+    let run = shared("ucri2/runs/signed.jsonl");
     let calls: Vec<Value> = run.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     let answers = |path: &'static str| {
         let is_it = move |call: &&Value| {

@@ -1,4 +1,4 @@
-//! Why a key or a signature is no good.
+//! Key and signature errors.
 
 use std::fmt;
 
@@ -46,7 +46,7 @@ impl std::error::Error for KeyError {}
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum SignatureError {
-    /// The envelope has no signature, and owes one.
+    /// The envelope has no signature, though its sender must sign.
     Missing,
     /// The signature is not a compact JWS with a UCRI header.
     Malformed,
@@ -58,7 +58,7 @@ pub enum SignatureError {
     Changed,
     /// The registry does not list the sender, so nothing can be checked.
     UnknownSender,
-    /// The sender owes a signature, but its registry entry has no key.
+    /// The sender must sign, but its registry entry has no key.
     NoKey,
     /// The key cannot be used.
     Key(KeyError),
@@ -78,9 +78,9 @@ impl SignatureError {
 impl fmt::Display for SignatureError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::Missing => "expected a signature, since the sender is not registered as unsigned",
-            Self::Malformed => "expected a signature that is a compact JWS of the type UCRI_PLAIN",
-            Self::Algorithm => "expected a signature with the algorithm RS256",
+            Self::Missing => "missing signature: the sender is not registered as unsigned",
+            Self::Malformed => "malformed signature: expected a compact JWS of the type UCRI_PLAIN",
+            Self::Algorithm => "unsupported signature algorithm: expected RS256",
             Self::WrongKey => "the signature was not made with the sender's key",
             Self::Changed => "the source, the receiver or the payload is not what was signed",
             Self::UnknownSender => "the registry does not list the sender",
@@ -92,4 +92,17 @@ impl fmt::Display for SignatureError {
     }
 }
 
-impl std::error::Error for SignatureError {}
+impl std::error::Error for SignatureError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Key(error) => Some(error),
+            _ => None,
+        }
+    }
+}
+
+impl From<KeyError> for SignatureError {
+    fn from(error: KeyError) -> Self {
+        Self::Key(error)
+    }
+}

@@ -40,7 +40,7 @@ impl Hashing {
     }
 
     /// The way of hashing `parts` that gives `claimed`. The standard leaves its spelling open.
-    pub(super) fn that_gives(claimed: &[u8], parts: &Parts<'_>) -> Result<Self, SignatureError> {
+    pub(super) fn matching(claimed: &[u8], parts: &Parts<'_>) -> Result<Self, SignatureError> {
         let canonical = parts.canonical()?;
         let fits = |hashing: &Self| {
             let hash = hashing.digest(&canonical);

@@ -24,12 +24,10 @@
 mod encoding;
 mod errors;
 mod hash;
-mod senders;
 mod signing;
 mod verifying;
 
 pub use errors::{KeyError, SignatureError};
 pub use hash::{Hashing, Signable};
-pub use senders::Verified;
 pub use signing::SigningKey;
-pub use verifying::VerifyingKey;
+pub use verifying::{Verified, VerifyingKey};

@@ -1,9 +1,9 @@
-//! A public key, and the check of a signature.
+//! Checks a signature: with a public key, or by what the registry says of the sender.
 
 use super::encoding::{Jwk, decode, encode, integer, pem_block};
 use super::errors::{KeyError, SignatureError};
 use super::hash::{Hashing, Signable};
-use crate::generated::transport::v2_0::{KeyType, PublicKey};
+use crate::generated::transport::v2_0::{CommParticipant, KeyType, PublicKey, Registry};
 use aws_lc_rs::rsa::{self, PublicKeyComponents};
 use aws_lc_rs::signature::RSA_PKCS1_2048_8192_SHA256;
 use serde_json::Value;
@@ -69,7 +69,7 @@ impl VerifyingKey {
         self.0
             .verify(&RSA_PKCS1_2048_8192_SHA256, signed.as_bytes(), &signature)
             .map_err(|_| SignatureError::WrongKey)?;
-        Hashing::that_gives(&hash, &parts)
+        Hashing::matching(&hash, &parts)
     }
 }
 
@@ -104,5 +104,49 @@ impl Eq for VerifyingKey {}
 impl fmt::Debug for VerifyingKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("VerifyingKey").field("bits", &self.bits()).finish_non_exhaustive()
+    }
+}
+
+/// How an envelope met what the registry demands of its sender.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Verified {
+    /// Its signature is good, and has this hash.
+    Signed(Hashing),
+    /// Its sender is registered as sending unsigned, and there was no signature, or no key to check
+    /// one with. Only the brokers vouch for its source.
+    Unsigned,
+}
+
+impl Registry {
+    /// Checks the signature of `envelope` with the key of its source.
+    ///
+    /// # Errors
+    /// If the source is not listed, or as [`CommParticipant::verify`].
+    pub fn verify(&self, envelope: &impl Signable) -> Result<Verified, SignatureError> {
+        let sender = self.participant(envelope.parts().source);
+        sender.ok_or(SignatureError::UnknownSender)?.verify(envelope)
+    }
+}
+
+impl CommParticipant {
+    /// Checks that `envelope` comes from this participant, and is signed if it has to be.
+    ///
+    /// # Errors
+    /// If the signature is bad, or is required and missing, or this entry has no usable key for it.
+    pub fn verify(&self, envelope: &impl Signable) -> Result<Verified, SignatureError> {
+        let parts = envelope.parts();
+        if *parts.source != self.id {
+            return Err(SignatureError::UnknownSender);
+        }
+        match (parts.signature, &self.key) {
+            (Some(_), Some(key)) => {
+                let key = VerifyingKey::try_from(key).map_err(SignatureError::Key)?;
+                key.verify(envelope).map(Verified::Signed)
+            }
+            _ if !self.signs() => Ok(Verified::Unsigned),
+            (None, _) => Err(SignatureError::Missing),
+            (Some(_), None) => Err(SignatureError::NoKey),
+        }
     }
 }

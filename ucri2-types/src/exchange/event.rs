@@ -3,7 +3,7 @@
 //! Messages are read through their declaration, so every version of every app is covered.
 
 use super::deliveries::EnvelopeId;
-use super::stage::{Course, Stage};
+use super::stage::{ExchangeKind, Stage};
 use crate::messages::{AsMessage, Declaration, Order};
 use crate::runtime::{Literal, Uuid, View};
 
@@ -13,9 +13,9 @@ const DELIVERED: i128 = 200;
 /// What a message is to the tracker.
 pub(super) enum Event<'a> {
     /// A request or reply, with the ids of its exchanges.
-    Move {
-        course: Course,
-        next: Move<'a>,
+    Transition {
+        kind: ExchangeKind,
+        next: Transition<'a>,
         ids: Vec<String>,
     },
     Text {
@@ -27,7 +27,7 @@ pub(super) enum Event<'a> {
     },
 }
 
-pub(super) enum Move<'a> {
+pub(super) enum Transition<'a> {
     Request {
         incident_id: Option<Uuid>,
         /// A request for resources may name none, and then no reply has an id to refer to.
@@ -55,18 +55,22 @@ impl<'a> Event<'a> {
                 ),
                 is_delivered: message.get("/statusCode", integer)? == DELIVERED,
             }),
-            order => Self::of_course(Course::of(order)?, message),
+            order => Self::of_exchange(ExchangeKind::of(order)?, message),
         }
     }
 
-    fn of_course(course: Course, message: Fields<'a>) -> Option<Self> {
-        let mut ids: Vec<_> = match course {
-            Course::Resources => ["/requestedResources/*/resourceRequestId", "/resourceRequestId"]
-                .into_iter()
-                .flat_map(|path| message.values(path).filter_map(id))
-                .collect(),
-            Course::Catalogue => vec![message.get("/requestId", id)?],
-            Course::Handover | Course::Transport => vec![message.get("/sharedIncidentId", id)?],
+    fn of_exchange(kind: ExchangeKind, message: Fields<'a>) -> Option<Self> {
+        let mut ids: Vec<_> = match kind {
+            ExchangeKind::Resources => {
+                ["/requestedResources/*/resourceRequestId", "/resourceRequestId"]
+                    .into_iter()
+                    .flat_map(|path| message.values(path).filter_map(id))
+                    .collect()
+            }
+            ExchangeKind::Catalogue => vec![message.get("/requestId", id)?],
+            ExchangeKind::Handover | ExchangeKind::Transport => {
+                vec![message.get("/sharedIncidentId", id)?]
+            }
         };
         let is_answerable = !ids.is_empty();
         // A request that names no resource is followed too, since texts about its incident may come.
@@ -76,23 +80,24 @@ impl<'a> Event<'a> {
         let status =
             message.get("/status", text).or_else(|| message.get("/acknowledgementStatus", text));
         let next = match (message.declaration.role(), status) {
-            ("incident" | "resource_request" | "request", _) => {
-                Move::Request { incident_id: message.get("/sharedIncidentId", uuid), is_answerable }
-            }
-            ("acknowledgement", Some("accepted")) => Move::Reach(Stage::Accepted),
-            ("acknowledgement", Some("rejected")) => Move::Reach(Stage::Rejected),
-            ("acknowledgement", _) => Move::Undecided,
-            ("completion", Some("aborted")) => Move::Reach(Stage::Aborted),
-            ("completion", _) => Move::Reach(Stage::Completed),
-            ("response", _) => Move::Reach(Stage::Answered),
+            ("incident" | "resource_request" | "request", _) => Transition::Request {
+                incident_id: message.get("/sharedIncidentId", uuid),
+                is_answerable,
+            },
+            ("acknowledgement", Some("accepted")) => Transition::Reach(Stage::Accepted),
+            ("acknowledgement", Some("rejected")) => Transition::Reach(Stage::Rejected),
+            ("acknowledgement", _) => Transition::Undecided,
+            ("completion", Some("aborted")) => Transition::Reach(Stage::Aborted),
+            ("completion", _) => Transition::Reach(Stage::Completed),
+            ("response", _) => Transition::Reach(Stage::Answered),
             ("resource_acknowledgement", _) => {
                 let vehicles = message.values("/acknowledgedResources/*/resourceId");
-                Move::Provide(vehicles.filter_map(text).collect())
+                Transition::Provide(vehicles.filter_map(text).collect())
             }
-            ("resource_deployed", _) => Move::Deploy(message.get("/resourceId", text)?),
+            ("resource_deployed", _) => Transition::Deploy(message.get("/resourceId", text)?),
             _ => return None,
         };
-        Some(Self::Move { course, next, ids })
+        Some(Self::Transition { kind, next, ids })
     }
 }
 

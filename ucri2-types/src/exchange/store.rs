@@ -1,7 +1,7 @@
 //! The exchanges, and the indexes that find one without a search.
 
 use super::deliveries::EnvelopeId;
-use super::key::{ExchangeKey, Rooms};
+use super::key::{Addresses, ExchangeKey};
 use super::state::Exchange;
 use super::texts::Texts;
 use crate::runtime::Uuid;
@@ -9,10 +9,10 @@ use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-type IncidentEntry = (Uuid, Option<Arc<Rooms>>, ExchangeKey);
+type IncidentEntry = (Uuid, Option<Arc<Addresses>>, ExchangeKey);
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Register {
+pub(super) struct Store {
     // Boxed, since a node of the tree has room for eleven, however few it holds.
     exchanges: BTreeMap<ExchangeKey, Box<Exchange>>,
     by_incident: BTreeSet<IncidentEntry>,
@@ -21,7 +21,7 @@ pub(super) struct Register {
     pub texts: BTreeMap<Uuid, Texts>,
 }
 
-impl Register {
+impl Store {
     #[inline]
     pub fn all(&self) -> impl ExactSizeIterator<Item = &Exchange> {
         self.exchanges.values().map(Box::as_ref)
@@ -35,8 +35,10 @@ impl Register {
     /// As [`get`](Self::get), and also across keys with and without addresses where only one fits.
     #[inline]
     pub fn find(&self, key: &ExchangeKey) -> Option<&Exchange> {
-        self.get(key).or_else(|| match key.rooms {
-            Some(_) => self.get(&key.with_rooms(None)).filter(|found| found.rooms == key.rooms),
+        self.get(key).or_else(|| match key.addresses {
+            Some(_) => {
+                self.get(&key.with_addresses(None)).filter(|found| found.addresses == key.addresses)
+            }
             None => {
                 let mut fitting = self.with_id(key);
                 fitting.next().filter(|_| fitting.next().is_none())
@@ -44,23 +46,23 @@ impl Register {
         })
     }
 
-    /// The exchanges with the app and id of `key`, whatever their rooms. One without any is first.
+    /// The exchanges with the app and id of `key`, whatever their addresses. One without any is first.
     #[inline]
     pub fn with_id(&self, key: &ExchangeKey) -> impl Iterator<Item = &Exchange> + use<'_> {
-        let key = key.with_rooms(None);
+        let key = key.with_addresses(None);
         let from_there = self.exchanges.range(key.clone()..).map(|(_, exchange)| exchange.as_ref());
-        from_there.take_while(move |found| found.key.with_rooms(None) == key)
+        from_there.take_while(move |found| found.key.with_addresses(None) == key)
     }
 
-    /// The exchanges about an incident, starting with those between `rooms`, if there are any.
+    /// The exchanges about an incident, starting with those between `addresses`, if there are any.
     #[inline]
     pub fn about(
         &self,
         incident_id: Uuid,
-        rooms: Option<Arc<Rooms>>,
+        addresses: Option<Arc<Addresses>>,
     ) -> impl Iterator<Item = &Exchange> {
         self.by_incident
-            .range((incident_id, rooms, ExchangeKey::lowest())..)
+            .range((incident_id, addresses, ExchangeKey::lowest())..)
             .take_while(move |(found, ..)| *found == incident_id)
             .filter_map(|(.., key)| self.get(key))
     }
@@ -130,5 +132,5 @@ impl Register {
 
 #[inline]
 fn incident_entry(exchange: &Exchange) -> Option<IncidentEntry> {
-    exchange.incident_id.map(|id| (id, exchange.rooms.clone(), exchange.key.clone()))
+    exchange.incident_id.map(|id| (id, exchange.addresses.clone(), exchange.key.clone()))
 }

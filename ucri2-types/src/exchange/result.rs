@@ -1,4 +1,4 @@
-//! What recording a message comes to.
+//! The results and errors of recording a message.
 
 use super::key::ExchangeKey;
 use super::stage::{Party, Stage};
@@ -7,7 +7,7 @@ use crate::runtime::Error;
 use std::fmt;
 
 /// What a message did to one exchange.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Step {
     /// The exchange.
@@ -47,7 +47,7 @@ pub enum Effect {
 }
 
 /// A message that does not fit its exchange. The tracker is as it was before.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct OutOfOrder {
     /// The type of the message.
@@ -104,7 +104,7 @@ impl fmt::Display for OutOfOrder {
 impl std::error::Error for OutOfOrder {}
 
 /// Why an envelope was not recorded. The tracker is as it was before.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum RecordError {
     /// Its message cannot be read, not even at the lenient level.
@@ -134,4 +134,11 @@ impl fmt::Display for RecordError {
     }
 }
 
-impl std::error::Error for RecordError {}
+impl std::error::Error for RecordError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Unreadable(error) => Some(error),
+            Self::OutOfOrder(error) => Some(error),
+        }
+    }
+}
