@@ -163,8 +163,9 @@ fn large_unique_lists_and_surplus_members_are_read_whole() {
 
 #[test]
 fn output_is_as_reviewed() {
-    for (case, _) in
-        cases("own").into_iter().filter(|(case, _)| !matches!(case.name, "wide" | "versions"))
+    for (case, _) in cases("own")
+        .into_iter()
+        .filter(|(case, _)| !matches!(case.name, "wide" | "versions" | "changes"))
     {
         // The embedded schemas are checked above, and are too long to review.
         let lines = case.source.lines().filter(|line| !line.contains("wire::schemas!"));

@@ -31,9 +31,11 @@ fn sequence(order: Order) -> &'static [(&'static str, &'static str)] {
     }
 }
 
-/// The doc comment of the module for `folder`, if that is an app's.
+/// The doc comment of the module for `folder`, if that is an app of which `apps.json` has
+/// something to say.
 pub(super) fn doc(plan: &Plan<'_>, folder: &str) -> Option<String> {
-    let app = plan.apps.iter().find(|app| app.has_folder(folder))?;
+    let app = plan.apps.iter().find(|app| app.has_folder(folder));
+    let app = app.filter(|app| app.order.is_some() || app.description.is_some())?;
     let newest = &app.versions[app.versions.len() - 1];
     let mut parts = Vec::new();
     if newest[0].app == folder {
