@@ -3,7 +3,7 @@
 //! Only the current document is held in memory.
 
 use super::document::{Document, FramingError, Position};
-use super::line::split_indent;
+use super::line::{Line, split_indent};
 use super::scan::{Context, Scan};
 use super::skip::{Found, TextSkipper};
 use super::window::{CHUNK, Window};
@@ -58,6 +58,13 @@ impl<R: Read> Framer<R> {
         self.skip_oversized()?;
         loop {
             let (next, here) = (self.window.skip_space()?, self.window.position);
+            if self.in_array != InArray::No && self.is_at_log_line()? {
+                let is_reported = self.in_array == InArray::AfterBrokenItem;
+                self.in_array = InArray::No;
+                if !is_reported {
+                    return Ok(Some(Document::with_error(FramingError::CutOff, here)));
+                }
+            }
             let (state, error) = match (self.in_array, next) {
                 (InArray::No | InArray::AfterBrokenItem, None) => {
                     return Ok(self.skipper.finish());
@@ -91,6 +98,13 @@ impl<R: Read> Framer<R> {
                 return Ok(Some(Document::with_error(error, position)));
             }
         }
+    }
+
+    /// Whether a line with text and then a document is next. An array before it was cut off.
+    fn is_at_log_line(&mut self) -> io::Result<bool> {
+        let may_be_text = !self.window.is_mid_line
+            && self.window.rest().first().is_some_and(|first| !b"{,]".contains(first));
+        Ok(may_be_text && matches!(Line::of(self.window.peek_line()?), Line::Start(1..)))
     }
 
     /// Whether an array of objects is next. Any other array is one document.

@@ -183,6 +183,12 @@ fn no_line_of_a_log_hides_a_document_and_each_other_line_is_counted() {
 }
 
 #[test]
+fn an_array_that_is_cut_off_hides_no_later_line_of_a_log() {
+    assert_frames("a [{\"a\":1},\nb {\"c\":1}", &["1:4 {\"a\":1}", "2:1 CutOff", "2:3 {\"c\":1}"]);
+    assert_frames("a [{\"b\nb {\"c\":1}", &["1:4 {\"b", "2:3 {\"c\":1}"]);
+}
+
+#[test]
 fn text_in_place_of_a_document_is_refused() {
     assert_frames("one\ntwo\n", &["1:1 NoJson"]);
     assert_frames("{}\n[12:00] up\n{}", &["1:1 {}", "2:1 NoJson", "3:1 {}"]);
