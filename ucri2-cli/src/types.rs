@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::fmt;
 use ucri2_types::transport::v2_0::*;
-use ucri2_types::wire::json::suggest;
+use ucri2_types::wire::{json::suggest, version_numbers};
 use ucri2_types::{AnyMessage, Body, Error, MessageType, ReadOptions, Reading};
 
 const TRANSPORT_VERSION: &str = "2.0";
@@ -53,6 +53,7 @@ impl fmt::Display for Type {
 
 /// Every message type: first those in the newest version of their app, then those before it.
 pub fn newest_first() -> Vec<MessageType> {
+    let version = |of: &MessageType| version_numbers(of.app_version);
     let mut types = AnyMessage::TYPES.to_vec();
     types.sort_by_cached_key(|of| {
         let of_app = AnyMessage::TYPES.iter().filter(|other| other.app_id == of.app_id);
@@ -60,11 +61,6 @@ pub fn newest_first() -> Vec<MessageType> {
         (is_outdated, Reverse(version(of)))
     });
     types
-}
-
-/// As numbers, since 1.10 comes after 1.9.
-fn version(of: &MessageType) -> Vec<u32> {
-    of.app_version.split('.').map(|part| part.parse().unwrap_or(0)).collect()
 }
 
 /// The type that `given` is a part or a misspelling of: in the version that it names, or the newest.

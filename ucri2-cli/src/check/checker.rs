@@ -55,10 +55,9 @@ impl Checker {
         let body = self.given_body.or_else(|| detect::body_type(text));
         self.previous_body = body.filter(|_| self.messages.bare_type.is_none());
         // A message may have stray members that look like those of an envelope.
-        let bare_type = self.messages.bare_type.filter(|of| {
+        let bare_type = self.messages.bare_type.filter(|&of| {
             !body.is_some_and(detect::carries_messages)
-                || AnyMessage::read(of.app_id, of.app_version, of.schema_id, text, Level::Lenient)
-                    .is_ok()
+                || AnyMessage::read_as(of, text, Level::Lenient).is_ok()
         });
         match (bare_type, body) {
             (Some(of), _) => {

@@ -71,9 +71,7 @@ pub fn extra_encoding(text: &str) -> Option<&'static str> {
 
 /// The types other than `claimed` that accept `text`: first those of the claimed app, and the newest first.
 pub fn other_types(text: &str, claimed: Option<&str>) -> Vec<String> {
-    let fitting = TYPES
-        .iter()
-        .filter(|of| AnyMessage::from_json(of.app_id, of.app_version, of.schema_id, text).is_ok());
+    let fitting = TYPES.iter().filter(|&&of| AnyMessage::from_json_as(of, text).is_ok());
     let mut names: Vec<_> = fitting.map(ToString::to_string).collect();
     // Refused for a spelling alone, it would fit all its look-alikes too.
     if names.iter().any(|name| Some(name.as_str()) == claimed) {
@@ -86,10 +84,9 @@ pub fn other_types(text: &str, claimed: Option<&str>) -> Vec<String> {
 
 /// The type that needs the fewest repairs to accept `text`. Of equals, the newest.
 pub fn closest_type(text: &str) -> Option<MessageType> {
-    let repairs = |of: &MessageType| {
-        let reading =
-            AnyMessage::read(of.app_id, of.app_version, of.schema_id, text, Level::Lenient).ok()?;
-        Some((reading.repairs.len(), *of))
+    let repairs = |&of: &MessageType| {
+        let reading = AnyMessage::read_as(of, text, Level::Lenient).ok()?;
+        Some((reading.repairs.len(), of))
     };
     TYPES.iter().filter_map(repairs).min_by_key(|(count, _)| *count).map(|(_, of)| of)
 }

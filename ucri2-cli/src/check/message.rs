@@ -51,10 +51,7 @@ impl MessageChecker {
     pub fn bare(&mut self, verdict: &mut Verdict<'_>, of: MessageType) {
         verdict.message_type = Some(of.to_string());
         let text = verdict.document;
-        self.record_reading(
-            verdict,
-            AnyMessage::read(of.app_id, of.app_version, of.schema_id, text, self.options),
-        );
+        self.record_reading(verdict, AnyMessage::read_as(of, text, self.options));
     }
 
     pub fn in_payload(&mut self, verdict: &mut Verdict<'_>, payload: Payload) {

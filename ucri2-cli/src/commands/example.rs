@@ -8,7 +8,7 @@ use ucri2_types::transport::v2_0::{
     Payload, ReceiverResponseItem, SenderRequest, SenderRequestP2P,
 };
 use ucri2_types::wire::json::child_pointer;
-use ucri2_types::{AnyMessage, Body, Error, Level, MessageType, Reading};
+use ucri2_types::{AnyMessage, Body, Error, Level};
 
 /// What goes around an example message. A body goes over the wire as it is.
 #[derive(Clone, Copy)]
@@ -25,27 +25,23 @@ pub fn example(
     output: &mut Output,
 ) -> io::Result<()> {
     let text = match of {
-        Type::Message(of) => AnyMessage::example(of.app_id, of.app_version, of.schema_id)
-            .and_then(|message| message.to_json()),
+        Type::Message(of) => AnyMessage::example_of(of).and_then(|message| message.to_json()),
         Type::Body(body) => body.example(),
     };
     let mut json: Value = serde_json::from_str(&text.map_err(io::Error::other)?)?;
     let is_valid = |json: &Value| match of {
-        Type::Message(of) => read(of, json).is_ok(),
+        Type::Message(of) => AnyMessage::read_as(of, &json.to_string(), Level::Strict).is_ok(),
         Type::Body(body) => body.rewrite(&json.to_string(), Level::Strict.into()).is_ok(),
     };
     if is_minimal {
         minimize(&mut json, "", &is_valid);
     }
     if let Type::Message(of) = of {
-        let wrapped = read(of, &json).and_then(|reading| wrap(&reading.message, wrapping));
+        let wrapped = AnyMessage::from_json_as(of, &json.to_string())
+            .and_then(|message| wrap(&message, wrapping));
         json = serde_json::from_str(&wrapped.map_err(io::Error::other)?)?;
     }
     output.json(&format!("{json:#}"))
-}
-
-fn read(of: MessageType, json: &Value) -> Result<Reading<AnyMessage>, Error> {
-    AnyMessage::read(of.app_id, of.app_version, of.schema_id, &json.to_string(), Level::Strict)
 }
 
 fn wrap(message: &AnyMessage, wrapping: Wrapping) -> Result<String, Error> {

@@ -11,9 +11,7 @@ use ucri2_types::AnyMessage;
 
 fn schema_of(of: Type) -> io::Result<Value> {
     let text = match of {
-        Type::Message(of) => {
-            AnyMessage::schema(of.app_id, of.app_version, of.schema_id).map_err(io::Error::other)?
-        }
+        Type::Message(of) => AnyMessage::schema_of(of).map_err(io::Error::other)?,
         Type::Body(body) => body.schema(),
     };
     Ok(serde_json::from_str(&text)?)
