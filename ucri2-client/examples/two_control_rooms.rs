@@ -4,7 +4,7 @@
 
 use std::error::Error;
 use std::time::Duration;
-use ucri2_client::{Client, Inbox, Received};
+use ucri2_client::{Client, Delivery, Inbox};
 use ucri2_sandbox::{Room, Sandbox};
 use ucri2_types::exchange::{Effect, Tracker};
 use ucri2_types::incident_transfer::v1_0::{Address, CompletionStatus, Incident, Location};
@@ -52,19 +52,19 @@ impl ControlRoom {
         Ok(())
     }
 
-    async fn handle(&mut self, received: &Received) -> Result<()> {
-        if let Err(why) = received.message() {
-            self.client.reject(received, &why.to_string()).await?;
+    async fn handle(&mut self, delivery: &Delivery<'_>) -> Result<()> {
+        if let Err(why) = delivery.message() {
+            delivery.reject(&why.to_string()).await?;
             return Err(why.into());
         }
         // From here on there is only 1.0, whichever version the partner sent.
-        let reading = received.reading().map_err(Clone::clone)?;
+        let reading = delivery.reading().map_err(Clone::clone)?;
         let converted = reading.message.convert_leniently("1.0")?;
         for repair in reading.repairs.iter().chain(&converted.repairs) {
             let (name, pointer) = (self.name, repair.pointer());
             println!("{name}: show the dispatcher {pointer} = {}", repair.value());
         }
-        let route = received.route().ok_or("the envelope cannot be read")?;
+        let route = delivery.route().ok_or("the envelope cannot be read")?;
         let steps = self.tracker.record_routed(&reading.message, route)?;
         for step in &steps {
             let (name, message) = (self.name, reading.message.message_type().schema_id);
@@ -72,7 +72,7 @@ impl ControlRoom {
         }
         if steps.iter().any(|step| step.effect == Effect::Opened) {
             for reply in replies(&converted.message) {
-                let sent = self.client.reply(received, &reply).await?;
+                let sent = delivery.reply(&reply).await?;
                 self.tracker.record_sent(sent.request())?;
             }
         }
@@ -115,20 +115,12 @@ async fn run() -> Result<Tracker> {
     let mut hainbach = ControlRoom::new("Hainbach", &sandbox, &sandbox.rooms()[1])?;
     let mut inboxes = [erlenbrueck.client.inbox(), hainbach.client.inbox()];
 
-    let mut fire = Incident::new(
-        Uuid::new_v4(),
-        Timestamp::now(),
-        Location::from_address(Address::new("Deichstraße")),
-    );
-    fire.issue = Some("Rauch aus einer Lagerhalle".into());
-    let place = Location::from_address(Address::new("Grenzweg"));
-    let mut fall = ResourceRequest::new(
-        Uuid::new_v4(),
-        Timestamp::now(),
-        place,
-        vec![Patient::new("Marinescu")],
-    );
-    fall.requested_resources.push(RequestedResource::new("R26-011533-1", "Rettungswagen", "RTW"));
+    let street = |name| Location::from(Address::new(name));
+    let fire = Incident::new(Uuid::new_v4(), Timestamp::now(), street("Deichstraße"))
+        .with_issue("Rauch aus einer Lagerhalle");
+    let patients = vec![Patient::new("Marinescu")];
+    let fall = ResourceRequest::new(Uuid::new_v4(), Timestamp::now(), street("Grenzweg"), patients)
+        .with_requested_resources([RequestedResource::new("R26-011533-1", "Rettungswagen", "RTW")]);
 
     for request in [fire.into(), fall.into()] {
         erlenbrueck.send(hainbach.client.oid(), &request).await?;

@@ -5,18 +5,16 @@ use crate::http::Call;
 use crate::restarts::{Stamp, without_reconnecting};
 use crate::session::Session;
 use crate::settings::Settings;
-use serde_json::value::RawValue;
 use serde_json::{Value, json};
-use std::collections::BTreeMap;
 use std::time::Duration;
 use ucri2_types::transport::v2_0::{
     BrokerStatus, CommParticipant, ErrorCode, Info, MaxDelay, MaxMessages, MessageRef, Oid,
     ReceiverRequest, ReceiverResponse, Registry,
 };
+use ucri2_types::wire::json::text_member;
 use ucri2_types::{Body, FetchedEnvelope, Level, ReadOptions, Uuid};
 
 const INFO: &str = "GET /info";
-const COMMIT: &str = "POST /messaging/commit";
 
 pub(crate) struct Api {
     pub settings: Settings,
@@ -35,8 +33,9 @@ impl Api {
     }
 
     pub async fn is_starting(&self) -> Result<bool, Error> {
-        let answer = self.session.call(Call::new(INFO, None)).await?;
-        let info: Value = serde_json::from_str(&answer).unwrap_or_default();
+        let call = Call::new(INFO, None);
+        let info: Value = serde_json::from_str(&self.session.call(call).await?)
+            .map_err(|_| self.bad_answer(call, "expected JSON"))?;
         Ok(info["status"] == BrokerStatus::Starting.get())
     }
 
@@ -75,8 +74,10 @@ impl Api {
     pub async fn send(&self, request: &str) -> Result<(String, Uuid), Error> {
         let call = Call::new(SEND, Some(request));
         let answer = self.session.call(call).await?;
+        // The message is queued whatever else the answer holds, so nothing else is judged.
+        let id = text_member(&answer, "messageId").and_then(|id| id.parse().ok());
         let cause = "expected the envelope, with its `messageId`";
-        let id = message_id(&answer).ok_or_else(|| self.bad_answer(call, cause))?;
+        let id = id.ok_or_else(|| self.bad_answer(call, cause))?;
         Ok((answer, id))
     }
 
@@ -116,7 +117,8 @@ impl Api {
     pub async fn commit(&self, sequence_id: i64) -> Result<(), Error> {
         let body = MessageRef::new(self.settings.oid.clone(), sequence_id).to_json()?;
         let token = self.session.token(None).await?;
-        self.session.http.call(Call::new(COMMIT, Some(&body)), token).await.map(drop)
+        let call = Call::new("POST /messaging/commit", Some(&body));
+        self.session.http.call(call, token).await.map(drop)
     }
 
     async fn call<T>(
@@ -162,10 +164,4 @@ fn read_participant(answer: &str) -> Result<CommParticipant, ucri2_types::Error>
         entry.insert("techSupport".to_owned(), json!({"phone": "", "e-mail": ""}));
     }
     read_leniently(&Value::Object(entry).to_string())
-}
-
-/// The message is queued whatever else the answer holds, so nothing else is judged.
-fn message_id(answer: &str) -> Option<Uuid> {
-    let members: BTreeMap<String, &RawValue> = serde_json::from_str(answer).ok()?;
-    members.get("messageId")?.get().trim_matches('"').parse().ok()
 }

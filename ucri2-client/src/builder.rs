@@ -29,6 +29,17 @@ impl Client {
     ///
     /// `url` is the base of the broker's client API. One without any path, not even `/`, gets the
     /// standard's `/ucrm/client/v0`.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use ucri2_client::{Client, Retry};
+    ///
+    /// # let sandbox = ucri2_sandbox::Sandbox::start()?;
+    /// let client = Client::builder(sandbox.url(), "1.2.3.1".parse()?, "a", "sandbox")
+    ///     .retry(Retry::within(Duration::from_secs(60)))
+    ///     .build()?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn builder(url: &str, oid: Oid, user: &str, password: &str) -> ClientBuilder {
         ClientBuilder {
             endpoint: Endpoint { url: url.to_owned(), ..Endpoint::default() },

@@ -34,6 +34,17 @@ impl Client {
     /// A send that fails may be [in doubt](Error::in_doubt), and so is one that is cancelled. To
     /// survive that, or a crash, use [`prepare`](Self::prepare) and [`submit`](Self::submit).
     ///
+    #[doc = example_start!()]
+    /// match client.send(&partner, &Incident::example()).await {
+    ///     Ok(sent) => println!("queued as {}", sent.message_id()),
+    ///     Err(error) => match error.in_doubt() {
+    ///         Some(request) => println!("submit {:?} again later", request.message_id),
+    ///         None => println!("not queued: {error}"),
+    ///     },
+    /// }
+    /// # assert_eq!(sandbox.waiting(&partner), 1);
+    #[doc = example_end!()]
+    ///
     /// # Errors
     /// If the message is invalid, the partner does not take it, or the broker refuses it or cannot
     /// be used.
@@ -44,6 +55,14 @@ impl Client {
     /// Like [`send`](Self::send), for an envelope with members of your own choosing. Its
     /// `messageId`, `ack` and `timeout` are filled in only where they are absent. If it is signed
     /// already and the client has no key, it is not converted.
+    ///
+    #[doc = example_start!()]
+    /// use ucri2_types::transport::v2_0::{Ack, SenderRequest};
+    ///
+    /// let request = SenderRequest::wrap(&Incident::example(), client.oid().clone(), partner)?;
+    /// let sent = client.send_request(request.with_ack(Ack::All).with_tags(["drill"])).await?;
+    /// assert_eq!(sent.request().ack, Some(Ack::All));
+    #[doc = example_end!()]
     ///
     /// # Errors
     /// As for `send`.
@@ -61,6 +80,15 @@ impl Client {
 
     /// The first half of [`send`](Self::send): the envelope with its id, converted and signed. It
     /// can be stored, and submitted any number of times, after a restart too.
+    ///
+    #[doc = example_start!()]
+    /// use ucri2_types::Body;
+    /// use ucri2_types::transport::v2_0::SenderRequest;
+    ///
+    /// let stored = client.prepare(&partner, &Incident::example()).await?.to_json()?;
+    /// // Now, or after a restart:
+    /// client.submit(&SenderRequest::from_json(&stored)?).await?;
+    #[doc = example_end!()]
     ///
     /// # Errors
     /// If the message is invalid, the partner does not take it, or the registry cannot be read.
@@ -81,8 +109,19 @@ impl Client {
         self.connection.submit(request.clone()).await
     }
 
-    /// Sends `message` to where an envelope came from. If it is of the same app as the message in
-    /// that envelope, it goes in the same version.
+    /// [`Delivery::reply`](crate::Delivery::reply), for an envelope that you have kept to answer
+    /// later.
+    ///
+    #[doc = example_start!()]
+    /// let mut inbox = client.inbox();
+    /// let delivery = inbox.next().await?;
+    /// let received = delivery.clone();
+    /// delivery.commit().await?;
+    ///
+    /// // Once the dispatcher has decided:
+    /// let incident = received.message()?.as_incident().ok_or("not an incident")?;
+    /// client.reply(&received, &incident.accept(Timestamp::now())?).await?;
+    #[doc = example_end!()]
     ///
     /// # Errors
     /// As for [`send`](Self::send), or if the message has no place in that version.
@@ -90,8 +129,8 @@ impl Client {
         self.connection.reply(to, message).await
     }
 
-    /// Rejects the incident in an envelope, even if it cannot be read, so that its sender does not
-    /// wait in vain. `None` if it holds no incident, or its id or sender cannot be found.
+    /// [`Delivery::reject`](crate::Delivery::reject), for an envelope that you have kept to answer
+    /// later.
     ///
     /// # Errors
     /// As for [`send`](Self::send).
@@ -100,6 +139,11 @@ impl Client {
     }
 
     /// The broker's list of participants. It is read again when it is ten minutes old.
+    ///
+    #[doc = example_start!()]
+    /// let registry = client.registry().await?;
+    /// assert!(registry.participant(&partner).is_some_and(|entry| entry.takes(Incident::TYPE)));
+    #[doc = example_end!()]
     ///
     /// # Errors
     /// If it has never been read, and the broker cannot be used.

@@ -277,6 +277,12 @@ impl From<ucri2_types::Error> for Error {
     }
 }
 
+impl From<ucri2_types::Fault> for Error {
+    fn from(fault: ucri2_types::Fault) -> Self {
+        Self::Invalid(fault.into())
+    }
+}
+
 impl From<Undeliverable> for Error {
     fn from(refusal: Undeliverable) -> Self {
         Self::Undeliverable(refusal)

@@ -1,4 +1,4 @@
-//! One HTTP exchange, bounded in time and in size.
+//! One HTTP request and its response, limited in time and in size.
 
 use crate::error::{Context, Error};
 use crate::restarts::RestartDetector;

@@ -21,7 +21,7 @@ const MIN_POLL_INTERVAL: Duration = Duration::from_millis(250);
 /// How long a commit is put off at most, so that one commit serves many envelopes.
 const MAX_COMMIT_DELAY: Duration = Duration::from_secs(1);
 
-/// The envelopes for one control room, oldest first and without duplicates. Keep one for good.
+/// The envelopes for one control room, oldest first and without duplicates. Keep one for the whole run.
 ///
 /// Each is handed over at least once: it is committed, and so removed from the broker, only after
 /// you have dealt with it and with all before it.
@@ -40,7 +40,7 @@ pub struct Inbox {
     next_poll: Instant,
 }
 
-/// An envelope in your hands. It derefs to what was [`Received`].
+/// One envelope from an [`Inbox`]. It derefs to [`Received`], which has the message.
 ///
 /// End with [`done`](Self::done) or [`commit`](Self::commit), also if it cannot be used. If you
 /// drop it instead, the inbox hands it over again.
@@ -68,6 +68,19 @@ impl Inbox {
     ///
     /// The wait can be cancelled at any point, as by `tokio::select!`, and nothing is lost.
     ///
+    #[doc = example_start!()]
+    /// let mut inbox = client.inbox();
+    /// loop {
+    ///     let delivery = inbox.next().await?;
+    ///     match delivery.message() {
+    ///         Ok(message) => println!("got {}", message.message_type()),
+    ///         Err(why) => println!("tell a dispatcher: {why}"),
+    ///     }
+    ///     delivery.done();
+    /// #   break;
+    /// }
+    #[doc = example_end!()]
+    ///
     /// # Errors
     /// If the broker refuses the account or the address. Before it has been reached, also for
     /// what looks like a wrong setting, such as a 404 or an untrusted certificate.
@@ -80,6 +93,15 @@ impl Inbox {
     /// Waits for the next envelope, and gives `None` once the broker has had none for `time`. A
     /// broker counts in whole seconds. This wait too can be cancelled.
     ///
+    #[doc = example_start!()]
+    /// let mut inbox = client.inbox();
+    /// while let Some(delivery) = inbox.next_within(std::time::Duration::ZERO).await? {
+    ///     println!("got {}", delivery.message()?.message_type());
+    ///     delivery.done();
+    /// }
+    /// assert_eq!(sandbox.waiting(client.oid()), 0);
+    #[doc = example_end!()]
+    ///
     /// # Errors
     /// As for [`next`](Self::next), or if an outage lasts longer than [`Retry`] allows.
     pub async fn next_within(&mut self, time: Duration) -> Result<Option<Delivery<'_>>, Error> {
@@ -89,6 +111,14 @@ impl Inbox {
 
     /// Commits all that is marked as [`done`](Delivery::done). Call it before your program ends,
     /// or the next run gets those envelopes again.
+    ///
+    #[doc = example_start!()]
+    /// let mut inbox = client.inbox();
+    /// inbox.next().await?.done();
+    /// assert_eq!(sandbox.waiting(client.oid()), 1);
+    /// inbox.commit().await?;
+    /// assert_eq!(sandbox.waiting(client.oid()), 0);
+    #[doc = example_end!()]
     ///
     /// # Errors
     /// If the broker cannot be used. The inbox then tries again when you ask for an envelope.
@@ -191,7 +221,18 @@ impl Inbox {
 }
 
 impl Delivery<'_> {
-    /// Sends `message` back to the sender. See [`Client::reply`](crate::Client::reply).
+    /// Sends `message` back to the sender. If it is of the same app as the message in this
+    /// envelope, it goes in the same version.
+    ///
+    #[doc = example_start!()]
+    /// # let mut inbox = client.inbox();
+    /// let delivery = inbox.next().await?;
+    /// if let Some(incident) = delivery.message()?.as_incident() {
+    ///     delivery.reply(&incident.accept(Timestamp::now())?).await?;
+    /// }
+    /// delivery.done();
+    /// # assert_eq!(sandbox.waiting(&partner), 1);
+    #[doc = example_end!()]
     ///
     /// # Errors
     /// If the message is invalid or not taken, or the broker cannot be used.
@@ -199,7 +240,16 @@ impl Delivery<'_> {
         self.inbox.connection.reply(self, message).await
     }
 
-    /// Rejects the incident in it, readable or not. See [`Client::reject`](crate::Client::reject).
+    /// Rejects the incident in it, even if it cannot be read, so that its sender does not wait in
+    /// vain. `None` if it holds no incident, or its id or sender cannot be found.
+    ///
+    #[doc = example_start!()]
+    /// # let mut inbox = client.inbox();
+    /// let delivery = inbox.next().await?;
+    /// let sent = delivery.reject("outside our district").await?;
+    /// assert!(sent.is_some());
+    /// delivery.done();
+    #[doc = example_end!()]
     ///
     /// # Errors
     /// If the rejection is not taken, or the broker cannot be used.
@@ -214,6 +264,14 @@ impl Delivery<'_> {
     }
 
     /// Says that you have dealt with it, and commits it now.
+    ///
+    #[doc = example_start!()]
+    /// # let mut inbox = client.inbox();
+    /// # let store = |_: &str| std::io::Result::Ok(());
+    /// let delivery = inbox.next().await?;
+    /// store(delivery.envelope().text())?;
+    /// delivery.commit().await?;
+    #[doc = example_end!()]
     ///
     /// # Errors
     /// If the broker cannot be used. It counts as [`done`](Self::done) even so.

@@ -26,10 +26,33 @@
 //! |---|---|
 //! | set TLS, a signing key, time-outs or [`Retry`] | [`ClientBuilder`] |
 //! | send, reply, or read the registry | [`Client`] |
-//! | receive | [`Inbox`], whose each [`Delivery`] holds what was [`Received`] |
+//! | receive | [`Inbox`], which hands over one [`Delivery`] at a time |
+//! | tell a refusal from an outage, or from a send in doubt | [`Error`] |
 //! | do without async | [`blocking::Client`] |
 //!
 //! It logs through `tracing`. No log line, error or `Debug` shows a credential or patient data.
+
+/// Opens an example. In it, `client` has one incident waiting, which came from `partner`.
+macro_rules! example_start {
+    () => {
+        r#"```
+# use ucri2_client::Client;
+# use ucri2_types::incident_transfer::v1_0::Incident;
+# use ucri2_types::{Message, Timestamp, transport::v2_0::Oid};
+# #[tokio::main(flavor = "current_thread")]
+# async fn main() -> Result<(), Box<dyn std::error::Error>> {
+# let (sandbox, partner) = (ucri2_sandbox::Sandbox::start()?, Oid::new("1.2.3.2")?);
+# let client = Client::builder(sandbox.url(), "1.2.3.1".parse()?, "a", "sandbox").build()?;
+# let other = Client::builder(sandbox.url(), partner.clone(), "b", "sandbox").build()?;
+# other.send(client.oid(), &Incident::example()).await?;"#
+    };
+}
+
+macro_rules! example_end {
+    () => {
+        "# Ok(())\n# }\n```"
+    };
+}
 
 mod api;
 pub mod blocking;

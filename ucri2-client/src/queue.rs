@@ -5,7 +5,6 @@ use crate::error::Error;
 use crate::received::{Fingerprint, Received};
 use crate::restarts::Stamp;
 use std::collections::VecDeque;
-use std::time::Duration;
 use tokio::time::Instant;
 use ucri2_types::FetchedEnvelope;
 
@@ -78,28 +77,20 @@ impl Queue {
         limit: usize,
     ) -> Result<(Batch, usize), Error> {
         loop {
-            let (count, started) = (self.batch_size.min(limit), Instant::now());
-            match api.unless_starting(|| api.receive(seconds, count)).await {
-                Ok(batch) => {
-                    self.grow(api, &batch, started.elapsed());
-                    let repeats = self.match_done(&batch);
-                    return Ok((batch, repeats));
-                }
-                // Many envelopes may be too much for the link, a proxy or the limit, where one is not.
-                Err(error) => {
-                    self.batch_size = 1;
-                    if count == 1 || !matches!(error, Error::AnswerTooLong { .. }) {
-                        return Err(error);
-                    }
-                }
-            }
-        }
-    }
-
-    /// Doubles the batch size if twice as much would still come well within the timeout.
-    fn grow(&mut self, api: &Api, batch: &Batch, time: Duration) {
-        if batch.envelopes.len() == self.batch_size && time < api.settings.call_timeout / 4 {
-            self.batch_size = self.batch_size.saturating_mul(2).min(max_batch_size(api));
+            // Many envelopes may be too much for the link, a proxy or the limit, where one is not.
+            // So a poll that fails or is cancelled leaves the size at one.
+            let size = std::mem::replace(&mut self.batch_size, 1);
+            let (count, started) = (size.min(limit), Instant::now());
+            let batch = match api.unless_starting(|| api.receive(seconds, count)).await {
+                Err(Error::AnswerTooLong { .. }) if count > 1 => continue,
+                result => result?,
+            };
+            // Twice as much must still come well within the timeout.
+            let has_room = started.elapsed() < api.settings.call_timeout / 4;
+            let factor = if has_room && batch.envelopes.len() == size { 2 } else { 1 };
+            self.batch_size = size.saturating_mul(factor).min(max_batch_size(api));
+            let repeats = self.match_done(&batch);
+            return Ok((batch, repeats));
         }
     }
 

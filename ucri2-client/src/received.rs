@@ -1,4 +1,4 @@
-//! An envelope that has arrived, with all that is known about it.
+//! A received envelope, with its message, the verdict on its signature, and its fingerprint.
 
 use aws_lc_rs::digest::{Context, SHA256};
 use std::fmt;
@@ -16,7 +16,7 @@ pub struct Received {
     fingerprint: Fingerprint,
 }
 
-/// Why the message in an envelope is not to be acted on. It shows no patient data.
+/// Why a received message cannot be used. It shows no patient data.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Unusable {
@@ -66,7 +66,7 @@ impl Received {
     /// The verdict on its signature, by the sender's entry in the registry.
     ///
     /// # Errors
-    /// If the signature is bad, is owed and missing, or cannot be checked.
+    /// If the signature is bad, is required and missing, or cannot be checked.
     pub fn signature(&self) -> Result<Verified, SignatureError> {
         self.signature
     }
@@ -143,6 +143,18 @@ impl Fingerprint {
         }
         let hash = hash.finish();
         Self(std::array::from_fn(|index| hash.as_ref()[index]))
+    }
+}
+
+impl From<Fingerprint> for [u8; 16] {
+    fn from(fingerprint: Fingerprint) -> Self {
+        fingerprint.0
+    }
+}
+
+impl From<[u8; 16]> for Fingerprint {
+    fn from(bytes: [u8; 16]) -> Self {
+        Self(bytes)
     }
 }
 

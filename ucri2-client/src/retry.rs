@@ -1,4 +1,4 @@
-//! When to try again.
+//! Retries with exponential backoff.
 
 use crate::error::Error;
 use std::time::Duration;

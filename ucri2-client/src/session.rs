@@ -1,4 +1,4 @@
-//! Calls that carry a token, which is fetched and renewed as needed.
+//! Authentication: fetches the bearer token, and renews it as needed.
 
 use crate::error::Error;
 use crate::http::{Call, Http};

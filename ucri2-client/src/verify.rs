@@ -9,10 +9,10 @@ use ucri2_types::FetchedEnvelope;
 use ucri2_types::signatures::{Signable, SignatureError, Verified};
 use ucri2_types::transport::v2_0::{Oid, SenderRequest};
 
-/// How long a look-up is repeated while it fails, or while the broker is starting.
-const LOOKUP_RETRY: Retry = Retry::within(Duration::from_millis(2500))
-    .with_pauses(Duration::from_millis(50), Duration::from_millis(400));
+/// How long one envelope waits for its sender's entry.
 const LOOKUP_TIMEOUT: Duration = Duration::from_secs(3);
+/// How much of that is left for the last attempt.
+const LAST_ATTEMPT: Duration = Duration::from_millis(500);
 /// A broker that was waited for in vain may be "starting" for good.
 const STARTING_COOLDOWN: Duration = Duration::from_secs(60);
 
@@ -21,6 +21,8 @@ type Verdict = Result<Verified, SignatureError>;
 /// Remembers a wait that was in vain, so that a backlog does not repeat it for each envelope.
 #[derive(Default)]
 pub(crate) struct Verifier {
+    /// Of the current look-up. It outlasts a cancelled call, which would else start it anew.
+    deadline: Option<Instant>,
     no_lookup_until: Option<Instant>,
     no_retry_until: Option<Instant>,
 }
@@ -53,6 +55,7 @@ impl Verifier {
     ) -> Verdict {
         connection.registry.refresh_if_due(&connection.api).await;
         if let Ok(verified) = connection.registry.cached().verify(envelope) {
+            self.deadline = None;
             return Ok(verified);
         }
         // The sender may be new, or have a new key.
@@ -87,7 +90,12 @@ impl Verifier {
             // It may have finished starting between the two questions.
             registry.look_up(api, source).await
         };
-        match timeout(LOOKUP_TIMEOUT, LOOKUP_RETRY.run(attempt)).await {
+        let deadline = *self.deadline.get_or_insert_with(|| Instant::now() + LOOKUP_TIMEOUT);
+        let left = deadline.duration_since(Instant::now()).max(LAST_ATTEMPT);
+        let retry = Retry { longest_pause: LAST_ATTEMPT, ..Retry::within(left - LAST_ATTEMPT) };
+        let result = timeout(left, retry.run(attempt)).await;
+        self.deadline = None;
+        match result {
             Ok(Ok(())) => true,
             Ok(Err(Error::Starting)) => {
                 self.no_retry_until = Some(Instant::now() + STARTING_COOLDOWN);

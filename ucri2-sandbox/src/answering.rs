@@ -1,4 +1,5 @@
-//! What a room that says yes to everything answers. It goes by an app's order, and names no app.
+//! The automatic replies of a room that accepts everything. They follow an app's kind of exchange
+//! (its `Order`), so no app is named here.
 
 use serde_json::{Value, json};
 use ucri2_types::{AnyMessage, MessageType, Order, Timestamp};

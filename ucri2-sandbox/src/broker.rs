@@ -4,7 +4,7 @@ use crate::answering::answers;
 use crate::queue::{Origin, Queue, Waiting};
 use crate::refusal::Refusal;
 use crate::script::Failure;
-use crate::setup::{Setup, make_signing, put, registry_entry};
+use crate::setup::{Setup, make_signing, registry_entry, upsert};
 use serde::de::IgnoredAny;
 use std::collections::{HashMap, VecDeque};
 use std::time::{Duration, Instant};
@@ -48,7 +48,7 @@ impl Broker {
         });
         own.type_ = Some(ParticipantType::Ucrm);
         make_signing(&mut own, key.verifying_key());
-        put(&mut setup.participants, own);
+        upsert(&mut setup.participants, own);
         Self {
             setup,
             status: BrokerStatus::Running,

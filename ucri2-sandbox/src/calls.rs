@@ -13,7 +13,7 @@ use ucri2_types::{Body, Level};
 const API_VERSION: &str = "2.0.0";
 const DEFAULT_DELAY_SECONDS: u64 = 30;
 
-/// A request, as far as it matters.
+/// The parts of an HTTP request that a call needs.
 pub(crate) struct Incoming<'a> {
     pub call: Call,
     pub path: &'a str,

@@ -1,4 +1,4 @@
-//! An answer other than success.
+//! Error responses.
 
 use ucri2_types::transport::v2_0::{ErrorBody, ErrorCode};
 use ucri2_types::{Error, Undeliverable};

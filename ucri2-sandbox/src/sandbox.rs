@@ -4,7 +4,7 @@ use crate::broker::Broker;
 use crate::http::BASE;
 use crate::script::{Call, Failure};
 use crate::server;
-use crate::setup::{Room, Setup, StartError, make_signing, put};
+use crate::setup::{Room, Setup, StartError, make_signing, upsert};
 use crate::shared::{Shared, Signal};
 use std::net::{Ipv4Addr, TcpListener};
 use std::sync::{Arc, LazyLock, mpsc};
@@ -31,6 +31,13 @@ pub struct Sandbox {
 impl Sandbox {
     /// Starts the default [`Setup`] on a free port.
     ///
+    /// ```
+    /// let sandbox = ucri2_sandbox::Sandbox::start()?;
+    /// assert!(sandbox.url().starts_with("http://127.0.0.1:"));
+    /// assert_eq!(sandbox.rooms()[0].user, "a");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     /// If the system gives no port or no thread.
     pub fn start() -> Result<Self, StartError> {
@@ -38,6 +45,17 @@ impl Sandbox {
     }
 
     /// Starts a setup of your own.
+    ///
+    /// ```
+    /// use ucri2_sandbox::{Sandbox, Setup, registry_entry};
+    ///
+    /// let north = registry_entry("1.2.1".parse()?, "North");
+    /// let setup = Setup::new("1.2.0".parse()?)
+    ///     .with_account("north", "secret", [north.id.clone()])
+    ///     .with_participant(north);
+    /// assert_eq!(Sandbox::start_with(setup)?.rooms().len(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     /// If the setup contradicts itself, or the port is taken.
@@ -72,8 +90,18 @@ impl Sandbox {
     }
 
     /// Adds a registry entry, in place of any with its address.
+    ///
+    /// ```
+    /// # let sandbox = ucri2_sandbox::Sandbox::start()?;
+    /// use ucri2_types::transport::v2_0::AppRef;
+    ///
+    /// // Room B now takes incidents in the old version, and nothing else.
+    /// let entry = ucri2_sandbox::registry_entry(sandbox.rooms()[1].oid.clone(), "Room B");
+    /// sandbox.register(entry.with_supported_apps([AppRef::new("incident_transfer", "0.1")]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn register(&self, entry: CommParticipant) {
-        self.shared.with_broker(|broker| put(&mut broker.setup.participants, entry));
+        self.shared.with_broker(|broker| upsert(&mut broker.setup.participants, entry));
     }
 
     /// Says in the registry that `oid` signs, and with which key.
@@ -88,12 +116,22 @@ impl Sandbox {
         assert!(is_listed, "the sandbox's registry does not list {oid}");
     }
 
-    /// Lets the next `call` fail. Several failures for one call come in the order given.
+    /// Makes the next `call` fail. Several failures for one call come in the order given.
+    ///
+    /// ```
+    /// # let sandbox = ucri2_sandbox::Sandbox::start()?;
+    /// use ucri2_sandbox::{Call, Failure};
+    ///
+    /// // The next two polls fail, and the third is answered.
+    /// sandbox.fail_next(Call::Receive, Failure::Proxy(502));
+    /// sandbox.fail_next(Call::Receive, Failure::LostAnswer);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn fail_next(&self, call: Call, failure: Failure) {
         self.shared.script().plan(call, failure);
     }
 
-    /// Lets a share of all calls, from 0 to 1, fail in ways that a client must get over: a lost
+    /// Makes a share of all calls, from 0 to 1, fail in ways that a client must survive: a lost
     /// request or answer, a 500 in JSON or HTML, an expired token, or a duplicate.
     pub fn fail_at_random(&self, share: f64, seed: u64) {
         self.shared.script().fail_at_random(share, seed);
@@ -110,6 +148,15 @@ impl Sandbox {
     ///
     /// Envelopes and tokens outlast it. To lose them too, add [`clear_queues`](Self::clear_queues)
     /// or [`Failure::ExpiredToken`].
+    ///
+    /// ```
+    /// # let sandbox = ucri2_sandbox::Sandbox::start()?;
+    /// let oid = &sandbox.rooms()[0].oid;
+    /// sandbox.enqueue(oid, "{}");
+    /// sandbox.restart();
+    /// assert_eq!(sandbox.waiting(oid), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn restart(&self) {
         let (sender, is_over) = mpsc::sync_channel(0);
         self.shared.signal(Signal::Restart(Some(sender)));
@@ -121,13 +168,28 @@ impl Sandbox {
         self.shared.with_broker(Broker::clear_queues);
     }
 
-    /// Moves the clock on by which messages time out, tokens expire and rooms go offline.
+    /// Advances the clock by which messages time out, tokens expire and rooms go offline.
+    ///
+    /// ```
+    /// # let sandbox = ucri2_sandbox::Sandbox::start()?;
+    /// // Every token has expired now, and so has each message with the default timeout.
+    /// sandbox.advance(std::time::Duration::from_secs(3600));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn advance(&self, time: Duration) {
         self.shared.with_broker(|broker| broker.skipped = broker.skipped.saturating_add(time));
     }
 
     /// Queues an envelope unchecked, as a careless broker might. `text` is a JSON object without
     /// `destination` and `sequenceId`, which are put in. It never times out.
+    ///
+    /// ```
+    /// # let sandbox = ucri2_sandbox::Sandbox::start()?;
+    /// let oid = &sandbox.rooms()[0].oid;
+    /// sandbox.enqueue(oid, r#"{"source": "1.2.3.2", "payload": "unreadable"}"#);
+    /// assert_eq!(sandbox.waiting(oid), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn enqueue(&self, destination: &Oid, text: &str) {
         self.shared
             .with_broker(|broker| broker.push(destination, text.to_owned(), Duration::MAX, None));
@@ -138,7 +200,7 @@ impl Sandbox {
         self.shared.with_broker(|broker| broker.waiting(oid))
     }
 
-    /// How often `call` was made, whatever came of it.
+    /// How often `call` was made, whether or not it failed.
     pub fn calls(&self, call: Call) -> u64 {
         self.shared.script().count(call)
     }

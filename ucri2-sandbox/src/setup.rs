@@ -139,7 +139,7 @@ impl Setup {
     /// Adds a registry entry, in place of any with its address. See [`registry_entry`].
     #[must_use]
     pub fn with_participant(mut self, entry: CommParticipant) -> Self {
-        put(&mut self.participants, entry);
+        upsert(&mut self.participants, entry);
         self
     }
 
@@ -189,7 +189,7 @@ impl Setup {
 }
 
 /// Puts `entry` in place of the one with its address, or at the end.
-pub(crate) fn put(entries: &mut Vec<CommParticipant>, entry: CommParticipant) {
+pub(crate) fn upsert(entries: &mut Vec<CommParticipant>, entry: CommParticipant) {
     match entries.iter_mut().find(|other| other.id == entry.id) {
         Some(other) => *other = entry,
         None => entries.push(entry),

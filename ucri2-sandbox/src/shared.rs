@@ -1,4 +1,4 @@
-//! What the server's thread and the test's thread both use.
+//! The state that the server's thread shares with the test's.
 
 use crate::broker::Broker;
 use crate::script::Script;

@@ -1,4 +1,4 @@
-//! Gives out tokens, and knows them again.
+//! Issues and verifies tokens.
 
 use crate::refusal::Refusal;
 use aws_lc_rs::hmac;

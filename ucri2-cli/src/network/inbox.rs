@@ -36,7 +36,8 @@ impl Inbox {
     pub fn save(&mut self, received: &Received) -> Result<Option<PathBuf>, Fatal> {
         let (top, name) = (&self.folder.path, format!("{}.json", received.fingerprint()));
         let folder = if received.message().is_ok() { top.clone() } else { top.join(REFUSED) };
-        // A copy that could not be checked adds nothing to one that was.
+        // As in the client, whose memory ends with the process: a copy that could not be checked
+        // adds nothing to one that was.
         let is_unchecked = matches!(received.signature(), Err(UnknownSender | RegistryUnavailable));
         if is_unchecked && self.saved.contains(&top.join(&name))
             || !self.saved.insert(folder.join(&name))

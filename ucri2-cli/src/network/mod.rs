@@ -1,4 +1,4 @@
-//! The commands that talk to a broker, or make what it needs.
+//! The commands for a broker: sending, receiving, the registry, keys and the sandbox.
 
 mod arguments;
 mod connect;

@@ -13,14 +13,22 @@ const SENT: &str = "sent";
 const REFUSED: &str = "refused";
 /// A file that is not JSON holds up those after it until it has not changed for this long.
 const SETTLE_TIME: Duration = Duration::from_secs(2);
+/// Not for longer than this, though, even if it keeps growing.
+const MAX_HOLD_UP: Duration = Duration::from_secs(10);
 /// A file that is cut off, or cannot be opened, is refused once it has not changed for this long.
 const ABANDONED_AFTER: Duration = Duration::from_secs(60);
 
 pub struct Outbox {
     folder: LockedFolder,
     max_bytes: usize,
-    /// For each file that is not JSON yet: its length, and since when it has had that.
-    unfinished: HashMap<PathBuf, (u64, Instant)>,
+    unfinished: HashMap<PathBuf, Unfinished>,
+}
+
+/// A file that is not JSON yet.
+struct Unfinished {
+    first_seen: Instant,
+    length: u64,
+    last_grown: Instant,
 }
 
 /// What a file holds at the moment.
@@ -28,7 +36,7 @@ pub enum Content {
     Json(String),
     /// It is being written.
     Changing,
-    /// It is incomplete, and its writer has paused.
+    /// It is incomplete, and the others go first.
     Stalled,
     /// It will never be JSON, for this reason.
     Broken(String),
@@ -61,23 +69,31 @@ impl Outbox {
         };
         let (cause, is_incomplete) = match self.read_bytes(path) {
             Ok(bytes) => match self.as_json(bytes) {
-                Ok(text) => return Content::Json(text),
+                Ok(text) => {
+                    self.unfinished.remove(path);
+                    return Content::Json(text);
+                }
                 Err(problem) => problem,
             },
             // On Windows, a writer can keep others from opening its file.
             Err(error) => (error.to_string(), error.kind() != io::ErrorKind::InvalidData),
         };
-        let now = (metadata.len(), Instant::now());
-        let seen = self.unfinished.entry(path.to_owned()).or_insert(now);
-        if seen.0 != now.0 {
-            *seen = now;
+        let (length, now) = (metadata.len(), Instant::now());
+        let new = Unfinished { first_seen: now, length, last_grown: now };
+        let seen = self.unfinished.entry(path.to_owned()).or_insert(new);
+        if seen.length != length {
+            (seen.length, seen.last_grown) = (length, now);
         }
         // A file server's clock may differ from ours, so a file's age alone refuses nothing.
-        let watched = seen.1.elapsed();
+        let watched = seen.last_grown.elapsed();
         let age = metadata.modified().ok().and_then(|time| time.elapsed().ok());
         let quiet = watched.max(age.unwrap_or_default());
         if quiet < SETTLE_TIME {
-            Content::Changing
+            if seen.first_seen.elapsed() < MAX_HOLD_UP {
+                Content::Changing
+            } else {
+                Content::Stalled
+            }
         } else if is_incomplete && (quiet < ABANDONED_AFTER || watched < SETTLE_TIME) {
             Content::Stalled
         } else {
@@ -88,7 +104,7 @@ impl Outbox {
 
     /// Whether some stalled file has not been watched for long enough to judge it.
     pub fn is_settling(&self) -> bool {
-        self.unfinished.values().any(|(_, since)| since.elapsed() < SETTLE_TIME)
+        self.unfinished.values().any(|seen| seen.last_grown.elapsed() < SETTLE_TIME)
     }
 
     /// Whether the file still holds `text`. Its writer may have replaced it under the same name.

@@ -46,13 +46,14 @@ fn send(
         true => client.send_unconverted(request),
         false => client.send_request(request),
     };
-    let stop = |cause| Fatal::Unusable(format!("{place}: {cause}; no later message was sent"));
+    let stop =
+        |cause| Fatal::Unusable(format!("{place}: {cause}; the remaining messages were not sent"));
     match result {
         // Elsewhere a closed pipe means that enough was seen. Here it would leave messages unsent.
         Ok(sent) => print_answer(&sent, output).map_err(stop),
         Err(error) => match error.in_doubt().and_then(|request| request.message_id) {
             Some(id) => Err(stop(format!("{error}, with `--message-id {id}`"))),
-            None if !error.is_refusal() => Err(stop(format!("{error}; it was not sent"))),
+            None if !error.is_refusal() => Err(stop(format!("not sent: {error}"))),
             None => {
                 // The broker's words may quote the message, so they go to no log.
                 let is_terminal = output.is_terminal(Stream::Err);
@@ -121,7 +122,7 @@ fn forward(given: Envelope, request: &mut SenderRequest) -> Option<Uuid> {
 
 pub fn print_answer(sent: &Sent, output: &mut Output) -> Result<(), String> {
     print_json_line(sent.answer(), output)
-        .map_err(|error| format!("cannot write to standard output: {error}; this message was sent"))
+        .map_err(|error| format!("sent, but cannot write to standard output: {error}"))
 }
 
 pub fn with_brokers_words(error: &Error) -> String {

@@ -41,10 +41,12 @@ struct Watcher<'a> {
     has_connected: bool,
 }
 
-/// What came of going through the folder once.
-enum Pass {
+/// The outcome for one file, or for one pass through the folder.
+enum Progress {
+    /// Nothing could be done.
     Idle,
     Busy,
+    /// The broker cannot be used.
     Failed(Error),
 }
 
@@ -55,16 +57,18 @@ impl Watcher<'_> {
         let mut pause = LISTING_INTERVAL;
         loop {
             match self.pass(&mut pause)? {
-                Pass::Idle if self.sending.idle.is_some_and(|idle| last_busy.elapsed() >= idle) => {
+                Progress::Idle
+                    if self.sending.idle.is_some_and(|idle| last_busy.elapsed() >= idle) =>
+                {
                     return Ok(());
                 }
-                Pass::Idle => {
+                Progress::Idle => {
                     sleep(LISTING_INTERVAL);
                     continue;
                 }
-                Pass::Busy => {}
+                Progress::Busy => {}
                 // A broker that was never there is an error. One that goes away is waited for.
-                Pass::Failed(error)
+                Progress::Failed(error)
                     if error.is_outage()
                         || error.is_transient() && started.elapsed() < patience =>
                 {
@@ -72,27 +76,27 @@ impl Watcher<'_> {
                     sleep(pause);
                     pause = (pause * 2).min(MAX_RETRY_PAUSE);
                 }
-                Pass::Failed(error) => return Err(error.into()),
+                Progress::Failed(error) => return Err(error.into()),
             }
             last_busy = Instant::now();
         }
     }
 
     /// Each file that is dealt with sets the retry `pause` back.
-    fn pass(&mut self, pause: &mut Duration) -> Result<Pass, Fatal> {
+    fn pass(&mut self, pause: &mut Duration) -> Result<Progress, Fatal> {
         // Receivers that a starting broker does not know yet. Their files wait, and the others go.
-        let (mut held_back, mut pass) = (HashSet::new(), Pass::Idle);
+        let (mut held_back, mut progress) = (HashSet::new(), Progress::Idle);
         for path in self.outbox.list()? {
             match self.outbox.read(&path) {
                 Content::Json(text) => match self.send_file(&path, text, &mut held_back)? {
-                    Pass::Busy => *pause = LISTING_INTERVAL,
-                    Pass::Idle => continue,
+                    Progress::Busy => *pause = LISTING_INTERVAL,
+                    Progress::Idle => continue,
                     failed => return Ok(failed),
                 },
                 Content::Broken(reason) => self.refuse(&path, &reason, &reason)?,
                 Content::Changing => {
                     sleep(LISTING_INTERVAL);
-                    return Ok(Pass::Busy);
+                    return Ok(Progress::Busy);
                 }
                 Content::Stalled => {
                     if self.stalled.insert(path.clone()) {
@@ -103,23 +107,23 @@ impl Watcher<'_> {
                 Content::Gone => continue,
             }
             self.stalled.remove(&path);
-            pass = Pass::Busy;
+            progress = Progress::Busy;
         }
         if !held_back.is_empty() {
-            return Ok(Pass::Failed(Error::Starting));
+            return Ok(Progress::Failed(Error::Starting));
         }
         // A wrong password must show now, and not with the first emergency.
         if !self.has_connected
             && let Err(error) = self.client.registry()
         {
-            return Ok(Pass::Failed(error));
+            return Ok(Progress::Failed(error));
         }
         self.has_connected = true;
         if self.outbox.is_settling() {
             sleep(LISTING_INTERVAL);
-            return Ok(Pass::Busy);
+            return Ok(Progress::Busy);
         }
-        Ok(pass)
+        Ok(progress)
     }
 
     fn send_file(
@@ -127,27 +131,27 @@ impl Watcher<'_> {
         path: &Path,
         mut text: String,
         held_back: &mut HashSet<Oid>,
-    ) -> Result<Pass, Fatal> {
+    ) -> Result<Progress, Fatal> {
         let mut request = match self.read_request(path, &text) {
             Ok(request) => request,
-            Err(reason) => return self.refuse(path, &reason, &reason).map(|()| Pass::Busy),
+            Err(reason) => return self.refuse(path, &reason, &reason).map(|()| Progress::Busy),
         };
         let (own, receiver) = (self.client.oid().clone(), request.destinations[0].clone());
         if request.source != own {
             // Either the file is wrong or `--oid` is. A poll tells, and removes nothing.
             if let Err(error) = self.client.receive(Duration::ZERO) {
-                return Ok(Pass::Failed(error));
+                return Ok(Progress::Failed(error));
             }
             let reason = format!("its `source` is {}, but --oid is {own}", request.source);
-            return self.refuse(path, &reason, &reason).map(|()| Pass::Busy);
+            return self.refuse(path, &reason, &reason).map(|()| Progress::Busy);
         }
         if held_back.contains(&receiver) {
-            return Ok(Pass::Idle);
+            return Ok(Progress::Idle);
         }
         let id = request.message_id.unwrap_or_else(Uuid::new_v4);
         if request.message_id.replace(id).is_none() {
             if !self.outbox.still_holds(path, &text) {
-                return Ok(Pass::Busy);
+                return Ok(Progress::Busy);
             }
             text = request.to_json().map_err(|error| Fatal::at(path, error))? + "\n";
             self.outbox.rewrite(path, &text)?;
@@ -165,9 +169,9 @@ impl Watcher<'_> {
             }
             Err(Error::Starting) => {
                 held_back.insert(receiver);
-                return Ok(Pass::Idle);
+                return Ok(Progress::Idle);
             }
-            Err(error) if !error.is_refusal() => return Ok(Pass::Failed(error)),
+            Err(error) if !error.is_refusal() => return Ok(Progress::Failed(error)),
             Err(_) if !self.outbox.still_holds(path, &text) => {}
             Err(error) => {
                 let mut reason = with_brokers_words(&error);
@@ -178,7 +182,7 @@ impl Watcher<'_> {
             }
         }
         self.in_doubt.remove(&id);
-        Ok(Pass::Busy)
+        Ok(Progress::Busy)
     }
 
     /// The request with a message that a broker takes, or the reason to refuse the file.

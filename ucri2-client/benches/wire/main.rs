@@ -1,13 +1,8 @@
 //! The client beside bare reqwest making the same calls, both through the sandbox.
 
-mod bare;
-mod memory;
-mod ours;
-mod room;
+mod rooms;
 
-use bare::Bare;
-use ours::Ours;
-use room::Room;
+use rooms::{Bare, Ours, Room};
 use std::time::{Duration, Instant};
 use ucri2_sandbox::Sandbox;
 use ucri2_types::incident_transfer::v1_0::Incident;
@@ -70,6 +65,15 @@ async fn print_times(name: &str, key: Option<&SigningKey>) {
     println!("| Round trip, {name} | {:.0} µs | {:.0} µs | {:.2} |", a * 1e6, b * 1e6, a / b);
 }
 
+fn resident_memory() -> String {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:"));
+    match line.and_then(|line| line.trim().strip_suffix(" kB")?.parse::<f64>().ok()) {
+        Some(kibibytes) => format!("{:.1} MiB", kibibytes / 1024.0),
+        None => "measured on Linux only".to_owned(),
+    }
+}
+
 async fn print_memory() {
     let (sandbox, incident) = (Sandbox::start().unwrap(), Incident::example());
     let rooms = &mut [0, 1].map(|index| Ours::new(&sandbox, index, None));
@@ -77,7 +81,7 @@ async fn print_memory() {
     for batch in 1..=100_000 / BATCH {
         stream(rooms, &incident).await;
         if (batch * BATCH).is_multiple_of(20_000) {
-            println!("| {} | {} |", batch * BATCH, memory::resident());
+            println!("| {} | {} |", batch * BATCH, resident_memory());
         }
     }
 }

@@ -185,3 +185,17 @@ async fn a_send_in_doubt_names_its_id_and_can_be_submitted_again() {
     sandbox.fail_next(Call::Token, Failure::LostAnswer);
     assert!(a.submit(request).await.unwrap_err().in_doubt().is_none());
 }
+
+#[tokio::test]
+async fn a_caller_that_keeps_cancelling_still_gets_an_unverified_envelope() {
+    let (sandbox, a, b) = two_rooms();
+    sandbox.set_status(BrokerStatus::Starting);
+    sandbox.enqueue(b.oid(), &envelope(a.oid(), 1));
+    let mut inbox = b.inbox();
+    for _ in 0..30 {
+        if let Ok(delivery) = tokio::time::timeout(Duration::from_secs(1), inbox.next()).await {
+            return assert_eq!(delivery.unwrap().signature(), Err(SignatureError::UnknownSender));
+        }
+    }
+    panic!("each call started the look-up anew");
+}

@@ -1,6 +1,7 @@
 //! Sending: ids, versions, retries, tokens and the registry.
 
 use crate::{KEYS, drain, incident, number, room, two_rooms};
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::time::Duration;
 use ucri2_client::{Client, Error, Retry};
 use ucri2_sandbox::{Call, Failure, Sandbox, registry_entry};
@@ -62,6 +63,20 @@ async fn a_prepared_message_can_be_submitted_again_after_the_client_gave_up() {
     request.message_id = None;
     assert!(matches!(a.submit(&request).await, Err(Error::Settings(_))));
 }
+
+#[test]
+fn the_blocking_client_submits_at_the_first_attempt_after_its_connection_was_closed() {
+    let (sandbox, _, b) = two_rooms();
+    let a = room(&sandbox, 0).retry(Retry::NEVER).build().unwrap();
+    let a = ucri2_client::blocking::Client::new(a).unwrap();
+    let request = a.prepare(b.oid(), &incident(1)).unwrap();
+    sandbox.restart();
+    assert_eq!(Some(a.submit(&request).unwrap().message_id()), request.message_id);
+    assert_eq!(sandbox.waiting(b.oid()), 1);
+}
+
+/// An error can cross threads and `catch_unwind`, whatever its source is.
+const _: fn(Error) -> Box<dyn Send + Sync + UnwindSafe + RefUnwindSafe> = |error| Box::new(error);
 
 #[tokio::test]
 async fn a_message_goes_in_the_partners_version_and_a_reply_in_the_envelopes() {

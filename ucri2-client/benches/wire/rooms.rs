@@ -1,14 +1,61 @@
-//! The same calls with reqwest and the bodies of `ucri2-types` alone. It reads no message and no
-//! registry, spots no duplicate, and has no time-out or retry. With a key it signs and verifies.
+//! A control room on the client, and one on bare reqwest.
 
-use crate::room::Room;
 use reqwest::header::CONTENT_TYPE;
 use serde_json::{Value, json};
+use ucri2_client::{Client, Inbox};
 use ucri2_sandbox::Sandbox;
 use ucri2_types::signatures::SigningKey;
 use ucri2_types::transport::v2_0::{Ack, Oid, ReceiverResponse, SenderRequest, Timeout};
 use ucri2_types::{AsMessage, Body, Uuid};
 
+/// One control room, by whichever means.
+pub trait Room {
+    fn oid(&self) -> &Oid;
+    async fn send(&mut self, to: &Oid, message: &impl AsMessage);
+    /// Polls once for `count` messages, and commits them.
+    async fn receive(&mut self, count: u32);
+}
+
+pub struct Ours {
+    client: Client,
+    inbox: Inbox,
+}
+
+impl Ours {
+    pub fn new(sandbox: &Sandbox, index: usize, key: Option<&SigningKey>) -> Self {
+        let room = &sandbox.rooms()[index];
+        let mut builder =
+            Client::builder(sandbox.url(), room.oid.clone(), &room.user, &room.password);
+        if let Some(key) = key {
+            sandbox.register_key(&room.oid, key.verifying_key());
+            builder = builder.signing_key(key.clone());
+        }
+        let client = builder.build().unwrap();
+        Self { inbox: client.inbox(), client }
+    }
+}
+
+impl Room for Ours {
+    fn oid(&self) -> &Oid {
+        self.client.oid()
+    }
+
+    async fn send(&mut self, to: &Oid, message: &impl AsMessage) {
+        self.client.send(to, message).await.unwrap();
+    }
+
+    async fn receive(&mut self, count: u32) {
+        for _ in 0..count {
+            let delivery = self.inbox.next().await.unwrap();
+            delivery.message().unwrap();
+            delivery.done();
+        }
+        self.inbox.commit().await.unwrap();
+    }
+}
+
+/// Makes the same calls, but reads no message and no registry, spots no duplicate, and has no
+/// time-out or retry. With a key it signs and verifies.
 pub struct Bare {
     http: reqwest::Client,
     url: String,
