@@ -33,6 +33,8 @@ async fn a_commit_that_is_owed_across_a_restart_deletes_nothing_new() {
             }
             sandbox.restart();
             enqueue(&sandbox, 6..9);
+            // The HTTP client drops the closed connection meanwhile, so that no call fails on it.
+            tokio::time::sleep(Duration::from_millis(5)).await;
             for call in [Call::Commit, Call::Receive] {
                 failure.inspect(|&failure| sandbox.fail_next(call, failure));
             }
