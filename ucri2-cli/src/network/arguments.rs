@@ -69,7 +69,7 @@ Examples:
   ucri2 send --from outbox/"),
         mut_arg("files", |files| files.required(false).required_unless_present("from"))
     )]
-    Send(Sending),
+    Send(Box<Sending>),
     /// Prints each envelope that arrives on a line, or saves it in a file, and then commits it
     #[command(after_help = with_broker_help!("\
 Examples:
