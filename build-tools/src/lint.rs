@@ -83,7 +83,7 @@ fn once_each(tree: &Tree, found: impl Iterator<Item = (Spot, String)>) -> Vec<Fi
 
 fn failing_examples(analysis: &Analysis) -> Vec<Finding> {
     let mut findings = Vec::new();
-    for (spot, node) in &analysis.exemplified {
+    for (spot, node) in &analysis.schemas_with_examples {
         for (index, example) in
             analysis.tree.json(spot)["examples"].as_array().into_iter().flatten().enumerate()
         {
@@ -106,7 +106,7 @@ fn failing_examples(analysis: &Analysis) -> Vec<Finding> {
     findings
 }
 
-/// Only in what messages use: a base may well require what those who take it in define.
+/// Only in what messages use: a base may require a member that only the schemas which extend it define.
 fn undefined_members(analysis: &Analysis) -> Vec<Finding> {
     let Analysis { model, tree, .. } = analysis;
     let mut findings = Vec::new();
@@ -152,13 +152,13 @@ fn wrong_ids(tree: &Tree) -> Vec<Finding> {
         for &file in
             files.iter().filter(|&&file| !format!("/{id}").ends_with(&format!("/{}", path(file))))
         {
-            let rival = files
+            let other_claim = files
                 .iter()
                 .find(|&&other| other != file)
                 .map(|&other| format!(", and {} claims it too", path(other)));
             let message = format!(
                 "the `$id` `{id}` does not match the file's path{}; the path counts",
-                rival.unwrap_or_default()
+                other_claim.unwrap_or_default()
             );
             findings
                 .push(advice(tree.problem(&Spot { file, pointer: "/$id".to_owned() }, message)));

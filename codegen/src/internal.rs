@@ -26,7 +26,7 @@ pub struct Analysis {
     /// Their meaning.
     pub model: Model,
     /// Each schema that has `examples`, with its node. Filled only by [`Analysis::despite_problems`].
-    pub exemplified: Vec<(Spot, NodeId)>,
+    pub schemas_with_examples: Vec<(Spot, NodeId)>,
     overrides: Overrides,
     declared: AppsFile,
     waivers: Waivers,
@@ -74,7 +74,7 @@ impl Analysis {
         Self {
             tree,
             model,
-            exemplified: spots.into_iter().zip(nodes).collect(),
+            schemas_with_examples: spots.into_iter().zip(nodes).collect(),
             overrides,
             declared,
             waivers,

@@ -1,4 +1,4 @@
-//! JSON values as JSON Schema sees them: `40.0` is an integer, and equal to `40`.
+//! JSON pointers, and JSON values as JSON Schema sees them: `40.0` is an integer, and equal to `40`.
 
 use serde_json::Value;
 
@@ -49,7 +49,7 @@ impl JsonType {
         self == other || (self, other) == (Self::Number, Self::Integer)
     }
 
-    /// The types that a `type` keyword lists, if it is sound.
+    /// The types that a `type` keyword lists, if it is valid.
     pub(crate) fn listed_in(keyword: &Value) -> Option<Vec<Self>> {
         let one = |name: &Value| Self::ALL.into_iter().find(|of| name == of.name());
         match keyword {
@@ -86,12 +86,26 @@ pub fn same_value(left: &Value, right: &Value) -> bool {
 
 /// The pointer to `name` within `pointer`.
 pub fn child_pointer(pointer: &str, name: &str) -> String {
-    format!("{pointer}/{}", name.replace('~', "~0").replace('/', "~1"))
+    match name.contains(['~', '/']) {
+        true => [pointer, "/", &name.replace('~', "~0").replace('/', "~1")].concat(),
+        false => [pointer, "/", name].concat(),
+    }
 }
 
 /// The name that one step of a pointer stands for.
 pub fn unescape_step(step: &str) -> String {
     step.replace("~1", "/").replace("~0", "~")
+}
+
+/// The same as [`Value::pointer`], which allocates twice for each step.
+pub(crate) fn value_at<'v>(root: &'v Value, pointer: &str) -> Option<&'v Value> {
+    if pointer.contains('~') {
+        return root.pointer(pointer);
+    }
+    pointer.split('/').skip(1).try_fold(root, |value, step| match value {
+        Value::Array(items) => items.get(step.parse::<usize>().ok()?),
+        _ => value.get(step),
+    })
 }
 
 /// The rest of `pointer` after `outer`, if it is `outer` or lies inside that.

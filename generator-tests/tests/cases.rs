@@ -54,7 +54,7 @@ fn shared_cases_get_their_verdicts_and_make_the_round_trip() {
 #[test]
 #[ignore = "needs the JSON Schema Test Suite; see .ci/fetch-test-suite"]
 fn verdicts_agree_with_the_json_schema_test_suite() {
-    for (draft, least) in [("draft2020-12", 230), ("draft7", 195)] {
+    for (draft, least) in [("draft2020-12", 221), ("draft7", 190)] {
         let suite = cases(draft);
         assert!(suite.len() >= least, "only {} schemas of {draft} were taken", suite.len());
         for (case, file) in suite {

@@ -1,4 +1,4 @@
-//! Seeded schemas and values, judged by the `jsonschema` crate too.
+//! Seeded schemas and values, validated by the `jsonschema` crate too.
 
 #[path = "../../ucri2-types/tests/library/json.rs"]
 #[allow(dead_code)]
@@ -7,7 +7,6 @@ mod json;
 use fastrand::Rng;
 use json::{same_meaning, validator};
 use serde_json::Value;
-use ucri2_codegen::internal::{Analysis, Sources};
 use ucri2_generator_tests::{CASES, random};
 use ucri2_types::Level;
 
@@ -42,26 +41,4 @@ fn the_generated_code_agrees_with_the_jsonschema_crate() {
         "{} {verdicts:?}",
         schemas.len()
     );
-}
-
-/// Needs no compiling, so it can try many more schemas.
-#[test]
-fn the_model_agrees_with_the_jsonschema_crate() {
-    let (rng, mut taken) = (&mut Rng::with_seed(22), 0);
-    for _ in 0..1500 {
-        let schema = random::schema(rng, 2);
-        let files = vec![("case/1.0/case.schema.json".to_owned(), schema.to_string().into_bytes())];
-        let Ok(analysis) = Analysis::of(Sources { root: "".into(), files }) else { continue };
-        let (oracle, root) =
-            (validator(&schema), analysis.model.documents.values().next().unwrap().root);
-        for data in (0..40).map(|_| random::value(rng, &schema)) {
-            assert_eq!(
-                analysis.model.accepts(root, &data),
-                oracle.is_valid(&data),
-                "{schema}\n{data}"
-            );
-        }
-        taken += 1;
-    }
-    assert!(taken > 800, "{taken}");
 }

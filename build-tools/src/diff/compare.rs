@@ -1,7 +1,6 @@
 //! Walks two models side by side, and builds each change's witness on the way back out.
 
 use super::grade::Grade;
-use super::words::{self, limit};
 use serde_json::Value;
 use std::collections::HashMap;
 use ucri2_codegen::internal::{
@@ -87,6 +86,26 @@ pub(super) fn count_changes(counts: [Count; 2]) -> Vec<(Side, usize, bool)> {
     changes
 }
 
+/// The keyword and the description of a changed limit on a count.
+pub(super) fn describe_count_change(
+    counts: [Count; 2],
+    is_min: bool,
+    keywords: [&'static str; 2],
+    noun: &str,
+) -> (&'static str, String) {
+    let [was, now] = counts.map(|count| match is_min {
+        true => count.min.to_string(),
+        false => count.max.map_or("unlimited".to_owned(), |max| max.to_string()),
+    });
+    (
+        keywords[usize::from(!is_min)],
+        format!(
+            "the {} number of {noun} was {was}, now {now}",
+            if is_min { "least" } else { "greatest" }
+        ),
+    )
+}
+
 pub(super) struct Comparer<'m> {
     pub models: [&'m Model; 2],
     pub samplers: [Sampler<'m>; 2],
@@ -162,7 +181,8 @@ impl<'m> Comparer<'m> {
         let mut changes = Vec::new();
         for (side, count, is_min) in count_changes(counts) {
             let witness = self.samplers[side].list(lists[side], count).map(|list| (side, list));
-            let (rule, description) = limit(counts, is_min, ["minItems", "maxItems"], "items");
+            let (rule, description) =
+                describe_count_change(counts, is_min, ["minItems", "maxItems"], "items");
             changes.push(Change::new(place, rule, grade_if_only(side), description, witness));
         }
         let side = if lists[NEW].is_unique { OLD } else { NEW };
@@ -199,13 +219,12 @@ impl<'m> Comparer<'m> {
     fn waived(&self, ids: [NodeId; 2]) -> Vec<Change> {
         let rules = [OLD, NEW].map(|side| {
             let model = self.models[side];
-            let scalars =
+            let nodes =
                 model.cases(ids[side]).into_iter().flat_map(|case| match model[case].kind {
                     Kind::OpenValues { rest, .. } => vec![case, rest],
-                    Kind::Object(_) | Kind::List(_) => Vec::new(),
                     _ => vec![case],
                 });
-            scalars.chain([ids[side]]).flat_map(|id| model.waived(id)).collect::<Vec<_>>()
+            nodes.chain([ids[side]]).flat_map(|id| model.waived(id)).collect::<Vec<_>>()
         });
         let [removed, added] = [OLD, NEW].map(|side| {
             rules[side].iter().filter(|rule| !rules[1 - side].contains(rule)).collect::<Vec<_>>()
@@ -278,7 +297,7 @@ impl<'m> Comparer<'m> {
             for &case in
                 cases[side].iter().filter(|&&case| pairs.iter().all(|pair| pair[side] != case))
             {
-                let mut what = words::kind(models[side], case);
+                let mut what = models[side].describe(case);
                 what.extend(tag.and_then(|tag| {
                     Some(format!(" with `{tag}` set to {}", models[side].tag(case, tag)?))
                 }));

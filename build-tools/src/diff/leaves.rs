@@ -1,32 +1,33 @@
-//! Compares values that have no parts, or are of different kinds, by trying telling values on both.
+//! Compares values that have no parts, or are of different kinds, by trying boundary values on both.
 
 use super::compare::{Change, Comparer, NEW, OLD, Side, count_changes, grade_if_only};
-use super::words;
 use serde_json::{Value, json};
-use ucri2_codegen::internal::{Count, Integers, Kind, Model, NodeId, Numbers, Pattern, Text};
+use ucri2_codegen::internal::{
+    Count, Integers, Kind, Model, NodeId, Numbers, Pattern, Text, join_values,
+};
 
 impl Comparer<'_> {
     pub(super) fn leaves(&mut self, ids: [NodeId; 2]) -> Vec<Change> {
         let (models, kinds, place) = (self.models, self.kinds(ids), self.place(ids));
-        if pieces(models[OLD], ids[OLD]) == pieces(models[NEW], ids[NEW]) {
+        if flattened_kinds(models[OLD], ids[OLD]) == flattened_kinds(models[NEW], ids[NEW]) {
             return Vec::new();
         }
         let mut changes: Vec<Change> = Vec::new();
         for side in [OLD, NEW] {
-            let (probes, unsettled) = self.probes(ids, side);
-            let telling: Vec<_> =
+            let (probes, undecided) = self.probes(ids, side);
+            let distinguishing: Vec<_> =
                 probes.into_iter().filter(|probe| self.only_accepts(ids, side, probe)).collect();
-            let [was, now] = [OLD, NEW].map(|side| words::kind(models[side], ids[side]));
+            let [was, now] = [OLD, NEW].map(|side| models[side].describe(ids[side]));
             let description = match kinds {
                 [Kind::Values(_), Kind::Values(_)] if side == OLD => {
-                    format!("no longer takes {}", words::values(&telling))
+                    format!("no longer takes {}", join_values(&distinguishing, ", "))
                 }
                 [Kind::Values(_), Kind::Values(_)] => {
-                    format!("now also takes {}", words::values(&telling))
+                    format!("now also takes {}", join_values(&distinguishing, ", "))
                 }
                 _ => format!("was {was}, now {now}"),
             };
-            let mut found: Vec<_> = telling
+            let mut found: Vec<_> = distinguishing
                 .into_iter()
                 .filter_map(|probe| {
                     let rule = models[1 - side].violations(ids[1 - side], &probe).first()?.rule;
@@ -34,9 +35,9 @@ impl Comparer<'_> {
                     (rule != "limit").then_some((rule, Some((side, probe))))
                 })
                 .collect();
-            found.extend(unsettled.filter(|_| found.is_empty()).map(|rule| (rule, None)));
+            found.extend(undecided.filter(|_| found.is_empty()).map(|rule| (rule, None)));
             for (rule, witness) in found {
-                // Where a change cuts both ways, the old side has given it the higher grade.
+                // Where a change both narrows and widens, the old side has given it the higher grade.
                 if changes
                     .iter()
                     .all(|known| known.rule != rule || known.description != description)
@@ -57,8 +58,10 @@ impl Comparer<'_> {
     /// Values among which one tells `side` from the other, if any does. Where that cannot be
     /// promised, also the keyword that may differ.
     fn probes(&mut self, ids: [NodeId; 2], side: Side) -> (Vec<Value>, Option<&'static str>) {
-        let (own, other) =
-            (pieces(self.models[side], ids[side]), pieces(self.models[1 - side], ids[1 - side]));
+        let (own, other) = (
+            flattened_kinds(self.models[side], ids[side]),
+            flattened_kinds(self.models[1 - side], ids[1 - side]),
+        );
         // One more than the other side lists, so that a list cannot cover them all.
         let listed =
             other.iter().map(|kind| if let Kind::Values(values) = kind { values.len() } else { 0 });
@@ -81,13 +84,13 @@ impl Comparer<'_> {
                 _ => None,
             })
             .collect();
-        let mut unsettled = None;
+        let mut undecided = None;
         for kind in &own {
             match kind {
                 Kind::Any => {
                     probes.extend(values_to_break(&other));
                     let is_same = takes_anything(self.models[1 - side], ids[1 - side], 0);
-                    unsettled = (!is_same).then_some("type");
+                    undecided = (!is_same).then_some("type");
                 }
                 Kind::Values(values) => probes.extend(values.iter().cloned()),
                 Kind::Integer(rules) => probes.extend(integer_probes(rules, &other_limits)),
@@ -105,7 +108,7 @@ impl Comparer<'_> {
                     for other in &other_texts {
                         let (texts, keyword) = text_probes(own, other);
                         probes.extend(texts.into_iter().map(Value::from));
-                        unsettled = unsettled.or(keyword);
+                        undecided = undecided.or(keyword);
                     }
                     let beyond_all =
                         Pattern::any_of(other_texts.iter().flat_map(|other| &other.patterns));
@@ -118,12 +121,12 @@ impl Comparer<'_> {
             }
         }
         let is_unprobed = probes.is_empty() && own != [Kind::Never] && other_texts.is_empty();
-        (probes, unsettled.or(is_unprobed.then_some("type")))
+        (probes, undecided.or(is_unprobed.then_some("type")))
     }
 }
 
 /// The kinds that a node is made of, with known texts apart from the others.
-fn pieces(model: &Model, id: NodeId) -> Vec<Kind> {
+fn flattened_kinds(model: &Model, id: NodeId) -> Vec<Kind> {
     let of_case = |case: NodeId| match &model[case].kind {
         Kind::OpenValues { known, rest } => {
             vec![Kind::Values(known.clone()), model[*rest].kind.clone()]
@@ -204,10 +207,10 @@ fn integer_probes(rules: &Integers, other_limits: &[f64]) -> Vec<Value> {
 }
 
 pub(super) fn text_probes(own: &Text, other: &Text) -> (Vec<String>, Option<&'static str>) {
-    let (mut probes, mut unsettled) = (Vec::new(), None);
+    let (mut probes, mut undecided) = (Vec::new(), None);
     let mut search = |rule, rules: &Text, avoid| {
         let search = rules.search(avoid, 1);
-        unsettled = unsettled.or((search.found.is_empty() && !search.is_complete).then_some(rule));
+        undecided = undecided.or((search.found.is_empty() && !search.is_complete).then_some(rule));
         probes.extend(search.found);
     };
     for (_, count, is_min) in
@@ -230,5 +233,5 @@ pub(super) fn text_probes(own: &Text, other: &Text) -> (Vec<String>, Option<&'st
     for pattern in other.patterns.iter().filter(|pattern| !own.patterns.contains(pattern)) {
         search("pattern", own, Some(pattern));
     }
-    (probes, unsettled)
+    (probes, undecided)
 }

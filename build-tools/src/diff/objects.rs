@@ -1,12 +1,14 @@
 //! Compares two objects: their members, what is required, and whether they are open.
 
-use super::compare::{Change, Comparer, NEW, OLD, Side, count_changes, grade_if_only};
+use super::compare::{
+    Change, Comparer, NEW, OLD, Side, count_changes, describe_count_change, grade_if_only,
+};
 use super::grade::Grade;
 use super::leaves::text_probes;
-use super::words::{self, limit};
+use super::words;
 use serde_json::Value;
 use ucri2_codegen::internal::{
-    Kind, Member, Names, NodeId, Object, Pattern, Place, Rule, Situation, State, Text,
+    Combination, Kind, Member, Names, NodeId, Object, Pattern, Place, Rule, State, Text,
     child_pointer,
 };
 
@@ -27,13 +29,13 @@ impl Comparer<'_> {
         for member in &objects[OLD].members {
             match objects[NEW].member(&member.name) {
                 Some(new) => changes.extend(self.kept_member(ids, objects, [member, new])),
-                None => changes.push(self.lone_member(ids, objects, OLD, member)),
+                None => changes.push(self.added_or_removed_member(ids, objects, OLD, member)),
             }
         }
         for member in
             objects[NEW].members.iter().filter(|member| objects[OLD].member(&member.name).is_none())
         {
-            changes.push(self.lone_member(ids, objects, NEW, member));
+            changes.push(self.added_or_removed_member(ids, objects, NEW, member));
         }
         changes.extend(self.other_members(ids, objects));
         changes.extend(self.presence_rules(ids, objects));
@@ -50,8 +52,12 @@ impl Comparer<'_> {
                 let witness = self.samplers[side]
                     .object(objects[side], &[], &[], count)
                     .map(|object| (side, object));
-                let (rule, description) =
-                    limit(counts, is_min, ["minProperties", "maxProperties"], "members");
+                let (rule, description) = describe_count_change(
+                    counts,
+                    is_min,
+                    ["minProperties", "maxProperties"],
+                    "members",
+                );
                 changes.push(Change::new(
                     self.place(ids),
                     rule,
@@ -113,7 +119,7 @@ impl Comparer<'_> {
     }
 
     /// A member that only `side` lists.
-    fn lone_member(
+    fn added_or_removed_member(
         &mut self,
         ids: [NodeId; 2],
         objects: Objects<'_>,
@@ -121,8 +127,9 @@ impl Comparer<'_> {
         member: &Member,
     ) -> Change {
         let (model, other, name) = (self.models[side], 1 - side, member.name.as_str());
-        let what = words::kind(model, member.node);
+        let what = model.describe(member.node);
         let namesake = words::namesake(self.models, objects, side, member);
+        let mut is_narrower = false;
         let witness = match objects[other].node_for(name) {
             _ if member.is_required => self.without_member(objects, other, name),
             None => self.samplers[side]
@@ -131,7 +138,9 @@ impl Comparer<'_> {
                 .map(|object| (side, object)),
             Some(others) => {
                 let nodes = if side == OLD { [member.node, others] } else { [others, member.node] };
-                let inner = self.nodes(nodes).into_iter().find_map(|change| change.witness);
+                let changes = self.nodes(nodes);
+                is_narrower = changes.iter().any(|change| change.grade == Grade::Major);
+                let inner = changes.into_iter().find_map(|change| change.witness);
                 inner.and_then(|(side, value)| {
                     Some((side, self.with_member(objects, side, name, value)?))
                 })
@@ -142,7 +151,7 @@ impl Comparer<'_> {
             .is_some_and(|others| self.models[other][others].kind == Kind::Any);
         let (grade, mut description) = match (side, member.is_required) {
             (NEW, true) => (Grade::Major, format!("new required member: {what}")),
-            (NEW, false) if !takes_anything && matches!(witness, Some((OLD, _))) => (
+            (NEW, false) if !takes_anything && is_narrower => (
                 Grade::Major,
                 format!("is now defined, and no longer takes what other members do: {what}"),
             ),
@@ -179,7 +188,7 @@ impl Comparer<'_> {
     /// Tries a name of each kind that the two objects can tell apart.
     fn other_members(&mut self, ids: [NodeId; 2], objects: Objects<'_>) -> Vec<Change> {
         let (mut changes, mut tried) = (Vec::new(), Vec::new());
-        for name in telling_names(objects) {
+        for name in distinguishing_names(objects) {
             let nodes = objects.map(|object| object.node_for(&name));
             if tried.contains(&nodes) {
                 continue;
@@ -198,7 +207,8 @@ impl Comparer<'_> {
                     continue;
                 }
             };
-            let [was, now] = objects.map(words::names);
+            let [was, now] = objects
+                .map(|object| object.names.as_ref().map_or("any text".to_owned(), Names::describe));
             let (rule, description) = match objects[1 - side].others {
                 Some(_) => ("propertyNames", format!("the names of members were {was}, now {now}")),
                 None if side == OLD => {
@@ -222,7 +232,7 @@ impl Comparer<'_> {
         changes
     }
 
-    /// Tries each situation that the rules of both can tell apart.
+    /// Tries each combination that the rules of both can tell apart.
     fn presence_rules(&mut self, ids: [NodeId; 2], objects: Objects<'_>) -> Option<Change> {
         if objects[OLD].rules == objects[NEW].rules {
             return None;
@@ -231,31 +241,31 @@ impl Comparer<'_> {
         let is_possible = |name: &str, state: State<'_>| {
             state != State::Absent || !objects.iter().all(|object| object.requires(name))
         };
-        let (situations, is_complete) = Situation::all(&rules, &is_possible);
-        let mut telling = Vec::new();
+        let (combinations, is_complete) = Combination::all(&rules, &is_possible);
+        let mut distinguishing = Vec::new();
         for side in [OLD, NEW] {
-            for situation in &situations {
-                if situation.meets(&objects[side].rules)
-                    && !situation.meets(&objects[1 - side].rules)
+            for combination in &combinations {
+                if combination.meets(&objects[side].rules)
+                    && !combination.meets(&objects[1 - side].rules)
                 {
-                    telling.extend(
-                        self.members_in(objects[side], side, situation, &rules)
-                            .map(|given| (side, situation, given)),
+                    distinguishing.extend(
+                        self.members_in(objects[side], side, combination, &rules)
+                            .map(|given| (side, combination, given)),
                     );
                 }
             }
         }
-        if telling.is_empty() && is_complete {
+        if distinguishing.is_empty() && is_complete {
             return None;
         }
-        let witness = telling.iter().find_map(|(side, situation, given)| {
-            let absent = situation.0.iter().filter(|(_, state)| *state == State::Absent);
+        let witness = distinguishing.iter().find_map(|(side, combination, given)| {
+            let absent = combination.0.iter().filter(|(_, state)| *state == State::Absent);
             let absent: Vec<_> = absent.map(|(name, _)| *name).collect();
             Some((*side, self.samplers[*side].object(objects[*side], given, &absent, 0)?))
         });
         // One more way to meet a rule, through a new optional member, asks nothing new of anyone.
-        let is_addition = !telling.is_empty()
-            && telling.iter().all(|(side, _, given)| {
+        let is_addition = !distinguishing.is_empty()
+            && distinguishing.iter().all(|(side, _, given)| {
                 let is_new = |(name, value): &(&str, Value)| {
                     objects[OLD]
                         .member(name)
@@ -263,11 +273,12 @@ impl Comparer<'_> {
                 };
                 *side == NEW && given.iter().any(is_new)
             });
-        let lone_rule = |side: Side| {
+        let unmatched_rule = |side: Side| {
             objects[side].rules.iter().find(|rule| !objects[1 - side].rules.contains(rule))
         };
-        let rule = lone_rule(NEW).or(lone_rule(OLD)).map_or("required", |rule| rule.keyword());
-        let [was, now] = objects.map(words::rules);
+        let rule =
+            unmatched_rule(NEW).or(unmatched_rule(OLD)).map_or("required", |rule| rule.keyword());
+        let [was, now] = objects.map(describe_rules);
         let grade = if is_addition { Grade::Minor } else { Grade::Major };
         Some(Change::new(
             self.place(ids),
@@ -278,29 +289,36 @@ impl Comparer<'_> {
         ))
     }
 
-    /// Values for the members that are there in `situation`, if `object` can be in it.
+    /// Values for the members that are there in `combination`, if `object` can be in it.
     fn members_in<'r>(
         &mut self,
         object: &Object,
         side: Side,
-        situation: &Situation<'r>,
+        combination: &Combination<'r>,
         rules: &[&Rule],
     ) -> Option<Vec<(&'r str, Value)>> {
         let lacks_required =
             |(name, state): &(&str, State<'_>)| *state == State::Absent && object.requires(name);
-        if situation.0.iter().any(lacks_required) {
+        if combination.0.iter().any(lacks_required) {
             return None;
         }
         let member = |(name, state)| {
             let named: Vec<_> = rules.iter().flat_map(|rule| rule.values_of(name)).collect();
             Some((name, self.samplers[side].in_state(object.node_for(name)?, state, &named)?))
         };
-        situation.present().map(member).collect()
+        combination.present().map(member).collect()
+    }
+}
+
+fn describe_rules(object: &Object) -> String {
+    match object.rules.iter().map(Rule::describe).collect::<Vec<_>>().join("; ") {
+        rules if rules.is_empty() => "no particular members together".to_owned(),
+        rules => rules,
     }
 }
 
 /// Names that neither object lists: one on each side of every pattern and limit that they have.
-fn telling_names(objects: Objects<'_>) -> Vec<String> {
+fn distinguishing_names(objects: Objects<'_>) -> Vec<String> {
     let mut plain = "other".to_owned();
     while objects.iter().any(|object| object.member(&plain).is_some()) {
         plain.push('_');

@@ -73,12 +73,10 @@ fn conditions_and_name_patterns_draw_advice_only_where_it_is_due() {
 }
 
 #[test]
+#[ignore = "needs the official schemas in ../shared"]
 fn the_official_errata_are_found() {
-    let (Some(release), Some(drafts)) =
-        (official("release-2.0.0/staging"), official("drafts/apps"))
-    else {
-        return;
-    };
+    let official = Path::new("../../shared/ucri2");
+    let (release, drafts) = (official.join("release-2.0.0/staging"), official.join("drafts/apps"));
     let found = findings(&release) + &findings(&drafts);
     for erratum in [
         "patient_transfer/1.0/incident.schema.json#/$id",

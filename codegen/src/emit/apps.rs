@@ -1,7 +1,7 @@
 //! The table of an app, and those of its versions' replies.
 
-use super::patterns;
 use super::print::{MAX_WIDTH, one_line_expression};
+use super::rules;
 use crate::apps::{App, Change, Editions, Test};
 use crate::layout::FileId;
 use crate::plan::{Plan, Replies};
@@ -112,7 +112,7 @@ fn sign((at, test): &(String, Test)) -> String {
         Test::Number => format!("number({at:?})"),
         Test::Text => format!("text({at:?})"),
         Test::Unlike(pattern) => {
-            format!("unlike({at:?}, {})", one_line_expression(patterns::rule(pattern)))
+            format!("unlike({at:?}, {})", one_line_expression(rules::pattern(pattern)))
         }
     }
 }

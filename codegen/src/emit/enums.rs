@@ -89,7 +89,8 @@ impl File<'_> {
         if of != JsonType::Object || alike.count() == 1 {
             return (words, quote!(#word()));
         }
-        match model.signs(&union.cases).into_iter().flatten().find(|(own, _)| *own == case) {
+        match model.discriminators(&union.cases).into_iter().flatten().find(|(own, _)| *own == case)
+        {
             Some((_, sign)) => {
                 let rule = rules::object(&sign);
                 (format!("With {}.", sign.describe()), quote!(object().only_if(&#rule)))

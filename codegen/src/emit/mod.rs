@@ -10,7 +10,6 @@ mod fields;
 mod file;
 mod modules;
 mod notes;
-mod patterns;
 mod print;
 mod rules;
 mod scalars;

@@ -1,6 +1,6 @@
-//! The sentences that docs get beyond a description.
+//! The sentences that generated docs have beyond the schema's description.
 
-use super::{docs, rules};
+use super::docs;
 use crate::model::{About, Kind, Names, NodeId};
 use crate::plan::{Form, Plan};
 use std::collections::BTreeSet;
@@ -73,5 +73,5 @@ fn unchecked(plan: &Plan<'_>, nodes: impl Iterator<Item = NodeId>) -> Option<Str
 }
 
 pub(super) fn of_names(names: Option<&Names>) -> Option<String> {
-    Some(format!("Each name must {}.", rules::names(names?).1.join(" and ")))
+    Some(format!("Each name must be {}.", names?.describe()))
 }

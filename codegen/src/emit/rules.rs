@@ -1,16 +1,12 @@
-//! Rules as a table has them, and in words.
+//! Rules as the calls that a generated table has for them.
 
-use super::docs;
-use super::patterns;
 use super::print::ident;
 use crate::json::integer;
 use crate::model::{Count, Names, Rule, Text};
+use crate::pattern::{Class, Instruction, Pattern, Run};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use serde_json::Value;
-
-/// The rules as the table has them, and in words.
-pub(super) type Rules = (Vec<TokenStream>, Vec<String>);
 
 /// `min_NOUN(…)` and `max_NOUN(…)`, where there is such a limit.
 pub(super) fn count_calls(count: Count, noun: &str) -> Vec<TokenStream> {
@@ -24,42 +20,20 @@ pub(super) fn count_calls(count: Count, noun: &str) -> Vec<TokenStream> {
         .collect()
 }
 
-pub(super) fn text(text: &Text) -> Rules {
-    let mut rules = count_calls(text.length, "length");
-    let mut words: Vec<_> = match (text.length.min, text.length.max) {
-        (0, None) => None,
-        (1, None) => Some("not be empty".to_owned()),
-        (min, None) => Some(format!("have a length of at least {min}")),
-        (0, Some(max)) => Some(format!("have a length of at most {max}")),
-        (min, Some(max)) if min == max => Some(format!("have a length of {min}")),
-        (min, Some(max)) => Some(format!("have a length of {min} to {max}")),
-    }
-    .into_iter()
-    .collect();
-    rules.extend(text.patterns.iter().map(patterns::rule));
-    words.extend(
-        text.patterns.iter().map(|pattern| format!("match {}", docs::code(pattern.source()))),
-    );
-    if let Some(format) = text.format.map(|format| format.name()) {
-        rules.push(quote!(format(#format)));
-        words.push(format!("be of the format `{format}`"));
-    }
-    (rules, words)
-}
-
-pub(super) fn names(names: &Names) -> Rules {
-    match names {
-        Names::Text(rules) => text(rules),
-        Names::Listed(names) => {
-            let words: Vec<_> = names.iter().map(|name| docs::code(name)).collect();
-            (vec![quote!(listed(&[#(#names),*]))], vec![format!("be one of {}", words.join(", "))])
-        }
-    }
+pub(super) fn text(text: &Text) -> Vec<TokenStream> {
+    let format = text.format.map(|format| call("format", format.name()));
+    let patterns = text.patterns.iter().map(pattern);
+    count_calls(text.length, "length").into_iter().chain(patterns).chain(format).collect()
 }
 
 /// The call that limits the names of a map's members.
-pub(super) fn keys(of: Option<&Names>) -> TokenStream {
-    of.map(|of| names(of).0).map(|rules| quote!(.keys(&[#(#rules),*]))).unwrap_or_default()
+pub(super) fn keys(names: Option<&Names>) -> TokenStream {
+    let rules = match names {
+        None => return TokenStream::new(),
+        Some(Names::Text(rules)) => text(rules),
+        Some(Names::Listed(names)) => vec![quote!(listed(&[#(#names),*]))],
+    };
+    quote!(.keys(&[#(#rules),*]))
 }
 
 pub(super) fn object(of: &Rule) -> TokenStream {
@@ -97,4 +71,39 @@ fn literal(value: &Value) -> TokenStream {
         (_, Some(whole)) => quote!(Integer(#whole)),
         _ => quote!(Json(#json)),
     }
+}
+
+/// A pattern as runs of characters if it is that simple, and else as a program.
+pub(super) fn pattern(pattern: &Pattern) -> TokenStream {
+    let source = pattern.source();
+    if let Some(runs) = pattern.runs() {
+        let runs = runs.iter().map(run);
+        return quote!(pattern(#source, &[#(#runs),*]));
+    }
+    let index = |step: &usize| Literal::usize_unsuffixed(*step);
+    let steps = pattern.program().iter().map(|step| match step {
+        Instruction::Take(of) => call("Take", class(of)),
+        Instruction::Fork(other) => call("Fork", index(other)),
+        Instruction::Jump(target) => call("Jump", index(target)),
+        Instruction::Start => quote!(Start),
+        Instruction::End => quote!(End),
+        Instruction::Boundary(wanted) => call("Boundary", wanted),
+    });
+    quote!(program(#source, &[#(#steps),*]))
+}
+
+fn call(name: &str, argument: impl quote::ToTokens) -> TokenStream {
+    let name = ident(name);
+    quote!(#name(#argument))
+}
+
+fn run(run: &Run) -> TokenStream {
+    let (class, min) = (class(&run.class), Literal::u32_unsuffixed(run.min));
+    let max = run.max.map_or(quote!(None), |max| call("Some", Literal::u32_unsuffixed(max)));
+    quote!(run(#class, #min, #max))
+}
+
+fn class(class: &Class) -> TokenStream {
+    let ranges = class.0.iter().map(|(first, last)| quote!(#first..=#last));
+    quote!(&[#(#ranges),*])
 }

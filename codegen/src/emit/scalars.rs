@@ -2,17 +2,16 @@
 
 use super::file::File;
 use super::print::{ident, items, table};
-use super::rules::{self, Rules};
-use crate::model::{Kind, NodeId, Numbers, relation};
+use super::rules;
+use crate::model::{Kind, NodeId, Numbers};
 use heck::ToSnakeCase;
-use proc_macro2::Literal;
+use proc_macro2::{Literal, TokenStream};
 use quote::quote;
-use std::fmt::Display;
 
 impl File<'_> {
     pub(super) fn checked(&mut self, id: NodeId) -> String {
         let (name, inner) = (self.name(id), self.shape(&self.plan.types[&id].shapes[0]));
-        let (kind, subject, derives, (rules, words)) = match &self.plan.model[id].kind {
+        let (kind, subject, derives, rules) = match &self.plan.model[id].kind {
             Kind::Integer(rules) => {
                 let derives = quote!(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash);
                 (
@@ -33,31 +32,25 @@ impl File<'_> {
             ),
             _ => unreachable!("only text and numbers are checked types"),
         };
-        let note = (!words.is_empty()).then(|| format!("Must {}.", words.join(" and ")));
+        let note =
+            (!rules.is_empty()).then(|| format!("Must be {}.", self.plan.model.describe(id)));
         let doc = self.type_doc(id, note.as_slice());
         items(quote!(#doc #[derive(#derives)] pub struct #name(#inner);))
             + &table(kind, subject, &rules)
     }
 }
 
-fn number_rules<N: Copy + Display>(
-    limits: impl IntoIterator<Item = (&'static str, N)>,
-    literal: fn(N) -> Literal,
-) -> Rules {
+fn number_rules<N>(limits: Vec<(&str, N)>, literal: fn(N) -> Literal) -> Vec<TokenStream> {
     let rule = |(keyword, limit): (&str, N)| {
-        let (word, value) = (ident(&keyword.to_snake_case()), literal(limit));
-        (quote!(#word(#value)), format!("{} {limit}", relation(keyword)))
+        let (name, value) = (ident(&keyword.to_snake_case()), literal(limit));
+        quote!(#name(#value))
     };
-    let (rules, mut words): Rules = limits.into_iter().map(rule).unzip();
-    words.iter_mut().take(1).for_each(|first| first.insert_str(0, "be "));
-    (rules, words)
+    limits.into_iter().map(rule).collect()
 }
 
-fn float_rules(numbers: &Numbers) -> Rules {
-    let (mut rules, mut words) = number_rules(numbers.range.keywords(), Literal::f64_unsuffixed);
-    if let Some(step) = numbers.step.map(|step| step.to_string()) {
-        words.push(format!("{}a multiple of {step}", if words.is_empty() { "be " } else { "" }));
-        rules.push(quote!(decimal_step(#step)));
-    }
-    (rules, words)
+fn float_rules(numbers: &Numbers) -> Vec<TokenStream> {
+    let mut rules = number_rules(numbers.range.keywords(), Literal::f64_unsuffixed);
+    let step = numbers.step.map(|step| step.to_string());
+    rules.extend(step.map(|step| quote!(decimal_step(#step))));
+    rules
 }

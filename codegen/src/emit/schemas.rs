@@ -1,4 +1,4 @@
-//! The `schemas.json` of a module: what each type accepts, said again as plain JSON Schema.
+//! The `schemas.json` of a module: what each type accepts, as plain JSON Schema.
 
 use crate::model::{About, Count, Kind, Matching, Names, NodeId, Object, Rule, Text};
 use crate::plan::{Module, Plan};

@@ -3,7 +3,7 @@
 use super::fields::{self, Field, constructor};
 use super::file::File;
 use super::print::{self, items, table};
-use super::{docs, notes, patterns, rules};
+use super::{docs, notes, rules};
 use crate::model::{Kind, Member, Names, NodeId, Object, Rule};
 use crate::plan::{Shape, alternatives, is_option};
 use proc_macro2::{Ident, TokenStream};
@@ -57,7 +57,7 @@ impl File<'_> {
                 "The further members whose names match {}.",
                 docs::code(matching.pattern.source())
             );
-            let pattern = patterns::rule(&matching.pattern);
+            let pattern = rules::pattern(&matching.pattern);
             map(matching.node, &what, quote!(matching(&[#pattern])))
         });
         let others = object.others.map(|values| {

@@ -2,7 +2,6 @@
 
 mod drafts;
 mod keywords;
-mod parse;
 mod references;
 mod sources;
 mod tree;
@@ -13,7 +12,7 @@ pub(crate) use keywords::{companions, is_validation_keyword, map_subschemas};
 pub use sources::Sources;
 pub(crate) use tree::Refusal;
 pub use tree::{File, Tree};
-pub(crate) use waivers::{Findings, Waivers};
+pub(crate) use waivers::{Findings, Waivers, in_2020_terms};
 
 use crate::json::child_pointer;
 use crate::layout::{APPS_FILE, FileId, OVERRIDES_FILE, Spot, UPSTREAM_FILE};
@@ -29,7 +28,7 @@ pub(crate) fn load(mut sources: Sources, problems: &mut Vec<Problem>) -> Tree {
     let (mut schemas, mut broken) = (Vec::new(), Vec::new());
     for (path, bytes) in sources.files.into_iter().filter(|(path, _)| path != UPSTREAM_FILE) {
         let side_file = [OVERRIDES_FILE, APPS_FILE].into_iter().find(|name| *name == path);
-        match (side_file, FileId::from_path(&path), parse::json(&bytes)) {
+        match (side_file, FileId::from_path(&path), sources::parse(&bytes)) {
             (Some(name), _, Ok(json)) => drop(tree.side_files.insert(name, json)),
             (None, Ok(id), Ok(json)) => schemas.push((id, json)),
             (None, Err(message), _) => problems.push(tree.problem_in(&path, "", message)),

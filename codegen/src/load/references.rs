@@ -193,7 +193,7 @@ impl Loops<'_> {
         let seen_at = self.path.iter().position(|outer| *outer == spot);
         if seen_at.is_some() || self.path.len() > MAX_CHAIN {
             let chain = &self.path[seen_at.unwrap_or(0)..];
-            if let Some(culprit) = chain.iter().rfind(|link| self.targets.contains_key(link)) {
+            if let Some(cause) = chain.iter().rfind(|link| self.targets.contains_key(link)) {
                 let message = match seen_at {
                     Some(_) => {
                         "endless `$ref`: it leads back to itself without entering a member or item"
@@ -201,8 +201,8 @@ impl Loops<'_> {
                     }
                     None => format!("this `$ref` is part of a chain of more than {MAX_CHAIN}"),
                 };
-                self.refusals.push(Refusal::of_keyword(culprit.join("$ref"), message));
-                self.targets.remove(culprit);
+                self.refusals.push(Refusal::of_keyword(cause.join("$ref"), message));
+                self.targets.remove(cause);
             }
             return;
         }

@@ -1,7 +1,7 @@
 //! The parsed files of a schema tree, and the problems that point into them.
 
 use super::drafts::Rewriting;
-use crate::json::{enclosing_pointers, unescape_step};
+use crate::json::{enclosing_pointers, unescape_step, value_at};
 use crate::layout::{APPS_FILE, FileId, Place, Spot};
 use crate::problem::Problem;
 use serde_json::Value;
@@ -80,7 +80,7 @@ impl Tree {
 
     /// The JSON at a spot.
     pub fn json(&self, spot: &Spot) -> &Value {
-        self.files[spot.file].json.pointer(&spot.pointer).unwrap_or(&Value::Null)
+        value_at(&self.files[spot.file].json, &spot.pointer).unwrap_or(&Value::Null)
     }
 
     /// The schema at a spot without its waived keywords, and those keywords.
@@ -128,7 +128,7 @@ impl Tree {
         let file = &self.files[spot.file];
         let pointer = file.rewriting.published_pointer(&spot.pointer);
         let found =
-            enclosing_pointers(&pointer).rfind(|outer| file.published.pointer(outer).is_some());
+            enclosing_pointers(&pointer).rfind(|outer| value_at(&file.published, outer).is_some());
         Place { file: file.id.clone(), pointer: found.unwrap_or_default().to_owned() }
     }
 

@@ -31,6 +31,8 @@ pub(crate) struct Findings {
     /// The schemas that no value can meet, and that no message needs. They need no waiver, but
     /// may have one.
     pub unsatisfiable: Vec<Refusal>,
+    /// The same for branches that the rules around them exclude, which is no mistake.
+    pub excluded_branches: Vec<Refusal>,
 }
 
 /// The waivers of a tree.
@@ -86,7 +88,7 @@ impl Waivers {
             let result = loop {
                 let (merged, findings) = merge(tree);
                 let earlier = self.applied.clone();
-                for refusal in &findings.unsatisfiable {
+                for refusal in findings.unsatisfiable.iter().chain(&findings.excluded_branches) {
                     self.grant(tree, refusal, &earlier);
                 }
                 for refusal in &findings.refusals {
@@ -268,15 +270,16 @@ impl Waivers {
     }
 }
 
-/// A place or keyword with the names of 2020-12, so that a waiver for a file of an older draft
+/// A place or keyword with the names of 2020-12, so that an entry for a file of an older draft
 /// also fits the file that `import` writes for it.
-fn in_2020_terms(name: &str) -> String {
+pub(crate) fn in_2020_terms(name: &str) -> String {
     let mut steps: Vec<_> = name.split('/').collect();
     for index in 0..steps.len() {
         let has_index = steps.get(index + 1).is_some_and(|next| next.parse::<usize>().is_ok());
         steps[index] = match steps[index] {
+            name if index > 0 && steps[index - 1] == "properties" => name,
             "items" if has_index => "prefixItems",
-            "dependencies" if index == 0 || steps[index - 1] != "properties" => "dependentSchemas",
+            "dependencies" => "dependentSchemas",
             "additionalItems" => "items",
             step => step,
         };

@@ -1,4 +1,4 @@
-//! What a schema says for people.
+//! The annotations of a schema: its title, description, default and the like.
 
 use super::waived::WaivedRule;
 use crate::json::same_value;
@@ -14,7 +14,7 @@ pub(crate) struct About {
     pub is_write_only: bool,
     pub content_encoding: Option<String>,
     pub content_media_type: Option<String>,
-    /// For an enum that is made of constants, the words about each.
+    /// For an enum that is made of constants, the title and description of each.
     pub values: Vec<(Value, Wording)>,
     /// The rules that a waiver or a refusal has left unchecked.
     pub waived: Vec<WaivedRule>,

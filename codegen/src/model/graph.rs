@@ -22,7 +22,7 @@ pub struct Model {
 pub struct Document {
     /// Its rules.
     pub root: NodeId,
-    /// The examples that its file gives, sound or not.
+    /// The examples that its file gives, valid or not.
     pub examples: Vec<Value>,
 }
 

@@ -83,7 +83,9 @@ impl Kind {
                 let required = object.members.iter().filter(|member| member.is_required);
                 required.map(|member| member.node).collect()
             }
-            Self::List(list) => self.children().into_iter().take(list.count.min).collect(),
+            Self::List(list) => {
+                list.prefix.iter().chain([&list.items]).take(list.count.min).copied().collect()
+            }
             _ => Vec::new(),
         }
     }

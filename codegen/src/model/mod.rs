@@ -2,7 +2,9 @@
 
 mod about;
 mod accepts;
+mod combination;
 mod count;
+mod describe;
 mod format;
 mod graph;
 mod kind;
@@ -10,22 +12,21 @@ mod multiple_of;
 mod number;
 mod overlap;
 mod rule;
-mod rule_words;
 mod sample;
-mod situation;
 mod text;
 mod waived;
 
 pub(crate) use about::{About, Wording};
 pub use accepts::Violation;
+pub use combination::Combination;
 pub use count::Count;
+pub use describe::join_values;
 pub use format::Format;
 pub use graph::{Document, Model, Node};
 pub use kind::{Kind, List, Matching, Member, NodeId, Object, Union};
 pub use multiple_of::MultipleOf;
-pub use number::{Bound, Integers, Numbers, Range, relation};
+pub use number::{Bound, Integers, Numbers, Range};
 pub use rule::{Rule, State};
 pub use sample::Sampler;
-pub use situation::Situation;
 pub use text::{Names, Search, Text};
 pub use waived::WaivedRule;

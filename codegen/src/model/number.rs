@@ -185,14 +185,3 @@ impl Integers {
         std::iter::once(start).chain(outward).filter(move |value| (min..=max).contains(value))
     }
 }
-
-/// The words that stand before the limit of a number keyword.
-pub fn relation(keyword: &str) -> &'static str {
-    match keyword {
-        "minimum" => "at least",
-        "maximum" => "at most",
-        "exclusiveMinimum" => "more than",
-        "exclusiveMaximum" => "less than",
-        _ => "a multiple of",
-    }
-}

@@ -18,7 +18,7 @@ impl Model {
         let mut seen = HashSet::from([(left, right)]);
         while let Some(&(left, right)) = pairs.get(next) {
             let ((left_rules, left_children), (right_rules, right_children)) =
-                (self.outline(left), self.outline(right));
+                (self.own_rules(left), self.own_rules(right));
             if left_rules != right_rules || !self.have_same_waived_rules(left, right) {
                 return None;
             }
@@ -36,7 +36,7 @@ impl Model {
     }
 
     /// A node's own rules without wording or order, and its children.
-    fn outline(&self, id: NodeId) -> (Kind, Vec<NodeId>) {
+    fn own_rules(&self, id: NodeId) -> (Kind, Vec<NodeId>) {
         let mut kind = self[id].kind.clone();
         if let Kind::Object(object) = &mut kind {
             object.members.sort_by(|a, b| a.name.cmp(&b.name));
@@ -55,28 +55,28 @@ impl Model {
 
     /// Whether it can be shown that no value meets both.
     pub(crate) fn are_disjoint(&self, a: NodeId, b: NodeId) -> bool {
-        self.are_apart(a, b, 0)
+        self.are_disjoint_at(a, b, 0)
     }
 
-    fn are_apart(&self, a: NodeId, b: NodeId, depth: usize) -> bool {
+    fn are_disjoint_at(&self, a: NodeId, b: NodeId, depth: usize) -> bool {
         let refuses_all =
             |other, values: &[_]| values.iter().all(|value| !self.accepts(other, value));
         match (&self[a].kind, &self[b].kind) {
             (Kind::Never, _) | (_, Kind::Never) => true,
             (Kind::Values(values), _) => refuses_all(b, values),
             (Kind::OpenValues { known, rest }, _) => {
-                refuses_all(b, known) && self.are_apart(*rest, b, depth)
+                refuses_all(b, known) && self.are_disjoint_at(*rest, b, depth)
             }
             (kind @ (Kind::Union(_) | Kind::Nullable { .. }), _) => {
-                kind.children().into_iter().all(|case| self.are_apart(case, b, depth))
+                kind.children().into_iter().all(|case| self.are_disjoint_at(case, b, depth))
             }
             (
                 _,
                 Kind::Values(_) | Kind::OpenValues { .. } | Kind::Union(_) | Kind::Nullable { .. },
-            ) => self.are_apart(b, a, depth),
-            (Kind::Text(a), Kind::Text(b)) => texts_are_apart(a, b),
-            (Kind::List(a), Kind::List(b)) => self.lists_are_apart(a, b, depth),
-            (Kind::Object(a), Kind::Object(b)) => self.objects_are_apart(a, b, depth),
+            ) => self.are_disjoint_at(b, a, depth),
+            (Kind::Text(a), Kind::Text(b)) => texts_are_disjoint(a, b),
+            (Kind::List(a), Kind::List(b)) => self.lists_are_disjoint(a, b, depth),
+            (Kind::Object(a), Kind::Object(b)) => self.objects_are_disjoint(a, b, depth),
             (a, b) => match (range(a), range(b)) {
                 (Some(mut both), Some(other)) => {
                     other.min.into_iter().for_each(|min| both.tighten(min, true));
@@ -88,36 +88,37 @@ impl Model {
         }
     }
 
-    fn lists_are_apart(&self, a: &List, b: &List, depth: usize) -> bool {
+    fn lists_are_disjoint(&self, a: &List, b: &List, depth: usize) -> bool {
         let count = a.count.and(b.count);
-        let mut telling = 0..count.min.min(a.prefix.len().max(b.prefix.len()) + 1);
+        let mut distinguishing = 0..count.min.min(a.prefix.len().max(b.prefix.len()) + 1);
         count.is_impossible()
             || (depth < MAX_DEPTH
-                && telling.any(|index| self.are_apart(a.item(index), b.item(index), depth + 1)))
+                && distinguishing
+                    .any(|index| self.are_disjoint_at(a.item(index), b.item(index), depth + 1)))
     }
 
-    fn objects_are_apart(&self, a: &Object, b: &Object, depth: usize) -> bool {
+    fn objects_are_disjoint(&self, a: &Object, b: &Object, depth: usize) -> bool {
         let mut required = a.members.iter().chain(&b.members).filter(|member| member.is_required);
         let tells_apart = |name: &str| match (a.node_for(name), b.node_for(name)) {
-            (Some(a), Some(b)) => depth < MAX_DEPTH && self.are_apart(a, b, depth + 1),
+            (Some(a), Some(b)) => depth < MAX_DEPTH && self.are_disjoint_at(a, b, depth + 1),
             _ => true,
         };
         a.count.and(b.count).is_impossible()
             || required.any(|member| tells_apart(&member.name))
-            || self.sign_of(a, b).is_some()
+            || self.discriminator(a, b).is_some()
     }
 
     /// A rule that holds for every object of `own` and for none of `other`, if there is a plain one.
-    fn sign_of(&self, own: &Object, other: &Object) -> Option<Rule> {
+    fn discriminator(&self, own: &Object, other: &Object) -> Option<Rule> {
         let shown_by = |a: &Object, b: &Object| {
             a.members.iter().filter(|member| member.is_required).find_map(|member| {
                 let has = Rule::Has(member.name.clone());
-                let rival =
+                let other =
                     b.node_for(&member.name).filter(|_| !b.rules.contains(&has.clone().negated()));
-                match (&self[member.node].kind, rival) {
+                match (&self[member.node].kind, other) {
                     (_, None) => Some(has),
-                    (Kind::Values(values), Some(rival))
-                        if self.are_disjoint(member.node, rival) =>
+                    (Kind::Values(values), Some(other))
+                        if self.are_disjoint(member.node, other) =>
                     {
                         Some(Rule::Is(member.name.clone(), values.clone()))
                     }
@@ -130,28 +131,28 @@ impl Model {
 
     /// For each of `cases` that is an object, a rule that picks it from the other objects. `None`
     /// unless each has one.
-    pub(crate) fn signs(&self, cases: &[NodeId]) -> Option<Vec<(NodeId, Rule)>> {
+    pub(crate) fn discriminators(&self, cases: &[NodeId]) -> Option<Vec<(NodeId, Rule)>> {
         let is_object = |&&case: &&NodeId| self[case].kind.json_type() == Some(JsonType::Object);
         let objects = cases.iter().filter(is_object).map(|&case| match &self[case].kind {
             Kind::Object(object) => Some((case, object)),
             _ => None,
         });
         let objects: Vec<_> = objects.collect::<Option<_>>()?;
-        let sign = |&(case, own): &(NodeId, &Object)| {
+        let discriminator = |&(case, own): &(NodeId, &Object)| {
             let mut rules = Vec::new();
             for (_, other) in objects.iter().filter(|(other, _)| *other != case) {
-                let rule = self.sign_of(own, other)?;
+                let rule = self.discriminator(own, other)?;
                 if !rules.contains(&rule) {
                     rules.push(rule);
                 }
             }
             Some((case, Rule::all(rules)))
         };
-        objects.iter().map(sign).collect()
+        objects.iter().map(discriminator).collect()
     }
 }
 
-fn texts_are_apart(a: &Text, b: &Text) -> bool {
+fn texts_are_disjoint(a: &Text, b: &Text) -> bool {
     let both = Text {
         length: a.length.and(b.length),
         patterns: [&a.patterns[..], &b.patterns].concat(),

@@ -85,7 +85,7 @@ impl Rule {
         }
     }
 
-    /// The members that it speaks of.
+    /// The members that it names.
     pub fn names(&self) -> Vec<&str> {
         match self {
             Self::Has(name) | Self::Is(name, _) => vec![name],

@@ -1,9 +1,9 @@
 //! Makes up small valid values: for a message that has no example, and to prove a change.
 
+use super::combination::Combination;
 use super::graph::Model;
 use super::kind::{Kind, List, NodeId, Object};
 use super::rule::State;
-use super::situation::Situation;
 use crate::json::same_value;
 use serde_json::{Map, Value, json};
 use std::collections::{HashMap, HashSet};
@@ -19,13 +19,13 @@ pub struct Sampler<'m> {
     /// The model.
     pub model: &'m Model,
     known: HashMap<NodeId, Value>,
-    under_way: Vec<NodeId>,
+    in_progress: Vec<NodeId>,
 }
 
 impl<'m> Sampler<'m> {
     /// A sampler that knows no value yet.
     pub fn new(model: &'m Model) -> Self {
-        Self { model, known: HashMap::new(), under_way: Vec::new() }
+        Self { model, known: HashMap::new(), in_progress: Vec::new() }
     }
 
     /// A smallest value.
@@ -39,10 +39,10 @@ impl<'m> Sampler<'m> {
 
     /// Up to `wanted` different values.
     pub fn several(&mut self, id: NodeId, wanted: usize) -> Vec<Value> {
-        if self.under_way.contains(&id) {
+        if self.in_progress.contains(&id) {
             return Vec::new();
         }
-        self.under_way.push(id);
+        self.in_progress.push(id);
         let (model, waived) = (self.model, self.model.waived(id));
         let mut candidates = self.candidates(id, wanted);
         if let Some(rule) = waived.first() {
@@ -55,7 +55,7 @@ impl<'m> Sampler<'m> {
                 (verdicts.contains(&Some(false)), verdicts.contains(&None))
             });
         }
-        self.under_way.pop();
+        self.in_progress.pop();
         let mut values: Vec<Value> = Vec::new();
         for candidate in candidates {
             if values.len() < wanted
@@ -206,35 +206,39 @@ impl<'m> Sampler<'m> {
             (None, State::Absent) => !object.requires(name),
             (None, _) => !absent.contains(&name) && object.node_for(name).is_some(),
         };
-        let (situations, _) =
-            Situation::all(&object.rules.iter().collect::<Vec<_>>(), &is_possible);
-        let mut spare: Vec<_> = object.members.iter().map(|member| member.name.clone()).collect();
+        let (combinations, _) =
+            Combination::all(&object.rules.iter().collect::<Vec<_>>(), &is_possible);
+        let mut optional: Vec<_> =
+            object.members.iter().map(|member| member.name.clone()).collect();
         if min_count > 0 {
-            spare.extend(object.unlisted_names(min_count.min(MAX_ENTRIES) + absent.len()));
+            optional.extend(object.unlisted_names(min_count.min(MAX_ENTRIES) + absent.len()));
         }
         let in_rules: Vec<_> = object.rules.iter().flat_map(|rule| rule.names()).collect();
-        spare.retain(|name| !absent.contains(&name.as_str()) && !in_rules.contains(&name.as_str()));
-        situations.iter().filter(|situation| situation.meets(&object.rules)).find_map(|situation| {
-            let required = object.members.iter().filter(|member| member.is_required);
-            let names = required
-                .map(|member| member.name.as_str())
-                .chain(situation.present().map(|(name, _)| name))
-                .chain(given.iter().map(|(name, _)| *name));
-            let mut members = Map::new();
-            for name in names {
-                let state = situation.present().find(|(known, _)| *known == name);
-                let state = state.map_or(State::Other, |(_, state)| state);
-                let made_up = || self.in_state(object.node_for(name)?, state, &named(name));
-                members.insert(name.to_owned(), fixed(name).cloned().or_else(made_up)?);
-            }
-            for name in &spare {
-                if members.len() < min_count && !members.contains_key(name) {
-                    let value = object.node_for(name).and_then(|node| self.one(node));
-                    members.extend(value.map(|value| (name.clone(), value)));
+        optional
+            .retain(|name| !absent.contains(&name.as_str()) && !in_rules.contains(&name.as_str()));
+        combinations.iter().filter(|combination| combination.meets(&object.rules)).find_map(
+            |combination| {
+                let required = object.members.iter().filter(|member| member.is_required);
+                let names = required
+                    .map(|member| member.name.as_str())
+                    .chain(combination.present().map(|(name, _)| name))
+                    .chain(given.iter().map(|(name, _)| *name));
+                let mut members = Map::new();
+                for name in names {
+                    let state = combination.present().find(|(known, _)| *known == name);
+                    let state = state.map_or(State::Other, |(_, state)| state);
+                    let made_up = || self.in_state(object.node_for(name)?, state, &named(name));
+                    members.insert(name.to_owned(), fixed(name).cloned().or_else(made_up)?);
                 }
-            }
-            (members.len() >= min_count && object.count.allows(members.len()))
-                .then_some(Value::Object(members))
-        })
+                for name in &optional {
+                    if members.len() < min_count && !members.contains_key(name) {
+                        let value = object.node_for(name).and_then(|node| self.one(node));
+                        members.extend(value.map(|value| (name.clone(), value)));
+                    }
+                }
+                (members.len() >= min_count && object.count.allows(members.len()))
+                    .then_some(Value::Object(members))
+            },
+        )
     }
 }

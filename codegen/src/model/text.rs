@@ -2,7 +2,7 @@
 
 use super::count::Count;
 use super::format::Format;
-use crate::pattern::{Instruction, Pattern, Progress};
+use crate::pattern::{Instruction, MatchState, Pattern};
 use serde_json::Value;
 use std::collections::{BTreeSet, HashSet};
 
@@ -115,13 +115,13 @@ impl Text {
                 let sample = |number| format.samples(number, shortest).into_iter().find(fits);
                 (0..wanted).filter_map(sample).collect()
             }
-            None => (0..wanted).map(|number| self.filler(number)).filter(fits).collect(),
+            None => (0..wanted).map(|number| self.plain_text(number)).filter(fits).collect(),
         };
         if plain.len() == wanted {
             return Search { found: plain, is_complete: false };
         }
-        // Long patterns can defeat the search, while a straight way through one often fits.
-        let guess = self.patterns.iter().filter_map(Pattern::shortest_way).find(fits);
+        // Long patterns can defeat the search, while the shortest path through one often fits.
+        let guess = self.patterns.iter().filter_map(Pattern::shortest_path).find(fits);
         let mut search = match guess {
             Some(text) if wanted == 1 => Search { found: vec![text], is_complete: false },
             _ => self.explore(avoid, wanted),
@@ -135,7 +135,7 @@ impl Text {
         search
     }
 
-    fn filler(&self, number: usize) -> String {
+    fn plain_text(&self, number: usize) -> String {
         let text = if number == 0 { "text".to_owned() } else { format!("{number} text") };
         let length = text.len().min(self.length.max.unwrap_or(usize::MAX)).max(self.length.min);
         text.chars().cycle().take(length).collect()
@@ -144,23 +144,24 @@ impl Text {
     /// Goes through all texts by length, and skips those that can only repeat what is known.
     fn explore(&self, avoid: Option<&Pattern>, wanted: usize) -> Search {
         let programs: Vec<_> = self.patterns.iter().chain(avoid).map(Pattern::program).collect();
-        let advance = |state: &[Progress], next| -> Vec<_> {
+        let advance = |state: &[MatchState], next| -> Vec<_> {
             state
                 .iter()
                 .zip(&programs)
-                .map(|(progress, program)| progress.advance(program, next))
+                .map(|(reached, program)| reached.advance(program, next))
                 .collect()
         };
         let alphabet = alphabet(&programs, wanted);
         // Each text is the index of a shorter one, and one more character.
-        let mut texts = vec![(0, ' ', 0, vec![Progress::default(); programs.len()])];
+        let mut texts = vec![(0, ' ', 0, vec![MatchState::default(); programs.len()])];
         let (mut seen, mut found, mut next, mut work) = (HashSet::new(), Vec::new(), 0, 0);
         while let Some((_, _, length, state)) =
             texts.get(next).filter(|_| found.len() < wanted && work < BUDGET).cloned()
         {
             let verdicts = advance(&state, None);
-            let is_right =
-                |(index, end): (usize, &Progress)| end.has_matched == (index < self.patterns.len());
+            let is_right = |(index, end): (usize, &MatchState)| {
+                end.has_matched == (index < self.patterns.len())
+            };
             if length >= self.length.min && verdicts.iter().enumerate().all(is_right) {
                 let chain =
                     std::iter::successors(Some(next), |&index| Some(texts[index].0)).take(length);
@@ -177,7 +178,7 @@ impl Text {
                 alphabet.iter().filter(|_| self.length.max.is_none_or(|max| length < max))
             {
                 let state = advance(&state, Some(character));
-                work += 1 + state.iter().map(Progress::width).sum::<usize>();
+                work += 1 + state.iter().map(MatchState::width).sum::<usize>();
                 let key = |copy| (copy, (length + 1).min(self.length.min), state.clone());
                 if (0..wanted).any(|copy| seen.insert(key(copy))) {
                     texts.push((next, character, length + 1, state));
@@ -189,8 +190,8 @@ impl Text {
     }
 }
 
-/// Characters from each stretch that the programs cannot tell apart, readable ones first.
-fn alphabet(programs: &[&[Instruction]], per_stretch: usize) -> Vec<char> {
+/// Characters from each range that the programs cannot tell apart, readable ones first.
+fn alphabet(programs: &[&[Instruction]], per_range: usize) -> Vec<char> {
     let mut starts = BTreeSet::from(['\0', ' ', '0', ':', 'A', '[', '_', '`', 'a', '{']);
     let classes: Vec<_> = programs
         .iter()
@@ -205,7 +206,7 @@ fn alphabet(programs: &[&[Instruction]], per_stretch: usize) -> Vec<char> {
         starts.extend([Some(first), (last..=char::MAX).nth(1)].into_iter().flatten());
     }
     let mut characters: Vec<_> =
-        starts.into_iter().flat_map(|start| (start..=char::MAX).take(per_stretch)).collect();
+        starts.into_iter().flat_map(|start| (start..=char::MAX).take(per_range)).collect();
     characters
         .sort_by_key(|&c| (!c.is_ascii_alphanumeric(), !c.is_ascii_graphic(), c.is_control(), c));
     characters.dedup();
@@ -214,7 +215,7 @@ fn alphabet(programs: &[&[Instruction]], per_stretch: usize) -> Vec<char> {
         let is_word = c.is_ascii_alphanumeric() || c == '_';
         let membership: Vec<_> =
             classes.iter().map(|class| class.contains(c)).chain([is_word]).collect();
-        (0..per_stretch).any(|copy| kinds.insert((copy, membership.clone())))
+        (0..per_range).any(|copy| kinds.insert((copy, membership.clone())))
     });
     characters
 }

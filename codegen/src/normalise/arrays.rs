@@ -40,7 +40,7 @@ impl<'t> Normaliser<'t> {
         }
         prefix.truncate(count.max.unwrap_or(prefix.len()));
         if !prefix.is_empty() && count.max == Some(prefix.len()) {
-            items = self.twin(items, Kind::Never);
+            items = self.add_at_same_place(items, Kind::Never);
         }
         let is_unique = parts.iter().any(|part| part.json["uniqueItems"] == true);
         Kind::List(List { prefix, items, count, is_unique })

@@ -38,13 +38,13 @@ pub(super) fn of(tree: &Tree, parts: &[Part<'_>], chosen: &Chosen) -> Result<Con
                 }
                 Err(_) if is_list => conditions.alternatives.push(spot),
                 Err(at) => {
-                    let culprit = tree.published_keyword(&at);
+                    let cause = tree.published_keyword(&at);
                     let message = format!(
-                        "`{keyword}` cannot be enforced with `{culprit}` in it: a condition may \
+                        "`{keyword}` cannot be enforced with `{cause}` in it: a condition may \
                          only say which members there are, and which `const` or `enum` values \
                          they have, since each field has one type"
                     );
-                    // What `$ref` leads to may be sound where it stands.
+                    // What `$ref` leads to may be enforceable where it stands.
                     let at = if at.is_within(&part.spot) { at } else { spot.clone() };
                     // Of two consequences, the other one may be enforced.
                     let consequences = ["then", "else"].map(|keyword| part.spot.join(keyword));
@@ -66,7 +66,7 @@ fn is_choice_of_types(rule: &Rule, parts: &[Part<'_>]) -> bool {
             parts.iter().any(|part| parts::names(&part.json["required"]).any(|own| own == name));
         let fixed = |branch: &Rule| {
             let mut branch = branch.clone();
-            take_as_present(&mut branch, &|own| is_required && own == name);
+            assume_present(&mut branch, &|own| is_required && own == name);
             let all = if let Rule::AllOf(rules) = branch { rules } else { vec![branch] };
             all.into_iter().find_map(|rule| match rule {
                 Rule::Is(own, values) if own == name => Some(values),
@@ -149,7 +149,7 @@ fn condition(tree: &Tree, spot: &Spot) -> Result<Condition, Spot> {
     // A value implies its member, so `required` beside it need not be said.
     let stated = rules.clone();
     let is_required = |name: &str| stated.contains(&Rule::Has(name.to_owned()));
-    rules.iter_mut().for_each(|rule| take_as_present(rule, &is_required));
+    rules.iter_mut().for_each(|rule| assume_present(rule, &is_required));
     let implied: Vec<_> = rules
         .iter()
         .filter_map(|rule| match rule {
@@ -201,7 +201,7 @@ fn fixed_values(parts: &[Part<'_>]) -> Result<Option<Vec<Value>>, Spot> {
 }
 
 /// Turns "absent, or of these values" into "of these values" for each member that `is_present`.
-pub(super) fn take_as_present(rule: &mut Rule, is_present: &dyn Fn(&str) -> bool) {
+pub(super) fn assume_present(rule: &mut Rule, is_present: &dyn Fn(&str) -> bool) {
     if let Rule::AnyOf(rules) = rule
         && let [Rule::Not(absent), is @ Rule::Is(name, _)] = &rules[..]
         && **absent == Rule::Has(name.clone())
@@ -209,7 +209,7 @@ pub(super) fn take_as_present(rule: &mut Rule, is_present: &dyn Fn(&str) -> bool
     {
         *rule = is.clone();
     }
-    rule.parts_mut().iter_mut().for_each(|part| take_as_present(part, is_present));
+    rule.parts_mut().iter_mut().for_each(|part| assume_present(part, is_present));
 }
 
 /// Where the parts have a condition that compares the member `name` with a text.

@@ -1,6 +1,5 @@
 //! Merges each schema with all that it refers to into one node of the model.
 
-mod alternatives;
 mod arrays;
 mod bundles;
 mod conditions;
@@ -26,7 +25,7 @@ use std::collections::HashSet;
 pub(crate) fn normalise(tree: &Tree, extra: &[Spot]) -> ((Model, Vec<NodeId>), Findings) {
     // That no value meets a schema may show only at the end. The schemas around it depend on that,
     // so they are then merged again.
-    let (mut unsatisfiable, mut notes) = (HashSet::new(), Vec::new());
+    let (mut unsatisfiable, mut findings) = (HashSet::new(), Findings::default());
     loop {
         let mut normaliser = Normaliser::new(tree, &unsatisfiable);
         add_files(&mut normaliser);
@@ -35,11 +34,11 @@ pub(crate) fn normalise(tree: &Tree, extra: &[Spot]) -> ((Model, Vec<NodeId>), F
         let extra = extra.iter().map(|spot| normaliser.node_at(spot)).collect();
         let needed = normaliser.needed_nodes();
         normaliser.settle();
-        let keys = normaliser.sort_contradictions(&needed, &mut notes);
+        let keys = normaliser.sort_contradictions(&needed, &mut findings);
         if keys.is_empty() {
             bundles::share(&mut normaliser.model, copies, tree.declares_apps());
             examples::carry_over(&mut normaliser.model);
-            let findings = Findings { refusals: normaliser.refusals, unsatisfiable: notes };
+            findings.refusals = normaliser.refusals;
             return ((normaliser.model, extra), findings);
         }
         unsatisfiable.extend(keys);

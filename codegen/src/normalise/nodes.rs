@@ -18,17 +18,17 @@ impl<'t> Normaliser<'t> {
 
     /// The node for a value that must meet all of `spots`. If they are several, it is placed `at`.
     pub fn node(&mut self, spots: &[Spot], at: &Spot) -> NodeId {
-        let mut essential = Vec::new();
-        for spot in spots.iter().filter_map(|spot| parts::essence(self.tree, spot)) {
-            if !essential.contains(&spot) {
-                essential.push(spot);
+        let mut defining = Vec::new();
+        for spot in spots.iter().filter_map(|spot| parts::defining_schema(self.tree, spot)) {
+            if !defining.contains(&spot) {
+                defining.push(spot);
             }
         }
-        let at = match &essential[..] {
+        let at = match &defining[..] {
             [only] => only.clone(),
             _ => at.clone(),
         };
-        self.keyed(Key::new(essential, at.file), &at)
+        self.keyed(Key::new(defining, at.file), &at)
     }
 
     pub fn keyed(&mut self, key: Key, at: &Spot) -> NodeId {
@@ -41,12 +41,12 @@ impl<'t> Normaliser<'t> {
         let (source, place) = (at.clone(), self.tree.place(at));
         let id = self.add(Node { source, place, about, kind: Kind::Any });
         self.known.insert(key.clone(), id);
-        if self.under_way.len() == MAX_DEPTH {
+        if self.in_progress.len() == MAX_DEPTH {
             let message = format!("this schema lies more than {MAX_DEPTH} levels deep");
             self.refuse_node(id, Refusal::of_value(at.clone(), message));
             return id;
         }
-        self.under_way.push(id);
+        self.in_progress.push(id);
         if parts.iter().any(|part| self.tree.is_waived_value(&part.spot)) {
             self.leave_source_unchecked(id);
             self.find_inner_refusals(&parts);
@@ -55,7 +55,7 @@ impl<'t> Normaliser<'t> {
         } else {
             self.model.nodes[id.0].kind = self.kind(id, &key, &parts, at);
         }
-        self.under_way.pop();
+        self.in_progress.pop();
         if self.model.unchecked(id).is_some() {
             self.leave_unchecked(id, &key.spots);
         } else if let Some(values) = parts::fixed_values(&parts).filter(|_| key.only.is_none()) {

@@ -4,7 +4,7 @@ use super::parts::{self, Chosen, Part};
 use super::waived::Definitions;
 use crate::json::JsonType;
 use crate::layout::Spot;
-use crate::load::{Refusal, Tree};
+use crate::load::{Findings, Refusal, Tree};
 use crate::model::{Kind, Model, Node, NodeId};
 use serde_json::Value;
 use std::collections::{HashMap, HashSet};
@@ -22,7 +22,7 @@ pub(super) struct Normaliser<'t> {
     pub model: Model,
     pub known: HashMap<Key, NodeId>,
     /// The nodes that are being made, outermost first.
-    pub under_way: Vec<NodeId>,
+    pub in_progress: Vec<NodeId>,
     /// What can only be decided once all nodes exist, inner nodes first.
     pub pending: Vec<(NodeId, Pending)>,
 }
@@ -65,7 +65,7 @@ impl<'t> Normaliser<'t> {
             refusals: Vec::new(),
             model: Model::default(),
             known: HashMap::new(),
-            under_way: Vec::new(),
+            in_progress: Vec::new(),
             pending: Vec::new(),
         }
     }
@@ -76,8 +76,14 @@ impl<'t> Normaliser<'t> {
     }
 
     /// Another node at the same place.
-    pub fn twin(&mut self, id: NodeId, kind: Kind) -> NodeId {
+    pub fn add_at_same_place(&mut self, id: NodeId, kind: Kind) -> NodeId {
         self.add(Node { kind, ..self.model[id].clone() })
+    }
+
+    /// The schemas that a node was merged from. This is slow, and so only for refusals.
+    pub fn parts_of(&self, id: NodeId) -> Vec<Part<'t>> {
+        let key = self.known.iter().find(|(_, known)| **known == id).map(|(key, _)| key);
+        key.map(|key| parts::merged(self.tree, &key.spots, &key.chosen)).unwrap_or_default()
     }
 
     /// The values of a node's `enum` and `const`, until they are settled.
@@ -106,7 +112,7 @@ impl<'t> Normaliser<'t> {
 
     /// Refuses the node that is being made.
     pub fn refuse(&mut self, refusal: Refusal) -> Kind {
-        self.refuse_node(self.under_way[self.under_way.len() - 1], refusal);
+        self.refuse_node(self.in_progress[self.in_progress.len() - 1], refusal);
         Kind::Any
     }
 
@@ -119,7 +125,7 @@ impl<'t> Normaliser<'t> {
 
     /// The same for the node that is being made, and these keywords of its parts.
     pub fn contradiction(&mut self, parts: &[Part<'_>], keywords: &[&str], detail: &str) -> Kind {
-        let id = self.under_way[self.under_way.len() - 1];
+        let id = self.in_progress[self.in_progress.len() - 1];
         let at = self.model[id].source.clone();
         self.contradict_node(id, &at, parts::outermost_first(parts, keywords), detail);
         Kind::Any
@@ -143,12 +149,12 @@ impl<'t> Normaliser<'t> {
         needed
     }
 
-    /// Refuses the contradictions in `needed` nodes. The others become `notes`, and their keys are
+    /// Refuses the contradictions in `needed` nodes. The others go into `findings`, and their keys are
     /// returned.
     pub fn sort_contradictions(
         &mut self,
         needed: &HashSet<NodeId>,
-        notes: &mut Vec<Refusal>,
+        findings: &mut Findings,
     ) -> Vec<Key> {
         let with_cause = |(key, &id): (&Key, &NodeId)| {
             self.contradictions.remove(&id).map(|refusal| (id, key.clone(), refusal))
@@ -161,8 +167,15 @@ impl<'t> Normaliser<'t> {
                 self.refusals.push(refusal);
                 continue;
             }
-            // An alternative that the rules around it exclude is no mistake.
-            notes.extend((key.chosen.is_empty() && id.0 < self.first_extra).then_some(refusal));
+            if id.0 < self.first_extra {
+                let is_branch = !key.chosen.is_empty();
+                let list = if is_branch {
+                    &mut findings.excluded_branches
+                } else {
+                    &mut findings.unsatisfiable
+                };
+                list.push(refusal);
+            }
             keys.push(key);
         }
         keys

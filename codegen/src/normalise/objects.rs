@@ -1,12 +1,12 @@
 //! Merges the members of an object, and the rules on which of them are present.
 
-use super::conditions::{dependencies, take_as_present};
+use super::conditions::{assume_present, dependencies};
 use super::normaliser::{Key, Normaliser};
 use super::parts::{self, Chosen, Part};
 use super::unlisted::{Unlisted, patterns};
 use crate::layout::Spot;
 use crate::load::Refusal;
-use crate::model::{Count, Kind, Member, Object, Rule, Situation, State};
+use crate::model::{Combination, Count, Kind, Member, Object, Rule, State};
 use std::collections::HashSet;
 
 impl<'t> Normaliser<'t> {
@@ -21,9 +21,9 @@ impl<'t> Normaliser<'t> {
         rules: Vec<Rule>,
         at: &Spot,
     ) -> Result<Kind, Refusal> {
-        let (closures, allowed) = (self.closures(key, parts)?, self.property_names(parts)?);
+        let (evaluated, allowed) = (self.evaluated(key, parts)?, self.property_names(parts)?);
         let Unlisted { matching, others, names } =
-            self.unlisted(parts, &closures, allowed.clone(), at)?;
+            self.unlisted(parts, &evaluated, allowed.clone(), at)?;
         let count = Count::of(parts::schemas(parts), "Properties");
         let mut implied = Vec::new();
         let rules =
@@ -37,7 +37,7 @@ impl<'t> Normaliser<'t> {
         for name in listed.chain(required.iter().copied()).filter(|name| seen.insert(*name)) {
             let member = self.member(parts, name, required.contains(&name), at);
             if self.model[member.node].kind != Kind::Never
-                && closures.iter().all(|closure| closure.allows(name))
+                && evaluated.iter().all(|evaluated_here| evaluated_here.allows(name))
                 && allowed.as_ref().is_none_or(|names| names.allow(name))
             {
                 object.members.push(member);
@@ -53,12 +53,12 @@ impl<'t> Normaliser<'t> {
             }
         }
         object.rules.extend(parts.iter().flat_map(dependencies));
-        // A rule that speaks of no member is a plain yes or no.
+        // A rule that names no member is a plain yes or no.
         object.rules.retain(|rule| !rule.names().is_empty() || !rule.holds_if_empty());
         object
             .rules
             .iter_mut()
-            .for_each(|rule| take_as_present(rule, &|name| required.contains(&name)));
+            .for_each(|rule| assume_present(rule, &|name| required.contains(&name)));
         Ok(match contradiction(&object) {
             Some((keywords, detail)) => self.contradiction(parts, keywords, detail),
             None => Kind::Object(object),
@@ -110,15 +110,17 @@ fn contradiction(object: &Object) -> Option<(&'static [&'static str], &'static s
         State::Absent => !object.requires(name),
         _ => object.node_for(name).is_some(),
     };
-    let (situations, is_complete) =
-        Situation::all(&object.rules.iter().collect::<Vec<_>>(), &is_possible);
+    let (combinations, is_complete) =
+        Combination::all(&object.rules.iter().collect::<Vec<_>>(), &is_possible);
     if object.count.is_impossible() {
         Some((&["maxProperties"], "`minProperties` is more than `maxProperties`"))
     } else if object.count.max.is_some_and(|max| max < required) {
         Some((&["maxProperties"], "`maxProperties` is less than the number of required members"))
     } else if object.others.is_none() && object.count.min > object.members.len() {
         Some((&["minProperties"], "`minProperties` is more than the number of allowed members"))
-    } else if is_complete && !situations.iter().any(|situation| situation.meets(&object.rules)) {
+    } else if is_complete
+        && !combinations.iter().any(|combination| combination.meets(&object.rules))
+    {
         let conditions = &["not", "oneOf", "anyOf", "if", "dependentRequired"];
         Some((conditions, "no choice of members meets both `required` and the conditions"))
     } else {

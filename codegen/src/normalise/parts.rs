@@ -5,7 +5,7 @@ use crate::layout::Spot;
 use crate::load::{Tree, is_rule, is_validation_keyword};
 use crate::model::{About, Wording};
 use serde_json::Value;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 /// For each `oneOf` or `anyOf` that is decided, the index of its branch.
 pub(super) type Chosen = BTreeMap<Spot, usize>;
@@ -102,7 +102,7 @@ pub(super) fn of<'t>(tree: &'t Tree, spot: &Spot) -> Vec<Part<'t>> {
 
 /// The schema that `spot` comes down to, once those are passed over that only refer to another.
 /// `None` if it has no rules at all. A waived one is never passed over.
-pub(super) fn essence(tree: &Tree, spot: &Spot) -> Option<Spot> {
+pub(super) fn defining_schema(tree: &Tree, spot: &Spot) -> Option<Spot> {
     let (own, none) = (part(tree, spot), Chosen::new());
     let mut bases = bases(tree, spot, &none);
     bases.retain(|base| {
@@ -116,7 +116,7 @@ pub(super) fn essence(tree: &Tree, spot: &Spot) -> Option<Spot> {
     match &bases[..] {
         _ if tree.is_waived_value(spot) => Some(spot.clone()),
         [] if !own.constrains() => None,
-        [base] if !own.constrains() || only_repeats_type() => essence(tree, base),
+        [base] if !own.constrains() || only_repeats_type() => defining_schema(tree, base),
         _ => Some(spot.clone()),
     }
 }
@@ -163,10 +163,12 @@ pub(super) fn fixed_values(parts: &[Part<'_>]) -> Option<Vec<Value>> {
         parts.iter().filter_map(|part| part.json.get("const").map(std::slice::from_ref));
     let lists: Vec<_> = enums.chain(constants).collect();
     let (first, rest) = lists.split_first()?;
-    let mut values: Vec<Value> = Vec::new();
+    let (mut values, mut texts) = (Vec::<Value>::new(), HashSet::new());
     for value in *first {
         let is_in = |list: &[Value]| list.iter().any(|other| same_value(other, value));
-        if !is_in(&values) && rest.iter().all(|list| is_in(list)) {
+        // Code lists have thousands of texts.
+        let is_new = value.as_str().map_or_else(|| !is_in(&values), |text| texts.insert(text));
+        if is_new && rest.iter().all(|list| is_in(list)) {
             values.push(value.clone());
         }
     }

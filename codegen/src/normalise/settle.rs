@@ -64,8 +64,8 @@ impl Normaliser<'_> {
             (false, false) => Kind::Values(kept),
             (true, true) => Kind::Null,
             (true, false) => Kind::Nullable {
-                null: self.twin(id, Kind::Null),
-                value: self.twin(id, Kind::Values(kept)),
+                null: self.add_at_same_place(id, Kind::Null),
+                value: self.add_at_same_place(id, Kind::Values(kept)),
             },
         };
     }
@@ -89,9 +89,7 @@ impl Normaliser<'_> {
                 "a condition on the value of `{name}` cannot be enforced: its `format` has several \
                  spellings, and only one is kept; make it an `enum`"
             );
-            let key = self.known.iter().find(|(_, known)| **known == id).map(|(key, _)| key);
-            let parts = key.map(|key| parts::merged(self.tree, &key.spots, &key.chosen));
-            let keywords = conditions::comparing_text(self.tree, &parts.unwrap_or_default(), name);
+            let keywords = conditions::comparing_text(self.tree, &self.parts_of(id), name);
             self.refuse_node(
                 id,
                 Refusal { at: self.model[id].source.clone(), message: why, keywords },
@@ -99,16 +97,18 @@ impl Normaliser<'_> {
         }
     }
 
-    /// Refuses values that must contain themselves.
+    /// Finds the values that must contain themselves.
     fn refuse_endless(&mut self) {
         let ends: Vec<_> = self.model.least_depths().iter().map(Option::is_some).collect();
-        for id in self.model.ids().filter(|id| !ends[id.0]) {
-            if matches!(self.model[id].kind, Kind::Object(_) | Kind::List(_))
+        let is_endless = |&id: &NodeId| {
+            !ends[id.0]
+                && matches!(self.model[id].kind, Kind::Object(_) | Kind::List(_))
                 && self.must_contain(id, id, &ends, &mut HashSet::new())
-            {
-                let why = "endless `$ref`: this value is required to contain itself";
-                self.refusals.push(Refusal::of_value(self.model[id].source.clone(), why));
-            }
+        };
+        for id in self.model.ids().filter(is_endless).collect::<Vec<_>>() {
+            let keywords = parts::outermost_first(&self.parts_of(id), &["required", "minItems"]);
+            let detail = "this value is required to contain itself, through an endless `$ref`";
+            self.contradict_node(id, &self.model[id].source.clone(), keywords, detail);
         }
     }
 
@@ -120,13 +120,7 @@ impl Normaliser<'_> {
         seen: &mut HashSet<NodeId>,
     ) -> bool {
         let needed = match &self.model[outer].kind {
-            Kind::Object(object) => object
-                .members
-                .iter()
-                .filter(|member| member.is_required)
-                .map(|member| member.node)
-                .collect(),
-            Kind::List(list) => list.prefix.iter().take(list.count.min).copied().collect(),
+            kind @ (Kind::Object(_) | Kind::List(_)) => kind.required_children(),
             kind => kind.children(),
         };
         let mut endless = needed.into_iter().filter(|inner| !ends[inner.0]);

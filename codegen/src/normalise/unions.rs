@@ -1,6 +1,8 @@
-//! Makes one type of alternatives: an enum of values, a `Nullable`, or a union whose cases are apart.
+//! Makes one type of the branches of a `oneOf` or `anyOf`: an enum of values, a `Nullable`, or a
+//! union whose cases are disjoint.
 
-use super::normaliser::Normaliser;
+use super::normaliser::{Key, Normaliser, Pending};
+use super::parts::{self, Part};
 use crate::json::{JsonType, same_value};
 use crate::layout::Spot;
 use crate::load::Refusal;
@@ -21,22 +23,65 @@ fn leaves(model: &Model, cases: &[NodeId]) -> Vec<Leaf> {
     all.filter(|leaf| model[leaf.node].kind != Kind::Never).collect()
 }
 
-impl Normaliser<'_> {
+impl<'t> Normaliser<'t> {
+    /// One case for each branch of the keyword at `list`.
+    pub fn alternatives(&mut self, id: NodeId, key: &Key, parts: &[Part<'t>], list: &Spot) -> Kind {
+        let count = self.tree.json(list).as_array().map_or(0, Vec::len);
+        let cases: Vec<_> = (0..count).map(|index| self.case(key, parts, list, index)).collect();
+        // What one branch lists, `unevaluatedProperties` allows only if that branch holds. Whether
+        // another branch holds too is decided without it.
+        let evaluated = parts::spots_of(parts, "unevaluatedProperties");
+        let open = Key { left_open: [evaluated, key.left_open.clone()].concat(), ..key.clone() };
+        let open_cases = match parts.iter().any(|part| part.has("unevaluatedProperties")) {
+            true => (0..count).map(|index| self.case(&open, parts, list, index)).collect(),
+            false => cases.clone(),
+        };
+        self.pending.push((id, Pending::Alternatives(list.clone(), open_cases)));
+        Kind::Union(Union { allows_several: list.pointer.ends_with("anyOf"), ..Union::of(cases) })
+    }
+
+    fn case(&mut self, key: &Key, parts: &[Part<'t>], list: &Spot, index: usize) -> NodeId {
+        let adds_rules = |part: &Part<'_>| {
+            part.rule_keywords()
+                .any(|keyword| keyword != "type" && part.spot.join(keyword) != *list)
+        };
+        let (branch, outer) = (list.join(index), parts::types(parts));
+        let branch_parts = parts::of(self.tree, &branch);
+        let fits = parts::types(&branch_parts)
+            .into_iter()
+            .all(|of| outer.iter().any(|outer| outer.includes(of)));
+        if fits && !parts.iter().any(adds_rules) {
+            return self.node_at(&branch);
+        }
+        let mut key = key.clone();
+        key.chosen.insert(list.clone(), index);
+        let keyword = list.pointer.rsplit('/').next().unwrap_or_default();
+        let at =
+            if list.file == key.owner { branch } else { key.spots[0].join(keyword).join(index) };
+        let id = self.keyed(key, &at);
+        // A case with a description of its own does not inherit that of the whole.
+        let wording = parts::about(&branch_parts).wording;
+        if wording != Default::default()
+            || matches!(parts::fixed_values(&branch_parts).as_deref(), Some([_]))
+        {
+            self.model.nodes[id.0].about.wording = wording;
+        }
+        id
+    }
+
     /// `open_cases` are the node's cases without the `unevaluatedProperties` around them.
     pub fn settle_union(&mut self, id: NodeId, keyword: &Spot, open_cases: &[NodeId]) {
-        let Kind::Union(Union { cases, allows_several, .. }) = self.model[id].kind.clone() else {
-            return;
-        };
+        let Kind::Union(Union { cases, .. }) = self.model[id].kind.clone() else { return };
         let found = leaves(&self.model, &cases);
         if found.iter().any(|leaf| self.model.unchecked(leaf.node).is_some()) {
             return self.leave_source_unchecked(id);
         }
-        // A value that meets two branches of a `oneOf` is refused, but this one may not truly do so.
-        let has_waiver = |leaf: &Leaf| !self.model.waived(leaf.node).is_empty();
+        // Where a waived rule decides which branch a value meets, the branches cannot be merged.
+        let has_waiver = |leaf: &Leaf| {
+            [leaf.node, cases[leaf.branch]].iter().any(|&node| !self.model.waived(node).is_empty())
+        };
         let (waived, plain): (Vec<_>, Vec<_>) = found.iter().copied().partition(has_waiver);
-        if let Some(branches) =
-            self.overlap(&waived, &[waived.clone(), plain].concat()).filter(|_| !allows_several)
-        {
+        if let Some(branches) = self.overlap(&waived, &[waived.clone(), plain].concat()) {
             return self.refuse_overlap(id, keyword, branches);
         }
         self.merge_cases(id, keyword, open_cases, found);
@@ -66,7 +111,7 @@ impl Normaliser<'_> {
             self.model.nodes[id.0].kind = Kind::Any;
             return;
         }
-        let twice = self.take_repeats(&mut found, allows_several);
+        let twice = self.remove_duplicates(&mut found, allows_several);
         self.merge_values(id, &mut found, allows_several);
         self.open_values(id, &mut found, allows_several);
         let open = if open_cases == cases { Vec::new() } else { leaves(&self.model, open_cases) };
@@ -95,13 +140,13 @@ impl Normaliser<'_> {
             }
             (None, _) => union,
             (Some(&null), &[value]) => Kind::Nullable { null, value },
-            (Some(&null), _) => Kind::Nullable { null, value: self.twin(id, union) },
+            (Some(&null), _) => Kind::Nullable { null, value: self.add_at_same_place(id, union) },
         };
     }
 
     /// Removes each leaf that another covers. In a `oneOf` no value may meet two, so equal leaves
     /// both go, and are returned.
-    fn take_repeats(&self, found: &mut Vec<Leaf>, allows_several: bool) -> Vec<Leaf> {
+    fn remove_duplicates(&self, found: &mut Vec<Leaf>, allows_several: bool) -> Vec<Leaf> {
         let (model, all) = (&self.model, found.clone());
         let covers = |wide: NodeId, narrow: NodeId| {
             let (wide, narrow) = (&model[wide].kind, &model[narrow].kind);
@@ -122,7 +167,7 @@ impl Normaliser<'_> {
         if allows_several { Vec::new() } else { repeats }
     }
 
-    /// Makes one enum of the fixed values that are of one type, with the words about each.
+    /// Makes one enum of the fixed values that are of one type, with the description of each.
     fn merge_values(&mut self, id: NodeId, found: &mut Vec<Leaf>, allows_several: bool) {
         let listed = |leaf: &Leaf| match &self.model[leaf.node].kind {
             Kind::Values(values) => Some((*leaf, values.clone())),
@@ -163,12 +208,12 @@ impl Normaliser<'_> {
     ) -> NodeId {
         let all: Vec<_> = group.iter().flat_map(|(_, values)| values).collect();
         let is_kept = |&(index, value): &(usize, &&Value)| {
-            let rivals = if allows_several { &all[..=index] } else { &all[..] };
-            rivals.iter().filter(|other| same_value(other, value)).count() == 1
+            let others = if allows_several { &all[..=index] } else { &all[..] };
+            others.iter().filter(|other| same_value(other, value)).count() == 1
         };
         let values =
             all.iter().enumerate().filter(is_kept).map(|(_, &value)| value.clone()).collect();
-        let node = self.twin(id, Kind::Values(values));
+        let node = self.add_at_same_place(id, Kind::Values(values));
         for (leaf, values) in group {
             let about = self.model[leaf.node].about.clone();
             let own = values
@@ -203,7 +248,8 @@ impl Normaliser<'_> {
                     .first()
                     .filter(|_| values.len() == 1)
                     .map(|only| (only.clone(), about.wording));
-                found[a].node = self.twin(id, Kind::OpenValues { known: values, rest });
+                found[a].node =
+                    self.add_at_same_place(id, Kind::OpenValues { known: values, rest });
                 self.model.nodes[found[a].node.0].about.values =
                     about.values.into_iter().chain(own).collect();
                 found.remove(b);
@@ -250,7 +296,7 @@ impl Normaliser<'_> {
         let name = keyword.pointer.rsplit('/').next().unwrap_or_default();
         let cases = self.model[id].kind.children();
         let kinds = [a, b].map(|branch| &self.model[cases[branch]].kind);
-        let way_out = match kinds {
+        let advice = match kinds {
             [Kind::Values(_), Kind::Text(_)] | [Kind::Text(_), Kind::Values(_)]
                 if name == "oneOf" =>
             {
@@ -264,7 +310,7 @@ impl Normaliser<'_> {
         let (a, b) = (a.min(b), a.max(b));
         let why = format!(
             "this `{name}` cannot be enforced: a value may meet both its branches {a} and {b}, so \
-             it would have no one variant; {way_out}"
+             it would have no one variant; {advice}"
         );
         self.refuse_node(id, Refusal::of_keyword(keyword.clone(), why));
     }

@@ -10,12 +10,12 @@ use crate::model::{Kind, Matching, Names, NodeId, Text};
 use crate::pattern::Pattern;
 
 /// What one `unevaluatedProperties: false` lets through.
-pub(super) struct Closure<'t> {
+pub(super) struct EvaluatedNames<'t> {
     names: Vec<&'t str>,
     patterns: Vec<Pattern>,
 }
 
-impl Closure<'_> {
+impl EvaluatedNames<'_> {
     pub fn allows(&self, name: &str) -> bool {
         self.names.contains(&name) || self.patterns.iter().any(|pattern| pattern.matches(name))
     }
@@ -42,7 +42,11 @@ fn refusal<T>(at: Spot, message: impl Into<String>) -> Result<T, Refusal> {
 
 impl<'t> Normaliser<'t> {
     /// One for each `unevaluatedProperties: false` that has an effect.
-    pub fn closures(&self, key: &Key, parts: &[Part<'t>]) -> Result<Vec<Closure<'t>>, Refusal> {
+    pub fn evaluated(
+        &self,
+        key: &Key,
+        parts: &[Part<'t>],
+    ) -> Result<Vec<EvaluatedNames<'t>>, Refusal> {
         let is_closing = |part: &&Part<'_>| {
             part.has("unevaluatedProperties")
                 && !key.left_open.contains(&part.spot.join("unevaluatedProperties"))
@@ -51,13 +55,13 @@ impl<'t> Normaliser<'t> {
             part.whole.get("additionalProperties").is_some()
                 || part.whole.get("unevaluatedProperties").is_some_and(|rest| rest != false)
         };
-        let mut closures = Vec::new();
+        let mut evaluated = Vec::new();
         for part in parts.iter().filter(is_closing) {
             let in_sight = parts::merged(self.tree, std::slice::from_ref(&part.spot), &key.chosen);
             if in_sight.iter().any(checks_all_members) {
                 continue;
             }
-            let closure = Closure {
+            let evaluated_here = EvaluatedNames {
                 names: in_sight.iter().flat_map(|part| part.keys("properties")).collect(),
                 patterns: in_sight.iter().flat_map(patterns).map(|(pattern, _)| pattern).collect(),
             };
@@ -65,7 +69,7 @@ impl<'t> Normaliser<'t> {
                 .iter()
                 .flat_map(|part| conditions::listed_in(self.tree, part, &key.chosen));
             if let Some((_, at)) =
-                listed.find(|(name, _)| !name.is_some_and(|name| closure.allows(name)))
+                listed.find(|(name, _)| !name.is_some_and(|name| evaluated_here.allows(name)))
             {
                 let keyword = part.spot.join("unevaluatedProperties");
                 let why = "`unevaluatedProperties` cannot be enforced with a member that only a \
@@ -74,9 +78,9 @@ impl<'t> Normaliser<'t> {
                 let at = if at.is_within(&part.spot) { at } else { keyword.clone() };
                 return Err(Refusal { at, ..Refusal::of_keyword(keyword, why) });
             }
-            closures.push(closure);
+            evaluated.push(evaluated_here);
         }
-        Ok(closures)
+        Ok(evaluated)
     }
 
     /// What `propertyNames` allows. `None` for any name.
@@ -113,7 +117,7 @@ impl<'t> Normaliser<'t> {
     pub fn unlisted(
         &mut self,
         parts: &[Part<'t>],
-        closures: &[Closure<'_>],
+        evaluated: &[EvaluatedNames<'_>],
         names: Option<Names>,
         at: &Spot,
     ) -> Result<Unlisted, Refusal> {
@@ -121,16 +125,16 @@ impl<'t> Normaliser<'t> {
             &parts::spots_of(parts, "additionalProperties"),
             &at.join("additionalProperties"),
         );
-        let is_open = closures.is_empty() && self.model[rest].kind != Kind::Never;
+        let is_open = evaluated.is_empty() && self.model[rest].kind != Kind::Never;
         let mut unlisted = Unlisted { matching: None, others: is_open.then_some(rest), names };
-        match self.matching(parts, closures, at)? {
+        match self.matching(parts, evaluated, at)? {
             // All that is allowed matches, so one map with a rule for its names will do.
             Some(Matching { pattern, node }) if !is_open => {
                 let names = unlisted.names.unwrap_or(Names::Text(Text::default()));
                 unlisted.names = Some(names.matching(&pattern));
                 unlisted.others = (self.model[node].kind != Kind::Never).then_some(node);
             }
-            Some(matching) if !self.are_alike(matching.node, rest) => {
+            Some(matching) if !self.have_same_rules(matching.node, rest) => {
                 unlisted.matching = Some(matching)
             }
             _ => {}
@@ -145,20 +149,20 @@ impl<'t> Normaliser<'t> {
     fn matching(
         &mut self,
         parts: &[Part<'t>],
-        closures: &[Closure<'_>],
+        evaluated: &[EvaluatedNames<'_>],
         at: &Spot,
     ) -> Result<Option<Matching>, Refusal> {
         let (with, without): (Vec<_>, Vec<_>) =
             parts.iter().partition(|part| !patterns(part).is_empty());
         let entries: Vec<_> = with.iter().flat_map(|part| patterns(part)).collect();
         let Some((_, first)) = entries.first() else { return Ok(None) };
-        if closures.iter().any(|closure| closure.patterns.is_empty()) {
+        if evaluated.iter().any(|evaluated_here| evaluated_here.patterns.is_empty()) {
             return Ok(None);
         }
         let keyword = with[0].spot.join("patternProperties");
         let is_partly_closed = (with.len() > 1
             && with.iter().any(|part| part.has("additionalProperties")))
-            || closures.iter().any(|closure| closure.patterns.len() < entries.len());
+            || evaluated.iter().any(|evaluated_here| evaluated_here.patterns.len() < entries.len());
         if is_partly_closed {
             return refusal(
                 keyword,
@@ -167,7 +171,7 @@ impl<'t> Normaliser<'t> {
             );
         }
         let nodes: Vec<_> = entries.iter().map(|(_, spot)| self.node_at(spot)).collect();
-        if !nodes.iter().all(|&node| self.are_alike(node, nodes[0])) {
+        if !nodes.iter().all(|&node| self.have_same_rules(node, nodes[0])) {
             return refusal(
                 keyword,
                 "`patternProperties` cannot be enforced with values of several types, since they go \
@@ -188,9 +192,9 @@ impl<'t> Normaliser<'t> {
     }
 
     /// Whether two nodes have the same rules, as far as can be told while they are being made.
-    fn are_alike(&self, a: NodeId, b: NodeId) -> bool {
+    fn have_same_rules(&self, a: NodeId, b: NodeId) -> bool {
         let values = |id: NodeId| self.pending_values(id);
-        let is_made = |id: &NodeId| !self.under_way.contains(id);
+        let is_made = |id: &NodeId| !self.in_progress.contains(id);
         self.model.pair_up(a, b).is_some_and(|pairs| {
             pairs
                 .into_iter()

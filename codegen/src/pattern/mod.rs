@@ -5,7 +5,7 @@ mod program;
 mod runs;
 mod translate;
 
-pub(crate) use program::{Class, Instruction, Progress};
+pub(crate) use program::{Class, Instruction, MatchState};
 pub(crate) use runs::Run;
 
 use std::sync::Arc;
@@ -49,8 +49,8 @@ impl Pattern {
 
     /// Whether it matches anywhere in `text`.
     pub fn matches(&self, text: &str) -> bool {
-        let end = text.chars().fold(Progress::default(), |progress, next| {
-            progress.advance(self.program(), Some(next))
+        let end = text.chars().fold(MatchState::default(), |reached, next| {
+            reached.advance(self.program(), Some(next))
         });
         end.advance(self.program(), None).has_matched
     }
@@ -60,8 +60,8 @@ impl Pattern {
         self.runs().is_none() && backtracking::is_exponential(self.program())
     }
 
-    pub(crate) fn shortest_way(&self) -> Option<String> {
-        program::shortest_way(self.program())
+    pub(crate) fn shortest_path(&self) -> Option<String> {
+        program::shortest_path(self.program())
     }
 
     pub(crate) fn program(&self) -> &[Instruction] {

@@ -66,7 +66,7 @@ fn append(tree: &Hir, program: &mut Vec<Instruction>) -> Result<(), String> {
         ));
     }
     // Leaves room for a step whose target is not known yet.
-    let hole = |program: &mut Vec<Instruction>| {
+    let placeholder = |program: &mut Vec<Instruction>| {
         program.push(End);
         program.len() - 1
     };
@@ -83,9 +83,9 @@ fn append(tree: &Hir, program: &mut Vec<Instruction>) -> Result<(), String> {
         HirKind::Alternation(choices) => {
             let mut exits = Vec::new();
             for choice in &choices[..choices.len() - 1] {
-                let fork = hole(program);
+                let fork = placeholder(program);
                 append(choice, program)?;
-                exits.push(hole(program));
+                exits.push(placeholder(program));
                 program[fork] = Fork(program.len());
             }
             append(&choices[choices.len() - 1], program)?;
@@ -94,7 +94,7 @@ fn append(tree: &Hir, program: &mut Vec<Instruction>) -> Result<(), String> {
         HirKind::Repetition(repetition) => {
             let (mut skips, mut last_copy) = (Vec::new(), 0);
             for copy in 0..repetition.max.unwrap_or(repetition.min.max(1)) {
-                skips.extend((copy >= repetition.min).then(|| hole(program)));
+                skips.extend((copy >= repetition.min).then(|| placeholder(program)));
                 last_copy = program.len();
                 append(&repetition.sub, program)?;
             }
@@ -105,17 +105,17 @@ fn append(tree: &Hir, program: &mut Vec<Instruction>) -> Result<(), String> {
     Ok(())
 }
 
-/// How far a program has come after some text. Texts with equal progress have equal futures.
+/// How far a program has come after some text. Texts with equal states match the same continuations.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Progress {
+pub(crate) struct MatchState {
     pub has_matched: bool,
     waiting: BTreeSet<usize>,
     /// `None` at the start of the text.
     follows_word: Option<bool>,
 }
 
-/// The text along a shortest way through `program`. It may not match, since anchors are passed over.
-pub(super) fn shortest_way(program: &[Instruction]) -> Option<String> {
+/// The text along a shortest path through `program`. It may not match, since anchors are passed over.
+pub(super) fn shortest_path(program: &[Instruction]) -> Option<String> {
     let (mut pending, mut tried) = (VecDeque::from([(0, String::new())]), BTreeSet::new());
     while let Some((step, mut text)) = pending.pop_front() {
         match program.get(step) {
@@ -139,13 +139,13 @@ pub(super) fn shortest_way(program: &[Instruction]) -> Option<String> {
     None
 }
 
-impl Progress {
+impl MatchState {
     /// How many paths are still open.
     pub fn width(&self) -> usize {
         self.waiting.len()
     }
 
-    /// The progress after `next`, or at the end of the text.
+    /// The state after `next`, or at the end of the text.
     pub fn advance(&self, program: &[Instruction], next: Option<char>) -> Self {
         let matched = Self { has_matched: true, ..Self::default() };
         if self.has_matched {

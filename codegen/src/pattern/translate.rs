@@ -1,4 +1,4 @@
-//! Respells an ECMA-262 pattern (with the `u` flag) for regex-syntax, keeping its meaning.
+//! Rewrites an ECMA-262 pattern (with the `u` flag) for regex-syntax, keeping its meaning.
 //!
 //! Every literal and class is spelled out, so nothing is left for the two dialects to differ on.
 
@@ -93,9 +93,9 @@ impl<'a> Scanner<'a> {
 
     fn counts(&mut self) -> Result<&'a str, String> {
         let counts = self.until('}')?;
-        let is_sound = counts.starts_with(|c: char| c.is_ascii_digit())
+        let is_valid = counts.starts_with(|c: char| c.is_ascii_digit())
             && counts.chars().all(|c| c.is_ascii_digit() || c == ',');
-        if is_sound {
+        if is_valid {
             Ok(counts)
         } else {
             Err("`{` starts no count; write `\\{` for the character".to_owned())

@@ -44,7 +44,7 @@ pub(super) fn cases(model: &Model, id: NodeId, union: &Union) -> Vec<Keyed> {
         Some(of) => (of.name(), of.name()),
         None => ("enum", "listed"),
     };
-    let signs = model.signs(&union.cases).unwrap_or_default();
+    let signs = model.discriminators(&union.cases).unwrap_or_default();
     let claim = |(index, &case): (usize, &NodeId)| {
         if let Some(tag) = union.tag.as_ref().and_then(|tag| model.tag(case, tag)) {
             return value(model, case, tag);

@@ -3,7 +3,7 @@
 use super::names::Style;
 use crate::json::child_pointer;
 use crate::layout::{OVERRIDES_FILE, Place};
-use crate::load::Tree;
+use crate::load::{Tree, in_2020_terms};
 use crate::problem::Problem;
 use serde::Deserialize;
 use serde_json::Value;
@@ -129,7 +129,7 @@ impl Overrides {
                 let entry = Rc::new(Entry { name, pointer, is_used: Cell::new(false) });
                 for place in at.as_slice() {
                     if let Some(earlier) =
-                        overrides.0.insert((place.clone(), subject.clone()), entry.clone())
+                        overrides.0.insert((in_2020_terms(place), subject.clone()), entry.clone())
                     {
                         refuse(
                             &earlier.pointer,

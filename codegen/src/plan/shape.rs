@@ -1,4 +1,4 @@
-//! How a type is written in a field.
+//! The Rust type of a field, and which limits a primitive integer type can stand for.
 
 use crate::model::{Integers, NodeId};
 

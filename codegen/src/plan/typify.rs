@@ -26,13 +26,11 @@ pub(super) fn fill(
     order.sort_by_key(|&id| (model[id].place.file.role() != Role::Block, &model[id].place, id));
     let labels: HashMap<_, _> =
         order.iter().enumerate().map(|(index, &id)| (id, format!("T{index:07}"))).collect();
-    let sanitiser = Sanitiser { model, labels: &labels };
+    let simple = SimpleSchemas { model, labels: &labels };
     let mut definitions: Vec<(&str, Schema)> = Vec::new();
     for id in &order {
-        definitions.push((
-            &labels[id],
-            serde_json::from_value(sanitiser.definition(*id, types[id].form))?,
-        ));
+        definitions
+            .push((&labels[id], serde_json::from_value(simple.definition(*id, types[id].form))?));
     }
     for leaf in LEAVES {
         definitions.push((leaf, serde_json::from_value(record(Vec::new()))?));
@@ -77,12 +75,12 @@ fn record(fields: Vec<(usize, Value)>) -> Value {
     json!({"type": "object", "required": properties.keys().collect::<Vec<_>>(), "properties": properties, "additionalProperties": false})
 }
 
-struct Sanitiser<'s> {
+struct SimpleSchemas<'s> {
     model: &'s Model,
     labels: &'s HashMap<NodeId, String>,
 }
 
-impl Sanitiser<'_> {
+impl SimpleSchemas<'_> {
     fn definition(&self, id: NodeId, form: Form) -> Value {
         match (&self.model[id].kind, form) {
             (Kind::Object(object), Form::Struct) => {

@@ -2,15 +2,15 @@
 
 use super::rule::{Rule, State};
 
-/// Past this many situations, not every one is tried.
-const MAX_SITUATIONS: usize = 1 << 14;
+/// Past this many combinations, not every one is tried.
+const MAX_COMBINATIONS: usize = 1 << 14;
 
-/// The state of each member that some rules speak of.
+/// The state of each member that some rules name.
 #[derive(Clone, Default)]
-pub struct Situation<'r>(pub Vec<(&'r str, State<'r>)>);
+pub struct Combination<'r>(pub Vec<(&'r str, State<'r>)>);
 
-impl<'r> Situation<'r> {
-    /// The situations that `rules` can tell apart, those with fewest members first, and whether
+impl<'r> Combination<'r> {
+    /// The combinations that `rules` can tell apart, those with fewest members first, and whether
     /// these are all. `is_possible` says which states a member can have.
     pub fn all(
         rules: &[&'r Rule],
@@ -35,31 +35,31 @@ impl<'r> Situation<'r> {
         let members: Vec<_> = names.into_iter().map(states_of).collect();
         let count =
             members.iter().try_fold(1_usize, |count, (_, states)| count.checked_mul(states.len()));
-        let is_complete = count.is_some_and(|count| count <= MAX_SITUATIONS);
+        let is_complete = count.is_some_and(|count| count <= MAX_COMBINATIONS);
         // Each with the number of members that are not in their first state.
         let mut found = vec![(0, Self::default())];
         for (name, states) in &members {
-            let extended = |(odd, known): &(usize, Self)| {
+            let extended = |(deviations, known): &(usize, Self)| {
                 let with = |(index, &state): (usize, &State<'r>)| {
-                    (odd + index.min(1), Self([&known.0[..], &[(*name, state)]].concat()))
+                    (deviations + index.min(1), Self([&known.0[..], &[(*name, state)]].concat()))
                 };
                 states.iter().enumerate().map(with).collect::<Vec<_>>()
             };
             found = found
                 .iter()
                 .flat_map(extended)
-                .filter(|(odd, _)| is_complete || *odd <= 2)
+                .filter(|(deviations, _)| is_complete || *deviations <= 2)
                 .collect();
         }
-        let mut found: Vec<_> = found.into_iter().map(|(_, situation)| situation).collect();
+        let mut found: Vec<_> = found.into_iter().map(|(_, combination)| combination).collect();
         if !is_complete {
             let fullest =
                 members.iter().filter_map(|(name, states)| Some((*name, *states.last()?)));
             found.push(Self(fullest.collect()));
         }
-        found.sort_by_key(|situation| {
-            let states = || situation.0.iter().map(|(_, state)| *state != State::Absent);
-            (situation.present().count(), states().rev().collect::<Vec<_>>())
+        found.sort_by_key(|combination| {
+            let states = || combination.0.iter().map(|(_, state)| *state != State::Absent);
+            (combination.present().count(), states().rev().collect::<Vec<_>>())
         });
         (found, is_complete)
     }
