@@ -6,7 +6,7 @@ use crate::wire;
 /// Do not copy its pattern into a backtracking regex engine, where it can take exponential
 /// time.
 ///
-/// Must match `^([0-9]+\.?)+$`.
+/// Must be text (matching `^([0-9]+\.?)+$`).
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Oid(String);
 wire::text!(Oid where

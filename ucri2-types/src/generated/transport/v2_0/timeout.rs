@@ -6,7 +6,7 @@ use crate::wire;
 /// After that it is to be discarded, and the sender gets a report with 504 if `ack` asks for
 /// one. The reference broker keeps it, and can still deliver it after that report.
 ///
-/// Must be at least 10 and at most 86400.
+/// Must be an integer (at least 10, at most 86400).
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Timeout(u64);
 wire::integer!(Timeout(u64) where minimum(10), maximum(86400));

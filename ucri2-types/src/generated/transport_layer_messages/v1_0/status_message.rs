@@ -5,7 +5,7 @@ use crate::wire;
 ///
 /// The reference broker can exceed the length allowed; lenient reading saves such a report.
 ///
-/// Must have a length of at most 100.
+/// Must be text (at most 100 characters).
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct StatusMessage(String);
 wire::text!(StatusMessage where max_length(100));
