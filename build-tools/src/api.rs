@@ -63,12 +63,9 @@ impl Changes {
         changes
     }
 
-    /// For a program that turns from one module to another.
-    pub fn of_porting(apis: [&Api; 2], modules: [&str; 2]) -> Self {
-        let mut changes = Self::default();
-        Pairing::new(apis, modules, &Successors::new())
-            .add_changes(&mut changes, &mut BTreeSet::new());
-        changes
+    /// Adds those for a program that turns from one module to another.
+    pub fn add_porting(&mut self, apis: [&Api; 2], modules: [&str; 2]) {
+        Pairing::new(apis, modules, &Successors::new()).add_changes(self, &mut BTreeSet::new());
     }
 
     fn add(&mut self, module: &str, change: Change) {

@@ -8,6 +8,7 @@ mod git;
 mod import;
 mod json_text;
 mod lint;
+mod naming_advice;
 mod plural;
 mod regen;
 mod rewording;

@@ -1,8 +1,9 @@
 //! Finds the mistakes in a schema tree: those that stop the generator, and those that do not.
 
 use crate::folder::read_folder;
-use crate::rewording;
+use crate::git::read_revision;
 use crate::upstream::Upstream;
+use crate::{naming_advice, rewording};
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -46,6 +47,7 @@ pub fn lint(schemas: &Path) -> Result<Vec<Finding>, Error> {
         Some(_) => Upstream::read(&sources.root),
         None => Upstream::of(&sources),
     };
+    let root = sources.root.clone();
     let (analysis, mut refusals) = Analysis::despite_problems(sources);
     // A waiver for another folder seems to match nothing when one version is read alone.
     refusals.retain(|refusal| folder.is_none() || !refusal.file.ends_with(OVERRIDES_FILE));
@@ -59,6 +61,8 @@ pub fn lint(schemas: &Path) -> Result<Vec<Finding>, Error> {
     findings.extend(once_each(tree, tree.keywords_without_effect()));
     findings.extend(once_each(tree, tree.spots().filter_map(|spot| unchecked_format(tree, &spot))));
     findings.extend(analysis.notes().into_iter().map(advice));
+    let committed = || read_revision(&root, "HEAD").map(|it| it.files).unwrap_or_default();
+    findings.extend(naming_advice::advice(&analysis, committed).into_iter().map(advice));
     findings.extend(failing_examples(&analysis));
     findings.extend(undefined_members(&analysis));
     findings.extend(wrong_ids(tree));

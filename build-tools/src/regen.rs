@@ -1,6 +1,7 @@
 //! Brings a folder of generated files up to date, or says how it differs.
 
 use crate::api::Changes;
+use crate::diff::differences_page;
 use crate::plural::counted;
 use crate::staging::{problem_with, write_all_or_none};
 use similar::TextDiff;
@@ -26,7 +27,9 @@ impl Regeneration {
     /// # Errors
     /// With every problem in the schemas, or if the folder cannot be read.
     pub fn new(schemas: &Path, folder: &Path) -> Result<Self, Error> {
-        let (files, notes) = Analysis::of(Sources::read(schemas)?)?.library()?;
+        let analysis = Analysis::of(Sources::read(schemas)?)?;
+        let (mut files, notes) = analysis.library()?;
+        files.insert("differences.md".to_owned(), differences_page(&analysis));
         let wanted = files.into_iter().map(|(path, text)| (path, text.into_bytes())).collect();
         let mut present = Files::new();
         if folder.exists() {

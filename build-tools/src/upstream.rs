@@ -4,7 +4,7 @@ use crate::json_text;
 use crate::staging::problem_with;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::Path;
 use ucri2_codegen::Problem;
 use ucri2_codegen::internal::{Sources, UPSTREAM_FILE, version_numbers};
@@ -22,6 +22,9 @@ pub(crate) struct Upstream {
     comment: String,
     /// By the place of our description, as `APP/VERSION/FILE#POINTER`.
     pub to_review: BTreeMap<String, Review>,
+    /// The fingerprints of the rules in each OpenAPI file that has been seen.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub broker_api: BTreeSet<String>,
     /// By `APP/VERSION/MESSAGE`. In memory, each message has all of its own.
     pub messages: BTreeMap<String, Fingerprints>,
 }
@@ -49,12 +52,13 @@ pub(crate) enum Cause {
 pub(crate) fn fingerprint(schema: &Value) -> Option<String> {
     let texts = ["description", "title"].into_iter().filter_map(|keyword| schema[keyword].as_str());
     let words = texts.map(|text| text.split_whitespace().collect::<Vec<_>>().join(" "));
-    let text = words.into_iter().find(|text| !text.is_empty())?;
-    // FNV-1a. The standard library's hasher may change from one release to the next.
-    let hash = text.bytes().fold(0xcbf2_9ce4_8422_2325, |hash: u64, byte| {
-        (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
-    });
-    Some(format!("{hash:016x}"))
+    words.into_iter().find(|text| !text.is_empty()).map(|text| hash(&text))
+}
+
+/// FNV-1a. The standard library's hasher may change from one release to the next.
+pub(crate) fn hash(text: &str) -> String {
+    let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+    format!("{:016x}", text.bytes().fold(0xcbf2_9ce4_8422_2325, step))
 }
 
 impl Upstream {

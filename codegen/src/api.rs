@@ -20,9 +20,9 @@ pub struct Api {
     /// For a type and one of its members or values in JSON, what the next version makes of it.
     #[serde(skip)]
     pub successors: BTreeMap<(String, String), Vec<(String, String)>>,
-    /// The module of each app and version.
+    /// The module of each `APP/VERSION`.
     #[serde(skip)]
-    pub folders: BTreeMap<(String, String), String>,
+    pub folders: BTreeMap<String, String>,
 }
 
 /// A field, variant or method.
@@ -41,7 +41,7 @@ impl Api {
         let mut api = Self::default();
         for (id, module) in &plan.modules {
             let exports = module.exports.iter().map(|(name, &id)| (name.clone(), plan.path(id)));
-            api.folders.insert((id.app.clone(), id.version.clone()), module.path.join("::"));
+            api.folders.insert(format!("{}/{}", id.app, id.version), module.path.join("::"));
             api.modules.entry(module.path[0].clone()).or_default();
             api.modules.insert(module.path.join("::"), exports.collect());
             for &id in module.files.values() {
@@ -54,6 +54,16 @@ impl Api {
         let path = |file| plan.path(plan.model.documents[file].root);
         for &[old, new] in plan.apps.iter().flat_map(|app| &app.upgrades) {
             api.add(path(old), "upgrade", format!("fn(self) -> {}", path(new)), None);
+        }
+        let key = |(id, name): &(NodeId, String)| {
+            Some((plan.types.get(id).map(|_| plan.path(*id))?, name.clone()))
+        };
+        for step in plan.apps.iter().flat_map(|app| &app.successions) {
+            for pair in step.members.iter().chain(&step.values).filter(|pair| pair.is_declared) {
+                if let (Some(old), Some(new)) = (key(&pair.old), key(&pair.new)) {
+                    api.successors.entry(old).or_default().push(new);
+                }
+            }
         }
         let any = "::AnyMessage";
         api.modules.insert(String::new(), [(any[2..].to_owned(), any.to_owned())].into());

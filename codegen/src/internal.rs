@@ -6,16 +6,19 @@ pub use crate::apps::{
 };
 pub use crate::json::{JsonType, child_pointer, integer, pointer_below, same_value, unescape_step};
 pub use crate::layout::{
-    APPS_FILE, FileId, OVERRIDES_FILE, Place, Role, Spot, UPSTREAM_FILE, version_numbers,
+    APPS_FILE, FileId, OVERRIDES_FILE, Place, Role, SUFFIX, SUPERSEDES, Spot, UPSTREAM_FILE,
+    version_numbers,
 };
 pub use crate::load::{File, Sources, Tree, is_rule};
 pub use crate::model::*;
+pub use crate::normalise::merged_schemas;
 pub use crate::pattern::Pattern;
+pub use crate::plan::has_own_type;
 pub use crate::spelling::are_similar;
 
 use crate::load::{Waivers, load};
 use crate::normalise::normalise;
-use crate::plan::{Overrides, Plan};
+use crate::plan::{Overrides, Plan, long_names};
 use crate::problem::{Error, Problem};
 use std::collections::{BTreeSet, HashMap};
 
@@ -64,12 +67,8 @@ impl Analysis {
         let ending = "; no value is allowed here, so an optional member must be absent";
         let notes =
             findings.unsatisfiable.iter().map(|why| tree.problem_for(why, ending)).collect();
-        if problems.is_empty() && model.documents.keys().all(|file| file.role() != Role::Message) {
-            problems.push(tree.problem_in(
-                "",
-                "",
-                "there is no message here; expected APP/VERSION/MESSAGE.schema.json",
-            ));
+        if problems.is_empty() && model.documents.is_empty() {
+            problems.push(no_message(&tree));
         }
         Self {
             tree,
@@ -104,10 +103,23 @@ impl Analysis {
         History::new(&self.tree, &self.model, &self.declared)
     }
 
+    /// The schema of each type with a long Rust name, and advice that gives a short one.
+    pub fn long_names(&self) -> Vec<(Spot, String)> {
+        long_names(&self.tree, &self.model, &self.overrides, &self.history().apps)
+    }
+
     pub(crate) fn plan(&self) -> Result<Plan<'_>, Error> {
-        let unused = self.waivers.unused(&self.tree);
-        let mut plan = Plan::new(&self.tree, &self.model, &self.overrides, &self.declared, unused)?;
+        let mut problems = self.waivers.unused(&self.tree);
+        if self.model.documents.keys().all(|file| file.role() != Role::Message) {
+            problems.push(no_message(&self.tree));
+        }
+        let mut plan =
+            Plan::new(&self.tree, &self.model, &self.overrides, &self.declared, problems)?;
         plan.notes.extend(self.notes.iter().cloned());
         Ok(plan)
     }
+}
+
+fn no_message(tree: &Tree) -> Problem {
+    tree.problem_in("", "", "there is no message here; expected APP/VERSION/MESSAGE.schema.json")
 }

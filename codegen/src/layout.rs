@@ -9,7 +9,10 @@ pub const OVERRIDES_FILE: &str = "overrides.json";
 pub const APPS_FILE: &str = "apps.json";
 /// The file in which `import` remembers its source. It has no bearing on the generated code.
 pub const UPSTREAM_FILE: &str = "upstream.json";
-pub(crate) const SUFFIX: &str = ".schema.json";
+/// The ending of a schema file, and of a definition that is a copy of a building block.
+pub const SUFFIX: &str = ".schema.json";
+/// The annotation by which a file names the one that it follows, and takes its Rust names from.
+pub const SUPERSEDES: &str = "x-supersedes";
 const TRANSPORT: &str = "transport";
 
 /// The identity of a schema file. Shown as `APP/VERSION/NAME`.
@@ -74,6 +77,16 @@ impl FileId {
         format!("{self}{SUFFIX}")
     }
 
+    /// `APP/VERSION`.
+    pub fn folder(&self) -> String {
+        format!("{}/{}", self.app, self.version)
+    }
+
+    /// Whether its version comes before that of `other`.
+    pub fn is_older_than(&self, other: &Self) -> bool {
+        version_numbers(&self.version) < version_numbers(&other.version)
+    }
+
     /// What its root schema stands for.
     pub fn role(&self) -> Role {
         Role::of_folder(&self.app)
@@ -122,6 +135,11 @@ pub struct Place {
 }
 
 impl Place {
+    /// The place at `name` within this one.
+    pub fn join(&self, name: &str) -> Self {
+        Self { file: self.file.clone(), pointer: child_pointer(&self.pointer, name) }
+    }
+
     /// The same place in the building block, if this one is in a message's own copy of a block.
     pub fn in_block(&self) -> Option<Self> {
         let inside = self.pointer.strip_prefix("/$defs/")?;

@@ -4,7 +4,8 @@ use super::grade::Grade;
 use serde_json::Value;
 use std::collections::HashMap;
 use ucri2_codegen::internal::{
-    Count, FileId, JsonType, Kind, List, Model, NodeId, Place, Sampler, WaivedRule, child_pointer,
+    Count, FileId, JsonType, Kind, List, Model, NodeId, Place, Sampler, Succession, WaivedRule,
+    child_pointer,
 };
 
 /// An index into a pair of things.
@@ -13,7 +14,7 @@ pub(super) const OLD: Side = 0;
 pub(super) const NEW: Side = 1;
 
 #[derive(Clone)]
-pub(super) struct Change {
+pub(crate) struct Change {
     /// Into the value under comparison, and in the end into the message.
     pub pointer: String,
     pub rule: &'static str,
@@ -106,9 +107,11 @@ pub(super) fn describe_count_change(
     )
 }
 
-pub(super) struct Comparer<'m> {
+pub(crate) struct Comparer<'m> {
     pub models: [&'m Model; 2],
     pub samplers: [Sampler<'m>; 2],
+    /// What `apps.json` says of these two versions, if it can be asked.
+    pub succession: Option<&'m Succession<'m>>,
     /// A pair that is still being compared has no changes yet, which ends recursion.
     known: HashMap<[NodeId; 2], Vec<Change>>,
 }
@@ -118,8 +121,13 @@ impl<'m> Comparer<'m> {
         Self {
             models: [old, new],
             samplers: [Sampler::new(old), Sampler::new(new)],
+            succession: None,
             known: HashMap::new(),
         }
+    }
+
+    pub fn declared(self, succession: Option<&'m Succession<'m>>) -> Self {
+        Self { succession, ..self }
     }
 
     /// The changes to a message. A witness is kept only if both models confirm it, and it is known
@@ -164,6 +172,12 @@ impl<'m> Comparer<'m> {
             | [_, Kind::Union(_) | Kind::Nullable { .. }] => self.unions(ids),
             _ => self.leaves(ids),
         };
+        let values = self.succession.iter().flat_map(|it| &it.values).filter(|it| it.is_declared);
+        for pair in values.filter(|pair| [pair.old.0, pair.new.0] == ids) {
+            if let Some(change) = changes.iter_mut().find(|change| change.grade == Grade::Major) {
+                change.description += &format!("; `{}` is renamed to `{}`", pair.old.1, pair.new.1);
+            }
+        }
         for change in self.waived(ids) {
             let is_same = |known: &Change| {
                 known.pointer.is_empty() && known.description == change.description

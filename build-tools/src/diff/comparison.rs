@@ -1,25 +1,31 @@
-//! Pairs the messages of two sides, and judges their version numbers.
+//! Pairs the versions of two sides, and judges their numbers.
 
 use super::code::Code;
-use super::compare::{Change, Comparer};
+use super::compare::Change;
 use super::grade::Grade;
+use super::groups::Changes;
 use super::sides::{self, Side};
-use std::collections::BTreeSet;
+use super::versions::{Version, earlier, folders, versions};
 use std::path::Path;
 use ucri2_codegen::Error;
-use ucri2_codegen::internal::{FileId, version_numbers};
+use ucri2_codegen::internal::FileId;
+
+/// The description of a message that is only new in that its version is.
+pub(super) const NEW_VERSION: &str = "new version of the message";
 
 /// What changed on the wire between two trees.
 pub struct Comparison {
-    /// One for each place in each message that a change reaches.
-    pub(super) changes: Vec<(FileId, Change)>,
+    pub(super) changes: Changes,
+    /// A message of each version that follows another, with one of that other: old and new.
+    pub(super) steps: Vec<[FileId; 2]>,
     /// Version numbers that say less than what changed.
-    pub(super) understatements: Vec<String>,
+    pub(super) warnings: Vec<String>,
     /// Only the Markdown report needs the generated code, so it is not made before.
     pub(super) code: [Code; 2],
 }
 
-/// Compares two trees, or two version folders of one app.
+/// Compares two trees, or two version folders of one app. A version that only the new tree has is
+/// compared with the version before it.
 ///
 /// `old` and `new` are each a folder, or else a git revision of the folder `schemas`. With
 /// `only_version`, messages of other versions are left out.
@@ -33,33 +39,19 @@ pub fn compare(
     only_version: Option<&str>,
 ) -> Result<Comparison, Error> {
     let (old, new) = sides::load_both(old, new, schemas, only_version)?;
-    let code = [old.code.clone(), new.code.clone()];
-    let mut comparison = Comparison { changes: Vec::new(), understatements: Vec::new(), code };
-    let (old_files, new_files) = (old.documents(), new.documents());
-    for key in old_files.keys().chain(new_files.keys()).collect::<BTreeSet<_>>() {
-        let (old_file, new_file) = (old_files.get(key).copied(), new_files.get(key).copied());
-        let Some(file) = new_file.or(old_file) else { continue };
-        let changes =
-            message_changes(old_file.map(|file| (&old, file)), new_file.map(|file| (&new, file)));
-        comparison.changes.extend(changes.into_iter().map(|change| (file.clone(), change)));
+    let (changes, steps, warnings) = Default::default();
+    let mut comparison = Comparison { changes, steps, warnings, code: [old.code(), new.code()] };
+    match (&old.folders()[..], &new.folders()[..]) {
+        ([before], [after]) if new.is_one_version() => {
+            // Within one tree, `apps.json` says what was renamed.
+            let history = new.has_same_tree(&old).then(|| new.analysis.history());
+            let (model, old_model) = (&new.analysis.model, &old.analysis.model);
+            let old_model = if history.is_some() { model } else { old_model };
+            comparison.add(Version::between((old_model, before), (model, after), history.as_ref()));
+        }
+        _ => comparison.add_trees(&old, &new),
     }
-    comparison.judge_versions(&old, &new);
     Ok(comparison)
-}
-
-fn message_changes(old: Option<(&Side, &FileId)>, new: Option<(&Side, &FileId)>) -> Vec<Change> {
-    match (old, new) {
-        (Some((old, old_file)), Some((new, new_file))) => {
-            let (old, new) = (&old.analysis.model, &new.analysis.model);
-            Comparer::new(old, new)
-                .message(old.documents[old_file].root, new.documents[new_file].root)
-        }
-        (Some((_, file)), None) => {
-            vec![Change::of_message(file, Grade::Major, "the message is gone")]
-        }
-        (None, Some((_, file))) => vec![Change::of_message(file, Grade::Minor, "new message")],
-        (None, None) => Vec::new(),
-    }
 }
 
 impl Comparison {
@@ -68,41 +60,66 @@ impl Comparison {
         self.changes.iter().map(|(_, change)| change.grade).max().unwrap_or(Grade::Same)
     }
 
-    /// Sets each version of the new side against the one that it is, or follows, on the old side.
-    fn judge_versions(&mut self, old: &Side, new: &Side) {
-        let old_versions = old.versions();
-        for (app, version) in new.versions() {
-            let earlier = old_versions.iter().filter(|(other, earlier)| {
-                new.is_one_version()
-                    || (*other == app && version_numbers(earlier) <= version_numbers(version))
-            });
-            let Some(&(old_app, old_version)) =
-                earlier.max_by_key(|(_, earlier)| version_numbers(earlier))
-            else {
+    fn add_trees(&mut self, old: &Side, new: &Side) {
+        let (before, after) = (old.folders(), new.folders());
+        let (old_model, model) = (&old.analysis.model, &new.analysis.model);
+        let find = |folders: &[Vec<&FileId>], file: &FileId| {
+            folders.iter().position(|files| files[0].folder() == file.folder())
+        };
+        for files in before.iter().filter(|files| find(&after, files[0]).is_none()) {
+            self.add_messages(files, Grade::Major, "the message is gone");
+        }
+        let is_new = |file: &FileId| find(&before, file).is_none() && find(&after, file).is_some();
+        let mut successors = versions(&new.analysis, &new.analysis.history(), is_new);
+        let all_old = folders(old_model);
+        for files in &after {
+            let between =
+                |old: &[&FileId]| Version::between((old_model, old), (model, files), None);
+            if let Some(index) = find(&before, files[0]) {
+                self.add(between(&before[index]));
                 continue;
-            };
-            let (before, after) =
-                (old.messages_of(old_app, old_version), new.messages_of(app, version));
-            let grades =
-                before.keys().chain(after.keys()).collect::<BTreeSet<_>>().into_iter().flat_map(
-                    |name| {
-                        message_changes(
-                            before.get(name).map(|&file| (old, file)),
-                            after.get(name).map(|&file| (new, file)),
-                        )
-                    },
-                );
-            let grade = grades.map(|change| change.grade).max().unwrap_or(Grade::Same);
-            if grade > Grade::of_step(old_version, version) {
-                let step = if old_version == version {
-                    format!("stays {version}")
-                } else {
-                    format!("goes from {old_version} to {version}")
-                };
-                self.understatements.push(format!(
-                    "the version of {app} {step}, which understates a {grade} change"
-                ));
             }
+            // The version before it may be on either side. The nearer one counts.
+            let own = successors.extract_if(.., |it| it.new == *files[0]).next();
+            let is_nearer =
+                |old: &&Vec<&FileId>| own.as_ref().is_none_or(|it| it.old.is_older_than(old[0]));
+            match earlier(&all_old, files[0]).filter(is_nearer).map(|old| between(old)).or(own) {
+                Some(version) => {
+                    let is_listed = |file: &&FileId| {
+                        version
+                            .changes
+                            .iter()
+                            .any(|(it, change)| it == *file && change.rule == "message")
+                    };
+                    let continued: Vec<_> =
+                        files.iter().copied().filter(|file| !is_listed(file)).collect();
+                    self.add_messages(&continued, Grade::Minor, NEW_VERSION);
+                    self.add(version);
+                }
+                None => self.add_messages(files, Grade::Minor, "new message"),
+            }
+        }
+    }
+
+    fn add_messages(&mut self, files: &[&FileId], grade: Grade, description: &str) {
+        let change = |&file: &&FileId| (file.clone(), Change::of_message(file, grade, description));
+        self.changes.extend(files.iter().map(change));
+    }
+
+    fn add(&mut self, version: Version) {
+        if let Some(grade) = version.understated() {
+            let (old, FileId { app, version: new, .. }) = (&version.old.version, &version.new);
+            let step = if old == new {
+                format!("stays {new}")
+            } else {
+                format!("goes from {old} to {new}")
+            };
+            self.warnings
+                .push(format!("the version of {app} {step}, which understates a {grade} change"));
+        }
+        self.changes.extend(version.changes);
+        if version.old.folder() != version.new.folder() {
+            self.steps.push([version.old, version.new]);
         }
     }
 }

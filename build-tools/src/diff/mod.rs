@@ -3,14 +3,19 @@
 mod code;
 mod compare;
 mod comparison;
-mod difference;
 mod grade;
+mod groups;
 mod leaves;
+mod names;
 mod objects;
+mod page;
 mod report;
 mod sides;
-mod words;
+mod versions;
 
+pub(crate) use compare::{Change, Comparer};
 pub use comparison::{Comparison, compare};
-pub(crate) use difference::{Difference, differences};
 pub use grade::Grade;
+pub(crate) use groups::{Changes, groups};
+pub(crate) use page::differences_page;
+pub(crate) use versions::versions;

@@ -5,11 +5,11 @@ use super::compare::{
 };
 use super::grade::Grade;
 use super::leaves::text_probes;
-use super::words;
+use super::names;
 use serde_json::Value;
 use ucri2_codegen::internal::{
-    Combination, Kind, Member, Names, NodeId, Object, Pattern, Place, Rule, State, Text,
-    child_pointer,
+    Combination, Kind, Member, MemberPair, Names, NodeId, Object, Pattern, Place, Rule, State,
+    Text, child_pointer,
 };
 
 type Objects<'o> = [&'o Object; 2];
@@ -23,19 +23,27 @@ fn member_place(object: &Place, member: &Member) -> Place {
     }
 }
 
-impl Comparer<'_> {
+impl<'m> Comparer<'m> {
     pub(super) fn objects(&mut self, ids: [NodeId; 2], objects: Objects<'_>) -> Vec<Change> {
         let mut changes = Vec::new();
-        for member in &objects[OLD].members {
-            match objects[NEW].member(&member.name) {
-                Some(new) => changes.extend(self.kept_member(ids, objects, [member, new])),
-                None => changes.push(self.added_or_removed_member(ids, objects, OLD, member)),
+        for side in [OLD, NEW] {
+            for member in &objects[side].members {
+                let namesake = objects[1 - side].member(&member.name);
+                let is_kept =
+                    [OLD, NEW].iter().all(|&side| self.renaming(ids, side, &member.name).is_none());
+                match (self.renaming(ids, side, &member.name), namesake.filter(|_| is_kept)) {
+                    (Some(pair), _) => {
+                        changes.extend(self.renamed_member(ids, objects, side, member, pair))
+                    }
+                    (None, Some(new)) if side == OLD => {
+                        changes.extend(self.kept_member(ids, objects, [member, new]))
+                    }
+                    (None, Some(_)) => {}
+                    (None, None) => {
+                        changes.push(self.added_or_removed_member(ids, objects, side, member))
+                    }
+                }
             }
-        }
-        for member in
-            objects[NEW].members.iter().filter(|member| objects[OLD].member(&member.name).is_none())
-        {
-            changes.push(self.added_or_removed_member(ids, objects, NEW, member));
         }
         changes.extend(self.other_members(ids, objects));
         changes.extend(self.presence_rules(ids, objects));
@@ -66,6 +74,55 @@ impl Comparer<'_> {
                     witness,
                 ));
             }
+        }
+        changes
+    }
+
+    /// The declared renaming or move that the member `name` of `side` is part of.
+    fn renaming(&self, ids: [NodeId; 2], side: Side, name: &str) -> Option<&'m MemberPair> {
+        let pairs = self.succession?.members.iter().filter(|pair| {
+            let (id, own) = [&pair.old, &pair.new][side];
+            pair.is_declared && pair.old.0 == ids[OLD] && *id == ids[side] && own == name
+        });
+        let nearest =
+            pairs.min_by_key(|pair| (pair.new.0 != ids[NEW], pair.old.1 != pair.new.1))?;
+        let is_still_there = || {
+            self.kinds(ids)
+                .iter()
+                .all(|kind| matches!(kind, Kind::Object(object) if object.member(name).is_some()))
+        };
+        let is_moved = nearest.new.0 != ids[NEW] && !is_still_there();
+        (is_moved || nearest.old.1 != nearest.new.1).then_some(nearest)
+    }
+
+    /// One half of a declared renaming or move, and with the old half what else changed in it.
+    fn renamed_member(
+        &mut self,
+        ids: [NodeId; 2],
+        objects: Objects<'_>,
+        side: Side,
+        member: &Member,
+        MemberPair { old: (_, old), new: (owner, new), .. }: &MemberPair,
+    ) -> Vec<Change> {
+        let mut change = self.added_or_removed_member(ids, objects, side, member);
+        let (model, is_moved) = (self.models[NEW], *owner != ids[NEW]);
+        change.renaming = (!is_moved).then(|| [old.clone(), new.clone()]);
+        if side == NEW {
+            return vec![Change { description: format!("in place of `{old}`"), ..change }];
+        }
+        let description = match is_moved {
+            true => {
+                let inside = names::path_to(model, ids[NEW], *owner, 4);
+                let path = inside.unwrap_or_else(|| names::subject(&model[*owner].place) + ".");
+                format!("moved to `{path}{new}`")
+            }
+            false => format!("renamed to `{new}`"),
+        };
+        let mut changes = vec![Change { grade: Grade::Major, description, ..change }];
+        if let Kind::Object(object) = &model[*owner].kind
+            && let Some(successor) = object.member(new)
+        {
+            changes.extend(self.kept_member(ids, objects, [member, successor]));
         }
         changes
     }
@@ -104,16 +161,16 @@ impl Comparer<'_> {
             } else {
                 (NEW, "is no longer required")
             };
-            let witness = self.without_member(objects, side, name);
+            let witness = self.without_member(objects, side, &members[side].name);
             changes.push(Change {
                 pointer: child_pointer("", name),
                 ..Change::new(&place, "required", Grade::Major, description.to_owned(), witness)
             });
         }
         for change in self.nodes(nodes) {
-            changes.push(
-                change.within(name, |side, value| self.with_member(objects, side, name, value)),
-            );
+            let wrap =
+                |side: Side, value| self.with_member(objects, side, &members[side].name, value);
+            changes.push(change.within(name, wrap));
         }
         changes
     }
@@ -128,7 +185,7 @@ impl Comparer<'_> {
     ) -> Change {
         let (model, other, name) = (self.models[side], 1 - side, member.name.as_str());
         let what = model.describe(member.node);
-        let namesake = words::namesake(self.models, objects, side, member);
+        let namesake = names::namesake(self.models, objects, side, member);
         let mut is_narrower = false;
         let witness = match objects[other].node_for(name) {
             _ if member.is_required => self.without_member(objects, other, name),
@@ -169,7 +226,7 @@ impl Comparer<'_> {
             )
         }));
         let rule = if member.is_required { "required" } else { "properties" };
-        let renaming = namesake.map(|other| {
+        let renaming = namesake.filter(|it| objects[side].member(it).is_none()).map(|other| {
             if side == OLD { [name, other] } else { [other, name] }.map(str::to_owned)
         });
         Change {

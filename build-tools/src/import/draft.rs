@@ -1,15 +1,15 @@
-//! Our tree as it will be after the import, proved step by step and held in memory.
+//! Our tree as it will be after the import, held in memory and proved against the source.
 
-use super::apps::Apps;
-use super::in_place::changed_for_all;
-use super::outline::are_alike;
-use super::rewrite::{Layout, rewrite, rewrite_block};
-use super::schema::{SUFFIX, Schema, Schemas};
+use super::origins::Origins;
+use super::rewrite::{Incoming, Rewriter, Strategy};
+use super::schema::{Schema, Schemas};
 use crate::json_text;
+use serde_json::{Map, Value};
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
+use std::mem::take;
 use std::path::PathBuf;
-use ucri2_codegen::internal::{Analysis, FileId, Place, Sources, version_numbers};
+use ucri2_codegen::internal::{Analysis, AppsFile, FileId, SUFFIX, Sources, version_numbers};
 use ucri2_codegen::{Error, Problem};
 
 pub(super) type Files = BTreeMap<String, Vec<u8>>;
@@ -31,136 +31,102 @@ impl Draft {
         Ok(Self { root, files, schemas: Schemas::new(analysis) })
     }
 
-    /// Our message `file`, or else its nearest earlier version, or else its nearest later one.
-    pub fn nearest(&self, file: &FileId, apps: &Apps) -> Option<Schema<'_>> {
-        self.versions_of(file, apps).min_by_key(|root| {
+    /// Every version that we have of the message `file`: that itself, then the earlier ones from
+    /// the nearest, and then the later ones.
+    pub fn versions_of(&self, file: &FileId, apps: &AppsFile) -> Vec<Schema<'_>> {
+        let (ids, mut found) = (apps.ids(&file.app), Vec::from_iter(self.schemas.messages()));
+        found.retain(|root| root.file().name == file.name && ids.contains(&root.file().app));
+        found.sort_by_cached_key(|root| {
             let version = version_numbers(&root.file().version);
-            let later = (version > version_numbers(&file.version)).then(|| version.clone());
+            let later = file.is_older_than(root.file()).then(|| version.clone());
             (root.file() != file, later, Reverse(version))
-        })
+        });
+        found
     }
 
-    /// Every version that we have of the message `file`.
-    pub fn versions_of(&self, file: &FileId, apps: &Apps) -> impl Iterator<Item = Schema<'_>> {
-        let ids = apps.ids(&file.app);
-        let is_version = move |other: &FileId| other.name == file.name && ids.contains(&other.app);
-        self.schemas.messages().filter(move |root| is_version(root.file()))
-    }
-
-    /// The tree with `messages` in it, once each is proved to accept just what its source does.
-    pub fn with(&self, messages: &[Schema<'_>], apps: &Apps) -> Result<Self, Error> {
-        let mut tried = HashSet::new();
-        let mut draft = None;
-        while let Some(next) =
-            draft.as_ref().unwrap_or(self).with_a_block_changed(messages, &mut tried)
-        {
-            draft = Some(next);
-        }
-        draft.as_ref().unwrap_or(self).with_messages(messages, apps)
-    }
-
-    /// The tree with the next change that can be made in a building block's own file.
-    fn with_a_block_changed(
-        &self,
-        messages: &[Schema<'_>],
-        tried: &mut HashSet<Place>,
-    ) -> Option<Self> {
-        let mut changes = changed_for_all(&self.schemas, messages).into_iter();
-        changes.find_map(|(block, theirs)| {
-            tried.insert(block.place()).then_some(())?;
-            let json = rewrite_block(&theirs, &block, &self.schemas)?;
-            let mut files = self.files.clone();
-            files.insert(block.file().path(), json_text::print(&json).into_bytes());
-            let draft =
-                self.sparing_the_rest(Self::new(self.root.clone(), files).ok()?, messages).ok()?;
-            let changed = draft.schemas.root(block.file())?.below(&block.spot.pointer)?;
-            are_alike(&changed, &theirs).then_some(draft)
-        })
-    }
-
-    fn with_messages(&self, messages: &[Schema<'_>], apps: &Apps) -> Result<Self, Error> {
-        // What cannot be said in our layout is said in theirs.
-        let mut layouts = vec![Layout::Ours; messages.len()];
-        if let Ok(draft) = self.rewritten(messages, &layouts, apps) {
-            for (layout, theirs) in layouts.iter_mut().zip(messages) {
-                if !draft.faults(theirs, "its source").is_empty() {
-                    *layout = Layout::Theirs;
-                }
-            }
-            if !layouts.contains(&Layout::Theirs) {
-                return self.sparing_the_rest(draft, messages);
-            }
-        } else {
-            layouts.fill(Layout::Theirs);
-        }
-        let draft = self.rewritten(messages, &layouts, apps).map_err(in_the_result)?;
-        let faults = messages.iter().flat_map(|theirs| draft.faults(theirs, "its source"));
-        Error::unless_empty(faults.collect())?;
-        self.sparing_the_rest(draft, messages)
-    }
-
-    fn rewritten(
-        &self,
-        messages: &[Schema<'_>],
-        layouts: &[Layout],
-        apps: &Apps,
+    /// The tree with `messages` in it, once each is proved to accept just what its source does, and
+    /// all others what they did. `members` are for [`Rewriter::new`].
+    pub fn with<'t>(
+        &'t self,
+        messages: &mut Vec<Incoming<'t>>,
+        members: &[(String, Schema<'t>)],
     ) -> Result<Self, Error> {
-        let mut files = self.files.clone();
-        for (theirs, &layout) in messages.iter().zip(layouts) {
-            let file = theirs.file();
-            let earlier = self.nearest(file, apps);
-            // The change may have been made in a block alone.
-            if earlier.as_ref().is_some_and(|ours| ours.file() == file && are_alike(ours, theirs)) {
+        let overwrites = messages.iter().any(|it| self.schemas.root(it.theirs.file()).is_some());
+        let mut strategy =
+            Strategy { replaces_blocks: overwrites, shares_waived: true, ..Strategy::default() };
+        loop {
+            let files = Rewriter::new(&self.schemas, messages, members, &strategy).files(messages);
+            let mut wrong: Vec<_> = messages.iter().map(|it| it.theirs.clone()).collect();
+            let error = match self.with_files(files) {
+                Ok(draft) => {
+                    let is_other =
+                        |it: &Schema<'_>| wrong.iter().all(|new| new.file() != it.file());
+                    let others = self.schemas.messages().filter(|it| overwrites && is_other(it));
+                    wrong.extend(others.collect::<Vec<_>>());
+                    wrong.retain(|model| !draft.differences(model).is_empty());
+                    let problems = wrong.iter().flat_map(|model| draft.differences(model));
+                    let Err(error) = Error::unless_empty(problems.collect()) else {
+                        return Ok(draft);
+                    };
+                    error
+                }
+                Err(error) => error,
+            };
+
+            // A message that refers to an overwritten one is rewritten too, so that it stays as it is.
+            let is_left_out = |it: &Schema<'_>| messages.iter().all(|new| new.theirs != *it);
+            let (dependents, wrong): (Vec<_>, Vec<_>) = wrong.into_iter().partition(is_left_out);
+            if take(&mut strategy.replaces_blocks)
+                || (dependents.is_empty() && take(&mut strategy.shares_waived))
+            {
                 continue;
             }
-            let json =
-                rewrite(theirs, earlier.as_ref(), &self.schemas, &apps.ids(&file.app), layout);
-            files.insert(file.path(), json_text::print(&json).into_bytes());
+            let count = strategy.verbatim.len();
+            strategy.verbatim.extend(wrong.iter().map(|message| message.file().clone()));
+            if dependents.is_empty() && strategy.verbatim.len() == count {
+                return Err(after_the_import(error));
+            }
+            messages.extend(dependents.into_iter().map(|ours| Incoming {
+                earlier: Some(ours.clone()),
+                theirs: ours,
+                origins: Origins::default(),
+            }));
         }
-        Self::new(self.root.clone(), files)
-    }
-
-    /// Fails if a file that refers to an overwritten one would change with it.
-    fn sparing_the_rest(&self, draft: Self, written: &[Schema<'_>]) -> Result<Self, Error> {
-        let is_written = |ours: &Schema<'_>| written.iter().any(|new| new.file() == ours.file());
-        if self.schemas.messages().any(|ours| is_written(&ours)) {
-            let rest = self.schemas.messages().filter(|ours| !is_written(ours));
-            Error::unless_empty(
-                rest.flat_map(|ours| draft.faults(&ours, "what it is now")).collect(),
-            )?;
-        }
-        Ok(draft)
-    }
-
-    /// Where this tree's version of a message accepts other values than `model` does.
-    fn faults(&self, model: &Schema<'_>, called: &str) -> Vec<Problem> {
-        let path = self.root.join(model.file().path());
-        let fault = |detail: String| {
-            Problem::new(path.display(), "", format!("would differ from {called}: {detail}"))
-        };
-        let Some(ours) = self.schemas.root(model.file()) else {
-            return vec![fault("it cannot be loaded".to_owned())];
-        };
-        let differences = model.differences(&ours).into_iter();
-        differences
-            .map(|found| fault(format!("`{}` {}", found.pointer, found.description)))
-            .collect()
     }
 
     /// Fails if `regen` would.
-    pub fn try_generating(&self) -> Result<(), Error> {
-        self.schemas.analysis.library_files().map(drop).map_err(in_the_result)
+    fn with_files(&self, new: BTreeMap<FileId, Value>) -> Result<Self, Error> {
+        let mut files = self.files.clone();
+        for (file, json) in new {
+            // A file that says the same already stays as it is spelled.
+            let content = |json: &Value| {
+                let text = json.to_string().replace(&format!("../../{}/", file.folder()), "");
+                let mut keywords: Map<_, _> = serde_json::from_str(&text).unwrap_or_default();
+                keywords.retain(|keyword, _| keyword != "$schema" && keyword != "$id");
+                keywords
+            };
+            if self.schemas.root(&file).is_none_or(|root| content(root.json) != content(&json)) {
+                files.insert(file.path(), json_text::print(&json).into_bytes());
+            }
+        }
+        let draft = Self::new(self.root.clone(), files)?;
+        draft.schemas.analysis.api().map(|_| draft)
+    }
+
+    /// Where this tree's version of a message accepts other values than `model` does.
+    fn differences(&self, model: &Schema<'_>) -> Vec<Problem> {
+        let path = self.root.join(model.file().path());
+        let changes = self.schemas.root(model.file()).map(|ours| model.changes(&ours));
+        let problem = |text| Problem::new(path.display(), "", format!("it would be wrong: {text}"));
+        let Some(changes) = changes else { return vec![problem("it cannot be loaded".to_owned())] };
+        changes.iter().map(|it| problem(format!("`{}` {}", it.pointer, it.description))).collect()
     }
 }
 
 /// Problems in files that are not on disk must say so.
-fn in_the_result(error: Error) -> Error {
-    let reworded = |problem: &Problem| {
-        Problem::new(
-            &problem.file,
-            &problem.pointer,
-            format!("after the import: {}", problem.message),
-        )
+fn after_the_import(error: Error) -> Error {
+    let reworded = |Problem { file, pointer, message, .. }: &Problem| {
+        Problem::new(file, pointer, format!("after the import: {message}"))
     };
     Error::unless_empty(error.problems().iter().map(reworded).collect()).err().unwrap_or(error)
 }

@@ -1,65 +1,76 @@
 //! Examples that meet a new schema: ours where they can, and else the publisher's.
 
-use super::flat::Flat;
-use super::schema::{Schema, unescaped};
+use super::schema::Schema;
 use serde_json::Value;
+use ucri2_codegen::internal::{are_similar, unescape_step};
 
-/// How many faults of one example are mended before it is given up.
-const MAX_MENDS: usize = 200;
-
-fn examples_of<'t>(schema: &Schema<'t>) -> impl Iterator<Item = &'t Value> + use<'t> {
-    schema.json["examples"].as_array().into_iter().flatten()
-}
+/// How many faults of one example are repaired before it is given up.
+const MAX_REPAIRS: usize = 200;
 
 /// The examples of `theirs` that meet it, once dates, times and UUIDs are spelled strictly.
 pub(super) fn official(theirs: &Schema<'_>) -> Vec<Value> {
-    examples_of(theirs)
-        .map(|example| respelled(example, theirs))
-        .filter(|example| theirs.violations(example).is_empty())
-        .collect()
+    let respelled = theirs.examples().iter().map(|example| respelled(example.clone(), theirs));
+    respelled.filter(|example| theirs.violations(example).is_empty()).collect()
 }
 
-/// The examples of `ours`, brought into line with `theirs`. What is now missing or refused is
-/// taken from an official example. Failing that, it is made up if required, and else left out.
-pub(super) fn carried_over(ours: &Schema<'_>, theirs: &Schema<'_>) -> Vec<Value> {
+/// `ours` in line with `theirs`, or if none is left the official ones.
+pub(super) fn for_value(ours: impl Iterator<Item = Value>, theirs: &Schema<'_>) -> Vec<Value> {
     let official = official(theirs);
-    let carry = |example: &Value| {
-        let mut example = respelled(example, theirs);
-        let mut borrowed = Vec::new();
-        for _ in 0..MAX_MENDS {
-            let Some(fault) = theirs.violations(&example).into_iter().next() else {
-                return Some(example);
-            };
-            let at = fault.pointer;
-            let made_up =
-                || declaration(theirs, &at).filter(|_| fault.rule == "required")?.sample();
-            let stand_in = official
+    let kept: Vec<_> = ours.filter_map(|example| repaired(example, theirs, &official)).collect();
+    if kept.is_empty() { official } else { kept }
+}
+
+/// For a message, even a repaired official example says more than one that the generator makes up.
+pub(super) fn for_message(ours: impl Iterator<Item = Value>, theirs: &Schema<'_>) -> Vec<Value> {
+    let examples = for_value(ours, theirs);
+    if examples.is_empty() {
+        for_value(theirs.examples().iter().cloned(), theirs)
+    } else {
+        examples
+    }
+}
+
+/// What is missing or refused is taken from an official example. Failing that, it is made up if
+/// required, and else left out.
+fn repaired(example: Value, theirs: &Schema<'_>, official: &[Value]) -> Option<Value> {
+    let (mut example, mut borrowed) = (respelled(example, theirs), Vec::new());
+    for _ in 0..MAX_REPAIRS {
+        let Some(fault) = theirs.violations(&example).into_iter().next() else {
+            return Some(example);
+        };
+        let at = fault.pointer;
+        let declared = declaration(theirs, &at);
+        let new_spelling = || {
+            let (old, values) =
+                (example.pointer(&at)?.as_str()?, declared.as_ref()?.merged().value("enum")?);
+            values
+                .as_array()?
                 .iter()
-                .find_map(|official| official.pointer(&at))
-                .cloned()
-                .or_else(made_up);
-            match stand_in.filter(|_| !at.is_empty() && !borrowed.contains(&at)) {
-                Some(value) => {
-                    put(&mut example, &at, value)?;
-                    borrowed.push(at);
-                }
-                None => leave_out(&mut example, &at)?,
+                .find(|it| it.as_str().is_some_and(|new| are_similar(old, new)))
+        };
+        let made_up = || declared.as_ref().filter(|_| fault.rule == "required")?.sample();
+        let given = new_spelling().or_else(|| official.iter().find_map(|it| it.pointer(&at)));
+        let stand_in = given.cloned().or_else(made_up);
+        match stand_in.filter(|_| !at.is_empty() && !borrowed.contains(&at)) {
+            Some(value) => {
+                put(&mut example, &at, value)?;
+                borrowed.push(at);
             }
+            None => leave_out(&mut example, &at)?,
         }
-        None
-    };
-    examples_of(ours).filter_map(carry).collect()
+    }
+    None
 }
 
 /// The schema for the value at `pointer`, if only members and items lead there.
 fn declaration<'t>(root: &Schema<'t>, pointer: &str) -> Option<Schema<'t>> {
     let Some((outer, key)) = split(pointer) else { return Some(root.clone()) };
-    let outer = Flat::of(&declaration(root, outer)?);
+    let outer = declaration(root, outer)?.merged();
     outer.member(&key).or_else(|| outer.part_with("items")?.inner("items"))
 }
 
 fn split(pointer: &str) -> Option<(&str, String)> {
-    pointer.rsplit_once('/').map(|(outer, key)| (outer, unescaped(key)))
+    pointer.rsplit_once('/').map(|(outer, key)| (outer, unescape_step(key)))
 }
 
 fn put(example: &mut Value, pointer: &str, value: Value) -> Option<()> {
@@ -84,8 +95,7 @@ fn leave_out(example: &mut Value, pointer: &str) -> Option<()> {
     removed.map(drop).or_else(|| leave_out(example, outer))
 }
 
-fn respelled(example: &Value, schema: &Schema<'_>) -> Value {
-    let mut example = example.clone();
+fn respelled(mut example: Value, schema: &Schema<'_>) -> Value {
     for fault in schema.violations(&example).into_iter().filter(|fault| fault.rule == "format") {
         let Some(value) = example.pointer_mut(&fault.pointer) else { continue };
         if let Some(strict) = value.as_str().and_then(strict_spelling) {

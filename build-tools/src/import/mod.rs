@@ -1,15 +1,13 @@
-//! Brings the publisher's schemas into our tree: their rules, in our words and layout.
+//! Brings the publisher's schemas into our tree: their rules, with our descriptions and layout.
 
-mod account;
-mod apps;
+mod broker_api;
 mod descriptions;
 mod draft;
 mod examples;
-mod flat;
-mod in_place;
 mod merge;
-mod outline;
-mod renamings;
+mod orders;
+mod origins;
+mod report;
 mod rewrite;
 mod run;
 mod schema;

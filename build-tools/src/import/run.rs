@@ -1,18 +1,19 @@
 //! An import from start to end.
 
-use super::account::{Account, counted};
-use super::apps::Apps;
-use super::descriptions::Descriptions;
+use super::descriptions::{self, Descriptions};
 use super::draft::{Draft, Files};
 use super::merge::Merge;
+use super::report::Report;
 use super::schema::{Schema, Schemas};
-use super::source;
-use crate::rewording;
+use super::{broker_api, source};
+use crate::plural::counted;
 use crate::staging::write_all_or_none;
 use crate::upstream::Upstream;
+use crate::{naming_advice, rewording};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use ucri2_codegen::Error;
-use ucri2_codegen::internal::{Analysis, Sources, UPSTREAM_FILE};
+use ucri2_codegen::internal::{APPS_FILE, Analysis, AppsFile, Sources, UPSTREAM_FILE};
 
 /// What [`Import`] does with a message that the tree has in the same version, with other rules.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,7 +32,7 @@ pub enum OnConflict {
 pub struct Import {
     schemas: PathBuf,
     files: Files,
-    account: String,
+    summary: String,
 }
 
 impl Import {
@@ -45,45 +46,46 @@ impl Import {
     /// With every problem in the source or the tree, or if the result could not be generated.
     pub fn new(source: &Path, schemas: &Path, on_conflict: OnConflict) -> Result<Self, Error> {
         let ours = Sources::read(schemas)?;
-        let (apps, upstream) = (Apps::of(&ours), Upstream::of(&ours)?);
-        let source = source::read(source, &ours)?;
+        let (upstream, found) = (Upstream::of(&ours)?, source::read(source, &ours)?);
         let present: Files = ours.files.into_iter().collect();
+        let apps = AppsFile::from_slice(present.get(APPS_FILE).map_or(&[], Vec::as_slice));
         let draft = Draft::new(schemas.to_owned(), present.clone())?;
-
-        let origins = source.trees.iter().map(|tree| tree.root.display().to_string()).collect();
-        let mut account = Account { origins, ..Account::default() };
-        if let Some(first) = source.passed_over.first() {
-            let count = counted(source.passed_over.len(), "other schema file");
-            account.notes.push(format!("passed over {count}, starting with {}", first.display()));
-        }
-        let layouts = analysed(source.trees, &mut account)?;
-        let messages = one_of_each(&layouts, &mut account);
-        let descriptions = Descriptions::new(upstream.clone(), &draft.schemas);
         let old_advice = rewording::advice(&draft.schemas.analysis.tree, &upstream);
-        let overwrite = on_conflict == OnConflict::Overwrite;
-        let mut merge = Merge { apps: &apps, overwrite, descriptions, account };
-        let draft = merge.all(draft, messages)?;
-        if draft.files != present {
-            draft.try_generating()?;
-        }
 
-        let Merge {
-            descriptions: Descriptions { upstream: mut recorded, .. }, mut account, ..
-        } = merge;
-        let tree = &draft.schemas.analysis.tree;
+        let mut report = Report::default();
+        if let Some(first) = found.skipped.first() {
+            let count = counted(found.skipped.len(), "other schema file");
+            report.notes.push(format!("skipped {count}, starting with {}", first.display()));
+        }
+        let layouts = analysed(found.trees, &mut report)?;
+        let messages = one_of_each(&layouts, &mut report);
+        let descriptions = Descriptions::new(upstream.clone(), &draft.schemas);
+        let overwrite = on_conflict == OnConflict::Overwrite;
+        let mut merge = Merge { apps: &apps, overwrite, descriptions, report };
+        let Draft { mut files, schemas: result, .. } = merge.all(draft, messages)?;
+        let (mut recorded, mut report) = (merge.descriptions.upstream, merge.report);
+
+        let Analysis { tree, model, .. } = &result.analysis;
+        let documents: Vec<_> = model.documents.keys().collect();
+        report.notes.extend(broker_api::notes(source, &found.others, &documents, &mut recorded));
         let advice = rewording::advice(tree, &recorded);
-        account.to_reword = advice.iter().filter(|it| !old_advice.contains(it)).count();
-        let mut files = draft.files;
+        report.to_reword = advice.iter().filter(|it| !old_advice.contains(it)).count();
+        let long_names =
+            naming_advice::advice(&result.analysis, || present.clone().into_iter().collect());
+        report.long_names =
+            long_names.into_iter().map(|it| format!("T{}.", &it.message[1..])).collect();
+
         files.retain(|path, content| present.get(path) != Some(content));
+        // The first sight of the broker's API is no reason to change a file.
+        if files.is_empty() && upstream.broker_api.is_empty() {
+            recorded.broker_api.clear();
+        }
         if recorded.to_text() != upstream.to_text() {
             rewording::forget_settled(tree, &mut recorded);
             files.insert(UPSTREAM_FILE.to_owned(), recorded.to_text().into_bytes());
         }
-        Ok(Self {
-            schemas: schemas.to_owned(),
-            account: account.to_text(&apps, files.len()),
-            files,
-        })
+        let summary = report.to_text(&result, &apps, files.len());
+        Ok(Self { schemas: schemas.to_owned(), files, summary })
     }
 
     /// The paths within the tree of the files that [`write`](Self::write) adds or replaces.
@@ -93,7 +95,7 @@ impl Import {
 
     /// What comes in, and what to do next, for a terminal.
     pub fn summary(&self) -> String {
-        self.account.clone()
+        self.summary.clone()
     }
 
     /// Updates the tree.
@@ -106,42 +108,61 @@ impl Import {
     }
 }
 
-/// Fails with the problems of all trees.
-fn analysed(trees: Vec<Sources>, account: &mut Account) -> Result<Vec<Schemas>, Error> {
-    let (mut sound, mut problems) = (Vec::<Schemas>::new(), Vec::new());
-    for tree in trees {
+/// A tree of the source, and the paths of the files in it that were asked for.
+type Layout<T> = (T, BTreeSet<String>);
+
+/// Fails with the problems of the first tree. The second is work in progress, and may be faulty.
+fn analysed(
+    trees: Vec<Layout<Sources>>,
+    report: &mut Report,
+) -> Result<Vec<Layout<Schemas>>, Error> {
+    let mut layouts = Vec::new();
+    for (tree, wanted) in trees {
         let root = tree.root.display().to_string();
         match Analysis::of(tree) {
-            Ok(analysis) => sound.push(Schemas::new(analysis)),
-            // A waiver names its place in one layout, and so may miss it in the other.
-            Err(_) if sound.iter().any(|first| !first.analysis.waivers().is_empty()) => {
-                account
-                    .notes
-                    .push(format!("passed over {root}, which is refused despite the waivers"));
-                account.origins.retain(|origin| *origin != root);
+            Ok(analysis) => {
+                layouts.push((Schemas::new(analysis), wanted));
+                report.sources.push(root);
             }
-            Err(error) => problems.extend_from_slice(error.problems()),
+            Err(error) if layouts.is_empty() => return Err(error),
+            Err(error) => report
+                .notes
+                .push(format!("skipped {root}, which is refused: {}", error.problems()[0])),
         }
     }
-    Error::unless_empty(problems).map(|()| sound)
+    Ok(layouts)
 }
 
-/// Each message from the first layout that has it.
-fn one_of_each<'t>(layouts: &'t [Schemas], account: &mut Account) -> Vec<Schema<'t>> {
-    let mut messages: Vec<Schema<'t>> = Vec::new();
-    let mut at_odds = Vec::new();
-    for message in layouts.iter().flat_map(Schemas::messages) {
-        match messages.iter().find(|first| first.file() == message.file()) {
-            Some(first) if first.differences(&message).is_empty() => {}
-            Some(first) => at_odds.push(first.file().to_string()),
-            None => messages.push(message),
-        }
+/// The messages of the first layout. Where `staging` says the same, its form is taken, since that
+/// tells which base a member belongs to. Where it says more, there is a note.
+fn one_of_each<'t>(layouts: &'t [Layout<Schemas>], report: &mut Report) -> Vec<Schema<'t>> {
+    let wanted = |(tree, wanted): &'t Layout<Schemas>| {
+        tree.messages().filter(|it| wanted.contains(&it.file().path()))
+    };
+    let mut messages: Vec<_> = layouts.iter().take(1).flat_map(wanted).collect();
+    let (mut different, mut only_there) = (Vec::new(), Vec::new());
+    for staged in layouts.iter().skip(1).flat_map(wanted) {
+        let list = match messages.iter_mut().find(|first| first.file() == staged.file()) {
+            Some(first) if first.is_equivalent(&staged) => {
+                let has_waivers = !first.tree.analysis.waived_spots().is_empty();
+                if descriptions::agree(first, &staged) && !has_waivers {
+                    *first = staged;
+                }
+                continue;
+            }
+            Some(_) => &mut different,
+            None => &mut only_there,
+        };
+        list.push(staged.file().to_string());
     }
-    if !at_odds.is_empty() {
-        account.notes.push(format!(
-            "the two layouts differ in {}; the bundled one counts, unless you name {}",
-            at_odds.join(", "),
-            account.origins.last().map_or("", String::as_str)
+    let flag = if different.is_empty() { "" } else { " --overwrite" };
+    let lists = [("differs from the bundled file in", different), ("alone has", only_there)];
+    let lists = lists.iter().filter(|(_, files)| !files.is_empty());
+    let lists: Vec<_> = lists.map(|(what, files)| format!("{what} {}", files.join(", "))).collect();
+    if let ([_, staging], false) = (&report.sources[..], lists.is_empty()) {
+        report.notes.push(format!(
+            "staging {}. That is not released yet, and not imported. To take it, run `cargo xtask import {staging}{flag}`",
+            lists.join(", and ")
         ));
     }
     messages

@@ -1,53 +1,32 @@
 //! A schema as its file spells it, together with what it means.
 
-use crate::diff::{Difference, differences};
+use crate::diff::{Change, Comparer};
 use serde_json::Value;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use ucri2_codegen::internal::{
-    Analysis, FileId, Kind, Model, NodeId, Place, Role, Sampler, Spot, Violation,
+    Analysis, FileId, Model, NodeId, Place, Role, SUFFIX, Sampler, Spot, Violation, child_pointer,
+    has_own_type, is_rule, merged_schemas,
 };
-
-/// How a bundled file ends the name of a definition that is a building block.
-pub(super) const SUFFIX: &str = ".schema.json";
 
 /// The annotations that say something of a value. They come from the source, like its rules.
 pub(super) const FACTS: [&str; 6] =
     ["default", "deprecated", "readOnly", "writeOnly", "contentEncoding", "contentMediaType"];
 
-/// Whether a keyword is wording, which stays ours.
-pub(super) fn is_wording(keyword: &str) -> bool {
-    matches!(keyword, "title" | "description" | "$comment") || keyword.starts_with("x-")
-}
-
-/// Whether a keyword belongs to the file that a schema stands in, and so does not move with it.
-pub(super) fn is_filing(keyword: &str) -> bool {
-    matches!(keyword, "$schema" | "$id" | "$defs" | "definitions")
-}
-
-/// Whether a keyword bears on what is accepted. One that is not known here is taken to.
-pub(super) fn is_rule(keyword: &str) -> bool {
-    !is_wording(keyword)
-        && !is_filing(keyword)
-        && keyword != "examples"
-        && !FACTS.contains(&keyword)
-}
-
-/// The name that one step of a JSON pointer stands for.
-pub(super) fn unescaped(step: &str) -> String {
-    step.replace("~1", "/").replace("~0", "~")
-}
+/// Definitions that use each other many times over have more paths than are worth following.
+const MAX_PATHS: usize = 20_000;
 
 /// A tree in which any schema can be compared with any other.
-pub(crate) struct Schemas {
+pub(super) struct Schemas {
     pub analysis: Analysis,
     model: Model,
     nodes: HashMap<Spot, NodeId>,
+    waived: BTreeSet<Spot>,
 }
 
 impl Schemas {
     pub fn new(analysis: Analysis) -> Self {
         let (model, nodes) = analysis.model_of_every_schema();
-        Self { analysis, model, nodes }
+        Self { waived: analysis.waived_spots().into_iter().collect(), analysis, model, nodes }
     }
 
     fn at(&self, spot: Spot) -> Option<Schema<'_>> {
@@ -66,14 +45,15 @@ impl Schemas {
         self.roots().filter(|root| root.file().role() != Role::Block)
     }
 
-    pub fn root(&self, file: &FileId) -> Option<Schema<'_>> {
-        self.roots().find(|root| root.file() == file)
+    pub fn root(&self, id: &FileId) -> Option<Schema<'_>> {
+        let file = self.analysis.tree.files.iter().position(|file| file.id == *id)?;
+        self.at(Spot { file, pointer: String::new() })
     }
 }
 
 #[derive(Clone)]
-pub(crate) struct Schema<'t> {
-    tree: &'t Schemas,
+pub(super) struct Schema<'t> {
+    pub tree: &'t Schemas,
     pub spot: Spot,
     pub json: &'t Value,
     node: NodeId,
@@ -95,7 +75,7 @@ impl<'t> Schema<'t> {
     }
 
     pub fn place(&self) -> Place {
-        Place { file: self.file().clone(), pointer: self.spot.pointer.clone() }
+        self.tree.analysis.tree.place(&self.spot)
     }
 
     pub fn keywords(&self) -> impl Iterator<Item = (&'t str, &'t Value)> + use<'t> {
@@ -131,35 +111,42 @@ impl<'t> Schema<'t> {
         self.tree.at(self.tree.analysis.tree.target(&self.spot)?.clone())
     }
 
-    /// What a reference points to that stands inside a waived keyword, where the loader does not look.
-    pub fn look_up(&self, reference: &str) -> Option<Self> {
-        let (address, pointer) = reference.split_once('#').unwrap_or((reference, ""));
-        let mut path: Vec<_> = self.file().path().split('/').map(str::to_owned).collect();
-        let steps = address.rsplit('/').take_while(|step| !matches!(*step, "" | "." | ".."));
-        path.iter_mut().rev().zip(steps).for_each(|(own, step)| step.clone_into(own));
-        self.tree.roots().find(|root| root.file().path() == path.join("/"))?.below(pointer)
-    }
-
-    /// What it stands for in the end, if it only refers to another schema.
+    /// The schema that holds its rules, if it only refers to another.
     pub fn referent(&self) -> Option<Self> {
         let next = match (self.target(), &self.listed("allOf")[..]) {
-            (Some(target), []) => target,
-            (None, [(_, only)]) if only.target().is_some() => only.clone(),
+            (Some(target), []) => target.resolved(),
+            (None, [(_, only)]) if only.target().is_some() => only.resolved(),
             _ => return None,
         };
-        let next =
-            Some(next.essence()).filter(|next| next.is_unchecked() || !self.is_unchecked())?;
         let adds_nothing = |(keyword, value): (&str, &Value)| match keyword {
             "$ref" | "allOf" => true,
             "type" => next.json["type"] == *value,
-            _ => !is_rule(keyword),
+            _ => !is_rule(keyword, value),
         };
-        self.keywords().all(adds_nothing).then_some(next)
+        (self.keywords().all(adds_nothing) && !self.has_waiver()).then_some(next)
     }
 
     /// The schema that holds its rules.
-    pub fn essence(&self) -> Self {
+    pub fn resolved(&self) -> Self {
         self.referent().unwrap_or_else(|| self.clone())
+    }
+
+    /// The message or member that it repeats, if it is no more than a `$ref` to one. Else itself.
+    pub fn original(&self) -> Self {
+        let is_bare =
+            self.keywords().all(|(key, _)| ["$ref", "$schema", "$id", "examples"].contains(&key));
+        let is_peer = |target: &Self| target.name().is_none() && target.is_root() == self.is_root();
+        let target = self.target().filter(|target| is_bare && is_peer(target));
+        target.map_or_else(|| self.clone(), |target| target.original())
+    }
+
+    /// For a building block or a definition, the pointer that it would have in a bundled message.
+    pub fn name(&self) -> Option<String> {
+        if self.is_root() && self.file().role() == Role::Block {
+            return Some(child_pointer("/$defs", &format!("{}{SUFFIX}", self.file().name)));
+        }
+        let steps: Vec<_> = self.spot.pointer.split('/').collect();
+        matches!(steps[..], ["", "$defs" | "definitions", _]).then(|| self.spot.pointer.clone())
     }
 
     /// The name of the building block that it lies in, in either layout, and its pointer there.
@@ -173,28 +160,26 @@ impl<'t> Schema<'t> {
         Some((key.strip_suffix(SUFFIX)?, inner))
     }
 
-    /// Whether the generator passes over its rules, as it does for a waiver.
-    pub fn is_unchecked(&self) -> bool {
-        self.tree.model.unchecked(self.node).is_some()
+    /// Whether a waiver names it, or a schema that is written inside it.
+    pub fn has_waiver(&self) -> bool {
+        let mut from_here = self.tree.waived.range(&self.spot..);
+        from_here.any(|waived| waived.is_within(&self.spot))
     }
 
-    /// Whether it, or a schema that is written inside it, is unchecked.
-    pub fn has_unchecked_place(&self) -> bool {
-        let pointers = self.tree.analysis.tree.files[self.spot.file].schemas.iter();
-        pointers
-            .filter_map(|pointer| pointer.strip_prefix(&self.spot.pointer))
-            .filter(|rest| rest.is_empty() || rest.starts_with('/'))
-            .any(|rest| self.below(rest).is_some_and(|inner| inner.is_unchecked()))
+    /// Whether it, or a schema that is written inside it, gets a Rust type of its own.
+    pub fn defines_a_type(&self) -> bool {
+        let is_inside = |schema: &Self| schema.spot.is_within(&self.spot);
+        let mut inside = self.outline().into_iter().map(|(_, schema)| schema).filter(is_inside);
+        inside.any(|it| it.referent().is_none() && has_own_type(&self.tree.model, it.node))
     }
 
-    /// Whether the generator gives it a Rust type of its own.
-    pub fn has_own_type(&self) -> bool {
-        match &self.tree.model[self.node].kind {
-            Kind::Text(text) => !text.patterns.is_empty() || text.length != Default::default(),
-            Kind::Integer(rules) => !rules.keywords().is_empty(),
-            Kind::Any | Kind::Never | Kind::Null | Kind::Boolean | Kind::List(_) => false,
-            _ => true,
-        }
+    /// Its examples, which for a message may have been carried over from the version before.
+    pub fn examples(&self) -> &'t [Value] {
+        let document = self.tree.model.documents.get(self.file()).filter(|_| self.is_root());
+        document
+            .map(|it| &it.examples)
+            .or(self.json["examples"].as_array())
+            .map_or(&[], Vec::as_slice)
     }
 
     /// A smallest value that it accepts.
@@ -207,7 +192,148 @@ impl<'t> Schema<'t> {
     }
 
     /// How what `new` accepts differs from what this does.
-    pub fn differences(&self, new: &Schema<'_>) -> Vec<Difference> {
-        differences((&self.tree.model, self.node), (&new.tree.model, new.node))
+    pub fn changes(&self, new: &Schema<'_>) -> Vec<Change> {
+        Comparer::new(&self.tree.model, &new.tree.model).message(self.node, new.node)
+    }
+
+    /// Whether either may stand for the other: they accept the same values, with the same facts.
+    pub fn is_equivalent(&self, other: &Schema<'_>) -> bool {
+        self == other || (self.changes(other).is_empty() && self.facts() == other.facts())
+    }
+
+    fn facts(&self) -> BTreeMap<(String, &'static str), &'t Value> {
+        let mut facts = BTreeMap::new();
+        for (path, schema) in self.outline() {
+            let merged = schema.merged();
+            // Most formats are no more than an annotation. On an enum, one says nothing.
+            let format = merged.value("enum").is_none().then_some("format");
+            let keywords = FACTS.into_iter().chain(format);
+            facts
+                .extend(keywords.filter_map(|key| Some(((path.clone(), key), merged.value(key)?))));
+        }
+        facts
+    }
+
+    /// Itself and every schema within it, outer ones first, by a path that does not depend on the
+    /// layout of the files. A path names members as a JSON pointer does. `*` stands for the items
+    /// of a list, and a keyword in brackets for any other step.
+    pub fn outline(&self) -> Vec<(String, Self)> {
+        let mut found = Vec::new();
+        self.visit(String::new(), &mut Vec::new(), &mut found);
+        found
+    }
+
+    fn visit(&self, path: String, around: &mut Vec<Self>, found: &mut Vec<(String, Self)>) {
+        found.push((path.clone(), self.clone()));
+        let resolved = self.resolved();
+        if around.contains(&resolved) || found.len() > MAX_PATHS {
+            return;
+        }
+        let merged = resolved.merged();
+        let mut steps = merged.members();
+        for (keyword, part) in merged.other_rules() {
+            let step = if keyword == "items" { "*".to_owned() } else { format!("({keyword})") };
+            steps.extend(part.inner(keyword).map(|inner| (step, inner)));
+            for (key, inner) in part.listed(keyword) {
+                // A fixed value stays what it is when another is put before it.
+                let key = inner.json.get("const").map_or(key, Value::to_string);
+                steps.push((format!("({keyword} {key})"), inner));
+            }
+        }
+        around.push(resolved);
+        for (step, inner) in steps {
+            inner.visit(child_pointer(&path, &step), around, found);
+        }
+        around.pop();
+    }
+
+    /// What it inherits from directly.
+    pub fn bases(&self) -> Vec<Self> {
+        let entries = self.listed("allOf").into_iter().map(|(_, entry)| entry);
+        self.target().into_iter().chain(entries.filter(|entry| !entry.is_condition())).collect()
+    }
+
+    /// Whether it is an entry of `allOf` that brings no members.
+    fn is_condition(&self) -> bool {
+        self.spot.pointer.rsplit('/').nth(1) == Some("allOf")
+            && self.json.get("$ref").or(self.json.get("properties")).is_none()
+    }
+
+    /// Itself with all that it takes in through `$ref` and `allOf`.
+    pub fn merged(&self) -> Merged<'t> {
+        let spots = merged_schemas(&self.tree.analysis.tree, &self.spot).into_iter();
+        let all = spots.filter_map(|spot| self.tree.at(spot));
+        let (conditions, parts) = all.partition(|part| part != self && part.is_condition());
+        Merged { parts, conditions }
+    }
+}
+
+/// A schema together with the bases that it inherits from.
+pub(super) struct Merged<'t> {
+    /// Each base before those that take it in, and the schema itself last.
+    pub parts: Vec<Schema<'t>>,
+    /// The entries of `allOf` that are no bases.
+    pub conditions: Vec<Schema<'t>>,
+}
+
+impl<'t> Merged<'t> {
+    fn declarations(&self) -> impl Iterator<Item = (String, Schema<'t>)> {
+        self.parts.iter().flat_map(|part| part.listed("properties"))
+    }
+
+    /// Each member with its first declaration. A later one only narrows it.
+    pub fn members(&self) -> Vec<(String, Schema<'t>)> {
+        let mut seen = BTreeSet::new();
+        self.declarations().filter(|(name, _)| seen.insert(name.clone())).collect()
+    }
+
+    pub fn member(&self, name: &str) -> Option<Schema<'t>> {
+        self.parts.iter().find_map(|part| part.below(&child_pointer("/properties", name)))
+    }
+
+    pub fn required(&self) -> Vec<&'t str> {
+        let lists = self.parts.iter().filter_map(|part| part.json["required"].as_array());
+        let mut seen = BTreeSet::new();
+        lists.flatten().filter_map(Value::as_str).filter(|name| seen.insert(*name)).collect()
+    }
+
+    /// The rules beside members and bases: each keyword, and the part that has it.
+    pub fn other_rules(&self) -> Vec<(&'t str, Schema<'t>)> {
+        let mut rules = Vec::new();
+        for part in &self.parts {
+            let keywords = part.keywords().filter(|(keyword, value)| {
+                is_rule(keyword, value)
+                    && !["$ref", "allOf", "properties", "required"].contains(keyword)
+            });
+            rules.extend(keywords.map(|(keyword, _)| (keyword, part.clone())));
+        }
+        rules
+    }
+
+    /// The outermost part that has a keyword.
+    pub fn part_with(&self, keyword: &str) -> Option<&Schema<'t>> {
+        self.parts.iter().rfind(|part| part.json.get(keyword).is_some())
+    }
+
+    pub fn value(&self, keyword: &str) -> Option<&'t Value> {
+        self.part_with(keyword).map(|part| &part.json[keyword])
+    }
+
+    /// Whether a schema that inherits from it may add members.
+    pub fn is_open(&self) -> bool {
+        self.value("additionalProperties").or(self.value("unevaluatedProperties")).is_none()
+    }
+
+    /// Whether one schema with the keywords of all parts would mean the same.
+    pub fn can_be_one_schema(&self) -> bool {
+        let [bases @ .., own] = &self.parts[..] else { return true };
+        let is_plain = |base: &Schema<'_>| base.json.is_object() && base.merged().is_open();
+        let agrees =
+            |(keyword, part): &(&str, Schema<'_>)| self.value(keyword) == part.json.get(keyword);
+        bases.is_empty()
+            || (bases.iter().all(is_plain)
+                && own.json.get("additionalProperties").is_none()
+                && self.declarations().count() == self.members().len()
+                && self.other_rules().iter().all(agrees))
     }
 }

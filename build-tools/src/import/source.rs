@@ -1,28 +1,37 @@
 //! Finds the trees of schemas in whatever folder was named.
 
-use super::schema::SUFFIX;
+use crate::folder::add_referenced_folders;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use ucri2_codegen::internal::{FileId, Sources};
+use ucri2_codegen::internal::{SUFFIX, Sources};
 use ucri2_codegen::{Error, Problem};
 
-/// What the publisher calls its two layouts. The bundled one is what a release ships, so it is first.
-const LAYOUTS: [&str; 2] = ["apps", "staging"];
 /// Where other people's packages and build results lie.
 const NOT_THE_SOURCE: [&str; 2] = ["node_modules", "target"];
 
-pub(super) struct Source {
-    /// One for each layout.
-    pub trees: Vec<Sources>,
-    /// Schema files that were found, and are no part of a tree.
-    pub passed_over: Vec<PathBuf>,
+/// The publisher's two layouts. The bundled one is what a release ships, so it is first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Layout {
+    Bundled,
+    Staging,
 }
 
-/// `ours` lends building blocks to a source that refers to a version of them which it lacks.
+#[derive(Default)]
+pub(super) struct Source {
+    /// A tree for each layout, and the paths of the files in it that were asked for.
+    pub trees: Vec<(Sources, BTreeSet<String>)>,
+    /// Schema files that were found, and are no part of a tree.
+    pub skipped: Vec<PathBuf>,
+    /// The paths within the source of all other JSON and YAML files.
+    pub others: Vec<PathBuf>,
+}
+
+/// A folder that the source refers to and lacks is taken from `ours`.
 pub(super) fn read(named: &Path, ours: &Sources) -> Result<Source, Error> {
-    let found = schema_files(named)?;
+    let (found, others): (Vec<_>, _) =
+        data_files(named)?.into_iter().partition(|file| is_schema(&joined(named, file)));
     let full = named.canonicalize().map_err(|error| problem(named, error.to_string()))?;
-    let mut source = Source { trees: Vec::new(), passed_over: Vec::new() };
+    let mut source = Source { others, ..Source::default() };
     let mut unused: BTreeSet<_> = found.iter().collect();
     for root in roots(named, &full, &found)? {
         // The root is above the named folder if that is one app, one version or one file.
@@ -40,16 +49,11 @@ pub(super) fn read(named: &Path, ours: &Sources) -> Result<Source, Error> {
                 unused.remove(file);
             }
         }
-        let blocks = root.join(FileId::BLOCKS);
-        if !root.starts_with(&full) && blocks.is_dir() {
-            let files = Sources::read(&blocks)?.files.into_iter();
-            let files = files.map(|(path, bytes)| (format!("{}/{path}", FileId::BLOCKS), bytes));
-            lend_blocks(&mut tree, &files.collect::<Vec<_>>());
-        }
-        lend_blocks(&mut tree, &ours.files);
-        source.trees.push(tree.with_waivers_of(ours));
+        let wanted = tree.files.iter().map(|(path, _)| path.clone()).collect();
+        add_referenced_folders(&mut tree, &[&root, &ours.root])?;
+        source.trees.push((tree.with_waivers_of(ours), wanted));
     }
-    source.passed_over = unused.into_iter().map(|file| joined(named, file)).collect();
+    source.skipped = unused.into_iter().map(|file| joined(named, file)).collect();
     Ok(source)
 }
 
@@ -62,17 +66,21 @@ fn joined(folder: &Path, below: &Path) -> PathBuf {
     folder.iter().chain(below).collect()
 }
 
-/// The paths below `named` of all that is meant as a schema, in order.
-fn schema_files(named: &Path) -> Result<Vec<PathBuf>, Error> {
+/// The paths below `named` of all JSON and YAML files, in order.
+fn data_files(named: &Path) -> Result<Vec<PathBuf>, Error> {
     let is_searched = |entry: &walkdir::DirEntry| {
         let name = entry.file_name().to_string_lossy();
         entry.depth() == 0 || !(name.starts_with('.') || NOT_THE_SOURCE.contains(&&*name))
+    };
+    let is_data = |path: &Path| {
+        let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
+        ["json", "yaml", "yml"].iter().any(|known| ending == *known)
     };
     let (mut files, mut problems) = (Vec::new(), Vec::new());
     let walk = walkdir::WalkDir::new(named).follow_links(true).sort_by_file_name();
     for entry in walk.into_iter().filter_entry(is_searched) {
         match entry {
-            Ok(entry) if entry.file_type().is_file() && is_schema(entry.path()) => {
+            Ok(entry) if entry.file_type().is_file() && is_data(entry.path()) => {
                 files.extend(entry.path().strip_prefix(named).map(Path::to_owned));
             }
             Ok(_) => {}
@@ -111,9 +119,11 @@ fn root_of(file: &Path) -> Option<&Path> {
 fn roots(named: &Path, full: &Path, files: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
     let all: BTreeSet<_> =
         files.iter().filter_map(|file| root_of(&joined(full, file)).map(Path::to_owned)).collect();
-    let mut by_layout: BTreeMap<Option<usize>, Vec<&PathBuf>> = BTreeMap::new();
+    let mut by_layout: BTreeMap<Option<Layout>, Vec<&PathBuf>> = BTreeMap::new();
     for root in &all {
-        let layout = LAYOUTS.iter().position(|layout| root.ends_with(layout));
+        let is_staging = root.ends_with("staging") || root.ends_with("staging/apps");
+        let bundled = root.ends_with("apps").then_some(Layout::Bundled);
+        let layout = if is_staging { Some(Layout::Staging) } else { bundled };
         by_layout.entry(layout).or_default().push(root);
     }
     // A release's folder may well begin with a digit, which makes its own files look like messages.
@@ -143,21 +153,4 @@ fn roots(named: &Path, full: &Path, files: &[PathBuf]) -> Result<Vec<PathBuf>, E
         return Err(problem(named, message).into());
     }
     Ok(roots)
-}
-
-/// Adds each folder of building blocks among `files` that `tree` speaks of and does not have.
-fn lend_blocks(tree: &mut Sources, files: &[(String, Vec<u8>)]) {
-    let folder_of = |path: &str| path.rfind('/').map(|slash| path[..=slash].to_owned());
-    let blocks = files.iter().filter(|(path, _)| path.starts_with(&format!("{}/", FileId::BLOCKS)));
-    let folders: BTreeSet<_> = blocks.filter_map(|(path, _)| folder_of(path)).collect();
-    // Later blocks may refer to earlier ones.
-    for folder in folders.into_iter().rev() {
-        let mentions = |bytes: &[u8]| String::from_utf8_lossy(bytes).contains(&folder);
-        if tree.files.iter().all(|(path, _)| !path.starts_with(&folder))
-            && tree.files.iter().any(|(_, bytes)| mentions(bytes))
-        {
-            let lent = files.iter().filter(|(path, _)| path.starts_with(&folder));
-            tree.files.extend(lent.filter(|(path, _)| path.ends_with(SUFFIX)).cloned());
-        }
-    }
 }

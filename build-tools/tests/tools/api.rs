@@ -27,6 +27,56 @@ fn broken(old: &TempDir, new: &TempDir) -> String {
     list.to_owned()
 }
 
+/// Checks that in every module, the name of a field's type stands for that type.
+pub fn assert_exports_are_field_types(api: &Value) {
+    for (module, exports) in
+        api["modules"].as_object().unwrap().iter().filter(|(it, _)| it.contains("::"))
+    {
+        let exported = exports.as_object().unwrap().values().filter_map(Value::as_str);
+        let mut used: Vec<_> =
+            exported.filter(|path| path.starts_with(&format!("{module}::"))).collect();
+        let mut next = 0;
+        while let Some(path) = used.get(next).copied() {
+            assert_eq!(exports[path.rsplit("::").next().unwrap()], path, "in {module}");
+            let items = api["types"][path].as_object().unwrap().values();
+            let fields =
+                items.filter_map(|item| item["type"].as_str()).filter(|it| !it.starts_with("fn("));
+            for inner in fields.flat_map(|it| it.split(['<', '>', '(', ')', ',', ' '])) {
+                used.extend(Some(inner).filter(|it| it.contains("::") && !used.contains(it)));
+            }
+            next += 1;
+        }
+    }
+}
+
+#[test]
+fn a_tree_with_a_copy_for_each_app_keeps_its_paths_and_exports_the_right_types() {
+    let members = json!({"age": {"type": "integer", "maximum": 9}, "kind": {"enum": ["a"]}});
+    let age = json!({"$ref": "../../building_blocks/1.0/base.schema.json#/properties/age"});
+    let mut copying = object(json!({"who": {"$ref": "#/$defs/patient.schema.json"}}), &[]);
+    copying["$defs"] = json!({"patient.schema.json": object(json!({"age": age, "kind": {"enum": ["a", "b"]}}), &[])});
+    let root = tree(&[
+        ("building_blocks/1.0/base", &object(members, &[])),
+        (
+            "care/1.0/m",
+            &object(json!({"who": {"$ref": "../../building_blocks/1.0/base.schema.json"}}), &[]),
+        ),
+        ("care/1.1/m", &copying),
+        ("care/1.2/m", &copying),
+    ]);
+    let places =
+        ["base", "patient"].map(|block| format!("building_blocks/*/{block}#/properties/kind"));
+    let names = json!({"names": [{"at": places, "type": "Kind", "reason": "Shorter."}]});
+    write(&root.path().join("overrides.json"), names.to_string());
+    write(&root.path().join("apps.json"), r#"{"apps": {"care": {}}}"#);
+    let folder = root.path().join(".generated");
+    Regeneration::new(root.path(), &folder).unwrap().write().unwrap();
+    let api = serde_json::from_str(&files(&folder)["api.json"]).unwrap();
+    assert_exports_are_field_types(&api);
+    let exports = &api["modules"]["care::v1_2"];
+    assert_eq!([&exports["Kind"], &exports["KindBlock"]], ["care::v1_1::Kind"; 2]);
+}
+
 #[test]
 fn additions_break_nothing() {
     let before = object(json!({"kind": {"enum": ["a"]}}), &[]);

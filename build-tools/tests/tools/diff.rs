@@ -195,6 +195,19 @@ fn two_versions_of_an_app_give_a_report_to_port_by() {
 }
 
 #[test]
+fn two_transport_versions_can_be_compared_in_a_tree_or_alone() {
+    for root in [our_schemas(), first_release()] {
+        let [old, new] =
+            ["2.0", "2.0.900"].map(|version| root.path().join("transport").join(version));
+        copy(&old, &new, &|text| text.replace("transport/2.0/", "transport/2.0.900/"));
+        edit(&new, "payload", |payload| payload["properties"]["added"] = json!({"type": "string"}));
+        let comparison = folders(&old, &new, None);
+        assert_eq!(comparison.verdict(), Grade::Minor);
+        assert_eq!(comparison.to_text().matches("payload.added: new optional member").count(), 1);
+    }
+}
+
+#[test]
 fn a_side_may_be_a_git_revision() {
     let root = tempfile::tempdir().unwrap();
     let schemas = root.path().join("schemas");
@@ -229,12 +242,9 @@ fn a_side_may_be_a_git_revision() {
 }
 
 #[test]
+#[ignore = "needs the official files in ../shared"]
 fn our_1_0_accepts_exactly_what_both_official_layouts_do() {
-    let (Some(bundled), Some(staging)) =
-        (official("release-2.0.0/apps"), official("release-2.0.0/staging"))
-    else {
-        return;
-    };
+    let [bundled, staging] = ["release-2.0.0/apps", "release-2.0.0/staging"].map(official);
     let ours = first_release();
     for comparison in
         [folders(&bundled, &staging, None), folders(&bundled, ours.path(), Some("1.0"))]
@@ -244,8 +254,9 @@ fn our_1_0_accepts_exactly_what_both_official_layouts_do() {
 }
 
 #[test]
+#[ignore = "needs the official files in ../shared"]
 fn our_0_1_differs_from_each_edition_only_by_the_other() {
-    for edition in ["release-0.0.7/apps", "drafts/apps"].into_iter().filter_map(official) {
+    for edition in ["release-0.0.7/apps", "drafts/apps"].map(official) {
         let report: Value =
             serde_json::from_str(&folders(&edition, first_release().path(), Some("0.1")).to_json())
                 .unwrap();

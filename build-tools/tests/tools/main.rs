@@ -9,19 +9,20 @@ mod regen;
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
 const SCHEMAS: &str = "../schemas";
 
-fn official(path: &str) -> Option<PathBuf> {
-    let found = Some(Path::new("../../shared/ucri2").join(path)).filter(|path| path.exists());
-    if found.is_none() {
-        // Not `eprintln!`, which the test runner would swallow.
-        let _ = writeln!(std::io::stderr(), "skipped: ../shared/ucri2/{path} is absent");
-    }
+/// A file of the material beside the checkout, which only ignored tests read.
+fn shared(path: &str) -> PathBuf {
+    let found = Path::new("../../shared").join(path);
+    assert!(found.exists(), "../shared/{path} is missing");
     found
+}
+
+fn official(path: &str) -> PathBuf {
+    shared(&format!("ucri2/{path}"))
 }
 
 fn write(path: &Path, content: impl AsRef<[u8]>) {

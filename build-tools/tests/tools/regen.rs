@@ -4,9 +4,9 @@ use ucri2_build_tools::Regeneration;
 
 const COMMITTED: &str = "../ucri2-types/src/generated";
 
-/// The lines of Rust that regenerating `folder` from `schemas` would add and remove.
-fn changed_lines(schemas: &Path, folder: &Path) -> [usize; 2] {
-    let diff = Regeneration::new(schemas, folder).unwrap().diff();
+/// The lines of Rust that a regeneration adds and removes.
+pub fn changed_lines(regeneration: &Regeneration) -> [usize; 2] {
+    let diff = regeneration.diff();
     let of_rust = diff
         .split("--- a/")
         .filter(|file| file.lines().next().is_some_and(|path| path.ends_with(".rs")));
@@ -51,7 +51,7 @@ fn a_new_optional_member_is_three_lines_for_each_struct() {
     let added = |file: &str, member: Value| {
         let schemas = first_release();
         edit(schemas.path(), file, |schema| schema["properties"]["addedInThisTest"] = member);
-        changed_lines(schemas.path(), &folder)
+        changed_lines(&Regeneration::new(schemas.path(), &folder).unwrap())
     };
     let flag = || json!({"type": "boolean"});
     assert_eq!(added("building_blocks/1.0/address", flag()), [3, 0]);
@@ -62,17 +62,37 @@ fn a_new_optional_member_is_three_lines_for_each_struct() {
 }
 
 #[test]
-fn a_new_app_or_version_only_adds_lines() {
+fn a_new_app_or_version_changes_no_type_that_is_there() {
     let schemas = our_schemas();
     let block = json!({"$ref": "../../building_blocks/1.0/personBase.schema.json"});
     write(
         &schemas.path().join("aaa/1.0/person.schema.json"),
         json!({"type": "object", "properties": {"who": block}}).to_string(),
     );
-    write(&schemas.path().join("incident_transfer/900.0/incident.schema.json"), block.to_string());
-    for (layout, version) in [("apps", "/900.1/"), ("staging", "/900.2/")] {
-        let Some(from) = official(&format!("release-2.0.0/{layout}")) else { continue };
-        copy(&from, schemas.path(), &|text| text.replace("/1.0/", version));
+    let [old, new] = ["1.0", "1.0.900"].map(|it| schemas.path().join("notification_text").join(it));
+    copy(&old, &new, &|text| text.replace("text/1.0/", "text/1.0.900/"));
+    let regeneration = Regeneration::new(schemas.path(), Path::new(COMMITTED)).unwrap();
+    assert!(matches!(changed_lines(&regeneration), [(1..), 0]));
+}
+
+#[test]
+fn our_tree_exports_the_types_that_its_fields_have() {
+    let api = fs::read(Path::new(COMMITTED).join("api.json")).unwrap();
+    api::assert_exports_are_field_types(&serde_json::from_slice(&api).unwrap());
+}
+
+#[test]
+fn no_app_gets_the_name_of_a_module_that_the_library_has() {
+    let library = fs::read_to_string("../ucri2-types/src/lib.rs").unwrap();
+    let declared = library.lines().filter_map(|line| line.strip_suffix(';')).filter_map(|line| {
+        let module = line.split_once("mod ").or(line.split_once("pub use broker::"))?.1;
+        Some(module).filter(|name| name.chars().all(|it| it.is_ascii_lowercase()))
+    });
+    let (schemas, names) = (tree(&[]), Vec::from_iter(declared.chain(["differences"])));
+    for name in &names {
+        write(&schemas.path().join(format!("{name}/1.0/m.schema.json")), "true");
     }
-    assert!(matches!(changed_lines(schemas.path(), Path::new(COMMITTED)), [(1..), 0]));
+    let folder = schemas.path().join(".generated");
+    Regeneration::new(schemas.path(), &folder).unwrap().write().unwrap();
+    assert!(names.len() > 5 && names.iter().all(|name| folder.join(format!("{name}_")).is_dir()));
 }

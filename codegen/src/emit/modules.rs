@@ -20,7 +20,11 @@ pub(crate) fn emit(plan: &Plan<'_>, target: Target) -> Source {
     let modules: Vec<_> = plan.modules.iter().collect();
     let apps = modules.chunk_by(|(a, _), (b, _)| a.app == b.app);
     children.extend(apps.map(|versions| app(plan, versions.to_vec(), target)));
-    let body = "pub use self::any_message::AnyMessage;\n".to_owned();
+    let mut body = "pub use self::any_message::AnyMessage;\n".to_owned();
+    if target == Target::Library {
+        // `regen` writes this page beside the code. It quotes schemas, which need not be Markdown.
+        body += "\n#[doc = include_str!(\"differences.md\")]\n#[allow(rustdoc::all)]\npub mod differences {}\n";
+    }
     Source { children, body, ..Source::default() }
 }
 

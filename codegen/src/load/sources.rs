@@ -9,6 +9,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 /// The JSON files of a schema tree, before any of them is parsed.
+#[derive(Clone)]
 pub struct Sources {
     /// What to call the tree in a problem.
     pub root: PathBuf,

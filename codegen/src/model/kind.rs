@@ -209,6 +209,13 @@ pub struct Member {
     pub(crate) about: About,
 }
 
+impl Member {
+    /// What its schema says of it.
+    pub fn description(&self) -> Option<&str> {
+        self.about.wording.description.as_deref()
+    }
+}
+
 /// Alternatives. In a finished model, no two of them take the same value.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Union {

@@ -45,6 +45,11 @@ pub(crate) fn normalise(tree: &Tree, extra: &[Spot]) -> ((Model, Vec<NodeId>), F
     }
 }
 
+/// The schemas that all hold for the value at `spot`, each after those that it takes in.
+pub fn merged_schemas(tree: &Tree, spot: &Spot) -> Vec<Spot> {
+    parts::of(tree, spot).into_iter().map(|part| part.spot).collect()
+}
+
 fn add_files(normaliser: &mut Normaliser<'_>) {
     for (file, content) in normaliser.tree.files.iter().enumerate() {
         let root = Spot { file, pointer: String::new() };

@@ -3,6 +3,7 @@
 mod claims;
 mod examples;
 mod fields;
+mod long_names;
 mod modules;
 mod names;
 mod naming;
@@ -17,10 +18,11 @@ pub(crate) use modules::{Module, ModuleId};
 pub(crate) use overrides::Overrides;
 pub(crate) use replies::Replies;
 pub(crate) use shape::Shape;
+pub use types::has_own_type;
 pub(crate) use types::{Form, RustType};
 
 use crate::apps::{App, AppsFile, History};
-use crate::layout::FileId;
+use crate::layout::{FileId, Spot};
 use crate::load::Tree;
 use crate::model::{Model, NodeId};
 use crate::problem::{Error, Problem};
@@ -44,6 +46,16 @@ pub(crate) struct Plan<'m> {
     pub least_depths: HashMap<NodeId, Option<usize>>,
 }
 
+/// The schema of each type with a long name, and advice that gives a short one.
+pub(crate) fn long_names(
+    tree: &Tree,
+    model: &Model,
+    overrides: &Overrides,
+    apps: &[App<'_>],
+) -> Vec<(Spot, String)> {
+    long_names::find(model, &naming::types(tree, model, overrides, apps))
+}
+
 impl<'m> Plan<'m> {
     pub fn new(
         tree: &Tree,
@@ -54,7 +66,7 @@ impl<'m> Plan<'m> {
     ) -> Result<Self, Error> {
         let History { apps, mut notes, problems: wrong, .. } = History::new(tree, model, declared);
         problems.extend(wrong);
-        let mut types = naming::types(model, overrides, &apps);
+        let mut types = naming::types(tree, model, overrides, &apps);
         problems.extend(overrides.unused(tree));
         if let Err(error) = typify::fill(model, &mut types) {
             problems.push(tree.problem_in(
@@ -74,8 +86,7 @@ impl<'m> Plan<'m> {
                 let module = &modules[&id];
                 let version = replies::Version { model, types: &types, module, app, files };
                 let (found, note) = version.replies(order);
-                let folder = format!("{}/{}", id.app, id.version);
-                notes.extend(note.map(|note| tree.problem_in(&folder, "", note)));
+                notes.extend(note.map(|note| tree.problem_in(&files[0].folder(), "", note)));
                 replies.extend(found.map(|found| (id, found)));
             }
         }

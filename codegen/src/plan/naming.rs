@@ -5,13 +5,15 @@ use super::modules::ModuleId;
 use super::names::{Claim, Rank, Spelling, Style, assign, type_part};
 use super::overrides::{Overrides, Subject};
 use super::types::{Form, RustType, form};
-use crate::apps::App;
-use crate::layout::{Place, Role, version_numbers};
+use crate::apps::{App, MemberPair};
+use crate::layout::{Place, Role, SUPERSEDES, version_numbers};
+use crate::load::Tree;
 use crate::model::{Kind, List, Model, NodeId, Object, Union};
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// The type of each node that needs one, without its shapes.
 pub(super) fn types(
+    tree: &Tree,
     model: &Model,
     overrides: &Overrides,
     apps: &[App<'_>],
@@ -24,14 +26,30 @@ pub(super) fn types(
         model,
         overrides,
         predecessors: HashMap::new(),
+        origins: HashMap::new(),
         branch_names: HashMap::new(),
         position_names: HashMap::new(),
         suffixes: HashMap::new(),
     };
-    for &[old, new] in apps.iter().flat_map(|app| &app.counterparts) {
-        // A block is not one app's to name.
-        if model[new].place.file.role() == Role::Message {
-            namer.predecessors.entry(new).or_insert(old);
+    let superseding = tree.files.iter().filter(|file| file.json.get(SUPERSEDES).is_some());
+    let superseding: HashSet<_> = superseding.map(|file| &file.id).collect();
+    let supersedes = |id: NodeId| superseding.contains(&model[id].place.file);
+    for app in apps {
+        for step in app.successions.iter().filter(|_| !app.counterparts.is_empty()) {
+            // A block is not one app's to name, unless it says that it follows another.
+            let follows =
+                |id: NodeId| model[id].place.file.role() == Role::Message || supersedes(id);
+            for &[old, new] in step.counterparts.iter().filter(|[_, new]| follows(*new)) {
+                namer.predecessors.entry(new).or_insert(old);
+            }
+            let members =
+                step.members.iter().filter(|pair| pair.old != pair.new && follows(pair.new.0));
+            for MemberPair { old, new, .. } in members {
+                let is_renamed = old.1 != new.1 || namer.predecessors.get(&new.0) != Some(&old.0);
+                if !is_renamed || supersedes(new.0) {
+                    namer.origins.entry((new.0, &new.1)).or_insert((old.0, &old.1));
+                }
+            }
         }
     }
     let mut types = HashMap::new();
@@ -82,6 +100,8 @@ struct Namer<'n> {
     overrides: &'n Overrides,
     /// For a node of an app, the one that it follows in the version before.
     predecessors: HashMap<NodeId, NodeId>,
+    /// For an object and the name of a member, the same in the version before.
+    origins: HashMap<(NodeId, &'n str), (NodeId, &'n str)>,
     /// The variant that each branch of a `oneOf` became.
     branch_names: HashMap<&'n Place, String>,
     /// The word for each entry of a `prefixItems`.
@@ -129,27 +149,47 @@ impl<'n> Namer<'n> {
         std::iter::successors(Some(id), earlier).take(self.predecessors.len() + 1)
     }
 
-    /// A copy of a block has the names of that block, and so takes none from another.
+    /// A block, or a copy of one, takes no names from another block.
     fn may_inherit(&self, new: NodeId, old: NodeId) -> bool {
         let block = |id: NodeId| {
             let place = &self.model[id].place;
             place.in_block().unwrap_or_else(|| place.clone()).file.name
         };
-        self.model[new].place.in_block().is_none() || block(new) == block(old)
+        let place = &self.model[new].place;
+        (place.in_block().is_none() && place.file.role() != Role::Block) || block(new) == block(old)
+    }
+
+    /// What the side file says of a member, or else of the member that it continues.
+    fn member_entry(
+        &self,
+        id: NodeId,
+        name: &str,
+        subject: fn(String) -> Subject,
+    ) -> Option<&'n str> {
+        let member = |id: NodeId, name: &str| match &self.model[id].kind {
+            Kind::Object(object) => object.member(name),
+            _ => None,
+        };
+        let origin = |key: &(NodeId, &str)| self.origins.get(key).copied();
+        let lineage: Vec<_> =
+            std::iter::successors(Some((id, name)), origin).take(self.origins.len() + 1).collect();
+        // Once a name has passed to another member, an entry for every version means the old one.
+        let has_taken_name = |key @ &(id, name): &(NodeId, &str)| {
+            let old = self.predecessors.get(&id).filter(|&&old| member(old, name).is_some());
+            old.is_some_and(|&old| origin(key) != Some((old, name)))
+        };
+        let exact_until = lineage.iter().rposition(has_taken_name);
+        lineage.iter().enumerate().find_map(|(index, &(id, name))| {
+            let is_exact = exact_until.is_some_and(|last| index <= last && name == lineage[last].1);
+            let mut places = member(id, name)?.declared_in.iter();
+            places.find_map(|place| self.overrides.find(place, subject(name.to_owned()), is_exact))
+        })
     }
 
     fn name_fields(&self, id: NodeId, object: &Object, planned: &mut RustType) {
         let mut claims = Vec::new();
         for member in &object.members {
-            let entry = |subject: fn(String) -> Subject| {
-                let mut places = self.lineage(id).flat_map(|id| match &self.model[id].kind {
-                    Kind::Object(object) => {
-                        object.member(&member.name).map_or(&[][..], |member| &member.declared_in)
-                    }
-                    _ => &[],
-                });
-                places.find_map(|place| self.overrides.get(place, subject(member.name.clone())))
-            };
+            let entry = |subject| self.member_entry(id, &member.name, subject);
             planned.safe_members.extend(entry(Subject::SafeMember).map(|_| member.name.clone()));
             claims.push(match entry(Subject::Field) {
                 Some(name) => Claim::named(name.to_owned(), &member.name, Rank::Fixed),

@@ -144,7 +144,14 @@ impl Overrides {
 
     /// The name that the side file gives, if it has an entry.
     pub(super) fn get(&self, place: &Place, subject: Subject) -> Option<&str> {
-        let entry = place.spellings().find_map(|place| self.0.get(&(place, subject.clone())))?;
+        self.find(place, subject, false)
+    }
+
+    /// With `is_exact`, an entry for every version does not count.
+    pub(super) fn find(&self, place: &Place, subject: Subject, is_exact: bool) -> Option<&str> {
+        let mut places =
+            place.spellings().filter(|it| !is_exact || it.split('/').nth(1) != Some("*"));
+        let entry = places.find_map(|place| self.0.get(&(place, subject.clone())))?;
         entry.is_used.set(true);
         Some(&entry.name)
     }

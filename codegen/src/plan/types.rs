@@ -39,6 +39,11 @@ pub(super) fn form(model: &Model, id: NodeId, is_document: bool) -> Option<Form>
     })
 }
 
+/// Whether a node gets a Rust type of its own.
+pub fn has_own_type(model: &Model, id: NodeId) -> bool {
+    form(model, id, false).is_some()
+}
+
 /// The form of a node that no standard type can stand for.
 fn own_form(model: &Model, id: NodeId) -> Option<Form> {
     match &model[id].kind {

@@ -191,3 +191,7 @@ pub mod transport;
 pub mod transport_layer_messages;
 
 pub use self::any_message::AnyMessage;
+
+#[doc = include_str!("differences.md")]
+#[allow(rustdoc::all)]
+pub mod differences {}

@@ -1,13 +1,13 @@
-//! Writes a message of the source in our layout: the rules are theirs, and all else is ours.
+//! Writes messages of the source as files of our tree: their rules, and all else ours.
+//!
+//! What has not changed becomes a reference, so it stays one Rust type. A changed building block
+//! is written once, for all messages.
 
+mod annotations;
 mod blocks;
-mod bodies;
-mod counterparts;
 mod files;
-mod links;
+mod objects;
 mod rewriter;
-mod schemas;
-mod wording;
+mod values;
 
-pub(super) use files::{rewrite, rewrite_block};
-pub(super) use rewriter::Layout;
+pub(super) use rewriter::{Incoming, Rewriter, Strategy};

@@ -19,9 +19,9 @@ fn what_we_have_changes_no_file() {
     let project = Project::new();
     let before = files(&project.schemas());
     for layout in LAYOUTS {
-        let account = project.import(&Release::of(&["rescue", "guard"], "1.0"), layout);
+        let summary = project.import(&Release::of(&["rescue", "guard"], "1.0"), layout);
         assert_eq!(
-            account,
+            summary,
             "read 4 messages from SOURCE\nsame as ours: 4 messages\nno file changed\n"
         );
     }
@@ -37,7 +37,7 @@ fn a_new_member_gives_the_earlier_file_with_that_member() {
         insta::allow_duplicates!(insta::assert_snapshot!(project.import(&release, layout), @r"
         read 2 messages from SOURCE
         new: rescue/1.1: answer, call (from 1.0)
-          minor: call/phone: new optional member: text
+          minor: call.phone: new optional member: text (in rescue/1.1/call)
         wrote 3 files
 
         Next:
@@ -46,27 +46,37 @@ fn a_new_member_gives_the_earlier_file_with_that_member() {
         "));
         let mut expected = project.schema("rescue/1.0/call");
         expected["$schema"] = json!("https://json-schema.org/draft/2020-12/schema");
+        expected["x-supersedes"] = json!("rescue/1.0/call");
+        expected.as_object_mut().unwrap().shift_remove("examples");
         expected["properties"]["phone"] = new_text();
         assert_eq!(project.schema("rescue/1.1/call"), expected);
+        assert_eq!(project.schema("rescue/1.1/answer")["$ref"], "../1.0/answer.schema.json");
         assert_eq!(project.own_types("rescue/v1_1"), ["Answer", "Call"]);
+        assert!(project.code("rescue/v1_1").contains(r#""street": "English street""#));
     }
 }
 
 #[test]
-fn a_changed_block_is_the_apps_own_under_its_name_and_the_rest_is_shared() {
+fn a_block_that_one_app_changes_leaves_the_other_apps_alone() {
     for layout in LAYOUTS {
         let project = Project::new();
         project.import(&Release::of(&["rescue"], "1.1"), layout);
         let before = files(&project.schemas());
         project.import(&with_new_address(&["guard"], "1.1"), layout);
-        assert_eq!(project.own_types("guard/v1_1"), ["Address", "Answer", "Call", "Site", "Zip"]);
-        assert_eq!(project.code("guard/v1_1").matches("Amtlich").count(), 0);
+        assert_eq!(project.own_types("building_blocks/v1_1"), ["Address", "Site"]);
+        assert_eq!(project.code("building_blocks/v1_1").matches("Amtlich").count(), 0);
         let mut after = files(&project.schemas());
         after.retain(|path, content| before.get(path) != Some(content));
-        let changed: Vec<_> = after.keys().collect();
+        let new = [
+            "building_blocks/1.1/address",
+            "building_blocks/1.1/site",
+            "guard/1.1/answer",
+            "guard/1.1/call",
+        ];
+        let new = new.map(|name| format!("{name}.schema.json"));
         assert_eq!(
-            changed,
-            ["guard/1.1/answer.schema.json", "guard/1.1/call.schema.json", "upstream.json"]
+            Vec::from_iter(after.into_keys()),
+            [&new[..], &["upstream.json".to_owned()]].concat()
         );
     }
 }
@@ -79,8 +89,8 @@ fn a_later_version_shares_the_block_that_an_earlier_one_changed_also_within_one_
         let tenth =
             with_new_address(&["guard"], "1.10").with("guard/call#/properties/phone", new_text());
         tenth.write_to(source.path(), layout);
-        let account = project.try_import(source.path(), OnConflict::Report).unwrap();
-        assert!(account.contains("guard/1.10: answer, call (from 1.9)"), "{account}");
+        let summary = project.try_import(source.path(), OnConflict::Report).unwrap();
+        assert!(summary.contains("guard/1.10: answer, call (from 1.9)"), "{summary}");
         project.regen();
         assert_eq!(project.own_types("guard/v1_10"), ["Answer", "Call"]);
     }
@@ -103,35 +113,37 @@ fn a_type_keeps_its_name_when_the_source_makes_a_block_of_it() {
 }
 
 #[test]
-fn a_version_after_one_that_was_dropped_in_refers_to_our_blocks_again() {
+fn a_version_after_one_that_was_dropped_in_shares_our_blocks() {
     let project = Project::new();
     Release::of(&["rescue"], "1.1").write_to(&project.schemas(), Layout::Bundled);
-    project.import(&Release::of(&["rescue"], "1.2"), Layout::Bundled);
-    let call = project.schema("rescue/1.2/call");
-    assert_eq!(call["properties"]["site"]["$ref"], "../../building_blocks/1.0/site.schema.json");
-    assert_eq!(call.get("$defs"), None);
+    project.import(
+        &Release::of(&["rescue"], "1.2").with("rescue/call#/properties/phone", new_text()),
+        Layout::Bundled,
+    );
+    assert_eq!(project.api()["modules"]["rescue::v1_2"]["Site"], "building_blocks::v1_0::Site");
+    assert_eq!(project.schema("rescue/1.2/call").get("$defs"), None);
 }
 
 #[test]
-fn every_app_at_once() {
-    for layout in LAYOUTS {
-        let project = Project::new();
-        project.import(&with_new_address(&["rescue", "guard"], "1.1"), layout);
-        for module in ["rescue/v1_1", "guard/v1_1"] {
-            assert_eq!(project.own_types(module), ["Address", "Answer", "Call", "Site", "Zip"]);
-        }
-    }
+fn a_tree_of_bundled_files_keeps_its_paths() {
+    let project = Project::new();
+    std::fs::remove_dir_all(project.schemas()).unwrap();
+    Release::of(&["rescue", "guard"], "1.0").write_to(&project.schemas(), Layout::Bundled);
+    project.regen();
+    project.import(&with_new_address(&["rescue", "guard"], "1.1"), Layout::WithBlocks);
+    assert_eq!(project.own_types("building_blocks/v1_1"), ["Address", "Site"]);
 }
 
 #[test]
-fn a_changed_base_is_written_out_with_its_words_marks_and_types() {
+fn a_changed_base_keeps_its_descriptions_marks_and_types() {
     for layout in LAYOUTS {
         let project = Project::new();
         let release = Release::of(&["rescue"], "2.0")
             .with("building_blocks/callBase#/properties/note/maxLength", json!(80))
             .with("building_blocks/answerBase#/properties/why", Value::Null);
         project.import(&release, layout);
-        assert_eq!(project.own_types("rescue/v2_0"), ["Answer", "Call", "CallNote"]);
+        assert_eq!(project.own_types("rescue/v2_0"), ["Answer", "Call"]);
+        assert_eq!(project.own_types("building_blocks/v2_0"), ["CallBaseNote"]);
         let code = project.code("rescue/v2_0");
         assert!(code.contains("English member note") && !code.contains("Amtlich"), "{code}");
         assert!(
@@ -156,18 +168,19 @@ fn a_new_major_with_members_renamed_removed_and_tightened() {
             .with("building_blocks/address#/properties/road", street)
             .with("building_blocks/address#/required", json!([]))
             .with("building_blocks/address#/properties/zip/maxLength", json!(5));
-        let account = project.import(&release, layout);
-        let renaming = r#"{"apps": ["rescue"], "since": "2.0", "member": "address/street", "renamedTo": "road"}"#;
-        assert!(account.contains(renaming) && !account.contains("understates"), "{account}");
-        let example = json!({"id": "7c1d5e52-90b3-4f6a-a1c8-2e64d0b9f317", "site": {"address": {"zip": "04999"}}, "level": 3});
+        let summary = project.import(&release, layout);
+        let renaming =
+            r#"{"since": "2.0", "block": "address", "member": "street", "renamedTo": "road"}"#;
+        assert!(summary.contains(renaming) && !summary.contains("understates"), "{summary}");
+        let example = json!({"id": "7c1d5e52-90b3-4f6a-a1c8-2e64d0b9f317", "site": {"address": {"road": "English street", "zip": "04999"}}, "level": 3});
         assert_eq!(project.schema("rescue/2.0/call")["examples"], json!([example]));
-        assert!(project.own_types("rescue/v2_0").contains(&"Zip".to_owned()));
+        assert!(project.own_types("building_blocks/v2_0").contains(&"Zip".to_owned()));
 
         let mut apps = project.json("apps.json");
         apps["changes"] = json!([serde_json::from_str::<Value>(renaming).unwrap()]);
         project.set("apps.json", apps);
         assert_eq!(project.regen(), "");
-        assert!(project.code("rescue").contains(r#"renamed("/site/address", "street", "road")"#));
+        assert!(project.findings().iter().all(|finding| !finding.contains("`street`")));
     }
 }
 
@@ -177,7 +190,7 @@ fn a_value_with_a_new_spelling_is_suggested_until_it_is_declared() {
         let gear = json!({"type": "array", "items": {"enum": values}});
         Release::of(&["rescue"], version).with("rescue/call#/properties/gear", gear)
     };
-    let line = r#"{"apps": ["rescue"], "since": "2.0", "member": "gear", "value": "lader", "renamedTo": "ladder"}"#;
+    let line = r#"{"apps": ["rescue"], "since": "2.0", "in": "call", "member": "/gear", "value": "lader", "renamedTo": "ladder"}"#;
     for is_declared in [false, true] {
         let project = Project::new();
         project.import(&with_gear("1.1", json!(["lader", "rope", "boat"])), Layout::Bundled);
@@ -187,9 +200,9 @@ fn a_value_with_a_new_spelling_is_suggested_until_it_is_declared() {
             project.set("apps.json", apps);
         }
         let next = with_gear("2.0", json!(["sonar", "ladder", "boat"]));
-        let account = project.import(&next, Layout::Bundled);
-        assert_eq!(account.matches("renamedTo").count(), usize::from(!is_declared), "{account}");
-        assert_eq!(account.contains(line), !is_declared);
+        let summary = project.import(&next, Layout::Bundled);
+        assert_eq!(summary.matches("renamedTo").count(), usize::from(!is_declared), "{summary}");
+        assert_eq!(summary.contains(line), !is_declared);
         assert_eq!(project.code("rescue").contains(r#""lader", "ladder")"#), is_declared);
     }
 }
@@ -198,8 +211,8 @@ fn a_value_with_a_new_spelling_is_suggested_until_it_is_declared() {
 fn a_version_number_that_says_too_little_is_pointed_out() {
     let release =
         Release::of(&["rescue"], "1.1").with("rescue/call#/required", json!(["site", "urgent"]));
-    let account = Project::new().import(&release, Layout::Bundled);
-    assert!(account.contains("the number understates a major change"), "{account}");
+    let summary = Project::new().import(&release, Layout::Bundled);
+    assert!(summary.contains("the number understates a major change"), "{summary}");
 }
 
 #[test]
@@ -211,8 +224,8 @@ fn a_new_app_shares_our_blocks_and_bases_and_is_told_what_to_declare() {
         let release = Release::of(&["rescue"], version)
             .renamed("rescue/call", "ferry/request")
             .renamed("rescue/answer", "ferry/response");
-        let account = project.import(&release, layout);
-        assert!(account.contains(r#""ferry": {"order": "catalogue"}"#), "{account}");
+        let summary = project.import(&release, layout);
+        assert!(summary.contains(r#""ferry": {"order": "catalogue"}"#), "{summary}");
         let module = format!("ferry/v{}", version.replace('.', "_"));
         assert_eq!(project.own_types(&module), ["Request", "Response"]);
         let code = project.code(&module);
@@ -227,11 +240,11 @@ fn a_new_app_shares_our_blocks_and_bases_and_is_told_what_to_declare() {
 fn an_app_with_a_new_id_takes_the_words_of_its_former_one() {
     let project = Project::new();
     project.set("apps.json", json!({"apps": {"rescue": {}, "watch": {"formerIds": ["guard"]}}}));
-    let account = project
+    let summary = project
         .import(&Release::of(&["guard"], "1.1").renamed("guard/", "watch/"), Layout::Bundled);
     assert!(
-        account.contains("new: watch/1.1: answer, call (from 1.0)") && !account.contains("entry"),
-        "{account}"
+        summary.contains("new: watch/1.1: answer, call (from 1.0)") && !summary.contains("entry"),
+        "{summary}"
     );
     assert!(!project.code("watch").contains("Amtlich"));
 }
@@ -244,10 +257,11 @@ fn a_new_message_comes_in_and_one_that_is_gone_stays_where_it_was() {
         let release = Release::of(&["rescue"], "1.1")
             .with("rescue/answer", Value::Null)
             .with("rescue/update", update);
-        let account = project.import(&release, layout);
+        let summary = project.import(&release, layout);
         assert!(
-            account.contains("note: rescue/1.1 has no `answer`; rescue/1.0/answer stays"),
-            "{account}"
+            summary.contains("answer: the message is gone")
+                && summary.contains("\"removed\": true"),
+            "{summary}"
         );
         assert_eq!(project.own_types("rescue/v1_1"), ["Call", "Update"]);
     }
@@ -260,20 +274,22 @@ fn a_change_to_a_version_that_we_have_is_made_only_on_request_and_only_in_its_ap
         project.import(&Release::of(&["guard"], "1.1"), layout);
         with_new_address(&["guard"], "1.0").write_to(source.path(), layout);
         let before = files(&project.schemas());
-        let account = project.try_import(source.path(), OnConflict::Report).unwrap();
-        for part in ["not imported: guard/1.0: call", "call/site/address/gate", "`--overwrite`"] {
-            assert!(account.contains(part), "{account}");
+        let summary = project.try_import(source.path(), OnConflict::Report).unwrap();
+        for part in ["not imported: guard/1.0: call", "address.gate", "`--overwrite`"] {
+            assert!(summary.contains(part), "{summary}");
         }
         assert_eq!(files(&project.schemas()), before);
 
         project.try_import(source.path(), OnConflict::Overwrite).unwrap();
         let mut after = files(&project.schemas());
         after.retain(|path, content| before.get(path) != Some(content));
-        assert_eq!(Vec::from_iter(after.keys()), ["guard/1.0/call.schema.json", "upstream.json"]);
+        let [first, later] =
+            ["1.0", "1.1"].map(|version| format!("guard/{version}/call.schema.json"));
+        assert_eq!(Vec::from_iter(after.keys()), [&first, &later, "upstream.json"]);
         insta::allow_duplicates!(insta::assert_snapshot!(project.regen(), @r"
         warning: these public items change, which can break programs:
         - in `guard::v1_0`:
-          - no longer the type in `building_blocks::v1_0`: `Address`, `Site`, `Zip`
+          - no longer the type in `building_blocks::v1_0`: `Address`, `Site`
           - retyped by that: `Call::new`, `Call::site`
         "));
     }
@@ -305,9 +321,9 @@ fn a_block_that_is_overwritten_for_all_who_use_it_stays_one_type() {
 fn a_version_of_ours_that_accepts_more_is_said_to() {
     let narrower =
         Release::of(&["guard"], "1.0").with("guard/call#/properties/urgent", Value::Null);
-    let account = Project::new().import(&narrower, Layout::Bundled);
+    let summary = Project::new().import(&narrower, Layout::Bundled);
     assert!(
-        account.contains("accepts all of it and more") && account.contains("no file changed"),
-        "{account}"
+        summary.contains("accepts all of it and more") && summary.contains("no file changed"),
+        "{summary}"
     );
 }

@@ -25,6 +25,7 @@ incremental = false
 const PROGRAM: &str = r#"
 use ucri2_types::exchange::{Stage, Tracker};
 use ucri2_types::incident_transfer::{v1_0, v1_0_900 as next};
+use ucri2_types::{patient_transport, resource_request};
 use ucri2_types::{AnyMessage, Message, Timestamp};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -39,6 +40,16 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let acceptance: next::Acknowledgement = incident.accept(Timestamp::now());
     tracker.record(&acceptance)?;
     assert_eq!(tracker.get(&key).map(|exchange| exchange.stage()), Some(Stage::Accepted));
+
+    // After the random releases, types still pass between apps and versions.
+    let mut transport = patient_transport::v1_0_904::Incident::example();
+    let request = resource_request::v1_0_904::ResourceRequest::example();
+    transport.pickup_location = request.mission_location;
+    transport.patient = request.patients[0].clone();
+    let gender: Option<patient_transport::v1_0_904::Gender> = transport.patient.gender;
+    assert!(gender.is_some() && AnyMessage::from(transport).convert("1.0").is_ok());
+    let _: resource_request::v1_0_904::Acknowledgement =
+        request.requested_resources[0].accept(Timestamp::now());
 
     let message = AnyMessage::from(incident);
     assert!(message.as_incident().is_some());
@@ -56,6 +67,39 @@ fn update(path: &Path, content: &str) {
     }
 }
 
+/// Imports four releases of two apps, each with a new member in a building block chosen at random.
+fn import_random_releases(schemas: &Path) {
+    let (mut random, mut added) = (fastrand::Rng::with_seed(1), Vec::new());
+    for step in 901..=904 {
+        let source = tempfile::tempdir().unwrap();
+        let version = format!("1.0.{step}");
+        for folder in ["building_blocks", "patient_transport", "resource_request"] {
+            let refiled = |text: &str| text.replace("/1.0/", &format!("/{version}/"));
+            copy(
+                &schemas.join(folder).join("1.0"),
+                &source.path().join(folder).join(&version),
+                &refiled,
+            );
+        }
+        let blocks = ["address", "coordinate", "personBase", "patientBase", "incidentBase"];
+        let members = [
+            json!({"type": "boolean"}),
+            json!({"enum": ["a", "b"]}),
+            json!({"type": "string", "maxLength": 9}),
+        ];
+        added.push((
+            random.choice(blocks).unwrap(),
+            format!("added{step}"),
+            random.choice(members).unwrap(),
+        ));
+        for (block, name, member) in &added {
+            let file = format!("building_blocks/{version}/{block}");
+            edit(source.path(), &file, |block| block["properties"][name] = member.clone());
+        }
+        Import::new(source.path(), schemas, OnConflict::Report).unwrap().write().unwrap();
+    }
+}
+
 #[test]
 fn a_next_version_has_replies_tracking_conversion_and_shared_types() {
     let [schemas, source] = [(); 2].map(|()| tempfile::tempdir().unwrap());
@@ -68,6 +112,7 @@ fn a_next_version_has_replies_tracking_conversion_and_shared_types() {
         incident["properties"]["addedInThisTest"] = json!({"type": "string"})
     });
     Import::new(source.path(), schemas.path(), OnConflict::Report).unwrap().write().unwrap();
+    import_random_releases(schemas.path());
 
     let root = Path::new(env!("CARGO_TARGET_TMPDIR")).join("bump");
     let (library, program) = (root.join("library"), root.join("program"));

@@ -17,9 +17,8 @@ fn in_each_place(member: &Value, check: impl Fn(&Project)) {
         project.import(&release, layout);
         project.import(&release.filed_as("1.2"), layout);
         for message in ["call", "answer"] {
-            let [earlier, later] = ["1.1", "1.2"]
-                .map(|version| project.schema(&format!("rescue/{version}/{message}")));
-            assert_eq!(earlier, later);
+            let later = project.schema(&format!("rescue/1.2/{message}"));
+            assert_eq!(later["$ref"], format!("../1.1/{message}.schema.json"));
         }
         check(&project);
     }
@@ -46,17 +45,16 @@ fn rules_and_annotations_that_import_does_not_look_into_are_carried_as_they_are(
     });
     let member = json!({"type": "object", "properties": members});
     in_each_place(&member, |project| {
-        let call = project.schema("rescue/1.2/call");
-        assert_eq!(call["properties"]["extra"], member);
-        assert_eq!(call["$defs"]["address.schema.json"]["properties"]["extra"], member);
-        assert_eq!(project.schema("rescue/1.2/answer")["properties"]["extra"], member);
+        for file in ["rescue/1.1/call", "building_blocks/1.1/address"] {
+            assert_eq!(project.schema(file)["properties"]["extra"], member);
+        }
     });
 }
 
 #[test]
 fn a_reference_within_other_rules_finds_our_block() {
     in_each_place(&json!({"anyOf": [{"$ref": "point"}, {"type": "null"}]}), |project| {
-        let branch = &project.schema("rescue/1.2/answer")["properties"]["extra"]["anyOf"][0];
+        let branch = &project.schema("rescue/1.1/call")["properties"]["extra"]["anyOf"][0];
         assert_eq!(branch["$ref"], "../../building_blocks/1.0/point.schema.json");
     });
 }
@@ -64,7 +62,7 @@ fn a_reference_within_other_rules_finds_our_block() {
 #[test]
 fn a_block_may_contain_itself() {
     in_each_place(&json!({"type": "array", "items": {"$ref": "site"}}), |project| {
-        assert_eq!(project.own_types("rescue/v1_1"), ["Address", "Answer", "Call", "Site", "Zip"]);
+        assert_eq!(project.own_types("building_blocks/v1_1"), ["Address", "Site"]);
     });
 }
 
@@ -76,7 +74,7 @@ fn an_annotation_that_a_remaining_member_gains_is_taken() {
     project.import(&release, Layout::WithBlocks);
     let expected =
         json!({"description": "English member note", "type": "string", "deprecated": true});
-    assert_eq!(project.schema("rescue/1.1/call")["properties"]["note"], expected);
+    assert_eq!(project.schema("building_blocks/1.1/callBase")["properties"]["note"], expected);
 }
 
 #[test]
@@ -112,10 +110,8 @@ fn a_refused_place_comes_in_once_the_place_that_the_refusal_names_is_waived() {
             project.import(&release, layout);
             let folder = project.schemas().join("rescue/1.1");
             assert!(lint(&folder).unwrap().iter().all(|finding| !finding.is_error));
-            assert!(project.code("rescue/v1_1").contains("pub odd: Option<RawJson>"), "{at}");
-            assert!(
-                project.schema("rescue/1.1/call").to_string().contains(r#""contains":{"const":1}"#)
-            );
+            assert!(project.code("").contains("pub odd: Option<RawJson>"), "{at}");
+            assert!(files(&project.schemas()).values().any(|file| file.contains(r#""contains""#)));
             assert!(
                 project.findings().iter().any(|finding| finding.starts_with("advice")
                     && finding.contains("Not supported yet."))
@@ -138,12 +134,17 @@ fn a_waived_object_keeps_our_words_and_its_references_find_our_blocks() {
         later.with("building_blocks/address#/required", json!([])).write_to(source.path(), layout);
         project.try_import(source.path(), OnConflict::Report).unwrap();
 
-        let site = &project.schema("rescue/1.2/call")["$defs"]["site.schema.json"];
-        let point = "../../building_blocks/1.0/point.schema.json";
-        assert_eq!(site["dependentSchemas"]["address"]["properties"]["near"]["$ref"], point);
-        let address =
-            json!({"$ref": "#/$defs/address.schema.json", "description": "English member address"});
-        assert_eq!(site["properties"]["address"], address);
+        let site = match layout {
+            Layout::Bundled => {
+                project.schema("rescue/1.2/call")["$defs"]["site.schema.json"].take()
+            }
+            Layout::WithBlocks => project.schema("building_blocks/1.2/site"),
+        };
+        let target = |schema: &Value| schema["$ref"].as_str().unwrap().to_owned();
+        let near = &site["dependentSchemas"]["address"]["properties"]["near"];
+        assert!(target(near).ends_with("/1.0/point.schema.json"));
+        assert!(target(&site["properties"]["address"]).ends_with("address.schema.json"));
+        assert_eq!(site["properties"]["address"]["description"], "English member address");
     }
 }
 
@@ -169,6 +170,8 @@ fn alternatives_and_positions_that_remain_keep_our_titles() {
     );
     let mut expected = members("English", true);
     expected["properties"]["level"]["oneOf"][0]["title"] = json!("Amtlich none");
+    let north = json!({"$ref": "../1.0/map.schema.json#/properties/grid/prefixItems/1"});
+    expected["properties"]["grid"]["prefixItems"][1] = north;
     assert_eq!(project.schema("rescue/1.1/map")["properties"], expected["properties"]);
 }
 

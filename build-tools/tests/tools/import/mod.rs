@@ -3,6 +3,7 @@
 mod bumps;
 mod compiled;
 mod keywords;
+mod releases;
 mod sources;
 mod standard;
 mod wording;

@@ -18,12 +18,14 @@ fn problems(project: &Project, source: &Path) -> String {
 }
 
 #[test]
-fn a_checkout_is_searched_for_both_layouts_and_the_rest_is_passed_over() {
+fn a_checkout_is_searched_for_both_layouts_and_the_rest_is_skipped() {
     let (project, checkout) = (Project::new(), tempfile::tempdir().unwrap());
     let at = |path: &str| checkout.path().join(path);
     next().write_to(&at("spec/apps"), Layout::Bundled);
     let ahead = next().with("guard/call#/properties/draft", json!({"type": "string"}));
-    ahead.write_to(&at("spec/staging"), Layout::WithBlocks);
+    ahead
+        .with("guard/update", json!({"type": "object"}))
+        .write_to(&at("spec/staging/apps"), Layout::WithBlocks);
     for path in [
         "package.json",
         "spec/apps/index.json",
@@ -36,11 +38,11 @@ fn a_checkout_is_searched_for_both_layouts_and_the_rest_is_passed_over() {
         write(&at(path), "not even JSON");
     }
     insta::assert_snapshot!(project.try_import(checkout.path(), OnConflict::Report).unwrap(), @r"
-    read 4 messages from SOURCE/spec/apps and SOURCE/spec/staging
+    read 4 messages from SOURCE/spec/apps and SOURCE/spec/staging/apps
     new: guard/1.1: answer, call (from 1.0)
     new: rescue/1.1: answer, call (from 1.0)
-    note: passed over 1 other schema file, starting with SOURCE/test/fixtures/x/1.0/m.schema.json
-    note: the two layouts differ in guard/1.1/call; the bundled one counts, unless you name SOURCE/spec/staging
+    note: skipped 1 other schema file, starting with SOURCE/test/fixtures/x/1.0/m.schema.json
+    note: staging differs from the bundled file in guard/1.1/call, and alone has guard/1.1/update. That is not released yet, and not imported. To take it, run `cargo xtask import SOURCE/spec/staging/apps --overwrite`
     wrote 5 files
 
     Next:
@@ -81,7 +83,8 @@ fn an_empty_tree_takes_a_whole_release() {
     let [schemas, source] = [(); 2].map(|()| tempfile::tempdir().unwrap());
     next().write_to(source.path(), Layout::WithBlocks);
     Import::new(source.path(), schemas.path(), OnConflict::Report).unwrap().write().unwrap();
-    assert_eq!(files(schemas.path()).len(), 5);
+    let [blocks, messages] = [5, 4];
+    assert_eq!(files(schemas.path()).len(), blocks + messages + 1);
 }
 
 #[test]
@@ -153,14 +156,34 @@ fn a_file_that_cannot_be_written_undoes_the_others() {
 }
 
 #[test]
+fn another_version_or_other_rules_of_the_brokers_api_are_pointed_out() {
+    let (project, source) = (Project::new(), tempfile::tempdir().unwrap());
+    project.set("transport/2.0/info.schema.json", json!({"type": "object"}));
+    next().write_to(&source.path().join("apps"), Layout::Bundled);
+    let note = |path: &str, version: &str, rules: Value| {
+        let api = json!({"openapi": "3.1.0", "info": {"version": version}, "components": rules});
+        write(&source.path().join(path), api.to_string());
+        let summary = project.try_import(source.path(), OnConflict::Report).unwrap();
+        std::fs::remove_file(source.path().join(path)).unwrap();
+        summary.lines().find(|line| line.contains("API")).unwrap_or_default().to_owned()
+    };
+    assert_eq!(note("api/2.0.0/client.json", "0.1", json!({"description": "Eins"})), "");
+    assert_eq!(note("api/client.json", "0.1", json!({"description": "Zwei"})), "");
+    assert!(note("api/client.json", "0.1", json!({"maximum": 5})).contains("has other rules"));
+    assert!(note("api/client.json", "2.1", json!({})).contains("has version 2.1"));
+    assert!(note("api/crm/3.0.0/client.json", "0.1", json!({})).contains("has version 3.0.0"));
+}
+
+#[test]
+#[ignore = "needs the official files in ../shared"]
 fn no_official_release_so_far_changes_a_file() {
     let releases = ["release-2.0.0", "release-2.0.0/staging", "release-0.0.7", "drafts"];
-    for release in releases.into_iter().filter_map(official) {
+    for release in releases.map(official) {
         let import = Import::new(&release, Path::new(SCHEMAS), OnConflict::Report).unwrap();
-        let account = import.summary();
+        let summary = import.summary();
         assert!(
-            import.paths().next().is_none() && !account.contains("ours, not imported"),
-            "{account}"
+            import.paths().next().is_none() && !summary.contains("ours, not imported"),
+            "{summary}"
         );
     }
 }

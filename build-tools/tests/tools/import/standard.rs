@@ -23,7 +23,12 @@ pub struct Release {
 }
 
 fn closed(members: Value, required: &[&str]) -> Value {
-    json!({"type": "object", "properties": members, "required": required, "unevaluatedProperties": false})
+    let mut schema =
+        json!({"type": "object", "properties": members, "unevaluatedProperties": false});
+    if !required.is_empty() {
+        schema["required"] = json!(required);
+    }
+    schema
 }
 
 /// Version 1.0, in which each schema is described as `LANGUAGE NAME`.
@@ -96,6 +101,15 @@ impl Release {
     pub fn filed_as(mut self, version: &str) -> Self {
         version.clone_into(&mut self.version);
         self
+    }
+
+    /// The same release, with this app alone.
+    pub fn only(&self, app: &str) -> Self {
+        let mut release = self.clone();
+        release
+            .files
+            .retain(|name, _| [app, "building_blocks"].contains(&name.split('/').next().unwrap()));
+        release
     }
 
     /// Sets what is at `APP/NAME#POINTER`, or with `null` removes it.
@@ -207,6 +221,10 @@ impl Project {
         self.0.path().join("schemas")
     }
 
+    pub fn generated(&self) -> PathBuf {
+        self.0.path().join("generated")
+    }
+
     pub fn json(&self, path: &str) -> Value {
         serde_json::from_str(&files(&self.schemas())[path]).unwrap()
     }
@@ -219,7 +237,7 @@ impl Project {
         write(&self.schemas().join(path), content.to_string());
     }
 
-    /// The account. Also checks that a failure writes nothing, and that a second run has nothing to do.
+    /// The summary. Also checks that a failure writes nothing, and that a second run has nothing to do.
     pub fn try_import(&self, source: &Path, on_conflict: OnConflict) -> Result<String, Error> {
         let before = files(&self.schemas());
         let import = Import::new(source, &self.schemas(), on_conflict);
@@ -235,22 +253,21 @@ impl Project {
     pub fn import(&self, release: &Release, layout: Layout) -> String {
         let source = tempfile::tempdir().unwrap();
         release.write_to(source.path(), layout);
-        let account = self.try_import(source.path(), OnConflict::Report).unwrap();
+        let summary = self.try_import(source.path(), OnConflict::Report).unwrap();
         assert_eq!(self.regen(), "");
-        account
+        summary
     }
 
     /// The public items that break.
     pub fn regen(&self) -> String {
-        let regeneration =
-            Regeneration::new(&self.schemas(), &self.0.path().join("generated")).unwrap();
+        let regeneration = Regeneration::new(&self.schemas(), &self.generated()).unwrap();
         regeneration.write().unwrap();
         regeneration.broken_items()
     }
 
     /// The Rust code of a module such as `rescue/v1_1`.
     pub fn code(&self, module: &str) -> String {
-        let mut files = files(&self.0.path().join("generated").join(module));
+        let mut files = files(&self.generated().join(module));
         files.retain(|path, _| path.ends_with(".rs"));
         files.into_values().collect()
     }
@@ -264,7 +281,7 @@ impl Project {
 
     /// The public items of the generated code.
     pub fn api(&self) -> Value {
-        serde_json::from_str(&files(&self.0.path().join("generated"))["api.json"]).unwrap()
+        serde_json::from_str(&files(&self.generated())["api.json"]).unwrap()
     }
 
     /// What `lint` finds, with paths from the tree's root.

@@ -34,10 +34,9 @@ fn a_changed_official_description_is_advice_until_ours_is_reworded_or_reviewed()
         [(Layout::Bundled, "1.1"), (Layout::WithBlocks, "1.1"), (Layout::Bundled, "1.0")]
     {
         let project = Project::new();
-        // A swap brings no new sentence, and changes both meanings.
         let release = Release::of(&["rescue"], version)
-            .with("building_blocks/point#/properties/x/description", json!("Amtlich member y"))
-            .with("building_blocks/point#/properties/y/description", json!("Amtlich  member x"));
+            .with("building_blocks/point#/properties/x/description", json!("Rechtswert"))
+            .with("building_blocks/point#/properties/y/description", json!("Hochwert"));
         project.import(&release, layout);
         let advice = |member| {
             format!(
@@ -70,14 +69,35 @@ fn a_description_of_a_value_whose_rules_changed_is_to_be_reviewed() {
 }
 
 #[test]
+fn the_description_of_an_object_whose_required_members_changed_is_to_be_reviewed() {
+    let project = Project::new();
+    let release =
+        Release::of(&["rescue"], "2.0").with("building_blocks/point#/required", json!(["x"]));
+    project.import(&release, Layout::Bundled);
+    let findings = project.findings();
+    let expected = "advice: building_blocks/2.0/point.schema.json: the rules have changed";
+    assert!(matches!(&findings[..], [only] if only.starts_with(expected)), "{findings:?}");
+}
+
+#[test]
+fn two_members_that_only_swap_their_descriptions_are_taken_for_a_renaming() {
+    let release = Release::of(&["rescue"], "2.0")
+        .with("building_blocks/point#/properties/x/description", json!("Amtlich member y"))
+        .with("building_blocks/point#/properties/y/description", json!("Amtlich  member x"));
+    let summary = Project::new().import(&release, Layout::Bundled);
+    assert!(
+        summary.contains(r#""x", "renamedTo": "y""#)
+            && summary.contains(r#""y", "renamedTo": "x""#),
+        "{summary}"
+    );
+}
+
+#[test]
 fn a_source_in_our_own_words_gives_no_advice() {
     let (project, source) = (Project::new(), tempfile::tempdir().unwrap());
     copy(&project.schemas(), source.path(), &|text| text.replace("/1.0/", "/1.1/"));
     project.try_import(source.path(), OnConflict::Report).unwrap();
-    assert_eq!(
-        project.schema("guard/1.1/call")["properties"],
-        project.schema("guard/1.0/call")["properties"]
-    );
+    assert_eq!(project.schema("guard/1.1/call")["$ref"], "../1.0/call.schema.json");
     assert_eq!(project.findings(), [""; 0]);
 }
 
@@ -97,8 +117,8 @@ fn official_examples_are_respelled_and_one_that_fails_otherwise_is_left_out() {
         let release = Release::of(&[], "1.0")
             .with("birth/both", message(json!([failing, tolerated])))
             .with("birth/failing", message(json!([failing])));
-        let account = project.import(&release, layout);
-        assert!(account.contains("birth/1.0/both refuses 1 example of its own"), "{account}");
+        let summary = project.import(&release, layout);
+        assert!(summary.contains("birth/1.0/both refuses 1 example of its own"), "{summary}");
         assert_eq!(project.schema("birth/1.0/both")["examples"], json!([strict]));
         assert_eq!(project.schema("birth/1.0/failing")["examples"], json!([{"code": "kept"}]));
         assert_eq!(project.findings(), [""; 0]);

@@ -1,0 +1,80 @@
+//! Groups the changes to many messages, so that each is told once.
+
+use super::compare::{Change, OLD};
+use super::grade::Grade;
+use super::names::subject;
+use crate::plural::counted;
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use ucri2_codegen::internal::{FileId, Role, child_pointer};
+
+/// A change for each place in each message that it reaches.
+pub(crate) type Changes = Vec<(FileId, Change)>;
+
+/// One change to a schema, with all the places that it reaches.
+pub(crate) struct Group<'c> {
+    pub(super) change: &'c Change,
+    /// For each message, the pointers into it.
+    pub(super) reach: BTreeMap<&'c FileId, Vec<&'c str>>,
+    /// What the shortest witness shows, and its JSON.
+    pub(super) witness: Option<(String, String)>,
+}
+
+/// Major changes come first.
+pub(crate) fn groups(changes: &Changes) -> Vec<Group<'_>> {
+    let mut groups = BTreeMap::new();
+    for (file, change) in changes {
+        let what = match &change.renaming {
+            // A renaming is told once, by its old name, wherever it happened.
+            Some([old, _]) if !change.pointer.ends_with(&child_pointer("", old)) => continue,
+            Some([old, _]) => old.clone(),
+            None => subject(&change.place),
+        };
+        let key = (Reverse(change.grade), what, block_version(change), &change.description);
+        let new = || Group { change, reach: BTreeMap::new(), witness: None };
+        let group = groups.entry(key).or_insert_with(new);
+        let pointers = group.reach.entry(file).or_default();
+        if !pointers.contains(&change.pointer.as_str()) {
+            pointers.push(&change.pointer);
+        }
+        let witness = change.witness.as_ref().map(|(side, value)| {
+            let when = if *side == OLD { "before, refused now" } else { "now, refused before" };
+            (format!("valid {when}, as {file}"), value.to_string())
+        });
+        group.witness = group.witness.take().into_iter().chain(witness).min_by_key(|it| it.1.len());
+    }
+    groups.into_values().collect()
+}
+
+/// The version of the building block that a change is in. A message's copy counts as that block.
+fn block_version(change: &Change) -> Option<String> {
+    let file = change.place.in_block().map_or(change.place.file.clone(), |place| place.file);
+    (file.role() == Role::Block && change.renaming.is_none()).then_some(file.version)
+}
+
+impl Group<'_> {
+    /// Such as `minor: address.gate (building block, 1.1)`, with `quote` around the subject.
+    pub(super) fn title(&self, quote: &str) -> String {
+        let Change { grade, place, renaming, .. } = self.change;
+        let what = renaming.as_ref().map_or_else(|| subject(place), |[old, _]| old.clone());
+        let block = block_version(self.change).map(|it| format!(" (building block, {it})"));
+        format!("{grade}: {quote}{what}{quote}{}", block.unwrap_or_default())
+    }
+
+    /// The title, and what changed.
+    pub fn headline(&self, quote: &str) -> String {
+        format!("{}: {}", self.title(quote), self.change.description)
+    }
+
+    /// The one message that it reaches, or how many.
+    pub fn extent(&self) -> String {
+        match Vec::from_iter(self.reach.keys())[..] {
+            [only] => format!("in {only}"),
+            ref all => format!("in {}", counted(all.len(), "message")),
+        }
+    }
+
+    pub(super) fn grade(&self) -> Grade {
+        self.change.grade
+    }
+}

@@ -1,0 +1,20 @@
+//! Points to long Rust names while they are new, since a later renaming would break programs.
+
+use serde_json::Value;
+use ucri2_codegen::Problem;
+use ucri2_codegen::internal::{Analysis, Place};
+
+/// Advice on each long name whose schema is not yet among the files that `before` gives.
+pub(crate) fn advice(
+    analysis: &Analysis,
+    before: impl FnOnce() -> Vec<(String, Vec<u8>)>,
+) -> Vec<Problem> {
+    let mut names = analysis.long_names();
+    let files = if names.is_empty() { Vec::new() } else { before() };
+    let was_there = |Place { file, pointer }: &Place| {
+        let (_, bytes) = files.iter().find(|(path, _)| *path == file.path())?;
+        serde_json::from_slice::<Value>(bytes).ok()?.pointer(pointer).map(drop)
+    };
+    names.retain(|(spot, _)| was_there(&analysis.tree.published(spot)).is_none());
+    names.into_iter().map(|(spot, message)| analysis.tree.problem(&spot, message)).collect()
+}

@@ -1,0 +1,308 @@
+//! Releases as the publisher makes them: changed building blocks, and every app at once.
+
+use super::standard::{LAYOUTS, Layout, Project, Release};
+use crate::api::assert_exports_are_field_types;
+use crate::{SCHEMAS, edit, files, first_release, shared, write};
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::process::Command;
+use ucri2_build_tools::{Grade, Import, OnConflict, Regeneration, compare};
+
+const APPS: [&str; 2] = ["rescue", "guard"];
+
+fn text(description: &str) -> Value {
+    json!({"type": "string", "description": description})
+}
+
+fn count(project: &Project, text: &str) -> usize {
+    files(&project.schemas()).values().map(|file| file.matches(text).count()).sum()
+}
+
+fn import(project: &Project, release: &Release, layout: Layout, is_app_by_app: bool) {
+    match is_app_by_app {
+        true => APPS.iter().for_each(|app| drop(project.import(&release.only(app), layout))),
+        false => drop(project.import(release, layout)),
+    }
+}
+
+#[test]
+fn each_change_is_written_once_and_gives_one_type_for_all_apps() {
+    let release = Release::of(&APPS, "1.1")
+        .with("building_blocks/address#/properties/gate", text("Tor"))
+        .with("building_blocks/answerBase#/properties/state/enum", json!(["yes", "no", "later"]))
+        .with(
+            "building_blocks/callBase#/properties/rank",
+            json!({"enum": [1, 2], "description": "Rang"}),
+        );
+    for (layout, is_app_by_app) in LAYOUTS.into_iter().flat_map(|it| [(it, false), (it, true)]) {
+        let project = Project::new();
+        import(&project, &release, layout, is_app_by_app);
+        assert_eq!(["\"Tor\"", "\"later\"", "\"Rang\""].map(|new| count(&project, new)), [1; 3]);
+        let api = project.api();
+        let [rescue, guard] = APPS.map(|app| &api["modules"][format!("{app}::v1_1")]);
+        for (name, path) in rescue.as_object().unwrap() {
+            assert_eq!(*path == guard[name], name != "Call" && name != "Answer", "{name}");
+        }
+        for (name, version) in [("Address", 1), ("Site", 1), ("State", 1), ("Zip", 0), ("Point", 0)]
+        {
+            assert_eq!(rescue[name], format!("building_blocks::v1_{version}::{name}"));
+        }
+        // A type needs a source file only if its own members have changed.
+        let new_files = files(&project.generated().join("building_blocks/v1_1"));
+        assert!(new_files.contains_key("address.rs") && !new_files.contains_key("site.rs"));
+    }
+}
+
+#[test]
+fn the_report_and_the_page_tell_each_change_once() {
+    let (before, project) = (Project::new(), Project::new());
+    let release =
+        Release::of(&APPS, "1.1").with("building_blocks/address#/properties/gate", text("Tor"));
+    project.import(&release, Layout::Bundled);
+    let next = release.filed_as("2.0").with("building_blocks/point#/required", json!(["x"]));
+    project.import(&next.only("guard"), Layout::Bundled);
+    let [old, new] = [&before, &project].map(|it| it.schemas().display().to_string());
+    let comparison = compare(&old, &new, Path::new(SCHEMAS), None).unwrap();
+    assert_eq!(comparison.verdict(), Grade::Major);
+    assert_eq!(comparison.to_text().matches("address.gate").count(), 1);
+    let minor = compare(&old, &new, Path::new(SCHEMAS), Some("1.1")).unwrap();
+    assert!(minor.verdict() == Grade::Minor && minor.to_text().contains("address.gate"));
+    let page = &files(&project.generated())["differences.md"];
+    insta::assert_snapshot!(&page[page.find("## ").unwrap()..], @r"
+    ## From 1.1 to 2.0: major
+
+    - major: `point.y` (building block, 2.0): is no longer required.
+      In `call` of `guard`.
+
+    ## From 1.0 to 1.1: minor
+
+    - minor: `address.gate` (building block, 1.1): new optional member: text.
+      In `call` of `guard`, `rescue`.
+    ");
+}
+
+#[test]
+fn a_rival_definition_stays_with_its_app_and_the_usual_one_gets_the_block() {
+    let (project, source) = (Project::new(), tempfile::tempdir().unwrap());
+    let with_gate = |app: &str, of: &str| {
+        let gate = json!({"type": of});
+        let release =
+            Release::of(&["rescue"], "1.1").with("building_blocks/address#/properties/gate", gate);
+        release.renamed("rescue/", &format!("{app}/")).write_to(source.path(), Layout::Bundled);
+    };
+    with_gate("ambulance", "integer");
+    APPS.iter().for_each(|app| with_gate(app, "string"));
+    project.try_import(source.path(), OnConflict::Report).unwrap();
+    assert_eq!(project.regen(), "");
+    assert_eq!(project.own_types("building_blocks/v1_1"), ["Address", "Site"]);
+    assert_eq!(project.own_types("ambulance/v1_1"), ["Address", "Answer", "Call", "Site"]);
+    assert_eq!(project.own_types("guard/v1_1"), ["Answer", "Call"]);
+}
+
+/// `note` becomes `id`, `id` becomes `key`, and the street moves into an object.
+fn with_meanings_moved(version: &str) -> Release {
+    let id = json!({"type": "string", "format": "uuid", "description": "Amtlich member id"});
+    let way = json!({"type": "object", "properties": {"road": text("Amtlich member street")}});
+    Release::of(&APPS, version)
+        .with(
+            "building_blocks/callBase#/properties",
+            json!({"key": id, "id": text("Amtlich member note")}),
+        )
+        .with("building_blocks/callBase#/required", json!(["key"]))
+        .with("building_blocks/address#/properties/street", Value::Null)
+        .with("building_blocks/address#/properties/way", way)
+        .with("building_blocks/address#/required", json!([]))
+}
+
+#[test]
+fn descriptions_marks_and_examples_follow_a_meaning_to_its_new_name() {
+    for (layout, is_app_by_app) in LAYOUTS.into_iter().flat_map(|it| [(it, false), (it, true)]) {
+        let project = Project::new();
+        let mut overrides = project.json("overrides.json");
+        let name = json!({"at": "building_blocks/*/callBase", "fields": {"id": "call_id"}, "reason": "Clearer."});
+        overrides["names"].as_array_mut().unwrap().push(name);
+        project.set("overrides.json", overrides);
+        project.regen();
+        import(&project, &with_meanings_moved("2.0"), layout, is_app_by_app);
+
+        let base = &project.schema("building_blocks/2.0/callBase")["properties"];
+        assert_eq!(
+            [&base["key"]["description"], &base["id"]["description"]],
+            ["English member id", "English member note"]
+        );
+        assert_eq!(count(&project, "Amtlich"), 0);
+        let code = project.code("guard/v2_0");
+        assert!(code.contains(r#"call_id: required("key") =>"#), "{code}");
+        assert!(code.contains(r#" id: optional("id").safe_to_show()"#), "{code}");
+        let example = &project.schema("guard/2.0/call")["examples"][0];
+        assert_eq!(example["site"]["address"]["way"]["road"], "English street");
+        assert!(example["key"].is_string() && example.get("id").is_none());
+    }
+}
+
+#[test]
+fn the_suggested_entries_close_every_gap_and_a_porter_is_told_of_each() {
+    let project = Project::new();
+    let report = project.import(&with_meanings_moved("2.0"), Layout::Bundled);
+    let entries: Vec<Value> =
+        report.lines().filter_map(|line| serde_json::from_str(line).ok()).collect();
+    let told: Vec<_> =
+        entries.iter().map(|it| json!([it["member"], it["renamedTo"], it["movedTo"]])).collect();
+    assert_eq!(
+        json!(told),
+        json!([["id", "key", null], ["note", "id", null], ["street", null, "way/road"]])
+    );
+    assert!(project.findings().iter().any(|finding| finding.contains("apps.json")));
+
+    let mut apps = project.json("apps.json");
+    apps["changes"] = entries.into();
+    project.set("apps.json", apps);
+    assert!(project.findings().iter().all(|finding| !finding.contains("apps.json")));
+    let [old, new] =
+        ["1.0", "2.0"].map(|it| project.schemas().join("guard").join(it).display().to_string());
+    let report = compare(&old, &new, Path::new(SCHEMAS), None).unwrap().to_markdown();
+    for expected in [
+        "Renamed to `key`",
+        "Moved to `way.road`",
+        "- renamed: `Call::id` to `key`, `Call::note` to `id`\n",
+        "- moved: `Address::street` to `AddressWay::road`\n",
+    ] {
+        assert!(report.contains(expected), "{expected} in {report}");
+    }
+}
+
+#[test]
+fn a_long_name_is_pointed_out_with_an_entry_that_shortens_it() {
+    let project = Project::new();
+    let item = json!({"type": "object", "properties": {"at": text("Wo")}});
+    let outer =
+        json!({"type": "object", "properties": {"answer": {"type": "array", "items": item}}});
+    let release =
+        Release::of(&[], "1.0").with("ferry/crossing_with_vehicles_and_passengers", outer);
+    let report = project.import(&release, Layout::Bundled);
+    let entry = &report[report.find("{\"at\"").unwrap()..=report.rfind('}').unwrap()];
+    assert!(project.findings().iter().any(|finding| finding.contains(entry)));
+
+    let mut overrides = project.json("overrides.json");
+    overrides["names"].as_array_mut().unwrap().push(serde_json::from_str(entry).unwrap());
+    project.set("overrides.json", overrides);
+    project.regen();
+    assert_eq!(project.own_types("ferry/v1_0")[0], "AnswerItem");
+    assert!(project.findings().iter().all(|finding| !finding.contains("is long")));
+}
+
+/// The JSON Schema of each type, with every reference replaced by what it refers to.
+fn rules_of_types(project: &Project) -> BTreeMap<String, Value> {
+    fn inlined(schema: &Value, all: &BTreeMap<String, Value>) -> Value {
+        match (schema["$ref"].as_str(), schema) {
+            (Some(target), _) => inlined(&all[&target["#/$defs/".len()..].replace('.', "::")], all),
+            (_, Value::Object(keywords)) => {
+                keywords.iter().map(|(key, it)| (key, inlined(it, all))).collect()
+            }
+            _ => schema.clone(),
+        }
+    }
+    let mut all = BTreeMap::new();
+    for (path, text) in files(&project.generated()) {
+        let Some(module) = path.strip_suffix("schemas.json") else { continue };
+        let types: BTreeMap<String, Value> = serde_json::from_str(&text).unwrap();
+        all.extend(types.into_iter().map(|(name, it)| (module.replace('/', "::") + &name, it)));
+    }
+    all.iter().map(|(path, schema)| (path.clone(), inlined(schema, &all))).collect()
+}
+
+#[test]
+fn a_random_sequence_of_releases_keeps_every_path_and_makes_a_type_only_for_new_rules() {
+    for seed in 0..4 {
+        let (mut random, project) = (fastrand::Rng::with_seed(seed), Project::new());
+        let mut release = Release::of(&APPS, "1.0");
+        for step in 1..=5 {
+            release = release.filed_as(&format!("{}.{step}", 1 + step / 4));
+            for change in 0..random.usize(1..=3) {
+                let blocks = ["point", "address", "site", "callBase", "answerBase"];
+                let block = format!("building_blocks/{}#", random.choice(blocks).unwrap());
+                let (name, new) = (format!("m{step}x{change}"), step * 10 + change);
+                let (at, mut value) = match random.u8(..5) {
+                    0 => (format!("{block}/properties/{name}"), json!({"type": "boolean"})),
+                    1 => (format!("{block}/properties/{name}"), json!({"enum": [name]})),
+                    2 => (
+                        format!("{block}/properties/{name}"),
+                        json!({"type": "array", "items": {"type": "integer", "maximum": new}}),
+                    ),
+                    3 => (
+                        "building_blocks/address#/properties/zip".to_owned(),
+                        json!({"type": "string", "maxLength": new}),
+                    ),
+                    _ => (
+                        "building_blocks/answerBase#/properties/state".to_owned(),
+                        json!({"enum": ["yes", "no", name]}),
+                    ),
+                };
+                value["description"] =
+                    json!(format!("Amtlich member {}", at.rsplit('/').next().unwrap()));
+                release = release.with(&at, value);
+            }
+            // This checks that no public item has changed.
+            import(&project, &release, random.choice(LAYOUTS).unwrap(), random.bool());
+        }
+        assert_exports_are_field_types(&project.api());
+        let mut types = rules_of_types(&project);
+        types.retain(|path, it| {
+            it.is_object() && !path.ends_with("::Call") && !path.ends_with("::Answer")
+        });
+        for (path, rules) in &types {
+            let twin = types.iter().find(|(other, it)| *other != path && *it == rules);
+            assert_eq!(twin.map(|(other, _)| other), None, "{path}, with seed {seed}");
+        }
+    }
+}
+
+/// Our first release with its side files, and the folder of its generated code.
+fn our_project() -> (tempfile::TempDir, tempfile::TempDir) {
+    let (schemas, generated) = (first_release(), tempfile::tempdir().unwrap());
+    for (name, text) in files(Path::new(SCHEMAS)).iter().filter(|(path, _)| !path.contains('/')) {
+        write(&schemas.path().join(name), text);
+    }
+    Regeneration::new(schemas.path(), generated.path()).unwrap().write().unwrap();
+    (schemas, generated)
+}
+
+#[test]
+#[ignore = "needs ../shared, for releases made from the official files"]
+fn a_release_of_every_official_app_is_a_small_diff() {
+    let ((schemas, generated), source) = (our_project(), tempfile::tempdir().unwrap());
+    for (name, most_lines) in [("1.1", 900), ("1.2", 1500), ("2.0", 600)] {
+        let folder = source.path().join(name);
+        let made =
+            Command::new("python3").arg(shared("releases.py")).arg(name).arg(&folder).status();
+        assert!(made.unwrap().success());
+        Import::new(&folder, schemas.path(), OnConflict::Report).unwrap().write().unwrap();
+        let regeneration = Regeneration::new(schemas.path(), generated.path()).unwrap();
+        let [added, _] = crate::regen::changed_lines(&regeneration);
+        assert!(added <= most_lines && regeneration.broken_items().is_empty(), "{name}: {added}");
+        regeneration.write().unwrap();
+    }
+    assert_exports_are_field_types(
+        &serde_json::from_str(&files(generated.path())["api.json"]).unwrap(),
+    );
+}
+
+#[test]
+fn a_later_version_stays_as_it_is_when_the_one_that_it_refers_to_is_overwritten() {
+    let (project, source) = (Project::new(), tempfile::tempdir().unwrap());
+    edit(&project.schemas(), "guard/1.0/call", |call| {
+        call["properties"]["kind"] = json!({"enum": ["a"]})
+    });
+    let with_kinds = |version, kinds: Value| {
+        Release::of(&["guard"], version).with("guard/call#/properties/kind", json!({"enum": kinds}))
+    };
+    project.regen();
+    project.import(&with_kinds("1.1", json!(["a"])), Layout::Bundled);
+    with_kinds("1.0", json!(["a", "b"])).write_to(source.path(), Layout::Bundled);
+    project.try_import(source.path(), OnConflict::Overwrite).unwrap();
+    let kinds = |version| {
+        project.schema(&format!("guard/{version}/call"))["properties"]["kind"]["enum"].take()
+    };
+    assert_eq!([kinds("1.0"), kinds("1.1")], [json!(["a", "b"]), json!(["a"])]);
+}

@@ -1,0 +1,60 @@
+//! Finds the types with long names, and suggests short ones.
+
+use super::modules::ModuleId;
+use super::names::{Style, type_part};
+use super::types::RustType;
+use crate::layout::{OVERRIDES_FILE, Role, Spot};
+use crate::model::{Model, NodeId};
+use serde_json::json;
+use std::collections::{HashMap, HashSet};
+
+/// A name of more characters gets advice.
+const MAX_LENGTH: usize = 40;
+
+/// The schema of each type with a long name, and advice with an entry for `overrides.json`.
+pub(super) fn find(model: &Model, types: &HashMap<NodeId, RustType>) -> Vec<(Spot, String)> {
+    let mut used = model.reachable(model.documents.values().map(|document| document.root));
+    used.retain(|id| types.contains_key(id));
+    used.sort_by_key(|id| (&model[*id].place, types[id].name.len()));
+    // The names of building blocks are in scope everywhere.
+    let scope = |id: NodeId| {
+        Some(&model[id].place.file).filter(|it| it.role() != Role::Block).map(ModuleId::of)
+    };
+    let mut taken: HashSet<_> =
+        used.iter().map(|&id| (scope(id), types[&id].name.clone())).collect();
+    let mut everywhere: HashSet<_> = taken.iter().map(|(_, name)| name.clone()).collect();
+    // Where several types share a place, an entry names the outermost.
+    used.dedup_by_key(|id| &model[*id].place);
+
+    let mut found = Vec::new();
+    for id in used.into_iter().filter(|id| types[id].name.len() > MAX_LENGTH) {
+        let (place, name) = (&model[id].place, &types[&id].name);
+        let is_member = |(_, keyword, _): &(&str, &str, String)| {
+            matches!(*keyword, "properties" | "$defs" | "definitions")
+        };
+        let Some((.., key)) = place.steps().into_iter().rfind(is_member) else { continue };
+        // The shortest end of the name that still has the member's whole name, and is free.
+        let last = name.rfind(&type_part(&key)).unwrap_or(0);
+        let starts = name.match_indices(char::is_uppercase).map(|(start, _)| start);
+        let is_free = |short: &String| match scope(id) {
+            None => !everywhere.contains(short),
+            own => [None, own].into_iter().all(|scope| !taken.contains(&(scope, short.clone()))),
+        };
+        let mut ends = starts
+            .filter(|start| (1..=last).contains(start))
+            .rev()
+            .map(|start| name[start..].to_owned());
+        let Some(short) = ends.find(|short| is_free(short) && Style::Type.allows(short)) else {
+            continue;
+        };
+        let (at, new) = (json!(place.to_string()), json!(short));
+        let advice = format!(
+            "the Rust name `{name}` is long. While no program uses it, add \
+             {{\"at\": {at}, \"type\": {new}, \"reason\": \"Shorter.\"}} to `names` in {OVERRIDES_FILE}"
+        );
+        found.push((model[id].source.clone(), advice));
+        everywhere.insert(short.clone());
+        taken.insert((scope(id), short));
+    }
+    found
+}
