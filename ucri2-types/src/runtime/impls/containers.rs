@@ -97,6 +97,11 @@ impl<T: Wire> GrowingList for Vec<T> {
     fn drop_last(&mut self) {
         self.pop();
     }
+
+    fn set_capacity(&mut self, capacity: usize) {
+        self.shrink_to(capacity);
+        self.reserve_exact(capacity - self.len());
+    }
 }
 
 impl<T: Wire> Wire for BTreeMap<String, T> {

@@ -24,9 +24,6 @@ pub(crate) enum Notice {
 /// the value's offset and the address of the union's table.
 pub(crate) type Picks = BTreeMap<(usize, usize), Result<usize, Fault>>;
 
-/// Enough for most text, so that the scratch space is allocated once.
-const SCRATCH_BYTES: usize = 512;
-
 /// The state of one read.
 pub struct Reader<'a> {
     pub(crate) cursor: Cursor<'a>,
@@ -41,8 +38,6 @@ pub struct Reader<'a> {
     pub(crate) fault_count: usize,
     /// Present within a union whose cases have to be tried.
     pub(crate) picks: Option<Box<Picks>>,
-    /// Where text with escapes is decoded, since its length is not known beforehand.
-    scratch: String,
     /// The bytes that further items and unknown members may take.
     memory_left: usize,
 }
@@ -59,7 +54,6 @@ impl<'a> Reader<'a> {
             findings: Findings::default(),
             fault_count: 0,
             picks: None,
-            scratch: String::new(),
             memory_left: options.max_memory(),
         }
     }
@@ -77,7 +71,6 @@ impl<'a> Reader<'a> {
             findings: Findings::default(),
             fault_count: 0,
             picks: self.picks.take(),
-            scratch: String::new(),
             ..*self
         };
         read(&mut trial)?;
@@ -143,16 +136,9 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The next value, if it is sound text. Otherwise the cursor stays where it is.
-    pub(crate) fn decoded_text(&mut self) -> Option<&str> {
-        self.scratch.clear();
-        self.scratch.reserve(SCRATCH_BYTES);
-        self.cursor.decode_string_into(&mut self.scratch).map(|()| self.scratch.as_str())
-    }
-
     fn unusual_text(&mut self) -> Parsed<Option<Cow<'a, str>>> {
-        if let Some(text) = self.decoded_text() {
-            return Ok(Some(owned(text).into()));
+        if let Some(text) = self.cursor.owned_string() {
+            return Ok(Some(text.into()));
         }
         if self.cursor.peek() != b'"' {
             return self.wrong_type("a string").map(|()| None);
@@ -224,12 +210,6 @@ impl<'a> Reader<'a> {
         }
         self.findings.report(self.cursor.text, self.fault_count, kind)
     }
-}
-
-/// `to_owned`, by a way that is compiled to a bare allocation and a copy.
-#[inline(always)]
-pub(crate) fn owned(text: &str) -> String {
-    Box::<str>::from(text).into_string()
 }
 
 /// The fault of the JSON text `found`, which is not of the `expected` type.

@@ -81,6 +81,7 @@ pub trait List {
 pub trait GrowingList {
     fn push_blank(&mut self) -> &mut dyn Wire;
     fn drop_last(&mut self);
+    fn set_capacity(&mut self, capacity: usize);
 }
 
 /// A map of any value type.

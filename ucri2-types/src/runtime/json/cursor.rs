@@ -6,6 +6,9 @@ use super::syntax::{MAX_DEPTH, Parsed, Problem, Syntax};
 use std::borrow::Cow;
 use std::ops::Range;
 
+/// What the smallest block of a common allocator holds, in bytes.
+const SHORT_TEXT: usize = 24;
+
 /// A member as it stands in the text.
 pub(crate) struct Entry<'a> {
     pub name: Cow<'a, str>,
@@ -167,14 +170,40 @@ impl<'a> Cursor<'a> {
         self.text.get(start..end)
     }
 
-    /// Decodes the string that is next into `out` in one pass. If it is not a sound string, the
-    /// cursor stays where it is.
-    #[inline]
-    pub fn decode_string_into(&mut self, out: &mut String) -> Option<()> {
-        let rest =
-            unescape_into(self.text.get(self.at..)?.strip_prefix('"')?, out)?.strip_prefix('"')?;
+    /// Reads and decodes the next value if it is a valid string. Otherwise the cursor stays.
+    #[inline(always)]
+    pub fn owned_string(&mut self) -> Option<String> {
+        if self.peek() != b'"' {
+            return None;
+        }
+        let start = self.at + 1;
+        if let Some(ahead) = self.text.get(start..start.wrapping_add(SHORT_TEXT)) {
+            let plain = plain_run(ahead.as_bytes(), 0);
+            if ahead.as_bytes().get(plain) == Some(&b'"') {
+                self.at = start + plain + 1;
+                // A copy of a fixed size needs no call, and its allocation need not wait for the scan.
+                let mut text = owned(ahead);
+                text.truncate(plain);
+                return Some(text);
+            }
+            return self.long_or_escaped_string(plain);
+        }
+        self.long_or_escaped_string(0)
+    }
+
+    /// The first `scanned` bytes after the opening quote are known to need no decoding.
+    #[inline(never)]
+    fn long_or_escaped_string(&mut self, scanned: usize) -> Option<String> {
+        let rest = self.text.get(self.at + 1..)?;
+        let plain = plain_run(rest.as_bytes(), scanned);
+        if rest.as_bytes().get(plain) == Some(&b'"') {
+            self.at += plain + 2;
+            return rest.get(..plain).map(owned);
+        }
+        let mut text = String::with_capacity(SHORT_TEXT.max(2 * plain));
+        let rest = unescape_into(rest, plain, &mut text)?.strip_prefix('"')?;
         self.at = self.text.len() - rest.len();
-        Some(())
+        Some(text)
     }
 
     fn skip_to_closing_quote(&mut self) -> Parsed<()> {
@@ -321,6 +350,12 @@ impl<'a> Cursor<'a> {
 /// The text in checked JSON, if that is a string.
 pub(crate) fn text_of(json: &str) -> Option<Cow<'_, str>> {
     json.starts_with('"').then(|| Cursor::new(json).string().ok()?.decode())?
+}
+
+/// `to_owned`, by a way that is compiled to a bare allocation and a copy.
+#[inline(always)]
+fn owned(text: &str) -> String {
+    Box::<str>::from(text).into_string()
 }
 
 #[inline(never)]

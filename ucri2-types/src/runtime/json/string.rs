@@ -68,7 +68,7 @@ pub(super) fn plain_run(bytes: &[u8], mut at: usize) -> usize {
 
 fn unescape(raw: &str) -> Option<String> {
     let mut text = String::with_capacity(raw.len());
-    unescape_into(raw, &mut text).map(|_| text)
+    unescape_into(raw, plain_run(raw.as_bytes(), 0), &mut text).map(|_| text)
 }
 
 /// Decodes what stands between the quotes of a checked string, with U+FFFD for each unpaired
@@ -86,19 +86,24 @@ pub(super) fn lossy_text(mut raw: &str) -> String {
 }
 
 /// Appends the text up to the first bare quote or control character, and gives the rest. `None` if
-/// an escape stands for no character.
+/// an escape stands for no character. `run` is the [`plain_run`] at the start of `raw`.
 #[inline(always)]
-pub(super) fn unescape_into<'a>(mut raw: &'a str, out: &mut String) -> Option<&'a str> {
-    // An escaped quote, slash or backslash is taken as the first byte of the next run.
-    let mut taken = 0;
+pub(super) fn unescape_into<'a>(
+    mut raw: &'a str,
+    mut run: usize,
+    out: &mut String,
+) -> Option<&'a str> {
     loop {
-        let (plain, rest) = raw.split_at_checked(plain_run(raw.as_bytes(), taken))?;
+        let (plain, rest) = raw.split_at_checked(run)?;
         out.push_str(plain);
+        // An escaped quote, slash or backslash is taken as the first byte of the next run.
+        let taken;
         (raw, taken) = match rest.as_bytes() {
             [b'\\', b'"' | b'\\' | b'/', ..] => (rest.get(1..)?, 1),
             [b'\\', ..] => (push_escaped(rest, out)?, 0),
             _ => return Some(rest),
         };
+        run = plain_run(raw.as_bytes(), taken);
     }
 }
 

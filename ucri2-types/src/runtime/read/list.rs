@@ -6,6 +6,10 @@ use crate::runtime::rules::limits::repeated_item;
 use crate::runtime::write::meaning;
 use std::collections::BTreeSet;
 
+/// From this many items on, a list is given room for as many as the text seems to hold. Doubling
+/// would copy it over and over.
+const LONG_LIST: usize = 1024;
+
 pub(crate) fn read_list(
     reader: &mut Reader<'_>,
     list: &mut dyn GrowingList,
@@ -16,9 +20,19 @@ pub(crate) fn read_list(
     }
     let mut items = OpenList::new(reader, limits);
     let mut more = reader.cursor.open(b']')?;
+    let mut capacity = LONG_LIST;
     while more {
+        if items.count == capacity {
+            let item_bytes = reader.since(items.start).len() / capacity;
+            let further = (reader.cursor.text.len() - reader.cursor.at) / item_bytes;
+            capacity += (further + further / 8).clamp(capacity / 2, capacity * 15);
+            list.set_capacity(capacity);
+        }
         items.read_into(reader, list, limits.of_entries())?;
         more = reader.cursor.next(b']')?;
+    }
+    if capacity > LONG_LIST && capacity > 2 * items.count {
+        list.set_capacity(items.count);
     }
     items.finish(reader);
     Ok(())

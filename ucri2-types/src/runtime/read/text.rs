@@ -2,7 +2,7 @@
 
 use super::number::is_plain_integer;
 use crate::runtime::faults::Fault;
-use crate::runtime::interface::{Reader, Step, owned, type_fault};
+use crate::runtime::interface::{Reader, Step, type_fault};
 use crate::runtime::json::Parsed;
 use crate::runtime::rules::TextRule;
 use crate::runtime::rules::text::check_text;
@@ -13,13 +13,8 @@ use std::borrow::Cow;
 #[inline]
 pub(crate) fn read_free_text(reader: &mut Reader<'_>, target: &mut String) -> Step {
     let start = reader.cursor.at;
-    if let Some(text) = reader.cursor.plain_string() {
-        *target = owned(text);
-    } else if let Some(text) = reader.decoded_text() {
-        *target = owned(text);
-    } else {
-        return read_text(reader, target, &[]);
-    }
+    let Some(text) = reader.cursor.owned_string() else { return read_text(reader, target, &[]) };
+    *target = text;
     if reader.checks_prose() {
         reader.notice_text(start, target, true);
     }
