@@ -85,7 +85,7 @@ pub(super) fn rows(fields: &[Field]) -> Vec<String> {
 pub(super) fn constructor(name: &str, doc: &str, given: &[&Field], all: &[Field]) -> TokenStream {
     let (name, doc) = (ident(name), docs::plain(doc));
     if given.is_empty() {
-        return quote!(#doc pub fn #name() -> Self { Self::default() });
+        return quote!(#doc #[inline] pub fn #name() -> Self { Self::default() });
     }
     let parameters = given.iter().map(|Field { name, value, is_text, .. }| match is_text {
         true => quote!(#name: impl Into<String>),
@@ -99,5 +99,5 @@ pub(super) fn constructor(name: &str, doc: &str, given: &[&Field], all: &[Field]
             (true, true) => quote!(#name: Some(#name.into())),
         });
     let rest = (given.len() < all.len()).then(|| quote!(..wire::blank()));
-    quote!(#doc pub fn #name(#(#parameters),*) -> Self { Self { #(#values,)* #rest } })
+    quote!(#doc #[inline] pub fn #name(#(#parameters),*) -> Self { Self { #(#values,)* #rest } })
 }

@@ -254,7 +254,7 @@ macro_rules! __any_message {
             }
 
             #[inline]
-            fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, limits: &$crate::wire::Limits) -> $crate::wire::Step {
+            fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, limits: &$crate::wire::Limits) -> $crate::wire::ParseResult {
                 match self { $(Self::$variant(message) => <$type as $crate::wire::Wire>::read_value(message, reader, limits)),+ }
             }
 

@@ -39,7 +39,7 @@ pub mod wire {
     /// The names that an app's table uses.
     pub mod app_words {
         pub use super::super::declared::words::*;
-        pub use crate::runtime::wire::text_words::{
+        pub use crate::runtime::wire::rules::{
             Boundary, End, Fork, Jump, Start, Take, pattern, program, run,
         };
     }

@@ -4,10 +4,10 @@
 //!
 //! | Layer | Holds |
 //! |---|---|
-//! | `json` | JSON text without a schema: a cursor, strings, exact numbers, syntax errors |
+//! | `json` | JSON text without a schema: a cursor, a tree, finding members, pointers |
 //! | `faults` | what is reported: `Fault`, `Error`, `Repair`, `Reading` |
-//! | `values` | `Timestamp`, `Date`, `Nullable`, `RawJson`, and the spellings of a UUID |
-//! | `rules` | the words of a generated table, and the fault that each gives |
+//! | `values` | `Timestamp`, `Date`, `Nullable`, `RawJson`, and parsing UUIDs |
+//! | `rules` | the tables that generated code fills, and the fault that each rule gives |
 //! | `interface` | the trait `Wire`, with the `Reader` that it reads from and the `View` that it gives |
 //! | `write` | a value as checked JSON text, through serde, and for `Debug` |
 //! | `read` | text into a value, with lenient repairs and warnings |
@@ -16,7 +16,11 @@
 //! | `macros` | what a generated table expands to, in the crate that calls them |
 //! | `wire.rs` | the list of all that generated code may call |
 //!
-//! A new keyword is a word in `rules`, which `read` and `write/check.rs` enforce.
+//! A new keyword is a rule in `rules`, listed in `wire::rules`, which `read` and `write/check.rs`
+//! enforce.
+//!
+//! Every user compiles this crate, so code off the fast path prefers plain loops: each chain of
+//! iterator adapters is compiled anew, and `flat_map` or `collect` costs as much as a page of code.
 
 mod faults;
 mod impls;

@@ -1,16 +1,15 @@
 //! The part of the runtime that generated tables call.
 
 pub use super::faults::{Subject, for_type};
-pub use super::interface::{Array, FieldVisitor, Object, Reader, Step, Union, View, Wire};
+pub use super::interface::{Array, FieldVisitor, Object, Reader, Union, View, Wire};
+pub use super::json::ParseResult;
 pub use super::read::{
     deserialize, read, read_array, read_choice, read_float, read_integer, read_known_text,
     read_object, read_text, read_union,
 };
 pub use super::rules::choice::find_choice;
-pub use super::rules::number::{
-    check_float, check_number, exact_float, parse_number, words as number_words,
-};
-pub use super::rules::text::{check_text, words as text_words};
+pub use super::rules::number::{check_float, check_number, exact_float, parse_number};
+pub use super::rules::text::check_text;
 pub use super::rules::{ArrayTable, Case, Choice, Limits, Literal, NumberRule, Table, TextRule};
 #[cfg(feature = "schemars")]
 pub use super::schema::json_schema;
@@ -34,29 +33,30 @@ pub mod json {
     };
 }
 
-/// The words of a struct's table.
-pub mod object_words {
-    pub use crate::runtime::rules::limits::limits;
-    pub use crate::runtime::rules::member::{matching, optional, others, required};
-    pub use crate::runtime::rules::object::words::*;
-    pub use crate::runtime::rules::text::words::*;
-}
-
-/// The words of an array's table.
-pub mod array_words {
+/// The functions with which a table states its rules, named after the keywords of JSON Schema.
+pub mod rules {
+    pub use crate::runtime::rules::Literal::{Integer, Json, Text};
+    pub use crate::runtime::rules::NumberRule::{
+        DecimalStep as decimal_step, ExclusiveMaximum as exclusive_maximum,
+        ExclusiveMinimum as exclusive_minimum, Maximum as maximum, Minimum as minimum,
+        MultipleOf as multiple_of,
+    };
+    pub use crate::runtime::rules::Rule::{
+        AllOf as all_of, AnyOf as any_of, Has as has, Is as is, MaxProperties as max_properties,
+        MinProperties as min_properties, Needs as needs, Not as not, OneOf as one_of,
+        Unless as unless, When as when,
+    };
+    pub use crate::runtime::rules::TextRule::{
+        Format as format, Listed as listed, MaxLength as max_length, MinLength as min_length,
+        Program as program, Runs as pattern,
+    };
     pub use crate::runtime::rules::array::{further_items, item, optional_item};
-    pub use crate::runtime::rules::limits::limits;
-    pub use crate::runtime::rules::text::words::*;
-}
-
-/// The words of a union's table.
-pub mod case_words {
     pub use crate::runtime::rules::case::{
         any, array, boolean, integer, number, object, string, tagged,
     };
     pub use crate::runtime::rules::limits::limits;
-    pub use crate::runtime::rules::object::words::*;
-    pub use crate::runtime::rules::text::words::*;
+    pub use crate::runtime::rules::pattern::{Instruction::*, run};
+    pub use crate::runtime::rules::table::{matching, optional, others, required};
 }
 
 /// A struct with every optional member absent, for a constructor to start from.

@@ -51,6 +51,24 @@ fn an_unknown_number_is_as_exact_as_serde_json_hands_it_over() {
     assert!(written.contains(&format!(r#""x":{TOO_EXACT}"#)), "{written}");
 }
 
+/// The runtime relies on two private names of serde_json. This fails if either changes.
+#[test]
+fn serde_json_still_uses_the_private_names_that_the_runtime_knows() {
+    // Another format does not know them, and writes each as the name of a member.
+    let name_in = |cbor: Vec<u8>| {
+        let value: ciborium::Value = ciborium::from_reader(&cbor[..]).unwrap();
+        value.as_map().map(|members| members[0].0.as_text().unwrap().to_owned())
+    };
+    let raw = serde_json::value::RawValue::from_string("1".into()).unwrap();
+    assert_eq!(name_in(to_cbor(&raw).unwrap()).unwrap(), "$serde_json::private::RawValue");
+    assert_eq!(
+        name_in(to_cbor(&serde_json::Number::from(1)).unwrap()).as_deref(),
+        has_arbitrary_precision().then_some("$serde_json::private::Number")
+    );
+    // Only the raw text has all the digits.
+    assert_eq!(serde_json::from_str::<RawJson>(TOO_EXACT).unwrap().as_str(), TOO_EXACT);
+}
+
 fn to_cbor(value: &impl Serialize) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
     ciborium::into_writer(value, &mut bytes).map(|()| bytes).map_err(|error| error.to_string())

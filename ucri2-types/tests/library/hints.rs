@@ -55,15 +55,15 @@ fn a_syntax_error_names_its_real_cause() {
     for (text, cause) in [
         (
             "{\n\u{a0}\"issue\": 1}",
-            "line 2, column 1: expected JSON or a plain space, but found a no-break space (U+00A0)",
+            "line 2, column 1: expected JSON or a plain space, found a no-break space (U+00A0)",
         ),
         ("\u{200b}{}", "a zero-width space (U+200B)"),
         ("{\"issue\":\u{202f}1}", "no-break space (U+202F)"),
         ("{}\u{2003}", "U+2003"),
         ("{\"issue\": \"a\r\nb\"}", "line break"),
-        (r#"{"issue": "Gasthof "Zur Post" brennt"}"#, "a quote within text"),
+        (r#"{"issue": "Gasthof "Zur Post" brennt"}"#, "unescaped quote"),
         ("{\"issue\": \"a\tb\"}", "control character"),
-        ("  \"issue\": 1}", "column 3: expected `{` before the first member"),
+        ("  \"issue\": 1}", "column 3: missing opening brace"),
     ] {
         let error = Incident::from_json(text).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");

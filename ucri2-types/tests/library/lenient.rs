@@ -31,7 +31,7 @@ fn a_piece_that_goes_whole_is_one_repair_and_takes_its_warnings_along() {
     let [repair] = &reading.repairs[..] else { panic!("{reading:?}") };
     assert_eq!(
         repair.to_string(),
-        "left out /protocolRemarks: /protocolRemarks/0/message: expected the required member `message`"
+        "left out /protocolRemarks: /protocolRemarks/0/message: missing required member `message`"
     );
     assert_eq!(reading.warnings, []);
 }

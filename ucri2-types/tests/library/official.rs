@@ -1,26 +1,21 @@
-//! The conformance cases and broker captures in `../shared`, where that is at hand.
+//! The conformance cases and broker captures in `../shared`.
 
 use crate::json::{assert_accounted_for, pointers, same_meaning};
 use crate::{read, to_value};
 use serde_json::Value;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use ucri2_types::transport::v2_0::*;
 use ucri2_types::{AnyMessage, Body, Level, MessageType, Upgrade};
 
-fn shared(path: &str) -> Option<PathBuf> {
-    let found = Some(Path::new("../../shared").join(path)).filter(|path| path.exists());
-    if found.is_none() {
-        // Not `eprintln!`, which the test runner would swallow.
-        let _ = writeln!(std::io::stderr(), "skipped: ../shared/{path} is absent");
-    }
+fn shared(path: &str) -> PathBuf {
+    let found = Path::new("../../shared").join(path);
+    assert!(found.exists(), "../shared/{path} is missing");
     found
 }
 
 /// Each case's type, its message, and the line itself.
 fn cases(version: &str) -> Vec<(MessageType, String, Value)> {
-    let text = shared(&format!("conformance/messages-{version}.jsonl"))
-        .map(|path| std::fs::read_to_string(path).unwrap());
+    let text = std::fs::read_to_string(shared(&format!("conformance/messages-{version}.jsonl")));
     let case = |line: &str| {
         let case: Value = serde_json::from_str(line).unwrap();
         let is_it = |of: &&MessageType| {
@@ -34,10 +29,11 @@ fn cases(version: &str) -> Vec<(MessageType, String, Value)> {
             case,
         )
     };
-    text.unwrap_or_default().lines().map(case).collect()
+    text.unwrap().lines().map(case).collect()
 }
 
 #[test]
+#[ignore = "needs the cases in ../shared"]
 fn every_conformance_case_gets_its_verdict_and_keeps_its_meaning() {
     for (of, data, case) in [cases("0.1"), cases("1.0")].concat() {
         let [strict, default, lenient] =
@@ -69,6 +65,7 @@ fn every_conformance_case_gets_its_verdict_and_keeps_its_meaning() {
 }
 
 #[test]
+#[ignore = "needs the cases in ../shared"]
 fn every_accepted_case_of_0_1_upgrades_with_each_value_kept_or_reported() {
     for (of, data, case) in cases("0.1").into_iter().filter(|(.., case)| case["verdict"] == "valid")
     {
@@ -100,8 +97,9 @@ fn every_accepted_case_of_0_1_upgrades_with_each_value_kept_or_reported() {
 }
 
 #[test]
+#[ignore = "needs the cases in ../shared"]
 fn what_real_senders_send_is_respelled_or_left_out_as_reported() {
-    let Some(path) = shared("reported/lenient.jsonl") else { return };
+    let path = shared("reported/lenient.jsonl");
     for line in std::fs::read_to_string(path).unwrap().lines() {
         let case: Value = serde_json::from_str(line).unwrap();
         let [app, version, id, data] =
@@ -123,8 +121,9 @@ fn round_trip<B: Body>(text: &str) -> Value {
 }
 
 #[test]
+#[ignore = "needs the cases in ../shared"]
 fn every_capture_makes_the_round_trip_and_only_the_502_report_needs_leniency() {
-    let Some(folder) = shared("ucri2/captures") else { return };
+    let folder = shared("ucri2/captures");
     let (mut files, mut messages, mut refused) = (0, 0, Vec::new());
     for entry in std::fs::read_dir(folder).unwrap().map(Result::unwrap) {
         let (name, text) = (

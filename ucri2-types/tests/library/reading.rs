@@ -54,20 +54,17 @@ fn each_unknown_name_has_its_code() {
 }
 
 #[test]
-fn a_syntax_error_names_its_place_and_the_likely_slip() {
+fn a_syntax_error_names_its_place_and_the_likely_cause() {
     for (text, expected) in [
-        (" ", "line 1, column 2: expected a JSON document, but the text is empty"),
-        ("{\"issue\": tr", "line 1, column 13: expected more JSON, but the text is cut off"),
-        (
-            "{\n\"ä\": 1,\n}",
-            "line 2, column 7: expected another entry; JSON does not allow a trailing comma",
-        ),
-        ("{\"a\": 51,3}", "line 1, column 9: expected a decimal point, but found a decimal comma"),
-        ("{ // Lage\n}", "line 1, column 3: expected JSON, which does not allow a comment"),
-        ("\u{feff}{}", "line 1, column 1: expected JSON, but found a byte-order mark"),
+        (" ", "line 1, column 2: the text is empty"),
+        ("{\"issue\": tr", "line 1, column 13: unexpected end of JSON; the text is cut off"),
+        ("{\n\"ä\": 1,\n}", "line 2, column 7: trailing comma, which JSON does not allow"),
+        ("{\"a\": 51,3}", "line 1, column 9: expected a decimal point, found a decimal comma"),
+        ("{ // Lage\n}", "line 1, column 3: comment, which JSON does not allow"),
+        ("\u{feff}{}", "line 1, column 1: byte-order mark, which JSON does not allow"),
         ("{'a': 1}", "line 1, column 2: expected straight double quotes"),
-        ("{\"a\": 04999}", "line 1, column 8: expected a number without a leading zero"),
-        ("{} {}", "line 1, column 4: expected nothing after the end of the document"),
+        ("{\"a\": 04999}", "line 1, column 8: leading zero in a number"),
+        ("{} {}", "line 1, column 4: trailing text after the end of the document"),
     ] {
         assert_eq!(
             Incident::from_json(text).unwrap_err().to_string(),

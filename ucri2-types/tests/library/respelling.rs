@@ -55,7 +55,7 @@ fn a_value_with_one_meaning_is_respelled() {
 
 #[test]
 fn any_other_value_is_not_guessed_at() {
-    for (pointer, sent, has_two_meanings) in [
+    for (pointer, sent, is_ambiguous) in [
         (TIME, json!(1_782_900_300), true),
         (TIME, json!("1782900300000"), true),
         (TIME, json!("07/01/2026 10:05"), true),
@@ -78,7 +78,7 @@ fn any_other_value_is_not_guessed_at() {
     ] {
         let text = with(pointer, &sent);
         let error = Incident::from_json(&text).unwrap_err();
-        assert_eq!(error.to_string().contains("two meanings"), has_two_meanings, "{sent}: {error}");
+        assert_eq!(error.to_string().contains("ambiguous"), is_ambiguous, "{sent}: {error}");
         if let Ok(reading) = Incident::read(&text, Level::Lenient) {
             assert!(matches!(&reading.repairs[..], [repair] if repair.is_lost()), "{sent}");
         }

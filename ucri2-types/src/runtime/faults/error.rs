@@ -1,8 +1,8 @@
-//! Why a document was refused.
+//! `Error` and its kinds.
 
+use super::display::{counted, join};
 use super::fault::{Fault, Subject};
-use super::words::counted;
-use crate::runtime::json::{Problem, Syntax};
+use crate::runtime::json::{Problem, SyntaxError};
 use std::fmt;
 
 /// How many faults of one document are listed. The rest are counted.
@@ -15,10 +15,10 @@ pub(crate) const MAX_FAULTS: usize = 100;
 ///
 /// It wraps no other error, so it has no `source()`: `Display` lists the faults themselves.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Error(pub(crate) Box<Refusal>);
+pub struct Error(pub(crate) Box<ErrorData>);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Refusal {
+pub(crate) struct ErrorData {
     pub kind: ErrorKind,
     pub faults: Vec<Fault>,
     pub unlisted: usize,
@@ -55,24 +55,26 @@ impl Error {
 
     /// `faults` are the first of `total`.
     pub(crate) fn listing(kind: ErrorKind, faults: Vec<Fault>, total: usize) -> Self {
-        Self(Box::new(Refusal { kind, unlisted: total - faults.len(), faults, position: None }))
+        Self(Box::new(ErrorData { kind, unlisted: total - faults.len(), faults, position: None }))
     }
 
     /// The refusal of `text`, which cannot be read to its end.
-    pub(crate) fn of_syntax(syntax: &Syntax, text: &str) -> Self {
+    pub(crate) fn of_syntax(syntax: &SyntaxError, text: &str) -> Self {
         let (kind, rule) = match syntax.problem {
             Problem::TooDeep | Problem::TooManyEntries => (ErrorKind::OverLimit, "limit"),
             _ => (ErrorKind::NotJson, "json"),
         };
         let (before, rest) = text.split_at(syntax.at);
         let end = syntax.at + rest.chars().next().map_or(0, char::len_utf8);
-        let fault = Fault::new(rule, syntax.problem.sentence()).spanning(syntax.at..end);
+        let fault = Fault::new(rule, syntax.problem.message()).spanning(syntax.at..end);
         Self::new(kind, fault).with_position(before)
     }
 
     pub(crate) fn with_position(mut self, text_before: &str) -> Self {
-        let line = text_before.bytes().filter(|&byte| byte == b'\n').count() + 1;
-        let column = text_before.chars().rev().take_while(|&c| c != '\n').count() + 1;
+        let (mut line, mut column) = (1, 1);
+        for character in text_before.chars() {
+            (line, column) = if character == '\n' { (line + 1, 1) } else { (line, column + 1) };
+        }
         self.0.position = Some((line, column));
         self
     }
@@ -106,13 +108,13 @@ impl Error {
 
     /// The faults in one line.
     pub(crate) fn details(&self) -> String {
-        let mut parts: Vec<_> = self.faults().iter().map(Fault::to_string).collect();
+        let mut details = join(self.faults(), "; ", Fault::to_string);
         if self.0.unlisted > 0 {
-            parts.push(format!("and {}", counted(self.0.unlisted, "more fault")));
+            details += &format!("; and {}", counted(self.0.unlisted, "more fault"));
         }
         match self.0.position {
-            Some((line, column)) => format!("line {line}, column {column}: {}", parts.join("; ")),
-            None => parts.join("; "),
+            Some((line, column)) => format!("line {line}, column {column}: {details}"),
+            None => details,
         }
     }
 }

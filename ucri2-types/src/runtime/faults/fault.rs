@@ -1,6 +1,6 @@
-//! One thing that is wrong, and where.
+//! `Fault`: one broken rule, and its place.
 
-use super::words::Printable;
+use super::display::Printable;
 use crate::runtime::json::suggest;
 use std::borrow::Cow;
 use std::fmt;
@@ -83,14 +83,18 @@ impl Fault {
     }
 
     pub(crate) fn offering(self, choices: impl Iterator<Item = &'static str>) -> Self {
-        self.offering_shared(choices.collect())
+        let mut all = Vec::new();
+        for choice in choices {
+            all.push(choice);
+        }
+        self.offering_shared(all.into())
     }
 
     pub(crate) fn offering_shared(self, choices: Arc<[&'static str]>) -> Self {
         Self { choices: Some(choices).filter(|choices| !choices.is_empty()), ..self }
     }
 
-    /// Suggests the one of its choices that `input` is a slip in spelling of, if there is one.
+    /// Suggests the one of its choices that `input` is a misspelling of, if there is one.
     pub(crate) fn suggesting(self, input: &str) -> Self {
         let index = suggest(input, self.choices().iter().copied());
         Self { suggestion: index.and_then(|index| index.try_into().ok()), ..self }
@@ -116,7 +120,7 @@ impl Fault {
         self.rule
     }
 
-    /// A sentence that says what was expected.
+    /// A sentence that says what is wrong, or what was expected.
     pub fn message(&self) -> &str {
         &self.message
     }
@@ -133,7 +137,7 @@ impl Fault {
         self.choices.as_deref().unwrap_or_default()
     }
 
-    /// The one of [`choices`](Self::choices) that the input is a mere slip in spelling of: in
+    /// The one of [`choices`](Self::choices) that the input is a misspelling of: in
     /// letter case, in separators, or by a typo or two in a long word. A word that may mean
     /// something else gets none.
     ///

@@ -1,9 +1,42 @@
-//! What lenient reading did to save a message.
+//! The result of a successful read, and the repairs that lenient reading made.
 
-use super::fault::Fault;
-use super::words::{Hidden, Printable};
+use super::display::{Hidden, Printable};
+use super::fault::{Fault, PlaceMut};
 use std::fmt;
 use std::ops::Range;
+
+/// A message with all that was noticed while it was read.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Reading<T> {
+    /// What was read. It is strictly valid when written.
+    pub message: T,
+    /// Tolerated spellings, and breaches of the rules that the standard states only in prose.
+    pub warnings: Vec<Fault>,
+    /// What lenient reading respelled or left out, in the order of the text. Empty at the other levels.
+    pub repairs: Vec<Repair>,
+}
+
+impl<T> Reading<T> {
+    /// A message about which nothing was noticed.
+    pub(crate) fn plain(message: T) -> Self {
+        Self { message, warnings: Vec::new(), repairs: Vec::new() }
+    }
+
+    /// Converts the message and keeps the warnings and repairs.
+    pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Reading<U> {
+        Reading { message: convert(self.message), warnings: self.warnings, repairs: self.repairs }
+    }
+
+    /// Every pointer in the warnings and repairs, with the span that goes with it.
+    pub(crate) fn places_mut(&mut self) -> impl Iterator<Item = PlaceMut<'_>> {
+        let of_repairs = self
+            .repairs
+            .iter_mut()
+            .flat_map(|Repair { pointer, span, cause, .. }| [(pointer, span), cause.place_mut()]);
+        self.warnings.iter_mut().map(Fault::place_mut).chain(of_repairs)
+    }
+}
 
 /// A piece that was respelled or left out, to save the rest of a message.
 ///
@@ -23,7 +56,7 @@ pub struct Repair {
 pub(crate) enum Remedy {
     Lost,
     /// Left out, but it said nothing, or nothing new.
-    Spared,
+    Redundant,
     RespelledValue,
     RespelledName,
 }
@@ -33,7 +66,7 @@ impl Remedy {
     pub(crate) fn for_leaving_out(json: &str) -> Self {
         let items = json.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
         let is_empty = json == "null" || items.is_some_and(|items| items.trim_ascii().is_empty());
-        if is_empty { Self::Spared } else { Self::Lost }
+        if is_empty { Self::Redundant } else { Self::Lost }
     }
 }
 
@@ -57,7 +90,7 @@ impl Repair {
 
     /// Whether the piece was left out. Otherwise it was respelled, and is still in its place.
     pub fn is_left_out(&self) -> bool {
-        matches!(self.remedy, Remedy::Lost | Remedy::Spared)
+        matches!(self.remedy, Remedy::Lost | Remedy::Redundant)
     }
 
     /// The JSON pointer of the piece in the message as it was received.

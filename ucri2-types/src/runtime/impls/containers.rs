@@ -1,9 +1,11 @@
-//! `Wire` for the standard types that hold other values.
+//! `Wire` for `Option`, `Box`, `Vec`, maps and tuples.
 
-use crate::runtime::interface::{Collection, GrowingList, List, Map, Reader, Step, View, Wire};
-use crate::runtime::read::{read_list, read_object};
-use crate::runtime::rules::member::others;
-use crate::runtime::rules::{Limits, Table};
+use crate::runtime::interface::{Array, Collection, GrowingList, List, Map, Reader, View, Wire};
+use crate::runtime::json::ParseResult;
+use crate::runtime::read::{read_array, read_list, read_object};
+use crate::runtime::rules::array::item;
+use crate::runtime::rules::table::others;
+use crate::runtime::rules::{ArrayTable, Limits, Table};
 use std::collections::BTreeMap;
 
 /// `None` is always an absent member, never `null`.
@@ -12,7 +14,7 @@ impl<T: Wire> Wire for Option<T> {
         None
     }
 
-    fn read_value(&mut self, reader: &mut Reader<'_>, limits: &Limits) -> Step {
+    fn read_value(&mut self, reader: &mut Reader<'_>, limits: &Limits) -> ParseResult {
         self.get_or_insert_with(T::blank).read_value(reader, limits)
     }
 
@@ -34,7 +36,7 @@ impl<T: Wire> Wire for Box<T> {
         Self::new(T::blank())
     }
 
-    fn read_value(&mut self, reader: &mut Reader<'_>, limits: &Limits) -> Step {
+    fn read_value(&mut self, reader: &mut Reader<'_>, limits: &Limits) -> ParseResult {
         T::read_value(self, reader, limits)
     }
 
@@ -49,7 +51,7 @@ impl<T: Wire> Wire for Vec<T> {
         Self::new()
     }
 
-    fn read_value(&mut self, reader: &mut Reader<'_>, limits: &Limits) -> Step {
+    fn read_value(&mut self, reader: &mut Reader<'_>, limits: &Limits) -> ParseResult {
         read_list(reader, self, limits)
     }
 
@@ -109,7 +111,7 @@ impl<T: Wire> Wire for BTreeMap<String, T> {
         Self::new()
     }
 
-    fn read_value(&mut self, reader: &mut Reader<'_>, limits: &Limits) -> Step {
+    fn read_value(&mut self, reader: &mut Reader<'_>, limits: &Limits) -> ParseResult {
         let (members, rules) =
             ([others().each(limits.of_entries()).keys(limits.keys)], limits.as_rules());
         read_object(reader, &Table::new("", &members, &rules), &mut [self])
@@ -145,4 +147,45 @@ impl<T: Wire> Map for BTreeMap<String, T> {
     fn drop_entry(&mut self, name: &str) {
         self.remove(name);
     }
+}
+
+macro_rules! tuples {
+    ($($length:literal: ($($index:tt $type:ident),+),)*) => {$(
+        impl<$($type: Wire),+> Wire for ($($type,)+) {
+            fn blank() -> Self {
+                ($($type::blank(),)+)
+            }
+
+            fn read_value(&mut self, reader: &mut Reader<'_>, limits: &Limits) -> ParseResult {
+                read_array(reader, self.table(), limits, &mut [$(&mut self.$index),+])
+            }
+
+            fn view(&self) -> View<'_> {
+                View::List(self)
+            }
+        }
+
+        impl<$($type: Wire),+> Array for ($($type,)+) {
+            fn table(&self) -> &'static ArrayTable {
+                static TABLE: ArrayTable = ArrayTable::new(&[const { item() }; $length], Limits::NONE);
+                &TABLE
+            }
+
+            fn field(&self, index: usize) -> Option<&dyn Wire> {
+                match index {
+                    $($index => Some(&self.$index),)+
+                    _ => None,
+                }
+            }
+        }
+    )*};
+}
+
+tuples! {
+    1: (0 A),
+    2: (0 A, 1 B),
+    3: (0 A, 1 B, 2 C),
+    4: (0 A, 1 B, 2 C, 3 D),
+    5: (0 A, 1 B, 2 C, 3 D, 4 E),
+    6: (0 A, 1 B, 2 C, 3 D, 4 E, 5 F),
 }

@@ -2,6 +2,4 @@
 
 mod containers;
 mod scalars;
-mod serde_and_debug;
-mod tuples;
 mod values;

@@ -1,7 +1,8 @@
 //! `Wire` for the standard types that hold one plain value.
 
-use crate::runtime::interface::{Reader, Step, View, Wire};
-use crate::runtime::read::{read_flag, read_free_text, read_integer};
+use crate::runtime::interface::{Reader, View, Wire};
+use crate::runtime::json::ParseResult;
+use crate::runtime::read::{read_bool, read_integer, read_plain_text};
 use crate::runtime::rules::{Limits, NumberRule};
 
 impl Wire for String {
@@ -9,8 +10,8 @@ impl Wire for String {
         Self::new()
     }
 
-    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
-        read_free_text(reader, self)
+    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> ParseResult {
+        read_plain_text(reader, self)
     }
 
     #[inline]
@@ -27,7 +28,7 @@ macro_rules! plain_integers {
                 0
             }
 
-            fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
+            fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> ParseResult {
                 read_integer(reader, self, &$rules)
             }
 
@@ -59,8 +60,8 @@ impl Wire for bool {
         false
     }
 
-    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
-        read_flag(reader, self)
+    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> ParseResult {
+        read_bool(reader, self)
     }
 
     #[inline]
@@ -73,7 +74,7 @@ impl Wire for bool {
 impl Wire for () {
     fn blank() -> Self {}
 
-    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
+    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> ParseResult {
         match reader.cursor.peek() {
             b'n' => reader.cursor.word("null"),
             _ => reader.wrong_type("null"),

@@ -1,12 +1,16 @@
-//! `Wire` for times, dates, UUIDs, `Nullable` and `RawJson`.
+//! `Wire`, serde and `Debug` for times, dates, UUIDs, `Nullable` and `RawJson`.
 
 use crate::runtime::faults::{Error, Subject};
-use crate::runtime::interface::{Reader, Step, View, Wire};
-use crate::runtime::read::{from_json, read_format, read_raw, refuse_epoch};
+use crate::runtime::interface::{Reader, View, Wire};
+use crate::runtime::json::ParseResult;
+use crate::runtime::read::{deserialize, from_json, read_format, read_raw, reject_unix_time};
 use crate::runtime::rules::Limits;
 use crate::runtime::values::{
     Date, Nullable, RawJson, Timestamp, parse_uuid, respell_date, respell_time, respell_uuid,
 };
+use crate::runtime::write::{redacted, serialize};
+use serde_core::{Deserialize, Deserializer, Serialize, Serializer};
+use std::fmt;
 use std::str::FromStr;
 use uuid::Uuid;
 
@@ -15,7 +19,7 @@ impl Wire for Uuid {
         Self::nil()
     }
 
-    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
+    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> ParseResult {
         *self = read_format(reader, parse_uuid, respell_uuid)?.unwrap_or_default();
         Ok(())
     }
@@ -31,9 +35,9 @@ impl Wire for Date {
         Self::EPOCH
     }
 
-    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
+    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> ParseResult {
         if reader.cursor.at_number() {
-            return refuse_epoch(reader);
+            return reject_unix_time(reader);
         }
         *self = read_format(reader, Self::parse, respell_date)?.unwrap_or(*self);
         Ok(())
@@ -50,12 +54,12 @@ impl Wire for Timestamp {
         Self::EPOCH
     }
 
-    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
+    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> ParseResult {
         if reader.cursor.at_number() {
-            return refuse_epoch(reader);
+            return reject_unix_time(reader);
         }
         let start = reader.cursor.at;
-        if let Some(time) = reader.cursor.plain_string().and_then(Self::parse_usual) {
+        if let Some(time) = reader.cursor.plain_string().and_then(Self::parse_utc_seconds) {
             *self = time;
             return Ok(());
         }
@@ -63,7 +67,7 @@ impl Wire for Timestamp {
         if let Some((time, offset)) = read_format(reader, Self::parse_with_offset, respell_time)? {
             *self = time;
             if offset != 0 {
-                reader.notice_local_time(start);
+                reader.warn_about_offset(start);
             }
         }
         Ok(())
@@ -80,7 +84,7 @@ impl<T: Wire> Wire for Nullable<T> {
         Self::Null
     }
 
-    fn read_value(&mut self, reader: &mut Reader<'_>, limits: &Limits) -> Step {
+    fn read_value(&mut self, reader: &mut Reader<'_>, limits: &Limits) -> ParseResult {
         if reader.cursor.peek() == b'n' {
             return reader.cursor.word("null");
         }
@@ -101,7 +105,7 @@ impl Wire for RawJson {
         Self(Box::default())
     }
 
-    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> Step {
+    fn read_value(&mut self, reader: &mut Reader<'_>, _: &Limits) -> ParseResult {
         let mut json = String::new();
         read_raw(reader, &mut json)?;
         self.0 = json.into();
@@ -130,3 +134,33 @@ impl TryFrom<&serde_json::Value> for RawJson {
         value.to_string().parse()
     }
 }
+
+macro_rules! serde {
+    ($($type:ident $(<$inner:ident>)?),*) => {$(
+        impl<$($inner: Wire)?> Serialize for $type<$($inner)?> {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serialize(self, Subject::Message, serializer)
+            }
+        }
+
+        impl<'de, $($inner: Wire)?> Deserialize<'de> for $type<$($inner)?> {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                deserialize(Subject::Message, deserializer)
+            }
+        }
+    )*};
+}
+
+serde!(Date, Nullable<T>, RawJson, Timestamp);
+
+macro_rules! redacted_debug {
+    ($($type:ident $(<$inner:ident>)?),*) => {$(
+        impl<$($inner: Wire)?> fmt::Debug for $type<$($inner)?> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                redacted(self, f)
+            }
+        }
+    )*};
+}
+
+redacted_debug!(Date, Nullable<T>, RawJson);

@@ -1,4 +1,4 @@
-//! All that one read has found, and the report that is made of it.
+//! Collects the faults, warnings and repairs of one read, and turns them into its result.
 //!
 //! A finding holds only a span, and a pointer relative to the value there. Whole pointers are
 //! worked out at the end, so a valid message pays nothing for them.
@@ -10,7 +10,7 @@ use std::ops::Range;
 
 #[derive(Default)]
 pub(crate) struct Findings {
-    /// The first of the faults that are not mended.
+    /// The first of the faults that are not repaired.
     pub faults: Vec<Fault>,
     pub warnings: Vec<Fault>,
     /// Still without their values.
@@ -20,7 +20,7 @@ pub(crate) struct Findings {
 impl Findings {
     /// Notes a repair, in place of those within its piece. `cause` has its span already.
     pub fn repair(&mut self, piece: Range<usize>, cause: Fault, remedy: Remedy) {
-        while self.repairs.pop_if(|inner| contains(&piece, &piece_of(inner))).is_some() {}
+        while self.repairs.pop_if(|inner| contains(&piece, &span_of(inner))).is_some() {}
         if self.repairs.len() <= MAX_REPAIRS {
             let (pointer, value) = Default::default();
             self.repairs.push(Repair { pointer, value, span: Some(piece), cause, remedy });
@@ -32,7 +32,7 @@ impl Findings {
 
     /// The cause of the first piece that was left out from `start` on.
     pub fn first_cause_within(&self, start: usize) -> Option<&Fault> {
-        let inside = self.repairs.iter().rev().take_while(|repair| piece_of(repair).start >= start);
+        let inside = self.repairs.iter().rev().take_while(|repair| span_of(repair).start >= start);
         inside.filter(|repair| repair.is_left_out()).last().map(Repair::cause)
     }
 
@@ -49,12 +49,12 @@ impl Findings {
             return Err(Error::listing(kind, self.faults, fault_count));
         }
         if self.repairs.len() > MAX_REPAIRS {
-            let message = format!("expected a message within the limit of {MAX_REPAIRS} repairs");
+            let message = format!("too many repairs: the limit is {MAX_REPAIRS}");
             return Err(Error::new(ErrorKind::OverLimit, Fault::new("limit", message)));
         }
-        self.drop_what_went_with_a_piece(text);
+        self.drop_findings_within_left_out(text);
         for repair in &mut self.repairs {
-            repair.value = text[piece_of(repair)].into();
+            repair.value = text[span_of(repair)].into();
         }
         let mut reading = Reading { message: (), warnings: self.warnings, repairs: self.repairs };
         locate(text, reading.places_mut())?;
@@ -62,12 +62,12 @@ impl Findings {
     }
 
     /// Puts the findings in the order of the text, less those about something that was left out.
-    fn drop_what_went_with_a_piece(&mut self, text: &str) {
+    fn drop_findings_within_left_out(&mut self, text: &str) {
         sort(&mut self.repairs, |a, b| {
-            piece_of(a).start.cmp(&piece_of(b).start).then(b.is_left_out().cmp(&a.is_left_out()))
+            span_of(a).start.cmp(&span_of(b).start).then(b.is_left_out().cmp(&a.is_left_out()))
         });
         self.repairs.dedup_by(|later, earlier| {
-            let (piece, before) = (piece_of(later), piece_of(earlier));
+            let (piece, before) = (span_of(later), span_of(earlier));
             let is_its_value = earlier.remedy == Remedy::RespelledName
                 && later.is_left_out()
                 && text[before.end..piece.start].trim_ascii() == ":";
@@ -78,15 +78,14 @@ impl Findings {
         });
         self.warnings.retain(|warning| {
             let span = warning.span().unwrap_or_default();
-            let before =
-                self.repairs.partition_point(|repair| piece_of(repair).start <= span.start);
+            let before = self.repairs.partition_point(|repair| span_of(repair).start <= span.start);
             let around = self.repairs[..before].last();
-            !around.is_some_and(|repair| repair.is_left_out() && contains(&piece_of(repair), &span))
+            !around.is_some_and(|repair| repair.is_left_out() && contains(&span_of(repair), &span))
         });
     }
 }
 
-fn piece_of(repair: &Repair) -> Range<usize> {
+fn span_of(repair: &Repair) -> Range<usize> {
     repair.span().unwrap_or_default()
 }
 

@@ -1,13 +1,13 @@
-//! The trait through which reading and writing see every type, and what its methods take.
+//! The trait through which reading and writing see every type, and the state of a read.
 
 mod findings;
 mod options;
 mod reader;
-mod views;
-mod wire;
+mod traits;
 
 pub use options::{Level, ReadOptions};
-pub(crate) use reader::{Notice, half_a_character, type_fault};
-pub use reader::{Reader, Step};
-pub use views::Array;
-pub use wire::{Collection, FieldVisitor, GrowingList, List, Map, Object, Union, View, Wire};
+pub use reader::Reader;
+pub(crate) use reader::{Warnings, type_fault, unpaired_surrogate};
+pub use traits::{
+    Array, Collection, FieldVisitor, GrowingList, List, Map, Object, Union, View, Wire,
+};

@@ -1,4 +1,4 @@
-//! How much a reader lets through, and where it gives up.
+//! Reading levels and limits.
 
 /// How many pieces lenient reading repairs in one document before it refuses it.
 pub(crate) const MAX_REPAIRS: usize = 1_000_000;
@@ -18,7 +18,7 @@ pub enum Level {
     /// hyphens, and `urn:uuid:` before a UUID.
     #[default]
     Default,
-    /// Also a message with faults, if it is mended by respelling what can have only one meaning,
+    /// Also a message with faults, if it can be repaired by respelling what can have only one meaning,
     /// and by leaving out unknown members, optional members or list items. Each piece comes back as
     /// a [`Repair`](crate::Repair). Nothing is invented.
     Lenient,

@@ -1,28 +1,27 @@
-//! A cursor together with all that was found so far.
+//! The state of one read: a cursor, the level, and the faults, warnings and repairs so far.
 
 use super::findings::Findings;
 use super::options::{Level, ReadOptions};
 use crate::runtime::faults::{Error, ErrorKind, Fault, MAX_FAULTS, Reading, Remedy};
-use crate::runtime::json::{Cursor, Parsed, Problem, Syntax};
+use crate::runtime::json::{Cursor, ParseResult, Problem, SyntaxError};
 use crate::runtime::rules::Privacy;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-/// Success unless the text cannot be read on. Faults are noted in the reader instead.
-pub type Step = Result<(), Box<Syntax>>;
-
 /// Which warnings the caller wants.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(crate) enum Notice {
-    Nothing,
+pub(crate) enum Warnings {
+    None,
+    /// Tolerated formats, and misspelled names.
     Spellings,
-    SpellingsAndProse,
+    /// Also the rules that the standard states only in prose.
+    All,
 }
 
 /// What was found out by trying the cases of unions, so that no value is tried twice. The key is
 /// the value's offset and the address of the union's table.
-pub(crate) type Picks = BTreeMap<(usize, usize), Result<usize, Fault>>;
+pub(crate) type UnionCache = BTreeMap<(usize, usize), Result<usize, Fault>>;
 
 /// The state of one read.
 pub struct Reader<'a> {
@@ -30,30 +29,30 @@ pub struct Reader<'a> {
     pub(crate) level: Level,
     /// The level that the caller asked for. While a union's case is tried, `level` may differ.
     pub(crate) document_level: Level,
-    notice: Notice,
+    pub(crate) warnings: Warnings,
     /// That of the member whose value is being read.
     pub(crate) privacy: Privacy,
     pub(crate) findings: Findings,
-    /// How many faults are not mended. A value was faulty if this rose while it was read.
+    /// How many faults are not repaired. A value was faulty if this rose while it was read.
     pub(crate) fault_count: usize,
-    /// Present within a union whose cases have to be tried.
-    pub(crate) picks: Option<Box<Picks>>,
+    /// Present within a union whose variants have to be tried.
+    pub(crate) union_cache: Option<Box<UnionCache>>,
     /// The bytes that further items and unknown members may take.
     memory_left: usize,
 }
 
 impl<'a> Reader<'a> {
     #[inline]
-    pub(crate) fn new(text: &'a str, options: ReadOptions, notice: Notice) -> Self {
+    pub(crate) fn new(text: &'a str, options: ReadOptions, warnings: Warnings) -> Self {
         Self {
             cursor: Cursor::new(text),
             level: options.level,
             document_level: options.level,
-            notice,
+            warnings,
             privacy: Privacy::Personal,
             findings: Findings::default(),
             fault_count: 0,
-            picks: None,
+            union_cache: None,
             memory_left: options.max_memory(),
         }
     }
@@ -62,19 +61,19 @@ impl<'a> Reader<'a> {
     pub(crate) fn trial(
         &mut self,
         level: Level,
-        read: &mut dyn FnMut(&mut Self) -> Step,
-    ) -> Parsed<Findings> {
+        read: &mut dyn FnMut(&mut Self) -> ParseResult,
+    ) -> ParseResult<Findings> {
         let mut trial = Self {
             cursor: self.cursor.clone(),
             level,
-            notice: Notice::Nothing,
+            warnings: Warnings::None,
             findings: Findings::default(),
             fault_count: 0,
-            picks: self.picks.take(),
+            union_cache: self.union_cache.take(),
             ..*self
         };
         read(&mut trial)?;
-        self.picks = trial.picks;
+        self.union_cache = trial.union_cache;
         Ok(trial.findings)
     }
 
@@ -84,14 +83,14 @@ impl<'a> Reader<'a> {
     }
 
     /// The text from `start` to the cursor.
-    pub(crate) fn since(&self, start: usize) -> Range<usize> {
+    pub(crate) fn span_from(&self, start: usize) -> Range<usize> {
         start..self.cursor.at
     }
 
-    /// Accounts for an entry that is kept, which starts at `start`.
+    /// Counts the item or member at `start` against the memory limit.
     #[inline]
-    pub(crate) fn keep(&mut self, bytes: usize, start: usize) -> Step {
-        let exhausted = || Syntax::new(self.cursor.text, start, Problem::TooManyEntries);
+    pub(crate) fn count_memory(&mut self, bytes: usize, start: usize) -> ParseResult {
+        let exhausted = || SyntaxError::new(self.cursor.text, start, Problem::TooManyEntries);
         self.memory_left = self.memory_left.checked_sub(bytes).ok_or_else(exhausted)?;
         Ok(())
     }
@@ -120,23 +119,23 @@ impl<'a> Reader<'a> {
 
     /// Skips a value that is not of the `expected` JSON type.
     #[cold]
-    pub(crate) fn wrong_type(&mut self, expected: &str) -> Step {
+    pub(crate) fn wrong_type(&mut self, expected: &str) -> ParseResult {
         let start = self.cursor.at;
         let found = self.cursor.skip()?;
-        self.fault(self.since(start), || type_fault(expected, found));
+        self.fault(self.span_from(start), || type_fault(expected, found));
         Ok(())
     }
 
     /// The next value if it is text. Otherwise it is skipped as a fault.
     #[inline(always)]
-    pub(crate) fn text(&mut self) -> Parsed<Option<Cow<'a, str>>> {
+    pub(crate) fn text(&mut self) -> ParseResult<Option<Cow<'a, str>>> {
         match self.cursor.plain_string() {
             Some(text) => Ok(Some(text.into())),
-            None => self.unusual_text(),
+            None => self.escaped_text(),
         }
     }
 
-    fn unusual_text(&mut self) -> Parsed<Option<Cow<'a, str>>> {
+    fn escaped_text(&mut self) -> ParseResult<Option<Cow<'a, str>>> {
         if let Some(text) = self.cursor.owned_string() {
             return Ok(Some(text.into()));
         }
@@ -146,7 +145,7 @@ impl<'a> Reader<'a> {
         let start = self.cursor.at;
         let text = self.cursor.string()?.decode();
         if text.is_none() {
-            self.fault(self.since(start), half_a_character);
+            self.fault(self.span_from(start), unpaired_surrogate);
         }
         Ok(text)
     }
@@ -155,37 +154,34 @@ impl<'a> Reader<'a> {
     #[cold]
     pub(crate) fn tolerate(&mut self, start: usize, fault: Fault) {
         if self.level == Level::Strict {
-            self.fault(self.since(start), || fault);
-        } else if self.checks_spellings() {
-            self.warn(self.since(start), fault);
+            self.fault(self.span_from(start), || fault);
+        } else if self.warnings >= Warnings::Spellings {
+            self.warn(self.span_from(start), fault);
         }
-    }
-
-    pub(crate) fn checks_spellings(&self) -> bool {
-        self.notice >= Notice::Spellings
     }
 
     #[inline]
     pub(crate) fn checks_prose(&self) -> bool {
-        self.notice == Notice::SpellingsAndProse
+        self.warnings == Warnings::All
     }
 
     pub(crate) fn warn(&mut self, span: Range<usize>, warning: Fault) {
         self.findings.warnings.push(self.placed(span, warning));
     }
 
-    /// When lenient, turns the faults past `sound_count` into a repair that leaves out `piece`.
+    /// When lenient, leaves out the value from `start` to the cursor, and takes back its faults.
     #[cold]
-    pub(crate) fn mend(&mut self, sound_count: usize, piece: Range<usize>) -> bool {
+    pub(crate) fn try_leave_out(&mut self, faults_before: usize, start: usize) -> bool {
         if !self.is_lenient() {
             return false;
         }
-        self.fault_count = sound_count;
-        // With no room for the cause, earlier faults already doom a piece around this one.
-        let first_listed = sound_count.min(self.findings.faults.len());
-        let cause = self.findings.faults.drain(first_listed..).next();
-        if let Some(cause) = cause {
-            self.leave_out(piece, cause);
+        self.fault_count = faults_before;
+        // With no room for the cause, earlier faults already cost a value around this one.
+        self.findings.faults.truncate(faults_before + 1);
+        if self.findings.faults.len() > faults_before
+            && let Some(cause) = self.findings.faults.pop()
+        {
+            self.leave_out(self.span_from(start), cause);
         }
         true
     }
@@ -198,8 +194,8 @@ impl<'a> Reader<'a> {
 
     /// Notes that the value from `start` to the cursor is taken in spite of `cause`.
     pub(crate) fn respell(&mut self, start: usize, cause: Fault) {
-        let cause = self.placed(self.since(start), cause);
-        self.findings.repair(self.since(start), cause, Remedy::RespelledValue);
+        let cause = self.placed(self.span_from(start), cause);
+        self.findings.repair(self.span_from(start), cause, Remedy::RespelledValue);
     }
 
     #[inline]
@@ -227,6 +223,6 @@ pub(crate) fn type_fault(expected: &str, found: &str) -> Fault {
     fault
 }
 
-pub(crate) fn half_a_character() -> Fault {
-    Fault::new("unicode", "expected whole characters, found half of a surrogate pair")
+pub(crate) fn unpaired_surrogate() -> Fault {
+    Fault::new("unicode", r"unpaired surrogate in a `\u` escape")
 }

@@ -4,7 +4,7 @@ use super::cursor::Cursor;
 use super::decimal::Decimal;
 use super::sort::sort;
 use super::string::{close, write_string};
-use super::syntax::Parsed;
+use super::syntax::ParseResult;
 
 /// A text that two checked documents share exactly when they are equal as JSON.
 pub(crate) fn canonical_json(json: &str) -> String {
@@ -13,7 +13,7 @@ pub(crate) fn canonical_json(json: &str) -> String {
     out
 }
 
-fn write(cursor: &mut Cursor<'_>, out: &mut String) -> Parsed<()> {
+fn write(cursor: &mut Cursor<'_>, out: &mut String) -> ParseResult {
     match cursor.peek() {
         b'"' => write_string(out, &cursor.string()?.decode_or_raw()),
         b'[' => {
@@ -30,7 +30,12 @@ fn write(cursor: &mut Cursor<'_>, out: &mut String) -> Parsed<()> {
                 write(cursor, &mut member).map(|()| members.push(member))
             })?;
             sort(&mut members, String::cmp);
-            out.extend(["{", &members.join(","), "}"]);
+            out.push('{');
+            for member in &members {
+                out.push_str(member);
+                out.push(',');
+            }
+            close(out, '}');
         }
         _ if cursor.at_number() => out.push_str(&Decimal::new(cursor.number()?).to_string()),
         _ => out.push_str(cursor.skip()?),

@@ -1,8 +1,7 @@
-//! A position in JSON text that moves forward token by token.
+//! The JSON tokenizer: a position in the text that moves forward token by token.
 
-use super::key::WINDOW;
 use super::string::{Quoted, plain_run, unescape_into};
-use super::syntax::{MAX_DEPTH, Parsed, Problem, Syntax};
+use super::syntax::{MAX_DEPTH, ParseResult, Problem, SyntaxError};
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -16,7 +15,7 @@ pub(crate) struct Entry<'a> {
     pub value: Range<usize>,
 }
 
-type MemberVisitor<'v, 'a> = dyn FnMut(&mut Cursor<'a>, Quoted<'a>, usize) -> Parsed<()> + 'v;
+type MemberVisitor<'v, 'a> = dyn FnMut(&mut Cursor<'a>, Quoted<'a>, usize) -> ParseResult + 'v;
 
 #[derive(Clone)]
 pub(crate) struct Cursor<'a> {
@@ -50,7 +49,7 @@ impl<'a> Cursor<'a> {
 
     /// The next bytes, unless the text ends within them.
     #[inline(always)]
-    pub fn window(&self) -> Option<&'a [u8; WINDOW]> {
+    pub fn window<const WINDOW: usize>(&self) -> Option<&'a [u8; WINDOW]> {
         self.text.as_bytes().get(self.at..self.at.wrapping_add(WINDOW))?.first_chunk()
     }
 
@@ -76,13 +75,13 @@ impl<'a> Cursor<'a> {
     }
 
     #[cold]
-    pub(super) fn fail<T>(&self, problem: Problem) -> Parsed<T> {
-        Err(Syntax::new(self.text, self.at, problem))
+    pub(super) fn fail<T>(&self, problem: Problem) -> ParseResult<T> {
+        Err(SyntaxError::new(self.text, self.at, problem))
     }
 
     /// Enters an object or array, and says whether it has a first entry.
     #[inline(always)]
-    pub fn open(&mut self, closer: u8) -> Parsed<bool> {
+    pub fn open(&mut self, closer: u8) -> ParseResult<bool> {
         if self.depth == MAX_DEPTH {
             return self.fail(Problem::TooDeep);
         }
@@ -97,7 +96,7 @@ impl<'a> Cursor<'a> {
 
     /// Moves on after an entry, and says whether another follows.
     #[inline(always)]
-    pub fn next(&mut self, closer: u8) -> Parsed<bool> {
+    pub fn next(&mut self, closer: u8) -> ParseResult<bool> {
         // The two usual cases of compact JSON come first.
         match self.text.as_bytes().get(self.at..) {
             Some([b',', next, ..]) if *next > b' ' => {
@@ -113,7 +112,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    fn next_among_space(&mut self, closer: u8) -> Parsed<bool> {
+    fn next_among_space(&mut self, closer: u8) -> ParseResult<bool> {
         self.skip_space();
         if self.peek() == b',' {
             self.advance(1);
@@ -128,7 +127,7 @@ impl<'a> Cursor<'a> {
 
     /// Reads a member's name and stops at its value.
     #[inline(always)]
-    pub fn key(&mut self) -> Parsed<Quoted<'a>> {
+    pub fn key(&mut self) -> ParseResult<Quoted<'a>> {
         if self.peek() != b'"' {
             return self.fail(Problem::Key);
         }
@@ -143,7 +142,7 @@ impl<'a> Cursor<'a> {
 
     /// Reads the string whose opening quote is next.
     #[inline(always)]
-    pub fn string(&mut self) -> Parsed<Quoted<'a>> {
+    pub fn string(&mut self) -> ParseResult<Quoted<'a>> {
         let start = self.at + 1;
         self.at = plain_run(self.text.as_bytes(), start);
         let has_escapes = self.peek() != b'"';
@@ -200,13 +199,13 @@ impl<'a> Cursor<'a> {
             self.at += plain + 2;
             return rest.get(..plain).map(owned);
         }
-        let mut text = String::with_capacity(SHORT_TEXT.max(2 * plain));
+        let mut text = String::with_capacity(plain + SHORT_TEXT);
         let rest = unescape_into(rest, plain, &mut text)?.strip_prefix('"')?;
         self.at = self.text.len() - rest.len();
         Some(text)
     }
 
-    fn skip_to_closing_quote(&mut self) -> Parsed<()> {
+    fn skip_to_closing_quote(&mut self) -> ParseResult {
         while self.peek() != b'"' {
             if !self.eat(b'\\') {
                 return self.fail(Problem::ControlCharacter);
@@ -234,7 +233,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Reads a number and returns it as it is spelled.
-    pub fn number(&mut self) -> Parsed<&'a str> {
+    pub fn number(&mut self) -> ParseResult<&'a str> {
         let start = self.at;
         self.eat(b'-');
         if !self.eat(b'0') {
@@ -257,7 +256,7 @@ impl<'a> Cursor<'a> {
         Cursor::new(text).number().is_ok_and(|number| number.len() == text.len())
     }
 
-    fn digits(&mut self) -> Parsed<()> {
+    fn digits(&mut self) -> ParseResult {
         if !self.peek().is_ascii_digit() {
             return self.fail(Problem::Digit);
         }
@@ -268,7 +267,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Reads `true`, `false` or `null`.
-    pub fn word(&mut self, word: &str) -> Parsed<()> {
+    pub fn word(&mut self, word: &str) -> ParseResult {
         let rest = &self.text.as_bytes()[self.at..];
         if rest.starts_with(word.as_bytes()) {
             self.at += word.len();
@@ -281,7 +280,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Checks that only white space is left.
-    pub fn finish(&mut self) -> Parsed<()> {
+    pub fn finish(&mut self) -> ParseResult {
         self.skip_space();
         if self.at < self.text.len() {
             return self.fail(Problem::TrailingText);
@@ -290,7 +289,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Checks the syntax of the next value and returns its text.
-    pub fn skip(&mut self) -> Parsed<&'a str> {
+    pub fn skip(&mut self) -> ParseResult<&'a str> {
         let start = self.at;
         match self.peek() {
             b'"' => drop(self.string()?),
@@ -307,7 +306,7 @@ impl<'a> Cursor<'a> {
 
     /// Calls `visit` at each value of an object, with the member's name and that name's offset.
     /// `visit` must consume the value.
-    pub fn each_member(&mut self, visit: &mut MemberVisitor<'_, 'a>) -> Parsed<()> {
+    pub fn each_member(&mut self, visit: &mut MemberVisitor<'_, 'a>) -> ParseResult {
         let mut more = self.open(b'}')?;
         while more {
             let key_at = self.at;
@@ -319,7 +318,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Calls `visit` at each item of an array. `visit` must consume the item.
-    pub fn each_item(&mut self, visit: &mut dyn FnMut(&mut Self) -> Parsed<()>) -> Parsed<()> {
+    pub fn each_item(&mut self, visit: &mut dyn FnMut(&mut Self) -> ParseResult) -> ParseResult {
         let mut more = self.open(b']')?;
         while more {
             visit(self)?;
@@ -329,14 +328,14 @@ impl<'a> Cursor<'a> {
     }
 
     /// Consumes the array that is next, and lists the text of its items.
-    pub fn items(&mut self) -> Parsed<Vec<&'a str>> {
+    pub fn items(&mut self) -> ParseResult<Vec<&'a str>> {
         let mut items = Vec::new();
         self.each_item(&mut |cursor| cursor.skip().map(|item| items.push(item)))?;
         Ok(items)
     }
 
     /// Consumes the object that is next, and lists its members.
-    pub fn entries(&mut self) -> Parsed<Vec<Entry<'a>>> {
+    pub fn entries(&mut self) -> ParseResult<Vec<Entry<'a>>> {
         let mut entries = Vec::new();
         self.each_member(&mut |cursor, key, key_at| {
             let value = cursor.at..cursor.at + cursor.skip()?.len();

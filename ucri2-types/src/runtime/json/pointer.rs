@@ -2,7 +2,7 @@
 
 use super::cursor::Cursor;
 use super::sort::sort;
-use super::syntax::Parsed;
+use super::syntax::ParseResult;
 use std::fmt::Write;
 
 /// The pointer of the member `name` of the object at `pointer`.
@@ -30,7 +30,7 @@ fn push_segment(pointer: &mut String, name: &str) {
 
 /// Puts before each pointer that of the value or member name which starts at its offset.
 /// One pass over `text` serves them all.
-pub(crate) fn pointers_at(text: &str, mut wanted: Vec<(usize, &mut String)>) -> Parsed<()> {
+pub(crate) fn pointers_at(text: &str, mut wanted: Vec<(usize, &mut String)>) -> ParseResult {
     sort(&mut wanted, |a, b| a.0.cmp(&b.0));
     wanted.reverse();
     Walk { wanted, pointer: String::new() }.value(&mut Cursor::new(text))
@@ -43,7 +43,7 @@ struct Walk<'w> {
 }
 
 impl Walk<'_> {
-    fn value(&mut self, cursor: &mut Cursor<'_>) -> Parsed<()> {
+    fn value(&mut self, cursor: &mut Cursor<'_>) -> ParseResult {
         // A member's name comes just before its value, and has the same pointer.
         while let Some((_, pointer)) = self.wanted.pop_if(|(offset, _)| *offset <= cursor.at) {
             pointer.insert_str(0, &self.pointer);

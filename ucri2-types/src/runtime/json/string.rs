@@ -12,7 +12,7 @@ pub(crate) struct Quoted<'a> {
 }
 
 impl<'a> Quoted<'a> {
-    /// The text, or `None` if it holds half a surrogate pair, which no `String` can.
+    /// The text, or `None` if it holds an unpaired surrogate, which no `String` can.
     #[inline]
     pub fn decode(self) -> Option<Cow<'a, str>> {
         if self.has_escapes {

@@ -13,7 +13,7 @@ pub(crate) fn same_but_for_case(left: &str, right: &str) -> bool {
     if left.is_ascii() && right.is_ascii() {
         return left.eq_ignore_ascii_case(right);
     }
-    left.chars().flat_map(char::to_lowercase).eq(right.chars().flat_map(char::to_lowercase))
+    left.to_lowercase() == right.to_lowercase()
 }
 
 /// The item of an iterator that has exactly one.
@@ -23,33 +23,36 @@ pub(crate) fn the_only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
 
 /// The index of the one choice that `input` is a misspelling of.
 pub fn suggest<'c>(input: &str, choices: impl Iterator<Item = &'c str>) -> Option<usize> {
-    // Opposites often differ only in how they begin: `unknown`, `Female`, `methanol`.
-    let initial = |text: &str| text.trim_start().chars().flat_map(char::to_lowercase).next();
-    let wanted = initial(input);
-    let near: Vec<_> = choices
-        .enumerate()
-        .filter(|(_, choice)| initial(choice) == wanted && input.len() <= 2 * choice.len() + 2)
-        .filter_map(|(index, choice)| Some((index, typos(input, choice)?)))
-        .collect();
-    let without_typo = the_only(near.iter().filter(|(_, typos)| *typos == 0));
-    without_typo.or_else(|| the_only(near.iter())).map(|&(index, _)| index)
+    let (mut exact, mut near) = (Vec::new(), Vec::new());
+    for (index, choice) in choices.enumerate() {
+        match typos(input, choice) {
+            Some(0) => exact.push(index),
+            Some(_) => near.push(index),
+            None => {}
+        }
+    }
+    match (&exact[..], &near[..]) {
+        ([index], _) | ([], [index]) => Some(*index),
+        _ => None,
+    }
 }
 
 /// How many typos lead from `choice` to `input`, if they are few enough to be nothing else.
 fn typos(input: &str, choice: &str) -> Option<usize> {
-    let (input, choice) = (words(input), words(choice));
-    let is_number = |word: &&Vec<char>| word[0].is_numeric();
-    if !input.iter().filter(is_number).eq(choice.iter().filter(is_number)) {
+    // Opposites often differ only in how they begin: `unknown`, `Female`, `methanol`.
+    let initial = |text: &str| text.trim_start().chars().next()?.to_lowercase().next();
+    if initial(input) != initial(choice) || input.len() > 2 * choice.len() + 2 {
         return None;
     }
-    let (left, right) = (input.concat(), choice.concat());
+    let (input, choice) = (Name::of(input), Name::of(choice));
+    let (left, right) = (&input.letters, &choice.letters);
+    if input.numbers != choice.numbers {
+        return None;
+    }
     if left == right {
         return Some(0);
     }
-    let codes = |words: &[Vec<char>]| {
-        words.iter().filter(|word| word.len() <= CODE).cloned().collect::<Vec<_>>()
-    };
-    if input.len() > 1 && codes(&input) != codes(&choice) {
+    if input.word_count > 1 && input.codes != choice.codes {
         return None;
     }
     let allowed = match left.len().min(right.len()) {
@@ -58,7 +61,33 @@ fn typos(input: &str, choice: &str) -> Option<usize> {
         LONG_WORD.. => 1,
         _ => 0,
     };
-    (1..=allowed).find(|&edits| is_within(&left, &right, edits))
+    (1..=allowed).find(|&edits| is_within(left, right, edits))
+}
+
+/// What is compared of a name.
+#[derive(Default)]
+struct Name {
+    /// In lower case, without separators.
+    letters: Vec<char>,
+    word_count: usize,
+    /// The words that are numbers, and those that are codes, each with a space after it.
+    numbers: Vec<char>,
+    codes: Vec<char>,
+}
+
+impl Name {
+    fn of(text: &str) -> Self {
+        let mut name = Self::default();
+        for mut word in words(text) {
+            name.word_count += 1;
+            name.letters.extend_from_slice(&word);
+            let (is_number, is_code) = (word[0].is_numeric(), word.len() <= CODE);
+            word.push(' ');
+            name.numbers.extend_from_slice(if is_number { &word } else { &[] });
+            name.codes.extend_from_slice(if is_code { &word } else { &[] });
+        }
+        name
+    }
 }
 
 /// The parts of a name in lower case. A sign at either end is a part too, as in `Rh-`.

@@ -1,14 +1,15 @@
-//! Why a text is not JSON, in words that name the likely slip.
+//! Syntax errors, with messages that name the likely cause.
 
 /// How deep objects and arrays may nest.
 pub(crate) const MAX_DEPTH: usize = 128;
 
-/// Boxed, so that success is returned in a register.
-pub(crate) type Parsed<T> = Result<T, Box<Syntax>>;
+/// Success unless the text cannot be read further. Schema faults are noted in the reader instead.
+/// The error is boxed, so that success is returned in a register.
+pub type ParseResult<T = ()> = Result<T, Box<SyntaxError>>;
 
 /// A reason to stop reading a text altogether.
 #[derive(Debug)]
-pub struct Syntax {
+pub struct SyntaxError {
     pub(crate) at: usize,
     pub(crate) problem: Problem,
 }
@@ -26,7 +27,7 @@ pub(crate) enum Problem {
     TrailingText,
     TooDeep,
     TooManyEntries,
-    // The rest are told from the text around one of the above.
+    // The rest are guessed from the text around one of the above.
     Empty,
     CutOff,
     ByteOrderMark,
@@ -36,11 +37,11 @@ pub(crate) enum Problem {
     WrongQuotes,
     BareQuote,
     LineBreak,
-    OddSpace(char),
+    UnusualSpace(char),
     FirstBrace,
 }
 
-impl Syntax {
+impl SyntaxError {
     pub(crate) fn new(text: &str, at: usize, problem: Problem) -> Box<Self> {
         use Problem::*;
         let (before, rest) = text.split_at(at);
@@ -52,7 +53,7 @@ impl Syntax {
             (ControlCharacter, Some('\n' | '\r')) => (at, LineBreak),
             (TooDeep | TooManyEntries | Escape | ControlCharacter | Digit, _) => (at, problem),
             (_, Some('\u{feff}')) => (at, ByteOrderMark),
-            (_, Some(space)) if name_of_space(space).is_some() => (at, OddSpace(space)),
+            (_, Some(space)) if name_of_space(space).is_some() => (at, UnusualSpace(space)),
             (TrailingText, Some(':')) if before.trim_ascii_start().starts_with('"') => {
                 (before.len() - before.trim_ascii_start().len(), FirstBrace)
             }
@@ -72,7 +73,7 @@ impl Syntax {
 }
 
 impl Problem {
-    pub(crate) fn sentence(self) -> String {
+    pub(crate) fn message(self) -> String {
         match self {
             Self::Value => "expected a JSON value",
             Self::Key => "expected a member name in double quotes",
@@ -80,33 +81,29 @@ impl Problem {
             Self::Separator(b'}') => "expected `,` or `}`",
             Self::Separator(_) => "expected `,` or `]`",
             Self::Digit => "expected a digit",
-            Self::LeadingZero => "expected a number without a leading zero",
-            Self::Escape => "expected a JSON escape after the backslash; a backslash is `\\\\`",
-            Self::ControlCharacter => "expected text in which each control character is escaped",
+            Self::LeadingZero => "leading zero in a number",
+            Self::Escape => r"invalid escape; a backslash is written as `\\`",
+            Self::ControlCharacter => "unescaped control character in a string",
             Self::LineBreak => {
-                "expected a closing quote, but found a line break; the line is cut off, or its text needs `\\n`"
+                r"line break in a string; the closing quote is cut off, or the text needs `\n`"
             }
-            Self::OddSpace(space) => {
+            Self::UnusualSpace(space) => {
                 let (name, code) = (name_of_space(space).unwrap_or_default(), u32::from(space));
-                return format!("expected JSON or a plain space, but found {name} (U+{code:04X})");
+                return format!("expected JSON or a plain space, found {name} (U+{code:04X})");
             }
-            Self::FirstBrace => {
-                "expected `{` before the first member; the opening brace is missing"
-            }
-            Self::TrailingText => "expected nothing after the end of the document",
+            Self::FirstBrace => "missing opening brace `{` before the first member",
+            Self::TrailingText => "trailing text after the end of the document",
             Self::TooDeep => return too_deep(),
-            Self::TooManyEntries => {
-                "expected no more items and members than fit in the memory limit"
-            }
-            Self::Empty => "expected a JSON document, but the text is empty",
-            Self::CutOff => "expected more JSON, but the text is cut off",
-            Self::ByteOrderMark => "expected JSON, but found a byte-order mark",
-            Self::Comment => "expected JSON, which does not allow a comment",
-            Self::TrailingComma => "expected another entry; JSON does not allow a trailing comma",
-            Self::DecimalComma => "expected a decimal point, but found a decimal comma",
+            Self::TooManyEntries => "too many items and members for the memory limit",
+            Self::Empty => "the text is empty",
+            Self::CutOff => "unexpected end of JSON; the text is cut off",
+            Self::ByteOrderMark => "byte-order mark, which JSON does not allow",
+            Self::Comment => "comment, which JSON does not allow",
+            Self::TrailingComma => "trailing comma, which JSON does not allow",
+            Self::DecimalComma => "expected a decimal point, found a decimal comma",
             Self::WrongQuotes => "expected straight double quotes",
             Self::BareQuote => {
-                "expected `\\\"` for a quote within text; or else a closing quote is missing before this one"
+                r#"unescaped quote in a string, which needs `\"`; or a closing quote is missing before it"#
             }
         }
         .to_owned()
@@ -127,5 +124,5 @@ fn name_of_space(character: char) -> Option<&'static str> {
 }
 
 pub(crate) fn too_deep() -> String {
-    format!("expected nesting within the limit of {MAX_DEPTH} levels")
+    format!("nesting too deep: the limit is {MAX_DEPTH} levels")
 }

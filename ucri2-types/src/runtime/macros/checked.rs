@@ -30,7 +30,7 @@ macro_rules! __checked {
                 &mut self,
                 $reader: &mut $crate::wire::Reader<'_>,
                 _: &$crate::wire::Limits,
-            ) -> $crate::wire::Step {
+            ) -> $crate::wire::ParseResult {
                 let $target = &mut self.0;
                 $read
             }
@@ -70,7 +70,7 @@ macro_rules! __text {
     ($name:ident where $($rule:expr),+ $(,)?) => {
         impl $name {
             const RULES: &[$crate::wire::TextRule] = {
-                use $crate::wire::text_words::*;
+                use $crate::wire::rules::*;
                 &[$($rule),+]
             };
 
@@ -132,7 +132,7 @@ macro_rules! __numeric {
         impl $name {
             const RULES: &[$crate::wire::NumberRule<$bound>] = {
                 #[allow(unused_imports)]
-                use $crate::wire::number_words::*;
+                use $crate::wire::rules::*;
                 &[$($rule),*]
             };
 

@@ -22,7 +22,7 @@ macro_rules! __choices {
             }
 
             #[cfg_attr(debug_assertions, inline)]
-            fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, _: &$crate::wire::Limits) -> $crate::wire::Step {
+            fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, _: &$crate::wire::Limits) -> $crate::wire::ParseResult {
                 *self = Self::ALL[$crate::wire::read_choice(reader, Self::CHOICES)?.unwrap_or(0)];
                 Ok(())
             }
@@ -90,7 +90,7 @@ macro_rules! __open_enum {
             }
 
             #[cfg_attr(debug_assertions, inline)]
-            fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, limits: &$crate::wire::Limits) -> $crate::wire::Step {
+            fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, limits: &$crate::wire::Limits) -> $crate::wire::ParseResult {
                 if let ::core::option::Option::Some(index) = $crate::wire::read_known_text(reader, &[$($value),+])? {
                     *self = ::core::clone::Clone::clone(&Self::KNOWN[index]);
                     return Ok(());
@@ -177,7 +177,7 @@ macro_rules! __one_of {
     ($name:ident { $($variant:ident: $case:expr),+ $(,)? }) => {
         const _: () = {
             static CASES: &[$crate::wire::Case] = {
-                use $crate::wire::case_words::*;
+                use $crate::wire::rules::*;
                 &[$($case),+]
             };
             static BLANKS: &[fn() -> $name] = &[$(|| $name::$variant($crate::wire::Wire::blank())),+];
@@ -193,7 +193,7 @@ macro_rules! __one_of {
                 }
 
                 #[cfg_attr(debug_assertions, inline)]
-                fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, _: &$crate::wire::Limits) -> $crate::wire::Step {
+                fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, _: &$crate::wire::Limits) -> $crate::wire::ParseResult {
                     $crate::wire::read_union(reader, self, &CASES)
                 }
 

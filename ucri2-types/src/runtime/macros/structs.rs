@@ -19,7 +19,7 @@ macro_rules! __object {
         const _: () = {
             static TABLE: $crate::wire::Table<'static> = {
                 #[allow(unused_imports)]
-                use $crate::wire::object_words::*;
+                use $crate::wire::rules::*;
                 $crate::wire::Table::new(stringify!($name), &[$($member),*], &[$($($rule),+)?])
             };
 
@@ -30,7 +30,7 @@ macro_rules! __object {
                 }
 
                 #[cfg_attr(debug_assertions, inline)]
-                fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, _: &$crate::wire::Limits) -> $crate::wire::Step {
+                fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, _: &$crate::wire::Limits) -> $crate::wire::ParseResult {
                     $crate::wire::read_object(reader, &TABLE, &mut [$(&mut self.$field),*])
                 }
 
@@ -115,7 +115,7 @@ macro_rules! __array {
             }
 
             #[cfg_attr(debug_assertions, inline)]
-            fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, limits: &$crate::wire::Limits) -> $crate::wire::Step {
+            fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, limits: &$crate::wire::Limits) -> $crate::wire::ParseResult {
                 let table = $crate::wire::Array::table(self);
                 $crate::wire::read_array(reader, table, limits, &mut [$(&mut self.$field),+])
             }
@@ -130,7 +130,7 @@ macro_rules! __array {
             #[inline]
             fn table(&self) -> &'static $crate::wire::ArrayTable {
                 static TABLE: $crate::wire::ArrayTable = {
-                    use $crate::wire::array_words::*;
+                    use $crate::wire::rules::*;
                     $crate::wire::ArrayTable::new(&[$($item),+], $limits)
                 };
                 &TABLE
@@ -153,7 +153,7 @@ macro_rules! __wrapper {
     ($name:ident where $limits:expr) => {
         const _: () = {
             static LIMITS: $crate::wire::Limits = {
-                use $crate::wire::case_words::*;
+                use $crate::wire::rules::*;
                 $limits
             };
 
@@ -168,7 +168,7 @@ macro_rules! __wrapper {
                     &mut self,
                     reader: &mut $crate::wire::Reader<'_>,
                     _: &$crate::wire::Limits,
-                ) -> $crate::wire::Step {
+                ) -> $crate::wire::ParseResult {
                     $crate::wire::Wire::read_value(&mut self.0, reader, &LIMITS)
                 }
 

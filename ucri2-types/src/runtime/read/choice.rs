@@ -2,15 +2,12 @@
 
 use super::number::is_plain_integer;
 use crate::runtime::interface::{Reader, type_fault};
-use crate::runtime::json::{Cursor, Decimal, Syntax, same_but_for_case, text_of, the_only};
+use crate::runtime::json::{Cursor, Decimal, ParseResult, same_but_for_case, text_of, the_only};
 use crate::runtime::rules::choice::{no_such_choice, position};
 use crate::runtime::rules::{Choice, Literal};
 
 /// The index of the row with the next value. If there is none, that is noted as a fault.
-pub fn read_choice(
-    reader: &mut Reader<'_>,
-    choices: &[Choice],
-) -> Result<Option<usize>, Box<Syntax>> {
+pub fn read_choice(reader: &mut Reader<'_>, choices: &[Choice]) -> ParseResult<Option<usize>> {
     let cursor = &mut reader.cursor;
     let start = cursor.at;
     let index = match choices.first().map(|choice| choice.literal) {
@@ -28,14 +25,14 @@ pub fn read_choice(
 /// Deals with the value from `start` to the cursor, which no row has.
 #[cold]
 fn read_other_value(reader: &mut Reader<'_>, choices: &[Choice], start: usize) -> Option<usize> {
-    let found = &reader.cursor.text[reader.since(start)];
+    let found = &reader.cursor.text[reader.span_from(start)];
     let fitting =
         || (0..choices.len()).filter(|&index| is_respelling(found, choices[index].literal));
     let fault = || {
         let fault = no_such_choice(choices).suggesting(&text_of(found).unwrap_or_default());
         match fitting().nth(1) {
             Some(_) => {
-                fault.reworded("enum", "in just this spelling; the one found has two meanings")
+                fault.reworded("enum", "in exactly this spelling; the one found is ambiguous")
             }
             None => fault,
         }
@@ -43,7 +40,7 @@ fn read_other_value(reader: &mut Reader<'_>, choices: &[Choice], start: usize) -
     let index = reader.is_lenient().then(|| the_only(fitting())).flatten();
     match index {
         Some(_) => reader.respell(start, fault()),
-        None => reader.fault(reader.since(start), fault),
+        None => reader.fault(reader.span_from(start), fault),
     }
     index
 }
@@ -54,7 +51,7 @@ pub(super) fn is_respelling(found: &str, literal: Literal<'_>) -> bool {
     let wanted = literal.to_json();
     match (text_of(found), text_of(&wanted)) {
         (Some(found), Some(wanted)) => same_but_for_case(&found, &wanted),
-        (Some(found), None) if Cursor::is_number(&found) => Literal::any_means(&[literal], &found),
+        (Some(found), None) if Cursor::is_number(&found) => Literal::any_equals(&[literal], &found),
         (Some(found), None) => {
             matches!(&*wanted, "true" | "false") && found.eq_ignore_ascii_case(&wanted)
         }
@@ -64,10 +61,7 @@ pub(super) fn is_respelling(found: &str, literal: Literal<'_>) -> bool {
 }
 
 /// The index of the `known` text that is next. Any other value is left for the enum's last variant.
-pub fn read_known_text(
-    reader: &mut Reader<'_>,
-    known: &[&str],
-) -> Result<Option<usize>, Box<Syntax>> {
+pub fn read_known_text(reader: &mut Reader<'_>, known: &[&str]) -> ParseResult<Option<usize>> {
     let (start, mut ahead) = (reader.cursor.at, reader.cursor.clone());
     let found = ahead.skip()?;
     let is_digits = reader.is_lenient() && is_plain_integer(found);

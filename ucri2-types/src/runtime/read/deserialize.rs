@@ -10,6 +10,8 @@ use serde_core::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess,
 use std::borrow::Cow;
 use std::fmt::{self, Write};
 
+// Both names are private to serde_json. A test in `tests/library/formats.rs` fails if they change.
+
 /// Asked for a newtype of this name, serde_json hands over the value's text untouched, with exact
 /// numbers. Any other deserializer sees an ordinary newtype, and its value is transcribed.
 const RAW_TEXT: &str = "$serde_json::private::RawValue";

@@ -1,7 +1,7 @@
-//! Reads and checks a document in one pass, at any level.
+//! The entry points, which read a whole document.
 
 use crate::runtime::faults::{Error, ErrorKind, Fault, Reading, Subject};
-use crate::runtime::interface::{Level, Notice, ReadOptions, Reader, Wire};
+use crate::runtime::interface::{Level, ReadOptions, Reader, Warnings, Wire};
 use crate::runtime::rules::Limits;
 
 /// The default level's verdict, without the cost of collecting warnings.
@@ -11,7 +11,7 @@ pub(crate) fn from_json<T: Wire>(
     subject: Subject,
 ) -> Result<T, Error> {
     let mut value = blank();
-    read_into(&mut value, text, ReadOptions::default(), subject, Notice::Nothing)?;
+    read_into(&mut value, text, ReadOptions::default(), subject, Warnings::None)?;
     Ok(value)
 }
 
@@ -22,19 +22,19 @@ pub fn read<T: Wire>(
     options: ReadOptions,
     of: Subject,
 ) -> Result<Reading<T>, Error> {
-    let notice = match of {
-        Subject::Transport => Notice::Spellings,
-        Subject::Message => Notice::SpellingsAndProse,
+    let warnings = match of {
+        Subject::Transport => Warnings::Spellings,
+        Subject::Message => Warnings::All,
     };
     let mut value = blank();
-    match read_into(&mut value, text, options, of, notice) {
+    match read_into(&mut value, text, options, of, warnings) {
         Ok(noticed) => Ok(noticed.map(|()| value)),
-        // Faults that were mended before the fatal one are faults again, so list them too.
+        // Faults that were repaired before the fatal one are faults again, so list them too.
         Err(error) if options.level == Level::Lenient && error.kind() == of.error_kind() => {
             let options = ReadOptions { level: Level::Default, ..options };
-            let again = read_into(&mut blank(), text, options, of, Notice::Nothing);
+            let again = read_into(&mut blank(), text, options, of, Warnings::None);
             Err(match again {
-                Err(all) => listing_the_fatal(all, &error),
+                Err(all) => with_fatal_faults(all, &error),
                 Ok(_) => error,
             })
         }
@@ -43,7 +43,7 @@ pub fn read<T: Wire>(
 }
 
 /// `all`, with the `fatal` faults in place of its last ones if there was no room to list them.
-fn listing_the_fatal(mut all: Error, fatal: &Error) -> Error {
+fn with_fatal_faults(mut all: Error, fatal: &Error) -> Error {
     if all.unlisted_faults() > 0 {
         let unlisted = fatal.faults().iter().filter(|fault| !all.faults().contains(fault));
         let unlisted: Vec<_> = unlisted.cloned().collect();
@@ -64,10 +64,10 @@ fn read_into(
     text: &str,
     options: ReadOptions,
     subject: Subject,
-    notice: Notice,
+    warnings: Warnings,
 ) -> Result<Reading<()>, Error> {
     check_size(text, options)?;
-    let mut reader = Reader::new(text, options, notice);
+    let mut reader = Reader::new(text, options, warnings);
     let mut read_all = || {
         value.read_value(&mut reader, &Limits::NONE)?;
         reader.cursor.finish()
@@ -80,7 +80,6 @@ pub(crate) fn check_size(text: &str, options: ReadOptions) -> Result<(), Error> 
     if text.len() <= options.max_bytes {
         return Ok(());
     }
-    let message =
-        format!("expected a document within the size limit of {} bytes", options.max_bytes);
+    let message = format!("document too large: the size limit is {} bytes", options.max_bytes);
     Err(Error::new(ErrorKind::OverLimit, Fault::new("limit", message)))
 }

@@ -1,19 +1,23 @@
-//! Reads integers, floats and flags.
+//! Reads integers, floats and booleans.
 
 use crate::runtime::faults::Fault;
-use crate::runtime::interface::{Reader, Step, type_fault};
-use crate::runtime::json::{Cursor, Decimal, Parsed, text_of};
+use crate::runtime::interface::{Reader, type_fault};
+use crate::runtime::json::{Cursor, Decimal, ParseResult, text_of};
 use crate::runtime::rules::NumberRule;
-use crate::runtime::rules::number::{check_number, check_spelled_float};
+use crate::runtime::rules::number::{check_float_text, check_number};
 use std::borrow::Cow;
 
 /// Reads a number into `target`.
-pub fn read_float(reader: &mut Reader<'_>, target: &mut f64, rules: &[NumberRule<f64>]) -> Step {
+pub fn read_float(
+    reader: &mut Reader<'_>,
+    target: &mut f64,
+    rules: &[NumberRule<f64>],
+) -> ParseResult {
     let start = reader.cursor.at;
     let Some(number) = next_number(reader, "a number")? else { return Ok(()) };
     *target = number.parse().unwrap_or(f64::NAN);
-    if let Err(fault) = check_spelled_float(*target, &number, rules) {
-        reader.fault(reader.since(start), || fault);
+    if let Err(fault) = check_float_text(*target, &number, rules) {
+        reader.fault(reader.span_from(start), || fault);
     }
     Ok(())
 }
@@ -23,7 +27,7 @@ pub fn read_integer<T: TryFrom<i128>>(
     reader: &mut Reader<'_>,
     target: &mut T,
     rules: &[NumberRule<i128>],
-) -> Step {
+) -> ParseResult {
     read_wide_integer(reader, rules, &mut |value| {
         T::try_from(value).map(|value| *target = value).is_ok()
     })
@@ -34,7 +38,7 @@ fn read_wide_integer(
     reader: &mut Reader<'_>,
     rules: &[NumberRule<i128>],
     store: &mut dyn FnMut(i128) -> bool,
-) -> Step {
+) -> ParseResult {
     let start = reader.cursor.at;
     let Some(number) = next_number(reader, "an integer")? else { return Ok(()) };
     let fault = match Decimal::integer(&number) {
@@ -45,13 +49,13 @@ fn read_wide_integer(
             Ok(()) => Fault::new("limit", "expected an integer that fits in 64 bits"),
         },
     };
-    reader.fault(reader.since(start), || fault);
+    reader.fault(reader.span_from(start), || fault);
     Ok(())
 }
 
 /// The spelling of the next value if it is a number. Otherwise it is skipped as a fault.
 #[inline]
-fn next_number<'a>(reader: &mut Reader<'a>, expected: &str) -> Parsed<Option<Cow<'a, str>>> {
+fn next_number<'a>(reader: &mut Reader<'a>, expected: &str) -> ParseResult<Option<Cow<'a, str>>> {
     match reader.cursor.at_number() {
         true => Ok(Some(reader.cursor.number()?.into())),
         false => number_in_quotes(reader, expected),
@@ -59,7 +63,10 @@ fn next_number<'a>(reader: &mut Reader<'a>, expected: &str) -> Parsed<Option<Cow
 }
 
 #[cold]
-fn number_in_quotes<'a>(reader: &mut Reader<'a>, expected: &str) -> Parsed<Option<Cow<'a, str>>> {
+fn number_in_quotes<'a>(
+    reader: &mut Reader<'a>,
+    expected: &str,
+) -> ParseResult<Option<Cow<'a, str>>> {
     let start = reader.cursor.at;
     let found = reader.cursor.skip()?;
     let text = text_of(found).unwrap_or_default();
@@ -69,11 +76,11 @@ fn number_in_quotes<'a>(reader: &mut Reader<'a>, expected: &str) -> Parsed<Optio
     }
     let is_numeral =
         text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'-' | b'+' | b'.' | b','));
-    reader.fault(reader.since(start), || {
+    reader.fault(reader.span_from(start), || {
         match is_numeral && text.trim_matches(',').contains(',') {
             true => type_fault(expected, found).reworded(
                 "type",
-                "with a comma, which has two meanings: a decimal comma or a thousands mark",
+                "with a comma, which is ambiguous: a decimal comma or a thousands mark",
             ),
             false => type_fault(expected, found),
         }
@@ -82,7 +89,7 @@ fn number_in_quotes<'a>(reader: &mut Reader<'a>, expected: &str) -> Parsed<Optio
 }
 
 /// Reads `true` or `false` into `target`.
-pub(crate) fn read_flag(reader: &mut Reader<'_>, target: &mut bool) -> Step {
+pub(crate) fn read_bool(reader: &mut Reader<'_>, target: &mut bool) -> ParseResult {
     let start = reader.cursor.at;
     let found = reader.cursor.skip()?;
     *target = found == "true";
@@ -94,7 +101,7 @@ pub(crate) fn read_flag(reader: &mut Reader<'_>, target: &mut bool) -> Step {
             *target = flag;
             reader.respell(start, type_fault("a boolean", found));
         }
-        _ => reader.fault(reader.since(start), || type_fault("a boolean", found)),
+        _ => reader.fault(reader.span_from(start), || type_fault("a boolean", found)),
     }
     Ok(())
 }

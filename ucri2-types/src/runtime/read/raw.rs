@@ -1,20 +1,21 @@
 //! Reads a value that the schema says nothing about.
 
-use crate::runtime::interface::{Reader, Step, half_a_character};
-use crate::runtime::rules::object_faults::repeated_key;
+use crate::runtime::interface::{Reader, unpaired_surrogate};
+use crate::runtime::json::ParseResult;
+use crate::runtime::rules::object::duplicate_member;
 use std::collections::BTreeSet;
 
-/// Copies the next value without its white space, and notes what no reader could agree on.
-pub(crate) fn read_raw(reader: &mut Reader<'_>, out: &mut String) -> Step {
+/// Copies the next value without its white space, and reports duplicate names and unpaired surrogates.
+pub(crate) fn read_raw(reader: &mut Reader<'_>, out: &mut String) -> ParseResult {
     let start = reader.cursor.at;
     let (opener, closer) = match reader.cursor.peek() {
         b'{' => ('{', b'}'),
         b'[' => ('[', b']'),
         b'"' => {
             if let Some(text) = reader.text()?.filter(|_| reader.checks_prose()) {
-                reader.notice_text(start, &text, false);
+                reader.warn_about_text(start, &text, false);
             }
-            out.push_str(&reader.cursor.text[reader.since(start)]);
+            out.push_str(&reader.cursor.text[reader.span_from(start)]);
             return Ok(());
         }
         _ => return reader.cursor.skip().map(|json| out.push_str(json)),
@@ -28,8 +29,8 @@ pub(crate) fn read_raw(reader: &mut Reader<'_>, out: &mut String) -> Step {
             let key = reader.cursor.key()?;
             match key.decode().map(|name| names.insert(name.into_owned())) {
                 Some(true) => {}
-                Some(false) => reader.fault(key.span(key_at), repeated_key),
-                None => reader.fault(key.span(key_at), half_a_character),
+                Some(false) => reader.fault(key.span(key_at), duplicate_member),
+                None => reader.fault(key.span(key_at), unpaired_surrogate),
             }
             out.extend(["\"", key.raw, "\":"]);
         }

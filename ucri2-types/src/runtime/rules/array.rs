@@ -1,7 +1,7 @@
 //! The table of an array whose first items each have a type of their own.
 
 use super::limits::{Limits, limit_setters};
-use super::member::Role;
+use super::table::Role;
 use super::text::TextRule;
 
 /// The items of a tuple or struct, in the order of its fields.

@@ -1,4 +1,4 @@
-//! The rows of a union's table.
+//! The table of a `oneOf`: which JSON values each variant accepts.
 
 use super::limits::{Limits, limit_setters};
 use super::object::Rule;
@@ -6,7 +6,7 @@ use super::text::TextRule;
 
 /// One row of a union's table: which JSON values the variant takes.
 pub struct Case {
-    pub(crate) takes: Takes,
+    pub(crate) accepts: Accepts,
     /// What tells the variant's objects from those of the others.
     pub(crate) condition: Option<&'static Rule>,
     /// The limits of a list or map in the variant.
@@ -14,7 +14,7 @@ pub struct Case {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Takes {
+pub(crate) enum Accepts {
     Any,
     Boolean,
     Number,
@@ -27,10 +27,10 @@ pub(crate) enum Takes {
 }
 
 macro_rules! cases {
-    ($($name:ident => $takes:ident,)*) => {$(
+    ($($name:ident => $accepts:ident,)*) => {$(
         #[doc = concat!("The variant for a JSON ", stringify!($name), ".")]
         pub const fn $name() -> Case {
-            Case { takes: Takes::$takes, condition: None, limits: Limits::NONE }
+            Case { accepts: Accepts::$accepts, condition: None, limits: Limits::NONE }
         }
     )*};
 }
@@ -46,12 +46,12 @@ cases! {
 
 /// The variant for an object whose member `name` has the JSON `value`.
 pub const fn tagged(name: &'static str, value: &'static str) -> Case {
-    Case { takes: Takes::Tagged(name, value), condition: None, limits: Limits::NONE }
+    Case { accepts: Accepts::Tagged(name, value), condition: None, limits: Limits::NONE }
 }
 
 /// A variant that is tried on a value of any JSON type.
 pub const fn any() -> Case {
-    Case { takes: Takes::Any, condition: None, limits: Limits::NONE }
+    Case { accepts: Accepts::Any, condition: None, limits: Limits::NONE }
 }
 
 impl Case {
@@ -62,7 +62,7 @@ impl Case {
     }
 }
 
-impl Takes {
+impl Accepts {
     /// Whether a value that starts with this byte is of the right JSON type.
     pub(crate) fn may_start_with(self, first: u8) -> bool {
         match self {

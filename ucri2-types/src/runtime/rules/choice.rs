@@ -1,6 +1,6 @@
-//! Enums of fixed values.
+//! The table of an enum of fixed values.
 
-use crate::runtime::faults::Fault;
+use crate::runtime::faults::{Fault, join};
 use crate::runtime::json::{canonical_json, write_string};
 
 /// One row of an enum's table.
@@ -34,7 +34,7 @@ impl Literal<'_> {
     }
 
     /// Whether one of `literals` means the same as the checked text `json`.
-    pub(crate) fn any_means(literals: &[Self], json: &str) -> bool {
+    pub(crate) fn any_equals(literals: &[Self], json: &str) -> bool {
         let meaning = canonical_json(json);
         literals.iter().any(|literal| canonical_json(&literal.to_json()) == meaning)
     }
@@ -62,12 +62,12 @@ pub(crate) fn position(choices: &[Choice], value: Literal<'_>) -> Option<usize> 
 }
 
 pub(crate) fn no_such_choice(choices: &[Choice]) -> Fault {
-    let spelled = choices.iter().map(|choice| choice.literal.to_json());
     let texts = choices.iter().filter_map(|choice| match choice.literal {
         Literal::Text(text) => Some(text),
         _ => None,
     });
     let one_of = if choices.len() > 1 { "one of " } else { "" };
-    let message = format!("expected {one_of}{}", spelled.collect::<Vec<_>>().join(", "));
+    let message =
+        format!("expected {one_of}{}", join(choices, ", ", |choice| choice.literal.to_json()));
     Fault::new("enum", message).offering(texts)
 }

@@ -1,4 +1,4 @@
-//! What a list or a map must meet.
+//! The limits of a list or a map.
 
 use super::object::Rule;
 use super::text::TextRule;
@@ -53,8 +53,8 @@ pub const fn limits() -> Limits {
     Limits::NONE
 }
 
-pub(crate) fn repeated_item() -> Fault {
-    Fault::new("uniqueItems", "expected an item that differs from all before it")
+pub(crate) fn duplicate_item() -> Fault {
+    Fault::new("uniqueItems", "duplicate item")
 }
 
 /// The same chain of calls sets limits on a member, a case, and `Limits` itself.

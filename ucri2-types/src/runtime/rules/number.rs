@@ -19,15 +19,6 @@ pub enum NumberRule<N> {
     DecimalStep(&'static str),
 }
 
-/// The rules under the names that a table uses.
-pub mod words {
-    pub use super::NumberRule::{
-        DecimalStep as decimal_step, ExclusiveMaximum as exclusive_maximum,
-        ExclusiveMinimum as exclusive_minimum, Maximum as maximum, Minimum as minimum,
-        MultipleOf as multiple_of,
-    };
-}
-
 /// The first rule that an integer breaks.
 ///
 /// # Errors
@@ -51,7 +42,7 @@ pub fn check_float(value: f64, rules: &[NumberRule<f64>]) -> Result<(), Fault> {
 }
 
 /// [`check_float`] for a `value` that was read from the JSON number `text`.
-pub(crate) fn check_spelled_float(
+pub(crate) fn check_float_text(
     value: f64,
     text: &str,
     rules: &[NumberRule<f64>],

@@ -1,6 +1,8 @@
-//! Rules across the members of an object, and whether they hold.
+//! Rules across the members of an object: whether they hold, and the faults that they give.
 
 use super::choice::Literal;
+use crate::runtime::faults::{Fault, counted, join};
+use crate::runtime::json::child_pointer;
 
 /// A condition on the members of an object.
 #[derive(Clone, Copy)]
@@ -23,18 +25,8 @@ pub enum Rule {
     MaxProperties(usize),
 }
 
-/// The rules under the names that a table uses.
-pub mod words {
-    pub use super::Literal::{Integer, Json, Text};
-    pub use super::Rule::{
-        AllOf as all_of, AnyOf as any_of, Has as has, Is as is, MaxProperties as max_properties,
-        MinProperties as min_properties, Needs as needs, Not as not, OneOf as one_of,
-        Unless as unless, When as when,
-    };
-}
-
 /// What rules ask about an object.
-pub(crate) trait Members {
+pub(crate) trait MemberLookup {
     fn has(&self, name: &str) -> bool;
     fn count(&self) -> usize;
     /// Whether the member is present with one of these values. `None` if its value is faulty.
@@ -42,12 +34,12 @@ pub(crate) trait Members {
 }
 
 impl Rule {
-    pub(crate) fn is_broken(&self, members: &dyn Members) -> bool {
+    pub(crate) fn is_broken(&self, members: &dyn MemberLookup) -> bool {
         self.holds(members) == Some(false)
     }
 
     /// `None` if that depends on a faulty value, which must not be blamed twice.
-    pub(crate) fn holds(&self, members: &dyn Members) -> Option<bool> {
+    pub(crate) fn holds(&self, members: &dyn MemberLookup) -> Option<bool> {
         let holds = |rule: &Rule| rule.holds(members);
         let opposite = |verdict: Option<bool>| verdict.map(|holds| !holds);
         match *self {
@@ -89,13 +81,18 @@ impl Rule {
         }
     }
 
-    /// Whether leaving out `member` is an honest step towards the `wanted` verdict. To take away
-    /// what a condition asks about is not: a rejection would pass by no longer being one.
-    pub(crate) fn gains_without(&self, member: &str, wanted: bool, members: &dyn Members) -> bool {
+    /// Whether leaving out `member` brings the rule closer to the `wanted` result. What a condition
+    /// asks about never counts: a rejection would become valid by no longer being a rejection.
+    pub(crate) fn is_helped_by_removing(
+        &self,
+        member: &str,
+        wanted: bool,
+        members: &dyn MemberLookup,
+    ) -> bool {
         if self.holds(members) == Some(wanted) {
             return false;
         }
-        let gains = |rule: &Rule, wanted| rule.gains_without(member, wanted, members);
+        let gains = |rule: &Rule, wanted| rule.is_helped_by_removing(member, wanted, members);
         match *self {
             Self::Has(name) | Self::Is(name, _) => !wanted && name == member,
             Self::AllOf(rules) | Self::AnyOf(rules) => rules.iter().any(|rule| gains(rule, wanted)),
@@ -114,14 +111,14 @@ impl Rule {
     }
 
     /// Whether a condition within the rule asks about `member`.
-    pub(crate) fn is_decided_by(&self, member: &str) -> bool {
+    pub(crate) fn has_condition_on(&self, member: &str) -> bool {
         match *self {
             Self::AllOf(rules) | Self::AnyOf(rules) | Self::OneOf(rules) => {
-                rules.iter().any(|rule| rule.is_decided_by(member))
+                rules.iter().any(|rule| rule.has_condition_on(member))
             }
-            Self::Not(rule) => rule.is_decided_by(member),
+            Self::Not(rule) => rule.has_condition_on(member),
             Self::When(condition, rule) | Self::Unless(condition, rule) => {
-                condition.mentions(member) || rule.is_decided_by(member)
+                condition.mentions(member) || rule.has_condition_on(member)
             }
             _ => false,
         }
@@ -139,4 +136,132 @@ fn any(verdicts: impl IntoIterator<Item = Option<bool>>) -> Option<bool> {
         }
     }
     result
+}
+
+impl Rule {
+    /// The faults of an object under this rule, with pointers relative to that object. A condition
+    /// gives one for each of its demands that is not met.
+    pub(crate) fn faults(&self, members: &dyn MemberLookup) -> Vec<Fault> {
+        let mut faults = Vec::new();
+        self.push_faults(members, false, &mut faults);
+        faults
+    }
+
+    fn push_faults(&self, members: &dyn MemberLookup, is_consequence: bool, out: &mut Vec<Fault>) {
+        let mut under = |condition: &Rule, rule: &Rule, keyword, conjunction| {
+            let (clause, mut inner) =
+                (format!("{conjunction} {}", condition.as_clause()), Vec::new());
+            rule.push_faults(members, true, &mut inner);
+            for fault in inner {
+                out.push(fault.reworded(keyword, &clause));
+            }
+        };
+        let is_condition = |rule: &Rule| matches!(rule, Self::When(..) | Self::Unless(..));
+        match *self {
+            _ if !self.is_broken(members) => {}
+            Self::When(condition, rule) => under(condition, rule, "then", "when"),
+            Self::Unless(condition, rule) => under(condition, rule, "else", "unless"),
+            Self::AllOf(rules) if is_consequence || rules.iter().any(is_condition) => {
+                for rule in rules {
+                    rule.push_faults(members, is_consequence, out);
+                }
+            }
+            Self::Needs(..) => out.push(self.fault()),
+            _ if is_consequence => out.push(self.fault_at(self.only_member())),
+            _ => out.push(self.fault()),
+        }
+    }
+
+    /// The one fault that stands for the whole rule.
+    pub(crate) fn fault(&self) -> Fault {
+        match *self {
+            Self::Has(name) => missing_member(name),
+            Self::Is(name, _) | Self::Needs(_, name) => self.fault_at(Some(name)),
+            _ => self.fault_at(None),
+        }
+    }
+
+    fn fault_at(&self, member: Option<&str>) -> Fault {
+        let keyword = match self {
+            Self::Has(_) => "required",
+            Self::Is(..) => "enum",
+            Self::AllOf(_) => "allOf",
+            Self::AnyOf(_) => "anyOf",
+            Self::OneOf(_) => "oneOf",
+            Self::Not(_) => "not",
+            Self::When(..) => "then",
+            Self::Unless(..) => "else",
+            Self::Needs(..) => "dependentRequired",
+            Self::MinProperties(_) => "minProperties",
+            Self::MaxProperties(_) => "maxProperties",
+        };
+        let fault = Fault::new(keyword, format!("expected {}", self.as_expectation()));
+        fault.at(member.map(|name| child_pointer("", name)).unwrap_or_default())
+    }
+
+    /// The member that the rule is about, if it names no other.
+    fn only_member(&self) -> Option<&'static str> {
+        let mut first = None;
+        let names_another = self.any_name(&mut |name| *first.get_or_insert(name) != name);
+        first.filter(|_| !names_another)
+    }
+
+    /// What follows "expected".
+    fn as_expectation(&self) -> String {
+        let part = |rule: &Rule| match rule {
+            Self::Has(_) => rule.as_expectation(),
+            _ => format!("({})", rule.as_expectation()),
+        };
+        let list = |rules: &[Rule], joint| join(rules, joint, part);
+        match *self {
+            Self::Has(name) => format!("`{name}`"),
+            Self::Is(name, values) => format!("`{name}` to be {}", either(values)),
+            Self::AnyOf(&[Self::Not(&Self::Has(name)), Self::Is(same, values)]) if name == same => {
+                format!("`{name}` to be absent or {}", either(values))
+            }
+            Self::AllOf(rules) => list(rules, " and "),
+            Self::AnyOf(rules) => format!("at least one of {}", list(rules, ", ")),
+            Self::OneOf(rules) => format!("exactly one of {}", list(rules, ", ")),
+            Self::Not(&Self::Is(name, values)) => format!("`{name}` not to be {}", either(values)),
+            Self::Not(rule) => format!("an object without {}", part(rule)),
+            Self::When(condition, rule) => format!("{} when {}", part(rule), condition.as_clause()),
+            Self::Unless(condition, rule) => {
+                format!("{} unless {}", part(rule), condition.as_clause())
+            }
+            Self::Needs(name, needed) => format!("`{needed}` together with `{name}`"),
+            Self::MinProperties(min) => format!("at least {}", counted(min, "member")),
+            Self::MaxProperties(max) => format!("at most {}", counted(max, "member")),
+        }
+    }
+
+    /// What follows "when".
+    pub(crate) fn as_clause(&self) -> String {
+        let part = |rule: &Rule| match rule {
+            Self::AllOf(_) | Self::AnyOf(_) => format!("({})", rule.as_clause()),
+            _ => rule.as_clause(),
+        };
+        let list = |rules: &[Rule], joint| join(rules, joint, part);
+        match *self {
+            Self::Has(name) => format!("`{name}` is present"),
+            Self::Is(name, values) => format!("`{name}` is {}", either(values)),
+            Self::AllOf(rules) => list(rules, " and "),
+            Self::AnyOf(rules) => list(rules, " or "),
+            Self::Not(&Self::Has(name)) => format!("`{name}` is absent"),
+            Self::Not(&Self::Is(name, values)) => format!("`{name}` is not {}", either(values)),
+            Self::Not(rule) => format!("it is not so that {}", part(rule)),
+            _ => format!("the object has {}", self.as_expectation()),
+        }
+    }
+}
+
+fn either(values: &[Literal<'_>]) -> String {
+    join(values, " or ", |value| value.to_json())
+}
+
+pub(crate) fn missing_member(name: &str) -> Fault {
+    Fault::new("required", format!("missing required member `{name}`")).at(child_pointer("", name))
+}
+
+pub(crate) fn duplicate_member() -> Fault {
+    Fault::new("repeatedKey", "duplicate member name")
 }

@@ -1,8 +1,8 @@
-//! Text, free or with limits.
+//! The rules of text: length, pattern and format.
 
 use super::pattern::{Instruction, Run, matches_program, matches_runs};
-use crate::runtime::faults::{Fault, counted};
-use crate::runtime::values::{Date, Spelled, Timestamp, parse_uuid};
+use crate::runtime::faults::{Fault, counted, join};
+use crate::runtime::values::{Date, Formatted, Timestamp, parse_uuid};
 
 /// A limit on text. A pattern comes with its source, for the fault's sake.
 #[derive(Clone, Copy)]
@@ -16,16 +16,6 @@ pub enum TextRule {
     Format(&'static str),
     /// One of these texts.
     Listed(&'static [&'static str]),
-}
-
-/// The rules under the names that a table uses.
-pub mod words {
-    pub use super::super::pattern::Instruction::*;
-    pub use super::super::pattern::run;
-    pub use super::TextRule::{
-        Format as format, Listed as listed, MaxLength as max_length, MinLength as min_length,
-        Program as program, Runs as pattern,
-    };
 }
 
 /// The first rule that `text` breaks.
@@ -47,11 +37,14 @@ pub fn check_text(text: &str, rules: &[TextRule]) -> Result<(), Fault> {
         }
         TextRule::Runs(source, runs) if !matches_runs(runs, text) => mismatch(source),
         TextRule::Program(source, program) if !matches_program(program, text) => mismatch(source),
-        TextRule::Format("date-time") => Timestamp::parse(text).and_then(Spelled::strictly),
-        TextRule::Format("date") => Date::parse(text).and_then(Spelled::strictly),
-        TextRule::Format(_) => parse_uuid(text).and_then(Spelled::strictly),
+        TextRule::Format("date-time") => Timestamp::parse(text).and_then(Formatted::strictly),
+        TextRule::Format("date") => Date::parse(text).and_then(Formatted::strictly),
+        TextRule::Format(_) => parse_uuid(text).and_then(Formatted::strictly),
         TextRule::Listed(texts) if !texts.contains(&text) => {
-            let fault = Fault::new("enum", format!("expected one of \"{}\"", texts.join("\", \"")));
+            let fault = Fault::new(
+                "enum",
+                format!("expected one of {}", join(texts, ", ", |text| format!("\"{text}\""))),
+            );
             Err(fault.offering(texts.iter().copied()).suggesting(text))
         }
         _ => Ok(()),

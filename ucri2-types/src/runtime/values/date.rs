@@ -1,6 +1,6 @@
 //! A day of the calendar.
 
-use super::format::{Ascii, Spelled, bad_format, digits};
+use super::format::{Ascii, Formatted, bad_format, digits};
 use crate::runtime::faults::Fault;
 use chrono::{DateTime, Datelike, NaiveDate};
 use std::fmt;
@@ -22,11 +22,11 @@ impl Date {
     /// If the calendar has no such day, or the year does not have four digits.
     pub fn new(year: i32, month: u32, day: u32) -> Result<Self, Fault> {
         let date = NaiveDate::from_ymd_opt(year, month, day);
-        date.ok_or_else(|| bad_format("expected a day that is in the calendar"))?.try_into()
+        date.ok_or_else(|| bad_format("invalid date: the calendar has no such day"))?.try_into()
     }
 
-    pub(crate) fn parse(text: &str) -> Result<Spelled<Self>, Fault> {
-        let (parts, slip) = match *text.as_bytes() {
+    pub(crate) fn parse(text: &str) -> Result<Formatted<Self>, Fault> {
+        let (parts, deviation) = match *text.as_bytes() {
             [a, b, c, d, b'-', e, f, b'-', g, h] => (([a, b, c, d], [e, f], [g, h]), None),
             [a, b, c, d, e, f, g, h] => (
                 ([a, b, c, d], [e, f], [g, h]),
@@ -36,7 +36,7 @@ impl Date {
         };
         match (digits(&parts.0), digits(&parts.1), digits(&parts.2)) {
             (Some(year), Some(month), Some(day)) => {
-                Ok(Spelled { value: Self::new(year as i32, month, day)?, slip })
+                Ok(Formatted { value: Self::new(year as i32, month, day)?, deviation })
             }
             _ => Err(not_a_date(text)),
         }
@@ -60,9 +60,9 @@ fn not_a_date(text: &str) -> Fault {
     bad_format(if starts_with_german_date(text) {
         "expected a date as YYYY-MM-DD, found a German date (DD.MM.YYYY)"
     } else if starts_with_two_short_numbers(text, '/') {
-        "expected a date as YYYY-MM-DD, found slashes, with two meanings: day or month first"
+        "expected a date as YYYY-MM-DD, found slashes, which are ambiguous: day or month first"
     } else if time_of_day.is_some_and(|time| !time.ends_with("00:00")) {
-        "expected a date as YYYY-MM-DD, found a time, with two meanings: the day depends on the zone"
+        "expected a date as YYYY-MM-DD, found a time, which is ambiguous: the day depends on the zone"
     } else {
         "expected a date as YYYY-MM-DD"
     })
@@ -74,8 +74,9 @@ pub(super) fn starts_with_german_date(text: &str) -> bool {
 
 pub(super) fn starts_with_two_short_numbers(text: &str, separator: char) -> bool {
     let is_short_number =
-        |part: &&str| matches!(part.len(), 1 | 2) && digits(part.as_bytes()).is_some();
-    text.split(separator).take(2).filter(is_short_number).count() == 2
+        |part: &str| matches!(part.len(), 1 | 2) && digits(part.as_bytes()).is_some();
+    let mut parts = text.split(separator);
+    parts.next().is_some_and(is_short_number) && parts.next().is_some_and(is_short_number)
 }
 
 impl TryFrom<NaiveDate> for Date {

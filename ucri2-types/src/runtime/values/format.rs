@@ -1,16 +1,18 @@
-//! What the three formats share: times, dates and UUIDs.
+//! What the formats `date-time`, `date` and `uuid` share, and the parser for UUIDs.
 
 use crate::runtime::faults::Fault;
+use uuid::Uuid;
+use uuid::fmt::Hyphenated;
 
-/// A value that was understood, and how its spelling departs from the standard.
-pub(crate) struct Spelled<T> {
+/// A parsed value, and how its spelling deviates from the standard, if it does.
+pub(crate) struct Formatted<T> {
     pub value: T,
-    pub slip: Option<&'static str>,
+    pub deviation: Option<&'static str>,
 }
 
-impl<T> Spelled<T> {
+impl<T> Formatted<T> {
     pub fn strictly(self) -> Result<(), Fault> {
-        self.slip.map_or(Ok(()), |slip| Err(bad_format(slip)))
+        self.deviation.map_or(Ok(()), |deviation| Err(bad_format(deviation)))
     }
 }
 
@@ -58,4 +60,19 @@ impl Ascii {
     pub fn as_str(&self) -> &str {
         str::from_utf8(&self.bytes[..self.length]).unwrap_or_default()
     }
+}
+
+pub(crate) fn parse_uuid(text: &str) -> Result<Formatted<Uuid>, Fault> {
+    const URN: &str = "urn:uuid:";
+    let (text, deviation) = match text.split_at_checked(URN.len()) {
+        Some((prefix, id)) if prefix.eq_ignore_ascii_case(URN) => {
+            (id, Some("expected a UUID without `urn:uuid:` before it"))
+        }
+        _ => (text, None),
+    };
+    // The uuid crate also takes braces and bare digits, which the schema does not.
+    let value = Uuid::try_parse(text).ok().filter(|_| text.len() == Hyphenated::LENGTH);
+    value
+        .map(|value| Formatted { value, deviation })
+        .ok_or_else(|| bad_format("expected a UUID: hexadecimal digits in groups of 8-4-4-4-12"))
 }

@@ -1,17 +1,15 @@
 //! The values that Rust has no type for: times, dates, `null` and JSON without a schema.
 
 mod date;
-mod foreign_times;
 mod format;
 mod nullable;
 mod raw_json;
 mod respell;
+mod time_conversions;
 mod timestamp;
-mod uuid;
 
-pub(crate) use self::uuid::parse_uuid;
 pub use date::Date;
-pub(crate) use format::{Spelled, bad_format};
+pub(crate) use format::{Formatted, bad_format, parse_uuid};
 pub use nullable::Nullable;
 pub use raw_json::RawJson;
 pub(crate) use respell::{respell_date, respell_time, respell_uuid};

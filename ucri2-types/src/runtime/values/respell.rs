@@ -1,4 +1,4 @@
-//! Other spellings of a time, a date or a UUID that can have only one meaning.
+//! Lenient repairs of a time, a date or a UUID whose spelling can have only one meaning.
 //!
 //! Each function gives text in the standard's shape, which is then parsed like any other.
 

@@ -1,7 +1,7 @@
 //! An instant, as RFC 3339 writes it.
 
 use super::date::{Date, ascii_date, starts_with_german_date, starts_with_two_short_numbers};
-use super::format::{Ascii, Spelled, bad_format, digits};
+use super::format::{Ascii, Formatted, bad_format, digits};
 use crate::runtime::faults::Fault;
 use chrono::{
     DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, TimeZone, Timelike, Utc,
@@ -40,13 +40,14 @@ impl Timestamp {
         SystemTime::now().try_into().expect("the clock is within the years 0 to 9999")
     }
 
-    pub(crate) fn parse(text: &str) -> Result<Spelled<Self>, Fault> {
-        parse_with_offset(text).map(|Spelled { value: (value, _), slip }| Spelled { value, slip })
+    pub(crate) fn parse(text: &str) -> Result<Formatted<Self>, Fault> {
+        parse_with_offset(text)
+            .map(|Formatted { value: (value, _), deviation }| Formatted { value, deviation })
     }
 
-    /// The short way for `YYYY-MM-DDThh:mm:ssZ`. `None` proves nothing.
+    /// The fast path for `YYYY-MM-DDThh:mm:ssZ`. If it gives `None`, the full parser decides.
     #[inline]
-    pub(crate) fn parse_usual(text: &str) -> Option<Self> {
+    pub(crate) fn parse_utc_seconds(text: &str) -> Option<Self> {
         let bytes: &[u8; 20] = text.as_bytes().try_into().ok()?;
         let number = |start: usize, width: usize| digits(&bytes[start..start + width]);
         if [4, 7, 10, 13, 16, 19].map(|at| bytes[at]) != *b"--T::Z" {
@@ -57,7 +58,7 @@ impl Timestamp {
     }
 
     /// The instant, and the offset in minutes that it was written with.
-    pub(crate) fn parse_with_offset(text: &str) -> Result<Spelled<(Self, i32)>, Fault> {
+    pub(crate) fn parse_with_offset(text: &str) -> Result<Formatted<(Self, i32)>, Fault> {
         parse_with_offset(text)
     }
 
@@ -110,7 +111,7 @@ fn shift(time: NaiveDateTime, minutes: i32) -> NaiveDateTime {
 }
 
 /// The instant, and the offset in minutes that it was written with.
-fn parse_with_offset(text: &str) -> Result<Spelled<(Timestamp, i32)>, Fault> {
+fn parse_with_offset(text: &str) -> Result<Formatted<(Timestamp, i32)>, Fault> {
     let malformed = || not_a_time(text);
     let Some((head, rest)) = text.as_bytes().split_first_chunk::<19>() else {
         return Err(malformed());
@@ -124,7 +125,7 @@ fn parse_with_offset(text: &str) -> Result<Spelled<(Timestamp, i32)>, Fault> {
         |start: usize, width: usize| digits(&head[start..start + width]).ok_or_else(malformed);
     let date = NaiveDate::from(Date::new(number(0, 4)? as i32, number(5, 2)?, number(8, 2)?)?);
     let (nanosecond, zone) = parse_fraction(rest).ok_or_else(malformed)?;
-    let Spelled { value: offset, slip } = parse_zone(zone).ok_or_else(malformed)?;
+    let Formatted { value: offset, deviation } = parse_zone(zone).ok_or_else(malformed)?;
     let (second, nanosecond) = match number(17, 2)? {
         60 => (59, nanosecond + NANOSECONDS),
         second => (second, nanosecond),
@@ -132,10 +133,10 @@ fn parse_with_offset(text: &str) -> Result<Spelled<(Timestamp, i32)>, Fault> {
     let utc = NaiveTime::from_hms_nano_opt(number(11, 2)?, number(14, 2)?, second, nanosecond)
         .map(|time| shift(date.and_time(time), -offset))
         .filter(|utc| has_place_for_leap_second(*utc))
-        .ok_or_else(|| bad_format("expected a time of day that is on the clock"))?;
-    let slip =
-        slip.or((separator == b' ').then_some("expected `T` between date and time, not a space"));
-    Ok(Spelled { value: (Timestamp(utc), offset), slip })
+        .ok_or_else(|| bad_format("invalid time: the hour, minute or second is out of range"))?;
+    let deviation = deviation
+        .or((separator == b' ').then_some("expected `T` between date and time, not a space"));
+    Ok(Formatted { value: (Timestamp(utc), offset), deviation })
 }
 
 #[cold]
@@ -143,9 +144,9 @@ fn not_a_time(text: &str) -> Fault {
     bad_format(if starts_with_german_date(text) {
         "expected a time as YYYY-MM-DDThh:mm:ssZ, found a German date (DD.MM.YYYY)"
     } else if starts_with_two_short_numbers(text, '/') {
-        "expected a time as YYYY-MM-DDThh:mm:ssZ, found slashes, with two meanings: day or month first"
+        "expected a time as YYYY-MM-DDThh:mm:ssZ, found slashes, which are ambiguous: day or month first"
     } else if text.len() > "YYYYMMDD".len() && text.bytes().all(|byte| byte.is_ascii_digit()) {
-        "expected a time as YYYY-MM-DDThh:mm:ssZ, found digits, with two meanings: seconds or milliseconds"
+        "expected a time as YYYY-MM-DDThh:mm:ssZ, found digits, which are ambiguous: seconds or milliseconds"
     } else {
         "expected a time as YYYY-MM-DDThh:mm:ssZ"
     })
@@ -164,14 +165,14 @@ fn parse_fraction(text: &[u8]) -> Option<(u32, &[u8])> {
 }
 
 /// The offset in minutes.
-fn parse_zone(zone: &[u8]) -> Option<Spelled<i32>> {
+fn parse_zone(zone: &[u8]) -> Option<Formatted<i32>> {
     const SHORT: Option<&str> = Some("expected the offset as +hh:mm");
-    let (sign, hours, minutes, slip) = match *zone {
-        [b'Z' | b'z'] => return Some(Spelled { value: 0, slip: None }),
+    let (sign, hours, minutes, deviation) = match *zone {
+        [b'Z' | b'z'] => return Some(Formatted { value: 0, deviation: None }),
         [] => {
-            return Some(Spelled {
+            return Some(Formatted {
                 value: 0,
-                slip: Some("expected a zone such as `Z`; without one, UTC is meant"),
+                deviation: Some("expected a zone such as `Z`; without one, UTC is meant"),
             });
         }
         [sign, a, b, b':', c, d] => (sign, [a, b], [c, d], None),
@@ -182,8 +183,8 @@ fn parse_zone(zone: &[u8]) -> Option<Spelled<i32>> {
     let (hours @ ..24, minutes @ ..60) = (digits(&hours)?, digits(&minutes)?) else { return None };
     let offset = (hours * 60 + minutes) as i32;
     match sign {
-        b'+' => Some(Spelled { value: offset, slip }),
-        b'-' => Some(Spelled { value: -offset, slip }),
+        b'+' => Some(Formatted { value: offset, deviation }),
+        b'-' => Some(Formatted { value: -offset, deviation }),
         _ => None,
     }
 }
@@ -194,7 +195,7 @@ impl<Zone: TimeZone> TryFrom<DateTime<Zone>> for Timestamp {
     fn try_from(time: DateTime<Zone>) -> Result<Self, Fault> {
         Some(Self(time.naive_utc()))
             .filter(|time| time.written_offset().is_some() && has_place_for_leap_second(time.0))
-            .ok_or_else(|| bad_format("expected an instant that RFC 3339 can write"))
+            .ok_or_else(|| bad_format("time out of range for RFC 3339"))
     }
 }
 

@@ -1,15 +1,14 @@
-//! The rules that public fields can break: those of lists, maps and objects.
+//! Checks, before writing, the rules that public fields can break: those of lists, maps and objects.
 //!
 //! Text, numbers and times need no check here, since their types cannot hold a wrong value.
 
-use super::members::{Fields, check_unlisted_name};
-use super::text::meaning;
+use super::unchecked::{canonical_text, unchecked_json};
 use crate::runtime::faults::{Error, ErrorKind, Fault, MAX_FAULTS};
 use crate::runtime::interface::{List, Map, View, Wire};
 use crate::runtime::json::{Cursor, MAX_DEPTH, child_pointer, too_deep};
-use crate::runtime::rules::limits::repeated_item;
+use crate::runtime::rules::limits::duplicate_item;
 use crate::runtime::rules::text::check_name;
-use crate::runtime::rules::{Limits, Table};
+use crate::runtime::rules::{Limits, Literal, Member, MemberLookup, Table};
 use std::collections::BTreeSet;
 
 pub(super) fn check(value: &dyn Wire, kind: ErrorKind) -> Result<(), Error> {
@@ -101,14 +100,13 @@ impl Checker {
             let (item, first, count) = (list.item(index), self.faults.len(), self.count);
             match table {
                 None => self.value(&item, limits.of_entries()),
-                Some(_) if matches!(item, View::Absent) => self.fault(Fault::new(
-                    "prefixItems",
-                    "expected this item, since a later one is present",
-                )),
+                Some(_) if matches!(item, View::Absent) => {
+                    self.fault(Fault::new("prefixItems", "missing item before one that is present"))
+                }
                 Some(table) => self.value(&item, table.limits_at(index, outer)),
             }
-            if limits.is_unique && self.count == count && !distinct.insert(meaning(item)) {
-                self.fault(repeated_item());
+            if limits.is_unique && self.count == count && !distinct.insert(canonical_text(item)) {
+                self.fault(duplicate_item());
             }
             if self.faults.len() > first {
                 self.prefix(first, &index.to_string());
@@ -147,4 +145,57 @@ impl Checker {
             rule.faults(&Fields { table, views }).into_iter().for_each(|fault| self.fault(fault));
         }
     }
+}
+
+/// Whether `value` is written as one of `literals`.
+pub(crate) fn is_one_of(value: View<'_>, literals: &[Literal<'_>]) -> bool {
+    Literal::any_equals(literals, &unchecked_json(value))
+}
+
+/// The fields of a struct.
+pub(super) struct Fields<'f, 'a> {
+    pub table: &'static Table<'static>,
+    pub views: &'f [View<'a>],
+}
+
+impl<'a> Fields<'_, 'a> {
+    fn get(&self, name: &str) -> Option<View<'a>> {
+        match self.table.position(name) {
+            Some(index) => self.table.members[index].written_value(&self.views[index]).copied(),
+            None => self.table.unlisted(self.views).find_map(|(_, map)| map.get(name)),
+        }
+    }
+}
+
+impl MemberLookup for Fields<'_, '_> {
+    fn has(&self, name: &str) -> bool {
+        self.get(name).is_some()
+    }
+
+    fn count(&self) -> usize {
+        let unlisted = self.table.unlisted(self.views).map(|(_, map)| Map::count(map));
+        self.table.present(self.views).count() + unlisted.sum::<usize>()
+    }
+
+    fn is(&self, name: &str, values: &[Literal<'_>]) -> Option<bool> {
+        Some(self.get(name).is_some_and(|value| is_one_of(value, values)))
+    }
+}
+
+/// Checks the name of an entry in the map of `row`. In the wrong map, it would be written twice,
+/// or with a value of the wrong type.
+pub(super) fn check_unlisted_name(
+    table: &Table<'_>,
+    row: &Member,
+    name: &str,
+) -> Result<(), Fault> {
+    if table.position(name).is_some() {
+        return Err(Fault::new("repeatedKey", "duplicate member name: it has a field of its own"));
+    }
+    check_name(name, row.takes, "patternProperties")?;
+    if table.map_for(name).is_some_and(|index| !std::ptr::eq(&table.members[index], row)) {
+        let message = "member in the wrong map: its name matches the pattern of another";
+        return Err(Fault::new("patternProperties", message));
+    }
+    check_name(name, row.limits.keys, "propertyNames")
 }

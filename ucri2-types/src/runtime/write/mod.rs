@@ -1,14 +1,13 @@
-//! Puts a value out: as JSON text, through serde, or for `Debug`.
+//! Writes a value: as JSON text, through serde, or for `Debug`.
 
 mod check;
 mod debug;
-mod document;
-mod members;
 mod serialize;
-mod text;
+mod to_json;
+mod unchecked;
 
+pub(crate) use check::is_one_of;
 pub use debug::{redacted, reveal};
-pub use document::to_json;
-pub(crate) use members::is_one_of;
 pub use serialize::serialize;
-pub(crate) use text::{meaning, unchecked_json};
+pub use to_json::to_json;
+pub(crate) use unchecked::{canonical_text, unchecked_json};

@@ -1,12 +1,12 @@
 //! `Serialize` for every type.
 
+use super::check::Fields;
 use super::check::check;
-use super::members::Fields;
-use super::text::as_integer;
+use super::unchecked::as_integer;
 use crate::runtime::faults::Subject;
 use crate::runtime::interface::{Map, View, Wire};
 use crate::runtime::json::{Cursor, Decimal, Entry, text_of};
-use crate::runtime::rules::{Literal, Members};
+use crate::runtime::rules::{Literal, MemberLookup};
 use serde_core::ser::{Error, Serialize, SerializeMap, SerializeSeq, Serializer};
 use serde_json::value::RawValue;
 use std::any::type_name;
@@ -59,13 +59,13 @@ impl Serialize for Checked<'_> {
                 out.end()
             }
             View::Object(object) => object.fields(|table, fields| {
-                // Binary formats need the length first. Text formats are spared the counting.
+                // Binary formats need the length first. Text formats do not.
                 let length = || Fields { table, views: fields }.count();
                 let length = (!serializer.is_human_readable()).then(length);
                 let mut out = serializer.serialize_map(length)?;
                 for (member, value) in table.present(fields) {
                     match value {
-                        // By far the most common kind, so it is spared the call.
+                        // By far the most common kind, so it skips the call.
                         View::Text(text) => out.serialize_entry(member.name, *text)?,
                         _ => out.serialize_entry(member.name, &Checked(value))?,
                     }

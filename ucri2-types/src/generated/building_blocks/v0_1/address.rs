@@ -26,6 +26,7 @@ pub struct Address {
 
 impl Address {
     /// Takes the required members.
+    #[inline]
     pub fn new(street: impl Into<String>) -> Self {
         Self { street: street.into(), ..wire::blank() }
     }

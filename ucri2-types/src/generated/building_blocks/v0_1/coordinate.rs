@@ -14,6 +14,7 @@ pub struct Coordinate {
 
 impl Coordinate {
     /// Takes the required members.
+    #[inline]
     pub fn new(lat: Latitude, lon: Longitude) -> Self {
         Self { lat, lon }
     }

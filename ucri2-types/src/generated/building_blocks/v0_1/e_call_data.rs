@@ -36,6 +36,7 @@ pub struct ECallData {
 
 impl ECallData {
     /// Takes the required members.
+    #[inline]
     pub fn new(timestamp: impl Into<String>) -> Self {
         Self { timestamp: timestamp.into(), ..wire::blank() }
     }

@@ -19,6 +19,7 @@ pub struct HealthInsuranceInformation {
 
 impl HealthInsuranceInformation {
     /// Starts with every member absent.
+    #[inline]
     pub fn new() -> Self {
         Self::default()
     }

@@ -41,6 +41,7 @@ pub struct Patient {
 
 impl Patient {
     /// Takes the required members.
+    #[inline]
     pub fn new(name: impl Into<String>) -> Self {
         Self { name: name.into(), ..wire::blank() }
     }

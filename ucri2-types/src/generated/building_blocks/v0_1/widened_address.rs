@@ -28,6 +28,7 @@ pub struct WidenedAddress {
 
 impl WidenedAddress {
     /// Takes the required members.
+    #[inline]
     pub fn new(street: impl Into<String>) -> Self {
         Self { street: street.into(), ..wire::blank() }
     }

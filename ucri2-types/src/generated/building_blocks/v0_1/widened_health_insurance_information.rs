@@ -21,6 +21,7 @@ pub struct WidenedHealthInsuranceInformation {
 
 impl WidenedHealthInsuranceInformation {
     /// Starts with every member absent.
+    #[inline]
     pub fn new() -> Self {
         Self::default()
     }

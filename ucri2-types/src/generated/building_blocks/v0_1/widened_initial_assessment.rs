@@ -25,6 +25,7 @@ pub struct WidenedInitialAssessment {
 
 impl WidenedInitialAssessment {
     /// Takes what is always required. More must be set before this can be written.
+    #[inline]
     pub fn new() -> Self {
         Self::default()
     }

@@ -25,16 +25,19 @@ pub struct WidenedLocation {
 
 impl WidenedLocation {
     /// Takes what is always required. More must be set before this can be written.
+    #[inline]
     pub fn new() -> Self {
         Self::default()
     }
 
     /// Starts from `coordinate`.
+    #[inline]
     pub fn from_coordinate(coordinate: Coordinate) -> Self {
         Self { coordinate: Some(coordinate), ..wire::blank() }
     }
 
     /// Starts from `address`.
+    #[inline]
     pub fn from_address(address: WidenedAddress) -> Self {
         Self { address: Some(address), ..wire::blank() }
     }

@@ -45,6 +45,7 @@ pub struct WidenedPatient {
 
 impl WidenedPatient {
     /// Takes the required members.
+    #[inline]
     pub fn new(name: impl Into<String>) -> Self {
         Self { name: name.into(), ..wire::blank() }
     }

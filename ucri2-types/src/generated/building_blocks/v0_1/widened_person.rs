@@ -25,6 +25,7 @@ pub struct WidenedPerson {
 
 impl WidenedPerson {
     /// Takes the required members.
+    #[inline]
     pub fn new(name: impl Into<String>) -> Self {
         Self { name: name.into(), ..wire::blank() }
     }

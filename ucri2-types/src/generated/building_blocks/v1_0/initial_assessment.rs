@@ -21,6 +21,7 @@ pub struct InitialAssessment {
 
 impl InitialAssessment {
     /// Takes what is always required. More must be set before this can be written.
+    #[inline]
     pub fn new() -> Self {
         Self::default()
     }

@@ -24,16 +24,19 @@ pub struct Location {
 
 impl Location {
     /// Takes what is always required. More must be set before this can be written.
+    #[inline]
     pub fn new() -> Self {
         Self::default()
     }
 
     /// Starts from `coordinate`.
+    #[inline]
     pub fn from_coordinate(coordinate: Coordinate) -> Self {
         Self { coordinate: Some(coordinate), ..wire::blank() }
     }
 
     /// Starts from `address`.
+    #[inline]
     pub fn from_address(address: Address) -> Self {
         Self { address: Some(address), ..wire::blank() }
     }

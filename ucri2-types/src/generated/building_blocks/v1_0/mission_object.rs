@@ -13,6 +13,7 @@ pub struct MissionObject {
 
 impl MissionObject {
     /// Takes the required members.
+    #[inline]
     pub fn new(name: impl Into<String>) -> Self {
         Self { name: name.into(), ..wire::blank() }
     }

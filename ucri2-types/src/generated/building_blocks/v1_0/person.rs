@@ -24,6 +24,7 @@ pub struct Person {
 
 impl Person {
     /// Takes the required members.
+    #[inline]
     pub fn new(name: impl Into<String>) -> Self {
         Self { name: name.into(), ..wire::blank() }
     }

@@ -28,6 +28,7 @@ pub struct PersonPoliceRelevant {
 
 impl PersonPoliceRelevant {
     /// Takes the required members.
+    #[inline]
     pub fn new(name: impl Into<String>) -> Self {
         Self { name: name.into(), ..wire::blank() }
     }

@@ -21,6 +21,7 @@ pub struct Remark {
 
 impl Remark {
     /// Takes the required members.
+    #[inline]
     pub fn new(timestamp: Timestamp, message: impl Into<String>) -> Self {
         Self { timestamp, message: message.into(), ..wire::blank() }
     }

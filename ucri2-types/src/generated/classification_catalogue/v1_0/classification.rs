@@ -21,6 +21,7 @@ pub struct Classification {
 
 impl Classification {
     /// Takes the required members.
+    #[inline]
     pub fn new(
         abbreviation: impl Into<String>,
         description: impl Into<String>,

@@ -83,6 +83,7 @@ pub struct Incident {
 
 impl Incident {
     /// Takes the required members.
+    #[inline]
     pub fn new(
         shared_incident_id: Uuid,
         sent_by_dispatcher_at: Timestamp,

@@ -37,6 +37,7 @@ pub struct Notification {
 
 impl Notification {
     /// Takes the required members.
+    #[inline]
     pub fn new(shared_incident_id: Uuid, timestamp: Timestamp, message: impl Into<String>) -> Self {
         Self { shared_incident_id, timestamp, message: message.into(), ..wire::blank() }
     }

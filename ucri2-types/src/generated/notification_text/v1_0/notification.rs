@@ -32,6 +32,7 @@ pub struct Notification {
 
 impl Notification {
     /// Takes the required members.
+    #[inline]
     pub fn new(shared_incident_id: Uuid, notifications: Vec<Remark>) -> Self {
         Self { shared_incident_id, notifications }
     }

@@ -32,6 +32,7 @@ pub struct Acknowledgement {
 
 impl Acknowledgement {
     /// Takes the required members.
+    #[inline]
     pub fn new(
         shared_incident_id: Uuid,
         acknowledged_by_dispatcher_at: Timestamp,

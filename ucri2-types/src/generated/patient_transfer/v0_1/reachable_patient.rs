@@ -40,6 +40,7 @@ pub struct ReachablePatient {
 
 impl ReachablePatient {
     /// Takes the required members.
+    #[inline]
     pub fn new(name: impl Into<String>, phone: impl Into<String>) -> Self {
         Self { name: name.into(), phone: phone.into(), ..wire::blank() }
     }

@@ -31,6 +31,7 @@ pub struct Completion {
 
 impl Completion {
     /// Takes the required members.
+    #[inline]
     pub fn new(
         shared_incident_id: Uuid,
         completed_at: Timestamp,

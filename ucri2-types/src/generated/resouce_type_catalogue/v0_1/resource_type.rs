@@ -20,6 +20,7 @@ pub struct ResourceType {
 
 impl ResourceType {
     /// Takes the required members.
+    #[inline]
     pub fn new(abbreviation: impl Into<String>, description: impl Into<String>) -> Self {
         Self { abbreviation: abbreviation.into(), description: description.into(), ..wire::blank() }
     }

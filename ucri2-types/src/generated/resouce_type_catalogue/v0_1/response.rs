@@ -32,6 +32,7 @@ pub struct Response {
 
 impl Response {
     /// Takes the required members.
+    #[inline]
     pub fn new(
         request_id: Uuid,
         catalogue_version: impl Into<String>,

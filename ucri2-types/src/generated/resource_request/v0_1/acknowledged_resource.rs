@@ -23,6 +23,7 @@ pub struct AcknowledgedResource {
 
 impl AcknowledgedResource {
     /// Takes the required members.
+    #[inline]
     pub fn new(
         resource_id: impl Into<String>,
         resource_name: impl Into<String>,

@@ -36,6 +36,7 @@ pub struct Acknowledgement {
 
 impl Acknowledgement {
     /// Takes the required members.
+    #[inline]
     pub fn new(
         resource_request_id: impl Into<String>,
         acknowledgement_status: AcknowledgementStatus,

@@ -41,6 +41,7 @@ pub struct ResourceAcknowledgement {
 
 impl ResourceAcknowledgement {
     /// Takes the required members.
+    #[inline]
     pub fn new(
         resource_request_id: impl Into<String>,
         acknowledged_resources: Vec<AcknowledgedResource>,

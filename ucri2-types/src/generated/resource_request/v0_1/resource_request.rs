@@ -99,6 +99,7 @@ pub struct ResourceRequest {
 
 impl ResourceRequest {
     /// Takes the required members.
+    #[inline]
     pub fn new(
         shared_incident_id: Uuid,
         sent_by_dispatcher_at: Timestamp,

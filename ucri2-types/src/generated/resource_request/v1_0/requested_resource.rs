@@ -27,6 +27,7 @@ pub struct RequestedResource {
 
 impl RequestedResource {
     /// Takes the required members.
+    #[inline]
     pub fn new(
         resource_request_id: impl Into<String>,
         resource_type: impl Into<String>,

@@ -42,6 +42,7 @@ pub struct ResourceDeployed {
 
 impl ResourceDeployed {
     /// Takes the required members.
+    #[inline]
     pub fn new(
         resource_request_id: impl Into<String>,
         resource_id: impl Into<String>,

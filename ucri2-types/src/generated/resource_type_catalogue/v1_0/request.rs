@@ -19,6 +19,7 @@ pub struct Request {
 
 impl Request {
     /// Takes the required members.
+    #[inline]
     pub fn new(request_id: Uuid) -> Self {
         Self { request_id }
     }

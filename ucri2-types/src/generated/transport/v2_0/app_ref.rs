@@ -24,6 +24,7 @@ pub struct AppRef {
 
 impl AppRef {
     /// Takes the required members.
+    #[inline]
     pub fn new(app_id: impl Into<String>, app_version: impl Into<String>) -> Self {
         Self { app_id: app_id.into(), app_version: app_version.into(), ..wire::blank() }
     }

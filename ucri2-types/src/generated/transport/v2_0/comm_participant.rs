@@ -55,6 +55,7 @@ pub struct CommParticipant {
 
 impl CommParticipant {
     /// Takes the required members.
+    #[inline]
     pub fn new(
         id: Oid,
         system_name: impl Into<String>,

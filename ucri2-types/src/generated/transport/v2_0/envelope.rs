@@ -68,6 +68,7 @@ pub struct Envelope {
 
 impl Envelope {
     /// Takes the required members.
+    #[inline]
     pub fn new(source: Oid, payload: Payload) -> Self {
         Self { source, payload, ..wire::blank() }
     }

@@ -28,6 +28,7 @@ pub struct ErrorBody {
 
 impl ErrorBody {
     /// Takes the required members.
+    #[inline]
     pub fn new(code: ErrorCode, reason: impl Into<String>) -> Self {
         Self { code, reason: reason.into(), ..wire::blank() }
     }

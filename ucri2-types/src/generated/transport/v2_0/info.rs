@@ -35,6 +35,7 @@ pub struct Info {
 
 impl Info {
     /// Takes the required members.
+    #[inline]
     pub fn new(
         api_version: impl Into<String>,
         ucrm_provider: impl Into<String>,

@@ -27,6 +27,7 @@ pub struct MessageRef {
 
 impl MessageRef {
     /// Takes the required members.
+    #[inline]
     pub fn new(destination: Oid, sequence_id: i64) -> Self {
         Self { destination, sequence_id, ..wire::blank() }
     }

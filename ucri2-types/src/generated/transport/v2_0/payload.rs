@@ -38,6 +38,7 @@ pub struct Payload {
 
 impl Payload {
     /// Takes the required members.
+    #[inline]
     pub fn new(
         app_id: impl Into<String>,
         app_version: impl Into<String>,

@@ -19,6 +19,7 @@ pub struct PublicKey {
 
 impl PublicKey {
     /// Takes the required members.
+    #[inline]
     pub fn new(kty: KeyType, n: impl Into<String>, e: impl Into<String>) -> Self {
         Self { kty, n: n.into(), e: e.into(), ..wire::blank() }
     }

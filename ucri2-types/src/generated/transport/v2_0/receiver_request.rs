@@ -30,6 +30,7 @@ pub struct ReceiverRequest {
 
 impl ReceiverRequest {
     /// Takes the required members.
+    #[inline]
     pub fn new(destinations: Vec<Oid>) -> Self {
         Self { destinations, ..wire::blank() }
     }

@@ -46,6 +46,7 @@ pub struct ReceiverResponse {
 
 impl ReceiverResponse {
     /// Takes the required members.
+    #[inline]
     pub fn new(messages: Vec<ReceiverResponseItem>, max_messages: MaxMessages) -> Self {
         Self { messages, max_messages, ..wire::blank() }
     }

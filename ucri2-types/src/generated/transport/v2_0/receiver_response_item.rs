@@ -80,6 +80,7 @@ pub struct ReceiverResponseItem {
 
 impl ReceiverResponseItem {
     /// Takes the required members.
+    #[inline]
     pub fn new(
         message_id: Uuid,
         sent_date: Timestamp,

@@ -41,6 +41,7 @@ pub struct Registry {
 
 impl Registry {
     /// Takes the required members.
+    #[inline]
     pub fn new(comm_participants: Vec<CommParticipant>) -> Self {
         Self { comm_participants, ..wire::blank() }
     }

@@ -71,6 +71,7 @@ pub struct SenderRequest {
 
 impl SenderRequest {
     /// Takes the required members.
+    #[inline]
     pub fn new(source: Oid, payload: Payload, destinations: Vec<Oid>) -> Self {
         Self { source, payload, destinations, ..wire::blank() }
     }

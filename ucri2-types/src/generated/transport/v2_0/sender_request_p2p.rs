@@ -76,6 +76,7 @@ pub struct SenderRequestP2P {
 
 impl SenderRequestP2P {
     /// Takes the required members.
+    #[inline]
     pub fn new(
         message_id: Uuid,
         sent_date: Timestamp,

@@ -78,6 +78,7 @@ pub struct SenderResponse {
 
 impl SenderResponse {
     /// Takes the required members.
+    #[inline]
     pub fn new(
         message_id: Uuid,
         sent_date: Timestamp,

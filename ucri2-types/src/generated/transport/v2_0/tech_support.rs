@@ -18,6 +18,7 @@ pub struct TechSupport {
 
 impl TechSupport {
     /// Takes the required members.
+    #[inline]
     pub fn new(phone: impl Into<String>, e_mail: impl Into<String>) -> Self {
         Self { phone: phone.into(), e_mail: e_mail.into(), ..wire::blank() }
     }

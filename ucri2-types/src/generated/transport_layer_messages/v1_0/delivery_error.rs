@@ -21,6 +21,7 @@ pub struct DeliveryError {
 
 impl DeliveryError {
     /// Takes the required members.
+    #[inline]
     pub fn new(code: i64, reason: impl Into<String>) -> Self {
         Self { code, reason: reason.into(), ..wire::blank() }
     }

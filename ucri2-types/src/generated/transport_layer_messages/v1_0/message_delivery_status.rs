@@ -50,6 +50,7 @@ pub struct MessageDeliveryStatus {
 
 impl MessageDeliveryStatus {
     /// Takes the required members.
+    #[inline]
     pub fn new(ref_message_id: Uuid, destination: Oid, status_code: DeliveryOutcome) -> Self {
         Self { ref_message_id, destination, status_code, ..wire::blank() }
     }

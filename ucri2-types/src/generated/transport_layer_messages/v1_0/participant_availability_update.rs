@@ -24,6 +24,7 @@ pub struct ParticipantAvailabilityUpdate {
 
 impl ParticipantAvailabilityUpdate {
     /// Takes the required members.
+    #[inline]
     pub fn new(id: Oid, status: Availability) -> Self {
         Self { id, status }
     }

@@ -1,4 +1,4 @@
-//! Spots text whose UTF-8 was once decoded as Windows-1252 or Latin-1, such as `StraÃŸe`.
+//! Detects mojibake: text whose UTF-8 was once decoded as Windows-1252 or Latin-1, such as `StraÃŸe`.
 
 /// What Windows-1252 has for the bytes 0x80 to 0x9F.
 const WINDOWS_1252: &str = "€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ";
@@ -15,7 +15,7 @@ pub(super) fn looks_wrongly_decoded(text: &str) -> bool {
     let (mut before, mut rest) = (' ', text.chars());
     while let Some(character) = rest.next() {
         if matches!(character, 'Â'..='Å' | 'â' | 'ï' | 'ð' | char::REPLACEMENT_CHARACTER)
-            && starts_damage(before, character, rest.as_str())
+            && starts_mojibake(before, character, rest.as_str())
         {
             return true;
         }
@@ -25,7 +25,7 @@ pub(super) fn looks_wrongly_decoded(text: &str) -> bool {
 }
 
 /// Whether `lead` is the first byte of a character, with the others at the start of `rest`.
-fn starts_damage(before: char, lead: char, rest: &str) -> bool {
+fn starts_mojibake(before: char, lead: char, rest: &str) -> bool {
     let mut characters = rest.chars();
     let (second, third) = (characters.next().unwrap_or(' '), characters.next().unwrap_or(' '));
     let is_later_byte = matches!(second, '\u{80}'..='\u{bf}') || WINDOWS_1252.contains(second);

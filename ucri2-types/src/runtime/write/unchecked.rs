@@ -1,4 +1,4 @@
-//! Writes a value as compact JSON text.
+//! Writes a value as compact JSON text, without checking it.
 
 use crate::runtime::interface::{Map, View};
 use crate::runtime::json::{canonical_json, close, write_string};
@@ -97,7 +97,7 @@ pub(crate) fn unchecked_json(value: View<'_>) -> String {
 }
 
 /// A text that two values share exactly when they are equal as JSON.
-pub(crate) fn meaning(value: View<'_>) -> String {
+pub(crate) fn canonical_text(value: View<'_>) -> String {
     canonical_json(&unchecked_json(value))
 }
 

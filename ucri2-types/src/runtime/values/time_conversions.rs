@@ -9,7 +9,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 const NANOSECONDS: i128 = 1_000_000_000;
 
 fn out_of_range() -> Fault {
-    bad_format("expected a time that both types can hold")
+    bad_format("time out of range for the target type")
 }
 
 fn from_unix(nanoseconds: i128) -> Result<Timestamp, Fault> {
@@ -23,7 +23,7 @@ fn to_unix(time: Timestamp) -> Result<i128, Fault> {
     let time = DateTime::<Utc>::from(time);
     match i128::from(time.timestamp_subsec_nanos()) {
         fraction @ ..NANOSECONDS => Ok(i128::from(time.timestamp()) * NANOSECONDS + fraction),
-        _ => Err(bad_format("expected a time that is not a leap second")),
+        _ => Err(bad_format("the target type cannot hold a leap second")),
     }
 }
 

@@ -1,4 +1,4 @@
-//! Pieces of the sentences and log lines that tell of faults.
+//! Formatting helpers for error messages and `Debug`.
 
 use std::fmt::{self, Debug, Formatter, Write};
 
@@ -28,6 +28,17 @@ impl Debug for Printable<'_> {
 /// "1 item", "2 items".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Each item as `show` gives it, with `separator` between them.
+pub(crate) fn join<T>(items: &[T], separator: &str, show: impl Fn(&T) -> String) -> String {
+    let (mut text, mut before) = (String::new(), "");
+    for item in items {
+        text += before;
+        text += &show(item);
+        before = separator;
+    }
+    text
 }
 
 /// Stands in `Debug` for a value that may be personal.

@@ -1,8 +1,8 @@
 //! Checks and writes a whole value in one pass.
 
+use super::check::Fields;
 use super::check::{check, is_valid};
-use super::members::Fields;
-use super::text::{write, write_name};
+use super::unchecked::{write, write_name};
 use crate::runtime::faults::{Error, Subject};
 use crate::runtime::interface::{List, View, Wire};
 use crate::runtime::json::{MAX_DEPTH, close, write_string};
@@ -31,7 +31,7 @@ impl Writer {
     #[inline(always)]
     fn value(&mut self, value: &View<'_>, limits: &Limits) {
         match value {
-            // By far the most common kind, so it is spared the call.
+            // By far the most common kind, so it skips the call.
             View::Text(text) => write_string(&mut self.out, text),
             _ => self.other_value(value, limits),
         }
@@ -47,17 +47,17 @@ impl Writer {
             View::Object(object) if has_room => {
                 object.visit_fields(&mut |table, views| match table.unlisted(views).next() {
                     None => self.object(table, views),
-                    Some(_) => self.whole(value, limits),
+                    Some(_) => self.check_then_write(value, limits),
                 })
             }
             View::List(_) | View::Object(_) | View::Map(_) | View::Raw(_) => {
-                self.whole(value, limits)
+                self.check_then_write(value, limits)
             }
             _ => write(&mut self.out, value),
         }
     }
 
-    fn whole(&mut self, value: &View<'_>, limits: &Limits) {
+    fn check_then_write(&mut self, value: &View<'_>, limits: &Limits) {
         self.is_valid &= is_valid(value, limits, self.depth);
         if self.is_valid {
             write(&mut self.out, value);
