@@ -216,3 +216,16 @@ fn the_history_says_what_became_of_each_member() {
     let fates: Vec<_> = of_owner.map(|edit| &edit.fate).collect();
     assert_eq!(fates, [&Fate::BecameList, &Fate::Renamed("owners".to_owned())]);
 }
+
+#[test]
+fn an_unlisted_app_gets_one_note() {
+    let file = |version, members| {
+        (format!("a/{version}/m.schema.json"), object(members).to_string().into_bytes())
+    };
+    let files = vec![file("1.0", json!({"x": {}, "y": {}})), file("2.0", json!({"z": {}}))];
+    let notes = Analysis::of(Sources { root: "".into(), files }).unwrap().notes();
+    let expected = "a: conversion cannot follow these changes: the member `x` is gone in 2.0; the \
+                    member `y` is gone in 2.0. To get an entry for each, add \"a\": {} to `apps` in \
+                    apps.json";
+    assert_eq!(notes.iter().map(ToString::to_string).collect::<Vec<_>>(), [expected]);
+}

@@ -59,7 +59,9 @@ fn a_name_alone_goes_to_its_own_successor() {
 fn an_object_is_left_empty_only_where_it_is_required() {
     let old = incident("1.0", json!({"site": {"address": {"street": "Am Wehr"}}}));
     let new = incident("2.0", json!({"place": {"street": "Am Wehr", "indoor": {}}}));
-    assert_eq!((old.convert("2.0"), new.convert("1.0")), (Ok(new), Ok(old)));
+    assert_eq!((old.convert("2.0"), new.convert("1.0")), (Ok(new), Ok(old.clone())));
+    // Only the version on the way needs that object.
+    assert_eq!(old.convert("3.0"), Ok(incident("3.0", json!({"place": {"street": "Am Wehr"}}))));
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use super::file::ChangeEntry;
 use crate::layout::FileId;
+use std::collections::HashMap;
 use std::fmt;
 
 /// A message, member or value that conversion cannot carry. `Display` gives the whole note.
@@ -19,11 +20,22 @@ pub struct Gap {
     pub is_guess: bool,
 }
 
-/// Adds `gap`, or only its place if the same entry covers a known one.
-pub(super) fn add(gaps: &mut Vec<Gap>, gap: Gap) {
-    match gaps.iter_mut().find(|known| known.entry == gap.entry) {
-        Some(known) => known.places.extend(gap.places),
-        None => gaps.push(gap),
+/// The gaps of a tree, one for each entry that is missing.
+#[derive(Default)]
+pub(super) struct Gaps {
+    pub list: Vec<Gap>,
+    /// The index in the list, by the entry's text.
+    indices: HashMap<String, usize>,
+}
+
+impl Gaps {
+    /// Adds `gap`, or only its place if the same entry covers a known one.
+    pub fn add(&mut self, gap: Gap) {
+        let index = *self.indices.entry(gap.entry.to_string()).or_insert(self.list.len());
+        match self.list.get_mut(index) {
+            Some(known) => known.places.extend(gap.places),
+            None => self.list.push(gap),
+        }
     }
 }
 

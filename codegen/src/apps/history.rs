@@ -2,7 +2,7 @@
 
 use super::editions::Editions;
 use super::file::{AppEntry, AppsFile, ChangeEntry, Order, concerns};
-use super::gaps::{self, Gap};
+use super::gaps::Gap;
 use super::succession::{Change, Succession, node_at, path_after};
 use super::walk::{Entry, Findings, Walk};
 use crate::json::child_pointer;
@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 
 /// How the versions of every app in a tree follow each other.
 pub struct History<'m> {
-    /// Every app, declared or not.
+    /// Every app, declared or not, ordered by id.
     pub(crate) apps: Vec<App<'m>>,
     /// What changes between versions without an entry.
     pub gaps: Vec<Gap>,
@@ -58,7 +58,8 @@ impl<'m> History<'m> {
         };
         let apps: Vec<_> = by_app.into_iter().map(app).collect();
         let answered_parts = apps.iter().flat_map(|app| app.answered_parts(model)).collect();
-        let (gaps, notes, problems) = (std::mem::take(&mut findings.gaps), Vec::new(), Vec::new());
+        let (gaps, notes, problems) =
+            (std::mem::take(&mut findings.gaps.list), Vec::new(), Vec::new());
         let mut history = Self { apps, gaps, answered_parts, notes, problems };
         history.check_apps(tree, model, declared);
         history.check_changes(tree, declared, &findings);
@@ -67,12 +68,12 @@ impl<'m> History<'m> {
 
     /// How the message `new` follows the version before it, if there is one.
     pub fn predecessor(&self, new: &FileId) -> Option<&Succession<'m>> {
-        self.apps.iter().flat_map(|app| &app.successions).find(|step| step.new == new)
+        App::in_folder(&self.apps, &new.app)?.predecessor(new)
     }
 
     fn check_apps(&mut self, tree: &Tree, model: &Model, declared: &AppsFile) {
         let mut note = |at: &str, text| self.notes.push(tree.problem_in(APPS_FILE, at, text));
-        for id in declared.apps.keys().filter(|id| self.apps.iter().all(|app| app.id != **id)) {
+        for id in declared.apps.keys().filter(|id| App::in_folder(&self.apps, id).is_none()) {
             let message = "there is no such app here; correct or remove this entry";
             note(&child_pointer("/apps", id), message);
         }
@@ -95,13 +96,23 @@ impl<'m> History<'m> {
     }
 
     fn check_changes(&mut self, tree: &Tree, declared: &AppsFile, findings: &Findings) {
+        // Nobody has asked for an unlisted app's conversion yet, so it gets just one note.
+        let mut unlisted: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
         for gap in &self.gaps {
-            let app = &gap.places[0].1.app;
-            let first = match declared.has_entry(app) {
-                true => String::new(),
-                false => format!("; `changes` needs \"{app}\": {{}} under `apps`"),
-            };
-            self.notes.push(tree.problem_in(APPS_FILE, "", format!("{gap}{first}")));
+            match &gap.places[0].1.app {
+                app if declared.has_entry(app) => {
+                    self.notes.push(tree.problem_in(APPS_FILE, "", gap.to_string()));
+                }
+                app => unlisted.entry(app).or_default().push(&gap.problem),
+            }
+        }
+        for (app, problems) in unlisted {
+            let message = format!(
+                "conversion cannot follow these changes: {}. To get an entry for each, add \"{app}\": \
+                 {{}} to `apps` in {APPS_FILE}",
+                problems.join("; ")
+            );
+            self.notes.push(tree.problem_in(app, "", message));
         }
         for (index, entry) in declared.changes.iter().enumerate() {
             let conflict = findings.conflicts.iter().find(|(other, _)| *other == index);
@@ -209,20 +220,19 @@ impl<'m> App<'m> {
             .find_map(|(index, entry)| Some((*index, find(entry.renamed_to.as_ref()?)?)));
         let Some(new) = renaming.map(|(_, new)| new).or(find(&old.name)) else {
             match about_message.find(|(_, entry)| entry.removed) {
-                Some((index, _)) => findings.used.push(*index),
-                None => gaps::add(&mut findings.gaps, self.missing_message(old, index)),
+                Some((index, _)) => drop(findings.used.insert(*index)),
+                None => findings.gaps.add(self.missing_message(old, index)),
             }
             return None;
         };
         let has_editions =
             self.editions.iter().any(|it| (&it.version, &it.message) == (&old.version, &old.name));
-        let succession =
-            Succession::new(old, new, self.successions.iter().find(|step| step.new == old));
+        let succession = Succession::new(old, new, self.predecessor(old));
         let mut succession =
             Walk::run(model, &self.id, succession, entries, has_editions, findings);
         if let Some((index, _)) = renaming {
             succession.changes.push(Change::Message(new.name.clone()));
-            findings.used.push(index);
+            findings.used.insert(index);
         }
         Some(succession)
     }
@@ -247,9 +257,18 @@ impl<'m> App<'m> {
         }
     }
 
-    /// Whether this is its present id, or a former one.
-    pub fn has_folder(&self, folder: &str) -> bool {
-        self.versions.iter().flatten().any(|file| file.app == folder)
+    /// The app that has, or once had, this id. `apps` are ordered by id.
+    pub fn in_folder<'a>(apps: &'a [Self], folder: &str) -> Option<&'a Self> {
+        let had_it = |app: &&Self| app.versions.iter().any(|files| files[0].app == folder);
+        match apps.binary_search_by(|app| app.id.as_str().cmp(folder)) {
+            Ok(index) => Some(&apps[index]),
+            Err(_) => apps.iter().find(had_it),
+        }
+    }
+
+    /// How the message `new` follows the version before it, if there is one.
+    pub fn predecessor(&self, new: &FileId) -> Option<&Succession<'m>> {
+        self.successions.iter().rfind(|step| step.new == new)
     }
 
     /// The steps that the message called `name` in `from` takes up to `to`, and its name there.

@@ -4,6 +4,7 @@ mod editions;
 mod file;
 mod gaps;
 mod history;
+mod matching;
 mod moves;
 mod succession;
 mod suggest;

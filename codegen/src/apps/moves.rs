@@ -14,7 +14,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         let mut moved = Vec::new();
         for link @ Link { subject, target, entry, .. } in &scope.links {
             let Some((index, entry)) = *entry else { continue };
-            self.findings.used.push(index);
+            self.findings.used.insert(index);
             if entry.renamed_to.as_ref() == Some(&subject.member.name) {
                 continue;
             }

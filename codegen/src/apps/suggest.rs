@@ -1,8 +1,9 @@
 //! Reports what no entry covers, and suggests the entry that is most likely right.
 
 use super::file::ChangeEntry;
-use super::gaps::{self, Gap};
-use super::walk::{Missing, Scope, Subject, Target, Walk, block_name};
+use super::gaps::Gap;
+use super::matching::block_name;
+use super::walk::{Missing, Scope, Subject, Target, Walk};
 use crate::model::{Member, Object};
 use crate::spelling::{edit_distance, letters};
 
@@ -49,7 +50,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         let places =
             vec![(self.succession.old.clone(), self.succession.new.clone(), at.to_owned())];
         let is_guess = !entry.removed;
-        gaps::add(&mut self.findings.gaps, Gap { problem, places, candidates, entry, is_guess });
+        self.findings.gaps.add(Gap { problem, places, candidates, entry, is_guess });
     }
 
     /// The member of `holder` that has taken over the description of `subject`, under another name.

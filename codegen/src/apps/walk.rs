@@ -3,13 +3,12 @@
 //!
 //! A member can move anywhere within its *scope*: the message, or the list item that it is in.
 
-use super::file::{ChangeEntry, fits};
-use super::gaps::Gap;
+use super::file::ChangeEntry;
+use super::gaps::Gaps;
 use super::succession::{Change, Edit, Fate, FormerNames, MemberPair, Succession};
 use crate::json::{child_pointer, pointer_below, unescape_step};
-use crate::layout::{Place, Role};
 use crate::model::{Kind, Member, Model, NodeId, Object};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::mem;
 
 /// How often the same two types are compared in a message without entries. Types that share their
@@ -22,9 +21,9 @@ pub(super) type Entry<'e> = (usize, &'e ChangeEntry);
 /// What the walks through all messages have found.
 #[derive(Default)]
 pub(super) struct Findings {
-    pub gaps: Vec<Gap>,
+    pub gaps: Gaps,
     /// The entries that took effect.
-    pub used: Vec<usize>,
+    pub used: HashSet<usize>,
     /// For each entry that names a member, one place where it does.
     pub matched: HashMap<usize, String>,
     /// Entries that contradict others, each with the reason.
@@ -34,7 +33,7 @@ pub(super) struct Findings {
 pub(super) struct Walk<'w, 'm> {
     pub model: &'m Model,
     pub app: &'w str,
-    entries: &'w [Entry<'w>],
+    pub entries: &'w [Entry<'w>],
     /// Whether the earlier version may have two names for one member, because it has editions.
     pub has_editions: bool,
     /// The new message and its list item, if the old message has become that item.
@@ -82,14 +81,6 @@ impl Target {
     pub fn name(&self) -> String {
         unescape_step(self.path.rsplit('/').next().unwrap_or_default())
     }
-}
-
-/// What an entry says of where a member goes.
-#[derive(Clone)]
-struct Destination<'e> {
-    entry: Entry<'e>,
-    /// `None` if it is removed.
-    target: Option<Target>,
 }
 
 /// A member that both versions have.
@@ -185,7 +176,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         }
         outside.sort();
         outside.dedup();
-        self.findings.used.push(index);
+        self.findings.used.insert(index);
         self.change(Change::Listed { list, outside });
         Some(())
     }
@@ -219,25 +210,6 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         }
     }
 
-    /// Follows the path of a `movedTo`. `None` if it leaves the scope.
-    fn resolve(&self, holder: &Target, path: &str, scope: &Scope<'_>) -> Option<Target> {
-        let mut target = holder.clone();
-        if path.starts_with('/') {
-            let nodes = holder.nodes[..1].to_vec();
-            target = Target { path: String::new(), nodes };
-        }
-        let is_in_scope = !path.starts_with('/') || scope.new.is_empty();
-        for step in path.split('/').filter(|step| !step.is_empty()) {
-            if step == ".." {
-                target.nodes.pop().filter(|_| !target.nodes.is_empty())?;
-                target.path.truncate(target.path.rfind('/')?);
-            } else {
-                target = self.child(&target, &unescape_step(step));
-            }
-        }
-        Some(target).filter(|target| is_in_scope && target.nodes.len() > 1)
-    }
-
     pub fn change(&mut self, change: Change) {
         if !self.succession.changes.contains(&change) {
             self.succession.changes.push(change);
@@ -259,7 +231,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
 
     /// Records that the entry at `index` has taken effect.
     pub fn edit(&mut self, index: usize, path: &str, value: Option<String>, fate: Fate) {
-        self.findings.used.push(index);
+        self.findings.used.insert(index);
         self.succession.edits.push(Edit { path: path.to_owned(), value, fate });
     }
 
@@ -328,87 +300,6 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
             Some([case, found.next().filter(|_| found.next().is_none())?])
         };
         model.cases(old).into_iter().filter_map(matching).collect()
-    }
-
-    fn subject(&mut self, holder: NodeId, member: &'w Member, path: &str) -> Subject<'w> {
-        let path = child_pointer(path, &member.name);
-        let is_in = |block: &String| {
-            let mut places = member.declared_in.iter().chain([&self.model[holder].place]);
-            places.any(|place| block_name(place).as_ref() == Some(block))
-        };
-        let names_it = |(_, entry): &Entry<'_>| {
-            entry.member.as_ref().is_some_and(|named| fits(named, &path))
-                && entry.block.as_ref().is_none_or(is_in)
-        };
-        let mut entries: Vec<_> = self.entries.iter().copied().filter(names_it).collect();
-        entries.sort_by_key(|(_, entry)| std::cmp::Reverse(specificity(entry)));
-        for (index, _) in &entries {
-            let place = || format!("{} at {path}", self.succession.old);
-            self.findings.matched.entry(*index).or_insert_with(place);
-        }
-        Subject { holder, member, path, entries }
-    }
-
-    /// Where the entries send each member of one object. They all take effect at once.
-    fn destinations(
-        &mut self,
-        subjects: &[Subject<'w>],
-        holder: &Target,
-        scope: &Scope<'_>,
-    ) -> Vec<Option<Destination<'w>>> {
-        let mut found: Vec<_> =
-            subjects.iter().map(|subject| self.destination(subject, holder, scope)).collect();
-        // An entry is not about an object that still has the member, unless its name is reused.
-        let is_idle = |found: &[Option<Destination<'_>>], position: usize| {
-            let name = &subjects[position].member.name;
-            let Some(Destination { entry: (_, entry), .. }) = &found[position] else {
-                return false;
-            };
-            let stays = |name: &String| {
-                subjects.iter().zip(found).any(|(it, to)| it.member.name == *name && to.is_none())
-            };
-            let renamings = found.iter().flatten().map(|to| &to.entry.1.renamed_to);
-            let moves = self.entries.iter().map(|(_, entry)| &entry.moved_to);
-            let mut new_names = renamings.chain(moves).flatten();
-            self.member(holder, name).is_some()
-                && match &entry.renamed_to {
-                    Some(new) => stays(new),
-                    None => entry.removed && !new_names.any(|new| fits(name, new)),
-                }
-        };
-        while let Some(idle) = (0..found.len()).find(|&position| is_idle(&found, position)) {
-            found[idle] = None;
-        }
-        found
-    }
-
-    /// The most specific entry whose destination exists, or else one that removes the member.
-    fn destination(
-        &mut self,
-        subject: &Subject<'w>,
-        holder: &Target,
-        scope: &Scope<'_>,
-    ) -> Option<Destination<'w>> {
-        let entries = subject.entries.iter().copied().filter(|(_, entry)| entry.value.is_none());
-        let target = |entry: Entry<'w>| {
-            let target = match (&entry.1.renamed_to, &entry.1.moved_to) {
-                (Some(name), _) => self.child(holder, name),
-                (_, path) => self.resolve(holder, path.as_ref()?, scope)?,
-            };
-            target.node().map(|_| (entry, target))
-        };
-        let found: Vec<_> = entries.clone().filter_map(target).collect();
-        if let [((first, a), here), ((second, b), there), ..] = &found[..]
-            && specificity(a) == specificity(b)
-            && here.path != there.path
-        {
-            let (from, to) = (&subject.path, &here.path);
-            let reason = format!("/changes/{first} already sends {from} to {to}");
-            self.findings.conflicts.push((*second, reason));
-        }
-        let moved = found.into_iter().map(|(entry, target)| (entry, Some(target)));
-        let removed = entries.filter(|(_, entry)| entry.removed).map(|entry| (entry, None));
-        moved.chain(removed).next().map(|(entry, target)| Destination { entry, target })
     }
 
     fn members(
@@ -532,18 +423,4 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         self.succession.paths.insert(subject.path.clone(), None);
         Ok(())
     }
-}
-
-/// The name of the building block that `place` is in, or in a copy of.
-pub(super) fn block_name(place: &Place) -> Option<String> {
-    match place.file.role() {
-        Role::Block => Some(place.file.name.clone()),
-        _ => place.in_block().map(|place| place.file.name),
-    }
-}
-
-/// Of two entries about one member, the one with the greater result holds.
-fn specificity(entry: &ChangeEntry) -> impl Ord + use<> {
-    let steps = entry.member.as_ref().map(|path| path.matches('/').count());
-    (steps, entry.block.is_some(), entry.message.is_some(), entry.apps.is_some())
 }

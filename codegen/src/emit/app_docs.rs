@@ -34,7 +34,7 @@ fn sequence(order: Order) -> &'static [(&'static str, &'static str)] {
 /// The doc comment of the module for `folder`, if that is an app of which `apps.json` has
 /// something to say.
 pub(super) fn doc(plan: &Plan<'_>, folder: &str) -> Option<String> {
-    let app = plan.apps.iter().find(|app| app.has_folder(folder));
+    let app = App::in_folder(&plan.apps, folder);
     let app = app.filter(|app| app.order.is_some() || app.description.is_some())?;
     let newest = &app.versions[app.versions.len() - 1];
     let mut parts = Vec::new();
@@ -82,8 +82,7 @@ fn version(plan: &Plan<'_>, app: &App<'_>, index: usize) -> String {
         Vec::from_iter((file.app != app.id).then(|| format!("has the id {}", code(&file.app))));
     let editions = app.editions.iter().filter(|editions| editions.version == file.version);
     remarks.extend(editions.map(|it| format!("has two editions of {}", code(&it.message))));
-    let is_new =
-        |file: &&&FileId| index > 0 && app.successions.iter().all(|step| step.new != **file);
+    let is_new = |file: &&&FileId| index > 0 && app.predecessor(file).is_none();
     let added = app.versions[index].iter().filter(is_new);
     remarks.extend(added.map(|file| format!("adds {}", code(&file.name))));
     let [module, name] = &plan.modules[&ModuleId::of(file)].path;

@@ -9,7 +9,7 @@ use crate::plan::{Plan, Replies};
 /// The body of the module of the app, or of one of its former ids.
 pub(super) fn source(plan: &Plan<'_>, folder: &str, runtime: &str) -> String {
     let is_in_folder = |file: &&FileId| file.app == folder;
-    let Some(app) = plan.apps.iter().find(|app| app.has_folder(folder)) else {
+    let Some(app) = App::in_folder(&plan.apps, folder) else {
         return String::new();
     };
     let path = |file: &FileId| {

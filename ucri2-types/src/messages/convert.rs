@@ -20,8 +20,15 @@ pub(super) fn convert<T: Wire>(
 ) -> Result<Reading<T>, Error> {
     let json = runtime::to_json(message, Subject::Message)?;
     let rewritten = from.rewrite(&json, version, level == Level::Lenient);
-    let options = ReadOptions::from(level).with_max_bytes(usize::MAX);
-    let result = runtime::read(blank, &rewritten.to_json(), options, Subject::Message);
+    let read = |level| {
+        let options = ReadOptions::from(level).with_max_bytes(usize::MAX);
+        runtime::read(blank, &rewritten.to_json(), options, Subject::Message)
+    };
+    let result = read(level).or_else(|error| match rewritten.is_only_about_additions(&error) {
+        // A version on the way required an empty object, and leaving that out loses nothing.
+        true => read(Level::Lenient).map_err(|_| error),
+        false => Err(error),
+    });
     let tracer = Tracer { rewritten, version };
     match result {
         Ok(reading) if level == Level::Lenient || tracer.rewritten.refused.is_empty() => {

@@ -6,7 +6,7 @@ use super::app::Change;
 use super::paths::strip;
 use super::step::{Action, Direction, Group, Step};
 use crate::runtime::json::{Content, Node, sort};
-use crate::runtime::{Fault, Repair};
+use crate::runtime::{Error, Fault, Repair};
 use std::mem;
 
 /// The rule that a closed object gives for a member that it does not list.
@@ -35,6 +35,13 @@ impl<'a> Rewritten<'a> {
     pub fn origin(&self, pointer: &str) -> String {
         let (node, rest) = self.root.nearest(pointer);
         format!("{}{rest}", node.origin)
+    }
+
+    /// Whether each fault is in something that was added, and that holds no value of the original.
+    pub fn is_only_about_additions(&self, error: &Error) -> bool {
+        let is_in_addition =
+            |fault: &Fault| originals(self.root.nearest(&fault.pointer).0).is_empty();
+        error.unlisted_faults() == 0 && error.faults().iter().all(is_in_addition)
     }
 
     /// A repair of the result as repairs of the original.
@@ -269,9 +276,14 @@ fn leave_out(value: &mut Node<'_>, cause: Fault) -> Vec<Repair> {
 
 /// `repair` for a value that is left out, and for each that was moved into it and goes with it.
 fn for_each_original(value: &Node<'_>, repair: &Repair) -> Vec<Repair> {
+    originals(value).into_iter().map(|node| of_original(node, repair)).collect()
+}
+
+/// The values of the original that make up `value`: itself, and those that were moved into it.
+fn originals<'n, 'a>(value: &'n Node<'a>) -> Vec<&'n Node<'a>> {
     let mut nodes = Vec::from_iter(value.is_original().then_some(value));
     value.moved_in(value.is_original().then_some(&value.origin), &mut nodes);
-    nodes.into_iter().map(|node| of_original(node, repair)).collect()
+    nodes
 }
 
 fn of_original(node: &Node<'_>, repair: &Repair) -> Repair {
