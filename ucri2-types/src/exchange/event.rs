@@ -42,6 +42,7 @@ pub(super) enum Transition<'a> {
 
 impl<'a> Event<'a> {
     /// `None` for a message that is part of no exchange.
+    #[inline]
     pub fn of(message: &'a dyn AsMessage) -> Option<Self> {
         let message = Fields { declaration: message.declaration(), view: message.view() };
         match message.declaration.order()? {
@@ -59,6 +60,7 @@ impl<'a> Event<'a> {
         }
     }
 
+    #[inline]
     fn of_exchange(kind: ExchangeKind, message: Fields<'a>) -> Option<Self> {
         let mut ids: Vec<_> = match kind {
             ExchangeKind::Resources => {
@@ -109,6 +111,7 @@ struct Fields<'a> {
 }
 
 impl<'a> Fields<'a> {
+    #[inline]
     fn values(self, path: &str) -> impl Iterator<Item = View<'a>> + use<'a> {
         self.declaration.values(self.view, path).into_iter()
     }
@@ -118,6 +121,7 @@ impl<'a> Fields<'a> {
     }
 }
 
+#[inline]
 fn text(value: View<'_>) -> Option<&str> {
     match value {
         View::Text(text) => Some(text),
@@ -125,6 +129,7 @@ fn text(value: View<'_>) -> Option<&str> {
     }
 }
 
+#[inline]
 fn integer(value: View<'_>) -> Option<i128> {
     match value {
         View::Signed(integer) => Some(integer.into()),
@@ -138,6 +143,7 @@ fn integer(value: View<'_>) -> Option<i128> {
     }
 }
 
+#[inline]
 fn uuid(value: View<'_>) -> Option<Uuid> {
     match value {
         View::Uuid(id) => Some(*id),
@@ -145,6 +151,7 @@ fn uuid(value: View<'_>) -> Option<Uuid> {
     }
 }
 
+#[inline]
 fn id(value: View<'_>) -> Option<String> {
     match value {
         View::Uuid(id) => Some(id.to_string()),

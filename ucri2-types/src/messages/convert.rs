@@ -64,6 +64,7 @@ impl Tracer<'_> {
         reading
     }
 
+    #[inline]
     fn error(&self, of_reading: Option<Error>) -> Error {
         let refused = self.rewritten.refused.iter().map(|repair| self.explained(&repair.cause));
         let found = of_reading.iter().flat_map(Error::faults);
@@ -80,6 +81,7 @@ impl Tracer<'_> {
         Error::listing(kind, faults, total)
     }
 
+    #[inline]
     fn explained(&self, fault: &Fault) -> Fault {
         let trouble = match fault.rule {
             "required" | "dependentRequired" => "needs more than this message has",
@@ -113,6 +115,7 @@ impl<T> Reading<T> {
 /// For each list, how many items were kept before each one that was left out, ascending.
 type Gaps<'a> = HashMap<&'a str, Vec<usize>>;
 
+#[inline]
 fn gaps(repairs: &[Repair]) -> Gaps<'_> {
     let mut gaps = Gaps::new();
     let left_out = repairs.iter().filter(|repair| repair.is_left_out());
@@ -127,6 +130,7 @@ fn gaps(repairs: &[Repair]) -> Gaps<'_> {
     gaps
 }
 
+#[inline]
 fn as_received(pointer: &str, gaps: &Gaps<'_>) -> String {
     pointer.split('/').skip(1).fold(String::new(), |outer, step| {
         match (step.parse::<usize>(), gaps.get(outer.as_str())) {

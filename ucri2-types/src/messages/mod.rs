@@ -1,5 +1,7 @@
 //! Whole messages: their types, their versions, their replies. It names no app: what it knows of
 //! one comes from the table that the generator makes of `schemas/apps.json`.
+//!
+//! Most functions are `#[inline]`, so that only the programs which call them compile them.
 
 mod convert;
 mod declared;

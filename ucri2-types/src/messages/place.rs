@@ -19,6 +19,7 @@ pub struct Place<'a> {
 }
 
 impl<'a> Place<'a> {
+    #[inline]
     pub(super) fn of(message: View<'a>, declaration: Declaration) -> Option<Self> {
         let member = declaration.app.place()?;
         let location = declaration.value(message, &child_pointer("", member))?;
@@ -26,10 +27,12 @@ impl<'a> Place<'a> {
     }
 
     /// The path in the app's first version for one within the place.
+    #[inline]
     fn path(&self, within: &str) -> String {
         child_pointer("", self.member) + within
     }
 
+    #[inline]
     fn in_address(&self, name: &str) -> Option<&'a str> {
         match self.declaration.value(self.message, &self.path(&format!("/address/{name}")))? {
             View::Text(text) => Some(text),
@@ -38,6 +41,7 @@ impl<'a> Place<'a> {
     }
 
     /// What [`details`](Self::details) calls a member of the address in this version.
+    #[inline]
     fn detail_name(&self, name: &str) -> Option<String> {
         let own_path = |within: &str| self.declaration.paths(&self.path(within))?.pop();
         let (outer, inner) = (own_path("")?, own_path(&format!("/address/{name}"))?);
@@ -46,6 +50,7 @@ impl<'a> Place<'a> {
     }
 
     /// The latitude and the longitude, in degrees.
+    #[inline]
     pub fn coordinate(&self) -> Option<(f64, f64)> {
         let value = |within| self.declaration.value(self.message, &self.path(within));
         match (value("/coordinate/lat")?, value("/coordinate/lon")?) {
@@ -55,26 +60,31 @@ impl<'a> Place<'a> {
     }
 
     /// The street of the address.
+    #[inline]
     pub fn street(&self) -> Option<&'a str> {
         self.in_address("street")
     }
 
     /// The house number of the address.
+    #[inline]
     pub fn house_number(&self) -> Option<&'a str> {
         self.in_address("houseNumber")
     }
 
     /// The postal code of the address.
+    #[inline]
     pub fn postal_code(&self) -> Option<&'a str> {
         self.in_address("postalCode")
     }
 
     /// The city of the address.
+    #[inline]
     pub fn city(&self) -> Option<&'a str> {
         self.in_address("city")
     }
 
     /// Every value in it, with the names that lead to it, such as `("object.name", "Halle 2")`.
+    #[inline]
     pub fn details(&self) -> Vec<(String, String)> {
         let mut details = Vec::new();
         collect(&mut Node::new(String::new(), &self.to_json()), "", &mut details);
@@ -82,11 +92,13 @@ impl<'a> Place<'a> {
     }
 
     /// The whole location, as its version writes it.
+    #[inline]
     pub fn to_json(&self) -> String {
         unchecked_json(self.location)
     }
 }
 
+#[inline]
 fn collect(value: &mut Node<'_>, path: &str, details: &mut Vec<(String, String)>) {
     match value.open() {
         Content::Object(members) => {
@@ -102,6 +114,7 @@ fn collect(value: &mut Node<'_>, path: &str, details: &mut Vec<(String, String)>
 
 /// The address as on a letter, and then every other value with its name.
 impl fmt::Display for Place<'_> {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut details = self.details();
         let mut line = |names: [&str; 2]| {
@@ -122,6 +135,7 @@ impl fmt::Display for Place<'_> {
 }
 
 impl fmt::Debug for Place<'_> {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("<hidden>")
     }

@@ -23,26 +23,31 @@ impl Declaration {
     }
 
     /// The app's present id.
+    #[inline]
     pub(crate) fn app_id(&self) -> &'static str {
         self.app.id
     }
 
     /// The order of the app, if it has one.
+    #[inline]
     pub(crate) fn order(&self) -> Option<Order> {
         self.app.order()
     }
 
     /// The name that its order has for the message, whatever this version calls it.
+    #[inline]
     pub(crate) fn role(&self) -> &'static str {
         self.past().last().map_or(self.of.schema_id, |step| step.message)
     }
 
     /// Whether `other` is this message, in any version.
+    #[inline]
     pub(crate) fn is_version_of(&self, other: &Self) -> bool {
         self.app.id == other.app.id && self.role() == other.role()
     }
 
     /// The steps that led to this version, latest first.
+    #[inline]
     fn past(&self) -> Vec<Step> {
         let (own, mut name, mut passed) =
             (version_numbers(self.of.app_version), self.of.schema_id, "");
@@ -58,6 +63,7 @@ impl Declaration {
     }
 
     /// The steps that lead on from this version, next first.
+    #[inline]
     pub(super) fn future(&self) -> Vec<Step> {
         let (own, mut name, mut passed) =
             (version_numbers(self.of.app_version), self.of.schema_id, "");
@@ -73,6 +79,7 @@ impl Declaration {
     }
 
     /// The path that the first version's `path` has in each version up to this one.
+    #[inline]
     pub(in crate::messages) fn paths(&self, path: &str) -> Option<Vec<String>> {
         let mut paths = vec![path.to_owned()];
         for step in self.past().iter().rev() {
@@ -83,6 +90,7 @@ impl Declaration {
 
     /// The values that the first version has at `path`, wherever they are in `message`. An enum's
     /// text is spelled as in the first version.
+    #[inline]
     pub(crate) fn values<'a>(&self, message: View<'a>, path: &str) -> Vec<View<'a>> {
         let Some((path, earlier)) = self.paths(path).and_then(|mut all| Some((all.pop()?, all)))
         else {
@@ -103,12 +111,14 @@ impl Declaration {
     }
 
     /// The first of those [`values`](Self::values).
+    #[inline]
     pub(crate) fn value<'a>(&self, message: View<'a>, path: &str) -> Option<View<'a>> {
         self.values(message, path).first().copied()
     }
 
     /// `message` as canonical JSON in its own version, and in each later one. Two messages share
     /// one of these texts if they are the same, or one was converted to the other.
+    #[inline]
     pub(crate) fn canonical_forms(&self, message: View<'_>) -> Vec<String> {
         let json = unchecked_json(message);
         let (mut forms, mut rewritten) =
@@ -126,6 +136,7 @@ impl Declaration {
     }
 
     /// `json`, which is of this message, rewritten for `version`.
+    #[inline]
     pub(in crate::messages) fn rewrite<'a>(
         &self,
         json: &'a str,
@@ -141,6 +152,7 @@ impl Declaration {
     }
 
     /// `json`, which has the names of the first version, rewritten for this one.
+    #[inline]
     pub(in crate::messages) fn with_own_names(&self, json: &str) -> String {
         let mut rewritten = Rewritten::new(json, false);
         self.past().into_iter().rev().for_each(|step| rewritten.apply(step, Direction::Up));
@@ -148,6 +160,7 @@ impl Declaration {
     }
 }
 
+#[inline]
 fn unwrapped(view: View<'_>) -> View<'_> {
     match view {
         View::Inner(inner, _) => unwrapped(inner.view()),

@@ -1,4 +1,4 @@
-//! What `schemas/apps.json` declares about an app, as the generator has written it down.
+//! The table that the generator makes of `schemas/apps.json` for each app, and what reads it.
 
 mod app;
 mod declaration;

@@ -6,11 +6,13 @@ use crate::runtime::json::{Content, Node, segments};
 type NameMatcher<'f> = &'f dyn Fn(&str, &Node<'_>, &str) -> bool;
 
 /// What follows `outer` in `path`, if that is the same place or one within it.
+#[inline]
 pub(super) fn strip<'p>(path: &'p str, outer: &str) -> Option<&'p str> {
     path.strip_prefix(outer).filter(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
 /// The path of the object that holds a member, and the member's name.
+#[inline]
 fn split(path: &str) -> Option<(&str, String)> {
     let (holder, name) = path.split_at(path.rfind('/')?);
     Some((holder, segments(name).next()?))
@@ -18,11 +20,13 @@ fn split(path: &str) -> Option<(&str, String)> {
 
 impl<'a> Node<'a> {
     /// Calls `visit` with each value at `path`.
+    #[inline]
     pub(super) fn each_at(&mut self, path: &str, visit: &mut dyn FnMut(&mut Self)) {
         self.each_matching(path, &|name, _, segment| name == segment, visit);
     }
 
     /// The same, where `matches` says which members a segment of the path names.
+    #[inline]
     pub(super) fn each_matching(
         &mut self,
         path: &str,
@@ -32,6 +36,7 @@ impl<'a> Node<'a> {
         self.descend(&segments(path).collect::<Vec<_>>(), matches, visit);
     }
 
+    #[inline]
     fn descend(
         &mut self,
         path: &[String],
@@ -54,11 +59,13 @@ impl<'a> Node<'a> {
     }
 
     /// The value at a path without `*`.
+    #[inline]
     pub(super) fn at(&mut self, path: &str) -> Option<&mut Self> {
         segments(path).try_fold(self, |node, name| node.member(&name))
     }
 
     /// Removes the member at `path`. Returns it, and the origin of the object that held it.
+    #[inline]
     pub(super) fn take(&mut self, path: &str) -> Option<(Self, String)> {
         let (holder, name) = split(path)?;
         let holder = self.at(holder)?;
@@ -69,6 +76,7 @@ impl<'a> Node<'a> {
 
     /// Adds a member at `path`, and the objects that lead to it. Gives the value back if its place
     /// is taken.
+    #[inline]
     pub(super) fn put(&mut self, path: &str, value: Self) -> Option<Self> {
         let Some((outer, name)) = split(path) else { return Some(value) };
         if self.at(outer).is_none() {
@@ -88,18 +96,21 @@ impl<'a> Node<'a> {
 
     /// Adds an empty object that the original lacks. It is sorted as if it were `beside`, and has
     /// the origin of the nearest object around it.
+    #[inline]
     pub(super) fn add_object(&mut self, path: &str, beside: &'a str) {
         let origin = self.nearest(path).0.origin.clone();
         self.put(path, Self { origin, original: &beside[..0], ..Self::object(Vec::new()) });
     }
 
     /// Whether it stood in the original.
+    #[inline]
     pub(super) fn is_original(&self) -> bool {
         !self.original.is_empty()
     }
 
     /// Removes each object with one of these origins that is empty, and each that had only those.
     /// Returns whether this is one.
+    #[inline]
     pub(super) fn drop_emptied(&mut self, origins: &[String]) -> bool {
         let is_listed = self.is_original() && origins.contains(&self.origin);
         let Content::Object(members) = &mut self.content else { return false };
@@ -109,6 +120,7 @@ impl<'a> Node<'a> {
     }
 
     /// Removes what is gone, and each list that has nothing else. Returns whether this value stays.
+    #[inline]
     pub(super) fn prune(&mut self) -> bool {
         match &mut self.content {
             Content::List(items) if !items.is_empty() => {
@@ -124,6 +136,7 @@ impl<'a> Node<'a> {
     }
 
     /// The members or items, if it was opened.
+    #[inline]
     fn children(&self) -> Box<dyn Iterator<Item = &Self> + '_> {
         match &self.content {
             Content::List(items) => Box::new(items.iter()),
@@ -133,6 +146,7 @@ impl<'a> Node<'a> {
     }
 
     /// Adds the values within this one that did not stand within `outer` in the original.
+    #[inline]
     pub(super) fn moved_in<'n>(&'n self, outer: Option<&str>, found: &mut Vec<&'n Self>) {
         for child in self.children() {
             let was_within = outer.is_some_and(|outer| strip(&child.origin, outer).is_some());
@@ -143,6 +157,7 @@ impl<'a> Node<'a> {
     }
 
     /// The innermost opened value on the way to `pointer`, and the rest of the pointer.
+    #[inline]
     pub(super) fn nearest<'p>(&self, pointer: &'p str) -> (&Self, &'p str) {
         let Some(segment) = segments(pointer).next() else { return (self, pointer) };
         let inner = match &self.content {

@@ -64,6 +64,7 @@ struct Message<'a> {
 }
 
 impl<'a> Message<'a> {
+    #[inline]
     fn new(text: &'a str, repairs: &'a [Repair]) -> Self {
         let mut left_out: Vec<_> =
             repairs.iter().filter(|repair| repair.is_left_out()).filter_map(Repair::span).collect();
@@ -80,6 +81,7 @@ impl<'a> Message<'a> {
     }
 
     /// The pointer and span of each value at `path` that was kept and is `wanted`.
+    #[inline]
     fn find(&mut self, path: &str, wanted: impl Fn(&Node<'_>) -> bool) -> Vec<Found> {
         let is_among = |pointers: &[&str], value: &Node<'_>| {
             pointers.binary_search(&value.origin.as_str()).is_ok()
@@ -103,6 +105,7 @@ impl<'a> Message<'a> {
         found
     }
 
+    #[inline]
     fn first_sign(&mut self, signs: &[Sign]) -> Option<Found> {
         let found = signs.iter().flat_map(|&sign| match sign {
             Sign::Present(at) => self.find(at, |_| true),
@@ -115,6 +118,7 @@ impl<'a> Message<'a> {
         found.min_by_key(|(_, span)| span.start)
     }
 
+    #[inline]
     fn mixture(&mut self, version: &str, earlier: &[Sign], last: &[Sign]) -> Option<Fault> {
         let ((pointer, span), (rival, _)) = (self.first_sign(earlier)?, self.first_sign(last)?);
         let message = format!(
@@ -124,6 +128,7 @@ impl<'a> Message<'a> {
         Some(Fault::new("edition", message).at(pointer).spanning(span))
     }
 
+    #[inline]
     fn differing_repeats(&mut self, outer: &str, inner: &str) -> Vec<Fault> {
         let Some((_, span)) = self.find(outer, |_| true).pop() else {
             return Vec::new();
@@ -141,11 +146,13 @@ impl<'a> Message<'a> {
 
 type Found = (String, Range<usize>);
 
+#[inline]
 fn is_number(value: &Node<'_>) -> bool {
     matches!(&value.content, Content::Json(json) if json.parse::<f64>().is_ok())
 }
 
 /// Puts a number in quotes, or takes one out of them.
+#[inline]
 fn toggle_quotes(value: &mut Node<'_>) {
     if is_number(value) {
         value.set_text(&value.to_json());
@@ -155,6 +162,7 @@ fn toggle_quotes(value: &mut Node<'_>) {
 }
 
 /// A text that equal values share, however a UUID among them is spelled.
+#[inline]
 fn identity(json: &str) -> String {
     match runtime::read(Uuid::blank, json, Level::Lenient.into(), Subject::Message) {
         Ok(reading) => reading.message.to_string(),

@@ -23,21 +23,25 @@ pub(in crate::messages) struct Rewritten<'a> {
 
 impl<'a> Rewritten<'a> {
     /// Takes JSON whose syntax was checked.
+    #[inline]
     pub(super) fn new(json: &'a str, is_lenient: bool) -> Self {
         Self { root: Node::new(String::new(), json), refused: Vec::new(), is_lenient }
     }
 
+    #[inline]
     pub fn to_json(&self) -> String {
         self.root.to_json()
     }
 
     /// The pointer in the original for one in the result.
+    #[inline]
     pub fn origin(&self, pointer: &str) -> String {
         let (node, rest) = self.root.nearest(pointer);
         format!("{}{rest}", node.origin)
     }
 
     /// Whether each fault is in something that was added, and that holds no value of the original.
+    #[inline]
     pub fn is_only_about_additions(&self, error: &Error) -> bool {
         let is_in_addition =
             |fault: &Fault| originals(self.root.nearest(&fault.pointer).0).is_empty();
@@ -45,6 +49,7 @@ impl<'a> Rewritten<'a> {
     }
 
     /// A repair of the result as repairs of the original.
+    #[inline]
     pub fn original_repairs(&self, repair: Repair) -> Vec<Repair> {
         let (node, rest) = self.root.nearest(&repair.pointer);
         if !rest.is_empty() {
@@ -57,6 +62,7 @@ impl<'a> Rewritten<'a> {
     }
 
     /// Goes up to the version of `step`, or down from it.
+    #[inline]
     pub(super) fn apply(&mut self, step: Step, direction: Direction) {
         for group in step.groups(direction) {
             match (group, direction) {
@@ -69,6 +75,7 @@ impl<'a> Rewritten<'a> {
         }
     }
 
+    #[inline]
     fn up(&mut self, change: Change) {
         match change {
             Change::BecameList(at) => self.root.each_at(at, &mut wrap_in_list),
@@ -81,6 +88,7 @@ impl<'a> Rewritten<'a> {
         }
     }
 
+    #[inline]
     fn down(&mut self, change: Change) {
         match change {
             Change::BecameList(at) => {
@@ -94,6 +102,7 @@ impl<'a> Rewritten<'a> {
     }
 
     /// Takes every member out before it puts any back, so that names can change places.
+    #[inline]
     fn move_members(&mut self, at: &str, mut actions: Vec<Action>) {
         // Inner members are taken first, and put last.
         sort(&mut actions, |a, b| b.from.map(str::len).cmp(&a.from.map(str::len)));
@@ -128,6 +137,7 @@ impl<'a> Rewritten<'a> {
         });
     }
 
+    #[inline]
     fn respell(&mut self, at: &str, actions: &[Action]) {
         self.root.each_at(at, &mut |value| {
             let Some(text) = value.text() else { return };
@@ -142,6 +152,7 @@ impl<'a> Rewritten<'a> {
         });
     }
 
+    #[inline]
     fn integers_to_digits(&mut self, at: &str, width: usize) {
         self.root.each_at(at, &mut |value| match value.to_json().parse::<i128>() {
             Ok(code @ 0..) => value.set_text(&format!("{code:0width$}")),
@@ -153,6 +164,7 @@ impl<'a> Rewritten<'a> {
         });
     }
 
+    #[inline]
     fn digits_to_integers(&mut self, at: &str, width: usize) {
         self.root.each_at(at, &mut |value| {
             // Only where the way back gives the same digits.
@@ -165,6 +177,7 @@ impl<'a> Rewritten<'a> {
         });
     }
 
+    #[inline]
     fn drop_repeats(&mut self, at: &str, name: &'static str) {
         let outer = self.root.member(name).map(|outer| outer.canonical_json());
         self.root.each_at(at, &mut |object| {
@@ -184,6 +197,7 @@ impl<'a> Rewritten<'a> {
         });
     }
 
+    #[inline]
     fn add_repeats(&mut self, at: &str, name: &'static str) {
         let Some(outer) = self.root.member(name) else { return };
         let (origin, json) = (outer.origin.clone(), outer.to_json());
@@ -196,6 +210,7 @@ impl<'a> Rewritten<'a> {
         });
     }
 
+    #[inline]
     fn message_to_item(&mut self, name: &'static str, outside: &[&str]) {
         let (origin, original) = (self.root.origin.clone(), self.root.original);
         let Some(members) = self.root.members() else { return };
@@ -206,6 +221,7 @@ impl<'a> Rewritten<'a> {
         members.push((name.into(), item));
     }
 
+    #[inline]
     fn item_to_message(&mut self, name: &str) {
         let Some(list) = self.root.member(name) else { return };
         keep_first_item(list, &mut self.refused);
@@ -217,6 +233,7 @@ impl<'a> Rewritten<'a> {
     }
 }
 
+#[inline]
 fn wrap_in_list(value: &mut Node<'_>) {
     // `null` says that there is no value, in a list's place too.
     if value.original != "null" {
@@ -227,6 +244,7 @@ fn wrap_in_list(value: &mut Node<'_>) {
 }
 
 /// Replaces a list by its first item. An empty list just goes.
+#[inline]
 fn keep_first_item(list: &mut Node<'_>, refused: &mut Vec<Repair>) {
     let Content::List(items) = list.open() else { return };
     let mut items = mem::take(items).into_iter();
@@ -240,6 +258,7 @@ fn keep_first_item(list: &mut Node<'_>, refused: &mut Vec<Repair>) {
 
 /// Refuses a member that the other version lacks. Of an object that others have moved out of, it
 /// refuses just the members that are left.
+#[inline]
 fn refuse_member(value: &mut Node<'_>, has_been_left: bool, refused: &mut Vec<Repair>) {
     let fault = || Fault::new(UNKNOWN_MEMBER, "the member has no counterpart");
     match value.members().filter(|_| has_been_left) {
@@ -251,6 +270,7 @@ fn refuse_member(value: &mut Node<'_>, has_been_left: bool, refused: &mut Vec<Re
 }
 
 /// Puts `value` at `path`. If that is taken by another value, returns the repairs.
+#[inline]
 fn put_or_refuse<'a>(scope: &mut Node<'a>, path: &str, value: Node<'a>) -> Vec<Repair> {
     let Some(mut value) = scope.put(path, value) else { return Vec::new() };
     if scope.at(path).is_some_and(|other| other.canonical_json() == value.canonical_json()) {
@@ -262,12 +282,14 @@ fn put_or_refuse<'a>(scope: &mut Node<'a>, path: &str, value: Node<'a>) -> Vec<R
 }
 
 /// Leaves out a value for a fault of its own.
+#[inline]
 fn refuse(value: &mut Node<'_>, fault: Fault) -> Vec<Repair> {
     let mut repairs = leave_out(value, fault);
     repairs.iter_mut().for_each(|repair| repair.cause.pointer.clone_from(&repair.pointer));
     repairs
 }
 
+#[inline]
 fn leave_out(value: &mut Node<'_>, cause: Fault) -> Vec<Repair> {
     let repairs = for_each_original(value, &Repair::left_out(String::new(), "", cause));
     value.content = Content::Gone;
@@ -275,17 +297,20 @@ fn leave_out(value: &mut Node<'_>, cause: Fault) -> Vec<Repair> {
 }
 
 /// `repair` for a value that is left out, and for each that was moved into it and goes with it.
+#[inline]
 fn for_each_original(value: &Node<'_>, repair: &Repair) -> Vec<Repair> {
     originals(value).into_iter().map(|node| of_original(node, repair)).collect()
 }
 
 /// The values of the original that make up `value`: itself, and those that were moved into it.
+#[inline]
 fn originals<'n, 'a>(value: &'n Node<'a>) -> Vec<&'n Node<'a>> {
     let mut nodes = Vec::from_iter(value.is_original().then_some(value));
     value.moved_in(value.is_original().then_some(&value.origin), &mut nodes);
     nodes
 }
 
+#[inline]
 fn of_original(node: &Node<'_>, repair: &Repair) -> Repair {
     Repair {
         pointer: node.origin.clone(),

@@ -37,6 +37,7 @@ pub(super) struct Action {
 }
 
 impl Group {
+    #[inline]
     fn of(change: Change, direction: Direction) -> Self {
         use {Change::*, Direction::*};
         let action = |from, to| vec![Action { from, to }];
@@ -63,6 +64,7 @@ impl Group {
 
 impl Step {
     /// Every step of every message of `app`, oldest first.
+    #[inline]
     pub fn all(app: &App) -> impl DoubleEndedIterator<Item = Self> + use<> {
         app.facts.iter().filter_map(|fact| match *fact {
             Fact::Since(since, message, changes) => Some(Self { since, message, changes }),
@@ -71,6 +73,7 @@ impl Step {
     }
 
     /// The message's name after the step.
+    #[inline]
     pub fn new_message(&self) -> &'static str {
         let renamed = self.changes.iter().find_map(|change| match *change {
             Change::Message(name) => Some(name),
@@ -81,6 +84,7 @@ impl Step {
 
     /// Inner places change first on the way up, and last on the way down. So the path of each
     /// group is that of the older version.
+    #[inline]
     pub fn groups(&self, direction: Direction) -> Vec<Group> {
         let mut groups = Vec::new();
         for &change in self.changes {
@@ -101,6 +105,7 @@ impl Step {
     }
 
     /// Where the value at `path` is after the step. `None` if it has no place.
+    #[inline]
     pub fn path_after(&self, path: &str, direction: Direction) -> Option<String> {
         let after = |path: String, group: Group| match group {
             Group::Members(at, actions) => {
@@ -132,6 +137,7 @@ impl Step {
     }
 
     /// The older spelling of a text at the older version's `path`. `None` if it has none.
+    #[inline]
     pub fn old_spelling(&self, path: &str, text: &'static str) -> Option<&'static str> {
         let respelled = self.changes.iter().find_map(|change| match *change {
             Change::Respelled(at, old, new) if (at, new) == (path, text) => Some(Some(old)),
