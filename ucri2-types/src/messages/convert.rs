@@ -72,7 +72,9 @@ impl Tracer<'_> {
             found.map(|fault| self.explained(fault).at(self.rewritten.origin(&fault.pointer)));
         let mut faults: Vec<_> = refused.collect();
         // A required member whose value was refused is not missing too.
-        let is_news = |fault: &Fault| faults.iter().all(|known| known.pointer != fault.pointer);
+        let is_news = |fault: &Fault| {
+            faults.iter().all(|known| known.rule != "enum" || known.pointer != fault.pointer)
+        };
         let found: Vec<_> = found.filter(is_news).collect();
         faults.extend(found);
         let total = faults.len() + of_reading.as_ref().map_or(0, Error::unlisted_faults);
