@@ -4,7 +4,7 @@
 
 use crate::runtime::wire::TextRule;
 
-/// The order that the messages of an app follow.
+/// The message sequence of an app, or its exchange pattern: which message answers which.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Order {
