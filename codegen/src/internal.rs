@@ -21,6 +21,7 @@ use crate::normalise::normalise;
 use crate::plan::{Overrides, Plan, long_names};
 use crate::problem::{Error, Problem};
 use std::collections::{BTreeSet, HashMap};
+use std::sync::OnceLock;
 
 /// A loaded tree, and what it means.
 pub struct Analysis {
@@ -34,7 +35,9 @@ pub struct Analysis {
     declared: AppsFile,
     waivers: Waivers,
     /// What merging the schemas has to say, although it went on.
-    notes: Vec<Problem>,
+    merge_notes: Vec<Problem>,
+    /// All notes, once a plan has been made. `lint` would otherwise make a second one for them.
+    pub(crate) notes: OnceLock<Vec<Problem>>,
 }
 
 impl Analysis {
@@ -65,7 +68,7 @@ impl Analysis {
         let ((model, nodes), findings) = waivers.apply(&mut tree, |tree| normalise(tree, &spots));
         problems.extend(waivers.refusals(&tree));
         let ending = "; no value is allowed here, so an optional member must be absent";
-        let notes =
+        let merge_notes =
             findings.unsatisfiable.iter().map(|why| tree.problem_for(why, ending)).collect();
         if problems.is_empty() && model.documents.is_empty() {
             problems.push(no_message(&tree));
@@ -77,7 +80,8 @@ impl Analysis {
             overrides,
             declared,
             waivers,
-            notes,
+            merge_notes,
+            notes: OnceLock::new(),
         }
     }
 
@@ -115,7 +119,8 @@ impl Analysis {
         }
         let mut plan =
             Plan::new(&self.tree, &self.model, &self.overrides, &self.declared, problems)?;
-        plan.notes.extend(self.notes.iter().cloned());
+        plan.notes.extend(self.merge_notes.iter().cloned());
+        self.notes.get_or_init(|| plan.notes.clone());
         Ok(plan)
     }
 }

@@ -19,7 +19,7 @@ impl Analysis {
 
     /// What does not stop the generator but should be known, such as a version without replies.
     pub fn notes(&self) -> Vec<Problem> {
-        self.plan().map(|plan| plan.notes).unwrap_or_default()
+        self.notes.get().cloned().or_else(|| Some(self.plan().ok()?.notes)).unwrap_or_default()
     }
 
     /// [`library_files`](Self::library_files) and [`notes`](Self::notes), for the cost of one.

@@ -70,6 +70,23 @@ fn a_waiver_for_a_whole_value_outlives_the_refusal_that_it_was_written_for() {
 }
 
 #[test]
+fn a_waiver_for_a_member_in_a_condition_still_covers_the_object() {
+    let branch = |name: &str| json!({"properties": {name: {"const": 1}}, "required": [name]});
+    let schema = json!({"type": "object", "anyOf": [branch("a"), branch("b")], "unevaluatedProperties": false});
+    let overrides =
+        json!({"waivers": [{"at": "a/1.0/m#/anyOf/0/properties/a", "reason": "Later."}]});
+    assert!(generate(&schema, &overrides).0.contains("pub struct M(pub RawJson)"));
+}
+
+#[test]
+fn names_are_given_to_places_as_they_are_published() {
+    let schema = with_member(json!({"type": "array", "items": [{"enum": ["a"]}]}));
+    let name =
+        json!({"at": "a/*/m#/properties/it/items/0", "type": "Letter", "reason": "Clearer."});
+    assert!(generate(&schema, &json!({"names": [name]})).0.contains("pub enum Letter "));
+}
+
+#[test]
 fn a_waiver_for_an_older_draft_also_fits_the_rewritten_file() {
     let schema = with_member(json!({"items": [{"dependencies": {"a": {"minProperties": 2}}}]}));
     let overrides = waivers::suggested(&error(&schema));

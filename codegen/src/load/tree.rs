@@ -68,7 +68,10 @@ pub struct Tree {
     /// What version 0.1.0 could refuse, and we take. A waiver for such a value stays in effect, so
     /// that its tree keeps its types.
     pub(super) once_refused: Vec<Spot>,
+    /// The values that a waiver names.
     pub(super) waived_values: HashSet<Spot>,
+    /// The values in those that have a refused keyword. Not even a condition can use their rules.
+    pub(crate) unreadable_values: HashSet<Spot>,
     pub(super) partly_waived: HashMap<Spot, PartlyWaived>,
 }
 
@@ -93,7 +96,7 @@ impl Tree {
 
     /// Whether the whole value that the schema at `spot` describes is waived.
     pub(crate) fn is_waived_value(&self, spot: &Spot) -> bool {
-        self.waived_values.contains(spot)
+        self.waived_values.contains(spot) || self.unreadable_values.contains(spot)
     }
 
     /// Whether `spot` is a value that is waived as a whole, or lies in one.
@@ -103,7 +106,7 @@ impl Tree {
 
     /// The schemas that are waived as a whole, or have a waived keyword.
     pub(crate) fn waived_spots(&self) -> impl Iterator<Item = &Spot> {
-        self.waived_values.iter().chain(self.partly_waived.keys())
+        self.waived_values.iter().chain(&self.unreadable_values).chain(self.partly_waived.keys())
     }
 
     /// The schema that the `$ref` at `spot` leads to.

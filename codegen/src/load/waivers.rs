@@ -82,13 +82,16 @@ impl Waivers {
     ) -> (T, Findings) {
         loop {
             let suggested_before = self.suggested.len();
-            (self.granted, self.applied, tree.waived_values, tree.partly_waived) =
-                Default::default();
+            (self.granted, self.applied) = Default::default();
+            (tree.waived_values, tree.unreadable_values, tree.partly_waived) = Default::default();
             self.apply_to_keywords(tree);
             let result = loop {
                 let (merged, findings) = merge(tree);
                 let earlier = self.applied.clone();
-                for refusal in findings.unsatisfiable.iter().chain(&findings.excluded_branches) {
+                for refusal in &findings.excluded_branches {
+                    self.grant_values(tree, &refusal.at);
+                }
+                for refusal in &findings.unsatisfiable {
                     self.grant(tree, refusal, &earlier);
                 }
                 for refusal in &findings.refusals {
@@ -110,7 +113,7 @@ impl Waivers {
         if !self.entries.is_empty() {
             for at in [&tree.once_refused[..], &tree.unknown_keywords].concat() {
                 if self.grant_values(tree, &at) {
-                    tree.waived_values.insert(tree.value_around(&at));
+                    tree.unreadable_values.insert(tree.value_around(&at));
                 }
             }
         }
@@ -119,7 +122,7 @@ impl Waivers {
             // A reference can lead into what a wider waiver covers.
             match refusal.keywords.first().filter(|_| !tree.is_in_waived_value(&refusal.at)) {
                 Some(keyword) => remove_keyword(tree, keyword),
-                None => tree.waived_values.extend([tree.value_around(&refusal.at)]),
+                None => tree.unreadable_values.extend([tree.value_around(&refusal.at)]),
             }
         }
     }

@@ -63,6 +63,7 @@ impl PartialEq for WaivedRule {
 
 impl Eq for WaivedRule {}
 
+/// Equal rules can differ in every field, so none is hashed.
 impl Hash for WaivedRule {
     fn hash<H: Hasher>(&self, _: &mut H) {}
 }
@@ -109,7 +110,7 @@ impl WaivedRule {
         inner.filter(|_| has_no_other_rule).map_or(schema, |inner| self.resolved(inner))
     }
 
-    /// Whether it is a rule of JSON Schema, so that without it a schema takes at least as much.
+    /// Whether a schema accepts at least as much without it. OpenAPI's `nullable` adds a value.
     pub fn only_restricts(&self) -> bool {
         self.keyword.as_deref() != Some("nullable")
     }
@@ -122,13 +123,19 @@ impl WaivedRule {
     fn check(&self, schema: &Value, value: &Value) -> Option<bool> {
         let Value::Object(keywords) = schema else { return schema.as_bool() };
         let limits = check_limits(schema, value);
-        let others = keywords.iter().map(|(keyword, rule)| match value {
-            Value::Array(values) if keyword.ends_with("tems") || keyword == "contains" => {
-                self.check_items(schema, keyword, values)
-            }
-            Value::Object(members) if keyword.contains("ropert") => {
-                self.check_members(schema, keyword, members)
-            }
+        let others = keywords.iter().map(|(keyword, rule)| match (keyword.as_str(), value) {
+            (
+                "items" | "prefixItems" | "contains" | "uniqueItems" | "unevaluatedItems",
+                Value::Array(values),
+            ) => self.check_items(schema, keyword, values),
+            (
+                "properties"
+                | "patternProperties"
+                | "propertyNames"
+                | "additionalProperties"
+                | "unevaluatedProperties",
+                Value::Object(members),
+            ) => self.check_members(schema, keyword, members),
             _ => self.check_keyword(schema, keyword, rule, value),
         });
         all([Some(limits)].into_iter().chain(others))
@@ -228,7 +235,8 @@ impl WaivedRule {
 
     /// Values that may meet all the rules for the value, the waived ones too.
     pub(super) fn candidates(&self) -> Vec<Value> {
-        [self.examples.clone(), self.guesses(&[&self.context], 0, &mut BUDGET.clone())].concat()
+        let mut budget = BUDGET;
+        [self.examples.clone(), self.guesses(&[&self.context], 0, &mut budget)].concat()
     }
 
     /// `schemas`, and all that they take in by `$ref` and `allOf`.

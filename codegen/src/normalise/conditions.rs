@@ -115,7 +115,7 @@ fn fully_enforced<'t>(tree: &'t Tree, spot: &Spot) -> Result<Vec<Part<'t>>, Spot
     let parts = parts::of(tree, spot);
     let waiver = |part: &Part<'_>| match part.waived_rules().next() {
         Some(keyword) => Some(part.spot.join(keyword)),
-        None => tree.is_waived_value(&part.spot).then(|| part.spot.clone()),
+        None => tree.unreadable_values.contains(&part.spot).then(|| part.spot.clone()),
     };
     parts.iter().find_map(waiver).map_or(Ok(parts), Err)
 }
