@@ -208,8 +208,9 @@ fn intended_keyword(unknown: &str, value: &Value) -> Option<&'static str> {
         let (distance, fits) = (edit_distance(unknown, keyword), expected(takes, value).is_none());
         let is_typo = match letters(keyword).len() {
             // Many words are one letter from a short keyword, as `note` is from `not`.
-            ..=5 if takes == Takes::Anything => distance <= 1 && has_all_letters(keyword),
-            ..=5 => distance == 0 || (distance == 1 && fits),
+            ..=3 => distance == 0,
+            4..=5 if takes == Takes::Anything => distance <= 1 && has_all_letters(keyword),
+            4..=5 => distance == 0 || (distance == 1 && fits),
             6..=9 => distance <= 1,
             10..=15 => distance <= 2,
             _ => distance <= 3,
@@ -283,6 +284,8 @@ mod tests {
             ("writeonly", json!(true), Some("writeOnly")),
             ("note", json!("a"), None),
             ("item", json!("a"), None),
+            ("href", json!("a"), None),
+            ("oid", json!("1.2"), None),
             ("cost", json!(3), None),
             ("unit", json!("m"), None),
             ("form", json!("a"), None),
