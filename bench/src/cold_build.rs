@@ -2,9 +2,10 @@
 
 use crate::shell::{cargo, checkout, run};
 use crate::table::{self, ratios};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use std::fs;
 use std::path::PathBuf;
+use std::process::Command;
 use std::time::Instant;
 use ucri2_bench::{PLAIN_SOURCE, peers};
 
@@ -13,10 +14,6 @@ regress = "0.12"
 serde = { version = "1", features = ["derive"] }
 serde_json = "1"
 uuid = { version = "1", features = ["serde"] }"#;
-
-/// Cargo builds a path dependency incrementally, which makes its first build slower. It does not
-/// do so for one from a registry or from git.
-const AS_FROM_A_REGISTRY: &str = "[profile.dev.package.ucri2-types]\nincremental = false";
 
 /// Reads a message whose type is known only when the program runs, and writes it again.
 const ANY_MESSAGE: &str = r#"let message = subject::AnyMessage::from_json(&args[1], &args[2], &args[3], &args[4]).unwrap();
@@ -27,18 +24,15 @@ println!("{}", subject::incident_transfer::v1_0::Incident::from_json(&args[1]).u
 
 pub fn measure() -> Result<()> {
     let folder = tempfile::tempdir()?;
-    let ours = format!("ucri2-types = {{ path = {:?} }}", checkout().join("ucri2-types"));
+    // Cargo builds a path dependency incrementally, which makes its first build slower.
+    let by_path = format!("ucri2-types = {{ path = {:?} }}", checkout().join("ucri2-types"));
+    let from_git = git_dependency()?;
     let (reexport, plain) =
         ("pub use ucri2_types::*;", format!("#![allow(warnings)]\n{PLAIN_SOURCE}"));
     let crates = [
         Crate::new(folder.path().join("typify"), TYPIFY_DEPENDENCIES, &plain, &typify_program())?,
-        Crate::new(folder.path().join("path"), &ours, reexport, ANY_MESSAGE)?,
-        Crate::new(
-            folder.path().join("registry"),
-            &format!("{ours}\n{AS_FROM_A_REGISTRY}"),
-            reexport,
-            ANY_MESSAGE,
-        )?,
+        Crate::new(folder.path().join("git"), &from_git, reexport, ANY_MESSAGE)?,
+        Crate::new(folder.path().join("path"), &by_path, reexport, ANY_MESSAGE)?,
     ];
     let [mut alone, mut with_program] = [[f64::MAX; 3]; 2];
     for _ in 0..3 {
@@ -53,8 +47,8 @@ pub fn measure() -> Result<()> {
         "A cold debug build of a crate with nothing but",
         &[
             "typify's output for 1.0 alone",
-            "**`ucri2-types`**, as a path dependency",
-            "`ucri2-types`, as from a registry",
+            "**`ucri2-types`**, from a git URL",
+            "`ucri2-types`, as a path dependency",
         ],
         &[
             ("The crate".into(), ratios(&alone, 1)),
@@ -62,6 +56,15 @@ pub fn measure() -> Result<()> {
         ],
     );
     sizes(&crates[1])
+}
+
+/// The last commit of this checkout. Changes that are not committed are not measured.
+fn git_dependency() -> Result<String> {
+    let head = Command::new("git").args(["rev-parse", "HEAD"]).current_dir(checkout()).output()?;
+    ensure!(head.status.success(), "the checkout is not a git repository");
+    let url = format!("file://{}", checkout().canonicalize()?.display());
+    let commit = String::from_utf8(head.stdout)?;
+    Ok(format!("ucri2-types = {{ git = {url:?}, rev = {:?} }}", commit.trim()))
 }
 
 fn typify_program() -> String {
@@ -114,6 +117,8 @@ impl Crate {
         fs::copy(checkout().join("bench/Cargo.lock"), folder.join("Cargo.lock"))?;
         let subject = Self(folder);
         subject.write_program(main)?;
+        // Downloading is no part of the build.
+        run(&mut cargo(&subject.0, "fetch"))?;
         Ok(subject)
     }
 

@@ -1,11 +1,14 @@
 //! What both benchmark programs need: the messages, and the peers that read them.
 
-mod full;
 pub mod growth;
+mod inputs;
 
 use serde::Serialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::Value;
+use simd_json::Buffers;
+use simd_json::serde::from_slice_with_buffers;
+use std::cell::{OnceCell, RefCell};
 use std::hint::black_box;
 use ucri2_types::AnyMessage;
 
@@ -17,11 +20,17 @@ mod plain {
     include!(concat!(env!("OUT_DIR"), "/plain.rs"));
 }
 
+thread_local! {
+    /// simd-json is at its best when it keeps its buffers from one message to the next.
+    static SIMD_BUFFERS: RefCell<(Vec<u8>, Buffers)> = RefCell::default();
+}
+
 /// One message type of 1.0, with a message to measure on.
 pub struct Peer {
     pub app: &'static str,
     pub id: &'static str,
     pub text: String,
+    message: OnceCell<AnyMessage>,
     validator: jsonschema::Validator,
     typify: fn(&str) -> bool,
     typify_with_sonic: fn(&str) -> bool,
@@ -42,14 +51,17 @@ impl Peer {
         Self {
             app,
             id,
-            text: full::message(app, id, &schema),
+            text: inputs::message(app, id, &schema),
+            message: OnceCell::new(),
             validator: jsonschema::options().should_validate_formats(true).build(&schema).unwrap(),
             typify: |text| black_box(serde_json::from_str::<Plain>(text)).is_ok(),
             typify_with_sonic: |text| black_box(sonic_rs::from_str::<Plain>(text)).is_ok(),
             typify_with_simd: |text| {
-                // It overwrites its input, so the copy is part of its cost.
-                let mut bytes = Vec::from(text);
-                black_box(simd_json::from_slice::<Plain>(&mut bytes)).is_ok()
+                SIMD_BUFFERS.with_borrow_mut(|(input, buffers)| {
+                    // It overwrites its input, so the copy is part of its cost.
+                    text.as_bytes().clone_into(input);
+                    black_box(from_slice_with_buffers::<Plain>(input, buffers)).is_ok()
+                })
             },
             typify_from_value: |value| black_box(serde_json::from_value::<Plain>(value)).is_ok(),
             through_serde: |text| black_box(serde_json::from_str::<Ours>(text)).is_ok(),
@@ -61,7 +73,8 @@ impl Peer {
     }
 
     pub fn message(&self) -> AnyMessage {
-        AnyMessage::from_json(self.app, "1.0", self.id, &self.text).unwrap()
+        let read = || AnyMessage::from_json(self.app, "1.0", self.id, &self.text).unwrap();
+        self.message.get_or_init(read).clone()
     }
 }
 
@@ -74,21 +87,25 @@ pub fn peers() -> Vec<Peer> {
 pub fn catalogue(entries: usize) -> Peer {
     let is_it = |peer: &Peer| (peer.app, peer.id) == ("classification_catalogue", "response");
     let peer = peers().into_iter().find(is_it).unwrap();
-    Peer { text: full::catalogue(&peer.text, entries), ..peer }
+    Peer { text: inputs::catalogue(&peer.text, entries), ..peer }
 }
 
 /// A way to read a message, which says whether it was accepted.
 pub type Reader = (&'static str, fn(&Peer) -> bool);
 
-/// How many of the [`READERS`] are unchecked peers. The fastest of them is the measure.
+/// How many of the [`READERS`] are unchecked peers. The ratios are to the fastest of them.
 pub const UNCHECKED_PEERS: usize = 3;
 
 /// The rows of the table on reading.
-pub const READERS: [Reader; 8] = [
+pub const READERS: [Reader; 9] = [
     ("typify with serde_json, unchecked", |peer| (peer.typify)(&peer.text)),
     ("typify with sonic-rs, unchecked", |peer| (peer.typify_with_sonic)(&peer.text)),
     ("typify with simd-json, unchecked", |peer| (peer.typify_with_simd)(&peer.text)),
     ("a bare scan of the JSON", |peer| serde_json::from_str::<IgnoredAny>(&peer.text).is_ok()),
+    ("a clone of the finished message", |peer| {
+        black_box(peer.message());
+        true
+    }),
     ("`jsonschema`, then typify", |peer| {
         serde_json::from_str(&peer.text)
             .is_ok_and(|value| peer.validator.is_valid(&value) && (peer.typify_from_value)(value))

@@ -1,4 +1,4 @@
-//! The two programs on large input: `regen`, and `ucri2 validate`.
+//! Time and memory of `cargo xtask regen` and `ucri2 validate` on large input.
 
 use crate::shell::{cargo, checkout, run};
 use crate::table::{self, ratios};

@@ -9,11 +9,10 @@ use std::error::Error;
 use ucri2_types::Uuid;
 use ucri2_types::transport::v2_0::Payload;
 
-fn request() -> Result<FlightRequest, Box<dyn Error>> {
-    let mut request = FlightRequest::new(Uuid::from_u128(0x4117), Task::Search);
-    request.ceiling = Some(80.try_into()?);
-    request.missing_person = Some("Edeltraud Sandvoß, 84".to_owned());
-    Ok(request)
+fn request() -> Result<FlightRequest, ucri2_types::Error> {
+    Ok(FlightRequest::new(Uuid::from_u128(0x4117), Task::Search)
+        .with_ceiling(80.try_into()?)
+        .with_missing_person("Edeltraud Sandvoß, 84"))
 }
 
 /// The generated `AnyMessage` knows the private apps, as that of `ucri2-types` knows the standard's.

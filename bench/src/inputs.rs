@@ -1,4 +1,4 @@
-//! The messages to measure on: full ones, and a long catalogue.
+//! The input of the benchmarks: messages with every member present, and a long catalogue.
 
 use serde_json::{Value, json};
 use ucri2_types::AnyMessage;
