@@ -21,6 +21,7 @@
 //!
 //! Every user compiles this crate, so code off the fast path prefers plain loops: each chain of
 //! iterator adapters is compiled anew, and `flat_map` or `collect` costs as much as a page of code.
+//! What few programs need is `#[inline]`, so that only those programs compile it.
 
 mod faults;
 mod impls;

@@ -12,6 +12,7 @@ use std::ops::Range;
 const MAX_MEMBERS: usize = 1000;
 
 /// Moves past the next value, however deep it nests, and gives its span. `None` if it is not JSON.
+#[inline]
 pub(crate) fn skip(cursor: &mut Cursor<'_>) -> Option<Range<usize>> {
     let (start, mut ahead) = (cursor.at, cursor.clone());
     if ahead.skip().is_ok() {
@@ -30,6 +31,7 @@ type Visitor<'v, 'a> = dyn FnMut(Cow<'a, str>, &mut Cursor<'a>) -> Option<()> + 
 
 /// Calls `visit` at each value of the object that `text` starts with, and gives the cursor after
 /// it. `visit` must move past the value.
+#[inline]
 fn each_member<'a>(text: &'a str, visit: &mut Visitor<'_, 'a>) -> Option<Cursor<'a>> {
     let mut cursor = Some(Cursor::new(text)).filter(|cursor| cursor.peek() == b'{')?;
     let mut more = cursor.open(b'}').ok()?;
@@ -55,6 +57,7 @@ pub(crate) fn each_member_called<'a>(
 }
 
 /// The JSON text of a member of the object `text`, unless it is there twice with different values.
+#[inline]
 pub fn member<'a>(text: &'a str, name: &str) -> Option<&'a str> {
     let mut found = None;
     each_member_called(text, name, |cursor| {
@@ -65,6 +68,7 @@ pub fn member<'a>(text: &'a str, name: &str) -> Option<&'a str> {
 }
 
 /// A [`member`] that is a string, with U+FFFD for each unpaired surrogate.
+#[inline]
 pub fn text_member(text: &str, name: &str) -> Option<String> {
     Some(lossy_text(member(text, name)?.strip_prefix('"')?.strip_suffix('"')?))
 }
@@ -75,6 +79,7 @@ pub struct Members<'a>(Vec<(Cow<'a, str>, &'a str)>);
 
 impl<'a> Members<'a> {
     /// Of the object that `text` starts with. What is not an object, or not JSON, has none.
+    #[inline]
     pub fn of(text: &'a str) -> Self {
         let mut members = Vec::with_capacity(12);
         let end = each_member(text, &mut |name, cursor| {
@@ -86,23 +91,27 @@ impl<'a> Members<'a> {
     }
 
     /// The first member of this name, or else one of this name in another letter case.
+    #[inline]
     pub fn get(&self, name: &str) -> Option<&'a str> {
         let in_any_case = || self.0.iter().find(|(found, _)| found.eq_ignore_ascii_case(name));
         self.get_exactly(name).or_else(|| Some(in_any_case()?.1))
     }
 
     /// The first member of this name.
+    #[inline]
     pub fn get_exactly(&self, name: &str) -> Option<&'a str> {
         Some(self.0.iter().find(|(found, _)| found == name)?.1)
     }
 
     /// How many of `names` it has, in any letter case.
+    #[inline]
     pub fn count(&self, names: &[&str]) -> usize {
         names.iter().filter(|name| self.get(name).is_some()).count()
     }
 }
 
 /// Where the value with this pointer stands in `text`. Names match as in [`Members::get`].
+#[inline]
 pub fn span_of(text: &str, pointer: &str) -> Option<Range<usize>> {
     let value = segments(pointer).try_fold(text, |outer, segment| {
         let mut cursor = Cursor::new(outer);

@@ -13,6 +13,7 @@ pub fn child_pointer(pointer: &str, name: &str) -> String {
 }
 
 /// The member names and indices in a pointer.
+#[inline]
 pub fn segments(pointer: &str) -> impl Iterator<Item = String> {
     pointer.split('/').skip(1).map(|segment| segment.replace("~1", "/").replace("~0", "~"))
 }

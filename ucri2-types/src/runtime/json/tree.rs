@@ -29,16 +29,19 @@ pub(crate) enum Content<'a> {
 
 impl<'a> Node<'a> {
     /// Takes JSON whose syntax was checked.
+    #[inline]
     pub fn new(origin: String, json: &'a str) -> Self {
         Self { origin, original: json, content: Content::Json(json.into()) }
     }
 
     /// An object that stood in no text.
+    #[inline]
     pub fn object(members: Vec<(Cow<'a, str>, Self)>) -> Self {
         Self { content: Content::Object(members), ..Self::new(String::new(), "") }
     }
 
     /// Splits a list or object into its parts.
+    #[inline]
     pub fn open(&mut self) -> &mut Content<'a> {
         let Content::Json(Cow::Borrowed(json)) = self.content else { return &mut self.content };
         let (mut cursor, origin) = (Cursor::new(json), &self.origin);
@@ -62,6 +65,7 @@ impl<'a> Node<'a> {
         &mut self.content
     }
 
+    #[inline]
     pub fn members(&mut self) -> Option<&mut Vec<(Cow<'a, str>, Self)>> {
         match self.open() {
             Content::Object(members) => Some(members),
@@ -69,11 +73,13 @@ impl<'a> Node<'a> {
         }
     }
 
+    #[inline]
     pub fn member(&mut self, name: &str) -> Option<&mut Self> {
         self.members()?.iter_mut().find(|(key, _)| key == name).map(|(_, member)| member)
     }
 
     /// The text, if the value is a string.
+    #[inline]
     pub fn text(&self) -> Option<Cow<'_, str>> {
         match &self.content {
             Content::Json(json) => text_of(json),
@@ -81,6 +87,7 @@ impl<'a> Node<'a> {
         }
     }
 
+    #[inline]
     pub fn set_text(&mut self, text: &str) {
         let mut json = String::new();
         write_string(&mut json, text);
@@ -88,17 +95,20 @@ impl<'a> Node<'a> {
     }
 
     /// See [`canonical_json`].
+    #[inline]
     pub fn canonical_json(&self) -> String {
         canonical_json(&self.to_json())
     }
 
     /// What was never opened is written as it stood, white space included.
+    #[inline]
     pub fn to_json(&self) -> String {
         let mut out = String::new();
         self.write(&mut out);
         out
     }
 
+    #[inline]
     fn write(&self, out: &mut String) {
         match &self.content {
             Content::Json(json) => out.push_str(json),

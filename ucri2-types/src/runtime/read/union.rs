@@ -12,6 +12,7 @@ use crate::runtime::rules::{Case, Literal, MemberLookup, Rule};
 /// Reads the next value into the variant that takes it. If none does, it is skipped as a fault.
 ///
 /// `table` is a static of its own for each union, and is known by its address.
+#[cfg_attr(debug_assertions, inline)]
 pub fn read_union(
     reader: &mut Reader<'_>,
     union: &mut dyn Union,
@@ -55,10 +56,12 @@ pub fn read_union(
     read_by_trial(reader, union, table, &candidates, otherwise)
 }
 
+#[cfg_attr(debug_assertions, inline)]
 fn indices(cases: &[Case], is_wanted: &dyn Fn(&Case) -> bool) -> Vec<usize> {
     (0..cases.len()).filter(|&index| is_wanted(&cases[index])).collect()
 }
 
+#[cfg_attr(debug_assertions, inline)]
 fn wrong_type(cases: &[Case], found: &str) -> Fault {
     let mut nouns = Vec::new();
     for case in cases {
@@ -98,6 +101,7 @@ impl RawObject<'_> {
 
     /// The fault of the object at `start`, which fits no case. `None` if no case has a tag or a
     /// condition.
+    #[cfg_attr(debug_assertions, inline)]
     fn fault(&self, cases: &[Case], start: usize) -> Option<Fault> {
         let (mut clauses, mut tags) = (Vec::new(), Vec::new());
         for case in cases {
@@ -146,6 +150,7 @@ impl MemberLookup for RawObject<'_> {
 
 /// Reads the next value into the one of the `candidates` that takes it. If none does, the value is
 /// skipped with one fault, unless `otherwise` has a plainer fault, or the case that was clearly meant.
+#[cfg_attr(debug_assertions, inline)]
 pub(super) fn read_by_trial(
     reader: &mut Reader<'_>,
     union: &mut dyn Union,
@@ -181,6 +186,7 @@ pub(super) fn read_by_trial(
 
 /// The candidate that takes the value at the strictest level, and there with the fewest repairs.
 /// Between two that need as many, any choice would be a guess.
+#[cfg_attr(debug_assertions, inline)]
 fn pick_by_trial(
     reader: &mut Reader<'_>,
     union: &mut dyn Union,

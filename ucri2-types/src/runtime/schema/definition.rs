@@ -46,6 +46,7 @@ impl Definition {
         format!("{}.{}", self.schemas.module, self.name)
     }
 
+    #[inline]
     pub(crate) fn example(self) -> String {
         match self.node().member("examples").map(Node::open) {
             Some(Content::List(examples)) => {
@@ -55,6 +56,7 @@ impl Definition {
         }
     }
 
+    #[inline]
     pub(crate) fn bundle(self) -> String {
         let (mut root, definitions) = self.with_definitions(DEFS);
         let dialect = Node::new(String::new(), r#""https://json-schema.org/draft/2020-12/schema""#);
@@ -66,12 +68,14 @@ impl Definition {
         Node::object(members).to_json()
     }
 
+    #[inline]
     fn node(self) -> Node<'static> {
         let json = member(self.schemas.json, self.name);
         Node::new(String::new(), json.expect("each generated type has a schema"))
     }
 
     /// The type's schema and all that it needs, by key. References start with `prefix`.
+    #[inline]
     pub(crate) fn with_definitions(self, prefix: &str) -> (Node<'static>, Vec<Keyed>) {
         let mut found: Vec<(Cow<'static, str>, Definition)> = Vec::new();
         let mut nodes = Vec::new();
@@ -93,6 +97,7 @@ impl Definition {
         (root, found.into_iter().map(|(key, _)| key).zip(nodes).collect())
     }
 
+    #[inline]
     fn neighbour(self, key: &'static str) -> Option<Self> {
         let (module, name) = key.rsplit_once('.')?;
         let mut modules = self.schemas.uses.iter().chain([&self.schemas]);
@@ -102,6 +107,7 @@ impl Definition {
 
 type Keyed = (Cow<'static, str>, Node<'static>);
 
+#[inline]
 fn each_reference(schema: &mut Node<'static>, visit: &mut dyn FnMut(&mut Node<'static>)) {
     for (keyword, value) in schema.members().into_iter().flatten() {
         match keyword.as_ref() {

@@ -24,6 +24,7 @@ pub fn reveal(value: &impl Wire) -> impl Debug + '_ {
 }
 
 /// What `Debug` calls.
+#[inline]
 pub fn redacted(value: &dyn Wire, f: &mut Formatter<'_>) -> fmt::Result {
     Shown { value: value.view(), show: Show::Bare }.fmt(f)
 }
@@ -45,6 +46,7 @@ struct Shown<'a> {
 }
 
 impl Debug for Shown<'_> {
+    #[inline]
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let alike = |value| Shown { value, show: self.show };
         let hides_data = matches!(self.show, Show::Structure | Show::Bare);
