@@ -1,9 +1,7 @@
 //! The stages of the pipeline, for the tools that stop halfway or write many files.
 
 pub use crate::api::{API_FILE, Api, Item};
-pub use crate::apps::{
-    AppsFile, ChangeEntry, Edit, Fate, Gap, History, MemberPair, Succession, ValuePair,
-};
+pub use crate::apps::{AppsFile, ChangeEntry, Gap, History, MemberPair, Succession, ValuePair};
 pub use crate::json::{JsonType, child_pointer, integer, pointer_below, same_value, unescape_step};
 pub use crate::layout::{
     APPS_FILE, FileId, OVERRIDES_FILE, Place, Role, SUFFIX, SUPERSEDES, Spot, UPSTREAM_FILE,

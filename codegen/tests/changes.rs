@@ -1,7 +1,7 @@
 //! The entries of `changes` in `apps.json`: those that are missing, and those that are wrong.
 
 use serde_json::{Value, json};
-use ucri2_codegen::internal::{Analysis, Fate, Sources};
+use ucri2_codegen::internal::{Analysis, Sources};
 
 fn object(members: Value) -> Value {
     json!({"type": "object", "properties": members, "additionalProperties": false})
@@ -212,9 +212,6 @@ fn the_history_says_what_became_of_each_member() {
     assert_eq!(step.old.to_string(), "b/1.0/m");
     assert_eq!(step.new_path("/many/*/owner/name").unwrap(), "/many/*/owners/*/surname");
     assert_eq!(step.new_path("/one/fax"), None);
-    let of_owner = step.edits.iter().filter(|edit| edit.path == "/one/owner");
-    let fates: Vec<_> = of_owner.map(|edit| &edit.fate).collect();
-    assert_eq!(fates, [&Fate::BecameList, &Fate::Renamed("owners".to_owned())]);
 }
 
 #[test]

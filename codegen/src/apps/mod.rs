@@ -18,4 +18,4 @@ pub use gaps::Gap;
 pub(crate) use history::App;
 pub use history::History;
 pub(crate) use succession::{Change, node_at, path_after};
-pub use succession::{Edit, Fate, MemberPair, Succession, ValuePair};
+pub use succession::{MemberPair, Succession, ValuePair};

@@ -1,7 +1,7 @@
 //! Turns what became of the members in one scope into rows of the conversion table.
 
 use super::file::ChangeEntry;
-use super::succession::{Change, Fate};
+use super::succession::Change;
 use super::walk::{Link, Scope, Walk, is_within};
 use crate::json::child_pointer;
 
@@ -14,12 +14,10 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         let mut moved = Vec::new();
         for link @ Link { subject, target, entry, .. } in &scope.links {
             let Some((index, entry)) = *entry else { continue };
-            self.findings.used.insert(index);
+            self.mark_used(index);
             if entry.renamed_to.as_ref() == Some(&subject.member.name) {
                 continue;
             }
-            let fate = entry.renamed_to.clone().map(Fate::Renamed);
-            self.edit(index, &subject.path, None, fate.unwrap_or(Fate::Moved(target.path.clone())));
             let is_one_way = self.is_merged(link, index, scope);
             let (old, new) = (old(&subject.path), new(&target.path));
             self.change(Change::Moved { at: at(), old, new, is_one_way });

@@ -12,8 +12,6 @@ pub struct Succession<'m> {
     pub old: &'m FileId,
     /// The later version.
     pub new: &'m FileId,
-    /// What the entries of `apps.json` say of its members and values.
-    pub edits: Vec<Edit>,
     /// The nodes that stand for each other, old and new, where they are not the same node.
     pub counterparts: Vec<[NodeId; 2]>,
     /// The members that stand for each other, within those nodes.
@@ -45,32 +43,6 @@ pub struct MemberPair {
 /// One enum value in both versions: each with the enum's node and the spelling.
 pub type ValuePair = MemberPair;
 
-/// A declared change to one member, or to one of its values.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Edit {
-    /// The path in the earlier version.
-    pub path: String,
-    /// The value, if it is about one. Any but a text is given as JSON.
-    pub value: Option<String>,
-    /// What became of it.
-    pub fate: Fate,
-}
-
-/// What became of a member or value.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Fate {
-    /// It has this name or spelling now.
-    Renamed(String),
-    /// It has this path now.
-    Moved(String),
-    /// One value became a list.
-    BecameList,
-    /// An integer became text.
-    BecameDigits,
-    /// It is gone on purpose.
-    Removed,
-}
-
 /// A row of the conversion table. The runtime's `Change` says what each does.
 #[derive(PartialEq)]
 pub(crate) enum Change {
@@ -92,8 +64,8 @@ pub(crate) enum Change {
 impl<'m> Succession<'m> {
     pub(super) fn new(old: &'m FileId, new: &'m FileId, before: Option<&Self>) -> Self {
         let former_names = before.map(|step| step.former_names.clone()).unwrap_or_default();
-        let (edits, counterparts, members, values, changes, paths) = Default::default();
-        Self { old, new, edits, counterparts, members, values, changes, paths, former_names }
+        let (counterparts, members, values, changes, paths) = Default::default();
+        Self { old, new, counterparts, members, values, changes, paths, former_names }
     }
 
     /// The path in the later version for one in the earlier. `None` if it has no place there.
@@ -108,8 +80,8 @@ impl<'m> Succession<'m> {
 
     /// The later spelling of a text at the earlier version's `path`.
     pub fn new_spelling<'t>(&'t self, path: &str, old: &'t str) -> &'t str {
-        let respelled = self.edits.iter().find_map(|edit| match &edit.fate {
-            Fate::Renamed(new) if edit.path == path && edit.value.as_deref() == Some(old) => {
+        let respelled = self.changes.iter().find_map(|change| match change {
+            Change::Respelled { at, old: before, new, .. } if at == path && before == old => {
                 Some(new.as_str())
             }
             _ => None,

@@ -1,7 +1,7 @@
 //! Compares the type and the enum values of one member in two versions.
 
 use super::file::ChangeEntry;
-use super::succession::{Change, Fate, ValuePair};
+use super::succession::{Change, ValuePair};
 use super::suggest::similar;
 use super::walk::{Subject, Walk};
 use crate::json::{JsonType, same_value};
@@ -55,7 +55,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         if is_unchecked || before.iter().all(|of| after.contains(of)) {
             self.enum_values(subject, pair, paths);
         } else if let Some(index) = subject.find(|entry| entry.removed) {
-            self.edit(index, path, None, Fate::Removed);
+            self.mark_used(index);
         } else {
             self.type_gap(subject, [&before, &after], pair[1], path);
         }
@@ -71,7 +71,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         let Some((index, width)) = entry.filter(|_| applies) else { return false };
         let was_only_integer = !takes(old, JsonType::String);
         self.change(Change::Digits { at: path.to_owned(), width, was_only_integer });
-        self.edit(index, path, None, Fate::BecameDigits);
+        self.mark_used(index);
         true
     }
 
@@ -125,8 +125,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
 
         for (index, from, to) in &entries {
             let (at, spelling) = (path.to_owned(), text(from));
-            let fate = to.as_ref().map_or(Fate::Removed, |to| Fate::Renamed(text(to)));
-            self.edit(*index, path, Some(spelling.clone()), fate);
+            self.mark_used(*index);
             if has(new, from) && arrivals(&entries, from) == 0 {
                 self.change(Change::AddedValue { at: at.clone(), new: spelling.clone() });
             }

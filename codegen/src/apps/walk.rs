@@ -5,7 +5,7 @@
 
 use super::file::ChangeEntry;
 use super::gaps::Gaps;
-use super::succession::{Change, Edit, Fate, FormerNames, MemberPair, Succession};
+use super::succession::{Change, FormerNames, MemberPair, Succession};
 use crate::json::{child_pointer, pointer_below, unescape_step};
 use crate::model::{Kind, Member, Model, NodeId, Object};
 use std::collections::{HashMap, HashSet};
@@ -176,7 +176,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         }
         outside.sort();
         outside.dedup();
-        self.findings.used.insert(index);
+        self.mark_used(index);
         self.change(Change::Listed { list, outside });
         Some(())
     }
@@ -230,9 +230,8 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
     }
 
     /// Records that the entry at `index` has taken effect.
-    pub fn edit(&mut self, index: usize, path: &str, value: Option<String>, fate: Fate) {
+    pub fn mark_used(&mut self, index: usize) {
         self.findings.used.insert(index);
-        self.succession.edits.push(Edit { path: path.to_owned(), value, fate });
     }
 
     /// Compares two messages or two items, which are at these paths.
@@ -363,7 +362,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         if let (Some(index), Some(item)) = (subject.find(|entry| entry.became_list), item) {
             self.scope([old, item], [path, &format!("{}/*", to.path)], Some(subject));
             self.change(Change::BecameList { at: path.clone() });
-            self.edit(index, path, None, Fate::BecameList);
+            self.mark_used(index);
         } else {
             self.compare_values(subject, [old, new], [path, &to.path]);
             self.nodes([old, new], path, to, Some(subject), scope);
@@ -386,11 +385,11 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         let is_repeat = !at.is_empty() && root.is_some_and(|root| root.member(name).is_some());
         if let Some((index, _)) = removal {
             scope.missing.truncate(missing_before);
-            self.edit(index, &subject.path, None, Fate::Removed);
+            self.mark_used(index);
             scope.removed.extend(dissolved.is_err().then_some(subject.path));
         } else if let Some(index) = subject.find(|entry| entry.repeated_message && is_repeat) {
             self.change(Change::Repeated { at: at.to_owned(), member: name.clone() });
-            self.edit(index, &subject.path, None, Fate::Removed);
+            self.mark_used(index);
         } else if let Err(inner) = dissolved {
             scope.missing.push(Missing { subject, holder: holder.clone(), inner });
         }

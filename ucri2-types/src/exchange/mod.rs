@@ -38,10 +38,10 @@ mod key;
 mod recording;
 mod result;
 mod route;
+mod serialization;
 mod stage;
 mod state;
 mod store;
-mod stored;
 mod texts;
 mod tracker;
 
