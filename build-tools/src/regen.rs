@@ -117,15 +117,11 @@ fn describe(paths: &[&str]) -> String {
         .iter()
         .map(|path| path.rsplit_once('/').map_or(*path, |(folder, _)| folder))
         .collect();
-    let is_innermost = |module: &&str| {
-        !modules
-            .iter()
-            .any(|other| other.strip_prefix(module).is_some_and(|rest| rest.starts_with('/')))
-    };
+    let outer: BTreeSet<_> = modules.iter().filter_map(|it| Some(it.rsplit_once('/')?.0)).collect();
     let names: Vec<_> = if paths.len() <= MAX_NAMED {
         paths.to_vec()
     } else {
-        modules.iter().copied().filter(is_innermost).collect()
+        modules.difference(&outer).copied().collect()
     };
     let more = if names.len() > MAX_NAMED { ", …" } else { "" };
     format!(

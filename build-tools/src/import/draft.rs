@@ -6,10 +6,12 @@ use super::schema::{Schema, Schemas};
 use crate::json_text;
 use serde_json::{Map, Value};
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::mem::take;
 use std::path::PathBuf;
-use ucri2_codegen::internal::{Analysis, AppsFile, FileId, SUFFIX, Sources, version_numbers};
+use ucri2_codegen::internal::{
+    Analysis, AppsFile, FileId, OVERRIDES_FILE, SUFFIX, Sources, version_numbers,
+};
 use ucri2_codegen::{Error, Problem};
 
 pub(super) type Files = BTreeMap<String, Vec<u8>>;
@@ -45,19 +47,20 @@ impl Draft {
     }
 
     /// The tree with `messages` in it, once each is proved to accept just what its source does, and
-    /// all others what they did. `members` are for [`Rewriter::new`].
+    /// all others what they did. `members` are for [`Rewriter::new`]. `to_come` are the versions
+    /// that this import has yet to add.
     pub fn with<'t>(
         &'t self,
         messages: &mut Vec<Incoming<'t>>,
         members: &[(String, Schema<'t>)],
+        to_come: &[&str],
     ) -> Result<Self, Error> {
         let overwrites = messages.iter().any(|it| self.schemas.root(it.theirs.file()).is_some());
-        let mut strategy =
-            Strategy { replaces_blocks: overwrites, shares_waived: true, ..Strategy::default() };
+        let mut strategy = Strategy { replaces_blocks: overwrites, verbatim: HashSet::new() };
         loop {
             let files = Rewriter::new(&self.schemas, messages, members, &strategy).files(messages);
             let mut wrong: Vec<_> = messages.iter().map(|it| it.theirs.clone()).collect();
-            let error = match self.with_files(files) {
+            let error = match self.with_files(files).and_then(|it| it.checked(to_come)) {
                 Ok(draft) => {
                     let is_other =
                         |it: &Schema<'_>| wrong.iter().all(|new| new.file() != it.file());
@@ -70,15 +73,22 @@ impl Draft {
                     };
                     error
                 }
-                Err(error) => error,
+                Err(error) => {
+                    // The usual cause is a waiver whose place is gone, so those are tried first.
+                    let is_suspect = |it: &Schema<'_>| {
+                        it.reaches_waiver() && !strategy.verbatim.contains(it.file())
+                    };
+                    if wrong.iter().any(is_suspect) {
+                        wrong.retain(is_suspect);
+                    }
+                    error
+                }
             };
 
             // A message that refers to an overwritten one is rewritten too, so that it stays as it is.
             let is_left_out = |it: &Schema<'_>| messages.iter().all(|new| new.theirs != *it);
             let (dependents, wrong): (Vec<_>, Vec<_>) = wrong.into_iter().partition(is_left_out);
-            if take(&mut strategy.replaces_blocks)
-                || (dependents.is_empty() && take(&mut strategy.shares_waived))
-            {
+            if take(&mut strategy.replaces_blocks) {
                 continue;
             }
             let count = strategy.verbatim.len();
@@ -94,7 +104,6 @@ impl Draft {
         }
     }
 
-    /// Fails if `regen` would.
     fn with_files(&self, new: BTreeMap<FileId, Value>) -> Result<Self, Error> {
         let mut files = self.files.clone();
         for (file, json) in new {
@@ -109,8 +118,25 @@ impl Draft {
                 files.insert(file.path(), json_text::print(&json).into_bytes());
             }
         }
-        let draft = Self::new(self.root.clone(), files)?;
-        draft.schemas.analysis.api().map(|_| draft)
+        Self::new(self.root.clone(), files)
+    }
+
+    /// Fails if `regen` would, unless it is for an entry of `overrides.json` about a version to come.
+    fn checked(self, to_come: &[&str]) -> Result<Self, Error> {
+        let Err(error) = self.schemas.analysis.api() else { return Ok(self) };
+        let text = self.files.get(OVERRIDES_FILE).map_or(&[][..], Vec::as_slice);
+        let overrides: Value = serde_json::from_slice(text).unwrap_or_default();
+        let is_early = |problem: &Problem| {
+            let entry: Vec<_> = problem.pointer.split('/').take(3).collect();
+            let at = overrides
+                .pointer(&(entry.join("/") + "/at"))
+                .map(Value::to_string)
+                .unwrap_or_default();
+            let names = |version: &&str| at.contains(&format!("/{version}/")) || at.contains("/*/");
+            problem.file.ends_with(OVERRIDES_FILE) && to_come.iter().any(names)
+        };
+        Error::unless_empty(error.problems().iter().filter(|it| !is_early(it)).cloned().collect())?;
+        Ok(self)
     }
 
     /// Where this tree's version of a message accepts other values than `model` does.

@@ -23,6 +23,8 @@ impl Merge<'_> {
     /// `draft` with what is taken of `messages`. A version may build on one that came just before it.
     pub fn all(&mut self, mut draft: Draft, mut messages: Vec<Schema<'_>>) -> Result<Draft, Error> {
         messages.sort_by_cached_key(|it| (version_numbers(&it.file().version), &it.file().version));
+        let new = messages.iter().map(Schema::file).filter(|it| draft.schemas.root(it).is_none());
+        let mut to_come: Vec<_> = new.map(|file| file.version.as_str()).collect();
         for messages in messages.chunk_by(|a, b| a.file().version == b.file().version) {
             let mut taken: Vec<_> =
                 messages.iter().filter_map(|it| self.select(it, &draft)).collect();
@@ -30,8 +32,10 @@ impl Merge<'_> {
             if count == 0 {
                 continue;
             }
-            let members = self.descriptions.members_of(&draft.schemas, &messages[0].file().version);
-            let next = draft.with(&mut taken, &members)?;
+            let version = &messages[0].file().version;
+            to_come.retain(|other| other != version);
+            let members = self.descriptions.members_of(&draft.schemas, version);
+            let next = draft.with(&mut taken, &members, &to_come)?;
             for Incoming { theirs, earlier, origins } in &taken[..count] {
                 let Some(ours) = next.schemas.root(theirs.file()) else { continue };
                 self.descriptions.record(theirs, &ours, earlier.as_ref(), origins);

@@ -1,9 +1,12 @@
 //! Brings the publisher's schemas into our tree: their rules, with our descriptions and layout.
 
+mod blocks;
 mod broker_api;
+mod counterparts;
 mod descriptions;
 mod draft;
 mod examples;
+mod keywords;
 mod merge;
 mod orders;
 mod origins;

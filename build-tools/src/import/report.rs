@@ -4,11 +4,20 @@ use super::orders::guess_entry;
 use super::schema::Schemas;
 use crate::diff::{Changes, groups, versions};
 use crate::plural::counted;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use ucri2_codegen::internal::{APPS_FILE, AppsFile, FileId, Role};
 
 /// How many changes are shown for each action. `diff` has them all.
 const MAX_CHANGES: usize = 12;
+
+const CONFIRM: &str = "If these are right, add them to \"changes\" in apps.json, so that conversion \
+                       carries the values:";
+const DECLARE: &str = "These are gone. Declare in apps.json where they went, or that they are gone \
+                       on purpose:";
+const OVERWRITE: &str = "To take the changes to versions that we have, import again with \
+                         `--overwrite`. That can break users' programs.";
+const LEAVE: &str = "Where ours accepts more on purpose, as for a version with several editions, \
+                     leave it. `--overwrite` would narrow it to this source.";
 
 /// What is done with a message that we did not have as it is.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,11 +60,9 @@ impl Report {
                     format!("{}: {}: {}", action.label(), files[0].folder(), names.join(", "));
                 let version = versions.iter().find(|it| it.new.folder() == files[0].folder());
                 if let Some(version) = version.filter(|_| *action == Action::Added) {
-                    let warning = version
-                        .understated()
-                        .map(|it| format!("; the number understates a {it} change"));
-                    line +=
-                        &format!(" (from {}{})", version.old.version, warning.unwrap_or_default());
+                    let warning = |grade| format!("; the number understates a {grade} change");
+                    let warning = version.understated().map(warning).unwrap_or_default();
+                    line += &format!(" (from {}{warning})", version.old.version);
                     changes.extend(version.changes.iter().cloned());
                 }
                 lines.push(line);
@@ -80,19 +87,11 @@ impl Report {
         });
 
         let mut steps = self.missing_apps(tree, apps);
-        for is_guess in [true, false] {
+        for (is_guess, step) in [(true, CONFIRM), (false, DECLARE)] {
             let gaps = history.gaps.iter().filter(|gap| gap.is_guess == is_guess);
             let gaps = gaps.filter(|gap| gap.places.iter().any(|(_, new, _)| self.is_written(new)));
             let entries: String = gaps.map(|gap| format!("\n{}", gap.entry)).collect();
-            let step = match is_guess {
-                true => format!(
-                    "If these are right, add them to \"changes\" in {APPS_FILE}, so that conversion carries the values:"
-                ),
-                false => format!(
-                    "These are gone. Declare in {APPS_FILE} where they went, or that they are gone on purpose:"
-                ),
-            };
-            steps.extend((!entries.is_empty()).then(|| step + &entries));
+            steps.extend((!entries.is_empty()).then(|| format!("{step}{entries}")));
         }
         steps.extend(self.long_names.iter().cloned());
         steps.extend(self.commands());
@@ -130,27 +129,17 @@ impl Report {
     }
 
     fn commands(&self) -> Vec<String> {
-        let actions: BTreeSet<_> = self.files.keys().collect();
-        let count = counted(self.to_reword, "description");
-        let steps = [
-            (
-                actions.contains(&Action::Added) || actions.contains(&Action::Overwritten),
-                "Run `cargo xtask regen`.",
-            ),
-            (
-                self.to_reword > 0,
-                &format!("Run `cargo xtask lint`, which lists {count} to reword or review."),
-            ),
-            (
-                actions.contains(&Action::Kept),
-                "To take the changes to versions that we have, import again with `--overwrite`. That can break users' programs.",
-            ),
-            (
-                actions.contains(&Action::KeptWider),
-                "Where ours accepts more on purpose, as for a version with several editions, leave it. `--overwrite` would narrow it to this source.",
-            ),
-        ];
-        steps.into_iter().filter(|(applies, _)| *applies).map(|(_, step)| step.to_owned()).collect()
+        let mut steps = Vec::new();
+        if self.files.keys().any(|action| *action <= Action::Overwritten) {
+            steps.push("Run `cargo xtask regen`.".to_owned());
+        }
+        if self.to_reword > 0 {
+            let count = counted(self.to_reword, "description");
+            steps.push(format!("Run `cargo xtask lint`, which lists {count} to reword or review."));
+        }
+        steps.extend(self.files.contains_key(&Action::Kept).then(|| OVERWRITE.to_owned()));
+        steps.extend(self.files.contains_key(&Action::KeptWider).then(|| LEAVE.to_owned()));
+        steps
     }
 }
 

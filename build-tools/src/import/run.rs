@@ -1,16 +1,16 @@
 //! An import from start to end.
 
+use super::broker_api;
 use super::descriptions::{self, Descriptions};
 use super::draft::{Draft, Files};
 use super::merge::Merge;
 use super::report::Report;
 use super::schema::{Schema, Schemas};
-use super::{broker_api, source};
+use super::source::{self, Paths};
 use crate::plural::counted;
 use crate::staging::write_all_or_none;
 use crate::upstream::Upstream;
 use crate::{naming_advice, rewording};
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use ucri2_codegen::Error;
 use ucri2_codegen::internal::{APPS_FILE, Analysis, AppsFile, Sources, UPSTREAM_FILE};
@@ -22,11 +22,11 @@ pub enum OnConflict {
     /// Keeps the tree's message, and reports the difference.
     #[default]
     Report,
-    /// Takes the source's rules, and keeps the tree's words.
+    /// Takes the source's rules, and keeps the tree's descriptions.
     Overwrite,
 }
 
-/// The files that bring a schema tree up to a source: the rules are the source's, and words,
+/// The files that bring a schema tree up to a source: the rules are the source's, and descriptions,
 /// examples and layout are those of the nearest earlier version in the tree.
 #[derive(Debug)]
 pub struct Import {
@@ -108,14 +108,11 @@ impl Import {
     }
 }
 
-/// A tree of the source, and the paths of the files in it that were asked for.
-type Layout<T> = (T, BTreeSet<String>);
+/// A tree of the source, and the files in it that were asked for.
+type Layout = (Schemas, Paths);
 
 /// Fails with the problems of the first tree. The second is work in progress, and may be faulty.
-fn analysed(
-    trees: Vec<Layout<Sources>>,
-    report: &mut Report,
-) -> Result<Vec<Layout<Schemas>>, Error> {
+fn analysed(trees: Vec<(Sources, Paths)>, report: &mut Report) -> Result<Vec<Layout>, Error> {
     let mut layouts = Vec::new();
     for (tree, wanted) in trees {
         let root = tree.root.display().to_string();
@@ -135,8 +132,8 @@ fn analysed(
 
 /// The messages of the first layout. Where `staging` says the same, its form is taken, since that
 /// tells which base a member belongs to. Where it says more, there is a note.
-fn one_of_each<'t>(layouts: &'t [Layout<Schemas>], report: &mut Report) -> Vec<Schema<'t>> {
-    let wanted = |(tree, wanted): &'t Layout<Schemas>| {
+fn one_of_each<'t>(layouts: &'t [Layout], report: &mut Report) -> Vec<Schema<'t>> {
+    let wanted = |(tree, wanted): &'t Layout| {
         tree.messages().filter(|it| wanted.contains(&it.file().path()))
     };
     let mut messages: Vec<_> = layouts.iter().take(1).flat_map(wanted).collect();

@@ -166,6 +166,11 @@ impl<'t> Schema<'t> {
         from_here.any(|waived| waived.is_within(&self.spot))
     }
 
+    /// Whether a waiver names anything that it contains, inherits or refers to.
+    pub fn reaches_waiver(&self) -> bool {
+        self.outline().iter().any(|(_, it)| it.merged().parts.iter().any(Self::has_waiver))
+    }
+
     /// Whether it, or a schema that is written inside it, gets a Rust type of its own.
     pub fn defines_a_type(&self) -> bool {
         let is_inside = |schema: &Self| schema.spot.is_within(&self.spot);

@@ -16,10 +16,13 @@ enum Layout {
     Staging,
 }
 
+/// The paths of files within their tree.
+pub(super) type Paths = BTreeSet<String>;
+
 #[derive(Default)]
 pub(super) struct Source {
-    /// A tree for each layout, and the paths of the files in it that were asked for.
-    pub trees: Vec<(Sources, BTreeSet<String>)>,
+    /// A tree for each layout, and the files in it that were asked for.
+    pub trees: Vec<(Sources, Paths)>,
     /// Schema files that were found, and are no part of a tree.
     pub skipped: Vec<PathBuf>,
     /// The paths within the source of all other JSON and YAML files.

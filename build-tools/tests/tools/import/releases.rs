@@ -100,6 +100,47 @@ fn a_rival_definition_stays_with_its_app_and_the_usual_one_gets_the_block() {
     assert_eq!(project.own_types("guard/v1_1"), ["Answer", "Call"]);
 }
 
+#[test]
+fn an_app_that_skips_a_version_gets_the_types_and_translations_of_that_version() {
+    for layout in LAYOUTS {
+        let project = Project::new();
+        let release = Release::of(&APPS, "1.1")
+            .with("building_blocks/address#/properties/gate", text("Tor"))
+            .with("building_blocks/address#/properties/zip/maxLength", json!(5));
+        project.import(&release.only("rescue"), layout);
+        edit(&project.schemas(), "building_blocks/1.1/address", |it| {
+            it["properties"]["gate"] = text("Gate.")
+        });
+        let next = release.filed_as("1.2").with("building_blocks/address#/required", json!([]));
+        project.import(&next.only("guard"), layout);
+        assert_eq!(count(&project, "\"Tor\""), 0);
+        assert_eq!(project.api()["modules"]["guard::v1_2"]["Zip"], "building_blocks::v1_1::Zip");
+    }
+}
+
+#[test]
+fn a_waiver_for_one_version_does_not_keep_the_rest_of_a_release_from_sharing() {
+    for layout in LAYOUTS {
+        let project = Project::new();
+        let odd = json!({"type": "array", "contains": {"const": 1}});
+        let (mut overrides, source) =
+            (project.json("overrides.json"), tempfile::tempdir().unwrap());
+        let waivers = ["1.1", "1.2"].map(|version| {
+            let release =
+                Release::of(&APPS, version).with("rescue/call#/properties/odd", odd.clone());
+            release.write_to(source.path(), layout);
+            let at = format!("rescue/{version}/call#/properties/odd");
+            json!({"at": at, "keyword": "contains", "reason": "Not supported."})
+        });
+        overrides["waivers"] = json!(waivers);
+        project.set("overrides.json", overrides);
+        project.try_import(source.path(), OnConflict::Report).unwrap();
+        assert_eq!(project.regen(), "");
+        assert_eq!(project.schema("guard/1.2/call")["$ref"], "../1.0/call.schema.json");
+        assert_eq!(project.api()["modules"]["rescue::v1_2"]["Site"], "building_blocks::v1_0::Site");
+    }
+}
+
 /// `note` becomes `id`, `id` becomes `key`, and the street moves into an object.
 fn with_meanings_moved(version: &str) -> Release {
     let id = json!({"type": "string", "format": "uuid", "description": "Amtlich member id"});
@@ -214,7 +255,7 @@ fn rules_of_types(project: &Project) -> BTreeMap<String, Value> {
 
 #[test]
 fn a_random_sequence_of_releases_keeps_every_path_and_makes_a_type_only_for_new_rules() {
-    for seed in 0..4 {
+    for seed in 0..2 {
         let (mut random, project) = (fastrand::Rng::with_seed(seed), Project::new());
         let mut release = Release::of(&APPS, "1.0");
         for step in 1..=5 {

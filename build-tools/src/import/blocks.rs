@@ -1,6 +1,6 @@
 //! The building blocks that new messages may use, and the files that are free for changed ones.
 
-use crate::import::schema::{Merged, Schema, Schemas};
+use super::schema::{Merged, Schema, Schemas};
 use std::cmp::Reverse;
 use std::collections::HashSet;
 use ucri2_codegen::internal::{FileId, Kind, Role, version_numbers};
@@ -85,7 +85,7 @@ impl<'t> Blocks<'t> {
     pub fn namesakes(&self, schema: &Schema<'_>) -> Vec<Schema<'t>> {
         let Some((name, pointer)) = schema.block() else { return Vec::new() };
         let named = self.ours.iter().filter(|block| block.block() == Some((name, "")));
-        named.filter_map(|block| block.below(pointer)).map(|found| found.resolved()).collect()
+        named.filter_map(|block| block.below(pointer)).map(|found| found.original()).collect()
     }
 
     /// The largest base of ours whose members a new object has. A bundled file names no bases.
