@@ -1,4 +1,4 @@
-//! Counts in English.
+//! Formats a count with a singular or plural noun.
 
 /// `1 file`, `2 files`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {

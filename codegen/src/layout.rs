@@ -1,4 +1,4 @@
-//! What a file is, going by its path, and the places within a file.
+//! The layout of a schema tree: file names, the role of each file, and locations within a file.
 
 use crate::json::{child_pointer, pointer_below, unescape_step};
 use std::fmt;
@@ -7,7 +7,7 @@ use std::fmt;
 pub const OVERRIDES_FILE: &str = "overrides.json";
 /// The file that holds what the standard says of its apps beyond their schemas.
 pub const APPS_FILE: &str = "apps.json";
-/// The file in which `import` remembers its source. It has no bearing on the generated code.
+/// The file in which `import` remembers its source. It does not affect the generated code.
 pub const UPSTREAM_FILE: &str = "upstream.json";
 /// The ending of a schema file, and of a definition that is a copy of a building block.
 pub const SUFFIX: &str = ".schema.json";
@@ -169,7 +169,7 @@ impl Place {
         value
     }
 
-    /// The ways in which a side file can name this place, the most exact first.
+    /// The ways in which `overrides.json` can name this place, the most exact first.
     pub(crate) fn spellings(&self) -> impl Iterator<Item = String> + use<> {
         let in_any_version = |place: Self| {
             let file = FileId { version: "*".to_owned(), ..place.file.clone() };

@@ -6,7 +6,7 @@ use ucri2_codegen::internal::{Analysis, Sources};
 
 type Files = BTreeMap<String, String>;
 
-/// The code and the notes for files that are named without `.schema.json`, side files apart.
+/// The code and the notes for these files. Schema files are named without `.schema.json`.
 fn generate(files: &[(&str, Value)]) -> Result<(Files, String), String> {
     let file = |(name, json): &(&str, Value)| {
         let suffix = if name.ends_with(".json") { "" } else { ".schema.json" };

@@ -1,5 +1,5 @@
-//! What all handles of a client share, and how they send: checked against the registry, signed,
-//! and under one id.
+//! The state shared by all handles of a client, and sending: the registry check, signing, and
+//! retries with the same message id.
 
 use crate::api::Api;
 use crate::error::Error;

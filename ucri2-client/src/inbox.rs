@@ -1,4 +1,4 @@
-//! Hands over one envelope after another, through any outage.
+//! `Inbox`: delivers received envelopes in order and at least once, retrying through outages.
 
 use crate::connection::{Connection, Sent};
 use crate::duplicates::SeenEnvelopes;

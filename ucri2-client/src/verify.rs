@@ -13,12 +13,12 @@ use ucri2_types::transport::v2_0::{Oid, SenderRequest};
 const LOOKUP_TIMEOUT: Duration = Duration::from_secs(3);
 /// How much of that is left for the last attempt.
 const LAST_ATTEMPT: Duration = Duration::from_millis(500);
-/// A broker that was waited for in vain may be "starting" for good.
+/// After a wait has timed out, the broker may stay "starting" indefinitely.
 const STARTING_COOLDOWN: Duration = Duration::from_secs(60);
 
 type Verdict = Result<Verified, SignatureError>;
 
-/// Remembers a wait that was in vain, so that a backlog does not repeat it for each envelope.
+/// Remembers a wait that timed out, so that a backlog does not repeat it for each envelope.
 #[derive(Default)]
 pub(crate) struct Verifier {
     /// Of the current look-up. It outlasts a cancelled call, which would else start it anew.

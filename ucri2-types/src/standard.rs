@@ -1,4 +1,4 @@
-//! What needs the generated enum over all of the standard's messages.
+//! Lookups and impls that depend on `AnyMessage`, the generated enum of all standard messages.
 
 use crate::generated::AnyMessage;
 use crate::messages::{IncidentView, MessageType, Order, find_app, find_type};

@@ -1,4 +1,4 @@
-//! The part of a report that is about the Rust code which the two sides give.
+//! The section of a diff report that compares the Rust code generated from the two schema trees.
 
 use crate::api::Changes;
 use ucri2_codegen::Error;

@@ -1,4 +1,5 @@
-//! Walks two models side by side, and builds each change's witness on the way back out.
+//! Compares two schema models recursively. Each change gets a witness: an example value that one
+//! model accepts and the other refuses.
 
 use super::grade::Grade;
 use serde_json::Value;

@@ -1,4 +1,4 @@
-//! Pairs the versions of two sides, and judges their numbers.
+//! Pairs the app versions of two schema trees, and checks that version numbers match the changes.
 
 use super::code::Code;
 use super::compare::Change;

@@ -1,4 +1,4 @@
-//! The weight of a change.
+//! The severity of a schema change, and the version bump that it requires.
 
 use std::fmt;
 use ucri2_codegen::internal::version_numbers;

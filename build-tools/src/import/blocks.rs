@@ -1,11 +1,12 @@
-//! The building blocks that new messages may use, and the files that are free for changed ones.
+//! Finds the shared schemas (building blocks) that imported messages can reuse, and the files to
+//! which changed blocks may be written.
 
 use super::schema::{Merged, Schema, Schemas};
 use std::cmp::Reverse;
 use std::collections::HashSet;
 use ucri2_codegen::internal::{FileId, Kind, Role, version_numbers};
 
-/// With fewer members than this, a likeness may be chance.
+/// With fewer members than this, a match may be a coincidence.
 const MIN_MEMBERS: usize = 2;
 
 pub(super) struct Blocks<'t> {

@@ -1,4 +1,4 @@
-//! Which schema of ours one of the source follows, where no member's name says so.
+//! Pairs imported subschemas, such as the branches of a `oneOf`, with those already in our tree.
 
 use super::schema::Schema;
 use serde_json::{Map, Value, json};

@@ -1,4 +1,5 @@
-//! Sets each message of the source against our tree, one version after the other.
+//! Compares each imported message with our tree, oldest version first, and adds, overwrites or
+//! skips it.
 
 use super::descriptions::Descriptions;
 use super::draft::Draft;

@@ -3,7 +3,7 @@
 use super::schema::Schema;
 use serde_json::Value;
 
-/// The messages by which an order is recognised, the most telling first.
+/// The messages by which an order is recognised, the most distinctive first.
 const ORDERS: [(&str, &[&str]); 6] = [
     ("resources", &["resource_request", "acknowledgement"]),
     ("handover", &["incident", "acknowledgement", "completion"]),

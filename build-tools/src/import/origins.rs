@@ -1,4 +1,4 @@
-//! Which member of our earlier version each member of a new one continues.
+//! Maps each member of an imported message to the corresponding member of our earlier version.
 //!
 //! Usually that is the member of the same name. But if the publisher's description of a member
 //! turns up under another name, its meaning has moved there.
@@ -13,7 +13,7 @@ use ucri2_codegen::internal::{Spot, child_pointer, pointer_below, unescape_step}
 pub(super) struct Origins<'t> {
     /// For each path in the new message, the path in the earlier one. See [`Schema::outline`].
     pub paths: BTreeMap<String, String>,
-    /// The members of the source that do not continue their namesake, and what they continue.
+    /// The imported members that correspond to an earlier member of another name, and that member.
     pub moved: HashMap<Spot, Option<Schema<'t>>>,
 }
 

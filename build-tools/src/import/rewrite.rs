@@ -1,4 +1,5 @@
-//! Writes messages of the source as files of our tree: their rules, and all else ours.
+//! Rewrites imported schemas as files of our tree, with the publisher's constraints and our
+//! descriptions and layout.
 //!
 //! What has not changed becomes a reference, so it stays one Rust type. A changed building block
 //! is written once, for all messages. Throughout, `theirs` is a schema of the source, `ours` what

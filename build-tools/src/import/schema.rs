@@ -1,4 +1,4 @@
-//! A schema as its file spells it, together with what it means.
+//! A schema's raw JSON together with its normalised model, so that any two can be compared.
 
 use crate::diff::{Change, Comparer};
 use serde_json::Value;

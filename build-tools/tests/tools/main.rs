@@ -87,7 +87,7 @@ fn is_first_release(path: &str) -> bool {
     }
 }
 
-/// A copy of the schemas that were there before any bump, without the side files.
+/// A copy of the schemas that were there before any bump, without the configuration files.
 fn first_release() -> TempDir {
     let root = tempfile::tempdir().unwrap();
     for (path, content) in files(Path::new(SCHEMAS)) {

@@ -1,4 +1,5 @@
-//! Finds where in a message the signs of each edition can stand.
+//! Finds the member paths that distinguish the two editions of a message, that is, of a schema
+//! that was changed without a new version number.
 
 use super::file::{EditionsEntry, Scalar, SignEntry, concerns, fits};
 use crate::json::child_pointer;

@@ -1,4 +1,4 @@
-//! Finds the entries that name a member, and where they send it.
+//! Matches the `changes` entries of `apps.json` to members, and resolves each member's new path.
 
 use super::file::{ChangeEntry, fits};
 use super::walk::{Entry, Scope, Subject, Target, Walk};

@@ -1,4 +1,4 @@
-//! What `apps.json` declares, set against what the schemas say.
+//! Checks `apps.json` against the schemas, and derives the conversions between app versions.
 
 mod editions;
 mod file;

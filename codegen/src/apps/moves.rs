@@ -1,4 +1,4 @@
-//! Turns what became of the members in one scope into rows of the conversion table.
+//! Builds the rows of the version conversion table for renamed, moved and removed members.
 
 use super::file::ChangeEntry;
 use super::succession::Change;
@@ -30,7 +30,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
     }
 
     /// An object that members enter or leave may have to be made, taken apart, or kept empty. And a
-    /// new member must not pass for an old one of its name.
+    /// new member must not be mistaken for an old one of its name.
     fn add_object_changes(&mut self, scope: &Scope<'w>, moved: &[&Link<'w>]) {
         let at = || scope.old.clone();
         let old = |path: &str| path[scope.old.len()..].to_owned();

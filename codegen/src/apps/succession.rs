@@ -1,4 +1,4 @@
-//! How one version of a message follows the one before.
+//! The mapping of types, members and enum values between two adjacent versions of a message.
 //!
 //! A path is a JSON pointer in which `*` stands for every item.
 

@@ -1,4 +1,4 @@
-//! The table of an app, and those of its versions' replies.
+//! Generates each app's metadata table, and the macro calls that define its reply methods.
 
 use super::print::{MAX_WIDTH, one_line_expression};
 use super::rules;

@@ -1,4 +1,4 @@
-//! Rules as the calls that a generated table has for them.
+//! Generates the calls, such as `max_items(…)`, that declare a type's constraints to the runtime.
 
 use super::print::ident;
 use crate::json::integer;

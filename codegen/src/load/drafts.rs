@@ -191,7 +191,7 @@ impl Rewriter<'_> {
         for (keyword, value) in unread {
             self.define_referenced(keyword, value, &at, &mut new);
         }
-        // An anchor used to count as a new base, against which this reference dangled.
+        // Version 0.1.0 treats an anchor as a new base URI, and so cannot resolve this reference.
         let is_anchored = |(outer, _): &(String, String)| {
             !outer.is_empty() && pointer_below(&at.new, outer).is_some()
         };

@@ -66,7 +66,7 @@ fn takes(keyword: &str) -> Option<Takes> {
     look_up(RULES, keyword).or_else(|| look_up(ANNOTATIONS, keyword))
 }
 
-/// Whether JSON Schema 2020-12 has this keyword, and gives it a bearing on what is accepted.
+/// Whether JSON Schema 2020-12 has this keyword, and it affects validation.
 pub(crate) fn is_validation_keyword(keyword: &str) -> bool {
     look_up(RULES, keyword).is_some()
 }

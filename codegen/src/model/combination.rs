@@ -1,4 +1,4 @@
-//! The combinations of members and values that rules can tell apart.
+//! Enumerates the combinations of present members and values that an object's rules depend on.
 
 use super::rule::{Rule, State};
 

@@ -1,4 +1,4 @@
-//! Decides which type a message's own copy of a building block is.
+//! Decides whether a bundled copy of a shared schema (a building block) reuses that block's type.
 //!
 //! A bundled file carries a copy of each block, as `$defs/NAME.schema.json`. A copy with the rules
 //! of a block in the same MAJOR version is that block. Any other is the app's own, so that what
@@ -106,7 +106,7 @@ fn precedes(other: &FileId, block: &FileId) -> bool {
 }
 
 /// Whether the copies stand in for the block's file. They do in a tree of bundled files alone. A
-/// tree that does not declare its apps keeps its names of old, and so they also do in a version
+/// tree that does not declare its apps keeps its existing names, and so they also do in a version
 /// that has files for other blocks.
 fn is_made_of_copies(model: &Model, block: &FileId, declares_apps: bool) -> bool {
     let mut files = model.blocks.keys();

@@ -1,4 +1,4 @@
-//! Makes the node for some schemas, and decides what kind it is.
+//! Builds the model node for a value from the schemas that apply to it, and determines its kind.
 
 use super::conditions;
 use super::normaliser::{Key, Normaliser, Pending};

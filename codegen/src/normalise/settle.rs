@@ -1,4 +1,5 @@
-//! What can only be decided once every node exists: fixed values, unions and endless types.
+//! The final pass, once all nodes exist: filters enum values, resolves unions, and detects
+//! infinitely recursive types.
 
 use super::normaliser::{Normaliser, Pending};
 use super::{conditions, parts};

@@ -1,11 +1,11 @@
-//! What each variant and each position would like to be called.
+//! Preferred identifiers for enum variants and tuple fields.
 
 use super::names::{Claim, Rank, Spelling, Style, type_part};
 use crate::json::JsonType;
 use crate::model::{Kind, Model, NodeId, Rule, Text, Union};
 use serde_json::Value;
 
-/// How the side file spells something, and the claim for its name.
+/// An item's key in `overrides.json`, and its preferred identifiers.
 pub(super) type Keyed = (String, Claim);
 
 const MODEST: Rank = Rank::Plain(Spelling::Unusual);
@@ -30,7 +30,7 @@ pub(super) fn value(model: &Model, id: NodeId, value: &Value) -> Keyed {
     (value.to_string(), claim)
 }
 
-/// The variant of an open enum for any other text. It gives way to a known text.
+/// The variant of an open enum for any other text. A known text wins a name conflict.
 pub(super) fn other_text() -> Claim {
     Claim::named("Other".to_owned(), "", MODEST).or("Unlisted".to_owned())
 }

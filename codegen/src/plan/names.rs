@@ -82,7 +82,7 @@ impl Style {
         }
     }
 
-    /// Whether a name from the side file can be used as it is.
+    /// Whether a name from `overrides.json` can be used as it is.
     pub fn allows(self, name: &str) -> bool {
         let is_well_cased = match self {
             Self::Type | Self::Variant => {
@@ -164,7 +164,7 @@ pub(crate) enum Rank {
     Plain(Spelling),
     /// The type of a whole file.
     Root(Spelling),
-    /// A name from the side file, or of the generator's own.
+    /// A name from `overrides.json`, or of the generator's own.
     Fixed,
 }
 

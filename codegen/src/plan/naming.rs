@@ -1,4 +1,5 @@
-//! Names each type, field and variant: by the side file, by the version before, or by its place.
+//! Names each type, field and variant: from `overrides.json`, from the previous version, or from
+//! its location in the schema.
 
 use super::claims::{self, Keyed};
 use super::modules::ModuleId;
@@ -159,7 +160,7 @@ impl<'n> Namer<'n> {
         (place.in_block().is_none() && place.file.role() != Role::Block) || block(new) == block(old)
     }
 
-    /// What the side file says of a member, or else of the member that it continues.
+    /// What `overrides.json` says of a member, or else of the member that it continues.
     fn member_entry(
         &self,
         id: NodeId,
@@ -268,8 +269,8 @@ impl<'n> Namer<'n> {
         }
     }
 
-    /// The name of the file, and a word for each step into it. With `is_brief`, the side file may
-    /// rename any step, and a copy of a block starts from the block's name.
+    /// The name of the file, and a word for each step into it. With `is_brief`, `overrides.json`
+    /// may rename any step, and a copy of a block starts from the block's name.
     fn name_by_place(&self, place: &Place, suffix: &str, is_brief: bool) -> (String, Rank) {
         let mut reached = Place { file: place.file.clone(), pointer: String::new() };
         let mut given = self.overrides.get(&reached, Subject::Type);

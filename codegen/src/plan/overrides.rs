@@ -1,4 +1,4 @@
-//! The side file: better Rust names, and the members that are safe to log.
+//! Parses `overrides.json`: custom Rust names, and the members that are safe to log.
 
 use super::names::Style;
 use crate::json::child_pointer;
@@ -70,7 +70,7 @@ pub(super) enum Subject {
 
 struct Entry {
     name: String,
-    /// Where it stands in the side file.
+    /// Where it stands in `overrides.json`.
     pointer: String,
     is_used: Cell<bool>,
 }
@@ -142,7 +142,7 @@ impl Overrides {
         overrides
     }
 
-    /// The name that the side file gives, if it has an entry.
+    /// The name that `overrides.json` gives, if it has an entry.
     pub(super) fn get(&self, place: &Place, subject: Subject) -> Option<&str> {
         self.find(place, subject, false)
     }

@@ -1,4 +1,4 @@
-//! Finds the types and fields that an app's order needs for its reply methods.
+//! Finds the types and fields that the reply methods need, for an app's kind of exchange (`Order`).
 
 use super::modules::{Module, ModuleId};
 use super::shape::Shape;

@@ -1,3 +1,5 @@
+//! Tests for splitting a stream into JSON documents.
+
 use super::super::decode::as_utf8;
 use super::*;
 

@@ -19,7 +19,7 @@ pub enum Stage {
     Deployed,
     /// The incident ended well.
     Completed,
-    /// The incident was broken off.
+    /// The incident was aborted.
     Aborted,
     /// The catalogue was sent.
     Answered,

@@ -1,4 +1,4 @@
-//! The texts that were seen about one incident.
+//! Fingerprints of the text messages about one incident, used to detect duplicates.
 //!
 //! They belong to the incident and not to one of its exchanges, which may be forgotten first.
 

@@ -1,4 +1,4 @@
-//! One way to handle any incident.
+//! A common interface to incident messages of any app and version.
 
 use super::declared::{Declaration, Order};
 use super::lookup::{AllMessages, Names, declaration, find_type};
@@ -17,9 +17,9 @@ const ABORTED: &str = "aborted";
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Outcome {
-    /// It was seen through.
+    /// It was completed.
     Completed,
-    /// It was broken off.
+    /// It was aborted.
     Aborted,
 }
 

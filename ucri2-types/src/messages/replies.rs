@@ -1,4 +1,4 @@
-//! The macros that give a request its reply methods, one for each order.
+//! Macros that generate a request's reply methods, one macro for each kind of exchange (`Order`).
 //!
 //! A reply is made from the message that it answers, so that ids cannot be mixed up. Each row names
 //! a type and its fields, as this version calls them. `into` fills a field whether it is optional

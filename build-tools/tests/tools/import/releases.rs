@@ -299,7 +299,7 @@ fn a_random_sequence_of_releases_keeps_every_path_and_makes_a_type_only_for_new_
     }
 }
 
-/// Our first release with its side files, and the folder of its generated code.
+/// Our first release with its configuration files, and the folder of its generated code.
 fn our_project() -> (tempfile::TempDir, tempfile::TempDir) {
     let (schemas, generated) = (first_release(), tempfile::tempdir().unwrap());
     for (name, text) in files(Path::new(SCHEMAS)).iter().filter(|(path, _)| !path.contains('/')) {

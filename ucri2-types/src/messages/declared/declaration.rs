@@ -1,4 +1,4 @@
-//! One message, seen through the table of its app.
+//! `Declaration`: looks up one message type's metadata in its app's generated table.
 
 use super::app::{App, Order};
 use super::rewrite::Rewritten;

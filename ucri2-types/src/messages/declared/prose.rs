@@ -1,4 +1,5 @@
-//! Checks a message against what its app declares and no schema says.
+//! Checks rules that `apps.json` declares beyond the schemas: editions must not be mixed, and
+//! repeated members must agree.
 
 use super::app::{Change, Fact, Sign};
 use super::declaration::Declaration;

@@ -188,7 +188,7 @@ impl<'a> Rewritten<'a> {
             }
             let reason = format!("expected the `{name}` of the message around it");
             let cause = Fault::new(UNKNOWN_MEMBER, reason);
-            // Without its own id, the rest of the object would pass for this message's.
+            // Without its own id, the rest of the object would be mistaken for this message's.
             let cause = cause.at(repeat.origin.clone());
             self.refused.extend(match self.is_lenient {
                 true => leave_out(object, cause),

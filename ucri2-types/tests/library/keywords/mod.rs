@@ -1,4 +1,4 @@
-//! The words of a table that no official schema needs, in calls written by hand.
+//! Tests the runtime's keywords that no official schema uses, with hand-written type tables.
 
 mod arrays;
 mod conditions;
