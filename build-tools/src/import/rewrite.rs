@@ -285,6 +285,10 @@ impl<'r, 't> Rewriter<'r, 't> {
         if !theirs.json.is_object() {
             return theirs.json.clone();
         }
+        // A source in our layout refers to its earlier versions, which need not come in.
+        let is_earlier =
+            |it: &Schema<'_>| it.block().is_none() && it.file().is_older_than(theirs.file());
+        let theirs = &Some(theirs.original()).filter(is_earlier).unwrap_or(theirs.clone());
         let ours = ours.map(|ours| ours.original());
         // Another app may have brought the same change to a block already.
         let mut in_blocks = self.blocks.namesakes(theirs);
@@ -335,12 +339,11 @@ impl<'r, 't> Rewriter<'r, 't> {
                 };
         };
         // The source has only given a name to what we write out.
-        let is_message = target.is_root() && target.name().is_none();
         let is_inline = |ours: &Schema<'_>| our_definition.is_none() && ours.name().is_none();
         let is_pinned =
             target.has_waiver() || self.is_verbatim() || self.in_progress.contains(&target);
         ours.is_some_and(|ours| is_inline(ours) && are_related(ours, &target))
-            && !(is_message || is_pinned)
+            && !(target.is_message() || is_pinned)
             && self.blocks.namesakes(&target).is_empty()
     }
 
@@ -407,11 +410,12 @@ impl<'r, 't> Rewriter<'r, 't> {
     fn body(&mut self, at: &Place, theirs: &Schema<'t>, ours: Option<&Schema<'t>>) -> Keywords {
         let merged = theirs.merged();
         let model = ours.cloned().or_else(|| self.blocks.base_of(&merged));
-        // A waiver names a place in the source, so what it covers has to stay there.
-        let has_waived_base = merged.parts.iter().any(|part| part != theirs && part.has_waiver());
-        let can_rearrange =
-            !(self.is_verbatim() || has_waived_base || self.in_progress.contains(theirs))
-                && merged.can_be_one_schema();
+        // A base stays where it is if it is a message, or if a waiver names a place in it.
+        let is_fixed =
+            |base: &Schema<'_>| base != theirs && (base.is_message() || base.has_waiver());
+        let can_rearrange = !(self.is_verbatim() || self.in_progress.contains(theirs))
+            && !merged.parts.iter().any(is_fixed)
+            && merged.can_be_one_schema();
         let Some(model) = model.as_ref().filter(|_| can_rearrange) else {
             return self.verbatim(at, theirs, &merged, model.as_ref());
         };

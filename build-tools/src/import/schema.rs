@@ -42,7 +42,7 @@ impl Schemas {
 
     /// The roots of all files but the building blocks.
     pub fn messages(&self) -> impl Iterator<Item = Schema<'_>> {
-        self.roots().filter(|root| root.file().role() != Role::Block)
+        self.roots().filter(Schema::is_message)
     }
 
     pub fn root(&self, id: &FileId) -> Option<Schema<'_>> {
@@ -72,6 +72,10 @@ impl<'t> Schema<'t> {
 
     pub fn is_root(&self) -> bool {
         self.spot.pointer.is_empty()
+    }
+
+    pub fn is_message(&self) -> bool {
+        self.is_root() && self.file().role() != Role::Block
     }
 
     pub fn place(&self) -> Place {

@@ -2,7 +2,7 @@
 
 use super::standard::{LAYOUTS, Layout, Project, Release};
 use crate::api::assert_exports_are_field_types;
-use crate::{SCHEMAS, edit, files, first_release, shared, write};
+use crate::{SCHEMAS, copy, edit, files, our_schemas, shared};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -299,12 +299,9 @@ fn a_random_sequence_of_releases_keeps_every_path_and_makes_a_type_only_for_new_
     }
 }
 
-/// Our first release with its configuration files, and the folder of its generated code.
+/// A copy of our schemas, and the folder of their generated code.
 fn our_project() -> (tempfile::TempDir, tempfile::TempDir) {
-    let (schemas, generated) = (first_release(), tempfile::tempdir().unwrap());
-    for (name, text) in files(Path::new(SCHEMAS)).iter().filter(|(path, _)| !path.contains('/')) {
-        write(&schemas.path().join(name), text);
-    }
+    let (schemas, generated) = (our_schemas(), tempfile::tempdir().unwrap());
     Regeneration::new(schemas.path(), generated.path()).unwrap().write().unwrap();
     (schemas, generated)
 }
@@ -313,7 +310,7 @@ fn our_project() -> (tempfile::TempDir, tempfile::TempDir) {
 #[ignore = "needs ../shared, for releases made from the official files"]
 fn a_release_of_every_official_app_is_a_small_diff() {
     let ((schemas, generated), source) = (our_project(), tempfile::tempdir().unwrap());
-    for (name, most_lines) in [("1.1", 900), ("1.2", 1500), ("2.0", 600)] {
+    for (name, most_lines) in [("1.1", 900), ("1.2", 1500), ("2.0", 700)] {
         let folder = source.path().join(name);
         let made =
             Command::new("python3").arg(shared("releases.py")).arg(name).arg(&folder).status();
@@ -346,4 +343,44 @@ fn a_later_version_stays_as_it_is_when_the_one_that_it_refers_to_is_overwritten(
         project.schema(&format!("guard/{version}/call"))["properties"]["kind"]["enum"].take()
     };
     assert_eq!([kinds("1.0"), kinds("1.1")], [json!(["a", "b"]), json!(["a"])]);
+}
+
+#[test]
+fn a_version_is_retired_by_importing_the_later_one_from_a_copy_of_our_tree() {
+    let (project, kept) = (Project::new(), tempfile::tempdir().unwrap());
+    let kind = json!({"enum": ["a"], "description": "Art"});
+    let first = Release::of(&["guard"], "1.1").with("guard/call#/properties/kind", kind);
+    project.import(&first, Layout::Bundled);
+    project.import(
+        &first.filed_as("1.2").with("guard/call#/properties/phone", text("Ruf")),
+        Layout::Bundled,
+    );
+    let names = |api: Value| {
+        Vec::from_iter(api["modules"]["guard::v1_2"].as_object().unwrap().keys().cloned())
+    };
+    let before = names(project.api());
+
+    copy(&project.schemas(), kept.path(), &str::to_owned);
+    std::fs::remove_dir_all(project.schemas().join("guard")).unwrap();
+    project.try_import(&kept.path().join("guard/1.2"), OnConflict::Report).unwrap();
+    assert!(
+        project.regen().contains("removed with all that is in it: `guard::v1_0`, `guard::v1_1`")
+    );
+    assert_eq!(names(project.api()), before);
+    assert_eq!(project.schema("guard/1.2/answer")["description"], "English answer");
+    assert_eq!(project.schema("guard/1.2/call")["examples"].as_array().map(Vec::len), Some(1));
+}
+
+#[test]
+fn a_new_transport_version_needs_source_text_only_for_the_body_that_changed() {
+    let ((schemas, generated), source) = (our_project(), tempfile::tempdir().unwrap());
+    let folder = source.path().join("transport/2.0.900");
+    copy(&schemas.path().join("transport/2.0"), &folder, &|it| {
+        it.replace("transport/2.0/", "transport/2.0.900/")
+    });
+    edit(&folder, "payload", |payload| payload["properties"]["hops"] = text("Hops."));
+    Import::new(source.path(), schemas.path(), OnConflict::Report).unwrap().write().unwrap();
+    Regeneration::new(schemas.path(), generated.path()).unwrap().write().unwrap();
+    let written = files(&generated.path().join("transport/v2_0_900"));
+    assert_eq!(Vec::from_iter(written.keys()), ["mod.rs", "payload.rs", "schemas.json"]);
 }
