@@ -413,10 +413,11 @@ impl<'r, 't> Rewriter<'r, 't> {
         // A base stays where it is if it is a message, or if a waiver names a place in it.
         let is_fixed =
             |base: &Schema<'_>| base != theirs && (base.is_message() || base.has_waiver());
-        let can_rearrange = !(self.is_verbatim() || self.in_progress.contains(theirs))
-            && !merged.parts.iter().any(is_fixed)
-            && merged.can_be_one_schema();
-        let Some(model) = model.as_ref().filter(|_| can_rearrange) else {
+        let keeps_layout = self.is_verbatim()
+            || self.in_progress.contains(theirs)
+            || merged.parts.iter().any(is_fixed)
+            || !merged.can_be_one_schema();
+        let Some(model) = model.as_ref().filter(|_| !keeps_layout) else {
             return self.verbatim(at, theirs, &merged, model.as_ref());
         };
 
@@ -453,10 +454,10 @@ impl<'r, 't> Rewriter<'r, 't> {
     ) -> Keywords {
         let mut body = Keywords::new();
         if let Some(base) = part.target() {
-            let heir =
+            let derived =
                 ours.filter(|it| self.blocks.namesakes(&base).is_empty() && it.name().is_none());
-            let heir = heir.filter(|heir| are_related(heir, &base)).cloned();
-            body = reference(at, &self.definition(at, &base, heir));
+            let derived = derived.filter(|derived| are_related(derived, &base)).cloned();
+            body = reference(at, &self.definition(at, &base, derived));
         }
         let earlier = ours.map(Schema::merged);
         for (keyword, value) in part.keywords() {

@@ -5,6 +5,7 @@
 //! comes in for one app changes nothing for another.
 
 use super::normaliser::Normaliser;
+use crate::json::pointer_below;
 use crate::layout::{FileId, Place, Role, Spot, version_numbers};
 use crate::model::{About, Kind, Model, NodeId};
 use std::cmp::Reverse;
@@ -132,8 +133,7 @@ fn originals(model: &Model, blocks: &[(FileId, NodeId)], block: &FileId) -> Vec<
 
 /// The pointer from `outer` to `place`, if `place` is in it.
 fn inside<'p>(place: &'p Place, outer: &Place) -> Option<&'p str> {
-    let rest = place.pointer.strip_prefix(&outer.pointer).filter(|_| place.file == outer.file)?;
-    (rest.is_empty() || rest.starts_with('/')).then_some(rest)
+    pointer_below(&place.pointer, &outer.pointer).filter(|_| place.file == outer.file)
 }
 
 /// The copy that most others agree with, in rules and then in wording. So one more app with a copy

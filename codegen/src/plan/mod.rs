@@ -1,8 +1,8 @@
 //! Decides which nodes become Rust types, what they are called, and where they live.
 
-mod claims;
 mod examples;
 mod fields;
+mod identifiers;
 mod long_names;
 mod modules;
 mod names;

@@ -1,6 +1,6 @@
 //! The module of each app version: the types that it defines, and those that it re-exports.
 
-use super::names::{Claim, Rank, Spelling, Style, assign, type_part};
+use super::names::{NameRequest, Rank, Spelling, Style, assign, type_part};
 use super::types::RustType;
 use crate::layout::{FileId, Role, version_numbers};
 use crate::model::{Kind, Model, NodeId};
@@ -70,19 +70,19 @@ fn module_names<'t>(
     prefix: &str,
 ) -> HashMap<&'t String, String> {
     let texts: BTreeSet<_> = texts.collect();
-    let claim = |text| Claim::spelled(Style::Module, &format!("{prefix}{text}"));
-    let names = assign(Style::Module, &texts.iter().map(claim).collect::<Vec<_>>());
+    let request = |text| NameRequest::spelled(Style::Module, &format!("{prefix}{text}"));
+    let names = assign(Style::Module, &texts.iter().map(request).collect::<Vec<_>>());
     texts.into_iter().zip(names).collect()
 }
 
 impl Module {
     fn defining(own: &[NodeId], types: &HashMap<NodeId, RustType>, path: [String; 2]) -> Self {
         let name = |id: &NodeId| types[id].name.clone();
-        let claim = |id: &NodeId| {
+        let request = |id: &NodeId| {
             let file = Style::Module.unreserved(name(id).to_snake_case());
-            Claim::named(file, name(id), Rank::Fixed)
+            NameRequest::named(file, name(id), Rank::Fixed)
         };
-        let files = assign(Style::Module, &own.iter().map(claim).collect::<Vec<_>>());
+        let files = assign(Style::Module, &own.iter().map(request).collect::<Vec<_>>());
         Self {
             path,
             files: files.into_iter().zip(own.iter().copied()).collect(),
@@ -168,14 +168,14 @@ pub(super) fn any_variants<'m>(
 ) -> Vec<(&'m FileId, String)> {
     let messages: Vec<_> =
         model.documents.keys().filter(|file| file.role() == Role::Message).collect();
-    let mut claims = Vec::new();
+    let mut requests = Vec::new();
     for files in messages.chunk_by(|a, b| ModuleId::of(a) == ModuleId::of(b)) {
         let [app, version] = &modules[&ModuleId::of(files[0])].path;
         let names = module_names(files.iter().map(|file| &file.name), "");
         for file in files {
             let name = [app, version, &names[&file.name]].map(|part| type_part(part)).concat();
-            claims.push(Claim::named(name, file, Rank::Plain(Spelling::Unusual)));
+            requests.push(NameRequest::named(name, file, Rank::Plain(Spelling::Unusual)));
         }
     }
-    messages.into_iter().zip(assign(Style::Variant, &claims)).collect()
+    messages.into_iter().zip(assign(Style::Variant, &requests)).collect()
 }

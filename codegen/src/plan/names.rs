@@ -94,7 +94,7 @@ impl Style {
         is_well_cased && self.unreserved(name.to_owned()) == name
     }
 
-    fn with_mark(self, name: &str, identity: &str) -> String {
+    fn with_hash(self, name: &str, identity: &str) -> String {
         let hash = identity
             .bytes()
             .fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
@@ -168,87 +168,87 @@ pub(crate) enum Rank {
     Fixed,
 }
 
-/// How well a text keeps to the standard's habits: camelCase in JSON, and snake_case on disk.
+/// How well a text keeps to the standard's conventions: camelCase in JSON, and snake_case on disk.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Spelling {
     Unusual,
-    OtherHabit,
+    OtherConvention,
     Usual,
 }
 
 impl Spelling {
     pub fn of(style: Style, text: &str) -> Self {
-        let habits = [text == text.to_lower_camel_case(), text == text.to_snake_case()];
-        match habits {
+        let conventions = [text == text.to_lower_camel_case(), text == text.to_snake_case()];
+        match conventions {
             _ if !text.is_ascii() || text.is_empty() => Self::Unusual,
-            _ if habits[usize::from(style == Style::Module)] => Self::Usual,
+            _ if conventions[usize::from(style == Style::Module)] => Self::Usual,
             [false, false] => Self::Unusual,
-            _ => Self::OtherHabit,
+            _ => Self::OtherConvention,
         }
     }
 }
 
 /// Something that needs a name.
-pub(crate) struct Claim {
+pub(crate) struct NameRequest {
     /// Tells it from all others in its scope.
     identity: String,
     /// From best to worst.
-    wishes: Vec<String>,
+    candidates: Vec<String>,
     rank: Rank,
 }
 
-impl Claim {
+impl NameRequest {
     /// For something that is spelled `text` on the wire or on disk.
     pub fn spelled(style: Style, text: &str) -> Self {
         let rank = Rank::Plain(Spelling::of(style, text));
-        let mut wishes = vec![style.plain(text)];
-        wishes.extend(text.is_ascii().then(|| style.plain(&spell_out(text))));
-        Self { identity: text.to_owned(), wishes, rank }
+        let mut candidates = vec![style.plain(text)];
+        candidates.extend(text.is_ascii().then(|| style.plain(&spell_out(text))));
+        Self { identity: text.to_owned(), candidates, rank }
     }
 
     pub fn named(name: String, identity: impl ToString, rank: Rank) -> Self {
-        Self { identity: identity.to_string(), wishes: vec![name], rank }
+        Self { identity: identity.to_string(), candidates: vec![name], rank }
     }
 
-    /// The same claim, with a name to fall back on.
+    /// The same request, with a name to fall back on.
     pub fn or(mut self, name: String) -> Self {
-        self.wishes.push(name);
+        self.candidates.push(name);
         self
     }
 }
 
-/// A different name for each claim in one scope.
-pub(crate) fn assign(style: Style, claims: &[Claim]) -> Vec<String> {
-    let mut names = vec![String::new(); claims.len()];
+/// A different name for each request in one scope.
+pub(crate) fn assign(style: Style, requests: &[NameRequest]) -> Vec<String> {
+    let mut names = vec![String::new(); requests.len()];
     let mut taken = HashSet::new();
     for round in 0..2 {
         let mut rivals: HashMap<&str, Vec<usize>> = HashMap::new();
-        for (index, claim) in
-            claims.iter().enumerate().filter(|(index, _)| names[*index].is_empty())
+        for (index, request) in
+            requests.iter().enumerate().filter(|(index, _)| names[*index].is_empty())
         {
-            claim
-                .wishes
+            request
+                .candidates
                 .get(round)
                 .into_iter()
-                .for_each(|wish| rivals.entry(wish).or_default().push(index));
+                .for_each(|candidate| rivals.entry(candidate).or_default().push(index));
         }
-        for (wish, mut rivals) in rivals {
-            let best = rivals.iter().map(|&index| claims[index].rank).max();
-            rivals.retain(|&index| Some(claims[index].rank) == best);
+        for (candidate, mut rivals) in rivals {
+            let best = rivals.iter().map(|&index| requests[index].rank).max();
+            rivals.retain(|&index| Some(requests[index].rank) == best);
             if let [winner] = rivals[..]
-                && taken.insert(wish.to_owned())
+                && taken.insert(candidate.to_owned())
             {
-                names[winner] = wish.to_owned();
+                names[winner] = candidate.to_owned();
             }
         }
     }
     let mut left: Vec<_> =
-        claims.iter().zip(&mut names).filter(|(_, name)| name.is_empty()).collect();
-    left.sort_by_key(|(claim, _)| &claim.identity);
-    for (claim, name) in left {
-        *name = style.with_mark(&claim.wishes[0], &claim.identity);
+        requests.iter().zip(&mut names).filter(|(_, name)| name.is_empty()).collect();
+    left.sort_by_key(|(request, _)| &request.identity);
+    for (request, name) in left {
+        *name = style.with_hash(&request.candidates[0], &request.identity);
         while !taken.insert(name.clone()) {
-            *name = style.with_mark(name, &claim.identity);
+            *name = style.with_hash(name, &request.identity);
         }
     }
     names
@@ -260,7 +260,10 @@ mod tests {
     use super::*;
 
     fn names(style: Style, texts: &[&str]) -> Vec<String> {
-        assign(style, &texts.iter().map(|text| Claim::spelled(style, text)).collect::<Vec<_>>())
+        assign(
+            style,
+            &texts.iter().map(|text| NameRequest::spelled(style, text)).collect::<Vec<_>>(),
+        )
     }
 
     #[test]

@@ -1,9 +1,9 @@
 //! Names each type, field and variant: from `overrides.json`, from the previous version, or from
 //! its location in the schema.
 
-use super::claims::{self, Keyed};
+use super::identifiers::{self, Keyed};
 use super::modules::ModuleId;
-use super::names::{Claim, Rank, Spelling, Style, assign, type_part};
+use super::names::{NameRequest, Rank, Spelling, Style, assign, type_part};
 use super::overrides::{Overrides, Subject};
 use super::types::{Form, RustType, form};
 use crate::apps::{App, MemberPair};
@@ -57,7 +57,7 @@ pub(super) fn types(
     for &id in &nodes {
         if let Kind::List(list) = &model[id].kind {
             for (index, item) in list.prefix.iter().map(|&item| &model[item]).enumerate() {
-                let word = claims::position(item.about.wording.title.as_ref(), index);
+                let word = identifiers::position(item.about.wording.title.as_ref(), index);
                 namer.position_names.insert(&item.place, type_part(&word));
             }
         }
@@ -83,17 +83,18 @@ pub(super) fn types(
                 roots.contains(&id) && model[id].place.file.name != model[*old].place.file.name;
             (is_alike && !is_renamed && namer.may_inherit(id, *old)).then(|| old_type.name.clone())
         };
-        let claims: Vec<_> = ids.iter().map(|&id| namer.type_claim(id, inherited(id))).collect();
-        for (id, name) in ids.iter().zip(assign(Style::Type, &claims)) {
+        let requests: Vec<_> =
+            ids.iter().map(|&id| namer.type_request(id, inherited(id))).collect();
+        for (id, name) in ids.iter().zip(assign(Style::Type, &requests)) {
             types.entry(*id).and_modify(|planned| planned.name = name);
         }
     }
     types
 }
 
-/// The claim for a field that stands for no one member or item.
-fn own_field(name: &str) -> Claim {
-    Claim::named(name.to_owned(), "", Rank::Fixed)
+/// The request for a field that stands for no one member or item.
+fn own_field(name: &str) -> NameRequest {
+    NameRequest::named(name.to_owned(), "", Rank::Fixed)
 }
 
 struct Namer<'n> {
@@ -120,12 +121,12 @@ impl<'n> Namer<'n> {
                 self.name_fields(id, object, &mut planned);
             }
             Kind::Values(values) => {
-                planned.parts =
-                    self.variants(id, values.iter().map(|value| claims::value(model, id, value)))
+                planned.parts = self
+                    .variants(id, values.iter().map(|value| identifiers::value(model, id, value)))
             }
             Kind::OpenValues { known, rest } => {
-                let known = known.iter().map(|value| claims::value(model, id, value));
-                let other = (String::from("*"), claims::other_text());
+                let known = known.iter().map(|value| identifiers::value(model, id, value));
+                let other = (String::from("*"), identifiers::other_text());
                 planned.parts = self.variants(id, known.chain([other]));
                 self.name_branch(id, *rest, "Other", false);
             }
@@ -188,52 +189,52 @@ impl<'n> Namer<'n> {
     }
 
     fn name_fields(&self, id: NodeId, object: &Object, planned: &mut RustType) {
-        let mut claims = Vec::new();
+        let mut requests = Vec::new();
         for member in &object.members {
             let entry = |subject| self.member_entry(id, &member.name, subject);
             planned.safe_members.extend(entry(Subject::SafeMember).map(|_| member.name.clone()));
-            claims.push(match entry(Subject::Field) {
-                Some(name) => Claim::named(name.to_owned(), &member.name, Rank::Fixed),
-                None => Claim::spelled(Style::Field, &member.name),
+            requests.push(match entry(Subject::Field) {
+                Some(name) => NameRequest::named(name.to_owned(), &member.name, Rank::Fixed),
+                None => NameRequest::spelled(Style::Field, &member.name),
             });
         }
-        claims.extend(object.matching.as_ref().map(|_| own_field("matching_members")));
-        claims.extend(object.others.map(|_| own_field("other_members")));
-        planned.parts = assign(Style::Field, &claims);
+        requests.extend(object.matching.as_ref().map(|_| own_field("matching_members")));
+        requests.extend(object.others.map(|_| own_field("other_members")));
+        planned.parts = assign(Style::Field, &requests);
     }
 
-    fn variants(&self, id: NodeId, claims: impl IntoIterator<Item = Keyed>) -> Vec<String> {
-        let overridden = |(key, claim): Keyed| {
+    fn variants(&self, id: NodeId, requests: impl IntoIterator<Item = Keyed>) -> Vec<String> {
+        let overridden = |(key, request): Keyed| {
             let given = self.lineage(id).find_map(|id| {
                 self.overrides.get(&self.model[id].place, Subject::Variant(key.clone()))
             });
-            given.map_or(claim, |name| Claim::named(name.to_owned(), key, Rank::Fixed))
+            given.map_or(request, |name| NameRequest::named(name.to_owned(), key, Rank::Fixed))
         };
-        assign(Style::Variant, &claims.into_iter().map(overridden).collect::<Vec<_>>())
+        assign(Style::Variant, &requests.into_iter().map(overridden).collect::<Vec<_>>())
     }
 
     fn positions(&self, id: NodeId, list: &List) -> Vec<String> {
-        let claim = |(index, &item): (usize, &NodeId)| {
+        let request = |(index, &item): (usize, &NodeId)| {
             let given = self.lineage(id).find_map(|id| {
                 self.overrides.get(&self.model[id].place, Subject::Field(index.to_string()))
             });
             let [titled, ranked] = [self.model[item].about.wording.title.as_ref(), None]
-                .map(|title| Style::Field.plain(&claims::position(title, index)));
+                .map(|title| Style::Field.plain(&identifiers::position(title, index)));
             match given {
-                Some(name) => Claim::named(name.to_owned(), index, Rank::Fixed),
-                None => Claim::named(titled, index, Rank::Plain(Spelling::Usual)).or(ranked),
+                Some(name) => NameRequest::named(name.to_owned(), index, Rank::Fixed),
+                None => NameRequest::named(titled, index, Rank::Plain(Spelling::Usual)).or(ranked),
             }
         };
         let further = list.has_further_items().then(|| own_field("further_items"));
         assign(
             Style::Field,
-            &list.prefix.iter().enumerate().map(claim).chain(further).collect::<Vec<_>>(),
+            &list.prefix.iter().enumerate().map(request).chain(further).collect::<Vec<_>>(),
         )
     }
 
     fn cases(&mut self, id: NodeId, union: &Union) -> Vec<String> {
         let model = self.model;
-        let names = self.variants(id, claims::cases(model, id, union));
+        let names = self.variants(id, identifiers::cases(model, id, union));
         for (&case, name) in union.cases.iter().zip(&names) {
             let sharing =
                 union.cases.iter().filter(|&&other| model[other].place == model[case].place);
@@ -252,34 +253,35 @@ impl<'n> Namer<'n> {
         }
     }
 
-    fn type_claim(&self, id: NodeId, inherited: Option<String>) -> Claim {
+    fn type_request(&self, id: NodeId, inherited: Option<String>) -> NameRequest {
         let place @ Place { file, pointer } = &self.model[id].place;
         let suffix = self.suffixes.get(&id).map_or("", String::as_str);
         let identity = format!("{}#{pointer}{suffix}", file.name);
         let (name, rank) = self.name_by_place(place, suffix, true);
         match inherited.filter(|_| rank != Rank::Fixed) {
             Some(inherited) if inherited != name => {
-                Claim::named(inherited, identity, rank).or(name)
+                NameRequest::named(inherited, identity, rank).or(name)
             }
             _ if place.in_block().is_some() => {
                 // Two copies that differ, or a message of the same name, may want it too.
-                Claim::named(name, identity, rank).or(self.name_by_place(place, suffix, false).0)
+                NameRequest::named(name, identity, rank)
+                    .or(self.name_by_place(place, suffix, false).0)
             }
-            _ => Claim::named(name, identity, rank),
+            _ => NameRequest::named(name, identity, rank),
         }
     }
 
-    /// The name of the file, and a word for each step into it. With `is_brief`, `overrides.json`
+    /// The name of the file, and a word for each step into it. With `is_short`, `overrides.json`
     /// may rename any step, and a copy of a block starts from the block's name.
-    fn name_by_place(&self, place: &Place, suffix: &str, is_brief: bool) -> (String, Rank) {
+    fn name_by_place(&self, place: &Place, suffix: &str, is_short: bool) -> (String, Rank) {
         let mut reached = Place { file: place.file.clone(), pointer: String::new() };
         let mut given = self.overrides.get(&reached, Subject::Type);
         let mut name = given.map_or_else(|| Style::Variant.plain(&place.file.name), str::to_owned);
         let mut spelling = Spelling::of(Style::Module, &place.file.name);
         for (pointer, keyword, key) in place.steps() {
             reached.pointer = pointer.to_owned();
-            given = self.overrides.get(&reached, Subject::Type).filter(|_| is_brief);
-            let block = reached.in_block().filter(|block| is_brief && block.pointer.is_empty());
+            given = self.overrides.get(&reached, Subject::Type).filter(|_| is_short);
+            let block = reached.in_block().filter(|block| is_short && block.pointer.is_empty());
             match (given, block, keyword) {
                 (Some(given), ..) => given.clone_into(&mut name),
                 (_, Some(block), _) => name = Style::Variant.plain(&block.file.name),

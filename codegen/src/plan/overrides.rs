@@ -13,7 +13,7 @@ use std::rc::Rc;
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "camelCase")]
-struct SideFile {
+struct OverridesFile {
     names: Vec<Value>,
     safe_to_show: Vec<Value>,
     /// They are read with the schemas.
@@ -88,7 +88,7 @@ impl Overrides {
         let file = tree
             .side_files
             .get(OVERRIDES_FILE)
-            .map_or(Ok(SideFile::default()), SideFile::deserialize);
+            .map_or(Ok(OverridesFile::default()), OverridesFile::deserialize);
         let file = file.map_err(|error| refuse("", error.to_string())).unwrap_or_default();
         let names = file
             .names

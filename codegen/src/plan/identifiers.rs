@@ -1,38 +1,41 @@
 //! Preferred identifiers for enum variants and tuple fields.
 
-use super::names::{Claim, Rank, Spelling, Style, type_part};
+use super::names::{NameRequest, Rank, Spelling, Style, type_part};
 use crate::json::JsonType;
 use crate::model::{Kind, Model, NodeId, Rule, Text, Union};
 use serde_json::Value;
 
 /// An item's key in `overrides.json`, and its preferred identifiers.
-pub(super) type Keyed = (String, Claim);
+pub(super) type Keyed = (String, NameRequest);
 
-const MODEST: Rank = Rank::Plain(Spelling::Unusual);
+const LOW_RANK: Rank = Rank::Plain(Spelling::Unusual);
 
 /// A title that is short enough for a name.
-fn brief(title: Option<&String>) -> Option<&str> {
+fn short_title(title: Option<&String>) -> Option<&str> {
     title.map(String::as_str).filter(|title| (1..=4).contains(&title.split_whitespace().count()))
 }
 
 /// A text names its own variant. Any other value says little, so its title does, if it has one.
 pub(super) fn value(model: &Model, id: NodeId, value: &Value) -> Keyed {
     if let Value::String(text) = value {
-        return (text.clone(), Claim::spelled(Style::Variant, text));
+        return (text.clone(), NameRequest::spelled(Style::Variant, text));
     }
     let (plain, identity) =
         (Style::Variant.plain(&value.to_string().replace('-', " minus ")), format!("json {value}"));
-    let claim =
-        match brief(model[id].about.of_value(value).and_then(|wording| wording.title.as_ref())) {
-            Some(title) => Claim::named(Style::Variant.plain(title), identity, MODEST).or(plain),
-            None => Claim::named(plain, identity, MODEST),
-        };
-    (value.to_string(), claim)
+    let request = match short_title(
+        model[id].about.of_value(value).and_then(|wording| wording.title.as_ref()),
+    ) {
+        Some(title) => {
+            NameRequest::named(Style::Variant.plain(title), identity, LOW_RANK).or(plain)
+        }
+        None => NameRequest::named(plain, identity, LOW_RANK),
+    };
+    (value.to_string(), request)
 }
 
 /// The variant of an open enum for any other text. A known text wins a name conflict.
-pub(super) fn other_text() -> Claim {
-    Claim::named("Other".to_owned(), "", MODEST).or("Unlisted".to_owned())
+pub(super) fn other_text() -> NameRequest {
+    NameRequest::named("Other".to_owned(), "", MODEST).or("Unlisted".to_owned())
 }
 
 /// A case is named by its tag, or by its JSON type. Among several of one type, it is named by
@@ -45,26 +48,29 @@ pub(super) fn cases(model: &Model, id: NodeId, union: &Union) -> Vec<Keyed> {
         None => ("enum", "listed"),
     };
     let signs = model.discriminators(&union.cases).unwrap_or_default();
-    let claim = |(index, &case): (usize, &NodeId)| {
+    let request = |(index, &case): (usize, &NodeId)| {
         if let Some(tag) = union.tag.as_ref().and_then(|tag| model.tag(case, tag)) {
             return value(model, case, tag);
         }
         let (key, noun) = word(case);
         let alike = |cases: &[NodeId]| cases.iter().filter(|&&other| word(other).0 == key).count();
         if alike(&union.cases) == 1 {
-            return (key.to_owned(), Claim::named(type_part(noun), format!("type {noun}"), MODEST));
+            return (
+                key.to_owned(),
+                NameRequest::named(type_part(noun), format!("type {noun}"), LOW_RANK),
+            );
         }
         let numbered = format!("{}{}", type_part(noun), alike(&union.cases[..=index]));
         let sign = signs.iter().find(|(own, _)| *own == case).map(|(_, sign)| sign);
-        let name = mark(model, id, case, sign)
-            .map_or(numbered.clone(), |mark| Style::Variant.plain(&mark));
-        (name.clone(), Claim::named(name, &numbered, MODEST).or(numbered))
+        let name = case_name(model, id, case, sign)
+            .map_or(numbered.clone(), |text| Style::Variant.plain(&text));
+        (name.clone(), NameRequest::named(name, &numbered, LOW_RANK).or(numbered))
     };
-    union.cases.iter().enumerate().map(claim).collect()
+    union.cases.iter().enumerate().map(request).collect()
 }
 
 /// The name of a case's definition, its title, or what only it has.
-fn mark(model: &Model, id: NodeId, case: NodeId, sign: Option<&Rule>) -> Option<String> {
+fn case_name(model: &Model, id: NodeId, case: NodeId, sign: Option<&Rule>) -> Option<String> {
     let (node, whole) = (&model[case], &model[id]);
     let defined_as = match node.place.steps().pop() {
         Some((_, "$defs" | "definitions", key)) => {
@@ -73,18 +79,18 @@ fn mark(model: &Model, id: NodeId, case: NodeId, sign: Option<&Rule>) -> Option<
         None => Some(node.place.file.name.clone()),
         _ => None,
     };
-    let title = brief(node.about.wording.title.as_ref())
+    let title = short_title(node.about.wording.title.as_ref())
         .filter(|_| node.about.wording != whole.about.wording);
     let own = match (&node.kind, sign) {
         (Kind::Text(Text { format: Some(format), .. }), _) => Some(format.name().to_owned()),
         (Kind::Values(_), _) => Some("known".to_owned()),
-        (_, Some(Rule::AllOf(signs))) => signs.iter().find_map(shown_by),
-        (_, sign) => sign.and_then(shown_by),
+        (_, Some(Rule::AllOf(signs))) => signs.iter().find_map(name_from_rule),
+        (_, sign) => sign.and_then(name_from_rule),
     };
     defined_as.filter(|_| node.place != whole.place).or(title.map(str::to_owned)).or(own)
 }
 
-fn shown_by(sign: &Rule) -> Option<String> {
+fn name_from_rule(sign: &Rule) -> Option<String> {
     match sign {
         Rule::Has(name) => Some(name.clone()),
         Rule::Is(_, values) if values.len() <= 3 => {
@@ -97,6 +103,6 @@ fn shown_by(sign: &Rule) -> Option<String> {
 /// The word for a position in an array: the title of its schema, or else its rank.
 pub(super) fn position(title: Option<&String>, index: usize) -> String {
     const RANKS: [&str; 6] = ["first", "second", "third", "fourth", "fifth", "sixth"];
-    let word = brief(title).or(RANKS.get(index).copied());
+    let word = short_title(title).or(RANKS.get(index).copied());
     word.map_or_else(|| format!("item {}", index + 1), str::to_owned)
 }
