@@ -79,7 +79,13 @@ impl Upstream {
 
     fn parse(bytes: &[u8], root: &Path) -> Result<Self, Problem> {
         let mut upstream: Self = serde_json::from_slice(bytes).map_err(|error| {
-            Problem::new(root.join(UPSTREAM_FILE).display(), "", format!("cannot be read: {error}"))
+            Problem::new(
+                root.join(UPSTREAM_FILE).display(),
+                "",
+                format!(
+                    "cannot be read: {error}; `import` writes this file, so restore it from git"
+                ),
+            )
         })?;
         let mut messages: Vec<_> = upstream.messages.keys().cloned().collect();
         messages.sort_by_key(|message| identity(message).1);

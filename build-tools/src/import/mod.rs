@@ -8,7 +8,7 @@ mod draft;
 mod examples;
 mod keywords;
 mod merge;
-mod orders;
+mod new_apps;
 mod origins;
 mod report;
 mod rewrite;

@@ -1,6 +1,6 @@
 //! What an import brings, and what is left to do, in a few lines.
 
-use super::orders::guess_entry;
+use super::new_apps::guess_entry;
 use super::schema::Schemas;
 use crate::diff::{Changes, groups, versions};
 use crate::plural::counted;

@@ -40,7 +40,7 @@ impl Normaliser<'_> {
             }
         }
         self.model.ids().for_each(|id| self.refuse_conditions_on_formats(id));
-        self.refuse_endless();
+        self.refuse_infinite_values();
     }
 
     /// Keeps the fixed values that the node's other rules allow.
@@ -99,7 +99,7 @@ impl Normaliser<'_> {
     }
 
     /// Finds the values that must contain themselves.
-    fn refuse_endless(&mut self) {
+    fn refuse_infinite_values(&mut self) {
         let ends: Vec<_> = self.model.least_depths().iter().map(Option::is_some).collect();
         let is_endless = |&id: &NodeId| {
             !ends[id.0]

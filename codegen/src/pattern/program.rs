@@ -62,7 +62,7 @@ fn append(tree: &Hir, program: &mut Vec<Instruction>) -> Result<(), String> {
     use Instruction::*;
     if program.len() > MAX_INSTRUCTIONS {
         return Err(format!(
-            "it repeats too much: over {MAX_INSTRUCTIONS} steps; use `maxLength` for a length"
+            "it compiles to over {MAX_INSTRUCTIONS} instructions; use `maxLength` in place of a large repetition count"
         ));
     }
     // Leaves room for a step whose target is not known yet.

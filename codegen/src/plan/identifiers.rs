@@ -35,7 +35,7 @@ pub(super) fn value(model: &Model, id: NodeId, value: &Value) -> Keyed {
 
 /// The variant of an open enum for any other text. A known text wins a name conflict.
 pub(super) fn other_text() -> NameRequest {
-    NameRequest::named("Other".to_owned(), "", MODEST).or("Unlisted".to_owned())
+    NameRequest::named("Other".to_owned(), "", LOW_RANK).or("Unlisted".to_owned())
 }
 
 /// A case is named by its tag, or by its JSON type. Among several of one type, it is named by

@@ -1,8 +1,8 @@
 //! `Declaration`: looks up one message type's metadata in its app's generated table.
 
 use super::app::{App, Order};
+use super::migration::{Direction, Migration};
 use super::rewrite::Rewritten;
-use super::step::{Direction, Step};
 use crate::messages::message_type::{MessageType, version_numbers};
 use crate::runtime::json::segments;
 use crate::runtime::{Literal, View, canonical_json, unchecked_json};
@@ -48,10 +48,10 @@ impl Declaration {
 
     /// The steps that led to this version, latest first.
     #[inline]
-    fn past(&self) -> Vec<Step> {
+    fn past(&self) -> Vec<Migration> {
         let (own, mut name, mut passed) =
             (version_numbers(self.of.app_version), self.of.schema_id, "");
-        let mut leads_here = |step: &Step| {
+        let mut leads_here = |step: &Migration| {
             let is_next = step.new_message() == name && step.since != passed;
             let leads_here = is_next && version_numbers(step.since) <= own;
             if leads_here {
@@ -59,15 +59,15 @@ impl Declaration {
             }
             leads_here
         };
-        Step::all(self.app).rev().filter(|step| leads_here(step)).collect()
+        Migration::all(self.app).rev().filter(|step| leads_here(step)).collect()
     }
 
     /// The steps that lead on from this version, next first.
     #[inline]
-    pub(super) fn future(&self) -> Vec<Step> {
+    pub(super) fn future(&self) -> Vec<Migration> {
         let (own, mut name, mut passed) =
             (version_numbers(self.of.app_version), self.of.schema_id, "");
-        let mut leads_on = |step: &Step| {
+        let mut leads_on = |step: &Migration| {
             let leads_on =
                 step.message == name && step.since != passed && version_numbers(step.since) > own;
             if leads_on {
@@ -75,7 +75,7 @@ impl Declaration {
             }
             leads_on
         };
-        Step::all(self.app).filter(|step| leads_on(step)).collect()
+        Migration::all(self.app).filter(|step| leads_on(step)).collect()
     }
 
     /// The path that the first version's `path` has in each version up to this one.

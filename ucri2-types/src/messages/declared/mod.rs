@@ -2,10 +2,10 @@
 
 mod app;
 mod declaration;
+mod migration;
 mod paths;
 mod prose;
 mod rewrite;
-mod step;
 
 pub use app::{App, Order, words};
 pub use declaration::Declaration;

@@ -3,7 +3,7 @@
 
 use super::app::{Change, Fact, Sign};
 use super::declaration::Declaration;
-use super::step::Direction;
+use super::migration::Direction;
 use crate::runtime::json::{Content, Node, child_pointer, span_in};
 use crate::runtime::wire::check_text;
 use crate::runtime::{

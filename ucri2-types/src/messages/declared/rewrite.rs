@@ -3,8 +3,8 @@
 //! What no change speaks of stays as it is. Reading the result then finds what has no place.
 
 use super::app::Change;
+use super::migration::{Action, Direction, Group, Migration};
 use super::paths::strip;
-use super::step::{Action, Direction, Group, Step};
 use crate::runtime::json::{Content, Node, sort};
 use crate::runtime::{Error, Fault, Repair};
 use std::mem;
@@ -63,7 +63,7 @@ impl<'a> Rewritten<'a> {
 
     /// Goes up to the version of `step`, or down from it.
     #[inline]
-    pub(super) fn apply(&mut self, step: Step, direction: Direction) {
+    pub(super) fn apply(&mut self, step: Migration, direction: Direction) {
         for group in step.groups(direction) {
             match (group, direction) {
                 (Group::Members(at, actions), _) => self.move_members(at, actions),
@@ -252,7 +252,7 @@ fn keep_first_item(list: &mut Node<'_>, refused: &mut Vec<Repair>) {
         Some(first) => *list = first,
         None => list.content = Content::Gone,
     }
-    let fault = || Fault::new("maxItems", "expected just one item");
+    let fault = || Fault::new("maxItems", "the target version has room for only one item here");
     refused.extend(items.flat_map(|mut item| refuse(&mut item, fault())));
 }
 

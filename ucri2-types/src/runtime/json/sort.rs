@@ -1,4 +1,4 @@
-//! Sorting, compiled once. Each call of the standard library's makes a copy of all its code.
+//! One sort function for the whole crate, since each use of the standard one is compiled anew.
 
 use std::cmp::Ordering;
 

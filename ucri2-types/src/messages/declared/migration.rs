@@ -11,7 +11,7 @@ pub(super) enum Direction {
 
 /// How one message differs in one version from the version before.
 #[derive(Clone, Copy)]
-pub(super) struct Step {
+pub(super) struct Migration {
     pub since: &'static str,
     /// Its name before the step.
     pub message: &'static str,
@@ -62,7 +62,7 @@ impl Group {
     }
 }
 
-impl Step {
+impl Migration {
     /// Every step of every message of `app`, oldest first.
     #[inline]
     pub fn all(app: &App) -> impl DoubleEndedIterator<Item = Self> + use<> {
