@@ -19,28 +19,17 @@ macro_rules! __display {
 #[macro_export]
 macro_rules! __checked {
     ($name:ident($inner:ty), |$target:ident, $reader:ident| $read:expr, |$value:ident| $view:expr) => {
-        impl $crate::wire::Wire for $name {
-            #[inline]
-            fn blank() -> Self {
-                Self(::core::default::Default::default())
-            }
-
-            #[cfg_attr(debug_assertions, inline)]
-            fn read_value(
-                &mut self,
-                $reader: &mut $crate::wire::Reader<'_>,
-                _: &$crate::wire::Limits,
-            ) -> $crate::wire::ParseResult {
+        $crate::__wire!($name {
+            blank: Self(::core::default::Default::default()),
+            read(self, $reader, _): {
                 let $target = &mut self.0;
                 $read
-            }
-
-            #[inline]
-            fn view(&self) -> $crate::wire::View<'_> {
+            },
+            view: {
                 let $value = &self.0;
                 $view
-            }
-        }
+            },
+        });
 
         impl ::core::convert::TryFrom<$inner> for $name {
             type Error = $crate::Fault;

@@ -1,5 +1,37 @@
 //! The impls that all generated types have.
 
+/// Implements `Wire`, given the bodies of its three methods. `self` is passed in for macro hygiene.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __wire {
+    ($name:ident {
+        blank: $blank:expr,
+        read($this:ident, $reader:ident, $limits:pat): $read:expr,
+        view: $view:expr,
+    }) => {
+        impl $crate::wire::Wire for $name {
+            #[inline]
+            fn blank() -> Self {
+                $blank
+            }
+
+            #[cfg_attr(debug_assertions, inline)]
+            fn read_value(
+                &mut $this,
+                $reader: &mut $crate::wire::Reader<'_>,
+                $limits: &$crate::wire::Limits,
+            ) -> $crate::wire::ParseResult {
+                $read
+            }
+
+            #[inline]
+            fn view(&$this) -> $crate::wire::View<'_> {
+                $view
+            }
+        }
+    };
+}
+
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __serde {

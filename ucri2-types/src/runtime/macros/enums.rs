@@ -15,23 +15,14 @@ macro_rules! __choices {
             }),+];
         }
 
-        impl $crate::wire::Wire for $name {
-            #[inline]
-            fn blank() -> Self {
-                Self::ALL[0]
-            }
-
-            #[cfg_attr(debug_assertions, inline)]
-            fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, _: &$crate::wire::Limits) -> $crate::wire::ParseResult {
+        $crate::__wire!($name {
+            blank: Self::ALL[0],
+            read(self, reader, _): {
                 *self = Self::ALL[$crate::wire::read_choice(reader, Self::CHOICES)?.unwrap_or(0)];
                 Ok(())
-            }
-
-            #[inline]
-            fn view(&self) -> $crate::wire::View<'_> {
-                $crate::wire::View::Choice(&Self::CHOICES[*self as usize])
-            }
-        }
+            },
+            view: $crate::wire::View::Choice(&Self::CHOICES[*self as usize]),
+        });
     };
 }
 
@@ -83,14 +74,9 @@ macro_rules! __open_enum {
             }
         }
 
-        impl $crate::wire::Wire for $name {
-            #[inline]
-            fn blank() -> Self {
-                ::core::clone::Clone::clone(&Self::KNOWN[0])
-            }
-
-            #[cfg_attr(debug_assertions, inline)]
-            fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, limits: &$crate::wire::Limits) -> $crate::wire::ParseResult {
+        $crate::__wire!($name {
+            blank: ::core::clone::Clone::clone(&Self::KNOWN[0]),
+            read(self, reader, limits): {
                 if let ::core::option::Option::Some(index) = $crate::wire::read_known_text(reader, &[$($value),+])? {
                     *self = ::core::clone::Clone::clone(&Self::KNOWN[index]);
                     return Ok(());
@@ -99,10 +85,8 @@ macro_rules! __open_enum {
                 $crate::wire::Wire::read_value(&mut text, reader, limits)?;
                 *self = Self::$other(text);
                 Ok(())
-            }
-
-            #[inline]
-            fn view(&self) -> $crate::wire::View<'_> {
+            },
+            view: {
                 match self {
                     $(Self::$variant => $crate::wire::View::Choice(&$crate::wire::Choice {
                         variant: stringify!($variant),
@@ -110,8 +94,8 @@ macro_rules! __open_enum {
                     }),)+
                     Self::$other(text) => $crate::wire::Wire::view(text),
                 }
-            }
-        }
+            },
+        });
 
         /// A known text gives its own variant.
         impl ::core::str::FromStr for $name {
@@ -186,24 +170,15 @@ macro_rules! __one_of {
             #[allow(non_camel_case_types, clippy::all)]
             enum __Row { $($variant),+ }
 
-            impl $crate::wire::Wire for $name {
-                #[inline]
-                fn blank() -> Self {
-                    BLANKS[0]()
-                }
-
-                #[cfg_attr(debug_assertions, inline)]
-                fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, _: &$crate::wire::Limits) -> $crate::wire::ParseResult {
-                    $crate::wire::read_union(reader, self, &CASES)
-                }
-
-                #[inline]
-                fn view(&self) -> $crate::wire::View<'_> {
+            $crate::__wire!($name {
+                blank: BLANKS[0](),
+                read(self, reader, _): $crate::wire::read_union(reader, self, &CASES),
+                view: {
                     match self {
                         $(Self::$variant(inner) => $crate::wire::View::Inner(inner, &CASES[__Row::$variant as usize].limits)),+
                     }
-                }
-            }
+                },
+            });
 
             impl $crate::wire::Union for $name {
                 #[cfg_attr(debug_assertions, inline)]

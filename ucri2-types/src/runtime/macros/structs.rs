@@ -23,22 +23,11 @@ macro_rules! __object {
                 $crate::wire::Table::new(stringify!($name), &[$($member),*], &[$($($rule),+)?])
             };
 
-            impl $crate::wire::Wire for $name {
-                #[inline]
-                fn blank() -> Self {
-                    Self { $($field: $crate::wire::Wire::blank()),* }
-                }
-
-                #[cfg_attr(debug_assertions, inline)]
-                fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, _: &$crate::wire::Limits) -> $crate::wire::ParseResult {
-                    $crate::wire::read_object(reader, &TABLE, &mut [$(&mut self.$field),*])
-                }
-
-                #[inline]
-                fn view(&self) -> $crate::wire::View<'_> {
-                    $crate::wire::View::Object(self)
-                }
-            }
+            $crate::__wire!($name {
+                blank: Self { $($field: $crate::wire::Wire::blank()),* },
+                read(self, reader, _): $crate::wire::read_object(reader, &TABLE, &mut [$(&mut self.$field),*]),
+                view: $crate::wire::View::Object(self),
+            });
 
             impl $crate::wire::Object for $name {
                 #[cfg_attr(debug_assertions, inline)]
@@ -108,23 +97,14 @@ macro_rules! __array {
             $($($crate::__setter!($field $setter $type);)?)+
         }
 
-        impl $crate::wire::Wire for $name {
-            #[inline]
-            fn blank() -> Self {
-                Self { $($field: $crate::wire::Wire::blank()),+ }
-            }
-
-            #[cfg_attr(debug_assertions, inline)]
-            fn read_value(&mut self, reader: &mut $crate::wire::Reader<'_>, limits: &$crate::wire::Limits) -> $crate::wire::ParseResult {
+        $crate::__wire!($name {
+            blank: Self { $($field: $crate::wire::Wire::blank()),+ },
+            read(self, reader, limits): {
                 let table = $crate::wire::Array::table(self);
                 $crate::wire::read_array(reader, table, limits, &mut [$(&mut self.$field),+])
-            }
-
-            #[inline]
-            fn view(&self) -> $crate::wire::View<'_> {
-                $crate::wire::View::List(self)
-            }
-        }
+            },
+            view: $crate::wire::View::List(self),
+        });
 
         impl $crate::wire::Array for $name {
             #[inline]
@@ -157,26 +137,11 @@ macro_rules! __wrapper {
                 $limits
             };
 
-            impl $crate::wire::Wire for $name {
-                #[inline]
-                fn blank() -> Self {
-                    Self($crate::wire::Wire::blank())
-                }
-
-                #[cfg_attr(debug_assertions, inline)]
-                fn read_value(
-                    &mut self,
-                    reader: &mut $crate::wire::Reader<'_>,
-                    _: &$crate::wire::Limits,
-                ) -> $crate::wire::ParseResult {
-                    $crate::wire::Wire::read_value(&mut self.0, reader, &LIMITS)
-                }
-
-                #[inline]
-                fn view(&self) -> $crate::wire::View<'_> {
-                    $crate::wire::View::Inner(&self.0, &LIMITS)
-                }
-            }
+            $crate::__wire!($name {
+                blank: Self($crate::wire::Wire::blank()),
+                read(self, reader, _): $crate::wire::Wire::read_value(&mut self.0, reader, &LIMITS),
+                view: $crate::wire::View::Inner(&self.0, &LIMITS),
+            });
         };
         $crate::__generated_type!($name);
     };
