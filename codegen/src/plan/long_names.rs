@@ -44,9 +44,12 @@ pub(super) fn find(model: &Model, types: &HashMap<NodeId, RustType>) -> Vec<(Spo
             .filter(|start| (1..=last).contains(start))
             .rev()
             .map(|start| name[start..].to_owned());
-        let Some(short) = ends.find(|short| is_free(short) && Style::Type.allows(short)) else {
-            continue;
-        };
+        // One word says too little, and `Item` belongs to the word before it.
+        let is_clear =
+            |short: &str| short[1..].contains(char::is_uppercase) && !short.starts_with("Item");
+        let is_usable =
+            |short: &String| is_clear(short) && is_free(short) && Style::Type.allows(short);
+        let Some(short) = ends.find(is_usable) else { continue };
         let (at, new) = (json!(place.to_string()), json!(short));
         let advice = format!(
             "the Rust name `{name}` is long. While no program uses it, add \
