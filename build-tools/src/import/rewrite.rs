@@ -529,11 +529,14 @@ impl<'r, 't> Rewriter<'r, 't> {
         body
     }
 
-    /// A bundled file does not say that a new member comes from a base. So one that several objects
-    /// gain with the same description is written once, and the others refer to that.
+    /// A bundled file does not say that a member comes from a base. So one that several objects gain
+    /// with the same description, or whose type they change alike, is written once for all.
     fn member(&mut self, at: &Place, name: &str, theirs: &Schema<'t>, pair: &Pair<'t>) -> Value {
         let ours = self.origin(name, theirs, Some(&pair.ours));
-        let is_shareable = ours.is_none() && !pair.is_new && !self.must_stay(theirs);
+        let has_new_type =
+            |ours: &Schema<'_>| theirs.defines_a_type() && !ours.is_equivalent(theirs);
+        let is_shareable =
+            ours.as_ref().is_none_or(has_new_type) && !pair.is_new && !self.must_stay(theirs);
         if let Some(description) = fingerprint(theirs.json).filter(|_| is_shareable) {
             let key = member_key(name, &description);
             if let Some(place) = self.find_known(&key, theirs) {

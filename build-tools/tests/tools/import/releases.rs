@@ -55,6 +55,22 @@ fn each_change_is_written_once_and_gives_one_type_for_all_apps() {
 }
 
 #[test]
+fn a_member_that_bundled_files_gain_and_then_change_stays_one_type() {
+    for is_app_by_app in [false, true] {
+        let project = Project::new();
+        for (version, ranks) in [("1.1", json!([1, 2])), ("1.2", json!([1, 2, 3]))] {
+            let rank = json!({"enum": ranks, "description": "Rang"});
+            let release =
+                Release::of(&APPS, version).with("building_blocks/callBase#/properties/rank", rank);
+            import(&project, &release, Layout::Bundled, is_app_by_app);
+        }
+        let modules = &project.api()["modules"];
+        let rank = modules["guard::v1_2"]["CallRank"].as_str().unwrap();
+        assert!(rank.contains("v1_2") && modules["rescue::v1_2"]["CallRank"] == rank);
+    }
+}
+
+#[test]
 fn the_report_and_the_page_tell_each_change_once() {
     let (before, project) = (Project::new(), Project::new());
     let release =
