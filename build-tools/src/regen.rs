@@ -85,8 +85,11 @@ impl Regeneration {
     /// Names each public item that [`write`](Self::write) removes, renames or retypes, so that a
     /// program may no longer compile. Empty if there is none.
     pub fn broken_items(&self) -> String {
+        if self.is_up_to_date() {
+            return String::new();
+        }
         let api = |files: &Files| serde_json::from_slice::<Api>(files.get(API_FILE)?).ok();
-        let apis = api(&self.present).zip(api(&self.wanted)).filter(|_| !self.is_up_to_date());
+        let apis = api(&self.present).zip(api(&self.wanted));
         match apis.map(|(old, new)| Changes::between(&old, &new).to_list()) {
             Some(list) if !list.is_empty() => {
                 format!("warning: these public items change, which can break programs:\n{list}")

@@ -89,8 +89,8 @@ impl Analysis {
     }
 
     /// The schemas that are waived as a whole, or have a waived keyword.
-    pub fn waived_spots(&self) -> Vec<Spot> {
-        self.tree.waived_spots().cloned().collect::<BTreeSet<_>>().into_iter().collect()
+    pub fn waived_spots(&self) -> BTreeSet<Spot> {
+        self.tree.waived_spots().cloned().collect()
     }
 
     /// A model in which every schema of the tree has a node, also one that is only part of another.

@@ -4,7 +4,7 @@
 use super::schema::{Merged, Schema, Schemas};
 use std::cmp::Reverse;
 use std::collections::HashSet;
-use ucri2_codegen::internal::{FileId, Kind, Role, version_numbers};
+use ucri2_codegen::internal::{FileId, Role, version_numbers};
 
 /// With fewer members than this, a match may be a coincidence.
 const MIN_MEMBERS: usize = 2;
@@ -47,18 +47,10 @@ impl<'t> Blocks<'t> {
         let model = &tree.analysis.model;
         let is_new = |file: &FileId| messages.iter().any(|message| message.file() == file);
         let others = model.documents.iter().filter(|(file, _)| !(replace && is_new(file)));
-        let mut taken = HashSet::new();
-        for node in model
-            .reachable(others.map(|(_, document)| document.root))
-            .into_iter()
-            .map(|id| &model[id])
-        {
-            let members =
-                if let Kind::Object(object) = &node.kind { &object.members[..] } else { &[] };
-            let places = members.iter().flat_map(|member| &member.declared_in).chain([&node.place]);
-            let blocks = places.filter(|it| it.pointer.is_empty() && it.file.role() == Role::Block);
-            taken.extend(blocks.map(|place| place.file.clone()));
-        }
+        let used = model.reachable(others.map(|(_, document)| document.root));
+        let places = used.into_iter().flat_map(|id| model[id].defining_places());
+        let blocks = places.filter(|it| it.pointer.is_empty() && it.file.role() == Role::Block);
+        let mut taken: HashSet<_> = blocks.map(|place| place.file.clone()).collect();
         // In a tree of bundled files the copies make up the blocks, and a file would displace them.
         let has_files = taken.iter().all(|file| tree.root(file).is_some());
         taken.extend(files.iter().filter(|_| !replace).map(|root| root.file().clone()));

@@ -26,7 +26,7 @@ pub(super) struct Schemas {
 impl Schemas {
     pub fn new(analysis: Analysis) -> Self {
         let (model, nodes) = analysis.model_of_every_schema();
-        Self { waived: analysis.waived_spots().into_iter().collect(), analysis, model, nodes }
+        Self { waived: analysis.waived_spots(), analysis, model, nodes }
     }
 
     fn at(&self, spot: Spot) -> Option<Schema<'_>> {

@@ -44,7 +44,7 @@ pub(super) fn replies(replies: &Replies, runtime: &str) -> String {
 }
 
 /// A macro call on one line if it fits, and else with a line for each argument.
-fn call(name: &str, arguments: &[String]) -> String {
+pub(super) fn call(name: &str, arguments: &[String]) -> String {
     let in_a_row = format!("{name}({});\n", arguments.join(", "));
     if in_a_row.len() <= MAX_WIDTH && in_a_row.lines().count() == 1 {
         return in_a_row;

@@ -2,7 +2,6 @@
 
 use super::app_docs::doc_comment;
 use super::file::{self, runtime_path};
-use super::print::MAX_WIDTH;
 use super::source::{Source, Target};
 use super::{app_docs, apps, docs, schemas};
 use crate::layout::{FileId, Role, version_numbers};
@@ -115,11 +114,7 @@ fn documents(plan: &Plan<'_>, id: &ModuleId, runtime: &str) -> String {
             ("messages", [format!("{app:?}, {version:?}")].into_iter().chain(rows).collect())
         }
     };
-    let one_line = format!("{runtime}::wire::{name}!({});\n", arguments.join(", "));
-    if one_line.len() <= MAX_WIDTH {
-        return one_line;
-    }
-    format!("{runtime}::wire::{name}!(\n    {},\n);\n", arguments.join(",\n    "))
+    apps::call(&format!("{runtime}::wire::{name}!"), &arguments)
 }
 
 fn any_message(plan: &Plan<'_>, target: Target) -> String {

@@ -125,3 +125,11 @@ pub struct Node {
     /// What they are.
     pub kind: Kind,
 }
+
+impl Node {
+    /// Its own place, and those of the objects that declare its members, such as its bases.
+    pub fn defining_places(&self) -> impl Iterator<Item = &Place> {
+        let members = if let Kind::Object(object) = &self.kind { &object.members[..] } else { &[] };
+        members.iter().flat_map(|member| &member.declared_in).chain([&self.place])
+    }
+}

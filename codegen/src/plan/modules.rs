@@ -3,7 +3,7 @@
 use super::names::{NameRequest, Rank, Spelling, Style, assign, type_part};
 use super::types::RustType;
 use crate::layout::{FileId, Role, version_numbers};
-use crate::model::{Kind, Model, NodeId};
+use crate::model::{Model, NodeId};
 use heck::ToSnakeCase;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
@@ -150,13 +150,10 @@ fn copied_blocks(model: &Model, types: &[NodeId]) -> HashSet<String> {
 /// The newest version of each building block that defines one of `nodes`, or a member of one.
 fn newest_blocks<'m>(model: &'m Model, nodes: &[NodeId]) -> HashMap<&'m String, Vec<u64>> {
     let mut newest = HashMap::<_, Vec<u64>>::new();
-    for node in nodes.iter().map(|&id| &model[id]) {
-        let members = if let Kind::Object(object) = &node.kind { &object.members[..] } else { &[] };
-        let places = members.iter().flat_map(|member| &member.declared_in).chain([&node.place]);
-        for file in places.map(|place| &place.file).filter(|file| file.role() == Role::Block) {
-            let version = newest.entry(&file.name).or_default();
-            *version = version_numbers(&file.version).max(std::mem::take(version));
-        }
+    let places = nodes.iter().flat_map(|&id| model[id].defining_places());
+    for file in places.map(|place| &place.file).filter(|file| file.role() == Role::Block) {
+        let version = newest.entry(&file.name).or_default();
+        *version = version_numbers(&file.version).max(std::mem::take(version));
     }
     newest
 }
