@@ -2,7 +2,7 @@
 
 use crate::generated::AnyMessage;
 use crate::messages::{IncidentView, MessageType, Order, find_app, find_type};
-use crate::runtime::{Error, ErrorKind, Fault};
+use crate::runtime::{Error, ErrorKind, Fault, FaultKind};
 use serde_core::{Deserialize, Deserializer, Serialize, Serializer, de};
 use std::str::FromStr;
 
@@ -30,7 +30,7 @@ impl FromStr for MessageType {
     fn from_str(text: &str) -> Result<Self, Error> {
         let names = text.split('/').collect::<Vec<_>>().try_into().map_err(|_| {
             let message = "expected APP/VERSION/MESSAGE, such as incident_transfer/1.0/incident";
-            Error::new(ErrorKind::UnknownMessage, Fault::new("schemaId", message))
+            Error::new(ErrorKind::UnknownMessage, Fault::new(FaultKind::SchemaId, message))
         });
         Self::find(names?)
     }

@@ -2,13 +2,13 @@
 
 use crate::generated::transport::v2_0::{MaxDelay, Timeout};
 use crate::runtime::wire::for_type;
-use crate::runtime::{Fault, Subject};
+use crate::runtime::{Fault, FaultKind, Subject};
 use std::time::Duration;
 
 fn whole_seconds(duration: Duration) -> Result<u64, Fault> {
     match duration.subsec_nanos() {
         0 => Ok(duration.as_secs()),
-        _ => Err(Fault::new("type", "expected a whole number of seconds")),
+        _ => Err(Fault::new(FaultKind::Type, "expected a whole number of seconds")),
     }
 }
 

@@ -6,7 +6,7 @@ use crate::generated::transport::v2_0::{
 };
 use crate::messages::{AsMessage, Message, MessageType, find_type};
 use crate::runtime::{
-    Error, ErrorKind, Fault, ReadOptions, Reading, Subject, Timestamp, Uuid, to_json,
+    Error, ErrorKind, Fault, FaultKind, ReadOptions, Reading, Subject, Timestamp, Uuid, to_json,
 };
 
 impl Payload {
@@ -61,7 +61,7 @@ impl Payload {
             return Ok(&self.data);
         }
         let fault = Fault::new(
-            "contentType",
+            FaultKind::ContentType,
             "expected `application/json`; this payload is encrypted, so decrypt it first",
         );
         Err(Error::new(ErrorKind::Encrypted, fault))

@@ -5,7 +5,7 @@ use crate::generated::transport::v2_0::{ReceiverResponse, ReceiverResponseItem};
 use crate::messages::Body;
 use crate::runtime::json::{each_member_called, skip};
 use crate::runtime::{
-    Cursor, Error, ErrorKind, Fault, Level, PlaceMut, ReadOptions, Reading, check_size,
+    Cursor, Error, ErrorKind, Fault, FaultKind, Level, PlaceMut, ReadOptions, Reading, check_size,
 };
 use std::fmt;
 use std::iter::FusedIterator;
@@ -64,7 +64,7 @@ impl ReceiverResponse {
         let envelopes = Self::envelopes(text, options)?;
         if envelopes.len() > room {
             let message = format!("expected at most {room} envelopes in a response of this size");
-            let fault = Fault::new("limit", message).at("/messages".to_owned());
+            let fault = Fault::new(FaultKind::Limit, message).at("/messages".to_owned());
             return Err(Error::new(ErrorKind::OverLimit, fault.spanning(envelopes.list)));
         }
         let mut within_room = |error: Error| {
@@ -176,7 +176,10 @@ fn missing_list_error(text: &str, options: ReadOptions) -> Error {
     let mut options = options;
     options.level = Level::Default;
     ReceiverResponse::read(text, options).err().unwrap_or_else(|| {
-        Error::new(ErrorKind::InvalidTransport, Fault::new("type", "expected a list `messages`"))
+        Error::new(
+            ErrorKind::InvalidTransport,
+            Fault::new(FaultKind::Type, "expected a list `messages`"),
+        )
     })
 }
 

@@ -5,8 +5,8 @@
 
 use super::declared::{Declaration, Rewritten};
 use crate::runtime::{
-    self, Error, ErrorKind, Fault, Level, MAX_FAULTS, PlaceMut, ReadOptions, Reading, Repair,
-    Subject, Wire,
+    self, Error, ErrorKind, Fault, FaultKind, Level, MAX_FAULTS, PlaceMut, ReadOptions, Reading,
+    Repair, Subject, Wire,
 };
 use std::collections::HashMap;
 
@@ -47,7 +47,7 @@ struct Tracer<'t> {
 impl Tracer<'_> {
     fn reading<T>(&self, mut reading: Reading<T>) -> Reading<T> {
         // The others were given when the message was first read.
-        reading.warnings.retain(|warning| warning.rule() == "format");
+        reading.warnings.retain(|warning| warning.rule == FaultKind::Format);
         for warning in &mut reading.warnings {
             let (pointer, span) = warning.place_mut();
             (*pointer, *span) = (self.rewritten.origin(pointer), None);
@@ -73,7 +73,9 @@ impl Tracer<'_> {
         let mut faults: Vec<_> = refused.collect();
         // A required member whose value was refused is not missing too.
         let is_news = |fault: &Fault| {
-            faults.iter().all(|known| known.rule != "enum" || known.pointer != fault.pointer)
+            faults
+                .iter()
+                .all(|known| known.rule != FaultKind::Enum || known.pointer != fault.pointer)
         };
         let found: Vec<_> = found.filter(is_news).collect();
         faults.extend(found);
@@ -86,7 +88,9 @@ impl Tracer<'_> {
     #[inline]
     fn explained(&self, fault: &Fault) -> Fault {
         let trouble = match fault.rule {
-            "required" | "dependentRequired" => "needs more than this message has",
+            FaultKind::Required | FaultKind::DependentRequired => {
+                "needs more than this message has"
+            }
             _ => "has no place for this",
         };
         Fault::new(fault.rule, format!("{} {trouble}: {}", self.version, fault.message()))

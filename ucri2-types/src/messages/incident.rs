@@ -5,7 +5,7 @@ use super::lookup::{AllMessages, Names, declaration, find_type};
 use super::place::Place;
 use crate::runtime::json::segments;
 use crate::runtime::{
-    self, Cursor, Error, ErrorKind, Fault, Level, Subject, Timestamp, Uuid, View, Wire,
+    self, Cursor, Error, ErrorKind, Fault, FaultKind, Level, Subject, Timestamp, Uuid, View, Wire,
     write_string,
 };
 use std::fmt;
@@ -218,7 +218,10 @@ impl Replier {
         };
         let Some(index) = (0..A::MESSAGE_TYPES.len()).find(is_it) else {
             let message = format!("{}/{} has no {role}", of.app_id, of.app_version);
-            return Err(Error::new(ErrorKind::UnknownMessage, Fault::new("schemaId", message)));
+            return Err(Error::new(
+                ErrorKind::UnknownMessage,
+                Fault::new(FaultKind::SchemaId, message),
+            ));
         };
         let mut json = format!(r#"{{"sharedIncidentId":"{}""#, self.id);
         for (name, text) in members {

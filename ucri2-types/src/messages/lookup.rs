@@ -5,7 +5,7 @@ use super::declared::{App, Declaration};
 use super::message_type::{MessageType, version_numbers};
 use super::traits::{AsMessage, Written, read_message};
 use crate::runtime::{
-    self, Definition, Error, ErrorKind, Fault, Level, ReadOptions, Reading, Subject,
+    self, Definition, Error, ErrorKind, Fault, FaultKind, Level, ReadOptions, Reading, Subject,
 };
 
 /// An app, a version and a message.
@@ -87,7 +87,7 @@ pub fn any_convert<A: AllMessages>(
     let Some(index) = find_version::<A>(from, version) else {
         let known: Vec<_> = any_versions(message).iter().map(|of| of.app_version).collect();
         let sentence = format!("expected a version that {} has: {}", from.of, known.join(", "));
-        let fault = Fault::new("appVersion", sentence).offering(known.into_iter());
+        let fault = Fault::new(FaultKind::AppVersion, sentence).offering(known.into_iter());
         return Err(Error::new(ErrorKind::UnknownVersion, fault));
     };
     convert(message, from, version, A::BLANKS[index], level)
@@ -148,15 +148,16 @@ fn unknown(types: &[MessageType], [app, version, id]: Names<'_>) -> Error {
         of_app.clone().filter(|of| of.app_version == version).map(|of| of.schema_id).collect();
     let versions: Vec<_> = of_app.map(|of| of.app_version).collect();
     let (kind, rule, mut choices) = if !ids.is_empty() {
-        (ErrorKind::UnknownMessage, "schemaId", ids)
+        (ErrorKind::UnknownMessage, FaultKind::SchemaId, ids)
     } else if !versions.is_empty() {
-        (ErrorKind::UnknownVersion, "appVersion", versions)
+        (ErrorKind::UnknownVersion, FaultKind::AppVersion, versions)
     } else {
-        (ErrorKind::UnknownApp, "appId", types.iter().map(|of| of.app_id).collect())
+        (ErrorKind::UnknownApp, FaultKind::AppId, types.iter().map(|of| of.app_id).collect())
     };
     choices.dedup();
     let one_of = if choices.len() > 1 { "one of " } else { "" };
-    let message = format!("expected `{rule}` to be {one_of}\"{}\"", choices.join("\", \""));
+    let message =
+        format!("expected `{}` to be {one_of}\"{}\"", rule.name(), choices.join("\", \""));
     let fault = Fault::new(rule, message).offering(choices.into_iter());
     Error::new(
         kind,

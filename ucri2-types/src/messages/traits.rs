@@ -5,7 +5,7 @@ use super::declared::{App, Declaration, review};
 use super::message_type::MessageType;
 use super::pretty::indented;
 use crate::runtime::{
-    self, Described, Error, ErrorKind, Fault, Level, ReadOptions, Reading, Subject, Wire,
+    self, Described, Error, ErrorKind, Fault, FaultKind, Level, ReadOptions, Reading, Subject, Wire,
 };
 use serde_core::Serialize;
 use serde_core::de::DeserializeOwned;
@@ -171,7 +171,7 @@ fn utf8(bytes: &[u8]) -> Result<&str, Error> {
     str::from_utf8(bytes).map_err(|error| {
         let start = error.valid_up_to();
         let end = error.error_len().map_or(bytes.len(), |length| start + length);
-        let fault = Fault::new("json", "invalid UTF-8").spanning(start..end);
+        let fault = Fault::new(FaultKind::Json, "invalid UTF-8").spanning(start..end);
         Error::new(ErrorKind::NotJson, fault)
             .with_position(&String::from_utf8_lossy(&bytes[..start]))
     })
@@ -191,8 +191,8 @@ pub fn convert_into<T: Message>(other: &dyn AsMessage, level: Level) -> Result<R
     let from = other.declaration();
     if !from.is_version_of(&Declaration::new(T::TYPE, T::APP)) {
         let (kind, rule) = match from.app_id() == T::APP.id {
-            true => (ErrorKind::UnknownMessage, "schemaId"),
-            false => (ErrorKind::UnknownApp, "appId"),
+            true => (ErrorKind::UnknownMessage, FaultKind::SchemaId),
+            false => (ErrorKind::UnknownApp, FaultKind::AppId),
         };
         let message = format!("expected a version of {}, found {}", T::TYPE, from.of);
         return Err(Error::new(kind, Fault::new(rule, message)));

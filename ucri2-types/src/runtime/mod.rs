@@ -43,7 +43,7 @@ pub use values::{Date, Nullable, RawJson, Timestamp};
 pub use write::reveal;
 
 // What the layers above build on.
-pub(crate) use faults::{MAX_FAULTS, PlaceMut, Printable, Remedy, Subject};
+pub(crate) use faults::{FaultKind, MAX_FAULTS, PlaceMut, Printable, Remedy, Subject};
 pub(crate) use interface::{View, Wire};
 pub(crate) use json::{
     Content, Cursor, Node, canonical_json, same_but_for_case, sort, write_string,

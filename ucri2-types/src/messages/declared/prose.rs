@@ -7,7 +7,7 @@ use super::migration::Direction;
 use crate::runtime::json::{Content, Node, child_pointer, span_in};
 use crate::runtime::wire::check_text;
 use crate::runtime::{
-    self, Error, ErrorKind, Fault, Level, Reading, Remedy, Repair, Subject, Uuid, Wire,
+    self, Error, ErrorKind, Fault, FaultKind, Level, Reading, Remedy, Repair, Subject, Uuid, Wire,
     canonical_json, same_but_for_case,
 };
 use std::cell::LazyCell;
@@ -126,7 +126,7 @@ impl<'a> Message<'a> {
             "expected one edition of {version}: only the earlier allows this, and only the last \
              allows {rival}"
         );
-        Some(Fault::new("edition", message).at(pointer).spanning(span))
+        Some(Fault::new(FaultKind::Edition, message).at(pointer).spanning(span))
     }
 
     #[inline]
@@ -139,7 +139,7 @@ impl<'a> Message<'a> {
         let found = self.find(inner, |value| identity(value.original) != outer);
         let warning = |(pointer, span): Found| {
             let message = format!("this should be the `{name}` of the message around it");
-            Fault::new("sameIncident", message).at(pointer).spanning(span)
+            Fault::new(FaultKind::SameIncident, message).at(pointer).spanning(span)
         };
         found.into_iter().map(warning).collect()
     }

@@ -6,11 +6,11 @@ use super::app::Change;
 use super::migration::{Action, Direction, Group, Migration};
 use super::paths::strip;
 use crate::runtime::json::{Content, Node, sort};
-use crate::runtime::{Error, Fault, Repair};
+use crate::runtime::{Error, Fault, FaultKind, Repair};
 use std::mem;
 
 /// The rule that a closed object gives for a member that it does not list.
-const UNKNOWN_MEMBER: &str = "unevaluatedProperties";
+const UNKNOWN_MEMBER: FaultKind = FaultKind::UnevaluatedProperties;
 
 /// A message on its way to another version.
 pub(in crate::messages) struct Rewritten<'a> {
@@ -144,7 +144,7 @@ impl<'a> Rewritten<'a> {
             match actions.iter().find(|action| action.from == Some(&text)).map(|it| it.to) {
                 Some(Some(spelling)) => value.set_text(spelling),
                 Some(None) => {
-                    let fault = Fault::new("enum", "the value has no counterpart");
+                    let fault = Fault::new(FaultKind::Enum, "the value has no counterpart");
                     self.refused.extend(refuse(value, fault));
                 }
                 None => {}
@@ -157,7 +157,7 @@ impl<'a> Rewritten<'a> {
         self.root.each_at(at, &mut |value| match value.to_json().parse::<i128>() {
             Ok(code @ 0..) => value.set_text(&format!("{code:0width$}")),
             Ok(_) => {
-                let fault = Fault::new("minimum", "expected a code that is not negative");
+                let fault = Fault::new(FaultKind::Minimum, "expected a code that is not negative");
                 self.refused.extend(refuse(value, fault));
             }
             Err(_) => {}
@@ -252,7 +252,8 @@ fn keep_first_item(list: &mut Node<'_>, refused: &mut Vec<Repair>) {
         Some(first) => *list = first,
         None => list.content = Content::Gone,
     }
-    let fault = || Fault::new("maxItems", "the target version has room for only one item here");
+    let fault =
+        || Fault::new(FaultKind::MaxItems, "the target version has room for only one item here");
     refused.extend(items.flat_map(|mut item| refuse(&mut item, fault())));
 }
 

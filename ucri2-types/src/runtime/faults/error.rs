@@ -2,6 +2,7 @@
 
 use super::display::{counted, join};
 use super::fault::{Fault, Subject};
+use super::kind::FaultKind;
 use crate::runtime::json::{Problem, SyntaxError};
 use std::fmt;
 
@@ -61,8 +62,8 @@ impl Error {
     /// The refusal of `text`, which cannot be read to its end.
     pub(crate) fn of_syntax(syntax: &SyntaxError, text: &str) -> Self {
         let (kind, rule) = match syntax.problem {
-            Problem::TooDeep | Problem::TooManyEntries => (ErrorKind::OverLimit, "limit"),
-            _ => (ErrorKind::NotJson, "json"),
+            Problem::TooDeep | Problem::TooManyEntries => (ErrorKind::OverLimit, FaultKind::Limit),
+            _ => (ErrorKind::NotJson, FaultKind::Json),
         };
         let (before, rest) = text.split_at(syntax.at);
         let end = syntax.at + rest.chars().next().map_or(0, char::len_utf8);
@@ -123,10 +124,10 @@ impl Error {
 impl From<Fault> for Error {
     fn from(fault: Fault) -> Self {
         let kind = match fault.rule {
-            "appId" => ErrorKind::UnknownApp,
-            "appVersion" => ErrorKind::UnknownVersion,
-            "schemaId" => ErrorKind::UnknownMessage,
-            "json" => ErrorKind::NotJson,
+            FaultKind::AppId => ErrorKind::UnknownApp,
+            FaultKind::AppVersion => ErrorKind::UnknownVersion,
+            FaultKind::SchemaId => ErrorKind::UnknownMessage,
+            FaultKind::Json => ErrorKind::NotJson,
             _ => fault.subject.error_kind(),
         };
         Self::new(kind, fault)

@@ -1,6 +1,7 @@
 //! `Fault`: one broken rule, and its place.
 
 use super::display::Printable;
+use super::kind::FaultKind;
 use crate::runtime::json::suggest;
 use std::borrow::Cow;
 use std::fmt;
@@ -13,7 +14,7 @@ use std::sync::Arc;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Fault {
     pub(crate) pointer: String,
-    pub(crate) rule: &'static str,
+    pub(crate) rule: FaultKind,
     message: Cow<'static, str>,
     pub(crate) span: Option<Range<usize>>,
     /// Shared, since an object may have very many unknown members.
@@ -50,7 +51,7 @@ pub fn for_type<T>(result: Result<T, Fault>, name: &str, subject: Subject) -> Re
 pub(crate) type PlaceMut<'a> = (&'a mut String, &'a mut Option<Range<usize>>);
 
 impl Fault {
-    pub(crate) fn new(rule: &'static str, message: impl Into<Cow<'static, str>>) -> Self {
+    pub(crate) fn new(rule: FaultKind, message: impl Into<Cow<'static, str>>) -> Self {
         let message = message.into();
         Self {
             pointer: String::new(),
@@ -74,7 +75,7 @@ impl Fault {
     }
 
     /// The same fault under another rule, with words added to its sentence.
-    pub(crate) fn reworded(self, rule: &'static str, addition: &str) -> Self {
+    pub(crate) fn reworded(self, rule: FaultKind, addition: &str) -> Self {
         Self { rule, message: format!("{} {addition}", self.message).into(), ..self }
     }
 
@@ -115,9 +116,9 @@ impl Fault {
     ///
     /// Rules from outside the schema are `json` (syntax), `repeatedKey`, `unicode`, `limit`,
     /// `appId`, `appVersion`, `schemaId` and `contentType`; and as warnings `utc`,
-    /// `textLength`, `encoding`, `similarName`, `edition` and `sameIncident`.
+    /// `textLength`, `encoding`, `similarName`, `unlistedMember`, `edition` and `sameIncident`.
     pub fn rule(&self) -> &str {
-        self.rule
+        self.rule.name()
     }
 
     /// A sentence that says what is wrong, or what was expected.
@@ -151,7 +152,8 @@ impl Fault {
     /// for the name of an app, version or message, and for a plain value of a member that is listed
     /// as safe. Anything else may tell of a person.
     pub fn value_is_safe_to_show(&self) -> bool {
-        self.is_safe || matches!(self.rule, "appId" | "appVersion" | "schemaId")
+        self.is_safe
+            || matches!(self.rule, FaultKind::AppId | FaultKind::AppVersion | FaultKind::SchemaId)
     }
 
     /// Whether the value is of another JSON type where a number belongs. For the `ucri2` command.
@@ -164,7 +166,7 @@ impl Fault {
 impl fmt::Debug for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut out = f.debug_struct("Fault");
-        out.field("pointer", &Printable(&self.pointer)).field("rule", &self.rule);
+        out.field("pointer", &Printable(&self.pointer)).field("rule", &self.rule());
         out.field("message", &self.message).field("span", &self.span);
         if let Some(suggestion) = self.suggestion().filter(|_| self.value_is_safe_to_show()) {
             out.field("suggestion", &suggestion);

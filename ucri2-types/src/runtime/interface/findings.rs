@@ -4,7 +4,9 @@
 //! worked out at the end, so a valid message pays nothing for them.
 
 use super::options::MAX_REPAIRS;
-use crate::runtime::faults::{Error, ErrorKind, Fault, PlaceMut, Reading, Remedy, Repair};
+use crate::runtime::faults::{
+    Error, ErrorKind, Fault, FaultKind, PlaceMut, Reading, Remedy, Repair,
+};
 use crate::runtime::json::{pointers_at, sort};
 use std::ops::Range;
 
@@ -50,7 +52,7 @@ impl Findings {
         }
         if self.repairs.len() > MAX_REPAIRS {
             let message = format!("too many repairs: the limit is {MAX_REPAIRS}");
-            return Err(Error::new(ErrorKind::OverLimit, Fault::new("limit", message)));
+            return Err(Error::new(ErrorKind::OverLimit, Fault::new(FaultKind::Limit, message)));
         }
         self.drop_findings_within_left_out(text);
         for repair in &mut self.repairs {

@@ -2,7 +2,7 @@
 
 use super::findings::Findings;
 use super::options::{Level, ReadOptions};
-use crate::runtime::faults::{Error, ErrorKind, Fault, MAX_FAULTS, Reading, Remedy};
+use crate::runtime::faults::{Error, ErrorKind, Fault, FaultKind, MAX_FAULTS, Reading, Remedy};
 use crate::runtime::json::{Cursor, ParseResult, Problem, SyntaxError};
 use crate::runtime::rules::Privacy;
 use std::borrow::Cow;
@@ -218,11 +218,11 @@ pub(crate) fn type_fault(expected: &str, found: &str) -> Fault {
         Some(b'n') => "null",
         _ => "a number",
     };
-    let mut fault = Fault::new("type", format!("expected {expected}, found {found}"));
+    let mut fault = Fault::new(FaultKind::Type, format!("expected {expected}, found {found}"));
     fault.expects_number = matches!(expected, "a number" | "an integer");
     fault
 }
 
 pub(crate) fn unpaired_surrogate() -> Fault {
-    Fault::new("unicode", r"unpaired surrogate in a `\u` escape")
+    Fault::new(FaultKind::Unicode, r"unpaired surrogate in a `\u` escape")
 }

@@ -1,6 +1,7 @@
 //! Reads an enum of fixed values.
 
 use super::number::is_plain_integer;
+use crate::runtime::faults::FaultKind;
 use crate::runtime::interface::{Reader, type_fault};
 use crate::runtime::json::{Cursor, Decimal, ParseResult, same_but_for_case, text_of, the_only};
 use crate::runtime::rules::choice::{no_such_choice, position};
@@ -31,9 +32,8 @@ fn read_other_value(reader: &mut Reader<'_>, choices: &[Choice], start: usize) -
     let fault = || {
         let fault = no_such_choice(choices).suggesting(&text_of(found).unwrap_or_default());
         match fitting().nth(1) {
-            Some(_) => {
-                fault.reworded("enum", "in exactly this spelling; the one found is ambiguous")
-            }
+            Some(_) => fault
+                .reworded(FaultKind::Enum, "in exactly this spelling; the one found is ambiguous"),
             None => fault,
         }
     };

@@ -1,6 +1,6 @@
 //! The entry points, which read a whole document.
 
-use crate::runtime::faults::{Error, ErrorKind, Fault, Reading, Subject};
+use crate::runtime::faults::{Error, ErrorKind, Fault, FaultKind, Reading, Subject};
 use crate::runtime::interface::{Level, ReadOptions, Reader, Warnings, Wire};
 use crate::runtime::rules::Limits;
 
@@ -81,5 +81,5 @@ pub(crate) fn check_size(text: &str, options: ReadOptions) -> Result<(), Error> 
         return Ok(());
     }
     let message = format!("document too large: the size limit is {} bytes", options.max_bytes);
-    Err(Error::new(ErrorKind::OverLimit, Fault::new("limit", message)))
+    Err(Error::new(ErrorKind::OverLimit, Fault::new(FaultKind::Limit, message)))
 }

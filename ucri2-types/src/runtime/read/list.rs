@@ -1,6 +1,6 @@
 //! Reads an array: into a `Vec`, or into a struct with a field for each of its first items.
 
-use crate::runtime::faults::Fault;
+use crate::runtime::faults::{Fault, FaultKind};
 use crate::runtime::interface::{Collection, GrowingList, Reader, View, Wire};
 use crate::runtime::json::ParseResult;
 use crate::runtime::rules::limits::duplicate_item;
@@ -135,7 +135,7 @@ pub fn read_array(
         if is_cut {
             reader.cursor.skip()?;
             let cause = Fault::new(
-                "prefixItems",
+                FaultKind::PrefixItems,
                 "item after one that is left out; it would change its position",
             );
             reader.leave_out(reader.span_from(item_at), cause.spanning(reader.span_from(item_at)));

@@ -1,6 +1,6 @@
 //! Reads integers, floats and booleans.
 
-use crate::runtime::faults::Fault;
+use crate::runtime::faults::{Fault, FaultKind};
 use crate::runtime::interface::{Reader, type_fault};
 use crate::runtime::json::{Cursor, Decimal, ParseResult, text_of};
 use crate::runtime::rules::NumberRule;
@@ -42,11 +42,11 @@ fn read_wide_integer(
     let start = reader.cursor.at;
     let Some(number) = next_number(reader, "an integer")? else { return Ok(()) };
     let fault = match Decimal::integer(&number) {
-        None => Fault::new("type", "expected an integer, found a fraction"),
+        None => Fault::new(FaultKind::Type, "expected an integer, found a fraction"),
         Some(value) => match check_number(value, rules) {
             Err(fault) => fault,
             Ok(()) if store(value) => return Ok(()),
-            Ok(()) => Fault::new("limit", "expected an integer that fits in 64 bits"),
+            Ok(()) => Fault::new(FaultKind::Limit, "expected an integer that fits in 64 bits"),
         },
     };
     reader.fault(reader.span_from(start), || fault);
@@ -79,7 +79,7 @@ fn number_in_quotes<'a>(
     reader.fault(reader.span_from(start), || {
         match is_numeral && text.trim_matches(',').contains(',') {
             true => type_fault(expected, found).reworded(
-                "type",
+                FaultKind::Type,
                 "with a comma, which is ambiguous: a decimal comma or a thousands mark",
             ),
             false => type_fault(expected, found),

@@ -5,7 +5,7 @@
 //! across members.
 
 use super::broken_rules::members_to_leave_out;
-use crate::runtime::faults::{Fault, Printable, Remedy};
+use crate::runtime::faults::{Fault, FaultKind, Printable, Remedy};
 use crate::runtime::interface::{
     Collection, Map, Reader, View, Warnings, Wire, unpaired_surrogate,
 };
@@ -256,7 +256,7 @@ impl ObjectReader<'_, '_> {
         if reader.privacy != Privacy::Secret {
             reader.privacy = row.privacy;
         }
-        if let Err(fault) = check_name(name, row.limits.keys, "propertyNames") {
+        if let Err(fault) = check_name(name, row.limits.keys, FaultKind::PropertyNames) {
             reader.fault(key.clone(), || fault);
         }
         let value = self.map_mut(index).insert_blank(name);
@@ -295,7 +295,7 @@ impl ObjectReader<'_, '_> {
             ..=MAX_QUOTED_NAME => format!("unknown member `{}`", Printable(name)),
             _ => "unknown member".to_owned(),
         };
-        let fault = Fault::new("unevaluatedProperties", message);
+        let fault = Fault::new(FaultKind::UnevaluatedProperties, message);
         fault.offering_shared(self.names().clone()).suggesting(name).safe_to_show()
     }
 
@@ -519,7 +519,7 @@ impl MemberLookup for ObjectReader<'_, '_> {
 
 fn similar_name(known: &'static str) -> Fault {
     let message = format!("unknown member, with a name close to that of the absent `{known}`");
-    Fault::new("similarName", message)
+    Fault::new(FaultKind::SimilarName, message)
         .offering([known].into_iter())
         .suggesting(known)
         .safe_to_show()

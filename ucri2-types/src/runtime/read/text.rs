@@ -2,7 +2,7 @@
 
 use super::mojibake::looks_wrongly_decoded;
 use super::number::is_plain_integer;
-use crate::runtime::faults::Fault;
+use crate::runtime::faults::{Fault, FaultKind};
 use crate::runtime::interface::{Reader, type_fault};
 use crate::runtime::json::ParseResult;
 use crate::runtime::rules::TextRule;
@@ -88,7 +88,7 @@ pub(crate) fn reject_unix_time(reader: &mut Reader<'_>) -> ParseResult {
     let start = reader.cursor.at;
     let fault = type_fault("a string", reader.cursor.number()?);
     reader.fault(reader.span_from(start), || {
-        fault.reworded("type", "(ambiguous: seconds or milliseconds)")
+        fault.reworded(FaultKind::Type, "(ambiguous: seconds or milliseconds)")
     });
     Ok(())
 }
@@ -100,19 +100,19 @@ impl Reader<'_> {
     pub(crate) fn warn_about_text(&mut self, start: usize, text: &str, is_free: bool) {
         if looks_wrongly_decoded(text) {
             let message = "text looks wrongly decoded, as if UTF-8 had been read as Windows-1252";
-            self.warn(self.span_from(start), Fault::new("encoding", message));
+            self.warn(self.span_from(start), Fault::new(FaultKind::Encoding, message));
         }
         if is_free && text.len() > MAX_FREE_TEXT && text.chars().count() > MAX_FREE_TEXT {
             let message =
                 format!("free text is longer than the recommended {MAX_FREE_TEXT} characters");
-            self.warn(self.span_from(start), Fault::new("textLength", message));
+            self.warn(self.span_from(start), Fault::new(FaultKind::TextLength, message));
         }
     }
 
     pub(crate) fn warn_about_offset(&mut self, start: usize) {
         if self.checks_prose() {
             let message = "time has an offset; the standard asks for UTC";
-            self.warn(self.span_from(start), Fault::new("utc", message));
+            self.warn(self.span_from(start), Fault::new(FaultKind::Utc, message));
         }
     }
 }

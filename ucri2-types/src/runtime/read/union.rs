@@ -2,7 +2,7 @@
 //! and failing that, by trying each.
 
 use super::choice::is_respelling;
-use crate::runtime::faults::{Fault, Repair, join};
+use crate::runtime::faults::{Fault, FaultKind, Repair, join};
 use crate::runtime::interface::{Level, Reader, Union, type_fault};
 use crate::runtime::json::{Entry, ParseResult, same_but_for_case, text_of, the_only};
 use crate::runtime::rules::case::Accepts;
@@ -115,7 +115,8 @@ impl RawObject<'_> {
                 clauses.push(format!("`{name}` is {value}"));
             }
             let clauses = join(&clauses, ", or one in which ", String::clone);
-            let fault = Fault::new("oneOf", format!("expected an object in which {clauses}"));
+            let fault =
+                Fault::new(FaultKind::OneOf, format!("expected an object in which {clauses}"));
             return Some(fault.spanning(start..start + 1));
         }
         let name = tags.first()?.0;
@@ -123,7 +124,7 @@ impl RawObject<'_> {
             return Some(missing_member(name).spanning(start..start + 1));
         };
         let values = join(&tags, ", ", |tag| tag.1.to_owned());
-        let fault = Fault::new("oneOf", format!("expected one of {values}"))
+        let fault = Fault::new(FaultKind::OneOf, format!("expected one of {values}"))
             .offering(tags.iter().map(|tag| tag.1.trim_matches('"')))
             .suggesting(&text_of(&self.text[entry.value.clone()]).unwrap_or_default());
         Some(fault.spanning(entry.value.clone()))
@@ -225,7 +226,7 @@ fn pick_by_trial(
     }
     let reasons = join(&reasons, ", ", String::clone);
     let message = format!("expected a value that meets one of the alternatives: {reasons}");
-    Ok(Err(Fault::new("oneOf", message)))
+    Ok(Err(Fault::new(FaultKind::OneOf, message)))
 }
 
 /// How many values are left out, and how many repairs there are in all. An empty list is no loss,
@@ -240,9 +241,9 @@ fn cost(repairs: &[Repair], text: &str) -> (usize, usize) {
 
 /// Why the alternative with this `number` does not take the value.
 fn reason(number: usize, fault: &Fault) -> String {
-    match fault.rule() {
+    match fault.rule {
         // Quoting it would double the message with each level.
-        "oneOf" => format!("({number}) a part of it meets none of its own"),
+        FaultKind::OneOf => format!("({number}) a part of it meets none of its own"),
         _ => format!("({number}) {}", fault.message()),
     }
 }

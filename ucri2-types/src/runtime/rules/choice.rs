@@ -1,6 +1,6 @@
 //! The table of an enum of fixed values.
 
-use crate::runtime::faults::{Fault, join};
+use crate::runtime::faults::{Fault, FaultKind, join};
 use crate::runtime::json::{canonical_json, write_string};
 
 /// One row of an enum's table.
@@ -69,5 +69,5 @@ pub(crate) fn no_such_choice(choices: &[Choice]) -> Fault {
     let one_of = if choices.len() > 1 { "one of " } else { "" };
     let message =
         format!("expected {one_of}{}", join(choices, ", ", |choice| choice.literal.to_json()));
-    Fault::new("enum", message).offering(texts)
+    Fault::new(FaultKind::Enum, message).offering(texts)
 }

@@ -2,7 +2,7 @@
 
 use super::object::Rule;
 use super::text::TextRule;
-use crate::runtime::faults::{Fault, counted};
+use crate::runtime::faults::{Fault, FaultKind, counted};
 
 /// What a list or map must meet. Plain `Vec`s and maps cannot carry this themselves.
 #[derive(Clone, Copy)]
@@ -39,9 +39,15 @@ impl Limits {
     /// The fault of a list with `count` items, if it has too few or too many.
     pub(crate) fn check_items(&self, count: usize) -> Result<(), Fault> {
         if count < self.min {
-            Err(Fault::new("minItems", format!("expected at least {}", counted(self.min, "item"))))
+            Err(Fault::new(
+                FaultKind::MinItems,
+                format!("expected at least {}", counted(self.min, "item")),
+            ))
         } else if count > self.max {
-            Err(Fault::new("maxItems", format!("expected at most {}", counted(self.max, "item"))))
+            Err(Fault::new(
+                FaultKind::MaxItems,
+                format!("expected at most {}", counted(self.max, "item")),
+            ))
         } else {
             Ok(())
         }
@@ -54,7 +60,7 @@ pub const fn limits() -> Limits {
 }
 
 pub(crate) fn duplicate_item() -> Fault {
-    Fault::new("uniqueItems", "duplicate item")
+    Fault::new(FaultKind::UniqueItems, "duplicate item")
 }
 
 /// The same chain of calls sets limits on a member, a case, and `Limits` itself.

@@ -1,6 +1,6 @@
 //! The limits of integers and floats.
 
-use crate::runtime::faults::Fault;
+use crate::runtime::faults::{Fault, FaultKind};
 use crate::runtime::json::Decimal;
 use std::fmt::Display;
 use std::ops::Rem;
@@ -36,7 +36,7 @@ pub fn check_number(value: i128, rules: &[NumberRule<i128>]) -> Result<(), Fault
 pub fn check_float(value: f64, rules: &[NumberRule<f64>]) -> Result<(), Fault> {
     check_bounds(value, rules)?;
     if !value.is_finite() {
-        return Err(Fault::new("limit", "expected a finite number that fits in 64 bits"));
+        return Err(Fault::new(FaultKind::Limit, "expected a finite number that fits in 64 bits"));
     }
     check_digits(rules, || zmij::Buffer::new().format(value).to_owned())
 }
@@ -49,9 +49,12 @@ pub(crate) fn check_float_text(
 ) -> Result<(), Fault> {
     check_digits(rules, || text.to_owned())?;
     check_float(value, rules).map_err(|fault| {
-        let is_rounded_off_step = fault.rule == "multipleOf" && check_bounds(value, rules).is_ok();
+        let is_rounded_off_step =
+            fault.rule == FaultKind::MultipleOf && check_bounds(value, rules).is_ok();
         match is_rounded_off_step {
-            true => fault.reworded("limit", "that is still one when it is rounded to 64 bits"),
+            true => {
+                fault.reworded(FaultKind::Limit, "that is still one when it is rounded to 64 bits")
+            }
             false => fault,
         }
     })
@@ -64,11 +67,17 @@ where
     use NumberRule::*;
     for &rule in rules {
         let (holds, keyword, relation, limit) = match rule {
-            Minimum(limit) => (value >= limit, "minimum", "at least", limit),
-            Maximum(limit) => (value <= limit, "maximum", "at most", limit),
-            ExclusiveMinimum(limit) => (value > limit, "exclusiveMinimum", "more than", limit),
-            ExclusiveMaximum(limit) => (value < limit, "exclusiveMaximum", "less than", limit),
-            MultipleOf(step) => (value % step == N::default(), "multipleOf", "a multiple of", step),
+            Minimum(limit) => (value >= limit, FaultKind::Minimum, "at least", limit),
+            Maximum(limit) => (value <= limit, FaultKind::Maximum, "at most", limit),
+            ExclusiveMinimum(limit) => {
+                (value > limit, FaultKind::ExclusiveMinimum, "more than", limit)
+            }
+            ExclusiveMaximum(limit) => {
+                (value < limit, FaultKind::ExclusiveMaximum, "less than", limit)
+            }
+            MultipleOf(step) => {
+                (value % step == N::default(), FaultKind::MultipleOf, "a multiple of", step)
+            }
             DecimalStep(_) => continue,
         };
         if !holds {
@@ -83,7 +92,10 @@ fn check_digits<N>(rules: &[NumberRule<N>], digits: impl Fn() -> String) -> Resu
         if let NumberRule::DecimalStep(step) = rule
             && !Decimal::new(&digits()).is_multiple_of(&Decimal::new(step))
         {
-            return Err(Fault::new("multipleOf", format!("expected a multiple of {step}")));
+            return Err(Fault::new(
+                FaultKind::MultipleOf,
+                format!("expected a multiple of {step}"),
+            ));
         }
     }
     Ok(())
@@ -95,7 +107,10 @@ fn check_digits<N>(rules: &[NumberRule<N>], digits: impl Fn() -> String) -> Resu
 /// If `text` is not a number of this type.
 pub fn parse_number<N: FromStr>(text: &str) -> Result<N, Fault> {
     text.parse().map_err(|_| {
-        Fault::new("type", "expected a number of this type, with a point before any fraction")
+        Fault::new(
+            FaultKind::Type,
+            "expected a number of this type, with a point before any fraction",
+        )
     })
 }
 
@@ -104,7 +119,7 @@ pub fn parse_number<N: FromStr>(text: &str) -> Result<N, Fault> {
 /// # Errors
 /// If there is none.
 pub fn exact_float(integer: i128) -> Result<f64, Fault> {
-    Some(integer as f64)
-        .filter(|&float| float as i128 == integer)
-        .ok_or_else(|| Fault::new("limit", "expected an integer that an `f64` holds exactly"))
+    Some(integer as f64).filter(|&float| float as i128 == integer).ok_or_else(|| {
+        Fault::new(FaultKind::Limit, "expected an integer that an `f64` holds exactly")
+    })
 }

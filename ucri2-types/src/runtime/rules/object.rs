@@ -1,7 +1,7 @@
 //! Rules across the members of an object: whether they hold, and the faults that they give.
 
 use super::choice::Literal;
-use crate::runtime::faults::{Fault, counted, join};
+use crate::runtime::faults::{Fault, FaultKind, counted, join};
 use crate::runtime::json::child_pointer;
 
 /// A condition on the members of an object.
@@ -159,8 +159,8 @@ impl Rule {
         let is_condition = |rule: &Rule| matches!(rule, Self::When(..) | Self::Unless(..));
         match *self {
             _ if !self.is_broken(members) => {}
-            Self::When(condition, rule) => under(condition, rule, "then", "when"),
-            Self::Unless(condition, rule) => under(condition, rule, "else", "unless"),
+            Self::When(condition, rule) => under(condition, rule, FaultKind::Then, "when"),
+            Self::Unless(condition, rule) => under(condition, rule, FaultKind::Else, "unless"),
             Self::AllOf(rules) if is_consequence || rules.iter().any(is_condition) => {
                 for rule in rules {
                     rule.push_faults(members, is_consequence, out);
@@ -183,17 +183,17 @@ impl Rule {
 
     fn fault_at(&self, member: Option<&str>) -> Fault {
         let keyword = match self {
-            Self::Has(_) => "required",
-            Self::Is(..) => "enum",
-            Self::AllOf(_) => "allOf",
-            Self::AnyOf(_) => "anyOf",
-            Self::OneOf(_) => "oneOf",
-            Self::Not(_) => "not",
-            Self::When(..) => "then",
-            Self::Unless(..) => "else",
-            Self::Needs(..) => "dependentRequired",
-            Self::MinProperties(_) => "minProperties",
-            Self::MaxProperties(_) => "maxProperties",
+            Self::Has(_) => FaultKind::Required,
+            Self::Is(..) => FaultKind::Enum,
+            Self::AllOf(_) => FaultKind::AllOf,
+            Self::AnyOf(_) => FaultKind::AnyOf,
+            Self::OneOf(_) => FaultKind::OneOf,
+            Self::Not(_) => FaultKind::Not,
+            Self::When(..) => FaultKind::Then,
+            Self::Unless(..) => FaultKind::Else,
+            Self::Needs(..) => FaultKind::DependentRequired,
+            Self::MinProperties(_) => FaultKind::MinProperties,
+            Self::MaxProperties(_) => FaultKind::MaxProperties,
         };
         let fault = Fault::new(keyword, format!("expected {}", self.as_expectation()));
         fault.at(member.map(|name| child_pointer("", name)).unwrap_or_default())
@@ -259,9 +259,10 @@ fn either(values: &[Literal<'_>]) -> String {
 }
 
 pub(crate) fn missing_member(name: &str) -> Fault {
-    Fault::new("required", format!("missing required member `{name}`")).at(child_pointer("", name))
+    Fault::new(FaultKind::Required, format!("missing required member `{name}`"))
+        .at(child_pointer("", name))
 }
 
 pub(crate) fn duplicate_member() -> Fault {
-    Fault::new("repeatedKey", "duplicate member name")
+    Fault::new(FaultKind::RepeatedKey, "duplicate member name")
 }

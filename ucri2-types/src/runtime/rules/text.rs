@@ -1,7 +1,7 @@
 //! The rules of text: length, pattern and format.
 
 use super::pattern::{Instruction, Run, matches_program, matches_runs};
-use crate::runtime::faults::{Fault, counted, join};
+use crate::runtime::faults::{Fault, FaultKind, counted, join};
 use crate::runtime::values::{Date, Formatted, Timestamp, parse_uuid};
 
 /// A limit on text. A pattern comes with its source, for the fault's sake.
@@ -26,14 +26,15 @@ pub fn check_text(text: &str, rules: &[TextRule]) -> Result<(), Fault> {
     let length = |keyword, relation, limit| {
         Err(Fault::new(keyword, format!("expected {relation} {}", counted(limit, "character"))))
     };
-    let mismatch =
-        |source| Err(Fault::new("pattern", format!("expected text that matches `{source}`")));
+    let mismatch = |source| {
+        Err(Fault::new(FaultKind::Pattern, format!("expected text that matches `{source}`")))
+    };
     rules.iter().try_for_each(|&rule| match rule {
         TextRule::MinLength(min) if text.chars().count() < min => {
-            length("minLength", "at least", min)
+            length(FaultKind::MinLength, "at least", min)
         }
         TextRule::MaxLength(max) if text.chars().count() > max => {
-            length("maxLength", "at most", max)
+            length(FaultKind::MaxLength, "at most", max)
         }
         TextRule::Runs(source, runs) if !matches_runs(runs, text) => mismatch(source),
         TextRule::Program(source, program) if !matches_program(program, text) => mismatch(source),
@@ -42,7 +43,7 @@ pub fn check_text(text: &str, rules: &[TextRule]) -> Result<(), Fault> {
         TextRule::Format(_) => parse_uuid(text).and_then(Formatted::strictly),
         TextRule::Listed(texts) if !texts.contains(&text) => {
             let fault = Fault::new(
-                "enum",
+                FaultKind::Enum,
                 format!("expected one of {}", join(texts, ", ", |text| format!("\"{text}\""))),
             );
             Err(fault.offering(texts.iter().copied()).suggesting(text))
@@ -52,10 +53,6 @@ pub fn check_text(text: &str, rules: &[TextRule]) -> Result<(), Fault> {
 }
 
 /// The fault of a member's name that breaks one of `rules`, under the schema's `keyword`.
-pub(crate) fn check_name(
-    name: &str,
-    rules: &[TextRule],
-    keyword: &'static str,
-) -> Result<(), Fault> {
+pub(crate) fn check_name(name: &str, rules: &[TextRule], keyword: FaultKind) -> Result<(), Fault> {
     check_text(name, rules).map_err(|fault| fault.reworded(keyword, "for the member's name"))
 }

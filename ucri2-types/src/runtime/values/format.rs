@@ -1,6 +1,6 @@
 //! What the formats `date-time`, `date` and `uuid` share, and the parser for UUIDs.
 
-use crate::runtime::faults::Fault;
+use crate::runtime::faults::{Fault, FaultKind};
 use uuid::Uuid;
 use uuid::fmt::Hyphenated;
 
@@ -17,7 +17,7 @@ impl<T> Formatted<T> {
 }
 
 pub(crate) fn bad_format(expected: &'static str) -> Fault {
-    Fault::new("format", expected)
+    Fault::new(FaultKind::Format, expected)
 }
 
 /// The value of a run of ASCII digits.

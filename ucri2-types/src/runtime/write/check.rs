@@ -3,7 +3,7 @@
 //! Text, numbers and times need no check here, since their types cannot hold a wrong value.
 
 use super::unchecked::{canonical_text, unchecked_json};
-use crate::runtime::faults::{Error, ErrorKind, Fault, MAX_FAULTS};
+use crate::runtime::faults::{Error, ErrorKind, Fault, FaultKind, MAX_FAULTS};
 use crate::runtime::interface::{List, Map, View, Wire};
 use crate::runtime::json::{Cursor, MAX_DEPTH, child_pointer, too_deep};
 use crate::runtime::rules::limits::duplicate_item;
@@ -73,13 +73,15 @@ impl Checker {
             View::Inner(inner, limits) => return self.value(&inner.view(), limits),
             View::Raw(json) if Cursor::nested(json, self.depth).skip().is_ok() => return,
             View::List(_) | View::Map(_) | View::Object(_) if self.depth < MAX_DEPTH => {}
-            _ => return self.fault(Fault::new("limit", too_deep())),
+            _ => return self.fault(Fault::new(FaultKind::Limit, too_deep())),
         }
         self.depth += 1;
         match view {
             View::List(list) => self.list(list, limits),
             View::Map(map) => {
-                self.entries(map, limits, &|name| check_name(name, limits.keys, "propertyNames"));
+                self.entries(map, limits, &|name| {
+                    check_name(name, limits.keys, FaultKind::PropertyNames)
+                });
                 if !limits.allows_count(map.count()) {
                     self.fault(limits.as_rules()[usize::from(map.count() >= limits.min)].fault());
                 }
@@ -100,9 +102,10 @@ impl Checker {
             let (item, first, count) = (list.item(index), self.faults.len(), self.count);
             match table {
                 None => self.value(&item, limits.of_entries()),
-                Some(_) if matches!(item, View::Absent) => {
-                    self.fault(Fault::new("prefixItems", "missing item before one that is present"))
-                }
+                Some(_) if matches!(item, View::Absent) => self.fault(Fault::new(
+                    FaultKind::PrefixItems,
+                    "missing item before one that is present",
+                )),
                 Some(table) => self.value(&item, table.limits_at(index, outer)),
             }
             if limits.is_unique && self.count == count && !distinct.insert(canonical_text(item)) {
@@ -190,12 +193,15 @@ pub(super) fn check_unlisted_name(
     name: &str,
 ) -> Result<(), Fault> {
     if table.position(name).is_some() {
-        return Err(Fault::new("repeatedKey", "duplicate member name: it has a field of its own"));
+        return Err(Fault::new(
+            FaultKind::RepeatedKey,
+            "duplicate member name: it has a field of its own",
+        ));
     }
-    check_name(name, row.takes, "patternProperties")?;
+    check_name(name, row.takes, FaultKind::PatternProperties)?;
     if table.map_for(name).is_some_and(|index| !std::ptr::eq(&table.members[index], row)) {
         let message = "member in the wrong map: its name matches the pattern of another";
-        return Err(Fault::new("patternProperties", message));
+        return Err(Fault::new(FaultKind::PatternProperties, message));
     }
-    check_name(name, row.limits.keys, "propertyNames")
+    check_name(name, row.limits.keys, FaultKind::PropertyNames)
 }
