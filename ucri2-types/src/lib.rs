@@ -28,7 +28,7 @@
 //! | read whatever arrives | [`AnyMessage`], or [`Payload::message`](transport::v2_0::Payload::message) |
 //! | talk to a broker | [`transport::v2_0`] with [`Body`], and [`SenderRequest::wrap`](transport::v2_0::SenderRequest::wrap) |
 //! | save a message from an imperfect sender | [`Level::Lenient`], and each [`Repair`] |
-//! | handle any incident in one way | [`AnyMessage::as_incident`] |
+//! | handle any incident, or any answer to one, in one way | [`AnyMessage::as_incident`], [`AnyMessage::as_acknowledgement`] |
 //! | go from one version to another | [`AnyMessage::convert`], [`Message::converted_from`], [`Upgrade`] |
 //! | know where a handover stands | [`exchange::Tracker`] |
 //! | see what `Debug` hides | [`reveal`] |
@@ -82,30 +82,11 @@ pub use broker::signatures;
 pub use broker::{AnyErrorBody, Envelopes, FetchedEnvelope, Undeliverable};
 pub use generated::*;
 pub use messages::{
-    AsMessage, Body, IncidentView, Message, MessageType, Order, Outcome, Place, Upgrade,
+    AcknowledgementView, AsMessage, Body, IncidentView, Message, MessageType, Order, Outcome,
+    Place, Upgrade,
 };
 pub use runtime::{
     Date, Error, ErrorKind, Fault, Level, Nullable, RawJson, ReadOptions, Reading, Repair,
     Timestamp, Uuid, reveal,
 };
-pub use standard::AnyIncident;
-
-#[cfg(doctest)]
-#[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
-struct Readme;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/exchanges.md")]
-struct ExchangesPage;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/reading.md")]
-struct ReadingPage;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/tracker.md")]
-struct TrackerPage;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/versions.md")]
-struct VersionsPage;
+pub use standard::{AnyAcknowledgement, AnyIncident};

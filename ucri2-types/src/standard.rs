@@ -1,13 +1,18 @@
 //! Lookups and impls that depend on `AnyMessage`, the generated enum of all standard messages.
 
 use crate::generated::AnyMessage;
-use crate::messages::{IncidentView, MessageType, Order, find_app, find_type};
+use crate::messages::{
+    AcknowledgementView, Declaration, IncidentView, MessageType, Order, find_app, find_type,
+};
 use crate::runtime::{Error, ErrorKind, Fault, FaultKind};
 use serde_core::{Deserialize, Deserializer, Serialize, Serializer, de};
 use std::str::FromStr;
 
 /// An incident of any of the standard's apps, from [`AnyMessage::as_incident`].
 pub type AnyIncident<'a> = IncidentView<'a, AnyMessage>;
+
+/// The answer to an incident of any of the standard's apps, from [`AnyMessage::as_acknowledgement`].
+pub type AnyAcknowledgement<'a> = AcknowledgementView<'a, AnyMessage>;
 
 impl MessageType {
     /// The order that the messages of its app follow. `None` for an app that has none, and for one
@@ -57,4 +62,14 @@ pub(crate) fn order_of(app_id: &str) -> Option<Order> {
 /// The present id of an app.
 pub(crate) fn corrected_app_id(app_id: &str) -> &str {
     find_app::<AnyMessage>(app_id).map_or(app_id, |app| app.id)
+}
+
+/// The name that a message has in the first version of its app. A message that is not the
+/// standard's keeps its name.
+#[inline]
+pub(crate) fn role_of(names @ [app_id, _, schema_id]: [&str; 3]) -> &str {
+    match (MessageType::find(names), find_app::<AnyMessage>(app_id)) {
+        (Ok(of), Some(app)) => Declaration::new(of, app).role(),
+        _ => schema_id,
+    }
 }

@@ -16,7 +16,11 @@ impl File<'_> {
         let mut fields = Vec::new();
         for (member, (field, shape)) in object.members.iter().zip(&mut planned_fields) {
             let is_safe = planned.safe_members.contains(&member.name);
-            fields.push(self.member_field(member, field, shape, is_safe));
+            let mut field = self.member_field(member, field, shape, is_safe);
+            if planned.comma_separated.contains(&member.name) {
+                field.rules.extend(quote!(.comma_separated()));
+            }
+            fields.push(field);
         }
         for ((doc, rules), (field, shape)) in self.maps(object).into_iter().zip(planned_fields) {
             fields.push(Field { doc, rules, ..Field::new(field, shape, self.shape(shape)) });

@@ -114,8 +114,9 @@ struct Namer<'n> {
 
 impl<'n> Namer<'n> {
     fn with_parts(&mut self, id: NodeId, form: Form) -> RustType {
-        let (model, (name, parts, shapes, safe_members)) = (self.model, Default::default());
-        let mut planned = RustType { name, form, parts, shapes, safe_members };
+        let (model, (name, parts, shapes, safe_members, comma_separated)) =
+            (self.model, Default::default());
+        let mut planned = RustType { name, form, parts, shapes, safe_members, comma_separated };
         match &model[id].kind {
             Kind::Object(object) if form == Form::Struct => {
                 self.name_fields(id, object, &mut planned);
@@ -193,6 +194,9 @@ impl<'n> Namer<'n> {
         for member in &object.members {
             let entry = |subject| self.member_entry(id, &member.name, subject);
             planned.safe_members.extend(entry(Subject::SafeMember).map(|_| member.name.clone()));
+            if entry(Subject::CommaSeparated).is_some() {
+                planned.comma_separated.insert(member.name.clone());
+            }
             requests.push(match entry(Subject::Field) {
                 Some(name) => NameRequest::named(name.to_owned(), &member.name, Rank::Fixed),
                 None => NameRequest::spelled(Style::Field, &member.name),

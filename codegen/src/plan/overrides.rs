@@ -1,4 +1,5 @@
-//! Parses `overrides.json`: custom Rust names, and the members that are safe to log.
+//! Parses `overrides.json`: custom Rust names, the members that are safe to log, and those that
+//! senders write as a list with commas.
 
 use super::names::Style;
 use crate::json::child_pointer;
@@ -16,6 +17,7 @@ use std::rc::Rc;
 struct OverridesFile {
     names: Vec<Value>,
     safe_to_show: Vec<Value>,
+    comma_separated: Vec<Value>,
     /// They are read with the schemas.
     #[allow(dead_code)]
     waivers: Vec<Value>,
@@ -36,7 +38,7 @@ struct Names {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct SafeToShow {
+struct MemberList {
     at: Places,
     members: Vec<String>,
     reason: String,
@@ -66,6 +68,7 @@ pub(super) enum Subject {
     Field(String),
     Variant(String),
     SafeMember(String),
+    CommaSeparated(String),
 }
 
 struct Entry {
@@ -95,12 +98,13 @@ impl Overrides {
             .iter()
             .enumerate()
             .map(|(index, entry)| (format!("/names/{index}"), read_names(entry)));
-        let safe = file
-            .safe_to_show
-            .iter()
-            .enumerate()
-            .map(|(index, entry)| (format!("/safeToShow/{index}"), read_safe(entry)));
-        for (pointer, entry) in names.chain(safe) {
+        let safe = file.safe_to_show.iter().enumerate().map(|(index, entry)| {
+            (format!("/safeToShow/{index}"), read_members(entry, Subject::SafeMember))
+        });
+        let lists = file.comma_separated.iter().enumerate().map(|(index, entry)| {
+            (format!("/commaSeparated/{index}"), read_members(entry, Subject::CommaSeparated))
+        });
+        for (pointer, entry) in names.chain(safe).chain(lists) {
             let Ok((at, reason, subjects)) =
                 entry.map_err(|error| refuse(&pointer, error.to_string()))
             else {
@@ -121,7 +125,9 @@ impl Overrides {
                     Subject::Variant(value) => {
                         (Some(Style::Variant), child_pointer(&format!("{pointer}/variants"), value))
                     }
-                    Subject::SafeMember(_) => (None, format!("{pointer}/members/{name}")),
+                    Subject::SafeMember(_) | Subject::CommaSeparated(_) => {
+                        (None, format!("{pointer}/members/{name}"))
+                    }
                 };
                 if style.is_some_and(|style| !style.allows(&name)) {
                     refuse(&pointer, format!("`{name}` is not usable as this kind of Rust name"));
@@ -180,11 +186,9 @@ fn read_names(entry: &Value) -> Parsed {
     Ok((at, reason, subjects.collect()))
 }
 
-fn read_safe(entry: &Value) -> Parsed {
-    let SafeToShow { at, members, reason } = SafeToShow::deserialize(entry)?;
-    let subjects = members
-        .into_iter()
-        .enumerate()
-        .map(|(index, member)| (Subject::SafeMember(member), index.to_string()));
+fn read_members(entry: &Value, subject: fn(String) -> Subject) -> Parsed {
+    let MemberList { at, members, reason } = MemberList::deserialize(entry)?;
+    let subjects =
+        members.into_iter().enumerate().map(|(index, member)| (subject(member), index.to_string()));
     Ok((at, reason, subjects.collect()))
 }

@@ -29,6 +29,8 @@ pub(crate) struct RustType {
     pub shapes: Vec<Shape>,
     /// The members whose values `Debug` may show.
     pub safe_members: HashSet<String>,
+    /// The members that senders may write as a list with commas, though they hold one value.
+    pub comma_separated: HashSet<String>,
 }
 
 pub(super) fn form(model: &Model, id: NodeId, is_document: bool) -> Option<Form> {

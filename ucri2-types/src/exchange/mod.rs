@@ -44,6 +44,7 @@ mod state;
 mod store;
 mod texts;
 mod tracker;
+mod unsupported;
 
 pub use key::ExchangeKey;
 pub use result::{Effect, OutOfOrder, Reason, RecordError, Step};

@@ -128,7 +128,9 @@ impl<'r> Recording<'r> {
         if let Some(exchange) =
             store.find(&key).or_else(|| self.find_without_addresses(store, &key, next))
         {
-            return match exchange.effect_of(next, &self.fingerprints, self.envelope()) {
+            let asker = exchange.address(Party::Asker).or(self.route.map(|it| it.destination));
+            let skipped = store.unsupported.skipped(asker, self.message_type);
+            return match exchange.effect_of(next, &self.fingerprints, self.envelope(), skipped) {
                 Ok(effect) => Ok((exchange.key.clone(), effect)),
                 Err(reason) => Err(refuse(exchange, reason, sender)),
             };

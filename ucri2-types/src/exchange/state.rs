@@ -6,6 +6,7 @@ use super::fingerprint::Fingerprints;
 use super::key::{Addresses, ExchangeKey};
 use super::result::{Effect, Reason};
 use super::stage::{ExchangeKind, Party, Stage};
+use super::unsupported::SkippedReplies;
 use crate::generated::transport::v2_0::Oid;
 use crate::runtime::Uuid;
 use std::collections::BTreeSet;
@@ -132,6 +133,7 @@ impl Exchange {
         next: &Transition<'_>,
         message: &Fingerprints,
         envelope: Option<EnvelopeId>,
+        skipped: SkippedReplies,
     ) -> Result<Effect, Reason> {
         let is_asked_anew =
             matches!((next, self.stage), (Transition::Request { .. }, Stage::Rejected))
@@ -139,11 +141,15 @@ impl Exchange {
         if self.has_seen(message) && !is_asked_anew {
             return Ok(Effect::Repeated);
         }
-        self.effect_of_new(next)
+        self.effect_of_new(next, skipped)
     }
 
     #[inline]
-    fn effect_of_new(&self, next: &Transition<'_>) -> Result<Effect, Reason> {
+    fn effect_of_new(
+        &self,
+        next: &Transition<'_>,
+        skipped: SkippedReplies,
+    ) -> Result<Effect, Reason> {
         use Stage::*;
         match (next, self.stage) {
             (Transition::Request { .. }, Rejected) => Ok(Effect::Opened),
@@ -167,7 +173,12 @@ impl Exchange {
             }
             (Transition::Reach(reached), stage) if *reached == stage => Ok(Effect::Restated),
             (_, Rejected) | (Transition::Reach(Rejected), _) => Err(Reason::Contradicts),
-            (_, Requested) | (Transition::Deploy(_), Accepted) => Err(Reason::SkipsAStep),
+            (_, Requested) if !skipped.acknowledgement => Err(Reason::SkipsAStep),
+            (Transition::Deploy(id), _) if skipped.resource_acknowledgement && !self.knows(id) => {
+                Ok(Effect::Advanced)
+            }
+            (Transition::Deploy(_), Requested | Accepted) => Err(Reason::SkipsAStep),
+            (_, Requested) => Ok(Effect::Advanced),
             (Transition::Reach(Accepted), _) => Ok(Effect::Restated),
             (Transition::Reach(_), Accepted) => Ok(Effect::Advanced),
             (Transition::Reach(_), _) => Err(Reason::Contradicts),
@@ -237,7 +248,8 @@ impl Exchange {
                 Stage::Provided
             }
             Transition::Deploy(id) => {
-                self.deployed.extend(self.awaited.take(*id));
+                self.awaited.remove(*id);
+                self.deployed.insert((*id).to_owned());
                 if self.awaited.is_empty() { Stage::Deployed } else { Stage::Provided }
             }
         };

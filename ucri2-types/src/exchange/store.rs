@@ -4,6 +4,7 @@ use super::deliveries::EnvelopeId;
 use super::key::{Addresses, ExchangeKey};
 use super::state::Exchange;
 use super::texts::Texts;
+use super::unsupported::Unsupported;
 use crate::runtime::Uuid;
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
@@ -19,6 +20,8 @@ pub(super) struct Store {
     by_envelope: BTreeSet<(EnvelopeId, ExchangeKey)>,
     /// Only of incidents that have an exchange.
     pub texts: BTreeMap<Uuid, Texts>,
+    /// This is not serialised, since the registry changes.
+    pub unsupported: Unsupported,
 }
 
 impl Store {

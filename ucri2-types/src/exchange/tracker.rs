@@ -6,7 +6,8 @@ use super::result::{OutOfOrder, RecordError, Step};
 use super::route::Route;
 use super::state::Exchange;
 use super::store::Store;
-use crate::generated::transport::v2_0::{ReceiverResponseItem, SenderRequest};
+use super::unsupported::Unsupported;
+use crate::generated::transport::v2_0::{ReceiverResponseItem, Registry, SenderRequest};
 use crate::messages::{AsMessage, Body};
 use crate::runtime::{Level, Uuid};
 
@@ -23,6 +24,17 @@ impl Tracker {
     #[inline]
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Tells it which replies each control room lists as unsupported, in place of what it was told
+    /// before.
+    ///
+    /// A broker does not deliver such a reply, so the next one is in order without it. A room that
+    /// lists `acknowledgement`, for example, stays responsible for its incident until the completion
+    /// comes. The registry is not serialised with the tracker, so set it again after opening one.
+    #[inline]
+    pub fn set_registry(&mut self, registry: &Registry) {
+        self.store.unsupported = Unsupported::of(registry);
     }
 
     /// Takes an envelope that you send, and says what its message did to which exchange.

@@ -3,10 +3,9 @@
 use super::declared::{Declaration, Order};
 use super::lookup::{AllMessages, Names, declaration, find_type};
 use super::place::Place;
-use crate::runtime::json::segments;
+use super::salvage::find_values;
 use crate::runtime::{
-    self, Cursor, Error, ErrorKind, Fault, FaultKind, Level, Subject, Timestamp, Uuid, View, Wire,
-    write_string,
+    self, Error, ErrorKind, Fault, FaultKind, Subject, Timestamp, Uuid, View, write_string,
 };
 use std::fmt;
 
@@ -48,14 +47,16 @@ pub struct IncidentView<'a, A> {
 
 /// `AnyMessage::as_incident`.
 pub fn as_incident<A: AllMessages>(message: &A) -> Option<IncidentView<'_, A>> {
-    let incident = Some(message.declaration()).filter(is_incident)?;
+    let incident = message.declaration();
+    if !is_incident(&incident) {
+        return None;
+    }
     let View::Uuid(&id) = incident.value(message.view(), ID)? else { return None };
     Some(IncidentView { message, replier: Replier { incident, id } })
 }
 
 fn is_incident(declaration: &Declaration) -> bool {
-    matches!(declaration.order(), Some(Order::Handover | Order::Transport))
-        && declaration.role() == "incident"
+    declaration.is_about_incident() && declaration.role() == "incident"
 }
 
 impl<'a, A: AllMessages> IncidentView<'a, A> {
@@ -152,35 +153,16 @@ pub fn rejection_of<A: AllMessages>(
     cause: &str,
 ) -> Option<A> {
     let incident = declaration::<A>(find_type(A::MESSAGE_TYPES, names).ok()?);
-    // The sender may have used the name of an earlier version.
-    let paths = Some(incident).filter(is_incident)?.paths(ID)?;
-    let id = paths.iter().rev().find_map(|path| {
-        let mut ids = Vec::new();
-        find_ids(&mut Cursor::new(text), &segments(path).collect::<Vec<_>>(), &mut ids);
-        ids.first().copied().filter(|first| ids.iter().all(|id| id == first))
-    })?;
-    Replier { incident, id }.reject(at, cause).ok()
-}
-
-/// Adds each UUID at `path`, as far as the text can be read.
-fn find_ids(cursor: &mut Cursor<'_>, path: &[String], ids: &mut Vec<Uuid>) {
-    match path.split_first() {
-        Some((name, rest)) if cursor.peek() == b'{' => {
-            // What was found before a syntax error still counts.
-            let _ = cursor.each_member(&mut |value, key, _| {
-                if key.decode_or_raw().eq_ignore_ascii_case(name) {
-                    find_ids(&mut value.clone(), rest, ids);
-                }
-                value.skip().map(drop)
-            });
-        }
-        Some(_) => {}
-        None => {
-            let read =
-                |json| runtime::read(Uuid::blank, json, Level::Lenient.into(), Subject::Message);
-            ids.extend(cursor.skip().ok().and_then(|json| Some(read(json).ok()?.message)));
-        }
+    if !is_incident(&incident) {
+        return None;
     }
+    let ids: Vec<Uuid> = find_values(incident, text, ID);
+    let id = *ids.first()?;
+    // Of two different ids, either could be the wrong one.
+    if ids.iter().any(|other| *other != id) {
+        return None;
+    }
+    Replier { incident, id }.reject(at, cause).ok()
 }
 
 /// All that a reply needs to know of its incident.

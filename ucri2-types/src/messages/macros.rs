@@ -186,6 +186,13 @@ macro_rules! __any_message {
                 $crate::wire::as_incident(self)
             }
 
+            /// The message as the answer to an incident or to a request for a transport, whatever
+            /// its app and version. `None` for any other message.
+            #[inline]
+            pub fn as_acknowledgement(&self) -> Option<$crate::AcknowledgementView<'_, Self>> {
+                $crate::wire::as_acknowledgement(self)
+            }
+
             /// The rejection of an incident that cannot be read, in its own app and version. `None`
             /// unless the three names are those of an incident and its id can be found in `text`.
             ///

@@ -3,6 +3,7 @@
 //!
 //! Most functions are `#[inline]`, so that only the programs which call them compile them.
 
+mod acknowledgement;
 mod convert;
 mod declared;
 mod incident;
@@ -12,8 +13,10 @@ mod message_type;
 mod place;
 mod pretty;
 mod replies;
+mod salvage;
 mod traits;
 
+pub use acknowledgement::AcknowledgementView;
 pub use declared::{Declaration, Order};
 pub use incident::{IncidentView, Outcome};
 pub(crate) use lookup::{find_app, find_type};
@@ -23,6 +26,7 @@ pub use traits::{AsMessage, Body, Message, Upgrade};
 
 /// The part of this layer that generated code calls.
 pub mod wire {
+    pub use super::acknowledgement::as_acknowledgement;
     pub use super::declared::{App, Declaration};
     pub use super::incident::{as_incident, rejection_of};
     pub use super::lookup::{
@@ -31,6 +35,7 @@ pub mod wire {
     };
     pub use super::message_type::version_numbers;
     pub use super::pretty::indented;
+    pub use super::salvage::requested_resource_ids;
     pub use super::traits::{Written, convert_into};
     pub use crate::{
         __any_message as any_message, __app as app, __body as body, __catalogue as catalogue,

@@ -101,3 +101,25 @@ fn an_unreadable_incident_is_rejected_if_its_id_is_beyond_doubt() {
         assert_eq!(rejection("incident", &text), None, "{text}");
     }
 }
+
+#[test]
+fn the_answer_to_every_incident_has_the_same_view() {
+    let mut answered = 0;
+    for &of in AnyMessage::TYPES {
+        let message = example(of);
+        let Some(incident) = message.as_incident() else { continue };
+        assert!(message.as_acknowledgement().is_none(), "{of}");
+        let (accepted, rejected) = (incident.accept(noon()), incident.reject(noon(), "Nein"));
+        let (accepted, rejected) = (accepted.unwrap(), rejected.unwrap());
+        let (yes, no) = (accepted.as_acknowledgement(), rejected.as_acknowledgement());
+        let (yes, no) = (yes.unwrap(), no.unwrap());
+        assert_eq!((yes.id(), yes.acknowledged_at()), (incident.id(), Some(noon())), "{of}");
+        assert_eq!((yes.is_accepted(), yes.is_rejected(), yes.cause()), (true, false, None));
+        assert_eq!((no.is_accepted(), no.is_rejected()), (false, true), "{of}");
+        assert_eq!(no.cause(), (!incident.is_transport()).then_some("Nein"), "{of}");
+        answered += 1;
+    }
+    assert!(answered >= 10);
+    let about_a_vehicle = AnyMessage::example("resource_request", "1.0", "acknowledgement");
+    assert!(about_a_vehicle.unwrap().as_acknowledgement().is_none());
+}

@@ -11,6 +11,7 @@ mod limits;
 mod official;
 mod privacy;
 mod properties;
+mod prose;
 mod reading;
 mod respelling;
 mod times;

@@ -4,6 +4,7 @@ mod deliveries;
 mod order;
 mod partners;
 mod stored;
+mod unsupported;
 
 use serde_json::json;
 use ucri2_types::exchange::{Effect, Reason, Route, Tracker};

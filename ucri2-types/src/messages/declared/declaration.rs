@@ -34,6 +34,12 @@ impl Declaration {
         self.app.order()
     }
 
+    /// Whether its app hands over an incident or asks for a transport.
+    #[inline]
+    pub(crate) fn is_about_incident(&self) -> bool {
+        matches!(self.order(), Some(Order::Handover | Order::Transport))
+    }
+
     /// The name that its order has for the message, whatever this version calls it.
     #[inline]
     pub(crate) fn role(&self) -> &'static str {

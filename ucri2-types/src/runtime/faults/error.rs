@@ -73,8 +73,15 @@ impl Error {
 
     pub(crate) fn with_position(mut self, text_before: &str) -> Self {
         let (mut line, mut column) = (1, 1);
+        let mut previous = ' ';
         for character in text_before.chars() {
-            (line, column) = if character == '\n' { (line + 1, 1) } else { (line, column + 1) };
+            // A line ends in LF, in CR and LF, or in CR alone.
+            match (previous, character) {
+                ('\r', '\n') => {}
+                (_, '\r' | '\n') => (line, column) = (line + 1, 1),
+                _ => column += 1,
+            }
+            previous = character;
         }
         self.0.position = Some((line, column));
         self

@@ -57,6 +57,8 @@ pub(crate) enum Remedy {
     Lost,
     /// Left out, but it said nothing, or nothing new.
     Redundant,
+    /// The piece is a list in place of one value, and all but its first value are lost.
+    KeptFirst,
     RespelledValue,
     RespelledName,
 }
@@ -85,10 +87,11 @@ impl Repair {
     /// Whether the sender said something that the message no longer says. That is not so for a
     /// respelling, for a `null` or an empty list, or for a member that was repeated with an equal value.
     pub fn is_lost(&self) -> bool {
-        self.remedy == Remedy::Lost
+        matches!(self.remedy, Remedy::Lost | Remedy::KeptFirst)
     }
 
-    /// Whether the piece was left out. Otherwise it was respelled, and is still in its place.
+    /// Whether the piece was left out. Otherwise it is still in its place: respelled, or, if it was
+    /// a list where one value belongs, cut down to its first value.
     pub fn is_left_out(&self) -> bool {
         matches!(self.remedy, Remedy::Lost | Remedy::Redundant)
     }
@@ -99,6 +102,7 @@ impl Repair {
     }
 
     /// The piece as it was received, as JSON text. If a member's name was respelled, it is that name.
+    /// Of a list that was cut down to its first value, it is the rest.
     pub fn value(&self) -> &str {
         &self.value
     }
@@ -116,7 +120,11 @@ impl Repair {
 
 impl fmt::Display for Repair {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let done = if self.is_left_out() { "left out" } else { "respelled" };
+        let done = match self.remedy {
+            Remedy::Lost | Remedy::Redundant => "left out",
+            Remedy::KeptFirst => "kept only the first value of",
+            Remedy::RespelledValue | Remedy::RespelledName => "respelled",
+        };
         write!(f, "{done} {}: ", Printable(&self.pointer))?;
         if self.cause.pointer == self.pointer {
             f.write_str(self.cause.message())

@@ -15,17 +15,23 @@ pub(crate) struct Findings {
     /// The first of the faults that are not repaired.
     pub faults: Vec<Fault>,
     pub warnings: Vec<Fault>,
-    /// Still without their values.
+    /// Most of them get their values only at the end, from their spans.
     pub repairs: Vec<Repair>,
 }
 
 impl Findings {
     /// Notes a repair, in place of those within its piece. `cause` has its span already.
     pub fn repair(&mut self, piece: Range<usize>, cause: Fault, remedy: Remedy) {
+        let (pointer, value) = Default::default();
+        self.add_repair(Repair { pointer, value, span: Some(piece), cause, remedy });
+    }
+
+    /// As [`repair`](Self::repair), for a repair that may have a value other than its whole piece.
+    pub fn add_repair(&mut self, repair: Repair) {
+        let piece = span_of(&repair);
         while self.repairs.pop_if(|inner| contains(&piece, &span_of(inner))).is_some() {}
         if self.repairs.len() <= MAX_REPAIRS {
-            let (pointer, value) = Default::default();
-            self.repairs.push(Repair { pointer, value, span: Some(piece), cause, remedy });
+            self.repairs.push(repair);
         } else if let Some(Repair { span: Some(overflow), .. }) = self.repairs.last_mut() {
             // The last entry now stands for all pieces past the limit.
             *overflow = overflow.start.min(piece.start)..overflow.end.max(piece.end);
@@ -55,7 +61,7 @@ impl Findings {
             return Err(Error::new(ErrorKind::OverLimit, Fault::new(FaultKind::Limit, message)));
         }
         self.drop_findings_within_left_out(text);
-        for repair in &mut self.repairs {
+        for repair in self.repairs.iter_mut().filter(|repair| repair.value.is_empty()) {
             repair.value = text[span_of(repair)].into();
         }
         let mut reading = Reading { message: (), warnings: self.warnings, repairs: self.repairs };

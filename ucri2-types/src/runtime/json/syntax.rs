@@ -39,6 +39,8 @@ pub(crate) enum Problem {
     LineBreak,
     UnusualSpace(char),
     FirstBrace,
+    NotFinite,
+    ForeignWord,
 }
 
 impl SyntaxError {
@@ -50,6 +52,14 @@ impl SyntaxError {
         let (at, problem) = match (problem, rest.chars().next()) {
             (_, None) if text.trim_ascii().is_empty() => (at, Empty),
             (_, None) => (at, CutOff),
+            (Value | Digit, _) if starts_with_word(rest, &["nan", "inf", "infinity"]) => {
+                (before.trim_end_matches('-').len(), NotFinite)
+            }
+            (Value, _)
+                if starts_with_word(rest, &["true", "false", "null", "none", "undefined"]) =>
+            {
+                (at, ForeignWord)
+            }
             (ControlCharacter, Some('\n' | '\r')) => (at, LineBreak),
             (TooDeep | TooManyEntries | Escape | ControlCharacter | Digit, _) => (at, problem),
             (_, Some('\u{feff}')) => (at, ByteOrderMark),
@@ -92,6 +102,8 @@ impl Problem {
                 return format!("expected JSON or a plain space, found {name} (U+{code:04X})");
             }
             Self::FirstBrace => "missing opening brace `{` before the first member",
+            Self::NotFinite => "NaN or Infinity, which JSON does not allow; leave the member out",
+            Self::ForeignWord => "expected `true`, `false` or `null`, in exactly this spelling",
             Self::TrailingText => "trailing text after the end of the document",
             Self::TooDeep => return too_deep(),
             Self::TooManyEntries => "too many items and members for the memory limit",
@@ -108,6 +120,12 @@ impl Problem {
         }
         .to_owned()
     }
+}
+
+/// Whether the letters that `text` starts with are one of `words`, in any letter case.
+fn starts_with_word(text: &str, words: &[&str]) -> bool {
+    let length = text.bytes().take_while(u8::is_ascii_alphabetic).count();
+    words.iter().any(|word| word.eq_ignore_ascii_case(&text[..length]))
 }
 
 /// Characters that look like white space or like nothing, and come with text copied from a page.

@@ -30,7 +30,13 @@ fn read_other_value(reader: &mut Reader<'_>, choices: &[Choice], start: usize) -
     let fitting =
         || (0..choices.len()).filter(|&index| is_respelling(found, choices[index].literal));
     let fault = || {
-        let fault = no_such_choice(choices).suggesting(&text_of(found).unwrap_or_default());
+        let text = text_of(found).unwrap_or_default();
+        let is_choice = |part: &str| position(choices, Literal::Text(part.trim())).is_some();
+        if text.contains(',') && text.split(',').any(is_choice) {
+            let addition = "alone, found a comma-separated list";
+            return no_such_choice(choices).reworded(FaultKind::Enum, addition);
+        }
+        let fault = no_such_choice(choices).suggesting(&text);
         match fitting().nth(1) {
             Some(_) => fault
                 .reworded(FaultKind::Enum, "in exactly this spelling; the one found is ambiguous"),

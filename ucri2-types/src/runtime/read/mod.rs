@@ -4,6 +4,7 @@ mod broken_rules;
 mod choice;
 mod deserialize;
 mod document;
+mod first_value;
 mod list;
 mod mojibake;
 mod number;

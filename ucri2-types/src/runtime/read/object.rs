@@ -5,7 +5,8 @@
 //! across members.
 
 use super::broken_rules::members_to_leave_out;
-use crate::runtime::faults::{Fault, FaultKind, Printable, Remedy};
+use super::first_value::keep_first_value;
+use crate::runtime::faults::{Fault, FaultKind, MAX_FAULTS, Printable, Remedy};
 use crate::runtime::interface::{
     Collection, Map, Reader, View, Warnings, Wire, unpaired_surrogate,
 };
@@ -96,10 +97,18 @@ struct SlowPathState {
     faulty_names: Vec<String>,
     /// The offset of each name that is read as that of a field, with the field's index.
     respelled: Option<Vec<(usize, usize)>>,
-    /// Unlisted names that are close to that of a field, with the field's index.
-    similar: Vec<(Range<usize>, usize)>,
+    /// Unlisted names that were kept, and may get a warning.
+    unlisted: Vec<UnlistedName>,
     /// The names of the table, for all faults to share.
     names: Option<Arc<[&'static str]>>,
+}
+
+struct UnlistedName {
+    span: Range<usize>,
+    /// The index of the field whose name it is close to.
+    similar_field: Option<usize>,
+    /// Whether the schema merely allows the member, which the standard's prose does not.
+    is_against_prose: bool,
 }
 
 impl ObjectReader<'_, '_> {
@@ -135,7 +144,7 @@ impl ObjectReader<'_, '_> {
         }
         reader.privacy = outer;
         self.report_missing(reader);
-        self.warn_of_similar_names(reader);
+        self.warn_of_unlisted_names(reader);
         if self.state.has_duplicates {
             self.repair_duplicates(reader)?;
         }
@@ -188,8 +197,13 @@ impl ObjectReader<'_, '_> {
         faults_before: usize,
         value_at: usize,
     ) {
-        let is_optional = self.table.members[index].role == Role::Optional;
-        if is_optional && reader.try_leave_out(faults_before, value_at) {
+        let member = &self.table.members[index];
+        if member.is_comma_separated
+            && keep_first_value(reader, self.fields[index], member, faults_before, value_at)
+        {
+            return;
+        }
+        if member.role == Role::Optional && reader.try_leave_out(faults_before, value_at) {
             self.remove_field(index);
         } else {
             self.state.faulty.insert(index);
@@ -262,14 +276,22 @@ impl ObjectReader<'_, '_> {
         let value = self.map_mut(index).insert_blank(name);
         value.read_value(reader, row.limits.of_entries())?;
         let size = MAP_ENTRY_BYTES + size_of_val(value);
+        let is_undescribed = row.takes.is_empty() && matches!(value.view(), View::Raw(_));
         if reader.fault_count > faults_before {
             self.map_mut(index).drop_entry(name);
             return Ok(());
         }
-        if reader.warnings >= Warnings::Spellings
-            && let Some(index) = suggest(name, self.names().iter().copied())
-        {
-            self.state.similar.push((key.clone(), index));
+        if reader.warnings >= Warnings::Spellings {
+            let similar_field = suggest(name, self.names().iter().copied());
+            // An object that lists no member at all is a map, and any name is at home in it.
+            let is_against_prose = reader.checks_prose()
+                && is_undescribed
+                && !self.table.named().is_empty()
+                && self.state.unlisted.len() < MAX_FAULTS;
+            if similar_field.is_some() || is_against_prose {
+                let span = key.clone();
+                self.state.unlisted.push(UnlistedName { span, similar_field, is_against_prose });
+            }
         }
         reader.count_memory(size, key.start)
     }
@@ -299,11 +321,20 @@ impl ObjectReader<'_, '_> {
         fault.offering_shared(self.names().clone()).suggesting(name).safe_to_show()
     }
 
-    /// Warns of each unlisted member that may have been meant for a field that stayed empty.
-    fn warn_of_similar_names(&self, reader: &mut Reader<'_>) {
-        for (key, index) in &self.state.similar {
-            if !self.state.seen.contains(*index) {
-                reader.warn(key.clone(), similar_name(self.table.members[*index].name));
+    /// Warns of the unlisted members that were kept. If one may have been meant for a field that
+    /// stayed empty, its warning names that field.
+    fn warn_of_unlisted_names(&self, reader: &mut Reader<'_>) {
+        for UnlistedName { span, similar_field, is_against_prose } in &self.state.unlisted {
+            match *similar_field {
+                Some(index) if !self.state.seen.contains(index) => {
+                    reader.warn(span.clone(), similar_name(self.table.members[index].name));
+                }
+                _ if *is_against_prose && reader.findings.warnings.len() < MAX_FAULTS => {
+                    let message = "unknown member; it is kept, but the standard's prose forbids it";
+                    let warning = Fault::new(FaultKind::UnlistedMember, message).safe_to_show();
+                    reader.warn(span.clone(), warning);
+                }
+                _ => {}
             }
         }
     }

@@ -96,6 +96,7 @@ pub struct Member {
     pub(crate) key: Key,
     pub(crate) role: Role,
     pub(crate) privacy: Privacy,
+    pub(crate) is_comma_separated: bool,
     /// For a map of unlisted members, which names it takes.
     pub(crate) takes: &'static [TextRule],
     pub(crate) limits: Limits,
@@ -124,6 +125,7 @@ const fn member(name: &'static str, role: Role) -> Member {
         key: Key::new(name),
         role,
         privacy: Privacy::Personal,
+        is_comma_separated: false,
         takes: &[],
         limits: Limits::NONE,
     }
@@ -153,6 +155,13 @@ impl Member {
     /// Lets `Debug` show the text, number, flag or enum in this member.
     pub const fn safe_to_show(mut self) -> Self {
         self.privacy = Privacy::Safe;
+        self
+    }
+
+    /// Says that senders may put a list with commas here, as the standard's prose tells them to,
+    /// though the schema allows one value. Lenient reading then keeps the first.
+    pub const fn comma_separated(mut self) -> Self {
+        self.is_comma_separated = true;
         self
     }
 

@@ -131,3 +131,31 @@ fn serialize_exactly<S: Serializer>(number: &str, serializer: S) -> Result<S::Ok
 fn is_serde_json<S: Serializer>() -> bool {
     type_name::<S::Error>() == type_name::<serde_json::Error>()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use serde_core::de::value::Error as OtherError;
+
+    /// Serialises as whether it takes its serializer for serde_json.
+    struct Probe;
+
+    impl Serialize for Probe {
+        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            serializer.serialize_bool(is_serde_json::<S>())
+        }
+    }
+
+    /// Rust does not promise that `type_name` tells types apart, so this notices if it stops.
+    #[test]
+    fn serde_json_is_told_from_other_formats() {
+        assert_eq!(serde_json::to_string(&Probe).unwrap(), "true");
+        assert_eq!(serde_json::to_value(Probe).unwrap(), true);
+
+        let mut cbor = Vec::new();
+        ciborium::into_writer(&Probe, &mut cbor).unwrap();
+        assert!(!ciborium::from_reader::<bool, _>(&cbor[..]).unwrap());
+        // These two have the same name, apart from their paths.
+        assert_ne!(type_name::<OtherError>(), type_name::<serde_json::Error>());
+    }
+}

@@ -47,7 +47,7 @@ wire::object!(ECallData {
     position_can_be_trusted: optional("positionCanBeTrusted") => with_position_can_be_trusted(bool),
     vehicle_type: optional("vehicleType") => with_vehicle_type(String),
     vin: optional("vin") => with_vin(String),
-    vehicle_propulsion_storage_type: optional("vehiclePropulsionStorageType") => with_vehicle_propulsion_storage_type(PropulsionStorage),
+    vehicle_propulsion_storage_type: optional("vehiclePropulsionStorageType").comma_separated() => with_vehicle_propulsion_storage_type(PropulsionStorage),
     timestamp: required("timestamp") => with_timestamp(Timestamp),
     vehicle_position: optional("vehiclePosition") => with_vehicle_position(Coordinate),
     direction_of_travel: optional("directionOfTravel") => with_direction_of_travel(i64),
