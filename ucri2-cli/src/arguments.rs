@@ -2,7 +2,7 @@
 
 use crate::input_arguments::{Envelopes, Input};
 use crate::types::Type;
-use clap::{Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 
 /// Checks, rewrites and follows UCRI2 messages.
@@ -95,10 +95,13 @@ Examples:
         subcommand,
         after_help = "\
 Each reply is in the version of the envelope that it answers, and has a new messageId. No broker is needed.
+Envelopes are read leniently. A message that takes no reply, such as a delivery report, is skipped
+with a note. The exit status is 1 if a request could not be answered, or there was none.
 
 Examples:
   ucri2 reply accept inbox/incident.json > outbox/reply.json
   ucri2 reply reject --cause 'Nicht unser Gebiet' inbox/incident.json
+  ucri2 reply accept --resource rtw-1 inbox/two-vehicles.json
   ucri2 reply complete --aborted inbox/incident.json"
     )]
     Reply(Reply),
@@ -146,12 +149,19 @@ Examples:
 #[derive(Subcommand)]
 pub enum Reply {
     /// Accepts an incident, or says a provisional yes to each requested resource
-    Accept(Envelopes),
-    /// Rejects an incident, even an invalid one, or each requested resource
+    Accept {
+        #[command(flatten)]
+        selection: Selection,
+        #[command(flatten)]
+        envelopes: Envelopes,
+    },
+    /// Rejects an incident or each requested resource, even in an invalid message
     Reject {
         /// Why, in words for the other control room's dispatcher
         #[arg(long, value_name = "TEXT")]
         cause: String,
+        #[command(flatten)]
+        selection: Selection,
         #[command(flatten)]
         envelopes: Envelopes,
     },
@@ -165,9 +175,24 @@ pub enum Reply {
     },
 }
 
+#[derive(Args)]
+pub struct Selection {
+    /// Answers only the requested resource with this resourceRequestId; it may be repeated
+    #[arg(long = "resource", value_name = "ID")]
+    resources: Vec<String>,
+}
+
 impl Reply {
+    /// The ids of the resources to answer. If there are none, every request is answered.
+    pub fn resources(&self) -> &[String] {
+        match self {
+            Self::Accept { selection, .. } | Self::Reject { selection, .. } => &selection.resources,
+            Self::Complete { .. } => &[],
+        }
+    }
+
     pub fn input(&self) -> Input {
-        let (Self::Accept(envelopes)
+        let (Self::Accept { envelopes, .. }
         | Self::Reject { envelopes, .. }
         | Self::Complete { envelopes, .. }) = self;
         envelopes.input()

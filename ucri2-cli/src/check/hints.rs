@@ -34,6 +34,9 @@ pub fn help(fault: &Fault, found: &str, rest: &str, is_in_transport: bool) -> Op
             return Some(format!("the members here are {}", fault.choices().join(", ")).into());
         }
         ("required", _) if has_in_another_case(rest, fault.pointer()) => LETTER_CASE,
+        ("enum", Some(text)) if is_list_of(text, fault.choices()) => {
+            "send one value: the schema allows no list here, even where the standard's prose describes one"
+        }
         ("type", None) if is_data && found.starts_with('{') => {
             "`data` is a string that holds the message's JSON, not an object: serialise the message first"
         }
@@ -44,6 +47,11 @@ pub fn help(fault: &Fault, found: &str, rest: &str, is_in_transport: bool) -> Op
         _ => return None,
     };
     Some(advice.into())
+}
+
+/// Whether `text` is a list with commas that has one of `choices` in it.
+fn is_list_of(text: &str, choices: &[&str]) -> bool {
+    text.contains(',') && text.split(',').any(|part| choices.contains(&part.trim()))
 }
 
 /// Whether the object that `text` starts with has the member that `pointer` ends in, though not exactly.

@@ -160,7 +160,8 @@ fn describe(repair: &Repair) -> String {
     let action = match (repair.is_left_out(), repair.is_lost()) {
         (true, true) => "left out",
         (true, false) => "left out without loss",
-        (false, _) => "respelled",
+        (false, true) => "kept only the first value",
+        (false, false) => "respelled",
     };
     let cause = repair.cause();
     match cause.pointer().strip_prefix(repair.pointer()) {

@@ -3,6 +3,7 @@
 //! That happens when PowerShell appends to a log. The usual crates take one encoding for a whole
 //! file, and put U+FFFD in place of damage, which would pass as text. Here damage stays invalid.
 
+use super::line_ends::LineEnds;
 use std::io::{self, BufRead, Read};
 
 /// No UTF-8 has this byte.
@@ -41,14 +42,15 @@ pub fn as_utf8<'r>(mut source: Box<dyn Read + 'r>) -> io::Result<Box<dyn Read + 
     if let Some(cause) = refusal {
         return Err(io::Error::new(io::ErrorKind::InvalidData, cause));
     }
-    Ok(Box::new(Decoder {
+    let decoder = Decoder {
         source,
         encoding: Encoding::of(&head).unwrap_or(Encoding::Utf8),
         undecoded: head,
         decoded: io::Cursor::default(),
         is_at_line_start: false,
         is_at_end: false,
-    }))
+    };
+    Ok(Box::new(LineEnds::new(io::BufReader::new(decoder))))
 }
 
 struct Decoder<R> {

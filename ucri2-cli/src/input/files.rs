@@ -144,7 +144,8 @@ fn files_in(folder: &Path, output: &mut Output) -> io::Result<Vec<PathBuf>> {
             return Ok(Vec::new());
         }
     };
-    let (folders, files): (Vec<_>, Vec<_>) = entries.into_iter().partition(|path| path.is_dir());
+    let entries = entries.into_iter().filter(|path| !is_housekeeping(path));
+    let (folders, files): (Vec<_>, Vec<_>) = entries.partition(|path| path.is_dir());
     let (mut files, others): (Vec<_>, Vec<_>) = files.into_iter().partition(|path| is_json(path));
     if !others.is_empty() {
         let (count, known) = (counted(others.len(), "file"), EXTENSIONS.join(", ."));
@@ -158,6 +159,13 @@ fn files_in(folder: &Path, output: &mut Output) -> io::Result<Vec<PathBuf>> {
     }
     files.sort();
     Ok(files)
+}
+
+/// Whether a folder's entry is hidden and holds no message, such as a lock file. macOS puts a file
+/// `._NAME` beside each one that it copies to a share, and an editor's lock may be a dangling link.
+fn is_housekeeping(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+    name.starts_with(b"._") || (name.starts_with(b".") && !(is_json(path) && path.is_file()))
 }
 
 fn is_json(file: &Path) -> bool {

@@ -5,6 +5,7 @@ mod document;
 mod files;
 mod frame;
 mod line;
+mod line_ends;
 mod scan;
 mod skip;
 mod window;

@@ -21,6 +21,7 @@ fn every_usual_form_gives_the_result_of_a_clean_file() {
         ("big-endian UTF-16", utf_16(&format!("\u{feff}{clean}"), u16::to_be_bytes)),
         ("UTF-16 without a mark", utf_16(&clean, u16::to_le_bytes)),
         ("CRLF and blank lines", format!("\r\n{line}\r\n \r\n\r\n{line}\r\n\r\n").into()),
+        ("CR alone", format!("{line}\r{}\r", indented.replace('\n', "\r")).into()),
         ("indented", format!("{indented}\n{indented}").into()),
         ("joined", format!("{indented}{indented}").into()),
         (
@@ -55,6 +56,10 @@ fn every_usual_slip_is_named_and_hides_nothing_after_it() {
         (line.replace(",\"sent", ",/* von Hand */\"sent").into(), "comment"),
         ("// Montag".into(), "comment"),
         (line.replace("12.5}", "12.5,}").into(), "trailing comma"),
+        (line.replace("51.3", "NaN").into(), "NaN or Infinity"),
+        (line.replace("51.3", "-Infinity").into(), "NaN or Infinity"),
+        (line.replace("51.3", "nan").into(), "NaN or Infinity"),
+        (line.replace("51.3", "None").into(), "`null`, in exactly this spelling"),
         (line.replace("51.3", "51,3").into(), "decimal comma"),
         (line.replace("51.3", "\"51,3\"").into(), "decimal comma"),
         (line.replace(NOON, "14.03.2026 12:00").into(), "German date"),
@@ -147,4 +152,24 @@ fn a_pattern_is_expanded_where_no_shell_has_done_so() {
     assert!(validate("a[1].*").out.starts_with("1 message"));
     let run = validate("*.xml");
     assert!(run.status == 2 && run.err.contains("no file matches"), "{run}");
+}
+
+#[test]
+fn lines_that_end_in_cr_alone_are_counted() {
+    let line = payload(INCIDENT, &incident());
+    let report = run("validate --format json -", format!("{line}\r{line}\r\n\r{line}\r"));
+    assert_eq!(report.lines().iter().map(|it| &it["line"]).collect::<Vec<_>>(), [1, 2, 4]);
+}
+
+#[test]
+fn hidden_files_that_hold_no_message_get_no_note() {
+    let folder = tempfile::tempdir().unwrap();
+    let message = payload(INCIDENT, &incident()).to_string();
+    for (name, text) in [(".lock", ""), ("._a.json", "\0\x05"), ("a.json", &*message)] {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    std::fs::create_dir(folder.path().join(".waiting")).unwrap();
+    let report = finish(ucri2().arg("validate").arg(folder.path()), b"");
+    assert_eq!((report.status, report.err.as_str()), (0, ""), "{report}");
+    assert!(report.out.contains("1 valid, 0 refused"), "{report}");
 }

@@ -80,3 +80,54 @@ fn what_cannot_be_answered_is_named_and_stops_no_other_reply() {
         assert_eq!(run("reply complete -", &input).status, 1);
     }
 }
+
+/// A received request for these resources.
+fn resource_request(version: &str, resources: Value) -> String {
+    let of = format!("resource_request/{version}/resource_request");
+    let mut request: Value = serde_json::from_str(&run(&format!("example {of}"), "").out).unwrap();
+    request["requestedResources"] = resources;
+    received(1, payload(&of, &request)).to_string()
+}
+
+fn resource(id: &str) -> Value {
+    json!({"resourceRequestId": id, "resourceType": "Rettungswagen", "resourceName": "RTW"})
+}
+
+fn answered_ids(replies: &Run) -> Vec<Value> {
+    replies.lines().iter().map(|reply| data(reply)["resourceRequestId"].clone()).collect()
+}
+
+#[test]
+fn only_the_selected_resources_are_answered() {
+    let request = resource_request("1.0", json!([resource("a"), resource("b"), resource("c")]));
+    let input = format!("{request}\n{}", example(INCIDENT));
+    for command in ["accept", "reject --cause voll"] {
+        let replies = run(&format!("reply {command} --resource c --resource a -"), &input);
+        assert_eq!((replies.status, answered_ids(&replies)), (0, vec![json!("a"), json!("c")]));
+        assert!(replies.err.contains("asks for no resource"), "{replies}");
+    }
+    let mistyped = run("reply accept --resource a --resource x -", &request);
+    assert_eq!((mistyped.status, answered_ids(&mistyped)), (1, vec![json!("a")]));
+    assert!(mistyped.err.contains("--resource x: no resource"), "{mistyped}");
+}
+
+#[test]
+fn an_invalid_resource_can_be_rejected_but_not_accepted() {
+    for version in ["0.1", "1.0"] {
+        let invalid = [json!({"resourceRequestId": "b"}), json!({"ResourceRequestId": 7})];
+        let all_invalid = resource_request(version, json!(invalid));
+        let rejected = run("reply reject --cause unlesbar -", &all_invalid);
+        assert_eq!((rejected.status, answered_ids(&rejected)), (0, vec![json!("b"), json!("7")]));
+        assert_eq!(rejected.lines()[0]["payload"]["appVersion"], version);
+        assert_eq!(run("reply accept -", &all_invalid).status, 1);
+
+        let mixed = resource_request(version, json!([resource("a"), invalid[0]]));
+        assert_eq!(answered_ids(&run("reply reject --cause voll -", &mixed)), ["a", "b"]);
+        let accepted = run("reply accept -", &mixed);
+        assert_eq!(answered_ids(&accepted), ["a"]);
+        assert!(accepted.err.contains("`b` is invalid and gets no reply"), "{accepted}");
+    }
+    let request = json!({"requestedResources": [resource("a")]});
+    let unreadable = received(1, payload("resource_request/1.0/resource_request", &request));
+    assert_eq!(answered_ids(&run("reply reject --cause x -", unreadable.to_string())), ["a"]);
+}
