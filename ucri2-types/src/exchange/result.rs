@@ -134,5 +134,11 @@ impl fmt::Display for RecordError {
     }
 }
 
-/// It prints as the error that it holds, so it has no `source()`, which would repeat that.
-impl std::error::Error for RecordError {}
+impl std::error::Error for RecordError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Unreadable(error) => Some(error),
+            Self::OutOfOrder(error) => Some(error),
+        }
+    }
+}

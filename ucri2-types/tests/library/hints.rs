@@ -38,8 +38,14 @@ fn an_unknown_member_close_to_an_absent_one_gets_a_warning() {
     let warnings = |members| {
         places(&Acknowledgement::read(&open_message_with(members), Level::Strict).unwrap().warnings)
     };
-    assert_eq!(warnings(r#""coment": "a", "colour": 1"#), ["/coment similarName"]);
-    assert_eq!(warnings(r#""coment": "a", "comment": "b", "acknowledgedat": 1"#), [""; 0]);
+    assert_eq!(
+        warnings(r#""coment": "a", "colour": 1"#),
+        ["/colour unlistedMember", "/coment similarName"]
+    );
+    assert_eq!(
+        warnings(r#""coment": "a", "comment": "b", "acknowledgedat": 1"#),
+        ["/acknowledgedat unlistedMember", "/coment unlistedMember"]
+    );
 }
 
 #[test]

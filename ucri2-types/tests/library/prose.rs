@@ -35,7 +35,7 @@ fn the_transport_may_have_unknown_members() {
 }
 
 fn with_propulsion(propulsion: &Value) -> String {
-    incident(json!({"eCallData": {"vehiclePropulsionStorageType": propulsion}}))
+    incident(json!({"eCallData": {"timestamp": NOON, "vehiclePropulsionStorageType": propulsion}}))
 }
 
 #[test]
