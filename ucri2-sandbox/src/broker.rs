@@ -1,33 +1,39 @@
 //! The broker's state and rules, without HTTP.
 
 use crate::answering::answers;
+use crate::keys::Keys;
 use crate::queue::{Origin, Queue, Waiting};
-use crate::refusal::Refusal;
+use crate::refusal::{RecordedFault, Refusal};
+use crate::request::{DEFAULT_TIMEOUT_SECONDS, check_payload, fill_in};
 use crate::script::Failure;
 use crate::setup::{Setup, make_signing, registry_entry, upsert};
-use serde::de::IgnoredAny;
+use crate::traffic::{DeliveryState, RecordedSend, Traffic};
 use std::collections::{HashMap, VecDeque};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 use ucri2_types::signatures::SigningKey;
 use ucri2_types::transport::v2_0::{
     Ack, Availability, BrokerStatus, CommParticipant, Envelope, ErrorCode, MessageRef, Oid,
-    ParticipantType, Payload, ReceiverRequest, Registry, SenderRequest, Timeout,
+    ParticipantType, ReceiverRequest, Registry, SenderRequest, Timeout,
 };
 use ucri2_types::transport_layer_messages::v1_0::{
     DeliveryError, DeliveryOutcome, MessageDeliveryStatus,
 };
-use ucri2_types::{AnyMessage, Body, ErrorKind, Level, Message, Timestamp, Undeliverable, Uuid};
+use ucri2_types::{AnyMessage, Body, Message, Undeliverable, Uuid};
 
 const OFFLINE_AFTER: Duration = Duration::from_secs(60);
-const DEFAULT_TIMEOUT_SECONDS: u64 = 3600;
 const DEFAULT_MAX_MESSAGES: u64 = 100;
 /// How many requests an answering room remembers, so as not to answer one twice.
 const MAX_ANSWERED: usize = 1000;
 
 pub(crate) struct Broker {
+    /// As it was at the start, so that a reset can return to it.
     pub setup: Setup,
     pub status: BrokerStatus,
-    key: SigningKey,
+    pub traffic: Traffic,
+    /// The entries without their `status`. Each record keeps the one of its moment.
+    registry: Arc<Registry>,
+    keys: Keys,
     queues: HashMap<Oid, Queue>,
     arrivals: u64,
     answered: VecDeque<(Uuid, Oid)>,
@@ -39,7 +45,7 @@ pub(crate) struct Broker {
 }
 
 impl Broker {
-    pub fn new(mut setup: Setup, key: SigningKey) -> Self {
+    pub fn new(setup: Setup, keys: Keys) -> Self {
         let given = setup.participants.iter().find(|entry| entry.id == setup.oid).cloned();
         let mut own = given.unwrap_or_else(|| {
             let mut entry = registry_entry(setup.oid.clone(), "Sandbox");
@@ -47,19 +53,50 @@ impl Broker {
             entry
         });
         own.type_ = Some(ParticipantType::Ucrm);
-        make_signing(&mut own, key.verifying_key());
-        upsert(&mut setup.participants, own);
-        Self {
+        make_signing(&mut own, keys.broker.verifying_key());
+        let entries = setup.participants.clone();
+        let mut broker = Self {
+            traffic: Traffic::new(setup.is_recording),
             setup,
             status: BrokerStatus::Running,
-            key,
+            registry: Arc::new(Registry::new(Vec::new())),
+            keys,
             queues: HashMap::new(),
             arrivals: 0,
             answered: VecDeque::new(),
             started: Instant::now(),
             skipped: Duration::ZERO,
             next_expiry: Duration::MAX,
+        };
+        entries.into_iter().chain([own]).for_each(|entry| broker.register(entry));
+        broker
+    }
+
+    /// Returns to the setup, with no traffic.
+    pub fn reset(&mut self) {
+        let old = std::mem::replace(self, Self::new(self.setup.clone(), self.keys.clone()));
+        // The records keep counting, so that a page never takes a new one for one that it knows.
+        self.traffic = old.traffic;
+        self.traffic.clear();
+    }
+
+    /// Adds an entry, in place of any with its address. An answering room without a key gets ours.
+    pub fn register(&mut self, mut entry: CommParticipant) {
+        if entry.key.is_none() && self.setup.answering.contains(&entry.id) {
+            entry.key = self.keys.answering.as_ref().map(|key| key.verifying_key().to_jwk());
         }
+        upsert(&mut Arc::make_mut(&mut self.registry).comm_participants, entry);
+    }
+
+    /// The entry with this address, even while the broker is starting.
+    pub fn listed(&self, oid: &Oid) -> Option<&CommParticipant> {
+        self.registry.participant(oid)
+    }
+
+    /// The private key of a room, if the sandbox has the one that the registry lists for it.
+    pub fn key_of(&self, oid: &Oid) -> Option<&SigningKey> {
+        let key = self.keys.answering.as_ref()?;
+        (self.listed(oid)?.key == Some(key.verifying_key().to_jwk())).then_some(key)
     }
 
     fn now(&self) -> Duration {
@@ -69,7 +106,8 @@ impl Broker {
     /// A broker that is starting knows only itself.
     fn known(&self) -> impl Iterator<Item = &CommParticipant> {
         let knows_all = self.status != BrokerStatus::Starting;
-        self.setup.participants.iter().filter(move |entry| knows_all || entry.id == self.setup.oid)
+        let entries = self.registry.comm_participants.iter();
+        entries.filter(move |entry| knows_all || entry.id == self.setup.oid)
     }
 
     fn entry(&self, oid: &Oid) -> Result<&CommParticipant, Undeliverable> {
@@ -98,7 +136,8 @@ impl Broker {
         Ok(self.with_status(entry))
     }
 
-    fn allow(&self, user: &str, oid: &Oid) -> Result<(), Refusal> {
+    /// Refuses an address that is not one of the account's.
+    pub fn allow(&self, user: &str, oid: &Oid) -> Result<(), Refusal> {
         if self.setup.rooms.iter().any(|room| room.user == user && room.oid == *oid) {
             return Ok(());
         }
@@ -110,48 +149,75 @@ impl Broker {
 
     /// An address that nobody has gives 470, and that of another account 478.
     fn allow_queue(&self, user: &str, oid: &Oid) -> Result<(), Refusal> {
-        if !self.setup.participants.iter().any(|entry| entry.id == *oid) {
+        if self.listed(oid).is_none() {
             return Err(Undeliverable::unknown(oid).into());
         }
         self.allow(user, oid)
     }
 
-    /// Takes a message, and returns its envelope with all that a broker fills in.
+    /// Takes a message, and returns the JSON of its envelope with all that a broker fills in.
     pub fn send(
         &mut self,
-        user: &str,
         mut request: SenderRequest,
         failure: Option<Failure>,
-    ) -> Result<SenderRequest, Refusal> {
-        self.allow(user, &request.source)?;
+    ) -> Result<String, Refusal> {
         let message = check_payload(&request.payload, self.entry(&request.destinations[0])?)?;
         let (envelope, origin) = fill_in(&mut request);
+        let json = request.to_json()?;
+        let to = &request.destinations[0];
         if failure == Some(Failure::RemoteRefusal) {
+            let cause = "a scripted failure: the receiver's broker refused it";
+            self.traffic.add(DeliveryState::Refused, || RecordedSend {
+                faults: vec![RecordedFault::of_broker("", cause)],
+                ..RecordedSend::accepted(&json, to, self.registry.clone())
+            });
             self.report(&origin, DeliveryOutcome::RemoteFailure)?;
-        } else if self.setup.answering.contains(&origin.destination) {
+        } else if self.setup.answering.contains(to) {
+            self.record(DeliveryState::Committed, &json, to);
             self.report(&origin, DeliveryOutcome::Delivered)?;
-            message.map_or(Ok(()), |message| self.answer(&origin, &message))?;
-        } else {
-            if failure == Some(Failure::Duplicate) {
-                self.enqueue(&envelope, &origin.destination, None)?;
+            if let Some(message) = message {
+                self.answer(&origin, &message, request.signature.is_some())?;
             }
-            self.enqueue(&envelope, &request.destinations[0], Some(origin))?;
+        } else {
+            let record = self.record(DeliveryState::Queued, &json, to);
+            if failure == Some(Failure::Duplicate) {
+                self.enqueue(&envelope, to, record, None)?;
+            }
+            self.enqueue(&envelope, to, record, Some(origin))?;
         }
-        Ok(request)
+        Ok(json)
     }
 
-    fn answer(&mut self, origin: &Origin, request: &AnyMessage) -> Result<(), Refusal> {
+    fn record(&mut self, state: DeliveryState, envelope: &str, to: &Oid) -> u64 {
+        self.traffic.add(state, || RecordedSend::accepted(envelope, to, self.registry.clone()))
+    }
+
+    pub fn record_refusal(&mut self, body: &[u8], refusal: &Refusal) {
+        let send = || RecordedSend::refused(body, refusal, self.registry.clone());
+        self.traffic.add(DeliveryState::Refused, send);
+    }
+
+    /// Queues the answering room's replies. They are signed if the request was, or if the room's
+    /// entry says that it signs.
+    fn answer(
+        &mut self,
+        origin: &Origin,
+        request: &AnyMessage,
+        is_signed: bool,
+    ) -> Result<(), Refusal> {
         let asked = (origin.message_id, origin.source.clone());
         if self.answered.contains(&asked) {
             return Ok(());
         }
         self.answered.truncate(MAX_ANSWERED - 1);
         self.answered.push_front(asked);
+        let signs = is_signed || self.entry(&origin.destination)?.signs();
+        let key = if signs { self.key_of(&origin.destination).cloned() } else { None };
         for answer in answers(request) {
             let (from, to) = (origin.destination.clone(), origin.source.clone());
-            let mut reply = SenderRequest::wrap(&answer, from, to)?;
+            let reply = SenderRequest::wrap(&answer, from, to)?;
             if self.entry(&origin.source)?.check(&reply.payload).is_ok() {
-                self.enqueue(&fill_in(&mut reply).0, &origin.source, None)?;
+                self.send_own(reply, key.as_ref())?;
             }
         }
         Ok(())
@@ -168,32 +234,57 @@ impl Broker {
             let code = ErrorCode::Internal;
             report.cause = Some(DeliveryError::new(code.get(), code.meaning()));
         }
-        let mut request =
-            SenderRequest::wrap(&report, self.setup.oid.clone(), origin.source.clone())?;
-        let signed = self.key.sign(&mut request);
-        signed.map_err(|error| Refusal::new(ErrorCode::Internal, error.to_string()))?;
-        self.enqueue(&fill_in(&mut request).0, &origin.source, None)
+        let request = SenderRequest::wrap(&report, self.setup.oid.clone(), origin.source.clone())?;
+        self.send_own(request, Some(&self.keys.broker.clone()))
+    }
+
+    /// Queues a message that the sandbox has written itself.
+    fn send_own(
+        &mut self,
+        mut request: SenderRequest,
+        key: Option<&SigningKey>,
+    ) -> Result<(), Refusal> {
+        if let Some(key) = key {
+            key.sign(&mut request)?;
+        }
+        let (envelope, origin) = fill_in(&mut request);
+        let record = self.record(DeliveryState::Queued, &request.to_json()?, &origin.destination);
+        self.enqueue(&envelope, &origin.destination, record, None)
     }
 
     fn enqueue(
         &mut self,
         envelope: &Envelope,
         to: &Oid,
+        record: u64,
         origin: Option<Origin>,
     ) -> Result<(), Refusal> {
         let seconds = envelope.timeout.map_or(DEFAULT_TIMEOUT_SECONDS, Timeout::get);
         let expires = self.now().saturating_add(Duration::from_secs(seconds));
-        self.push(to, envelope.to_json()?, expires, origin);
+        self.push(to, envelope.to_json()?, expires, record, origin);
         Ok(())
     }
 
-    pub fn push(&mut self, to: &Oid, text: String, expires: Duration, origin: Option<Origin>) {
+    /// Queues any text as an envelope that never times out.
+    pub fn enqueue_unchecked(&mut self, to: &Oid, text: &str) {
+        let record = self.record(DeliveryState::Queued, text, to);
+        self.push(to, text.to_owned(), Duration::MAX, record, None);
+    }
+
+    fn push(
+        &mut self,
+        to: &Oid,
+        text: String,
+        expires: Duration,
+        record: u64,
+        origin: Option<Origin>,
+    ) {
         self.arrivals += 1;
         self.next_expiry = self.next_expiry.min(expires);
         let queue = self.queues.entry(to.clone()).or_default();
         queue.sequence_id += 1;
         let (sequence_id, arrival) = (queue.sequence_id, self.arrivals);
-        queue.waiting.push_back(Waiting { sequence_id, arrival, text, expires, origin });
+        queue.waiting.push_back(Waiting { sequence_id, arrival, text, expires, record, origin });
     }
 
     /// The body of the answer, if any envelope waits.
@@ -221,6 +312,7 @@ impl Broker {
         for (oid, waiting) in oldest.into_iter().take(count) {
             body += if body.is_empty() { r#"{"messages":["# } else { "," };
             waiting.write(oid, &mut body);
+            self.traffic.set_state(waiting.record, DeliveryState::Fetched);
         }
         Ok(Some(body + &format!(r#"],"maxMessages":{most}}}"#)))
     }
@@ -228,8 +320,37 @@ impl Broker {
     pub fn commit(&mut self, user: &str, last: &MessageRef) -> Result<(), Refusal> {
         self.allow_queue(user, &last.destination)?;
         let queue = self.queues.entry(last.destination.clone()).or_default();
-        let delivered = queue.commit(last.sequence_id);
-        delivered.iter().try_for_each(|origin| self.report(origin, DeliveryOutcome::Delivered))
+        let committed = queue.commit(last.sequence_id);
+        self.settle(committed, DeliveryState::Committed, DeliveryOutcome::Delivered)
+    }
+
+    /// Commits the one envelope of a record on its receiver's behalf, wherever it is in the queue.
+    pub fn commit_record(&mut self, record: u64) -> Result<(), Refusal> {
+        let committed = self.remove_where(|waiting| waiting.record == record);
+        self.settle(committed, DeliveryState::Committed, DeliveryOutcome::Delivered)
+    }
+
+    fn remove_where(&mut self, is_removed: impl Fn(&Waiting) -> bool) -> Vec<Waiting> {
+        let mut removed: Vec<_> =
+            self.queues.values_mut().flat_map(|queue| queue.remove_where(&is_removed)).collect();
+        removed.sort_by_key(|waiting| waiting.arrival);
+        removed
+    }
+
+    /// Records the end of envelopes that have left their queue, and reports it to their senders.
+    fn settle(
+        &mut self,
+        removed: Vec<Waiting>,
+        state: DeliveryState,
+        outcome: DeliveryOutcome,
+    ) -> Result<(), Refusal> {
+        for waiting in removed {
+            self.traffic.set_state(waiting.record, state);
+            if let Some(origin) = &waiting.origin {
+                self.report(origin, outcome)?;
+            }
+        }
+        Ok(())
     }
 
     /// Discards the envelopes whose time is up, and tells their senders.
@@ -238,11 +359,10 @@ impl Broker {
         if now < self.next_expiry {
             return Ok(());
         }
-        let expired: Vec<_> =
-            self.queues.values_mut().flat_map(|queue| queue.expire(now)).collect();
+        let expired = self.remove_where(|waiting| waiting.expires <= now);
         let left = self.queues.values().flat_map(|queue| &queue.waiting);
         self.next_expiry = left.map(|waiting| waiting.expires).min().unwrap_or(Duration::MAX);
-        expired.iter().try_for_each(|origin| self.report(origin, DeliveryOutcome::TimedOut))
+        self.settle(expired, DeliveryState::TimedOut, DeliveryOutcome::TimedOut)
     }
 
     pub fn renumber_queues(&mut self) {
@@ -250,7 +370,13 @@ impl Broker {
     }
 
     pub fn clear_queues(&mut self) {
-        self.queues.values_mut().for_each(|queue| queue.waiting.clear());
+        for waiting in self.remove_where(|_| true) {
+            self.traffic.set_state(waiting.record, DeliveryState::TimedOut);
+        }
+    }
+
+    pub fn advance(&mut self, time: Duration) {
+        self.skipped = self.skipped.saturating_add(time);
     }
 
     pub fn waiting(&self, oid: &Oid) -> usize {
@@ -261,56 +387,4 @@ impl Broker {
     pub fn arrivals(&self) -> u64 {
         self.arrivals
     }
-}
-
-/// Sets what a sender may leave out, and gives the envelope as it waits in a queue.
-fn fill_in(request: &mut SenderRequest) -> (Envelope, Origin) {
-    let hour = Timeout::new(DEFAULT_TIMEOUT_SECONDS).expect("within the standard's range");
-    let origin = Origin {
-        source: request.source.clone(),
-        destination: request.destinations[0].clone(),
-        message_id: *request.message_id.get_or_insert_with(Uuid::new_v4),
-        ack: *request.ack.get_or_insert(Ack::None),
-    };
-    let mut envelope = Envelope::new(origin.source.clone(), request.payload.clone());
-    envelope.message_id = request.message_id;
-    envelope.sent_date = Some(*request.sent_date.get_or_insert_with(Timestamp::now));
-    envelope.timeout = Some(*request.timeout.get_or_insert(hour));
-    envelope.ack = request.ack;
-    envelope.description.clone_from(&request.description);
-    envelope.tags.clone_from(&request.tags);
-    envelope.signature.clone_from(&request.signature);
-    envelope.other_members.clone_from(&request.other_members);
-    // These two are the broker's to set.
-    envelope.other_members.retain(|name, _| name != "destination" && name != "sequenceId");
-    (envelope, origin)
-}
-
-/// Checks a payload, and gives its message unless that is encrypted or of a private app.
-fn check_payload(
-    payload: &Payload,
-    receiver: &CommParticipant,
-) -> Result<Option<AnyMessage>, Refusal> {
-    let support = receiver.check(payload);
-    if payload.is_reserved_for_brokers() {
-        support.clone()?;
-    }
-    let lacks_app = support.as_ref().is_err_and(|no| no.code() == ErrorCode::UnsupportedApp);
-    let message = match payload.read_message(Level::Strict) {
-        Ok(reading) => Some(reading.message),
-        Err(error) => match error.kind() {
-            ErrorKind::Encrypted => None,
-            // The registry vouches for an app whose schemas the sandbox lacks.
-            ErrorKind::UnknownApp | ErrorKind::UnknownVersion if support.is_ok() => {
-                serde_json::from_str::<IgnoredAny>(&payload.data)
-                    .map_err(|_| Refusal::new(ErrorCode::InvalidJson, "`data` is not JSON"))?;
-                None
-            }
-            // The standard's own tests expect 466 before 464.
-            _ if lacks_app && i64::from(error.code()) == ErrorCode::InvalidMessage.get() => None,
-            _ => return Err(error.into()),
-        },
-    };
-    support?;
-    Ok(message)
 }

@@ -1,14 +1,15 @@
 //! What each call of the client API does.
 
 use crate::refusal::Refusal;
+use crate::request::read;
 use crate::script::{Call, Failure};
 use crate::shared::Shared;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::json;
 use std::time::Duration;
 use tokio::time::{Instant, timeout_at};
-use ucri2_types::transport::v2_0::{BrokerStatus, ErrorCode, Info, ReceiverRequest};
-use ucri2_types::{Body, Level};
+use ucri2_types::Body;
+use ucri2_types::transport::v2_0::{BrokerStatus, ErrorCode, Info, ReceiverRequest, SenderRequest};
 
 const API_VERSION: &str = "2.0.0";
 const DEFAULT_DELAY_SECONDS: u64 = 30;
@@ -28,7 +29,7 @@ pub(crate) type Outcome = Result<Option<String>, Refusal>;
 pub(crate) async fn answer(shared: &Shared, request: Incoming<'_>) -> Outcome {
     let user = match request.call {
         Call::Token => log_in(shared, request.authorization)?,
-        _ => token_holder(shared, request.authorization)?,
+        _ => user_of_token(shared, request.authorization)?,
     };
     let status = shared.with_broker(|broker| broker.status);
     let json = match request.call {
@@ -49,8 +50,11 @@ pub(crate) async fn answer(shared: &Shared, request: Incoming<'_>) -> Outcome {
             shared.with_broker(|broker| broker.participant(oid))?.to_json()?
         }
         Call::Send => {
-            let envelope = read(request.body)?;
-            shared.with_broker(|broker| broker.send(&user, envelope, request.failure))?.to_json()?
+            let envelope: SenderRequest = read(request.body)?;
+            shared.with_broker(|broker| {
+                broker.allow(&user, &envelope.source)?;
+                broker.send(envelope, request.failure)
+            })?
         }
         Call::Receive => return long_poll(shared, &user, &read(request.body)?).await,
         Call::Commit => {
@@ -74,12 +78,6 @@ async fn long_poll(shared: &Shared, user: &str, request: &ReceiverRequest) -> Ou
     }
 }
 
-fn read<B: Body>(body: &[u8]) -> Result<B, Refusal> {
-    let text = str::from_utf8(body)
-        .map_err(|_| Refusal::new(ErrorCode::InvalidJson, "expected a body in UTF-8"))?;
-    Ok(B::read(text, Level::Strict)?.message)
-}
-
 fn log_in(shared: &Shared, authorization: &str) -> Result<String, Refusal> {
     let given = BASE64_STANDARD.decode(credentials(authorization, "Basic")?).unwrap_or_default();
     shared.with_broker(|broker| {
@@ -91,7 +89,7 @@ fn log_in(shared: &Shared, authorization: &str) -> Result<String, Refusal> {
     })
 }
 
-fn token_holder(shared: &Shared, authorization: &str) -> Result<String, Refusal> {
+fn user_of_token(shared: &Shared, authorization: &str) -> Result<String, Refusal> {
     let now = shared.unix_seconds();
     shared.tokens().user(credentials(authorization, "Bearer")?, now)
 }

@@ -19,16 +19,33 @@
 mod answering;
 mod broker;
 mod calls;
+mod control;
+mod guard;
 mod http;
+mod keys;
+mod page;
 mod queue;
 mod refusal;
+mod request;
 mod sandbox;
 mod script;
 mod server;
 mod setup;
 mod shared;
 mod tokens;
+mod traffic;
 
 pub use sandbox::Sandbox;
 pub use script::{Call, Failure};
 pub use setup::{Room, Setup, StartError, registry_entry};
+
+/// What the `ucri2` command needs to serve its page. It is no part of this crate's promise of
+/// compatibility.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::page::{Controls, Overview, Page};
+    pub use crate::refusal::RecordedFault;
+    pub use crate::script::{CALLS, PLAIN_FAILURES};
+    pub use crate::traffic::{DeliveryState, Record, RecordedSend};
+    pub use axum::http;
+}

@@ -21,6 +21,9 @@ pub(crate) struct Waiting {
     /// The envelope's JSON without `destination` and `sequenceId`, since a restart changes the id.
     pub text: String,
     pub expires: Duration,
+    /// The number of its record in the traffic.
+    pub record: u64,
+    /// `None` if no delivery report is ever due for it.
     pub origin: Option<Origin>,
 }
 
@@ -56,20 +59,14 @@ impl Queue {
     }
 
     /// Removes the envelopes up to and including `sequence_id`.
-    pub fn commit(&mut self, sequence_id: i64) -> Vec<Origin> {
+    pub fn commit(&mut self, sequence_id: i64) -> Vec<Waiting> {
         let count = self.waiting.partition_point(|waiting| waiting.sequence_id <= sequence_id);
-        self.waiting.drain(..count).filter_map(|waiting| waiting.origin).collect()
+        self.waiting.drain(..count).collect()
     }
 
-    /// Removes the envelopes whose time is up.
-    pub fn expire(&mut self, now: Duration) -> Vec<Origin> {
-        let mut expired = Vec::new();
-        self.waiting.retain_mut(|waiting| {
-            if waiting.expires <= now {
-                expired.extend(waiting.origin.take());
-            }
-            waiting.expires > now
-        });
-        expired
+    pub fn remove_where(&mut self, is_removed: impl Fn(&Waiting) -> bool) -> VecDeque<Waiting> {
+        let (removed, kept) = self.waiting.drain(..).partition(is_removed);
+        self.waiting = kept;
+        removed
     }
 }

@@ -2,22 +2,20 @@
 
 use crate::broker::Broker;
 use crate::http::BASE;
+use crate::keys::Keys;
+use crate::page::Page;
 use crate::script::{Call, Failure};
 use crate::server;
-use crate::setup::{Room, Setup, StartError, make_signing, upsert};
+use crate::setup::{Room, Setup, StartError, make_signing};
 use crate::shared::{Shared, Signal};
 use std::net::{Ipv4Addr, TcpListener};
-use std::sync::{Arc, LazyLock, mpsc};
+use std::sync::{Arc, mpsc};
 use std::thread::JoinHandle;
 use std::time::Duration;
 use std::{fmt, io};
 use tokio::sync::mpsc::unbounded_channel;
-use ucri2_types::signatures::{KeyError, SigningKey, VerifyingKey};
+use ucri2_types::signatures::VerifyingKey;
 use ucri2_types::transport::v2_0::{BrokerStatus, CommParticipant, Oid, Registry};
-
-/// Signs delivery reports. Making a key is slow, so all sandboxes of a process share one.
-static KEY: LazyLock<Result<SigningKey, KeyError>> =
-    LazyLock::new(|| SigningKey::generate_with_bits(2048));
 
 /// A broker on a loopback port. It runs on a thread of its own, so it serves blocking and async
 /// tests alike, and it stops when it is dropped.
@@ -60,18 +58,29 @@ impl Sandbox {
     /// # Errors
     /// If the setup contradicts itself, or the port is taken.
     pub fn start_with(setup: Setup) -> Result<Self, StartError> {
+        Self::start_with_page(setup, None)
+    }
+
+    /// Also serves a page at `/`. For the `ucri2` command.
+    #[doc(hidden)]
+    pub fn start_with_page(setup: Setup, page: Option<Arc<dyn Page>>) -> Result<Self, StartError> {
         setup.check()?;
-        let key = KEY.clone().map_err(io::Error::other)?;
+        let keys = Keys::new(!setup.answering.is_empty()).map_err(io::Error::other)?;
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, setup.port))?;
         listener.set_nonblocking(true)?;
         let url = format!("http://{}{BASE}", listener.local_addr()?);
 
-        let (rooms, failure_share) = (setup.rooms.clone(), setup.failure_share);
+        let rooms = setup.rooms.clone();
         let (sender, signals) = unbounded_channel();
-        let shared = Arc::new(Shared::new(Broker::new(setup, key), sender));
-        shared.script().fail_at_random(failure_share, 0);
-        let server = Some(server::spawn(listener, shared.clone(), signals)?);
+        let shared = Arc::new(Shared::new(Broker::new(setup, keys), sender));
+        let server = Some(server::spawn(listener, shared.clone(), page, signals)?);
         Ok(Self { url, rooms, shared, server })
+    }
+
+    /// The server's own URL, such as `http://127.0.0.1:40123/`. The control routes, with which tests
+    /// in other languages do what these methods do, are under `sandbox/` there.
+    pub fn root_url(&self) -> &str {
+        &self.url[..=self.url.len() - BASE.len()]
     }
 
     /// The base of the client API, such as `http://127.0.0.1:40123/ucrm/client/v0`.
@@ -101,7 +110,7 @@ impl Sandbox {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn register(&self, entry: CommParticipant) {
-        self.shared.with_broker(|broker| upsert(&mut broker.setup.participants, entry));
+        self.shared.with_broker(|broker| broker.register(entry));
     }
 
     /// Says in the registry that `oid` signs, and with which key.
@@ -110,8 +119,10 @@ impl Sandbox {
     /// If the registry does not list `oid`.
     pub fn register_key(&self, oid: &Oid, key: &VerifyingKey) {
         let is_listed = self.shared.with_broker(|broker| {
-            let entry = broker.setup.participants.iter_mut().find(|entry| entry.id == *oid);
-            entry.map(|entry| make_signing(entry, key)).is_some()
+            let Some(mut entry) = broker.listed(oid).cloned() else { return false };
+            make_signing(&mut entry, key);
+            broker.register(entry);
+            true
         });
         assert!(is_listed, "the sandbox's registry does not list {oid}");
     }
@@ -158,9 +169,15 @@ impl Sandbox {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn restart(&self) {
-        let (sender, is_over) = mpsc::sync_channel(0);
-        self.shared.signal(Signal::Restart(Some(sender)));
+        let (sender, is_over) = mpsc::channel::<()>();
+        self.shared.signal(Signal::Restart { kept: None, then: Box::new(move || drop(sender)) });
         let _ = is_over.recv();
+    }
+
+    /// Returns to the setup: its registry, empty queues, no traffic, no scripted failure, and the
+    /// clock as it was. Connections stay open and tokens stay valid.
+    pub fn reset(&self) {
+        self.shared.reset();
     }
 
     /// Loses every waiting envelope, and tells nobody.
@@ -177,7 +194,7 @@ impl Sandbox {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn advance(&self, time: Duration) {
-        self.shared.with_broker(|broker| broker.skipped = broker.skipped.saturating_add(time));
+        self.shared.with_broker(|broker| broker.advance(time));
     }
 
     /// Queues an envelope unchecked, as a careless broker might. `text` is a JSON object without
@@ -191,8 +208,7 @@ impl Sandbox {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn enqueue(&self, destination: &Oid, text: &str) {
-        self.shared
-            .with_broker(|broker| broker.push(destination, text.to_owned(), Duration::MAX, None));
+        self.shared.with_broker(|broker| broker.enqueue_unchecked(destination, text));
     }
 
     /// How many envelopes for `oid` are not committed yet.

@@ -53,7 +53,31 @@ pub enum Failure {
     Restart,
 }
 
-/// Those that cost a correct client neither a message nor much time.
+/// Each call with its name in the control routes.
+pub const CALLS: [(&str, Call); 7] = [
+    ("send", Call::Send),
+    ("receive", Call::Receive),
+    ("commit", Call::Commit),
+    ("token", Call::Token),
+    ("info", Call::Info),
+    ("registry", Call::Registry),
+    ("participant", Call::Participant),
+];
+
+/// Each failure that takes no number, with its name in the control routes.
+pub const PLAIN_FAILURES: [(&str, Failure); 9] = [
+    ("lostAnswer", Failure::LostAnswer),
+    ("lostRequest", Failure::LostRequest),
+    ("hang", Failure::Hang),
+    ("serverError", Failure::ServerError),
+    ("htmlError", Failure::HtmlError),
+    ("expiredToken", Failure::ExpiredToken),
+    ("duplicate", Failure::Duplicate),
+    ("remoteRefusal", Failure::RemoteRefusal),
+    ("restart", Failure::Restart),
+];
+
+/// The failures that cost a correct client neither a message nor much time.
 const TRANSIENT: [Failure; 6] = [
     Failure::LostRequest,
     Failure::LostAnswer,
@@ -77,6 +101,14 @@ impl Script {
 
     pub fn fail_at_random(&mut self, share: f64, seed: u64) {
         self.random = Some((share, fastrand::Rng::with_seed(seed)));
+    }
+
+    /// The failures that are scripted and have not happened yet.
+    pub fn planned(&self) -> Vec<(Call, Failure)> {
+        let of_call = |&(_, call): &(&str, Call)| {
+            self.planned.get(&call).into_iter().flatten().map(move |&failure| (call, failure))
+        };
+        CALLS.iter().flat_map(of_call).collect()
     }
 
     pub fn count(&self, call: Call) -> u64 {

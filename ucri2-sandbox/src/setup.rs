@@ -10,7 +10,7 @@ use ucri2_types::{AnyMessage, Body, RawJson};
 /// The broker's address, its accounts and its registry.
 ///
 /// The default has three rooms that take every app from version 1.0 on, and send unsigned. The
-/// third answers each request by itself.
+/// third answers each request by itself, and signs its answers to a signed one.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Setup {
     pub(crate) oid: Oid,
@@ -20,6 +20,7 @@ pub struct Setup {
     pub(crate) port: u16,
     pub(crate) max_body_bytes: usize,
     pub(crate) failure_share: f64,
+    pub(crate) is_recording: bool,
 }
 
 /// An address, with the account that may use it.
@@ -72,9 +73,16 @@ impl Default for Setup {
 impl Setup {
     /// A broker with this address, and nobody else.
     pub fn new(oid: Oid) -> Self {
-        let (rooms, participants, answering) = Default::default();
-        let max_body_bytes = 1 << 20;
-        Self { oid, rooms, participants, answering, port: 0, max_body_bytes, failure_share: 0.0 }
+        Self {
+            oid,
+            rooms: Vec::new(),
+            participants: Vec::new(),
+            answering: Vec::new(),
+            port: 0,
+            max_body_bytes: 1 << 20,
+            failure_share: 0.0,
+            is_recording: true,
+        }
     }
 
     /// Reads `{"oid", "accounts": [{"user", "password", "oids"}], "participants": […]}`. It may
@@ -86,8 +94,8 @@ impl Setup {
         let wrong =
             |place: &str, error: &dyn fmt::Display| StartError::Setup(format!("{place}: {error}"));
         let oid = |place: &str, text: &str| Oid::new(text).map_err(|fault| wrong(place, &fault));
-        let file: SetupFile =
-            serde_json::from_str(text).map_err(|error| StartError::Setup(error.to_string()))?;
+        let file: SetupFile = serde_json::from_str(text)
+            .map_err(|error| StartError::Setup(describe(&error, text)))?;
 
         let mut setup = Self::new(oid("/oid", &file.oid)?);
         for (index, account) in file.accounts.iter().enumerate() {
@@ -143,7 +151,10 @@ impl Setup {
         self
     }
 
-    /// Lets the participant with this address answer each request by itself, unsigned.
+    /// Lets the participant with this address answer each request by itself.
+    ///
+    /// Unless its entry has a key, it gets one that the sandbox makes. It signs its answers with
+    /// that if the request was signed, or if its entry says that it signs.
     #[must_use]
     pub fn with_answering(mut self, oid: Oid) -> Self {
         self.answering.push(oid);
@@ -160,6 +171,12 @@ impl Setup {
     #[must_use]
     pub fn with_max_body_bytes(self, max_body_bytes: usize) -> Self {
         Self { max_body_bytes, ..self }
+    }
+
+    /// Sets whether sends are kept for `GET /sandbox/messages`. By default the latest 10,000 are.
+    #[must_use]
+    pub fn with_recording(self, is_recording: bool) -> Self {
+        Self { is_recording, ..self }
     }
 
     pub(crate) fn check(&self) -> Result<(), StartError> {
@@ -180,12 +197,28 @@ impl Setup {
         }
         for oid in &self.answering {
             match self.participants.iter().find(|entry| entry.id == *oid) {
-                Some(entry) if !entry.signs() => {}
-                _ => return wrong(format!("{oid} is to answer, but is not listed as unsigned")),
+                None => return wrong(format!("{oid} is to answer, but is no listed room")),
+                Some(entry) if entry.signs() && entry.key.is_some() => {
+                    return wrong(format!(
+                        "{oid} is to answer and to sign, so leave out its `key`: the sandbox makes one"
+                    ));
+                }
+                Some(_) => {}
             }
         }
         Ok(())
     }
+}
+
+/// Words serde's error. A comment gets its own cause, since setups are often written by hand.
+fn describe(error: &serde_json::Error, text: &str) -> String {
+    let (line, column) = (error.line(), error.column());
+    let found = text.split('\n').nth(line.saturating_sub(1));
+    let found = found.and_then(|line| line.get(column.saturating_sub(1)..)).unwrap_or_default();
+    if error.is_syntax() && ["//", "/*", "#"].iter().any(|start| found.starts_with(start)) {
+        return format!("JSON allows no comment; remove the one at line {line} column {column}");
+    }
+    error.to_string()
 }
 
 /// Puts `entry` in place of the one with its address, or at the end.

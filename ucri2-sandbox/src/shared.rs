@@ -3,11 +3,10 @@
 use crate::broker::Broker;
 use crate::script::Script;
 use crate::tokens::Tokens;
-use std::sync::mpsc::SyncSender;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
-use tokio::sync::Notify;
 use tokio::sync::mpsc::UnboundedSender;
+use tokio::sync::{Notify, oneshot};
 
 pub(crate) struct Shared {
     broker: Mutex<Broker>,
@@ -18,17 +17,43 @@ pub(crate) struct Shared {
     signals: UnboundedSender<Signal>,
 }
 
-/// An order to the server's thread.
+/// An instruction to the server's thread.
 pub(crate) enum Signal {
-    /// With a channel that is closed once the restart is over.
-    Restart(Option<SyncSender<()>>),
+    Restart {
+        /// The connection that stays open, since it has asked for the restart and awaits an answer.
+        kept: Option<u64>,
+        /// Called once the restart is over.
+        then: Box<dyn FnOnce() + Send>,
+    },
     Stop,
 }
 
 impl Shared {
     pub fn new(broker: Broker, signals: UnboundedSender<Signal>) -> Self {
         let (script, arrival) = Default::default();
-        Self { broker: broker.into(), script, tokens: Tokens::new().into(), arrival, signals }
+        let tokens = Tokens::new().into();
+        let shared = Self { broker: broker.into(), script, tokens, arrival, signals };
+        shared.reset_script();
+        shared
+    }
+
+    /// Returns to the setup. Tokens stay valid, so that a client which has logged in can go on.
+    pub fn reset(&self) {
+        lock(&self.broker).reset();
+        self.reset_script();
+    }
+
+    fn reset_script(&self) {
+        let mut script = Script::default();
+        script.fail_at_random(lock(&self.broker).setup.failure_share, 0);
+        *self.script() = script;
+    }
+
+    /// Restarts the broker, and closes every connection except `kept`.
+    pub async fn restart(&self, kept: Option<u64>) {
+        let (sender, is_over) = oneshot::channel::<()>();
+        self.signal(Signal::Restart { kept, then: Box::new(move || drop(sender)) });
+        let _ = is_over.await;
     }
 
     pub fn signal(&self, signal: Signal) {

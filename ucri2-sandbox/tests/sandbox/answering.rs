@@ -3,8 +3,33 @@
 use crate::Caller;
 use ucri2_sandbox::{Sandbox, registry_entry};
 use ucri2_types::exchange::{Effect, Tracker};
-use ucri2_types::transport::v2_0::{AppRef, Payload};
-use ucri2_types::{AnyMessage, Body, Order, Uuid};
+use ucri2_types::incident_transfer::v1_0::Incident;
+use ucri2_types::signatures::Verified;
+use ucri2_types::transport::v2_0::{AppRef, Payload, ReceiverResponseItem};
+use ucri2_types::{AnyMessage, Body, Message, Order, Uuid};
+
+#[tokio::test]
+async fn answers_are_signed_if_the_request_is_or_the_entry_says_so() {
+    let sandbox = Sandbox::start().unwrap();
+    let (a, answering) = (Caller::new(&sandbox, 0).await, &sandbox.rooms()[2].oid);
+    let is_answer_signed = async |signature: Option<&str>| {
+        let mut envelope = a.envelope(answering.as_str(), &Incident::example());
+        if let Some(signature) = signature {
+            envelope["signature"] = signature.into();
+        }
+        a.post("send", &envelope).await;
+        let answer = a.waiting().await.pop().unwrap();
+        let answer = ReceiverResponseItem::from_json(&answer.to_string()).unwrap();
+        sandbox.registry().verify(&answer).unwrap() != Verified::Unsigned
+    };
+    assert!(!is_answer_signed(None).await);
+    assert!(is_answer_signed(Some("a.b.c")).await);
+
+    let mut entry = registry_entry(answering.clone(), "Signs");
+    entry.transmits_unsigned_messages = None;
+    sandbox.register(entry);
+    assert!(is_answer_signed(None).await);
+}
 
 #[tokio::test]
 async fn every_request_of_every_version_gets_answers_that_fit_it_once() {

@@ -1,6 +1,7 @@
 //! The sandbox over HTTP, as a client in any language sees it.
 
 mod answering;
+mod control;
 mod failures;
 mod queues;
 mod refusals;

@@ -26,6 +26,19 @@ async fn a_setup_gives_its_accounts_and_lists_the_broker() {
 }
 
 #[test]
+fn a_comment_is_named_as_the_cause() {
+    for (text, place) in [
+        ("// Our rooms\n{}", "line 1 column 1"),
+        ("{\r\n  \"oid\": \"7.0\", /* ours */\r\n}", "line 2 column 17"),
+        ("{\"participants\": [{\n# north\n}]}", "line 2 column 1"),
+        (&format!("{}\n// end", setup()), "line 2 column 1"),
+    ] {
+        let words = Setup::from_json(text).unwrap_err().to_string();
+        assert!(words.contains("no comment") && words.ends_with(place), "{words}");
+    }
+}
+
+#[test]
 fn a_wrong_setup_names_its_fault() {
     let entry = &setup()["participants"][0];
     for (name, value, expected) in [
