@@ -8,6 +8,7 @@ pub use crate::layout::{
     version_numbers,
 };
 pub use crate::load::{File, Sources, Tree, is_rule};
+pub use crate::matcher::*;
 pub use crate::model::*;
 pub use crate::normalise::merged_schemas;
 pub use crate::pattern::Pattern;

@@ -25,6 +25,7 @@ mod json;
 mod layout;
 mod library;
 mod load;
+mod matcher;
 mod model;
 mod normalise;
 mod pattern;

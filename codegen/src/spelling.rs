@@ -10,7 +10,10 @@ pub(crate) fn edit_distance(a: &str, b: &str) -> usize {
     strsim::osa_distance(&letters(a), &letters(b))
 }
 
-/// Whether two names agree in at least three fifths of their letters.
+/// Whether one name looks like another spelling of the other: it is a longer form of it, or they
+/// agree in at least four fifths of their letters.
 pub fn are_similar(a: &str, b: &str) -> bool {
-    edit_distance(a, b) * 5 <= a.chars().count().max(b.chars().count()) * 2
+    let (a, b) = (letters(a), letters(b));
+    let is_longer_form = a.len().min(b.len()) > 3 && (a.starts_with(&b) || b.starts_with(&a));
+    is_longer_form || edit_distance(&a, &b) * 5 <= a.len().max(b.len())
 }

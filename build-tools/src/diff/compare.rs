@@ -286,27 +286,7 @@ impl<'m> Comparer<'m> {
         let (models, place) = (self.models, self.place(ids));
         let cases = [OLD, NEW].map(|side| models[side].cases(ids[side]));
         let tag = [OLD, NEW].into_iter().find_map(|side| models[side].tag_name(ids[side]));
-        let correspond = |pair: [NodeId; 2]| {
-            let types = self.kinds(pair).map(Kind::json_type);
-            let tags = [OLD, NEW].map(|side| tag.and_then(|tag| models[side].tag(pair[side], tag)));
-            let are_mixed_enums = types.contains(&None)
-                && matches!(self.kinds(pair), [Kind::Values(_), Kind::Values(_)]);
-            (are_mixed_enums
-                || matches!(types, [Some(a), Some(b)] if a.includes(b) || b.includes(a)))
-                && (tags.contains(&None) || tags[OLD] == tags[NEW])
-        };
-        let all_pairs =
-            cases[OLD].iter().flat_map(|&old| cases[NEW].iter().map(move |&new| [old, new]));
-        let mut candidates: Vec<_> = all_pairs.filter(|&pair| correspond(pair)).collect();
-        // Among several of one type, each goes with the one that it differs from least.
-        candidates.sort_by_cached_key(|&pair| self.nodes(pair).len());
-        let mut pairs: Vec<[NodeId; 2]> = Vec::new();
-        for pair in candidates {
-            if pairs.iter().all(|taken| taken[OLD] != pair[OLD] && taken[NEW] != pair[NEW]) {
-                pairs.push(pair);
-            }
-        }
-        pairs.sort_by_key(|pair| cases[OLD].iter().position(|&case| case == pair[OLD]));
+        let pairs = models[OLD].match_cases(ids[OLD], models[NEW], ids[NEW]);
         let mut changes: Vec<_> = pairs.iter().flat_map(|&pair| self.nodes(pair)).collect();
         for side in [OLD, NEW] {
             for &case in

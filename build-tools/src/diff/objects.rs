@@ -185,7 +185,7 @@ impl<'m> Comparer<'m> {
     ) -> Change {
         let (model, other, name) = (self.models[side], 1 - side, member.name.as_str());
         let what = model.describe(member.node);
-        let namesake = names::namesake(self.models, objects, side, member);
+        let namesake = probable_other_name(objects, side, name);
         let mut is_narrower = false;
         let witness = match objects[other].node_for(name) {
             _ if member.is_required => self.without_member(objects, other, name),
@@ -365,6 +365,13 @@ impl<'m> Comparer<'m> {
         };
         combination.present().map(member).collect()
     }
+}
+
+/// The name that the member `name` of `side` probably has on the other side, if that is another.
+fn probable_other_name<'o>(objects: Objects<'o>, side: Side, name: &str) -> Option<&'o str> {
+    let mut pairs = (objects[OLD].match_members(objects[NEW]).into_iter())
+        .map(|it| [&*objects[OLD].members[it.old].name, &*objects[NEW].members[it.new].name]);
+    pairs.find(|names| names[side] == name).map(|names| names[1 - side]).filter(|it| *it != name)
 }
 
 fn describe_rules(object: &Object) -> String {

@@ -4,8 +4,9 @@ use super::file::ChangeEntry;
 use super::gaps::Gap;
 use super::matching::block_name;
 use super::walk::{Missing, Scope, Subject, Target, Walk};
+use crate::matcher::{Evidence, MemberSummary, match_members};
 use crate::model::{Member, Object};
-use crate::spelling::{edit_distance, letters};
+use std::collections::{HashMap, HashSet};
 
 /// A member of the later version that has no predecessor.
 struct NewMember<'m> {
@@ -13,12 +14,13 @@ struct NewMember<'m> {
     holder: String,
     target: Target,
     member: &'m Member,
-    /// Whether its description is that of a missing member, so that it can be no other.
-    is_claimed: bool,
 }
 
-fn description(member: &Member) -> Option<&String> {
-    member.about.wording.description.as_ref()
+/// The new members of a scope, and which of them the missing ones have probably become.
+struct Guesses<'m> {
+    new_members: Vec<NewMember<'m>>,
+    /// The index of a new member, by the path that the missing one would have now.
+    successors: HashMap<String, usize>,
 }
 
 impl<'w, 'm: 'w> Walk<'w, 'm> {
@@ -53,24 +55,19 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         self.findings.gaps.add(Gap { problem, places, candidates, entry, is_guess });
     }
 
-    /// The member of `holder` that has taken over the description of `subject`, under another name.
-    /// When two names change places, nothing else shows it.
-    pub(super) fn heir(
+    /// The members of `old` whose description now stands under another name in the object at
+    /// `holder`, each with its new place. When two names change places, nothing else shows it.
+    pub(super) fn renamed_by_description(
         &self,
-        subject: &Subject<'_>,
-        old: &Object,
+        old: &'w Object,
         holder: &Target,
-    ) -> Option<Target> {
-        let words = description(subject.member)?;
-        let has_words = |member: Option<&Member>| member.and_then(description) == Some(words);
-        if has_words(self.member(holder, &subject.member.name)) {
-            return None;
-        }
-        let members = self.object(holder.node()?)?.members.iter();
-        let mut heirs =
-            members.filter(|new| has_words(Some(new)) && !has_words(old.member(&new.name)));
-        let heir = heirs.next().filter(|_| heirs.next().is_none())?;
-        Some(self.child(holder, &heir.name))
+    ) -> HashMap<&'w str, Target> {
+        let Some(new) = holder.node().and_then(|id| self.object(id)) else { return HashMap::new() };
+        (old.match_members(new).into_iter())
+            .filter(|found| found.evidence == Evidence::SameDescription)
+            .map(|found| (&old.members[found.old], &new.members[found.new]))
+            .map(|(old, new)| (&*old.name, self.child(holder, &new.name)))
+            .collect()
     }
 
     pub(super) fn report_heir(&mut self, subject: &Subject<'_>, heir: &Target) {
@@ -83,8 +80,8 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
 
     pub(super) fn report_missing(&mut self, scope: &Scope<'_>) {
         if !scope.missing.is_empty() {
-            let new_members = self.new_members(scope);
-            scope.missing.iter().for_each(|missing| self.report(missing, &new_members));
+            let guesses = Guesses::new(&scope.missing, self.new_members(scope));
+            scope.missing.iter().for_each(|missing| self.report(missing, &guesses));
         }
     }
 
@@ -103,18 +100,16 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
                     continue;
                 }
                 holders.extend((depth < MAX_DEPTH).then(|| (target.clone(), depth + 1)));
-                let is_claimed =
-                    scope.missing.iter().any(|missing| missing.is_described_as(member));
-                found.push(NewMember { holder: holder.path.clone(), target, member, is_claimed });
+                found.push(NewMember { holder: holder.path.clone(), target, member });
             }
         }
         found
     }
 
-    fn report(&mut self, missing: &Missing<'_>, new_members: &[NewMember<'_>]) {
-        let (subject, guess) = (&missing.subject, missing.guess(new_members));
-        if guess.is_none() && missing.inner.iter().any(|inner| inner.guess(new_members).is_some()) {
-            return missing.inner.iter().for_each(|inner| self.report(inner, new_members));
+    fn report(&mut self, missing: &Missing<'_>, guesses: &Guesses<'_>) {
+        let (subject, guess) = (&missing.subject, guesses.successor(missing));
+        if guess.is_none() && missing.inner.iter().any(|inner| guesses.successor(inner).is_some()) {
+            return missing.inner.iter().for_each(|inner| self.report(inner, guesses));
         }
         let mut entry = self.entry_about(subject);
         match guess {
@@ -128,32 +123,48 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
             self.pair(subject, &new.target, false);
         }
         let problem = format!("the member `{}` is gone in {}", subject.member.name, entry.since);
-        self.gap(problem, &subject.path, missing.candidates(new_members), entry);
+        self.gap(problem, &subject.path, guesses.candidates(missing), entry);
+    }
+}
+
+impl<'m> Guesses<'m> {
+    fn new(missing: &[Missing<'_>], mut new_members: Vec<NewMember<'m>>) -> Self {
+        let (mut old, mut pending) = (Vec::new(), Vec::from_iter(missing));
+        while let Some(missing) = pending.pop() {
+            old.push(missing.summary());
+            pending.extend(&missing.inner);
+        }
+        // Several alternatives of an object can have the same member. One entry covers them all.
+        let mut seen = HashSet::new();
+        old.retain(|member| seen.insert(member.path.clone()));
+        seen.clear();
+        new_members.retain(|new| seen.insert(new.target.path.clone()));
+        let new: Vec<_> =
+            new_members.iter().map(|new| MemberSummary::of(&new.holder, new.member)).collect();
+        let matches = match_members(&old, &new).into_iter();
+        let successors = matches.map(|found| (old[found.old].path.clone(), found.new)).collect();
+        Self { new_members, successors }
+    }
+
+    fn successor(&self, missing: &Missing<'_>) -> Option<&NewMember<'m>> {
+        Some(&self.new_members[*self.successors.get(&missing.summary().path)?])
+    }
+
+    /// The new names in the object that held `missing`, but for those that other members have taken.
+    fn candidates(&self, missing: &Missing<'_>) -> Vec<String> {
+        let own = self.successors.get(&missing.summary().path);
+        let is_free =
+            |index| own == Some(&index) || self.successors.values().all(|&it| it != index);
+        (self.new_members.iter().enumerate())
+            .filter(|&(index, new)| new.holder == missing.holder.path && is_free(index))
+            .map(|(_, new)| new.member.name.clone())
+            .collect()
     }
 }
 
 impl Missing<'_> {
-    fn is_described_as(&self, member: &Member) -> bool {
-        description(member).is_some() && description(member) == description(self.subject.member)
-    }
-
-    /// The new names in the object that held it.
-    fn candidates(&self, new_members: &[NewMember<'_>]) -> Vec<String> {
-        let beside = new_members.iter().filter(|new| new.holder == self.holder.path);
-        beside.filter(|new| !new.is_claimed).map(|new| new.member.name.clone()).collect()
-    }
-
-    /// Its likely successor: by its description, its name, or a similar name beside it.
-    fn guess<'n>(&self, new_members: &'n [NewMember<'n>]) -> Option<&'n NewMember<'n>> {
-        let (name, candidates) = (&self.subject.member.name, self.candidates(new_members));
-        let nearest = |is_it: &dyn Fn(&NewMember<'_>) -> bool| {
-            let found = new_members.iter().filter(|new| is_it(new));
-            found.min_by_key(|new| self.path_to(new).matches('/').count())
-        };
-        let similar = similar(name, &candidates);
-        nearest(&|new| self.is_described_as(new.member))
-            .or_else(|| nearest(&|new| !new.is_claimed && new.member.name == *name))
-            .or_else(|| nearest(&|new| Some(&self.path_to(new)) == similar))
+    fn summary(&self) -> MemberSummary {
+        MemberSummary::of(&self.holder.path, self.subject.member)
     }
 
     /// The `movedTo` that leads to `new`.
@@ -163,14 +174,4 @@ impl Missing<'_> {
         let common = from.iter().zip(&holder).take_while(|(a, b)| a == b).count();
         "../".repeat(from.len() - common) + &to[common..].join("/")
     }
-}
-
-/// The one name among `candidates` that looks like another spelling of `name`.
-pub(super) fn similar<'c>(name: &str, candidates: &'c [String]) -> Option<&'c String> {
-    let mut similar = candidates.iter().filter(|candidate| {
-        let (a, b) = (letters(name), letters(candidate));
-        let is_longer_form = a.len().min(b.len()) > 3 && (a.starts_with(&b) || b.starts_with(&a));
-        is_longer_form || edit_distance(&a, &b) * 5 <= a.len().max(b.len())
-    });
-    similar.next().filter(|_| similar.next().is_none())
 }

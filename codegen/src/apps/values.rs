@@ -2,9 +2,9 @@
 
 use super::file::ChangeEntry;
 use super::succession::{Change, ValuePair};
-use super::suggest::similar;
 use super::walk::{Subject, Walk};
 use crate::json::{JsonType, same_value};
+use crate::matcher::match_values;
 use crate::model::{Kind, Model, NodeId};
 use serde_json::Value;
 
@@ -145,7 +145,8 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         }
 
         let is_new = |value: &&Value| !has(old, value) && arrivals(&entries, value) == 0;
-        let candidates: Vec<_> = listed(model, new).into_iter().filter(is_new).map(text).collect();
+        let added: Vec<_> = listed(model, new).into_iter().filter(is_new).collect();
+        let candidates: Vec<_> = added.iter().copied().map(text).collect();
         for value in &candidates {
             if self.is_former_name(path, value) {
                 self.change(Change::AddedValue { at: path.to_owned(), new: value.clone() });
@@ -153,13 +154,12 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         }
         self.keep_former_names(paths, entries.iter().map(|(_, from, _)| text(from)).collect());
         let has_digits = !types(model, new).contains(&JsonType::Number);
-        for value in listed(model, old) {
-            if model.accepts(new, value)
-                || leaves(&entries, value)
-                || has_digits && value.is_number()
-            {
-                continue;
-            }
+        let is_covered = |value: &Value| {
+            model.accepts(new, value) || leaves(&entries, value) || has_digits && value.is_number()
+        };
+        let gone: Vec<_> = listed(model, old).into_iter().filter(|it| !is_covered(it)).collect();
+        let matches = match_values(&gone, &added);
+        for (index, &value) in gone.iter().enumerate() {
             let entry = ChangeEntry {
                 value: Some(value.clone()),
                 removed: true,
@@ -167,7 +167,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
             };
             let (name, since) = (&subject.member.name, &entry.since);
             let problem = format!("the value {value} of `{name}` is gone in {since}");
-            let guess = value.as_str().and_then(|value| similar(value, &candidates));
+            let guess = matches.iter().find(|it| it.old == index).map(|it| &candidates[it.new]);
             self.succession.values.extend(guess.map(|name| ValuePair {
                 old: (old, text(value)),
                 new: (new, name.clone()),

@@ -282,23 +282,12 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
                 self.scope([old.items, new.items], items, subject)
             }
             _ => {
-                for cases in self.matching_cases(pair) {
+                for cases in model.certain_case_matches(pair[0], pair[1]) {
                     self.nodes(cases, path, target, subject, scope);
                 }
             }
         }
         self.under_way.pop();
-    }
-
-    /// The alternatives of the two that have the same type and tag, where no third one has.
-    fn matching_cases(&self, [old, new]: [NodeId; 2]) -> Vec<[NodeId; 2]> {
-        let (model, tag) = (self.model, self.model.tag_name(new));
-        let key = |id: NodeId| (model[id].kind.json_type(), tag.and_then(|tag| model.tag(id, tag)));
-        let matching = |case: NodeId| {
-            let mut found = model.cases(new).into_iter().filter(|&other| key(other) == key(case));
-            Some([case, found.next().filter(|_| found.next().is_none())?])
-        };
-        model.cases(old).into_iter().filter_map(matching).collect()
     }
 
     fn members(
@@ -312,9 +301,10 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         let subjects: Vec<_> =
             old.members.iter().map(|member| self.subject(id, member, path)).collect();
         let destinations = self.destinations(&subjects, holder, scope);
+        let mut renamed = self.renamed_by_description(old, holder);
         for (subject, destination) in subjects.into_iter().zip(destinations) {
             let entry = destination.as_ref().map(|destination| destination.entry);
-            let heir = self.heir(&subject, old, holder).filter(|_| entry.is_none());
+            let heir = renamed.remove(&*subject.member.name).filter(|_| entry.is_none());
             let by_name = self.child(holder, &subject.member.name);
             let target = match (destination, &heir) {
                 (Some(destination), _) => destination.target,
