@@ -113,12 +113,21 @@ Examples:
         #[arg(long)]
         messages: bool,
     },
-    /// Prints the self-contained JSON Schema of a type
-    #[command(after_help = "Example:\n  ucri2 schema resource_request/1.0/resource_request")]
+    /// Prints the JSON Schema of a type, or of all types to generate classes from
+    #[command(after_help = "\
+The schema of one TYPE has every rule. That of --all has only the rules from which generators such as
+quicktype make good classes. An app that lacks VERSION comes in its newest earlier version.
+
+Examples:
+  ucri2 schema resource_request/1.0/resource_request
+  ucri2 schema --all 1.0 > ucri2.schema.json")]
     Schema {
         /// APP/VERSION/MESSAGE, or transport/VERSION/BODY
-        #[arg(value_name = "TYPE", value_parser = Type::parse)]
-        of: Type,
+        #[arg(value_name = "TYPE", value_parser = Type::parse, required_unless_present = "all")]
+        of: Option<Type>,
+        /// Prints one schema with every message of this version, such as 1.0, and the envelopes
+        #[arg(long, value_name = "VERSION", conflicts_with = "of")]
+        all: Option<String>,
     },
     /// Prints a valid, fictional message or body of a type
     #[command(

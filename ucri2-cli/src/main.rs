@@ -1,6 +1,7 @@
 //! The `ucri2` command.
 
 mod arguments;
+mod bundle;
 mod check;
 mod commands;
 mod input;
@@ -33,7 +34,8 @@ fn main() -> ExitCode {
         Command::Reply(reply) => commands::reply(&reply, output),
         Command::Network(command) => network::run(command, output),
         Command::List { messages } => commands::list(messages, output),
-        Command::Schema { of } => commands::schema(of, output),
+        Command::Schema { of: Some(of), .. } => commands::schema(of, output),
+        Command::Schema { all, .. } => commands::schema_of_all(&all.unwrap_or_default(), output),
         Command::Example { of, minimal, envelope, received } => {
             let wrapping = match (received, envelope) {
                 (true, _) => Wrapping::Received,

@@ -1,7 +1,8 @@
 //! The types that the command knows by name: messages, and the bodies of the broker's API.
 
+use serde_json::Value;
 use std::cmp::Reverse;
-use std::fmt;
+use std::{fmt, io};
 use ucri2_types::transport::v2_0::*;
 use ucri2_types::wire::{json::suggest, version_numbers};
 use ucri2_types::{AnyMessage, Body, Error, MessageType, ReadOptions, Reading};
@@ -32,6 +33,15 @@ impl Type {
             Self::Message(of) => of.app_version,
             Self::Body(_) => TRANSPORT_VERSION,
         }
+    }
+
+    /// Its self-contained JSON Schema.
+    pub fn schema(self) -> io::Result<Value> {
+        let text = match self {
+            Self::Message(of) => AnyMessage::schema_of(of).map_err(io::Error::other)?,
+            Self::Body(body) => body.schema(),
+        };
+        Ok(serde_json::from_str(&text)?)
     }
 
     pub fn parse(text: &str) -> Result<Self, String> {

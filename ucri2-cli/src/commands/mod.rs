@@ -11,5 +11,5 @@ pub use example::{Wrapping, example};
 pub use flow::flow;
 pub use reply::reply;
 pub use rewrite::rewrite;
-pub use type_info::{completions, list, schema};
+pub use type_info::{completions, list, schema, schema_of_all};
 pub use validate::validate;

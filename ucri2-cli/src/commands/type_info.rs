@@ -1,31 +1,21 @@
 //! `list`, `schema` and `completions`: print the known types and their schemas.
 
 use crate::arguments::Arguments;
-use crate::output::{Output, Stream, printable};
+use crate::bundle::{bundle, known_versions};
+use crate::output::{Output, Status, Stream, printable};
 use crate::types::Type;
 use clap::CommandFactory;
 use clap::builder::PossibleValuesParser;
-use serde_json::Value;
 use std::io;
-use ucri2_types::AnyMessage;
 
-fn schema_of(of: Type) -> io::Result<Value> {
-    let text = match of {
-        Type::Message(of) => AnyMessage::schema_of(of).map_err(io::Error::other)?,
-        Type::Body(body) => body.schema(),
-    };
-    Ok(serde_json::from_str(&text)?)
-}
-
-/// One type on each line, and on a terminal its title too.
+/// Prints one type on each line, and on a terminal its title too.
 pub fn list(only_messages: bool, output: &mut Output) -> io::Result<()> {
     let width = Type::all().map(|of| of.to_string().len()).max().unwrap_or(0);
     for of in Type::all().filter(|of| !only_messages || matches!(of, Type::Message(_))) {
-        let line = match output.is_terminal(Stream::Out) {
-            true => {
-                format!("{of:width$}  {}", schema_of(of)?["title"].as_str().unwrap_or_default())
-            }
-            false => of.to_string(),
+        let line = if output.is_terminal(Stream::Out) {
+            format!("{of:width$}  {}", of.schema()?["title"].as_str().unwrap_or_default())
+        } else {
+            of.to_string()
         };
         output.line(Stream::Out, &printable(&line))?;
     }
@@ -33,11 +23,22 @@ pub fn list(only_messages: bool, output: &mut Output) -> io::Result<()> {
 }
 
 pub fn schema(of: Type, output: &mut Output) -> io::Result<()> {
-    output.json(&format!("{:#}", schema_of(of)?))
+    output.json(&format!("{:#}", of.schema()?))
+}
+
+/// Prints one schema with every message of `version`, for the class generators of other languages.
+pub fn schema_of_all(version: &str, output: &mut Output) -> io::Result<()> {
+    let known = known_versions();
+    if !known.contains(&version) {
+        let cause = format!("unknown version `{version}`; the known ones are {}", known.join(", "));
+        return output.fail(Status::Unusable, &cause);
+    }
+    output.json(&format!("{:#}", bundle(version)?))
 }
 
 pub fn completions(shell: clap_complete::Shell, output: &mut Output) -> io::Result<()> {
-    // Only here are the types possible values, since `--help` would list all of them.
+    // The types are declared as possible values only for completion. Otherwise `--help` would list
+    // all of them.
     let types = || PossibleValuesParser::new(Type::to_suggest().map(|of| of.to_string()));
     let offer_types = |argument: clap::Arg| match argument.get_value_names() {
         Some([name]) if name == "TYPE" => argument.value_parser(types()),

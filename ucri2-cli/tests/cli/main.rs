@@ -1,5 +1,6 @@
 //! The `ucri2` program, run as a user runs it.
 
+mod bundle;
 mod files;
 mod flow;
 mod reply;
