@@ -82,11 +82,9 @@ impl Output {
         }
     }
 
-    /// Writes JSON to standard output. JSON lets some control characters stand raw; this does not.
+    /// Writes JSON to standard output, with its control characters escaped.
     pub fn json(&mut self, json: &str) -> io::Result<()> {
-        let escape =
-            |c: char| if c == '\n' { c.to_string() } else { format!("\\u{:04x}", u32::from(c)) };
-        self.line(Stream::Out, &replace_controls(json, escape))
+        self.line(Stream::Out, &escape_json(json))
     }
 
     /// Prints an error that is not about a place in a message, and raises the exit status.
@@ -133,7 +131,7 @@ impl Output {
     }
 }
 
-/// The library has its own, which is private to it.
+/// A count with its noun, such as `1 file` or `2 files`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
@@ -147,6 +145,13 @@ pub fn is_control(character: char) -> bool {
 /// `text` with its control characters spelled out.
 pub fn printable(text: &str) -> Cow<'_, str> {
     replace_controls(text, |c| c.escape_default().to_string())
+}
+
+/// Escapes the control characters that JSON allows unescaped, since a terminal would obey them.
+pub fn escape_json(json: &str) -> Cow<'_, str> {
+    let escape =
+        |c: char| if c == '\n' { c.to_string() } else { format!("\\u{:04x}", u32::from(c)) };
+    replace_controls(json, escape)
 }
 
 fn replace_controls(text: &str, spell: impl Fn(char) -> String) -> Cow<'_, str> {

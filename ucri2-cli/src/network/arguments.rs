@@ -1,13 +1,14 @@
 //! The command line of the network commands. Its names are a contract with scripts.
 
 use crate::input_arguments::Input;
+use crate::types::newest_first;
 use clap::{Args, Subcommand, ValueEnum};
 use std::path::PathBuf;
 use std::time::Duration;
 use ucri2_client::Retry;
 use ucri2_types::Uuid;
 use ucri2_types::signatures::Hashing;
-use ucri2_types::transport::v2_0::{Ack, Oid, SenderRequest, Timeout};
+use ucri2_types::transport::v2_0::{Ack, MaxDelay, Oid, SenderRequest, Timeout};
 
 macro_rules! with_broker_help {
     ($text:literal) => {
@@ -15,12 +16,13 @@ macro_rules! with_broker_help {
             $text,
             "
 
-The password comes from UCRI2_PASSWORD, or else from a prompt.
+The password comes from the file that UCRI2_PASSWORD_FILE names, from UCRI2_PASSWORD, or else from
+a prompt.
 
 Exit status:
   0  all is well
   1  a message was refused
-  2  wrong usage, the broker cannot be used, or a send is in doubt"
+  2  wrong usage, the broker or a file cannot be used, a send is in doubt, or work is left"
         )
     };
 }
@@ -31,6 +33,13 @@ pub enum Command {
     #[command(after_help = "Example:\n  ucri2 keygen room.pem > room.jwk")]
     Keygen {
         /// Where to write the private key; it must not exist yet
+        file: PathBuf,
+    },
+    /// Prints the public key of a private key's file, as keygen did
+    #[command(after_help = "Example:\n  ucri2 pubkey room.pem > room.jwk")]
+    Pubkey {
+        /// The private key, as PEM or JWK
+        #[arg(env = "UCRI2_KEY")]
         file: PathBuf,
     },
     /// Writes each send request again, signed, one on each line
@@ -67,15 +76,19 @@ Examples:
   ucri2 send --to 1.2.3.3 --ack all payloads.jsonl
   ucri2 reply accept incident.json | ucri2 send --keep-version -
   ucri2 send --from outbox/"),
-        mut_arg("files", |files| files.required(false).required_unless_present("from"))
+        mut_arg("files", |files| files.required(false).required_unless_present("from")),
+        mut_arg("status", |status| status.conflicts_with("files"))
     )]
     Send(Box<Sending>),
     /// Prints each envelope that arrives on a line, or saves it in a file, and then commits it
     #[command(after_help = with_broker_help!("\
 Examples:
   ucri2 receive --idle 5
-  ucri2 receive --into inbox/"))]
-    Receive(Receiving),
+  ucri2 receive --into inbox/
+  ucri2 receive --into inbox/ --decode 1.0 --quiet --status inbox.status.json"),
+        mut_arg("quiet", |quiet| quiet.requires("into"))
+    )]
+    Receive(Box<Receiving>),
     /// Runs a broker for tests, in memory and on loopback, until it is stopped
     #[command(after_help = "\
 When it is ready, it prints one line of JSON with its URL and the accounts of its rooms.
@@ -190,6 +203,9 @@ pub struct Sending {
     #[command(flatten)]
     pub input: Input,
     #[command(flatten)]
+    #[allow(dead_code)]
+    pub service: ServiceFlags,
+    #[command(flatten)]
     pub broker: Broker,
 }
 
@@ -209,8 +225,40 @@ pub struct Receiving {
     /// Ends, with status 0, after this long without a message
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub idle: Option<Duration>,
+    /// Adds the member `decoded` to each envelope: its message as a JSON object, repaired, and
+    /// converted to this version where it has such a version
+    #[arg(long, value_name = "VERSION", value_parser = app_version)]
+    #[allow(dead_code)]
+    pub decode: Option<String>,
+    /// Shortens a poll, for a gateway that cuts long ones; from 0 to 30 [default: 30]
+    #[arg(long, value_name = "SECONDS")]
+    #[allow(dead_code)]
+    pub max_delay: Option<MaxDelay>,
+    #[command(flatten)]
+    #[allow(dead_code)]
+    pub service: ServiceFlags,
     #[command(flatten)]
     pub broker: Broker,
+}
+
+#[derive(Args)]
+pub struct ServiceFlags {
+    /// Keeps a small JSON file there, which says whether the broker is connected and what is wrong
+    #[arg(long, value_name = "FILE")]
+    pub status: Option<PathBuf>,
+    /// Prints nothing on standard output, so that a service's log holds no patient data
+    #[arg(long)]
+    pub quiet: bool,
+}
+
+fn app_version(text: &str) -> Result<String, String> {
+    let mut versions: Vec<_> = newest_first().iter().map(|of| of.app_version).collect();
+    if versions.contains(&text) {
+        return Ok(text.to_owned());
+    }
+    versions.sort_unstable();
+    versions.dedup();
+    Err(format!("expected one of the versions {}", versions.join(", ")))
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io;
 use std::path::Path;
 
+#[derive(Debug)]
 pub enum Fatal {
     /// The broker, a file or a setting cannot be used, for this reason.
     Unusable(String),
@@ -25,11 +26,21 @@ impl From<io::Error> for Fatal {
 
 impl From<ucri2_client::Error> for Fatal {
     fn from(error: ucri2_client::Error) -> Self {
-        Self::Unusable(error.to_string())
+        Self::Unusable(describe(&error))
     }
 }
 
-/// The text of a key, a certificate or a setup.
+/// A client's error with its causes, and the flag that helps if there is one. It is safe for a log.
+pub fn describe(error: &ucri2_client::Error) -> String {
+    match error {
+        ucri2_client::Error::AnswerTooLong { .. } => {
+            format!("{error:#}; --max-answer-bytes raises the limit")
+        }
+        _ => format!("{error:#}"),
+    }
+}
+
+/// Reads a key, a certificate, a password or a setup, without any byte-order mark.
 pub fn read_text(path: &Path) -> Result<String, Fatal> {
     let text = std::fs::read_to_string(path).map_err(|error| Fatal::at(path, error))?;
     Ok(text.trim_start_matches('\u{feff}').to_owned())

@@ -1,4 +1,4 @@
-//! `keygen`, and reading a key file.
+//! `keygen` and `pubkey`, and reading a key file.
 
 use super::error::{Fatal, read_text};
 use crate::output::Output;
@@ -14,6 +14,14 @@ pub fn generate(path: &Path, output: &mut Output) -> Result<(), Fatal> {
         ErrorKind::AlreadyExists => Fatal::at(path, "exists already, and is left as it is"),
         _ => Fatal::at(path, error),
     })?;
+    print_jwk(&key, output)
+}
+
+pub fn print_public(path: &Path, output: &mut Output) -> Result<(), Fatal> {
+    print_jwk(&read(path)?, output)
+}
+
+fn print_jwk(key: &SigningKey, output: &mut Output) -> Result<(), Fatal> {
     let jwk = serde_json::to_string(&key.verifying_key().to_jwk()).map_err(io::Error::from)?;
     Ok(output.json(&jwk)?)
 }
@@ -30,9 +38,10 @@ fn write_secret(path: &Path, text: &str) -> io::Result<()> {
 
 pub fn read(path: &Path) -> Result<SigningKey, Fatal> {
     let text = read_text(path)?;
-    let key = match text.trim_start().starts_with('{') {
-        true => SigningKey::from_jwk(&text),
-        false => SigningKey::from_pem(&text),
+    let key = if text.trim_start().starts_with('{') {
+        SigningKey::from_jwk(&text)
+    } else {
+        SigningKey::from_pem(&text)
     };
     key.map_err(|error| Fatal::at(path, error))
 }

@@ -6,6 +6,7 @@ mod disk;
 mod error;
 mod inbox;
 mod keys;
+mod log;
 mod outbox;
 mod outgoing;
 mod print;
@@ -14,6 +15,7 @@ mod registry;
 mod sandbox;
 mod send;
 mod send_from;
+mod service;
 mod sign;
 
 pub use arguments::Command;
@@ -25,6 +27,7 @@ use std::io;
 pub fn run(command: Command, output: &mut Output) -> io::Result<()> {
     let result = match command {
         Command::Keygen { file } => keys::generate(&file, output),
+        Command::Pubkey { file } => keys::print_public(&file, output),
         Command::Sign { key, hash, input } => sign::run(&key, hash, &input, output),
         Command::Registry(broker) => registry::run(&broker, output),
         Command::Send(sending) => match &sending.from {
@@ -36,7 +39,13 @@ pub fn run(command: Command, output: &mut Output) -> io::Result<()> {
     };
     match result {
         Ok(()) => Ok(()),
-        Err(Fatal::Unusable(message)) => output.fail(Status::Unusable, &message),
+        Err(Fatal::Unusable(message)) => {
+            output.raise(Status::Unusable);
+            // What was printed before the error must show before it.
+            let flushed = output.flush();
+            log::error(&message);
+            flushed
+        }
         Err(Fatal::Output(error)) => Err(error),
     }
 }
