@@ -73,7 +73,8 @@ pub fn newest_first() -> Vec<MessageType> {
     types
 }
 
-/// The type that `given` is a part or a misspelling of: in the version that it names, or the newest.
+/// Finds the type of which `given` is a part or a misspelling. It prefers the version that `given`
+/// names, and otherwise the newest.
 fn nearest(given: &str) -> Option<Type> {
     let (version, given) = split_version(&given.trim().to_lowercase());
     let is_meant = |of: &Type| {

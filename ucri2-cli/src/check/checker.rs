@@ -53,7 +53,9 @@ impl Checker {
             return sink(verdict);
         }
         let body = self.given_body.or_else(|| detect::body_type(text));
-        self.previous_body = body.filter(|_| self.messages.bare_type.is_none());
+        if self.messages.bare_type.is_none() {
+            self.previous_body = body;
+        }
         // A message may have stray members that look like those of an envelope.
         let bare_type = self.messages.bare_type.filter(|&of| {
             !body.is_some_and(detect::carries_messages)
@@ -90,7 +92,8 @@ impl Checker {
                 let Ok(reading) = Payload::read(text, self.options) else { return false };
                 self.payload(verdict, Ok(reading));
             }
-            // The other envelopes would also accept one that is of this kind.
+            // This shortcut is safe only for received envelopes. The other kinds are so open that
+            // they would also accept a document of a different kind.
             Some(body @ BodyType::ReceiverResponseItem) => {
                 let reading = AnyEnvelope::read(body, text, self.options, self.registry());
                 let Ok(reading) = reading else { return false };
@@ -110,7 +113,8 @@ impl Checker {
         let text = outer.document;
         let envelopes = ReceiverResponse::envelopes(text, self.options);
         let around = envelopes.as_ref().map_err(Error::clone).and_then(|all| all.judge_response());
-        // Only a refusal makes the response count as a message. Its warnings go with the first envelope.
+        // The response gets a verdict of its own only if it is refused. Otherwise its warnings are
+        // reported with its first envelope.
         let mut inherited = Vec::new();
         if outer.add_reading(around, Layer::Document).is_some() {
             inherited = outer.findings;
@@ -206,7 +210,9 @@ impl Checker {
             reading => verdict.add_reading(reading, Layer::Document),
         };
         self.messages.check_target_version(verdict, body);
-        verdict.content = json.filter(|_| verdict.code.is_none()).map(Content::Body);
+        if verdict.code.is_none() {
+            verdict.content = json.map(Content::Body);
+        }
     }
 }
 

@@ -49,9 +49,10 @@ fn of_envelope(members: &Members<'_>) -> BodyType {
     }
     // A broker's request has these members, which a client's may have too. Only the app tells them apart.
     let is_filled_in = members.count(&["messageId", "sentDate", "timeout", "ack"]) == 4;
-    match is_filled_in && members.get("payload").is_some_and(has_app_of_brokers) {
-        true => BodyType::SenderRequestP2P,
-        false => BodyType::SenderRequest,
+    if is_filled_in && members.get("payload").is_some_and(has_app_of_brokers) {
+        BodyType::SenderRequestP2P
+    } else {
+        BodyType::SenderRequest
     }
 }
 

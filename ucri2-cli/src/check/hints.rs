@@ -16,9 +16,10 @@ pub fn help(fault: &Fault, found: &str, rest: &str, is_in_transport: bool) -> Op
     let text = found.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
     if let Some(choice) = fault.suggestion() {
         let is_case = text.is_some_and(|text| text.eq_ignore_ascii_case(choice));
-        let redacted = match is_case {
-            true => "the value is one of these in another letter case",
-            false => "the value is one of these, misspelled",
+        let redacted = if is_case {
+            "the value is one of these in another letter case"
+        } else {
+            "the value is one of these, misspelled"
         };
         return Some(Help {
             text: format!("did you mean `{choice}`?"),
@@ -81,7 +82,8 @@ pub fn extra_encoding(text: &str) -> Option<&'static str> {
 pub fn other_types(text: &str, claimed: Option<&str>) -> Vec<String> {
     let fitting = TYPES.iter().filter(|&&of| AnyMessage::from_json_as(of, text).is_ok());
     let mut names: Vec<_> = fitting.map(ToString::to_string).collect();
-    // Refused for a spelling alone, it would fit all its look-alikes too.
+    // If the claimed type accepts the text at the default level, only the strict level has refused
+    // it. Naming similar types would then mislead.
     if names.iter().any(|name| Some(name.as_str()) == claimed) {
         return Vec::new();
     }

@@ -128,7 +128,9 @@ impl MessageChecker {
             Conversion::To(version) => reading.convert(version, self.options.level),
         });
         let message = verdict.add_reading(reading, Layer::Message);
-        verdict.content = message.filter(|_| verdict.code.is_none()).map(Content::Message);
+        if verdict.code.is_none() {
+            verdict.content = message.map(Content::Message);
+        }
     }
 }
 

@@ -105,9 +105,7 @@ impl<'t> Verdict<'t> {
             let mut finding = self.finding(Severity::Fault, fault, layer);
             let is_about_root =
                 fault.pointer().is_empty() && matches!(fault.rule(), "json" | "type");
-            if let Some(cause) =
-                hints::extra_encoding(self.text_of(layer)).filter(|_| is_about_root)
-            {
+            if is_about_root && let Some(cause) = hints::extra_encoding(self.text_of(layer)) {
                 finding.message = cause.to_owned();
             }
             self.add(Finding { code: Some(code), ..finding });
@@ -127,7 +125,8 @@ impl<'t> Verdict<'t> {
     fn finding(&self, severity: Severity, fault: &Fault, layer: Layer) -> Finding {
         let may_look_up = self.findings.len() < MAX_LOOKUPS;
         let (span, layer) = match (layer, fault.span()) {
-            // Such a fault is about the payload's member of the rule's name.
+            // A fault without a place is about `appId`, `appVersion`, `schemaId` or `contentType`.
+            // Its rule has the name of that member of the payload.
             (Layer::Message, None) if fault.pointer().is_empty() => {
                 (self.payload_member(fault.rule()), Layer::Document)
             }

@@ -97,9 +97,10 @@ fn minimize(json: &mut Value, pointer: &str, is_valid: &dyn Fn(&Value) -> bool) 
             Some(Value::Array(items)) => drop(items.remove(index)),
             _ => {}
         }
-        match is_valid(&smaller) {
-            true => *json = smaller,
-            false => minimize(json, &child_pointer(pointer, key), is_valid),
+        if is_valid(&smaller) {
+            *json = smaller
+        } else {
+            minimize(json, &child_pointer(pointer, key), is_valid)
         }
     }
 }

@@ -103,13 +103,15 @@ impl<R> Decoder<R> {
 
     /// Copies bytes up to where UTF-16 starts, as a zero byte shows. Returns their number.
     fn copy_utf8(&mut self, bytes: &[u8]) -> usize {
-        // What starts in the last bytes cannot be told yet, unless they end a line.
+        // UTF-16 might start within the last bytes, so they are held back until more arrive, unless
+        // they end a line.
         let tail = &bytes[bytes.len().saturating_sub(SAMPLE - 1)..];
         let ends_line =
             tail.ends_with(b"\n") && !tail.contains(&0) && !tail.starts_with(b"\xff\xfe");
-        let certain = match self.is_at_end || ends_line {
-            true => bytes.len(),
-            false => bytes.len().saturating_sub(SAMPLE - 1),
+        let certain = if self.is_at_end || ends_line {
+            bytes.len()
+        } else {
+            bytes.len().saturating_sub(SAMPLE - 1)
         };
         let switch = memchr::memchr_iter(0, bytes)
             .flat_map(|zero| zero.saturating_sub(SAMPLE - 1)..=zero)
@@ -159,7 +161,7 @@ impl<R> Decoder<R> {
 /// The UTF-16 that starts here in the middle of a file, with an ASCII character.
 fn utf16_at(bytes: &[u8]) -> Option<Encoding> {
     match bytes {
-        // This line break is the last of the UTF-8.
+        // This line break still belongs to the UTF-8 part.
         [b'\n', ..] => None,
         [0xff, 0xfe, 1..0x80, 0, ..] | [1..0x80, 0, 1..0x80, 0, ..] => Some(Encoding::LittleEndian),
         [0xfe, 0xff, 0, 1..0x80, ..] | [0, 1..0x80, 0, 1..0x80, ..] => Some(Encoding::BigEndian),

@@ -27,9 +27,10 @@ pub fn each_document(
     };
     let (total, mut done) = (files.iter().map(size).sum(), 0);
     for file in &files {
-        let name = match file.as_os_str() == STANDARD_INPUT {
-            true => "<stdin>".into(),
-            false => file.to_string_lossy(),
+        let name = if file.as_os_str() == STANDARD_INPUT {
+            "<stdin>".into()
+        } else {
+            file.to_string_lossy()
         };
         match open(file) {
             Ok(source) => {
@@ -50,9 +51,10 @@ pub fn each_document(
 
 /// The bytes of a file as UTF-8, whatever it was saved as.
 pub fn open(file: &Path) -> io::Result<Box<dyn Read>> {
-    as_utf8(match file.as_os_str() == STANDARD_INPUT {
-        true => Box::new(io::stdin()),
-        false => Box::new(File::open(file)?),
+    as_utf8(if file.as_os_str() == STANDARD_INPUT {
+        Box::new(io::stdin())
+    } else {
+        Box::new(File::open(file)?)
     })
 }
 

@@ -115,7 +115,8 @@ impl<R: Read> Framer<R> {
             let is_long = rest.len() > CHUNK;
             match lines.find(|line| !line.is_empty()) {
                 Some([b'{' | b']', ..]) => return Ok(true),
-                // Fewer bytes may be the start of an odd space.
+                // A line of fewer than three bytes may be an incomplete multi-byte space, so more
+                // input is needed to decide.
                 Some(line) if line.len() >= 3 || line[0].is_ascii() => return Ok(false),
                 _ => {}
             }
@@ -149,7 +150,8 @@ impl<R: Read> Framer<R> {
                 Document::with_error(FramingError::TooLarge, start)
             }
             Ok(text) => Document { text: text.into(), start, error: None },
-            // Cut off in the middle of a character: the library names that.
+            // The document is cut off in the middle of a character. The library reports that as a
+            // cut-off text, which is clearer than an error about UTF-8.
             Err(error) if error.error_len().is_none() && scan.is_broken => {
                 Document { text: String::from_utf8_lossy(bytes), start, error: None }
             }

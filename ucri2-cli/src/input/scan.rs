@@ -101,13 +101,16 @@ impl Scan {
 
     /// Ends the document without more bytes. `None` if it takes all that there are.
     pub fn end_early(&mut self) -> Option<usize> {
-        self.is_broken |= self.depth > 0;
-        self.fallback.filter(|_| self.depth > 0)
+        if self.depth == 0 {
+            return None;
+        }
+        self.is_broken = true;
+        self.fallback
     }
 
     /// Forgets what is scanned, and returns how many bytes may be dropped.
     pub fn release(&mut self) -> usize {
-        // One byte stays, since an empty document never ends.
+        // One byte is kept, because a scan of length 0 counts as not yet started.
         let scanned = self.length.saturating_sub(1);
         (self.length, self.fallback, self.can_restart) = (self.length - scanned, None, false);
         scanned
@@ -117,7 +120,7 @@ impl Scan {
         match byte {
             b'"' => self.in_string = !self.ignores_quotes,
             b'{' | b'[' => self.open(byte == b'{'),
-            // Its `[` is missing.
+            // This `]` closes nothing, so the `[` before it is missing.
             b']' if self.is_in_object() => self.is_broken = true,
             b'}' | b']' => {
                 self.is_broken |= self.is_in_object() != (byte == b'}');
@@ -139,13 +142,15 @@ impl Scan {
         (self.depth, self.objects) = (self.depth + 1, self.objects << 1 | u128::from(is_object));
     }
 
-    /// Anything else after the last bracket stays with the document, to be named as its fault.
+    /// Whether the document ends before `byte`. Any other text after its last bracket stays part of
+    /// it, so that the library reports it as trailing text.
     fn ends_before(&self, byte: u8) -> bool {
         self.depth == 0
             && self.length > 0
             && match self.context {
                 Context::InArray => matches!(byte, b',' | b']'),
-                // The others start an odd space, or a byte-order mark.
+                // The bytes other than brackets start a no-break space, a similar space, or a
+                // byte-order mark.
                 _ => matches!(
                     (self.last, byte),
                     (b'}' | b']', b'{' | b'[' | 0x1a | 0xc2 | 0xe2 | 0xe3 | 0xef)
@@ -179,8 +184,8 @@ impl Scan {
 
     /// Whether the document ends at this line break, given the line after it.
     fn ends_before_line(&mut self, line: &[u8]) -> bool {
-        // Any other line break ends a string, so that one missing quote does not turn the rest of
-        // the file inside out.
+        // A line break ends an open string, unless the next line clearly continues it. Otherwise
+        // one missing quote would swap strings and structure in the rest of the file.
         self.is_broken |= self.in_string;
         self.in_string = self.in_string && continues_string(line);
         self.is_escaped = false;
@@ -190,7 +195,7 @@ impl Scan {
             || match Line::of(line) {
                 Line::Start(prefix @ 1..) if line[prefix..].contains(&b'"') => false,
                 Line::Fragment => true,
-                // The three start a comment.
+                // A line that starts with `/`, `#` or `*` is a comment within the document.
                 _ => indent > self.indent || matches!(line[0], b'/' | b'#' | b'*'),
             };
         if !belongs {
@@ -209,7 +214,8 @@ impl Scan {
 
     /// Moves to the closing quote, to a line break, or to the end of `bytes`.
     fn skip_string(&mut self, bytes: &[u8]) {
-        // Without a branch on escapes, since a payload's `data` is full of them.
+        // This loop avoids a branch for escapes, which would be slow on a payload's `data`, where
+        // they are frequent.
         let mut is_escaped = self.is_escaped;
         let length = bytes[self.length..].iter().position(|&byte| {
             let is_end = (byte == b'\n') | ((byte == b'"') & !is_escaped);

@@ -24,7 +24,8 @@ pub struct TextSkipper {
     /// The first line of text, which is reported if the file has no document at all.
     first_text: Option<Document<'static>>,
     has_documents: bool,
-    /// Whether the file is more than one document on each line. If not, text is a damaged one.
+    /// Whether the file has shown a layout other than one document on each line. Until it has, a
+    /// line of text is taken for a damaged document.
     is_free_form: bool,
 }
 
@@ -72,9 +73,13 @@ impl TextSkipper {
         }
     }
 
-    /// At the end of a file that had text and no document, its first line, to be refused.
+    /// Call this at the end of the file. If the file had only text and no document, it returns the
+    /// first line, so that the file is refused.
     pub fn finish(&mut self) -> Option<Document<'static>> {
-        let first_text = self.first_text.take().filter(|_| !self.has_documents)?;
+        if self.has_documents {
+            return None;
+        }
+        let first_text = self.first_text.take()?;
         self.skipped_lines = self.skipped_lines.saturating_sub(1);
         Some(first_text)
     }

@@ -17,7 +17,7 @@ pub struct Window<R> {
     pub position: Position,
     /// How many spaces the current line starts with.
     pub indent: usize,
-    /// Whether more than those was seen in it.
+    /// Whether anything other than spaces has been consumed in the current line.
     pub is_mid_line: bool,
 }
 
@@ -45,7 +45,7 @@ impl<R: Read> Window<R> {
         self.buffer.capacity()
     }
 
-    /// Whether there was more to read.
+    /// Reads more input into the buffer. Returns `false` at the end of the input.
     pub fn fill(&mut self) -> io::Result<bool> {
         if self.is_at_end {
             return Ok(false);

@@ -42,12 +42,10 @@ impl Summary {
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let total = self.accepted + self.refused;
-        let of_type = self
-            .first_type
-            .as_ref()
-            .filter(|_| total == 1)
-            .map(|name| format!(" ({name})"))
-            .unwrap_or_default();
+        let of_type = match &self.first_type {
+            Some(name) if total == 1 => format!(" ({name})"),
+            _ => String::new(),
+        };
         write!(
             f,
             "{}{of_type}: {} valid, {} refused",

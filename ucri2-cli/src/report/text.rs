@@ -26,11 +26,10 @@ pub fn findings(
     }
     let start = locator.position(verdict.offset);
     for (finding, position, shown_line) in locator.place(verdict) {
-        let text = match output.is_terminal(stream) {
-            true => {
-                snippet(finding, verdict, file, position, shown_line, output.has_colour(stream))
-            }
-            false => one_line(finding, file, position),
+        let text = if output.is_terminal(stream) {
+            snippet(finding, verdict, file, position, shown_line, output.has_colour(stream))
+        } else {
+            one_line(finding, file, position)
         };
         output.line(stream, &text)?;
     }
@@ -93,7 +92,9 @@ fn snippet(
     let mut groups = vec![Group::with_title(title).element(origin)];
     let mut elements: Vec<Element<'_>> = Vec::new();
     let source = if finding.is_in_data { verdict.message_text() } else { verdict.document };
-    if let Some(span) = finding.span.clone().filter(|_| !source.is_empty()) {
+    if !source.is_empty()
+        && let Some(span) = finding.span.clone()
+    {
         let (text, span) = excerpt(source, span);
         let mark = AnnotationKind::Primary
             .span(span)

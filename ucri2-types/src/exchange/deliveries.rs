@@ -1,6 +1,7 @@
 //! Which messages of one exchange have arrived, and which have not.
 //!
-//! It is known by message, not by envelope, since a message may be sent again in a new envelope.
+//! Delivery is tracked for each message and not for each envelope, since a message may be sent
+//! again in a new envelope.
 
 use super::fingerprint::{Fingerprints, hash};
 use super::result::Effect;
@@ -22,13 +23,14 @@ impl EnvelopeId {
     }
 }
 
-/// Messages stand here by their main fingerprint.
+/// What is known about deliveries. Each message is identified by its main fingerprint.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Deliveries {
     /// The message in each envelope.
     pub envelopes: BTreeMap<EnvelopeId, u64>,
     pub arrived: BTreeSet<u64>,
-    /// With the `messageId` that the failure was reported for.
+    /// The messages that were not delivered, each with the `messageId` that the failure was
+    /// reported for.
     pub failed: BTreeMap<u64, Uuid>,
     /// The request, as it was last stated in an envelope with an id.
     pub request: Option<u64>,
@@ -78,14 +80,16 @@ impl Deliveries {
         }
     }
 
-    /// Lets `message` stand for the request, in place of an earlier one that may have failed.
+    /// Records `message` as the current form of the request. If an earlier form was not delivered,
+    /// that failure no longer counts.
     #[inline]
     pub fn set_request(&mut self, message: u64) {
         let earlier = self.request.replace(message);
         self.supersede(earlier, message);
     }
 
-    /// Lets `message` stand for the acceptance, unless an earlier one stands and has not failed.
+    /// Records `message` as the acceptance, unless there already is one whose delivery has not
+    /// failed.
     #[inline]
     pub fn set_acceptance(&mut self, message: u64) {
         if self.acceptance.is_none() || self.has_lost_acceptance() {
@@ -106,7 +110,8 @@ impl Deliveries {
         self.acceptance.is_some_and(|acceptance| self.failed.contains_key(&acceptance))
     }
 
-    /// Whether the request is known under other ids than this. A resend keeps its id.
+    /// Whether the request has been sent before, but never in this envelope. A resend keeps its
+    /// `messageId`, so a new id means that the sender asks anew.
     #[inline]
     pub fn is_new_for_request(&self, envelope: EnvelopeId) -> bool {
         self.request.is_some() && !self.envelopes.contains_key(&envelope)

@@ -12,9 +12,10 @@ pub(super) fn hash(parts: &[&str]) -> u64 {
 
 /// The fingerprints of one message.
 pub(super) struct Fingerprints {
-    /// Of its canonical JSON in its own version, and in each later one.
+    /// The hashes of its canonical JSON in its own version, and in each later one.
     forms: Vec<u64>,
-    /// Of its text as it is written, which is all that the first stored form knows.
+    /// The hash of its text as it is written. Trackers that were stored in the first format know
+    /// only this one.
     text: u64,
 }
 
@@ -28,18 +29,19 @@ impl Fingerprints {
         }
     }
 
-    /// Those to remember.
+    /// Returns the fingerprints to store for the message.
     pub fn to_keep(&self) -> impl Iterator<Item = u64> {
         self.forms.iter().copied()
     }
 
-    /// Those of which any makes the message a repeat.
+    /// Returns the fingerprints to search for. If any of them is stored, the message is a repeat.
     pub fn to_look_for(&self) -> impl Iterator<Item = u64> {
         self.to_keep().chain([self.text])
     }
 
-    /// The one that stands for the message, whichever version it is sent in: that of the newest,
-    /// unless another `is_in_use` because it was stored before that version was known.
+    /// Returns the one fingerprint that identifies the message, whichever version it is sent in.
+    /// That is the fingerprint in the newest version. But a tracker that was stored before that
+    /// version existed uses an older one, so one that `is_in_use` comes first.
     pub fn main(&self, is_in_use: impl Fn(u64) -> bool) -> u64 {
         let in_use = self.to_keep().find(|&form| is_in_use(form));
         in_use.or(self.forms.last().copied()).unwrap_or(self.text)

@@ -44,7 +44,7 @@ fn record_report(store: &mut Store, envelope: EnvelopeId, is_delivered: bool) ->
     keys.iter().filter_map(|key| store.change(key, mark)?).collect()
 }
 
-/// A message of a control room, on its way into the store.
+/// A request, reply or text that is being recorded.
 struct Recording<'r> {
     message_type: MessageType,
     app_id: &'static str,
@@ -113,7 +113,8 @@ impl<'r> Recording<'r> {
         Ok(checked.into_iter().filter_map(apply).collect())
     }
 
-    /// The exchange that the message belongs to, given the key that it names, and what it does there.
+    /// Finds the exchange that the message belongs to, starting from the key that the message
+    /// names, and says what the message would do to it.
     #[inline]
     fn effect_of(
         &self,
@@ -147,7 +148,7 @@ impl<'r> Recording<'r> {
         Err(self.refusal(key, None, reason, Some(sender)))
     }
 
-    /// An exchange that has seen no addresses yet, and that this message carries on.
+    /// Finds an exchange that was recorded without addresses, and that this message continues.
     #[inline]
     fn find_without_addresses<'e>(
         &self,
@@ -157,8 +158,9 @@ impl<'r> Recording<'r> {
     ) -> Option<&'e Exchange> {
         let exchange =
             store.get(&key.with_addresses(None)).filter(|found| found.addresses.is_none())?;
-        // Any other request is taken to be for a second partner.
-        let carries_on = match (next, exchange.stage) {
+        // A request that does not repeat or restate the recorded one is taken to be for a second
+        // partner.
+        let continues = match (next, exchange.stage) {
             (Transition::Request { .. }, Stage::Rejected) => false,
             (Transition::Request { incident_id, .. }, Stage::Requested) => {
                 *incident_id == exchange.incident_id
@@ -166,7 +168,7 @@ impl<'r> Recording<'r> {
             (Transition::Request { .. }, _) => exchange.has_seen(&self.fingerprints),
             _ => true,
         };
-        carries_on.then_some(exchange)
+        continues.then_some(exchange)
     }
 
     #[inline]

@@ -125,7 +125,7 @@ fn open_exchanges<E: Error>(exchanges: Vec<StoredExchange>) -> Result<Store, E> 
 /// What was expected in place of what is stored.
 type Expected = &'static str;
 
-/// The members up to `seen` are those of the first form.
+/// One exchange as it is stored. The first format had only the members up to `seen`.
 struct StoredExchange {
     app_id: String,
     id: String,
@@ -134,7 +134,7 @@ struct StoredExchange {
     awaited: Vec<String>,
     deployed: Vec<String>,
     seen: Vec<String>,
-    /// The library does not know that of a private app.
+    /// The kind of exchange. It is stored because the library cannot look it up for a private app.
     order: Option<ExchangeKind>,
     asker: Option<Oid>,
     answerer: Option<Oid>,
@@ -242,9 +242,10 @@ impl StoredExchange {
             (None, None) => None,
             _ => return Err("both addresses, or neither"),
         };
-        let rooms_in_key = addresses.clone().filter(|_| self.key_lacks_addresses != Some(true));
+        let addresses_in_key =
+            if self.key_lacks_addresses == Some(true) { None } else { addresses.clone() };
         Ok(Exchange {
-            key: ExchangeKey::new(&self.app_id, &self.id).with_addresses(rooms_in_key),
+            key: ExchangeKey::new(&self.app_id, &self.id).with_addresses(addresses_in_key),
             addresses,
             kind: kind.ok_or("an app that has exchanges")?,
             stage: self.stage,

@@ -16,7 +16,8 @@ use std::sync::Arc;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Exchange {
     pub(super) key: ExchangeKey,
-    /// Those of the key, or else those of the first message that had addresses.
+    /// The addresses in the key. If the key has none, they come from the first message that had
+    /// addresses.
     pub(super) addresses: Option<Arc<Addresses>>,
     pub(super) kind: ExchangeKind,
     pub(super) stage: Stage,
@@ -197,7 +198,8 @@ impl Exchange {
         self.awaited.contains(vehicle) || self.deployed.contains(vehicle)
     }
 
-    /// Takes a message that was checked to have `effect`. `has_id` says if its envelope has one.
+    /// Records a message for which `effect_of` has returned `effect`. `has_id` says whether its
+    /// envelope has a `messageId`, without which no delivery can be tracked.
     #[inline]
     pub(super) fn apply(
         &mut self,
@@ -213,10 +215,10 @@ impl Exchange {
         if !has_id {
             return;
         }
-        let is_news = effect != Effect::Repeated;
+        let is_new = effect != Effect::Repeated;
         match next {
             Transition::Request { .. } if self.stage != Stage::Requested => {}
-            Transition::Request { .. } if is_news || self.deliveries.request.is_none() => {
+            Transition::Request { .. } if is_new || self.deliveries.request.is_none() => {
                 self.deliveries.set_request(self.deliveries.key(message));
             }
             Transition::Reach(Stage::Accepted) if self.stage == Stage::Accepted => {

@@ -6,6 +6,7 @@ use super::state::Exchange;
 use super::texts::Texts;
 use super::unsupported::Unsupported;
 use crate::runtime::Uuid;
+use crate::runtime::json::the_only;
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -14,11 +15,12 @@ type IncidentEntry = (Uuid, Option<Arc<Addresses>>, ExchangeKey);
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Store {
-    // Boxed, since a node of the tree has room for eleven, however few it holds.
+    // The exchanges are boxed because each node of a `BTreeMap` reserves room for eleven values,
+    // however few it holds.
     exchanges: BTreeMap<ExchangeKey, Box<Exchange>>,
     by_incident: BTreeSet<IncidentEntry>,
     by_envelope: BTreeSet<(EnvelopeId, ExchangeKey)>,
-    /// Only of incidents that have an exchange.
+    /// The fingerprints of the texts about each incident that has an exchange.
     pub texts: BTreeMap<Uuid, Texts>,
     /// This is not serialised, since the registry changes.
     pub unsupported: Unsupported,
@@ -35,17 +37,15 @@ impl Store {
         self.exchanges.get(key).map(Box::as_ref)
     }
 
-    /// As [`get`](Self::get), and also across keys with and without addresses where only one fits.
+    /// Like [`get`](Self::get), but a key without addresses also finds an exchange with them, and
+    /// the other way round, as long as only one exchange fits.
     #[inline]
     pub fn find(&self, key: &ExchangeKey) -> Option<&Exchange> {
         self.get(key).or_else(|| match key.addresses {
             Some(_) => {
                 self.get(&key.with_addresses(None)).filter(|found| found.addresses == key.addresses)
             }
-            None => {
-                let mut fitting = self.with_id(key);
-                fitting.next().filter(|_| fitting.next().is_none())
-            }
+            None => the_only(self.with_id(key)),
         })
     }
 

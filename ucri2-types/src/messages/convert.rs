@@ -1,4 +1,4 @@
-//! From one version of a message to another.
+//! Converts a message to another of its versions.
 //!
 //! A message is written out with the names of the other version, and read again as that. So whatever
 //! has no place there is found, and if need be left out, by the same reader as any other fault.
@@ -10,7 +10,8 @@ use crate::runtime::{
 };
 use std::collections::HashMap;
 
-/// `message`, which is declared as `from`, in `version`. Pointers are those of `message`.
+/// Converts a message to `version`. `from` is the declaration of its current version. The pointers
+/// in faults and repairs refer to the message as it was given.
 pub(super) fn convert<T: Wire>(
     message: &dyn Wire,
     from: Declaration,
@@ -25,28 +26,29 @@ pub(super) fn convert<T: Wire>(
         runtime::read(blank, &rewritten.to_json(), options, Subject::Message)
     };
     let result = read(level).or_else(|error| match rewritten.is_only_about_additions(&error) {
-        // A version on the way required an empty object, and leaving that out loses nothing.
+        // A version in between required an object that the message lacks, so an empty one was
+        // added. Leaving it out again loses nothing.
         true => read(Level::Lenient).map_err(|_| error),
         false => Err(error),
     });
-    let tracer = Tracer { rewritten, version };
+    let original = OriginalPointers { rewritten, version };
     match result {
-        Ok(reading) if level == Level::Lenient || tracer.rewritten.refused.is_empty() => {
-            Ok(tracer.reading(reading))
+        Ok(reading) if level == Level::Lenient || original.rewritten.refused.is_empty() => {
+            Ok(original.reading(reading))
         }
-        result => Err(tracer.error(result.err())),
+        result => Err(original.error(result.err())),
     }
 }
 
 /// Turns findings about the rewritten text into findings about the message.
-struct Tracer<'t> {
+struct OriginalPointers<'t> {
     rewritten: Rewritten<'t>,
     version: &'t str,
 }
 
-impl Tracer<'_> {
+impl OriginalPointers<'_> {
     fn reading<T>(&self, mut reading: Reading<T>) -> Reading<T> {
-        // The others were given when the message was first read.
+        // All other kinds of warning were already given when the message was first read.
         reading.warnings.retain(|warning| warning.rule == FaultKind::Format);
         for warning in &mut reading.warnings {
             let (pointer, span) = warning.place_mut();
@@ -71,13 +73,14 @@ impl Tracer<'_> {
         let found =
             found.map(|fault| self.explained(fault).at(self.rewritten.origin(&fault.pointer)));
         let mut faults: Vec<_> = refused.collect();
-        // A required member whose value was refused is not missing too.
-        let is_news = |fault: &Fault| {
+        // If the value of a required member was refused, the reader also finds that member missing.
+        // That is the same fault, so it is not listed twice.
+        let is_new = |fault: &Fault| {
             faults
                 .iter()
                 .all(|known| known.rule != FaultKind::Enum || known.pointer != fault.pointer)
         };
-        let found: Vec<_> = found.filter(is_news).collect();
+        let found: Vec<_> = found.filter(is_new).collect();
         faults.extend(found);
         let total = faults.len() + of_reading.as_ref().map_or(0, Error::unlisted_faults);
         faults.truncate(MAX_FAULTS);
@@ -87,13 +90,13 @@ impl Tracer<'_> {
 
     #[inline]
     fn explained(&self, fault: &Fault) -> Fault {
-        let trouble = match fault.rule {
+        let problem = match fault.rule {
             FaultKind::Required | FaultKind::DependentRequired => {
                 "needs more than this message has"
             }
             _ => "has no place for this",
         };
-        Fault::new(fault.rule, format!("{} {trouble}: {}", self.version, fault.message()))
+        Fault::new(fault.rule, format!("{} {problem}: {}", self.version, fault.message()))
             .at(fault.pointer.clone())
     }
 }
@@ -118,7 +121,8 @@ impl<T> Reading<T> {
     }
 }
 
-/// For each list, how many items were kept before each one that was left out, ascending.
+/// Maps the pointer of a list to one number for each item that was left out of it: how many items
+/// were kept before that one. The numbers ascend.
 type Gaps<'a> = HashMap<&'a str, Vec<usize>>;
 
 #[inline]

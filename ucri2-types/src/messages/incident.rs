@@ -121,7 +121,8 @@ impl<'a, A: AllMessages> IncidentView<'a, A> {
             return with_status(ABORTED);
         }
         with_status("completed_sucessfully").or_else(|error| {
-            // The standard misspells this value. An app that does not has just one other.
+            // The standard misspells the status of success. If a version or a private app spells it
+            // otherwise, it is the only status other than `aborted`.
             let choices = error.faults()[0].choices();
             match choices.iter().filter(|&&choice| choice != ABORTED).collect::<Vec<_>>()[..] {
                 [completed] if choices.contains(&ABORTED) => with_status(completed),
@@ -190,7 +191,8 @@ impl Replier {
         self.reply("acknowledgement", &members)
     }
 
-    /// The message that the order knows as `role`, with the id and these texts in it.
+    /// Builds the reply that the app's first version calls `role`, from the incident's id and these
+    /// text members.
     fn reply<A: AllMessages>(&self, role: &str, members: &[(&str, &str)]) -> Result<A, Error> {
         let of = self.incident.of;
         let is_it = |&index: &usize| {

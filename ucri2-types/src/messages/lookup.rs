@@ -1,4 +1,5 @@
-//! What the enum over all messages does: it finds a type by its names, or another version of one.
+//! Implements the methods of the enum over all messages: finding a type by its names, and finding
+//! the other versions of a message.
 
 use super::convert::convert;
 use super::declared::{App, Declaration};
@@ -58,11 +59,11 @@ pub fn any_example<A: AllMessages>(names: Names<'_>) -> Result<A, Error> {
 fn versions<A: AllMessages>(of: Declaration) -> Vec<usize> {
     let is_version = |&index: &usize| of.is_version_of(&declaration::<A>(index));
     let indices = (0..A::MESSAGE_TYPES.len()).filter(is_version);
-    let mut aged: Vec<_> = indices
+    let mut with_numbers: Vec<_> = indices
         .map(|index| (version_numbers(A::MESSAGE_TYPES[index].app_version), index))
         .collect();
-    runtime::sort(&mut aged, |a, b| b.cmp(a));
-    aged.into_iter().map(|(_, index)| index).collect()
+    runtime::sort(&mut with_numbers, |a, b| b.cmp(a));
+    with_numbers.into_iter().map(|(_, index)| index).collect()
 }
 
 fn find_version<A: AllMessages>(of: Declaration, version: &str) -> Option<usize> {
@@ -96,9 +97,9 @@ pub fn any_convert<A: AllMessages>(
 /// `Upgrade` for `AnyMessage`.
 pub fn any_upgrade<A: AllMessages>(message: &A, level: Level) -> Result<Reading<A>, Error> {
     let from = message.declaration();
-    let goal = from.app.upgrade_of(from.of.app_version);
-    let goal = goal.filter(|version| find_version::<A>(from, version).is_some());
-    any_convert(message, goal.unwrap_or(from.of.app_version), level)
+    let target = from.app.upgrade_of(from.of.app_version);
+    let target = target.filter(|version| find_version::<A>(from, version).is_some());
+    any_convert(message, target.unwrap_or(from.of.app_version), level)
 }
 
 /// `AsMessage::json_in_version`, for a message that is among `A`.

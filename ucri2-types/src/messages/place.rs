@@ -26,7 +26,8 @@ impl<'a> Place<'a> {
         Some(Self { message, declaration, member, location })
     }
 
-    /// The path in the app's first version for one within the place.
+    /// Turns a path within the place into a path within the message, as the app's first version
+    /// names it.
     #[inline]
     fn path(&self, within: &str) -> String {
         child_pointer("", self.member) + within

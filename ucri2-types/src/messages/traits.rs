@@ -1,7 +1,7 @@
 //! The traits of whole documents: `Message`, `Body`, `AsMessage` and `Upgrade`.
 
 use super::convert::convert;
-use super::declared::{App, Declaration, review};
+use super::declared::{App, Declaration, check_declared_rules};
 use super::message_type::MessageType;
 use super::pretty::indented;
 use crate::runtime::{
@@ -183,16 +183,22 @@ pub(super) fn read_message<T: Wire>(
     text: &str,
     options: ReadOptions,
 ) -> Result<Reading<T>, Error> {
-    review(declaration, text, options.level, runtime::read(blank, text, options, Subject::Message)?)
+    check_declared_rules(
+        declaration,
+        text,
+        options.level,
+        runtime::read(blank, text, options, Subject::Message)?,
+    )
 }
 
 /// `other` as a `T`, which must be another version of it.
 pub fn convert_into<T: Message>(other: &dyn AsMessage, level: Level) -> Result<Reading<T>, Error> {
     let from = other.declaration();
     if !from.is_version_of(&Declaration::new(T::TYPE, T::APP)) {
-        let (kind, rule) = match from.app_id() == T::APP.id {
-            true => (ErrorKind::UnknownMessage, FaultKind::SchemaId),
-            false => (ErrorKind::UnknownApp, FaultKind::AppId),
+        let (kind, rule) = if from.app_id() == T::APP.id {
+            (ErrorKind::UnknownMessage, FaultKind::SchemaId)
+        } else {
+            (ErrorKind::UnknownApp, FaultKind::AppId)
         };
         let message = format!("expected a version of {}, found {}", T::TYPE, from.of);
         return Err(Error::new(kind, Fault::new(rule, message)));

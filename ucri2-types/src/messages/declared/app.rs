@@ -39,8 +39,8 @@ pub enum Fact {
     Place(&'static str),
     /// The versions that `Upgrade` goes from and to.
     Upgrade(&'static str, &'static str),
-    /// The first version in which a message differs, its name before that, and the differences.
-    /// These rows are in the order of their versions.
+    /// A migration of one message: the version that introduces it, the name of the message before
+    /// that version, and the changes. These rows are in the order of their versions.
     Since(&'static str, &'static str, &'static [Change]),
     /// A version, a message, and the signs of its earlier and of its last edition.
     Editions(&'static str, &'static str, &'static [Sign], &'static [Sign]),
@@ -99,7 +99,7 @@ pub enum Sign {
     Unlike(&'static str, TextRule),
 }
 
-/// The rows under the names that a table uses.
+/// The variants under the lower-case names that a generated table uses.
 pub mod words {
     pub use super::Change::{
         Added as added, AddedValue as added_value, BecameDigits as became_digits,

@@ -9,7 +9,9 @@ use crate::runtime::{Literal, View, canonical_json, unchecked_json};
 
 /// What is declared about one message beyond its schema.
 ///
-/// An order knows messages, members and values by the names that the app's first version has.
+/// Code that handles an [`Order`] refers to messages, members and values by their names in the
+/// app's first version. The methods here translate those names, so that such code needs no change
+/// for a new version.
 #[derive(Clone, Copy)]
 pub struct Declaration {
     pub(crate) of: MessageType,
@@ -17,7 +19,7 @@ pub struct Declaration {
 }
 
 impl Declaration {
-    /// The message `of`, which belongs to `app`.
+    /// Returns the declaration of the message type `of`, which belongs to `app`.
     pub const fn new(of: MessageType, app: &'static App) -> Self {
         Self { of, app }
     }
@@ -40,10 +42,11 @@ impl Declaration {
         matches!(self.order(), Some(Order::Handover | Order::Transport))
     }
 
-    /// The name that its order has for the message, whatever this version calls it.
+    /// Returns the name that the message has in the app's first version, whatever this version
+    /// calls it.
     #[inline]
     pub(crate) fn role(&self) -> &'static str {
-        self.past().last().map_or(self.of.schema_id, |step| step.message)
+        self.migrations_before().last().map_or(self.of.schema_id, |step| step.message)
     }
 
     /// Whether `other` is this message, in any version.
@@ -52,50 +55,52 @@ impl Declaration {
         self.app.id == other.app.id && self.role() == other.role()
     }
 
-    /// The steps that led to this version, latest first.
+    /// Returns the migrations that lead up to this version, latest first.
     #[inline]
-    fn past(&self) -> Vec<Migration> {
-        let (own, mut name, mut passed) =
+    fn migrations_before(&self) -> Vec<Migration> {
+        let (own, mut name, mut last_version) =
             (version_numbers(self.of.app_version), self.of.schema_id, "");
         let mut leads_here = |step: &Migration| {
-            let is_next = step.new_message() == name && step.since != passed;
+            let is_next = step.new_message() == name && step.since != last_version;
             let leads_here = is_next && version_numbers(step.since) <= own;
             if leads_here {
-                (name, passed) = (step.message, step.since);
+                (name, last_version) = (step.message, step.since);
             }
             leads_here
         };
         Migration::all(self.app).rev().filter(|step| leads_here(step)).collect()
     }
 
-    /// The steps that lead on from this version, next first.
+    /// Returns the migrations from this version to later ones, earliest first.
     #[inline]
-    pub(super) fn future(&self) -> Vec<Migration> {
-        let (own, mut name, mut passed) =
+    pub(super) fn migrations_after(&self) -> Vec<Migration> {
+        let (own, mut name, mut last_version) =
             (version_numbers(self.of.app_version), self.of.schema_id, "");
         let mut leads_on = |step: &Migration| {
-            let leads_on =
-                step.message == name && step.since != passed && version_numbers(step.since) > own;
+            let leads_on = step.message == name
+                && step.since != last_version
+                && version_numbers(step.since) > own;
             if leads_on {
-                (name, passed) = (step.new_message(), step.since);
+                (name, last_version) = (step.new_message(), step.since);
             }
             leads_on
         };
         Migration::all(self.app).filter(|step| leads_on(step)).collect()
     }
 
-    /// The path that the first version's `path` has in each version up to this one.
+    /// Takes a path in the app's first version, and returns it followed by what it becomes after
+    /// each migration up to this version. Returns `None` if a migration removes the member.
     #[inline]
     pub(in crate::messages) fn paths(&self, path: &str) -> Option<Vec<String>> {
         let mut paths = vec![path.to_owned()];
-        for step in self.past().iter().rev() {
+        for step in self.migrations_before().iter().rev() {
             paths.push(step.path_after(&paths[paths.len() - 1], Direction::Up)?);
         }
         Some(paths)
     }
 
-    /// The values that the first version has at `path`, wherever they are in `message`. An enum's
-    /// text is spelled as in the first version.
+    /// Returns the values in `message` that the app's first version has at `path`, even if they
+    /// have been moved or renamed since. An enum's text is spelled as in the first version.
     #[inline]
     pub(crate) fn values<'a>(&self, message: View<'a>, path: &str) -> Vec<View<'a>> {
         let Some((path, earlier)) = self.paths(path).and_then(|mut all| Some((all.pop()?, all)))
@@ -103,14 +108,15 @@ impl Declaration {
             return Vec::new();
         };
         let found = segments(&path).fold(vec![unwrapped(message)], |outer, name| {
-            let inner =
-                |view: View<'a>| view.items().filter(|_| name == "*").chain(view.get(&name));
+            let inner = |view: View<'a>| -> Vec<View<'a>> {
+                if name == "*" { view.items().collect() } else { Vec::from_iter(view.get(&name)) }
+            };
             outer.into_iter().flat_map(inner).map(unwrapped).collect()
         });
         let respelled = |view| {
             let View::Choice(choice) = view else { return Some(view) };
             let Literal::Text(text) = choice.literal else { return Some(view) };
-            let mut steps = self.past().into_iter().zip(earlier.iter().rev());
+            let mut steps = self.migrations_before().into_iter().zip(earlier.iter().rev());
             steps.try_fold(text, |text, (step, path)| step.old_spelling(path, text)).map(View::Text)
         };
         found.into_iter().filter_map(respelled).collect()
@@ -122,16 +128,17 @@ impl Declaration {
         self.values(message, path).first().copied()
     }
 
-    /// `message` as canonical JSON in its own version, and in each later one. Two messages share
-    /// one of these texts if they are the same, or one was converted to the other.
+    /// Returns `message` as canonical JSON in its own version, and in each later one. Two messages
+    /// share one of these texts if they are the same, or if one was converted to the other.
     #[inline]
     pub(crate) fn canonical_forms(&self, message: View<'_>) -> Vec<String> {
         let json = unchecked_json(message);
         let (mut forms, mut rewritten) =
             (vec![canonical_json(&json)], Rewritten::new(&json, false));
-        for step in self.future() {
+        for step in self.migrations_after() {
             rewritten.apply(step, Direction::Up);
-            // Messages that differ in what was refused are not the same.
+            // This version has no place for some value. Without that value, two different messages
+            // could look the same.
             if !rewritten.refused.is_empty() {
                 break;
             }
@@ -141,7 +148,7 @@ impl Declaration {
         forms
     }
 
-    /// `json`, which is of this message, rewritten for `version`.
+    /// Rewrites this message's `json` for `version`.
     #[inline]
     pub(in crate::messages) fn rewrite<'a>(
         &self,
@@ -150,18 +157,23 @@ impl Declaration {
         is_lenient: bool,
     ) -> Rewritten<'a> {
         let (mut rewritten, goal) = (Rewritten::new(json, is_lenient), version_numbers(version));
-        let up = self.future().into_iter().filter(|step| version_numbers(step.since) <= goal);
+        let up =
+            self.migrations_after().into_iter().filter(|step| version_numbers(step.since) <= goal);
         up.for_each(|step| rewritten.apply(step, Direction::Up));
-        let down = self.past().into_iter().filter(|step| version_numbers(step.since) > goal);
+        let down =
+            self.migrations_before().into_iter().filter(|step| version_numbers(step.since) > goal);
         down.for_each(|step| rewritten.apply(step, Direction::Down));
         rewritten
     }
 
-    /// `json`, which has the names of the first version, rewritten for this one.
+    /// Rewrites `json` from the names of the app's first version to those of this version.
     #[inline]
     pub(in crate::messages) fn with_own_names(&self, json: &str) -> String {
         let mut rewritten = Rewritten::new(json, false);
-        self.past().into_iter().rev().for_each(|step| rewritten.apply(step, Direction::Up));
+        self.migrations_before()
+            .into_iter()
+            .rev()
+            .for_each(|step| rewritten.apply(step, Direction::Up));
         rewritten.to_json()
     }
 }

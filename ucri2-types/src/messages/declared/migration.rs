@@ -18,11 +18,11 @@ pub(super) struct Migration {
     pub changes: &'static [Change],
 }
 
-/// Changes that take effect at once.
+/// Changes that are applied together, so that two members or values can swap names.
 pub(super) enum Group {
-    /// To the members within each value at a path.
+    /// Changes to the members of each object at a path.
     Members(&'static str, Vec<Action>),
-    /// To the text of each value at a path.
+    /// Changes to the text of each value at a path.
     Values(&'static str, Vec<Action>),
     Other(Change),
 }
@@ -30,9 +30,9 @@ pub(super) enum Group {
 /// What happens to one member or text, in the direction of travel.
 #[derive(Clone, Copy)]
 pub(super) struct Action {
-    /// `None` for an object that is required at `to`.
+    /// The path or text before. It is `None` if an empty object must be added at `to`.
     pub from: Option<&'static str>,
-    /// `None` if it has no place.
+    /// The path or text afterwards. It is `None` if the target version has no place for it.
     pub to: Option<&'static str>,
 }
 
@@ -82,8 +82,9 @@ impl Migration {
         renamed.unwrap_or(self.message)
     }
 
-    /// Inner places change first on the way up, and last on the way down. So the path of each
-    /// group is that of the older version.
+    /// Returns the changes in the order in which to apply them. Nested values are changed first
+    /// when going up, and last when going down, so the path of each group is always that of the
+    /// older version.
     #[inline]
     pub fn groups(&self, direction: Direction) -> Vec<Group> {
         let mut groups = Vec::new();

@@ -9,5 +9,5 @@ mod rewrite;
 
 pub use app::{App, Order, words};
 pub use declaration::Declaration;
-pub(super) use prose::review;
+pub(super) use prose::check_declared_rules;
 pub(super) use rewrite::Rewritten;

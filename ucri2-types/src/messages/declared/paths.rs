@@ -2,10 +2,10 @@
 
 use crate::runtime::json::{Content, Node, segments};
 
-/// Takes a member's name, its value, and a segment of a path.
+/// Says whether a member, given by its name and its value, matches a segment of a path.
 type NameMatcher<'f> = &'f dyn Fn(&str, &Node<'_>, &str) -> bool;
 
-/// What follows `outer` in `path`, if that is the same place or one within it.
+/// Returns the rest of `path` after the prefix `outer`, if `path` is `outer` or lies within it.
 #[inline]
 pub(super) fn strip<'p>(path: &'p str, outer: &str) -> Option<&'p str> {
     path.strip_prefix(outer).filter(|rest| rest.is_empty() || rest.starts_with('/'))
@@ -14,8 +14,8 @@ pub(super) fn strip<'p>(path: &'p str, outer: &str) -> Option<&'p str> {
 /// The path of the object that holds a member, and the member's name.
 #[inline]
 fn split(path: &str) -> Option<(&str, String)> {
-    let (holder, name) = path.split_at(path.rfind('/')?);
-    Some((holder, segments(name).next()?))
+    let (parent, name) = path.split_at(path.rfind('/')?);
+    Some((parent, segments(name).next()?))
 }
 
 impl<'a> Node<'a> {
@@ -67,11 +67,11 @@ impl<'a> Node<'a> {
     /// Removes the member at `path`. Returns it, and the origin of the object that held it.
     #[inline]
     pub(super) fn take(&mut self, path: &str) -> Option<(Self, String)> {
-        let (holder, name) = split(path)?;
-        let holder = self.at(holder)?;
-        let members = holder.members()?;
+        let (parent, name) = split(path)?;
+        let parent = self.at(parent)?;
+        let members = parent.members()?;
         let index = members.iter().position(|(key, _)| *key == name)?;
-        Some((members.remove(index).1, holder.origin.clone()))
+        Some((members.remove(index).1, parent.origin.clone()))
     }
 
     /// Adds a member at `path`, and the objects that lead to it. Gives the value back if its place
@@ -94,8 +94,8 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// Adds an empty object that the original lacks. It is sorted as if it were `beside`, and has
-    /// the origin of the nearest object around it.
+    /// Adds an empty object that the original message lacks. Among its siblings it gets the
+    /// position of the text `beside`. Faults in it are reported at the nearest object around it.
     #[inline]
     pub(super) fn add_object(&mut self, path: &str, beside: &'a str) {
         let origin = self.nearest(path).0.origin.clone();
@@ -108,8 +108,9 @@ impl<'a> Node<'a> {
         !self.original.is_empty()
     }
 
-    /// Removes each object with one of these origins that is empty, and each that had only those.
-    /// Returns whether this is one.
+    /// Removes the objects that were emptied by moving members out of them, which `origins` lists,
+    /// and any object that this leaves empty in turn. Returns whether this value should be removed
+    /// too.
     #[inline]
     pub(super) fn drop_emptied(&mut self, origins: &[String]) -> bool {
         let is_listed = self.is_original() && origins.contains(&self.origin);
@@ -119,7 +120,8 @@ impl<'a> Node<'a> {
         members.is_empty() && (had_members || is_listed)
     }
 
-    /// Removes what is gone, and each list that has nothing else. Returns whether this value stays.
+    /// Removes each value that is marked as `Gone`, and each list that this leaves empty. Returns
+    /// whether this value stays.
     #[inline]
     pub(super) fn prune(&mut self) -> bool {
         match &mut self.content {
@@ -145,7 +147,8 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// Adds the values within this one that did not stand within `outer` in the original.
+    /// Collects the nested values that were moved here: those whose pointer in the original does
+    /// not lie within `outer`.
     #[inline]
     pub(super) fn moved_in<'n>(&'n self, outer: Option<&str>, found: &mut Vec<&'n Self>) {
         for child in self.children() {

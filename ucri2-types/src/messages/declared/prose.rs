@@ -14,7 +14,7 @@ use std::cell::LazyCell;
 use std::ops::Range;
 
 /// Adds the warnings for `text` to its reading. The strict level refuses a mixture of editions.
-pub(in crate::messages) fn review<T>(
+pub(in crate::messages) fn check_declared_rules<T>(
     declaration: Declaration,
     text: &str,
     level: Level,
@@ -33,8 +33,9 @@ pub(in crate::messages) fn review<T>(
             reading.warnings.push(fault);
         }
     }
-    // Until the version that stops repeating a member, the repeats should agree with it.
-    let future = declaration.future();
+    // In some versions, nested objects repeat a member of the message, such as its id. A later
+    // migration that drops the repeats tells where they are, and each should equal the original.
+    let future = declaration.migrations_after();
     for (index, step) in future.iter().enumerate() {
         for change in step.changes {
             let Change::Repeated(at, name) = *change else { continue };
@@ -52,11 +53,12 @@ pub(in crate::messages) fn review<T>(
     Ok(reading)
 }
 
-/// The text as it was sent, seen as lenient reading took it.
+/// The text of a message together with the repairs that lenient reading made, so that the checks
+/// see what the reader saw.
 struct Message<'a> {
     text: &'a str,
     root: Node<'a>,
-    /// What lenient reading left out, which is judged no further.
+    /// The spans that lenient reading left out. They are not checked.
     left_out: Vec<Range<usize>>,
     /// The pointers of the members whose names it respelled, sorted.
     respelled_names: Vec<&'a str>,
@@ -72,8 +74,8 @@ impl<'a> Message<'a> {
         runtime::sort(&mut left_out, |a, b| a.start.cmp(&b.start));
         let [respelled_names, respelled_values] = [Remedy::RespelledName, Remedy::RespelledValue]
             .map(|remedy| {
-                let mended = repairs.iter().filter(|repair| repair.remedy == remedy);
-                let mut pointers: Vec<_> = mended.map(Repair::pointer).collect();
+                let repaired = repairs.iter().filter(|repair| repair.remedy == remedy);
+                let mut pointers: Vec<_> = repaired.map(Repair::pointer).collect();
                 runtime::sort(&mut pointers, |a, b| a.cmp(b));
                 pointers
             });
@@ -162,7 +164,7 @@ fn toggle_quotes(value: &mut Node<'_>) {
     }
 }
 
-/// A text that equal values share, however a UUID among them is spelled.
+/// Returns a text by which to compare values, which is the same for all spellings of one UUID.
 #[inline]
 fn identity(json: &str) -> String {
     match runtime::read(Uuid::blank, json, Level::Lenient.into(), Subject::Message) {

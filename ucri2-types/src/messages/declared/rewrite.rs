@@ -1,6 +1,7 @@
 //! Rewrites the JSON of a message for another version, by the declared changes.
 //!
-//! What no change speaks of stays as it is. Reading the result then finds what has no place.
+//! Anything that no declared change mentions stays as it is. If the target version has no place for
+//! it, that is found when the result is read.
 
 use super::app::Change;
 use super::migration::{Action, Direction, Group, Migration};
@@ -17,7 +18,8 @@ pub(in crate::messages) struct Rewritten<'a> {
     root: Node<'a>,
     /// The values that a change had no place for. They are gone from the result.
     pub refused: Vec<Repair>,
-    /// Whether an object goes whole where one member of it shows that it does not belong.
+    /// Whether to leave out a whole object, such as a remark, if its id shows that it belongs to
+    /// another message. Otherwise only the id is refused.
     is_lenient: bool,
 }
 
@@ -48,16 +50,17 @@ impl<'a> Rewritten<'a> {
         error.unlisted_faults() == 0 && error.faults().iter().all(is_in_addition)
     }
 
-    /// A repair of the result as repairs of the original.
+    /// Translates a repair of the rewritten message into repairs that point into the original.
     #[inline]
     pub fn original_repairs(&self, repair: Repair) -> Vec<Repair> {
         let (node, rest) = self.root.nearest(&repair.pointer);
         if !rest.is_empty() {
             return vec![Repair { pointer: self.origin(&repair.pointer), span: None, ..repair }];
         }
-        match repair.is_left_out() {
-            true => for_each_original(node, &repair),
-            false => vec![of_original(node, &repair)],
+        if repair.is_left_out() {
+            for_each_original(node, &repair)
+        } else {
+            vec![of_original(node, &repair)]
         }
     }
 
@@ -107,25 +110,25 @@ impl<'a> Rewritten<'a> {
         // Inner members are taken first, and put last.
         sort(&mut actions, |a, b| b.from.map(str::len).cmp(&a.from.map(str::len)));
         self.root.each_at(at, &mut |scope| {
-            let (mut taken, mut holders) = (Vec::new(), Vec::new());
+            let (mut taken, mut parents) = (Vec::new(), Vec::new());
             for action in &actions {
                 let Some(from) = action.from else { continue };
-                let Some((mut value, holder)) = scope.take(from) else { continue };
+                let Some((mut value, parent)) = scope.take(from) else { continue };
                 let is_within = |other: &Action| {
                     other.from.and_then(|inner| strip(inner, from)).is_some_and(|it| !it.is_empty())
                 };
-                let has_been_left = actions.iter().any(is_within);
-                holders.extend((has_been_left || action.to.is_some()).then_some(holder));
+                let has_moved_members = actions.iter().any(is_within);
+                parents.extend((has_moved_members || action.to.is_some()).then_some(parent));
                 match action.to {
                     Some(to) => taken.push((to, value)),
-                    None => refuse_member(&mut value, has_been_left, &mut self.refused),
+                    None => refuse_member(&mut value, has_moved_members, &mut self.refused),
                 }
             }
             sort(&mut taken, |a, b| a.0.len().cmp(&b.0.len()));
             for (to, value) in taken {
                 self.refused.extend(put_or_refuse(scope, to, value));
             }
-            scope.drop_emptied(&holders);
+            scope.drop_emptied(&parents);
             let required = actions.iter().filter(|action| action.from.is_none());
             let mut required: Vec<_> = required.filter_map(|action| action.to).collect();
             sort(&mut required, |a, b| a.len().cmp(&b.len()));
@@ -167,7 +170,7 @@ impl<'a> Rewritten<'a> {
     #[inline]
     fn digits_to_integers(&mut self, at: &str, width: usize) {
         self.root.each_at(at, &mut |value| {
-            // Only where the way back gives the same digits.
+            // The digits become an integer only if converting back would give the same digits.
             let code = value.text().and_then(|digits| {
                 digits.parse::<u64>().ok().filter(|code| format!("{code:0width$}") == digits)
             });
@@ -190,9 +193,10 @@ impl<'a> Rewritten<'a> {
             let cause = Fault::new(UNKNOWN_MEMBER, reason);
             // Without its own id, the rest of the object would be mistaken for this message's.
             let cause = cause.at(repeat.origin.clone());
-            self.refused.extend(match self.is_lenient {
-                true => leave_out(object, cause),
-                false => leave_out(repeat, cause),
+            self.refused.extend(if self.is_lenient {
+                leave_out(object, cause)
+            } else {
+                leave_out(repeat, cause)
             });
         });
     }
@@ -202,8 +206,9 @@ impl<'a> Rewritten<'a> {
         let Some(outer) = self.root.member(name) else { return };
         let (origin, json) = (outer.origin.clone(), outer.to_json());
         self.root.each_at(at, &mut |object| {
-            let lacks_it = object.member(name).is_none();
-            if let Some(members) = object.members().filter(|_| lacks_it) {
+            if object.member(name).is_none()
+                && let Some(members) = object.members()
+            {
                 let content = Content::Json(json.clone().into());
                 members.push((name.into(), Node { origin: origin.clone(), original: "", content }));
             }
@@ -260,13 +265,13 @@ fn keep_first_item(list: &mut Node<'_>, refused: &mut Vec<Repair>) {
 /// Refuses a member that the other version lacks. Of an object that others have moved out of, it
 /// refuses just the members that are left.
 #[inline]
-fn refuse_member(value: &mut Node<'_>, has_been_left: bool, refused: &mut Vec<Repair>) {
+fn refuse_member(value: &mut Node<'_>, has_moved_members: bool, refused: &mut Vec<Repair>) {
     let fault = || Fault::new(UNKNOWN_MEMBER, "the member has no counterpart");
-    match value.members().filter(|_| has_been_left) {
-        Some(rest) => {
+    match value.members() {
+        Some(rest) if has_moved_members => {
             refused.extend(rest.iter_mut().flat_map(|(_, member)| refuse(member, fault())))
         }
-        None => refused.extend(refuse(value, fault())),
+        _ => refused.extend(refuse(value, fault())),
     }
 }
 
@@ -297,7 +302,8 @@ fn leave_out(value: &mut Node<'_>, cause: Fault) -> Vec<Repair> {
     repairs
 }
 
-/// `repair` for a value that is left out, and for each that was moved into it and goes with it.
+/// Returns a copy of `repair` for a value that is left out, and one for each value that was moved
+/// into it and is lost with it.
 #[inline]
 fn for_each_original(value: &Node<'_>, repair: &Repair) -> Vec<Repair> {
     originals(value).into_iter().map(|node| of_original(node, repair)).collect()

@@ -23,7 +23,8 @@ pub struct Fault {
     suggestion: Option<u16>,
     is_safe: bool,
     pub(crate) expects_number: bool,
-    /// Set by a constructor, for the code of the `Error` that the fault may become.
+    /// What the value is part of. A constructor sets this, so that `?` gives an `Error` with the
+    /// right code.
     pub(super) subject: Subject,
 }
 
@@ -168,7 +169,9 @@ impl fmt::Debug for Fault {
         let mut out = f.debug_struct("Fault");
         out.field("pointer", &Printable(&self.pointer)).field("rule", &self.rule());
         out.field("message", &self.message).field("span", &self.span);
-        if let Some(suggestion) = self.suggestion().filter(|_| self.value_is_safe_to_show()) {
+        if self.value_is_safe_to_show()
+            && let Some(suggestion) = self.suggestion()
+        {
             out.field("suggestion", &suggestion);
         }
         out.finish()

@@ -73,7 +73,8 @@ impl Remedy {
 }
 
 impl Repair {
-    /// The piece `value` at `pointer` is left out, and did not stand in a text.
+    /// Returns the repair for a `value` that a conversion leaves out. It has no span, since no text
+    /// was read.
     pub(crate) fn left_out(pointer: String, value: &str, cause: Fault) -> Self {
         Self {
             pointer,

@@ -20,7 +20,8 @@ pub(crate) struct Findings {
 }
 
 impl Findings {
-    /// Notes a repair, in place of those within its piece. `cause` has its span already.
+    /// Records a repair of `piece`, and drops earlier repairs within that piece. `cause` must have
+    /// its span already.
     pub fn repair(&mut self, piece: Range<usize>, cause: Fault, remedy: Remedy) {
         let (pointer, value) = Default::default();
         self.add_repair(Repair { pointer, value, span: Some(piece), cause, remedy });
@@ -44,7 +45,7 @@ impl Findings {
         inside.filter(|repair| repair.is_left_out()).last().map(Repair::cause)
     }
 
-    /// The verdict on `text`, in which there are `fault_count` faults.
+    /// Turns the findings into the result of reading `text`, which has `fault_count` faults.
     #[cold]
     pub fn report(
         mut self,
@@ -69,7 +70,8 @@ impl Findings {
         Ok(reading)
     }
 
-    /// Puts the findings in the order of the text, less those about something that was left out.
+    /// Sorts the repairs by their position in the text, and drops each repair or warning about
+    /// something that was left out.
     fn drop_findings_within_left_out(&mut self, text: &str) {
         sort(&mut self.repairs, |a, b| {
             span_of(a).start.cmp(&span_of(b).start).then(b.is_left_out().cmp(&a.is_left_out()))

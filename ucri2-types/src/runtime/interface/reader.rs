@@ -19,8 +19,8 @@ pub(crate) enum Warnings {
     All,
 }
 
-/// What was found out by trying the cases of unions, so that no value is tried twice. The key is
-/// the value's offset and the address of the union's table.
+/// Caches which variant of a union takes a value, so that no value is tried twice. The key is the
+/// offset of the value and the address of the union's table.
 pub(crate) type UnionCache = BTreeMap<(usize, usize), Result<usize, Fault>>;
 
 /// The state of one read.
@@ -30,12 +30,12 @@ pub struct Reader<'a> {
     /// The level that the caller asked for. While a union's case is tried, `level` may differ.
     pub(crate) document_level: Level,
     pub(crate) warnings: Warnings,
-    /// That of the member whose value is being read.
+    /// The privacy of the member whose value is being read.
     pub(crate) privacy: Privacy,
     pub(crate) findings: Findings,
     /// How many faults are not repaired. A value was faulty if this rose while it was read.
     pub(crate) fault_count: usize,
-    /// Present within a union whose variants have to be tried.
+    /// This exists only while reading a union whose variants have to be tried one by one.
     pub(crate) union_cache: Option<Box<UnionCache>>,
     /// The bytes that further items and unknown members may take.
     memory_left: usize,
@@ -57,7 +57,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// What `read` finds in the next value at `level`. This reader stays as it is.
+    /// Runs `read` on the next value at `level`, and returns its findings. It works on a copy, so
+    /// this reader does not move or record anything.
     pub(crate) fn trial(
         &mut self,
         level: Level,
@@ -108,12 +109,13 @@ impl<'a> Reader<'a> {
         self.findings.faults.push(self.placed(span, fault));
     }
 
-    /// The finding with its span, and marked if a log may show the text there.
+    /// Gives a finding its span, and marks it if a log may show the text there.
     fn placed(&self, span: Range<usize>, finding: Fault) -> Fault {
         let is_plain_value = !self.cursor.text[span.start..].starts_with(['{', '[']);
-        match self.privacy == Privacy::Safe && is_plain_value {
-            true => finding.spanning(span).safe_to_show(),
-            false => finding.spanning(span),
+        if self.privacy == Privacy::Safe && is_plain_value {
+            finding.spanning(span).safe_to_show()
+        } else {
+            finding.spanning(span)
         }
     }
 
@@ -176,7 +178,8 @@ impl<'a> Reader<'a> {
             return false;
         }
         self.fault_count = faults_before;
-        // With no room for the cause, earlier faults already cost a value around this one.
+        // If the list of faults was already full, there is no cause to report. The earlier faults
+        // then make an enclosing value invalid anyway, so no repair is needed here.
         self.findings.faults.truncate(faults_before + 1);
         if self.findings.faults.len() > faults_before
             && let Some(cause) = self.findings.faults.pop()

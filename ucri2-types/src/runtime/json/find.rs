@@ -49,9 +49,8 @@ pub(crate) fn each_member_called<'a>(
     name: &str,
     mut visit: impl FnMut(&mut Cursor<'a>) -> Option<()>,
 ) -> Option<()> {
-    let mut visit = |found: Cow<'_, str>, cursor: &mut Cursor<'a>| match found == name {
-        true => visit(cursor),
-        false => skip(cursor).map(drop),
+    let mut visit = |found: Cow<'_, str>, cursor: &mut Cursor<'a>| {
+        if found == name { visit(cursor) } else { skip(cursor).map(drop) }
     };
     each_member(text, &mut visit)?.finish().ok()
 }

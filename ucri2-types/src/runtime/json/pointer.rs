@@ -29,8 +29,8 @@ fn push_segment(pointer: &mut String, name: &str) {
     }
 }
 
-/// Puts before each pointer that of the value or member name which starts at its offset.
-/// One pass over `text` serves them all.
+/// Takes pairs of an offset and a relative pointer. Prefixes each pointer with the pointer of the
+/// value or member name that starts at its offset. One pass over `text` serves them all.
 pub(crate) fn pointers_at(text: &str, mut wanted: Vec<(usize, &mut String)>) -> ParseResult {
     sort(&mut wanted, |a, b| a.0.cmp(&b.0));
     wanted.reverse();
@@ -38,7 +38,7 @@ pub(crate) fn pointers_at(text: &str, mut wanted: Vec<(usize, &mut String)>) -> 
 }
 
 struct Walk<'w> {
-    /// Last offset first.
+    /// The pairs that are still to do, sorted so that the next one in the text is last.
     wanted: Vec<(usize, &'w mut String)>,
     pointer: String,
 }

@@ -27,7 +27,8 @@ impl<'a> Quoted<'a> {
         start..start + self.raw.len() + 2
     }
 
-    /// The text, or its escaped form where it has no other.
+    /// Returns the decoded text. If it holds an unpaired surrogate, returns it with its escapes as
+    /// they are.
     pub fn decode_or_raw(self) -> Cow<'a, str> {
         self.decode().unwrap_or(Cow::Borrowed(self.raw))
     }
@@ -38,7 +39,8 @@ fn is_special(byte: u8) -> bool {
     byte < 0x20 || byte == b'"' || byte == b'\\'
 }
 
-/// Tests eight bytes at once. The lowest bit that is set is in the first that [`is_special`].
+/// Applies [`is_special`] to eight bytes at once. The lowest set bit of the result lies in the
+/// first special byte.
 #[inline(always)]
 fn special_bytes(bytes: &[u8; 8]) -> u64 {
     const ONES: u64 = u64::MAX / 255;
@@ -141,9 +143,10 @@ fn unicode_escape(escape: &str) -> Option<(char, usize)> {
 #[inline]
 pub(crate) fn write_string(out: &mut String, text: &str) {
     out.push('"');
-    match is_plain(text.as_bytes()) {
-        true => out.push_str(text),
-        false => write_escaped(out, text),
+    if is_plain(text.as_bytes()) {
+        out.push_str(text)
+    } else {
+        write_escaped(out, text)
     }
     out.push('"');
 }

@@ -18,7 +18,8 @@ pub(crate) fn same_but_for_case(left: &str, right: &str) -> bool {
 
 /// The item of an iterator that has exactly one.
 pub(crate) fn the_only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
-    items.next().filter(|_| items.next().is_none())
+    let first = items.next()?;
+    items.next().is_none().then_some(first)
 }
 
 /// The index of the one choice that `input` is a misspelling of.

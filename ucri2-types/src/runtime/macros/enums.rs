@@ -154,7 +154,8 @@ macro_rules! __json_enum {
     };
 }
 
-/// Connects an enum to the JSON values that each variant takes. The first row serves as the blank.
+/// Connects an enum to the JSON values that each variant takes. The first variant is the
+/// placeholder that reading starts from.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __one_of {

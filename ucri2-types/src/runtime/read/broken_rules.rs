@@ -3,8 +3,9 @@
 use crate::runtime::json::Entry;
 use crate::runtime::rules::{Literal, MemberLookup, Rule};
 
-/// The index of each of the `optional` members that has to go, with that of the rule which it goes
-/// for. Empty if no choice makes all rules hold without changing what the object says.
+/// Returns the members to leave out, as pairs of an index into `optional` and the index of the rule
+/// that requires it. The result is empty if the rules cannot all be met without changing what the
+/// object says.
 pub(super) fn members_to_leave_out(
     object: &dyn MemberLookup,
     rules: &[Rule],

@@ -4,7 +4,7 @@ use crate::runtime::faults::{Error, ErrorKind, Fault, FaultKind, Reading, Subjec
 use crate::runtime::interface::{Level, ReadOptions, Reader, Warnings, Wire};
 use crate::runtime::rules::Limits;
 
-/// The default level's verdict, without the cost of collecting warnings.
+/// Reads at the default level, and saves the cost of collecting warnings.
 pub(crate) fn from_json<T: Wire>(
     blank: impl Fn() -> T,
     text: &str,
@@ -15,7 +15,7 @@ pub(crate) fn from_json<T: Wire>(
     Ok(value)
 }
 
-/// The value with its warnings and repairs.
+/// Reads a value, and returns it with its warnings and repairs.
 pub fn read<T: Wire>(
     blank: impl Fn() -> T,
     text: &str,
@@ -42,7 +42,8 @@ pub fn read<T: Wire>(
     }
 }
 
-/// `all`, with the `fatal` faults in place of its last ones if there was no room to list them.
+/// Makes sure that `all` lists the `fatal` faults. If its list is full, they replace its last other
+/// faults.
 fn with_fatal_faults(mut all: Error, fatal: &Error) -> Error {
     if all.unlisted_faults() > 0 {
         let unlisted = fatal.faults().iter().filter(|fault| !all.faults().contains(fault));

@@ -90,7 +90,8 @@ impl<'l> ListReader<'l> {
         }
     }
 
-    /// When lenient, blames the item that was just counted if it is one too many.
+    /// When reading leniently, reports the item that was just counted if it exceeds `maxItems`, so
+    /// that this item is left out and not the whole list.
     pub fn check_max_items(&self, reader: &mut Reader<'_>, item_at: usize) {
         if reader.is_lenient()
             && self.count > self.limits.max

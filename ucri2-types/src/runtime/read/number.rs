@@ -56,9 +56,10 @@ fn read_wide_integer(
 /// The spelling of the next value if it is a number. Otherwise it is skipped as a fault.
 #[inline]
 fn next_number<'a>(reader: &mut Reader<'a>, expected: &str) -> ParseResult<Option<Cow<'a, str>>> {
-    match reader.cursor.at_number() {
-        true => Ok(Some(reader.cursor.number()?.into())),
-        false => number_in_quotes(reader, expected),
+    if reader.cursor.at_number() {
+        Ok(Some(reader.cursor.number()?.into()))
+    } else {
+        number_in_quotes(reader, expected)
     }
 }
 
@@ -77,12 +78,13 @@ fn number_in_quotes<'a>(
     let is_numeral =
         text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'-' | b'+' | b'.' | b','));
     reader.fault(reader.span_from(start), || {
-        match is_numeral && text.trim_matches(',').contains(',') {
-            true => type_fault(expected, found).reworded(
+        if is_numeral && text.trim_matches(',').contains(',') {
+            type_fault(expected, found).reworded(
                 FaultKind::Type,
                 "with a comma, which is ambiguous: a decimal comma or a thousands mark",
-            ),
-            false => type_fault(expected, found),
+            )
+        } else {
+            type_fault(expected, found)
         }
     });
     Ok(None)

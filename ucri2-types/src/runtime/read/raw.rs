@@ -12,7 +12,9 @@ pub(crate) fn read_raw(reader: &mut Reader<'_>, out: &mut String) -> ParseResult
         b'{' => ('{', b'}'),
         b'[' => ('[', b']'),
         b'"' => {
-            if let Some(text) = reader.text()?.filter(|_| reader.checks_prose()) {
+            if let Some(text) = reader.text()?
+                && reader.checks_prose()
+            {
                 reader.warn_about_text(start, &text, false);
             }
             out.push_str(&reader.cursor.text[reader.span_from(start)]);

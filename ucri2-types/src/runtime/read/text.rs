@@ -25,9 +25,10 @@ pub(crate) fn read_plain_text(reader: &mut Reader<'_>, target: &mut String) -> P
 /// Reads text into `target`.
 pub fn read_text(reader: &mut Reader<'_>, target: &mut String, rules: &[TextRule]) -> ParseResult {
     let start = reader.cursor.at;
-    let text = match reader.cursor.at_number() && reader.is_lenient() {
-        true => digits_as_text(reader)?,
-        false => reader.text()?,
+    let text = if reader.cursor.at_number() && reader.is_lenient() {
+        digits_as_text(reader)?
+    } else {
+        reader.text()?
     };
     let Some(text) = text else { return Ok(()) };
     if let Err(fault) = check_text(&text, rules) {
@@ -54,8 +55,8 @@ fn digits_as_text<'a>(reader: &mut Reader<'a>) -> ParseResult<Option<Cow<'a, str
     Ok(Some(number.into()))
 }
 
-/// Reads text of a format. If it is not of that format, lenient reading tries it as `respell` gives
-/// it. Failing that, it is noted as a fault.
+/// Reads text that has a format, such as a time. If parsing fails, lenient reading tries again with
+/// the text that `respell` returns. If that fails too, a fault is recorded.
 #[inline]
 pub(crate) fn read_format<T>(
     reader: &mut Reader<'_>,
@@ -96,7 +97,8 @@ pub(crate) fn reject_unix_time(reader: &mut Reader<'_>) -> ParseResult {
 const MAX_FREE_TEXT: usize = 2000;
 
 impl Reader<'_> {
-    /// Looks over the text from `start` to the cursor. It `is_free` if the schema sets it no rule.
+    /// Adds the warnings for the text from `start` to the cursor. `is_free` says that the schema
+    /// has no rule for it, so that the limit on the length of free text applies.
     pub(crate) fn warn_about_text(&mut self, start: usize, text: &str, is_free: bool) {
         if looks_wrongly_decoded(text) {
             let message = "text looks wrongly decoded, as if UTF-8 had been read as Windows-1252";

@@ -160,8 +160,8 @@ pub(super) fn read_by_trial(
     otherwise: Option<Result<usize, Fault>>,
 ) -> ParseResult {
     let (cases, start) = (*table, reader.cursor.at);
-    // Each trial of an outer union comes by here again. Without the cache, time would double with
-    // each level of a recursive type.
+    // A nested union is read once for each variant that is tried of the union around it. Without
+    // the cache, the time would double with each level of a recursive type.
     let is_outermost = reader.union_cache.is_none();
     let is_nested = matches!(reader.cursor.peek(), b'[' | b'{');
     let key = (start, std::ptr::from_ref(table).addr());
@@ -185,8 +185,8 @@ pub(super) fn read_by_trial(
     Ok(())
 }
 
-/// The candidate that takes the value at the strictest level, and there with the fewest repairs.
-/// Between two that need as many, any choice would be a guess.
+/// Picks the candidate that accepts the value at the strictest level, and at that level with the
+/// fewest repairs. If two need equally many, it picks neither, since that would be a guess.
 #[cfg_attr(debug_assertions, inline)]
 fn pick_by_trial(
     reader: &mut Reader<'_>,
@@ -242,7 +242,7 @@ fn cost(repairs: &[Repair], text: &str) -> (usize, usize) {
 /// Why the alternative with this `number` does not take the value.
 fn reason(number: usize, fault: &Fault) -> String {
     match fault.rule {
-        // Quoting it would double the message with each level.
+        // Quoting the inner fault would double the length of the message with each level.
         FaultKind::OneOf => format!("({number}) a part of it meets none of its own"),
         _ => format!("({number}) {}", fault.message()),
     }

@@ -39,8 +39,8 @@ impl ArrayTable {
         }
     }
 
-    /// The limits of the item at `index`. A tuple has no rows of its own to state them, so those
-    /// that its member sets for each item come first.
+    /// Returns the limits of the item at `index`. A tuple has no table of its own, so the limits
+    /// that the enclosing member sets for its items take precedence.
     pub(crate) fn limits_at(&self, index: usize, outer: &Limits) -> &'static Limits {
         outer.inner.unwrap_or_else(|| match self.positions.get(index) {
             Some(item) => &item.limits,

@@ -51,11 +51,10 @@ pub(crate) fn check_float_text(
     check_float(value, rules).map_err(|fault| {
         let is_rounded_off_step =
             fault.rule == FaultKind::MultipleOf && check_bounds(value, rules).is_ok();
-        match is_rounded_off_step {
-            true => {
-                fault.reworded(FaultKind::Limit, "that is still one when it is rounded to 64 bits")
-            }
-            false => fault,
+        if is_rounded_off_step {
+            fault.reworded(FaultKind::Limit, "that is still one when it is rounded to 64 bits")
+        } else {
+            fault
         }
     })
 }

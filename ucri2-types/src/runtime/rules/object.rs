@@ -38,7 +38,8 @@ impl Rule {
         self.holds(members) == Some(false)
     }
 
-    /// `None` if that depends on a faulty value, which must not be blamed twice.
+    /// Whether the rule holds. It is `None` if that depends on a faulty value, which has been
+    /// reported already.
     pub(crate) fn holds(&self, members: &dyn MemberLookup) -> Option<bool> {
         let holds = |rule: &Rule| rule.holds(members);
         let opposite = |verdict: Option<bool>| verdict.map(|holds| !holds);
@@ -81,8 +82,9 @@ impl Rule {
         }
     }
 
-    /// Whether leaving out `member` brings the rule closer to the `wanted` result. What a condition
-    /// asks about never counts: a rejection would become valid by no longer being a rejection.
+    /// Whether leaving out `member` brings the rule closer to the `wanted` result. A member that a
+    /// condition tests never counts. Otherwise a rejection that lacks its cause could be repaired
+    /// by removing its status.
     pub(crate) fn is_helped_by_removing(
         &self,
         member: &str,
@@ -203,10 +205,10 @@ impl Rule {
     fn only_member(&self) -> Option<&'static str> {
         let mut first = None;
         let names_another = self.any_name(&mut |name| *first.get_or_insert(name) != name);
-        first.filter(|_| !names_another)
+        if names_another { None } else { first }
     }
 
-    /// What follows "expected".
+    /// Words the rule so that it can follow "expected" in a message.
     fn as_expectation(&self) -> String {
         let part = |rule: &Rule| match rule {
             Self::Has(_) => rule.as_expectation(),
@@ -234,7 +236,7 @@ impl Rule {
         }
     }
 
-    /// What follows "when".
+    /// Words the rule so that it can follow "when" in a message.
     pub(crate) fn as_clause(&self) -> String {
         let part = |rule: &Rule| match rule {
             Self::AllOf(_) | Self::AnyOf(_) => format!("({})", rule.as_clause()),

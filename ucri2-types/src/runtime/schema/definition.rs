@@ -16,7 +16,7 @@ pub struct Schemas {
     pub uses: &'static [&'static Schemas],
 }
 
-/// What the types of the module with this key are parts of.
+/// Returns whether the types of this module belong to messages or to the transport.
 pub const fn subject_of(module: &str) -> Subject {
     match module.as_bytes().split_first_chunk() {
         Some((b"transport.", _)) => Subject::Transport,

@@ -71,7 +71,7 @@ pub(crate) fn parse_uuid(text: &str) -> Result<Formatted<Uuid>, Fault> {
         _ => (text, None),
     };
     // The uuid crate also takes braces and bare digits, which the schema does not.
-    let value = Uuid::try_parse(text).ok().filter(|_| text.len() == Hyphenated::LENGTH);
+    let value = if text.len() == Hyphenated::LENGTH { Uuid::try_parse(text).ok() } else { None };
     value
         .map(|value| Formatted { value, deviation })
         .ok_or_else(|| bad_format("expected a UUID: hexadecimal digits in groups of 8-4-4-4-12"))

@@ -51,5 +51,9 @@ pub(crate) fn respell_date(text: &str) -> Option<String> {
 /// Drops braces, and adds hyphens.
 pub(crate) fn respell_uuid(text: &str) -> Option<String> {
     let bare = text.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).unwrap_or(text);
-    Uuid::try_parse(bare).ok().filter(|_| !bare.starts_with('{')).map(|id| id.to_string())
+    // The uuid crate would take a second pair of braces too.
+    if bare.starts_with('{') {
+        return None;
+    }
+    Uuid::try_parse(bare).ok().map(|id| id.to_string())
 }

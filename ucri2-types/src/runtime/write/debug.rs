@@ -32,7 +32,8 @@ pub fn redacted(value: &dyn Wire, f: &mut Formatter<'_>) -> fmt::Result {
 #[derive(Clone, Copy, PartialEq)]
 enum Show {
     Structure,
-    /// Also an enum or flag, since it stands outside any struct and so tells of no one.
+    /// Also shows an enum or flag that is printed on its own. Outside any struct, it says nothing
+    /// about a person.
     Bare,
     /// The values of one member that is listed as safe, but not of structs inside it.
     ThisMember,

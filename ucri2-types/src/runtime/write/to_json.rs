@@ -19,8 +19,9 @@ pub fn to_json(value: &dyn Wire, subject: Subject) -> Result<String, Error> {
     Ok(writer.out)
 }
 
-/// Finds out only whether there is a fault, and leaves it to [`check`] to name it. It knows plain
-/// lists and structs. Any other value is first checked as a whole, and then written.
+/// Writes a value and notes whether it has any fault. If it has, [`check`] runs afterwards to
+/// describe it. Plain lists and structs are checked while they are written, and any other value
+/// just before.
 struct Writer {
     out: String,
     depth: usize,
