@@ -54,8 +54,32 @@
 //! # Ok::<(), ucri2_types::Error>(())
 //! ```
 //!
-//! Every type also has serde's `Serialize` and `Deserialize`, with the same checks at the default
-//! level, for any format that describes itself.
+//! | For | A setter takes |
+//! |---|---|
+//! | plain text | `impl Into<String>` |
+//! | a list | an iterator of its items, which replace those before |
+//! | text or a number with limits, an enum, a time | that type, from `parse`, `try_into` or `new` |
+//! | anything else | its own type, without the `Option` |
+//!
+//! A value outside its limits gives a [`Fault`], which `?` turns into an [`Error`]. An object that
+//! needs one of several members, as a location needs a coordinate or an address, has a
+//! `from_MEMBER` for each. That is also a `From`, if it takes one value of a type that no other
+//! member has.
+//!
+//! # serde
+//!
+//! Every type has `Serialize` and `Deserialize`, with the checks of the default level.
+//! [`Message::from_json`] and [`Message::to_json`] are faster, and their errors have pointers and
+//! codes that a program can use.
+//!
+//! | Format | Works |
+//! |---|---|
+//! | serde_json: text, readers and writers | exactly |
+//! | serde_json: `Value`, and within `flatten` or a tagged or untagged enum | yes, but a number in an unknown member is rounded to 64 bits, unless serde_json has its feature `arbitrary_precision` |
+//! | CBOR, and other formats that describe themselves | yes, but writing fails if a number in an unknown member has more digits than 64 bits hold |
+//! | bincode, postcard, and others that need a fixed layout | no; store the JSON text instead |
+//!
+//! A `Value` keeps only the last of a repeated key, so that fault cannot be seen through it.
 //!
 //! # Features
 //!

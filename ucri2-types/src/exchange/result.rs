@@ -26,7 +26,7 @@ pub struct Step {
 pub enum Effect {
     /// It began the exchange, or began it anew after a rejection.
     Opened,
-    /// It was the next reply.
+    /// It was the next reply, or withdrew the provisional yes to a resource.
     Advanced,
     /// It agrees with an earlier message, but its content differs. It may hold news.
     Restated,

@@ -103,7 +103,8 @@ impl Exchange {
     }
 
     /// Whether no further reply is to be expected. An accepted incident or transport is not
-    /// finished, since a completion or a pickup time may follow.
+    /// finished, since a completion or a pickup time may follow. A request for resources that names
+    /// none cannot be answered, so it is finished at once.
     #[inline]
     pub fn is_finished(&self) -> bool {
         !self.awaits_reply() && self.stage != Stage::Accepted
@@ -117,6 +118,10 @@ impl Exchange {
 
     /// The `messageId` of each message that a broker has reported as not delivered, and that is not
     /// known to have arrived since.
+    ///
+    /// A message is known to have arrived by a report of success, by a reply to it, or because it
+    /// was recorded as received. A failed request or acceptance is also cleared by one that says it
+    /// anew.
     #[inline]
     pub fn undelivered(&self) -> impl ExactSizeIterator<Item = Uuid> {
         self.deliveries.failed.values().copied()

@@ -13,7 +13,9 @@ use crate::runtime::{Level, Uuid};
 
 /// Follows any number of exchanges, of any version, with any number of partners.
 ///
-/// You own it: it does no I/O and has no clock. To keep it across a restart, serialise it with serde.
+/// You own it: it does no I/O and has no clock. To keep it across a restart, serialise it with serde,
+/// in a format that describes itself. The stored form is an object with a `version`, now 2. The first
+/// form, a bare list of exchanges, still opens. A later version is refused with an error that names it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Tracker {
     pub(super) store: Store,
@@ -39,7 +41,8 @@ impl Tracker {
 
     /// Takes an envelope that you send, and says what its message did to which exchange.
     ///
-    /// Give it a `messageId` first, or no delivery report can find it.
+    /// Give it a `messageId` first, or no delivery report can find it. The message is read at the
+    /// lenient level.
     ///
     /// ```
     /// # use ucri2_types::exchange::*;
@@ -126,7 +129,8 @@ impl Tracker {
     /// exchange, such as a broker's report on an unknown envelope, has none.
     ///
     /// Without addresses the tracker cannot tell partners apart, so this serves only where each id is
-    /// used with one partner.
+    /// used with one partner. It can be mixed with the other calls: an exchange that began without
+    /// addresses takes those of the next message that continues it, and keeps its key.
     ///
     /// ```
     /// # use ucri2_types::exchange::*;
@@ -193,6 +197,8 @@ impl Tracker {
     }
 
     /// Forgets the exchange that [`get`](Self::get) finds. A later reply to it answers nothing.
+    ///
+    /// Texts about an incident are recognised as repeats until its last exchange is forgotten.
     #[inline]
     pub fn forget(&mut self, key: &ExchangeKey) -> Option<Exchange> {
         let key = self.get(key)?.key().clone();

@@ -45,7 +45,8 @@ pub enum ErrorKind {
     NotJson,
     /// 465: the text is too large, too deep or too damaged to be read.
     OverLimit,
-    /// 465: the payload is encrypted, and must be decrypted before it can be read.
+    /// 465: the payload is encrypted, and must be decrypted before it can be read. Decrypt its
+    /// `data` yourself, and pass the result to [`AnyMessage::read_as`](crate::AnyMessage::read_as).
     Encrypted,
 }
 

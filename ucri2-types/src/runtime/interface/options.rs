@@ -8,6 +8,9 @@ pub(crate) const MAX_REPAIRS: usize = 1_000_000;
 const MEMORY_FACTOR: usize = 4;
 
 /// How much a reader lets through.
+///
+/// At every level, `uniqueItems` and the values in an `if` are compared as they will be written, so
+/// two spellings of one UUID or instant count as equal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Level {
@@ -21,6 +24,19 @@ pub enum Level {
     /// Also a message with faults, if it can be repaired by respelling what can have only one meaning,
     /// and by leaving out unknown members, optional members or list items. Each piece comes back as
     /// a [`Repair`](crate::Repair). Nothing is invented.
+    ///
+    /// The smallest piece that holds a fault is left out. These are the less obvious cases:
+    ///
+    /// | Fault | Left out |
+    /// |---|---|
+    /// | a required member twice, with different values | the object around it |
+    /// | a broken `then` or `else` | what it forbids, or else the whole object; never the member that the `if` tests |
+    /// | an optional item of `prefixItems` | that item and all after it, so that none changes its position |
+    /// | a value that two alternatives of a `oneOf` could take with equally many repairs | the whole value |
+    ///
+    /// In an object that allows unknown members, names are respelled only if a required member
+    /// needs it. If a message is refused even so, the error also lists the faults that could have
+    /// been repaired.
     Lenient,
 }
 

@@ -10,7 +10,8 @@ use std::fmt::{self, Debug, Formatter};
 /// Shows everything in a message, or in any part of one, with `{:?}` or `{:#?}`.
 ///
 /// Plain `Debug` shows structure, UUIDs and times. It hides text, dates, numbers, enums and flags,
-/// but for the members that are listed as safe.
+/// but for the members that are listed as safe. A `writeOnly` member is hidden whole. An enum that
+/// is printed on its own shows its variant.
 ///
 /// ```
 /// use ucri2_types::building_blocks::v1_0::Person;
