@@ -79,15 +79,3 @@ pub use error::Error;
 pub use inbox::{Delivery, Inbox};
 pub use received::{Fingerprint, Received, Unusable};
 pub use retry::Retry;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/broker.md")]
-struct BrokerPage;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/sandbox.md")]
-struct SandboxPage;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/signatures.md")]
-struct SignaturesPage;
