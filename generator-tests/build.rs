@@ -38,7 +38,7 @@ fn main() -> Result<()> {
     for (name, case) in json_files(Path::new("cases"))? {
         cases.add_schema("own", &name, &case)?;
     }
-    for folder in ["generator-cases", "reported/schemas", "published/cases"] {
+    for folder in ["generator-cases", "reported/schemas", "reported/generator", "published/cases"] {
         for (name, case) in json_files(&Path::new(SHARED).join(folder))? {
             cases.add_schema("shared", &name, &case)?;
         }
@@ -62,6 +62,7 @@ fn main() -> Result<()> {
             "https://json-schema.org/draft/2020-12/schema",
         )?;
         cases.add_suite(Path::new(&suite), "draft7", "http://json-schema.org/draft-07/schema#")?;
+        cases.add_suite(Path::new(&suite), "draft4", "http://json-schema.org/draft-04/schema#")?;
     }
     let list = format!("/// Every case.\npub const CASES: &[Case] = &[\n{}];\n", cases.rows);
     Ok(fs::write(cases.out.join("cases.rs"), cases.modules + &list)?)

@@ -119,6 +119,8 @@ impl Analysis {
         let mut plan =
             Plan::new(&self.tree, &self.model, &self.overrides, &self.declared, problems)?;
         plan.notes.extend(self.merge_notes.iter().cloned());
+        plan.notes.extend(self.tree.file_notes());
+        plan.notes.extend(crate::normalise::nesting_notes(&self.tree, &self.model));
         self.notes.get_or_init(|| plan.notes.clone());
         Ok(plan)
     }

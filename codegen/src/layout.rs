@@ -104,6 +104,38 @@ pub fn version_numbers(version: &str) -> Vec<u64> {
     version.split(|c: char| !c.is_ascii_digit()).filter_map(|number| number.parse().ok()).collect()
 }
 
+/// Whether Windows reserves this file or folder name for a device. It does so in any letter case,
+/// and with any extension.
+pub(crate) fn is_windows_device(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or_default().trim_end().to_lowercase();
+    let port = stem.strip_prefix("com").or(stem.strip_prefix("lpt"));
+    matches!(&*stem, "aux" | "con" | "nul" | "prn" | "conin$" | "conout$")
+        || port
+            .is_some_and(|number| number.chars().count() == 1 && "0123456789¹²³".contains(number))
+}
+
+/// The name, without an extension, of the file or folder for a generated Rust module. It is the
+/// module's own name, unless Windows could not check that out.
+pub(crate) fn portable_stem(module: &str) -> String {
+    // Windows allows 260 characters in a whole path, and most file systems 255 in one name.
+    const MAX_LENGTH: usize = 64;
+    if is_windows_device(module) {
+        return format!("{module}_");
+    }
+    if module.len() <= MAX_LENGTH {
+        return module.to_owned();
+    }
+    // Nested types share the start of their names and often the end, so the hash tells them apart.
+    // Module names are ASCII and have no `-`, so the result cannot be another module's name.
+    let (start, end) = (&module[..24], &module[module.len() - 30..]);
+    format!("{start}-{:08x}-{end}", stable_hash(module))
+}
+
+/// FNV-1a. Generated names depend on it, and the standard library's hasher may change.
+pub(crate) fn stable_hash(text: &str) -> u32 {
+    text.bytes().fold(0x811c_9dc5, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+}
+
 /// A schema in a file of the tree.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Spot {

@@ -6,6 +6,7 @@ mod waivers;
 use serde_json::{Value, json};
 use ucri2_codegen::internal::{Analysis, Sources};
 
+const DRAFT_4: &str = "http://json-schema.org/draft-04/schema#";
 const DRAFT_7: &str = "http://json-schema.org/draft-07/schema#";
 
 fn analyse(schema: &Value, overrides: &Value) -> Result<Analysis, String> {
@@ -39,9 +40,103 @@ fn the_loaded_tree_is_in_the_form_of_2020_12() {
 }
 
 #[test]
+fn draft_4_is_rewritten_with_its_own_meaning() {
+    let schema = json!({
+        "$schema": DRAFT_4, "id": "https://example.org/m", "minimum": 1, "exclusiveMinimum": true,
+        "maximum": 5, "exclusiveMaximum": false, "const": 2,
+        "items": {"id": "#item", "exclusiveMaximum": true, "additionalProperties": {"$ref": "#item", "type": "null"}},
+    });
+    let tree = analyse(&schema, &json!({})).unwrap().tree;
+    let expected = json!({
+        "$schema": "https://json-schema.org/draft/2020-12/schema", "$id": "https://example.org/m",
+        "exclusiveMinimum": 1, "maximum": 5, "items": {"additionalProperties": {"$ref": "#/items"}},
+    });
+    assert_eq!(tree.files[0].json, expected);
+    let expected = [
+        "`const` has no effect in draft 4, which does not have it",
+        "`exclusiveMaximum` has no effect without `maximum`",
+        "`type` has no effect beside `$ref` in draft 4",
+    ];
+    assert_eq!(Vec::from_iter(tree.keywords_without_effect().map(|(_, why)| why)), expected);
+}
+
+#[test]
+fn an_error_in_draft_4_names_the_keyword_as_it_is_published() {
+    let schema = json!({"$schema": DRAFT_4, "maximum": "5", "exclusiveMaximum": true});
+    assert!(error(&schema).starts_with("a/1.0/m.schema.json#/maximum: `maximum` must be a number"));
+}
+
+/// The generated files of `schema` when it names draft 4, and when it names no draft.
+fn as_draft_4_and_2020(schema: Value, overrides: &Value) -> [String; 2] {
+    let mut old = schema.clone();
+    old["$schema"] = json!(DRAFT_4);
+    [generate(&old, overrides).0, generate(&schema, &json!({})).0]
+}
+
+#[test]
+fn a_draft_4_file_that_was_once_read_as_2020_12_keeps_its_types() {
+    let members = json!({
+        "count": {"type": "integer", "minimum": 1, "exclusiveMaximum": 9},
+        "kind": {"$ref": "#/definitions/kind", "description": "Which one."},
+    });
+    let plain =
+        json!({"type": "object", "properties": members, "definitions": {"kind": {"enum": ["a"]}}});
+    let with_later_rules = json!({
+        "$id": "https://example.org/m", "type": "object", "unevaluatedProperties": false,
+        "properties": {"tag": {"const": "a"}, "code": {"$ref": "#/$defs/text", "maxLength": 3}},
+        "$defs": {"text": {"type": "string"}},
+    });
+    for schema in [plain, with_later_rules] {
+        let [draft_4, earlier] = as_draft_4_and_2020(schema, &json!({}));
+        assert_eq!(draft_4, earlier);
+    }
+}
+
+#[test]
+fn a_rule_that_draft_4_ignores_gets_a_note_with_the_waiver_that_brings_its_type_back() {
+    let schema =
+        json!({"$schema": DRAFT_4, "type": "object", "properties": {"tag": {"const": "a"}}});
+    let (code, notes) = generate(&schema, &json!({}));
+    assert!(
+        !code.contains("MTag") && notes.len() == 1 && notes[0].contains("`const`"),
+        "{notes:?}"
+    );
+    let waiver = &notes[0][notes[0].find('{').unwrap()..=notes[0].find('}').unwrap()];
+    let overrides = json!({"waivers": [serde_json::from_str::<Value>(waiver).unwrap()]});
+    let (code, notes) = generate(&schema, &overrides);
+    assert!(code.contains("pub enum MTag ") && notes.is_empty());
+
+    let case =
+        |tag| json!({"type": "object", "properties": {"tag": {"const": tag}}, "required": ["tag"]});
+    let tagged = json!({"$schema": DRAFT_4, "oneOf": [case("a"), case("b")]});
+    if let Err(error) = analyse(&tagged, &json!({})) {
+        assert!(error.contains(waiver), "{error}");
+    }
+    assert!(generate(&tagged, &overrides).0.contains("pub enum M "));
+}
+
+#[test]
+fn the_waivers_that_draft_4_once_needed_stay_in_effect() {
+    let member = json!({"id": "it", "type": "integer", "maximum": 5, "exclusiveMaximum": true});
+    let schema = json!({"$schema": DRAFT_4, "type": "object", "properties": {"it": member}});
+    let waiver = |at: &str, keyword: Option<&str>| json!({"at": format!("a/*/m{at}"), "keyword": keyword, "reason": "Later."});
+    for (waivers, expected) in [
+        (
+            vec![waiver("", Some("$schema")), waiver("#/properties/it", Some("exclusiveMaximum"))],
+            "where maximum(5)",
+        ),
+        (vec![waiver("#/properties/it", None)], "pub it: Option<RawJson>"),
+        (vec![waiver("", None)], "pub struct M(pub RawJson)"),
+    ] {
+        let (code, _) = generate(&schema, &json!({"waivers": waivers}));
+        assert!(code.contains(expected), "{code}");
+    }
+}
+
+#[test]
 fn any_other_draft_is_refused_by_its_name_until_it_is_waived() {
     for (uri, name) in [
-        ("http://json-schema.org/draft-04/schema#", "names draft 4 "),
+        ("http://json-schema.org/draft-03/schema#", "names draft 3 "),
         ("https://json-schema.org/draft/next/schema", "names draft next "),
         ("https://example.org/own", "names the dialect `https://example.org/own`"),
     ] {

@@ -263,6 +263,18 @@ fn long_chains_of_references_are_refused_before_the_stack_is() {
 }
 
 #[test]
+fn nesting_that_may_be_too_deep_for_rustc_gets_a_note() {
+    let notes = |levels| {
+        let wrap = |inner, _| json!({"type": "object", "additionalProperties": inner});
+        let schema = (0..levels).fold(json!({"$ref": "#"}), wrap);
+        let files = vec![(MESSAGE.to_owned(), schema.to_string().into_bytes())];
+        Analysis::of(Sources { root: "".into(), files }).unwrap().library().unwrap().1
+    };
+    assert_eq!(notes(20), []);
+    assert!(notes(40)[0].message.starts_with("this message is nested 40 levels deep"));
+}
+
+#[test]
 fn random_schemas_are_refused_or_generated_with_an_example() {
     fn schema(rng: &mut fastrand::Rng, depth: u8) -> Value {
         let mut keywords = json!({});

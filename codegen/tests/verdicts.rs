@@ -47,8 +47,18 @@ fn assert_verdicts(schema: &Value, tests: impl Iterator<Item = (Value, bool)>) -
 
 #[test]
 fn suggested_waivers_work_as_they_are_and_refuse_no_valid_value() {
+    assert_random_verdicts(100);
+}
+
+#[test]
+#[ignore = "slow: generates 800 schemas"]
+fn slow_suggested_waivers_work_for_many_schemas() {
+    assert_random_verdicts(800);
+}
+
+fn assert_random_verdicts(rounds: usize) {
     let (rng, mut waived) = (&mut Rng::with_seed(24), 0);
-    for round in 0..800 {
+    for round in 0..rounds {
         let mut schema = random::schema(rng, 2);
         if round % 2 == 0 {
             random::add_refused_keywords(rng, &mut schema);
@@ -65,7 +75,7 @@ fn suggested_waivers_work_as_they_are_and_refuse_no_valid_value() {
         let tests = values.map(|data| (data.clone(), oracle.is_valid(&data)));
         waived += usize::from(!assert_verdicts(&schema, tests));
     }
-    assert!((200..600).contains(&waived), "{waived}");
+    assert!((rounds / 4..rounds * 3 / 4).contains(&waived), "{waived}");
 }
 
 #[test]
@@ -73,6 +83,7 @@ fn suggested_waivers_work_as_they_are_and_refuse_no_valid_value() {
 fn every_draft_gets_the_verdicts_of_the_json_schema_test_suite() {
     let suite = std::env::var("JSON_SCHEMA_TEST_SUITE").unwrap();
     for (folder, uri, least) in [
+        ("draft4", "http://json-schema.org/draft-04/schema#", 128),
         ("draft6", "http://json-schema.org/draft-06/schema#", 175),
         ("draft7", "http://json-schema.org/draft-07/schema#", 183),
         ("draft2019-09", "https://json-schema.org/draft/2019-09/schema", 209),

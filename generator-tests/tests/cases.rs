@@ -54,7 +54,7 @@ fn shared_cases_get_their_verdicts_and_make_the_round_trip() {
 #[test]
 #[ignore = "needs the JSON Schema Test Suite; see .ci/fetch-test-suite"]
 fn verdicts_agree_with_the_json_schema_test_suite() {
-    for (draft, least) in [("draft2020-12", 221), ("draft7", 190)] {
+    for (draft, least) in [("draft2020-12", 221), ("draft7", 190), ("draft4", 134)] {
         let suite = cases(draft);
         assert!(suite.len() >= least, "only {} schemas of {draft} were taken", suite.len());
         for (case, file) in suite {
@@ -165,7 +165,7 @@ fn large_unique_lists_and_surplus_members_are_read_whole() {
 fn output_is_as_reviewed() {
     for (case, _) in cases("own")
         .into_iter()
-        .filter(|(case, _)| !matches!(case.name, "wide" | "versions" | "changes"))
+        .filter(|(case, _)| !matches!(case.name, "wide" | "long_names" | "versions" | "changes"))
     {
         // The embedded schemas are checked above, and are too long to review.
         let lines = case.source.lines().filter(|line| !line.contains("wire::schemas!"));

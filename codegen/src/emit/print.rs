@@ -48,7 +48,8 @@ pub(super) fn table_of_rows(
     macro_call(name, &format!("{owner} {{{lines}{end}}}"), rules)
 }
 
-fn macro_call(name: &str, subject: &str, rules: &[TokenStream]) -> String {
+/// Like [`table`], for a subject that is already formatted.
+pub(super) fn macro_call(name: &str, subject: &str, rules: &[TokenStream]) -> String {
     let head = format!("wire::{name}!({subject}");
     // A compiled pattern is not for reading step by step, so it gets one line however long.
     let rules: Vec<_> = rules.iter().cloned().map(one_line_expression).collect();

@@ -1,7 +1,7 @@
 //! Text and numbers with limits.
 
 use super::file::File;
-use super::print::{ident, items, table};
+use super::print::{ident, items, macro_call};
 use super::rules;
 use crate::model::{Kind, NodeId, Numbers};
 use heck::ToSnakeCase;
@@ -16,17 +16,19 @@ impl File<'_> {
                 let derives = quote!(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash);
                 (
                     "integer",
-                    quote!(#name(#inner)),
+                    // As an expression, a long one would be wrapped and get a trailing comma, which
+                    // the macro does not accept.
+                    format!("{name}({inner})"),
                     derives,
                     number_rules(rules.keywords(), Literal::i128_unsuffixed),
                 )
             }
             Kind::Number(rules) => {
-                ("number", quote!(#name), quote!(Clone, Copy, PartialEq), float_rules(rules))
+                ("number", name.to_string(), quote!(Clone, Copy, PartialEq), float_rules(rules))
             }
             Kind::Text(rules) => (
                 "text",
-                quote!(#name),
+                name.to_string(),
                 quote!(Clone, PartialEq, Eq, PartialOrd, Ord, Hash),
                 rules::text(rules),
             ),
@@ -36,7 +38,7 @@ impl File<'_> {
             (!rules.is_empty()).then(|| format!("Must be {}.", self.plan.model.describe(id)));
         let doc = self.type_doc(id, note.as_slice());
         items(quote!(#doc #[derive(#derives)] pub struct #name(#inner);))
-            + &table(kind, subject, &rules)
+            + &macro_call(kind, &subject, &rules)
     }
 }
 

@@ -1,7 +1,8 @@
-//! Rewrites a file of draft 6, 7 or 2019-09 as 2020-12, so that all later stages know one draft.
+//! Rewrites a file of draft 4, 6, 7 or 2019-09 as 2020-12, so that the later stages need to know
+//! only one draft.
 //!
-//! The result remembers what has moved, since errors, waivers and references name the places of
-//! the file as it is published.
+//! Some keywords move in that, as `dependencies` does to `dependentRequired`. Each move is
+//! recorded, since errors, waivers and references use the pointers of the file as it is published.
 
 use super::keywords::{is_rule, is_unknown, map_subschemas};
 use crate::json::{child_pointer, pointer_below, unescape_step};
@@ -13,6 +14,7 @@ const DRAFT_2020: &str = "https://json-schema.org/draft/2020-12/schema";
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Draft {
+    Four,
     Six,
     Seven,
     Of2019,
@@ -20,13 +22,15 @@ enum Draft {
 }
 
 impl Draft {
-    /// The draft that a `$schema` names, or else what to call its dialect.
+    /// The draft that a `$schema` names. The error describes an unsupported one, for a message.
     fn named(uri: &str) -> Result<Self, String> {
         let Some((_, path)) = uri.split_once("json-schema.org/") else {
             return Err(format!("the dialect `{uri}`"));
         };
         let version = path.trim_start_matches("draft").trim_start_matches(['-', '/']);
         match version.split(['/', '#']).next().unwrap_or_default().trim_start_matches('0') {
+            // Draft 5 changed only the wording of draft 4.
+            "4" | "5" => Ok(Self::Four),
             "6" => Ok(Self::Six),
             "7" => Ok(Self::Seven),
             "2019-09" => Ok(Self::Of2019),
@@ -39,6 +43,7 @@ impl Draft {
     /// The first draft that has a keyword.
     fn introducing(keyword: &str) -> Self {
         match keyword {
+            "const" | "contains" | "propertyNames" => Self::Six,
             "if" | "then" | "else" => Self::Seven,
             "dependentRequired"
             | "dependentSchemas"
@@ -50,35 +55,44 @@ impl Draft {
             | "$recursiveRef"
             | "$recursiveAnchor" => Self::Of2019,
             "prefixItems" | "$dynamicRef" | "$dynamicAnchor" => Self::Of2020,
-            _ => Self::Six,
+            _ => Self::Four,
         }
     }
 
     fn name(self) -> &'static str {
-        ["draft 6", "draft 7", "draft 2019-09", "draft 2020-12"][self as usize]
+        ["draft 4", "draft 6", "draft 7", "draft 2019-09", "draft 2020-12"][self as usize]
     }
 }
 
-/// Why a `$schema` is refused, if it names no draft that is read.
+/// Returns why a `$schema` that is left in a rewritten file is refused, if it is.
 pub(super) fn why_unsupported(uri: &str) -> Option<String> {
-    let dialect = Draft::named(uri).err()?;
+    let dialect = match Draft::named(uri) {
+        // Draft 4 is left only where it has a waiver, and this refusal keeps that waiver in use.
+        Ok(Draft::Four) => return Some("is waived, so the file is read as 2020-12".to_owned()),
+        Ok(_) => return None,
+        Err(dialect) => dialect,
+    };
     Some(format!(
-        "names {dialect}, which is not supported; the drafts 6, 7, 2019-09 and 2020-12 are. With a \
-         waiver the file is read as 2020-12"
+        "names {dialect}, which is not supported; the drafts 4, 6, 7, 2019-09 and 2020-12 are. With \
+         a waiver the file is read as 2020-12"
     ))
 }
 
-/// How a published file became its 2020-12 form.
+/// The record of how a published file was rewritten as 2020-12.
 #[derive(Default)]
 pub(super) struct Rewriting {
     /// The published and the new pointer of each keyword or schema that has moved.
     moves: Vec<(String, String)>,
-    /// The new pointer of each schema that an `$id` such as `#name` names, and the name.
+    /// The new pointer and the name of each schema that has an `$id` of the form `#name`.
     pub anchors: Vec<(String, String)>,
     /// The new pointer of each rule that was left out since its draft ignores it, and why.
     pub ignored: Vec<(String, String)>,
-    /// The new pointers of what version 0.1.0 could refuse in this file, and we take.
+    /// Those of the ignored keywords that are in a schema of draft 4.
+    pub ignored_in_draft_4: BTreeSet<String>,
+    /// The new pointers of the keywords that we accept, but that an earlier release refused.
     pub once_refused: Vec<String>,
+    /// Whether a schema of draft 4 uses a form that 2020-12 no longer has, such as `id`.
+    has_draft_4_forms: bool,
 }
 
 impl Rewriting {
@@ -91,13 +105,14 @@ impl Rewriting {
     }
 }
 
+/// Applies the innermost of the `moves`, each a pair of pointers, that contains `pointer`.
 fn translate<'m>(pointer: &str, moves: impl Iterator<Item = (&'m String, &'m String)>) -> String {
     let around = moves.filter_map(|(from, to)| Some((to, pointer_below(pointer, from)?)));
     let innermost = around.min_by_key(|(_, rest)| rest.len());
     innermost.map_or_else(|| pointer.to_owned(), |(to, rest)| format!("{to}{rest}"))
 }
 
-/// The pointers that the `$ref`s in some JSON lead to.
+/// The JSON pointers that stand after the `#` in `$ref`s.
 #[derive(Default)]
 pub(super) struct Referenced {
     pub in_own_file: BTreeSet<String>,
@@ -116,15 +131,40 @@ impl Referenced {
     }
 }
 
-/// `referenced` are the pointers that references may lead to in this file.
-pub(super) fn rewrite(published: &Value, referenced: [&BTreeSet<String>; 2]) -> (Value, Rewriting) {
-    let mut rewriter = Rewriter { referenced, log: Rewriting::default() };
-    let root = Position { published: String::new(), new: String::new(), draft: Draft::Of2020 };
-    (rewriter.schema(published, root), rewriter.log)
+/// Rewrites a file as 2020-12.
+///
+/// `referenced` are the pointers that references may lead to in this file. `has_dialect_waiver`
+/// says whether `overrides.json` waives the `$schema` of the schema at a pointer.
+pub(super) fn rewrite(
+    published: &Value,
+    referenced: [&BTreeSet<String>; 2],
+    has_dialect_waiver: &dyn Fn(&str) -> bool,
+) -> (Value, Rewriting) {
+    let rewrite_with = |draft_4_as| {
+        let log = Rewriting::default();
+        let mut rewriter = Rewriter { referenced, has_dialect_waiver, draft_4_as, log };
+        let root = Position { published: String::new(), new: String::new(), draft: Draft::Of2020 };
+        (rewriter.schema(published, root), rewriter.log)
+    };
+    let (json, log) = rewrite_with(Draft::Four);
+    // Some files name draft 4 but are written in a later one. Earlier releases read them as
+    // 2020-12, and to drop their later rules now would remove public types.
+    let has_later_spelling = ["$id", "$defs"].iter().any(|key| published.get(key).is_some());
+    if log.ignored_in_draft_4.is_empty() || log.has_draft_4_forms || !has_later_spelling {
+        return (json, log);
+    }
+    let (json, mut log) = rewrite_with(Draft::Of2020);
+    let why = "`$schema` has no effect: it names draft 4, but the file has the `$id` or `$defs` \
+               and the rules of a later draft, and so is read as 2020-12";
+    log.ignored.push(("/$schema".to_owned(), why.to_owned()));
+    (json, log)
 }
 
 struct Rewriter<'r> {
     referenced: [&'r BTreeSet<String>; 2],
+    has_dialect_waiver: &'r dyn Fn(&str) -> bool,
+    /// The draft by which to read a schema that names draft 4.
+    draft_4_as: Draft,
     log: Rewriting,
 }
 
@@ -146,40 +186,68 @@ impl Position {
 impl Rewriter<'_> {
     fn schema(&mut self, schema: &Value, mut at: Position) -> Value {
         let Value::Object(keywords) = schema else { return schema.clone() };
-        let declared = schema["$schema"].as_str().and_then(|uri| Draft::named(uri).ok());
+        let declared = self.declared_draft(schema, &at);
         at.draft = declared.unwrap_or(at.draft);
-        let (mut new, mut unread) = (Map::new(), Vec::new());
+        // The values of `opaque` keywords are not read as schemas, but a `$ref` may lead into them.
+        let (mut new, mut opaque) = (Map::new(), Vec::new());
         for (keyword, value) in keywords {
             let step = child_pointer("", keyword);
             let pointer = format!("{}{step}", at.new);
+            let is_four = at.draft == Draft::Four;
+            let is_draft_4_form = is_four && is_draft_4_form(keyword, value);
+            self.log.has_draft_4_forms |= is_draft_4_form;
             if let Some(why) = why_ignored(keyword, schema, at.draft) {
+                if is_four && !is_draft_4_form {
+                    self.log.ignored_in_draft_4.insert(keyword.clone());
+                }
                 self.log.once_refused.push(pointer.clone());
                 self.log.ignored.push((pointer, why));
-                unread.push((keyword, value));
+                opaque.push((keyword, value));
                 continue;
             }
-            let (is_old, has_positions) = (at.draft < Draft::Of2020, schema["items"].is_array());
+            if is_draft_4_form {
+                self.log.once_refused.push(pointer);
+            }
+            let is_old = at.draft < Draft::Of2020;
+            // Draft 4 calls `$id` just `id`.
+            let id_keyword = if is_four && schema["id"].is_string() { "id" } else { "$id" };
             let name = match (keyword.as_str(), value) {
-                ("$schema", _) if declared.is_some() && is_old => {
+                ("$schema", Value::String(uri))
+                    if declared.is_some() && Draft::named(uri) != Ok(Draft::Of2020) =>
+                {
                     new.insert(keyword.clone(), json!(DRAFT_2020));
                     continue;
                 }
-                ("$id", Value::String(id)) if id.starts_with('#') => {
+                ("$id", _) if id_keyword != "$id" => continue,
+                (name, Value::String(id)) if name == id_keyword && id.starts_with('#') => {
                     self.log.anchors.push((at.new.clone(), id[1..].to_owned()));
                     continue;
                 }
-                ("$id", _) if hides_siblings(schema, at.draft) && !at.new.is_empty() => continue,
+                (name, _) if name == id_keyword => {
+                    if hides_siblings(schema, at.draft) && !at.new.is_empty() {
+                        continue;
+                    }
+                    "$id"
+                }
                 ("dependencies", Value::Object(by_name)) if at.draft <= Draft::Seven => {
                     self.split_dependencies(by_name, &at, &mut new);
                     continue;
                 }
                 ("items", Value::Array(positions)) if is_old && positions.is_empty() => continue,
-                ("items", _) if is_old && has_positions => "prefixItems",
+                ("items", Value::Array(_)) if is_old => "prefixItems",
                 ("additionalItems", _) if is_old => "items",
+                // In draft 4 these two are flags, which make the limit beside them exclusive.
+                ("exclusiveMinimum" | "exclusiveMaximum", Value::Bool(_)) if is_four => continue,
+                ("minimum", _) if is_four && schema["exclusiveMinimum"] == true => {
+                    "exclusiveMinimum"
+                }
+                ("maximum", _) if is_four && schema["exclusiveMaximum"] == true => {
+                    "exclusiveMaximum"
+                }
                 _ => keyword,
             };
-            if keyword.starts_with("x-") || is_unknown(keyword, value) {
-                unread.push((keyword, value));
+            if name.starts_with("x-") || is_unknown(name, value) {
+                opaque.push((keyword, value));
             }
             let inner = at.below(&step, &child_pointer("", name));
             if name != keyword {
@@ -188,10 +256,10 @@ impl Rewriter<'_> {
             let rewrite = |step: &str, schema: &Value| self.schema(schema, inner.below(step, step));
             new.insert(name.to_owned(), map_subschemas(name, value, rewrite));
         }
-        for (keyword, value) in unread {
+        for (keyword, value) in opaque {
             self.define_referenced(keyword, value, &at, &mut new);
         }
-        // Version 0.1.0 treats an anchor as a new base URI, and so cannot resolve this reference.
+        // Earlier releases took an anchor for a new base URI, and so refused a `$ref` below one.
         let is_anchored = |(outer, _): &(String, String)| {
             !outer.is_empty() && pointer_below(&at.new, outer).is_some()
         };
@@ -201,11 +269,28 @@ impl Rewriter<'_> {
         Value::Object(new)
     }
 
+    /// The draft by which to read `schema`, if its own `$schema` decides that.
+    fn declared_draft(&mut self, schema: &Value, at: &Position) -> Option<Draft> {
+        let draft = Draft::named(schema["$schema"].as_str()?).ok()?;
+        if draft != Draft::Four {
+            return Some(draft);
+        }
+        // An earlier release refused draft 4, unless a waiver had it read as 2020-12. A tree with
+        // such a waiver keeps that meaning, and so its types.
+        if (self.has_dialect_waiver)(&at.published) {
+            return None;
+        }
+        self.log.once_refused.push(format!("{}/$schema", at.new));
+        Some(self.draft_4_as)
+    }
+
     fn moved(&mut self, at: &Position) {
         self.log.moves.push((at.published.clone(), at.new.clone()));
         self.log.once_refused.push(at.new.clone());
     }
 
+    /// Rewrites `dependencies`: a list of names goes to `dependentRequired`, and a schema to
+    /// `dependentSchemas`.
     fn split_dependencies(
         &mut self,
         by_name: &Map<String, Value>,
@@ -261,11 +346,23 @@ impl Rewriter<'_> {
     }
 }
 
+/// Whether draft 4 has a keyword with such a value, and 2020-12 does not.
+fn is_draft_4_form(keyword: &str, value: &Value) -> bool {
+    match keyword {
+        "id" => value.is_string(),
+        "exclusiveMinimum" | "exclusiveMaximum" => value.is_boolean(),
+        "items" => value.is_array(),
+        "additionalItems" | "dependencies" => true,
+        _ => false,
+    }
+}
+
+/// Whether the schema has a `$ref`, and its draft ignores the rules beside that.
 fn hides_siblings(schema: &Value, draft: Draft) -> bool {
     draft <= Draft::Seven && schema["$ref"].is_string()
 }
 
-/// Why a rule has no effect in a schema of this draft.
+/// Returns why a rule has no effect in a schema of this draft, or `None` if it has one.
 fn why_ignored(keyword: &str, schema: &Value, draft: Draft) -> Option<String> {
     let has_positions =
         schema["items"].is_array() || (draft == Draft::Of2020 && schema["prefixItems"].is_array());
@@ -278,6 +375,12 @@ fn why_ignored(keyword: &str, schema: &Value, draft: Draft) -> Option<String> {
         format!("beside `$ref` in {}", draft.name())
     } else if keyword == "additionalItems" && !has_positions {
         "unless `items` is a list of schemas".to_owned()
+    } else if let Some(limit) = keyword.strip_prefix("exclusive").map(str::to_lowercase)
+        && draft == Draft::Four
+        && is_draft_4_form(keyword, &schema[keyword])
+        && schema.get(&limit).is_none()
+    {
+        format!("without `{limit}`")
     } else {
         return None;
     };

@@ -2,6 +2,7 @@
 
 mod drafts;
 mod keywords;
+mod notes;
 mod references;
 mod sources;
 mod tree;
@@ -15,13 +16,15 @@ pub use tree::{File, Tree};
 pub(crate) use waivers::{Findings, Waivers, in_2020_terms};
 
 use crate::json::child_pointer;
-use crate::layout::{APPS_FILE, FileId, OVERRIDES_FILE, Spot, UPSTREAM_FILE};
+use crate::layout::{APPS_FILE, FileId, OVERRIDES_FILE, Place, Spot, UPSTREAM_FILE};
 use crate::problem::Problem;
 use drafts::Referenced;
 use serde_json::Value;
 
-/// Goes on after a problem, so that one run finds them all. What is refused within a schema is
-/// noted in the tree, since a waiver may cover it.
+/// Parses and checks the files of a tree. It goes on after a problem, so that one run finds all.
+///
+/// A problem with a whole file goes to `problems`. A keyword that is refused is only recorded in
+/// the tree, since a waiver may still cover it.
 pub(crate) fn load(mut sources: Sources, problems: &mut Vec<Problem>) -> Tree {
     sources.files.sort();
     let mut tree = Tree { root: sources.root, ..Tree::default() };
@@ -38,6 +41,8 @@ pub(crate) fn load(mut sources: Sources, problems: &mut Vec<Problem>) -> Tree {
             }
         }
     }
+    // Mistakes in the waivers are reported later, when they are applied.
+    let waivers = Waivers::parse(&tree, &mut Vec::new());
     let mut referenced = Referenced::default();
     let pointers_in_own_file = |(_, json): &(FileId, Value)| {
         referenced.add(json);
@@ -45,7 +50,12 @@ pub(crate) fn load(mut sources: Sources, problems: &mut Vec<Problem>) -> Tree {
     };
     let own_pointers: Vec<_> = schemas.iter().map(pointers_in_own_file).collect();
     for ((id, published), own) in schemas.into_iter().zip(own_pointers) {
-        let (json, rewriting) = drafts::rewrite(&published, [&own, &referenced.in_other_files]);
+        let has_dialect_waiver = |pointer: &str| {
+            let place = Place { file: id.clone(), pointer: pointer.to_owned() };
+            waivers.find(&place, Some("$schema")).is_some()
+        };
+        let referenced = [&own, &referenced.in_other_files];
+        let (json, rewriting) = drafts::rewrite(&published, referenced, &has_dialect_waiver);
         let file = tree.files.len();
         let once_refused = rewriting.once_refused.iter().cloned();
         tree.once_refused.extend(once_refused.map(|pointer| Spot { file, pointer }));
@@ -57,7 +67,7 @@ pub(crate) fn load(mut sources: Sources, problems: &mut Vec<Problem>) -> Tree {
     tree
 }
 
-/// Notes a schema and all that are in it, and the keywords that are refused or unknown.
+/// Records in `tree` the schema at `at`, all its subschemas, and their refused or unknown keywords.
 fn check_keywords(tree: &mut Tree, at: Spot, schema: &Value) {
     tree.files[at.file].schemas.push(at.pointer.clone());
     tree.schemas.insert(at.clone());

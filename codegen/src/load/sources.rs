@@ -7,38 +7,35 @@ use serde_json::{Value, json};
 use std::collections::HashSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
+use walkdir::WalkDir;
 
 /// The JSON files of a schema tree, before any of them is parsed.
 #[derive(Clone)]
 pub struct Sources {
-    /// What to call the tree in a problem.
+    /// The tree's path, as error messages show it.
     pub root: PathBuf,
     /// Each file's path within the tree, with `/` between its parts, and its bytes.
     pub files: Vec<(String, Vec<u8>)>,
 }
 
 impl Sources {
-    /// Reads every JSON file below `root`. Hidden files and files of other kinds are no schemas.
+    /// Reads every JSON file below `root`, without its byte-order mark. Hidden files and files of
+    /// other kinds are skipped.
     pub fn read(root: &Path) -> Result<Self, Error> {
         let (mut files, mut problems) = (Vec::new(), Vec::new());
-        let is_visible = |entry: &walkdir::DirEntry| {
-            entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
-        };
-        for entry in
-            walkdir::WalkDir::new(root).follow_links(true).into_iter().filter_entry(is_visible)
-        {
+        let entries = WalkDir::new(root).follow_links(true).into_iter();
+        for entry in entries.filter_entry(|entry| entry.depth() == 0 || !is_hidden(entry.path())) {
             let path = match entry {
                 Ok(entry) if entry.depth() == 0 && !entry.file_type().is_dir() => {
-                    return Err(
-                        Problem::new(root.display(), "", "expected a folder of schemas").into()
-                    );
+                    let message = "expected a folder of schemas";
+                    return Err(Problem::new(root.display(), "", message).into());
                 }
                 Ok(entry) if entry.file_type().is_file() => entry.into_path(),
                 Ok(_) => continue,
+                Err(error) if Self::is_stray(&error) => continue,
                 Err(error) => {
-                    let cause =
-                        error.io_error().map_or_else(|| error.to_string(), ToString::to_string);
-                    problems.push(Problem::new(error.path().unwrap_or(root).display(), "", cause));
+                    let path = error.path().unwrap_or(root);
+                    problems.push(Problem::new(path.display(), "", cause(&error)));
                     continue;
                 }
             };
@@ -47,7 +44,7 @@ impl Sources {
             let relative = parts.collect::<Vec<_>>().join("/");
             if Self::wants(&relative) {
                 match std::fs::read(&path) {
-                    Ok(bytes) => files.push((relative, bytes)),
+                    Ok(bytes) => files.push((relative, Self::without_bom(&bytes).to_vec())),
                     Err(error) => {
                         problems.push(Problem::new(path.display(), "", error.to_string()))
                     }
@@ -58,7 +55,24 @@ impl Sources {
         Ok(Self { root: root.to_owned(), files })
     }
 
-    /// These files with the waivers of `other` in place of any `overrides.json` of their own.
+    /// Removes the UTF-8 byte-order mark that some editors put at the start of a file.
+    pub fn without_bom(bytes: &[u8]) -> &[u8] {
+        bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)
+    }
+
+    /// Whether an error in walking a tree is about an entry that is no part of it: a hidden one,
+    /// such as an editor's lock, or a dangling link with a name like `notes.txt`.
+    ///
+    /// Any other dangling link may stand for a schema or a whole app, which must not go missing
+    /// unnoticed.
+    pub fn is_stray(error: &walkdir::Error) -> bool {
+        let (Some(path), 1..) = (error.path(), error.depth()) else { return false };
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let is_other_file = extension.starts_with(char::is_alphabetic) && extension != "json";
+        is_hidden(path) || (path.is_symlink() && is_other_file)
+    }
+
+    /// Replaces this tree's `overrides.json` by one that has just the waivers of `other`.
     #[must_use]
     pub fn with_waivers_of(mut self, other: &Self) -> Self {
         let side_file = other.files.iter().find(|(path, _)| path == OVERRIDES_FILE);
@@ -75,22 +89,36 @@ impl Sources {
     }
 }
 
-/// Refuses a repeated key too, since one of its values would be lost.
+fn is_hidden(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+}
+
+fn cause(error: &walkdir::Error) -> String {
+    match error.io_error() {
+        Some(_) if error.path().is_some_and(|path| path.is_symlink() && !path.exists()) => {
+            "this link leads nowhere; restore its target, or remove it".to_owned()
+        }
+        Some(cause) => cause.to_string(),
+        None => error.to_string(),
+    }
+}
+
+/// Parses a file as JSON. A repeated key is an error, since one of its values would be lost.
 pub(super) fn parse(bytes: &[u8]) -> Result<Value, String> {
     if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
         return Err("this file is UTF-16; save it as UTF-8".to_owned());
     }
+    let bytes = Sources::without_bom(bytes);
     let text = str::from_utf8(bytes).map_err(|error| {
         let line = bytes[..error.valid_up_to()].split(|&byte| byte == b'\n').count();
         format!("line {line} is not UTF-8; save this file as UTF-8")
     })?;
-    let text = text.strip_prefix('\u{feff}').unwrap_or(text);
     serde_json::from_str(text)
         .and_then(|UniqueKeys| serde_json::from_str(text))
         .map_err(|error| format!("broken JSON: {error}"))
 }
 
-/// Deserialises from any JSON that has no repeated key.
+/// Accepts any JSON in which no object has a repeated key, and keeps nothing of it.
 struct UniqueKeys;
 
 impl<'de> Deserialize<'de> for UniqueKeys {

@@ -192,11 +192,15 @@ impl Waivers {
         );
         let as_rewritten = (at.pointer.clone(), keyword.map(|spot| split_keyword(spot).1));
         [as_published, as_rewritten].into_iter().find_map(|(pointer, keyword)| {
-            let mut places = Place { pointer, ..tree.place(at) }.spellings();
-            let keyword = keyword.as_deref().map(in_2020_terms);
-            places.find_map(|place| {
-                self.by_target.get(&(in_2020_terms(&place), keyword.clone())).copied()
-            })
+            self.find(&Place { pointer, ..tree.place(at) }, keyword.as_deref())
+        })
+    }
+
+    /// The index of the entry for `keyword` at `place`, or without a keyword for the whole value.
+    pub(super) fn find(&self, place: &Place, keyword: Option<&str>) -> Option<usize> {
+        let keyword = keyword.map(in_2020_terms);
+        place.spellings().find_map(|place| {
+            self.by_target.get(&(in_2020_terms(&place), keyword.clone())).copied()
         })
     }
 
@@ -244,7 +248,12 @@ impl Waivers {
             let ending = format!(
                 r#"{stop} To leave {what} unchecked, add {{"at": {at},{keyword} "reason": "…"}} to `waivers` in {OVERRIDES_FILE}"#
             );
-            tree.problem_for(refusal, &ending)
+            // The real cause may be a rule that is ignored, such as the `const` of a `oneOf`.
+            let hint = tree.draft_4_hint(refusal.at.file);
+            tree.problem_for(
+                refusal,
+                &(ending + &hint.map(|it| format!(". Also, {it}")).unwrap_or_default()),
+            )
         };
         self.suggested.iter().map(explain).collect()
     }

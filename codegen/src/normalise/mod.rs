@@ -4,6 +4,7 @@ mod arrays;
 mod bundles;
 mod conditions;
 mod examples;
+mod nesting;
 mod nodes;
 mod normaliser;
 mod objects;
@@ -13,6 +14,8 @@ mod settle;
 mod unions;
 mod unlisted;
 mod waived;
+
+pub(crate) use nesting::nesting_notes;
 
 use crate::layout::{Role, Spot};
 use crate::load::{Findings, Refusal, Tree};

@@ -3,6 +3,7 @@
 //! A name depends on its own spelling, and on others only if they collide with it. It never depends
 //! on order, so moving a member in a schema cannot swap two fields.
 
+use crate::layout::stable_hash;
 use heck::{ToLowerCamelCase, ToSnakeCase};
 use std::collections::{HashMap, HashSet};
 
@@ -95,9 +96,7 @@ impl Style {
     }
 
     fn with_hash(self, name: &str, identity: &str) -> String {
-        let hash = identity
-            .bytes()
-            .fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
+        let hash = stable_hash(identity);
         let mark = (hash ^ hash >> 16) & 0xffff;
         match self {
             Self::Type | Self::Variant => format!("{name}X{mark:04x}"),
