@@ -6,8 +6,8 @@ use std::path::Path;
 use ucri2_codegen::internal::{FileId, OVERRIDES_FILE, SUFFIX, Sources};
 use ucri2_codegen::{Error, Problem};
 
-/// The files, and for a version folder its `APP/VERSION`. Such a folder is read with the folders
-/// that it refers to, and with the waivers of the tree around it.
+/// Reads the folder `named`. If it is one version of an app, this also reads the folders that it
+/// refers to and the waivers of the tree around it, and returns its `APP/VERSION` too.
 pub(crate) fn read_folder(named: &Path) -> Result<(Sources, Option<String>), Error> {
     let mut sources = Sources::read(named)?;
     let path = &named.canonicalize().unwrap_or_default();
@@ -28,7 +28,8 @@ pub(crate) fn read_folder(named: &Path) -> Result<(Sources, Option<String>), Err
     let folder = format!("{app}/{version}");
     sources.files.iter_mut().for_each(|(file, _)| *file = format!("{folder}/{file}"));
     root.clone_into(&mut sources.root);
-    // Which type a bundled copy is depends on the blocks, even if nothing refers to them.
+    // A message's embedded copy of a building block gets the type of that block if their rules are
+    // equal. So the blocks are needed even if no `$ref` leads to them.
     if root.join(FileId::BLOCKS).is_dir() {
         let blocks = Sources::read(&root.join(FileId::BLOCKS))?.files.into_iter();
         sources
@@ -49,9 +50,11 @@ pub(crate) fn add_referenced_folders(tree: &mut Sources, roots: &[&Path]) -> Res
     let mut next = 0;
     while let Some((path, bytes)) = tree.files.get(next) {
         let (own, mut addresses) = (path.clone(), Vec::new());
-        find_addresses(&serde_json::from_slice(bytes).unwrap_or_default(), &mut addresses);
+        let json = serde_json::from_slice(Sources::without_bom(bytes)).unwrap_or_default();
+        find_addresses(&json, &mut addresses);
         for address in addresses {
-            // The address replaces as many of the last steps as it has.
+            // The address is a relative path or a URL. Either way, its last segments replace the
+            // last segments of this file's APP/VERSION/FILE.
             let mut steps: Vec<_> = own.split('/').collect();
             let given = address.rsplit('/').take_while(|step| !matches!(*step, "" | "." | ".."));
             steps.iter_mut().rev().zip(given).for_each(|(own, step)| *own = step);
@@ -70,7 +73,7 @@ pub(crate) fn add_referenced_folders(tree: &mut Sources, roots: &[&Path]) -> Res
     Ok(())
 }
 
-/// What each `$ref` has before its `#`.
+/// Collects the part before the `#` of each `$ref` in `json`.
 fn find_addresses(json: &Value, found: &mut Vec<String>) {
     found.extend(json["$ref"].as_str().and_then(|it| it.split('#').next()).map(str::to_owned));
     let members = json.as_object().into_iter().flat_map(|members| members.values());

@@ -6,14 +6,18 @@ use crate::plural::counted;
 use crate::staging::{problem_with, write_all_or_none};
 use similar::TextDiff;
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 use ucri2_codegen::internal::{API_FILE, Analysis, Api, Sources};
 use ucri2_codegen::{Error, Problem};
+use walkdir::WalkDir;
 
 type Files = BTreeMap<String, Vec<u8>>;
 
-/// The code that a schema tree gives, beside what a folder holds now.
+/// The code that a schema tree generates, compared with what a folder holds now.
+///
+/// Only generated files count. Hidden files in the folder are ignored, and any other file that the
+/// generator did not write is left alone and named in the [`notes`](Self::notes).
 pub struct Regeneration {
     folder: PathBuf,
     present: Files,
@@ -28,17 +32,33 @@ impl Regeneration {
     /// With every problem in the schemas, or if the folder cannot be read.
     pub fn new(schemas: &Path, folder: &Path) -> Result<Self, Error> {
         let analysis = Analysis::of(Sources::read(schemas)?)?;
-        let (mut files, notes) = analysis.library()?;
+        let (mut files, mut notes) = analysis.library()?;
         files.insert("differences.md".to_owned(), differences_page(&analysis));
-        let wanted = files.into_iter().map(|(path, text)| (path, text.into_bytes())).collect();
+        let wanted: Files =
+            files.into_iter().map(|(path, text)| (path, text.into_bytes())).collect();
         let mut present = Files::new();
-        if folder.exists() {
-            read_folder(folder, "", &mut present).map_err(problem_with(folder))?;
+        for path in visible_files(folder)? {
+            let file = folder.join(&path);
+            let content = if file.is_file() {
+                Some(fs::read(&file).map_err(problem_with(&file))?)
+            } else {
+                None
+            };
+            match content {
+                Some(bytes) if wanted.contains_key(&path) || is_generated(&path, &bytes) => {
+                    present.insert(path, bytes);
+                }
+                _ if wanted.contains_key(&path) => {}
+                _ => {
+                    let message = "this file was not generated, and is left as it is";
+                    notes.push(Problem::new(file.display(), "", message));
+                }
+            }
         }
         Ok(Self { folder: folder.to_owned(), present, wanted, notes })
     }
 
-    /// Whether the folder holds just the generated files.
+    /// Whether every generated file is in the folder as it should be, and no outdated one is left.
     pub fn is_up_to_date(&self) -> bool {
         self.present == self.wanted
     }
@@ -88,7 +108,9 @@ impl Regeneration {
         if self.is_up_to_date() {
             return String::new();
         }
-        let api = |files: &Files| serde_json::from_slice::<Api>(files.get(API_FILE)?).ok();
+        let api = |files: &Files| {
+            serde_json::from_slice::<Api>(Sources::without_bom(files.get(API_FILE)?)).ok()
+        };
         let apis = api(&self.present).zip(api(&self.wanted));
         match apis.map(|(old, new)| Changes::between(&old, &new).to_list()) {
             Some(list) if !list.is_empty() => {
@@ -98,12 +120,13 @@ impl Regeneration {
         }
     }
 
-    /// What the generator has to say although it went on, such as that a version gets no replies.
+    /// Warnings that did not stop the generator, such as that a version gets no reply methods.
     pub fn notes(&self) -> &[Problem] {
         &self.notes
     }
 
-    /// Updates the folder. Files that are right already are not touched, so nothing rebuilds.
+    /// Updates the folder, and deletes the generated files that are no longer needed. Files that
+    /// are right already are not touched, so nothing rebuilds.
     ///
     /// # Errors
     /// If a file cannot be written. The folder is then as it was.
@@ -113,7 +136,7 @@ impl Regeneration {
     }
 }
 
-/// A few files by name, and many by their modules.
+/// Lists `paths` for the summary: by name if they are few, and else by their folders.
 fn describe(paths: &[&str]) -> String {
     const MAX_NAMED: usize = 12;
     let modules: BTreeSet<_> = paths
@@ -134,15 +157,31 @@ fn describe(paths: &[&str]) -> String {
     )
 }
 
-fn read_folder(folder: &Path, prefix: &str, files: &mut Files) -> io::Result<()> {
-    for entry in fs::read_dir(folder)? {
-        let entry = entry?;
-        let path = format!("{prefix}{}", entry.file_name().to_string_lossy());
-        if entry.file_type()?.is_dir() {
-            read_folder(&entry.path(), &format!("{path}/"), files)?;
-        } else {
-            files.insert(path, fs::read(entry.path())?);
+/// The paths of the files and links below `folder`, with `/` between their parts. Hidden ones are
+/// left out.
+fn visible_files(folder: &Path) -> Result<Vec<String>, Problem> {
+    let mut paths = Vec::new();
+    if !folder.exists() {
+        return Ok(paths);
+    }
+    let entries = WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter();
+    for entry in entries.filter_entry(|it| !it.file_name().as_encoded_bytes().starts_with(b".")) {
+        let entry = entry.map_err(|error| problem_with(folder)(error.into()))?;
+        if !entry.file_type().is_dir() {
+            let parts = entry.path().strip_prefix(folder).unwrap_or(entry.path()).iter();
+            paths.push(parts.map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/"));
         }
     }
-    Ok(())
+    Ok(paths)
+}
+
+/// Whether a file starts as the generator's files do, so that deleting it loses nobody's work. An
+/// empty Rust file counts too.
+fn is_generated(path: &str, content: &[u8]) -> bool {
+    let content = Sources::without_bom(content);
+    if path.ends_with(".rs") {
+        content.is_empty() || content.starts_with(b"// Generated by `cargo xtask regen`")
+    } else {
+        path.ends_with("/schemas.json") && content.starts_with(br#"{"$comment":"Generated."#)
+    }
 }

@@ -33,7 +33,7 @@ fn writing_adds_changes_and_removes_files_and_says_so() {
     regeneration().write().unwrap();
     fs::remove_file(folder.join("a/mod.rs")).unwrap();
     write(&folder.join("mod.rs"), "edited");
-    write(&folder.join("gone/v1_0/m.rs"), "");
+    write(&folder.join("gone/v1_0/m.rs"), fs::read(folder.join("a/v1_0/m.rs")).unwrap());
     assert_eq!(
         regeneration().summary(),
         "added 1 file: a/mod.rs\nchanged 1 file: mod.rs\nremoved 1 file: gone/v1_0/m.rs\n"
@@ -41,6 +41,37 @@ fn writing_adds_changes_and_removes_files_and_says_so() {
     regeneration().write().unwrap();
     assert!(regeneration().is_up_to_date() && !folder.join("gone").exists());
     assert_eq!(fs::read_dir(out.path()).unwrap().count(), 1);
+}
+
+#[test]
+fn only_generated_files_are_checked_and_deleted() {
+    let message = json!({"type": "object"});
+    let schemas = tree(&[("a/1.0/m", &message), ("b/1.0/m", &message)]);
+    let out = tempfile::tempdir().unwrap();
+    let regeneration = || Regeneration::new(schemas.path(), out.path()).unwrap();
+    regeneration().write().unwrap();
+    let others = [".DS_Store", ".git/config", "b/v1_0/.m.rs.swp", "b/v1_0/own.rs", "notes.txt"];
+    others.iter().for_each(|path| write(&out.path().join(path), "written by hand"));
+    #[cfg(unix)]
+    std::os::unix::fs::symlink("gone", out.path().join("a/.#mod.rs")).unwrap();
+    assert!(regeneration().is_up_to_date());
+    let noted: Vec<_> = regeneration().notes().iter().map(|it| PathBuf::from(&it.file)).collect();
+    assert_eq!(noted, ["b/v1_0/own.rs", "notes.txt"].map(|path| out.path().join(path)));
+
+    fs::remove_dir_all(schemas.path().join("b")).unwrap();
+    regeneration().write().unwrap();
+    let mut left = files(out.path());
+    assert!(others.iter().all(|path| left.remove(*path).is_some()));
+    assert!(left.keys().all(|path| !path.starts_with("b/")), "{:?}", left.keys());
+}
+
+#[test]
+fn a_version_folder_with_a_byte_order_mark_finds_what_it_refers_to() {
+    let schemas = tree(&[("a/1.0/m", &json!({"type": "object"}))]);
+    let reference = json!({"$ref": "../1.0/m.schema.json"});
+    write(&schemas.path().join("a/1.1/m.schema.json"), format!("\u{feff}{reference}"));
+    let findings = ucri2_build_tools::lint(&schemas.path().join("a/1.1")).unwrap();
+    assert!(findings.iter().all(|finding| !finding.is_error));
 }
 
 #[test]
