@@ -4,7 +4,7 @@ use crate::generated::transport::v2_0::{
     ContentType, MessageRef, Oid, Payload, ReceiverResponseItem, SenderRequest,
 };
 use crate::messages::{AsMessage, Body};
-use crate::runtime::json::{member, text_member};
+use crate::runtime::json::{Cursor, canonical_json, member, text_member};
 use crate::runtime::{Error, Reading, Subject, Timestamp, Uuid, Wire, from_json};
 use std::borrow::Cow;
 use std::fmt;
@@ -141,6 +141,22 @@ impl FetchedEnvelope<'_> {
     }
 }
 
+impl Payload {
+    /// Returns `data` in one fixed spelling, so that texts which are equal as JSON give the same
+    /// result. Text that is not JSON is returned unchanged. The client finds duplicates with this.
+    #[doc(hidden)]
+    #[inline]
+    pub fn canonical_data(&self) -> Cow<'_, str> {
+        let mut cursor = Cursor::new(&self.data);
+        if cursor.skip().is_ok() && cursor.finish().is_ok() {
+            Cow::Owned(canonical_json(&self.data))
+        } else {
+            Cow::Borrowed(&self.data)
+        }
+    }
+}
+
+/// Collects what can be found of the payload of an envelope that was refused.
 #[inline]
 fn salvage_payload(text: &str) -> Option<Payload> {
     if let Ok(payload) = Payload::from_json(text) {

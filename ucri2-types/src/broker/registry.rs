@@ -6,7 +6,7 @@ use crate::generated::transport::v2_0::{
 };
 use crate::generated::transport_layer_messages::v1_0::MessageDeliveryStatus;
 use crate::messages::{Message, MessageType};
-use crate::runtime::Printable;
+use crate::runtime::{Error, Level, Printable, Reading};
 use std::borrow::Cow;
 use std::fmt;
 
@@ -17,8 +17,8 @@ impl Registry {
         self.comm_participants.iter().find(|participant| participant.id == *oid)
     }
 
-    /// Says beforehand whether a broker would let `payload` through to `receiver`. The message
-    /// itself is not read.
+    /// Checks whether a broker would let `payload` through to `receiver`. The message itself is not
+    /// read.
     ///
     /// # Errors
     /// If the receiver is not listed (470), or as [`CommParticipant::check`].
@@ -26,6 +26,90 @@ impl Registry {
     pub fn check(&self, receiver: &Oid, payload: &Payload) -> Result<(), Undeliverable> {
         self.participant(receiver).ok_or_else(|| Undeliverable::unknown(receiver))?.check(payload)
     }
+
+    /// Returns the payload in the version in which it should go from `sender` to `receiver`.
+    ///
+    /// The receiver answers in the version that it was asked in, so a version that both entries list
+    /// comes first. The first of these that has a place for every value is chosen:
+    ///
+    /// 1. the payload's own version, if both list it;
+    /// 2. the newest version that both list;
+    /// 3. the payload's own version, if the receiver takes it;
+    /// 4. the newest version that the receiver takes.
+    ///
+    /// If there is none and `level` is [`Level::Lenient`], values are left out to fit 2, or else 4,
+    /// and are returned as repairs. A payload that keeps its version is returned byte for byte.
+    ///
+    /// # Errors
+    /// As [`check`](Self::check), if no version fits. The error names what would be lost.
+    #[inline]
+    pub fn fit<'a>(
+        &self,
+        sender: &Oid,
+        receiver: &Oid,
+        payload: &'a Payload,
+        level: Level,
+    ) -> Result<Reading<Cow<'a, Payload>>, Undeliverable> {
+        let entry = self.participant(receiver).ok_or_else(|| Undeliverable::unknown(receiver))?;
+        choose_version(self.participant(sender), entry, payload, level)
+    }
+}
+
+/// Applies the rule that [`Registry::fit`] describes. `sender` is `None` if its entry is unknown.
+#[inline]
+fn choose_version<'a>(
+    sender: Option<&CommParticipant>,
+    receiver: &CommParticipant,
+    payload: &'a Payload,
+    level: Level,
+) -> Result<Reading<Cow<'a, Payload>>, Undeliverable> {
+    let sender_lists =
+        |app_id: &str, version: &str| sender.is_none_or(|sender| sender.lists(app_id, version));
+    let mut unconverted = receiver.check(payload).map(|()| Reading::plain(Cow::Borrowed(payload)));
+    let both_list_it = unconverted.is_ok() && sender_lists(&payload.app_id, &payload.app_version);
+    if both_list_it || payload.is_reserved_for_brokers() {
+        return unconverted;
+    }
+    let Ok(message) = payload.message() else { return unconverted };
+    let (mut candidates, receiver_only): (Vec<_>, Vec<_>) = receiver
+        .versions_of(&message)
+        .into_iter()
+        .partition(|of| sender_lists(of.app_id, of.app_version));
+    if unconverted.is_err() {
+        candidates.extend(receiver_only);
+    }
+    for of in &candidates {
+        match (convert(payload, &message, of.app_version, Level::Default), &mut unconverted) {
+            (Ok(converted), _) => return Ok(converted),
+            (Err(error), Err(refusal)) => {
+                let (version, faults) = (of.app_version, error.details());
+                refusal.message += &format!("; the message does not fit {version}: {faults}");
+            }
+            (Err(_), Ok(_)) => {}
+        }
+    }
+    if unconverted.is_err() && level == Level::Lenient {
+        for of in &candidates {
+            if let Ok(converted) = convert(payload, &message, of.app_version, level) {
+                return Ok(converted);
+            }
+        }
+    }
+    unconverted
+}
+
+/// Converts `message`, which was read from `payload`, and keeps the payload's unknown members.
+#[inline]
+fn convert(
+    payload: &Payload,
+    message: &AnyMessage,
+    version: &str,
+    level: Level,
+) -> Result<Reading<Cow<'static, Payload>>, Error> {
+    let reading = Reading::plain(message.clone()).convert(version, level)?;
+    let mut converted = Payload::wrap(&reading.message)?;
+    converted.other_members.clone_from(&payload.other_members);
+    Ok(reading.map(|_| Cow::Owned(converted)))
 }
 
 impl CommParticipant {
@@ -41,7 +125,7 @@ impl CommParticipant {
         self.refusal_code(of.app_id, of.app_version, of.schema_id).is_none()
     }
 
-    /// Says beforehand whether a broker would let `payload` through to it, as it is.
+    /// Checks whether a broker would let `payload` through to this participant, unconverted.
     ///
     /// # Errors
     /// If it lacks that version of the app (466) or that message (468), or only brokers may send
@@ -70,41 +154,24 @@ impl CommParticipant {
         message.versions().into_iter().filter(|&of| self.takes(of)).collect()
     }
 
-    /// The payload in the newest version that it takes and that has a place for every value. That
-    /// is the payload itself, byte for byte, unless it has to be converted.
+    /// Returns the payload in a version that this participant takes. That is the payload itself,
+    /// byte for byte, if its own version is taken. Otherwise it is converted to the newest version
+    /// that is taken and has a place for every value.
     ///
-    /// A payload that cannot be read, such as one of a private app, is only [checked](Self::check).
+    /// Prefer [`Registry::fit`], which also makes sure that the sender can take the answer. A payload
+    /// that cannot be read, such as one of a private app, is only [checked](Self::check).
     ///
     /// # Errors
     /// As [`check`](Self::check), if there is no such version. The error names what would be lost.
     #[inline]
     pub fn fit<'a>(&self, payload: &'a Payload) -> Result<Cow<'a, Payload>, Undeliverable> {
-        let mut unconverted = self.check(payload).map(|()| Cow::Borrowed(payload));
-        let has_choice =
-            self.supported_apps.iter().any(|app| app.app_version != payload.app_version);
-        if !has_choice || payload.is_reserved_for_brokers() {
-            return unconverted;
-        }
-        let Ok(message) = payload.message() else { return unconverted };
-        for of in self.versions_of(&message) {
-            if of == message.message_type() {
-                break;
-            }
-            match message.convert(of.app_version).and_then(|other| Payload::wrap(&other)) {
-                Ok(mut converted) => {
-                    converted.other_members.clone_from(&payload.other_members);
-                    return Ok(Cow::Owned(converted));
-                }
-                Err(error) => {
-                    if let Err(refusal) = &mut unconverted {
-                        let (version, faults) = (of.app_version, error.details());
-                        refusal.message +=
-                            &format!("; the message does not fit {version}: {faults}");
-                    }
-                }
-            }
-        }
-        unconverted
+        choose_version(None, self, payload, Level::Default).map(|reading| reading.message)
+    }
+
+    /// Whether the entry lists this version of an app, whichever messages it leaves out.
+    #[inline]
+    fn lists(&self, app_id: &str, app_version: &str) -> bool {
+        self.supported_apps.iter().any(|app| app.app_id == app_id && app.app_version == app_version)
     }
 
     #[inline]

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use ucri2_types::incident_transfer::{v0_1, v1_0};
 use ucri2_types::transport::v2_0::*;
 use ucri2_types::transport_layer_messages::v1_0::MessageDeliveryStatus;
-use ucri2_types::{AnyMessage, AsMessage, Message, Timestamp, Uuid};
+use ucri2_types::{AnyMessage, AsMessage, Level, Message, Timestamp, Uuid};
 
 fn incident() -> v1_0::Incident {
     let place = v1_0::Location::from_address(v1_0::Address::new("Deichstraße"));
@@ -40,14 +40,40 @@ fn a_participant_signs_unless_it_says_otherwise() {
 }
 
 #[test]
-fn a_payload_goes_in_the_newest_version_that_is_taken() {
+fn a_payload_keeps_its_version_if_that_is_taken_and_is_otherwise_converted() {
     let new = AnyMessage::from(incident());
-    let [old, mut new] = [wrap(&new.convert("0.1").unwrap()), wrap(&new)];
+    let [old, new] = [wrap(&new.convert("0.1").unwrap()), wrap(&new)];
     let both = participant("1.2", &["0.1", "1.0", "77.0"]);
-    assert_eq!(*both.fit(&old).unwrap(), new);
+    for payload in [&old, &new] {
+        assert!(matches!(both.fit(payload), Ok(Cow::Borrowed(_))));
+    }
+    assert_eq!(*participant("1.2", &["1.0", "77.0"]).fit(&old).unwrap(), new);
     assert_eq!(*participant("1.2", &["0.1"]).fit(&new).unwrap(), old);
-    new.data.push('\n');
-    assert!(matches!(both.fit(&new), Ok(Cow::Borrowed(_))));
+}
+
+#[test]
+fn a_version_that_both_list_comes_first_and_a_loss_comes_last() {
+    let plain = wrap(&incident());
+    let mut detailed = incident();
+    let address = detailed.mission_location.address.take().unwrap();
+    detailed.mission_location.address = Some(address.with_additional_information("Hinterhof"));
+    let detailed = wrap(&detailed);
+    let (old, both): (&[&str], &[&str]) = (&["0.1"], &["0.1", "1.0"]);
+    for (sender, receiver, payload, level, expected) in [
+        (Some(old), both, &plain, Level::Default, Some(("0.1", 0))),
+        (Some(both), both, &plain, Level::Default, Some(("1.0", 0))),
+        (None, both, &plain, Level::Default, Some(("1.0", 0))),
+        (Some(&["1.0"]), old, &plain, Level::Default, Some(("0.1", 0))),
+        (Some(old), both, &detailed, Level::Lenient, Some(("1.0", 0))),
+        (Some(both), old, &detailed, Level::Default, None),
+        (Some(both), old, &detailed, Level::Lenient, Some(("0.1", 1))),
+    ] {
+        let mut entries = vec![participant("1.2", receiver)];
+        entries.extend(sender.map(|versions| participant("1.1", versions)));
+        let fitted = Registry::new(entries).fit(&oid("1.1"), &oid("1.2"), payload, level).ok();
+        let found = fitted.as_ref().map(|it| (it.message.app_version.as_str(), it.repairs.len()));
+        assert_eq!(found, expected, "from {sender:?} to {receiver:?} at {level:?}");
+    }
 }
 
 #[test]

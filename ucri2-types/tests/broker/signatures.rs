@@ -127,12 +127,22 @@ fn only_rs256_is_accepted_whatever_the_header_says() {
         (by_our_key(&HEADER.replace("RS256", "PS256")), SignatureError::Algorithm),
         (format!("{}.", start("RS256")), SignatureError::WrongKey),
         (by_our_key(&HEADER.replace("UCRI_PLAIN", "JWT")), SignatureError::Malformed),
+        (by_our_key(&HEADER.replace("UCRI", "text/UCRI")), SignatureError::Malformed),
         (by_our_key(&HEADER.replace('}', r#","crit":["x"]}"#)), SignatureError::Malformed),
         (by_our_key(HEADER) + ".x", SignatureError::Malformed),
         (String::new(), SignatureError::Malformed),
         (jws(HEADER, b""), SignatureError::Changed),
     ] {
         assert_eq!(verify(&with_signature(signature)), Err(expected));
+    }
+}
+
+#[test]
+fn the_type_is_compared_as_a_media_type() {
+    let hash = Hashing::Reference.hash(&request()).unwrap();
+    for typ in ["ucri_plain", "application/UCRI_PLAIN", "Application/ucri_plain"] {
+        let signature = jws(&HEADER.replace("UCRI_PLAIN", typ), hash.as_bytes());
+        assert_eq!(verify(&with_signature(signature)), Ok(Hashing::Reference), "{typ}");
     }
 }
 

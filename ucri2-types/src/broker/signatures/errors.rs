@@ -92,14 +92,8 @@ impl fmt::Display for SignatureError {
     }
 }
 
-impl std::error::Error for SignatureError {
-    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        match self {
-            Self::Key(error) => Some(error),
-            _ => None,
-        }
-    }
-}
+/// The message includes that of a [`KeyError`], so there is no `source()`.
+impl std::error::Error for SignatureError {}
 
 impl From<KeyError> for SignatureError {
     fn from(error: KeyError) -> Self {

@@ -79,10 +79,16 @@ fn check_header(json: &[u8]) -> Result<(), SignatureError> {
         return Err(SignatureError::Algorithm);
     }
     // `crit` names extensions that a reader must know, and we know none.
-    if header["typ"] != "UCRI_PLAIN" || header.get("crit").is_some() {
+    if !header["typ"].as_str().is_some_and(is_ucri_type) || header.get("crit").is_some() {
         return Err(SignatureError::Malformed);
     }
     Ok(())
+}
+
+/// By RFC 7515, 4.1.9, `typ` is a media type: its letter case does not matter, and `application/`
+/// may be left out.
+fn is_ucri_type(typ: &str) -> bool {
+    ["UCRI_PLAIN", "application/UCRI_PLAIN"].iter().any(|name| name.eq_ignore_ascii_case(typ))
 }
 
 impl TryFrom<&PublicKey> for VerifyingKey {
