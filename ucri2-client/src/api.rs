@@ -1,6 +1,6 @@
 //! The calls of the client API. Each method makes one attempt.
 
-use crate::error::{Error, SEND};
+use crate::error::{COMMIT, Error, SEND};
 use crate::http::Call;
 use crate::restarts::{Stamp, without_reconnecting};
 use crate::session::Session;
@@ -56,8 +56,10 @@ impl Api {
         Box::pin(attempt()).await
     }
 
-    pub async fn registry(&self) -> Result<Registry, Error> {
-        self.call(Call::new("GET /registry", None), read_leniently).await
+    /// Reads the whole registry, and waits `extra_time` longer for it than for other calls.
+    pub async fn registry(&self, extra_time: Duration) -> Result<Registry, Error> {
+        let call = Call { delay: extra_time, ..Call::new("GET /registry", None) };
+        self.call(call, read_leniently).await
     }
 
     pub async fn participant(&self, oid: &Oid) -> Result<Option<CommParticipant>, Error> {
@@ -70,7 +72,7 @@ impl Api {
         }
     }
 
-    /// The broker's answer, and the id in it.
+    /// Posts a send request. Returns the broker's answer, and the `messageId` in it.
     pub async fn send(&self, request: &str) -> Result<(String, Uuid), Error> {
         let call = Call::new(SEND, Some(request));
         let answer = self.session.call(call).await?;
@@ -101,7 +103,7 @@ impl Api {
         Ok(Batch { envelopes, stamp: self.session.http.restarts.stamp() })
     }
 
-    /// Commits, unless the broker may have restarted since `stamp`. Says whether it did.
+    /// Commits, unless the broker may have restarted since `stamp`. Returns whether it committed.
     pub async fn commit_if_current(&self, sequence_id: i64, stamp: Stamp) -> Result<bool, Error> {
         self.session.token(None).await?;
         if self.session.http.restarts.may_have_restarted_since(stamp) {
@@ -117,7 +119,7 @@ impl Api {
     pub async fn commit(&self, sequence_id: i64) -> Result<(), Error> {
         let body = MessageRef::new(self.settings.oid.clone(), sequence_id).to_json()?;
         let token = self.session.token(None).await?;
-        let call = Call::new("POST /messaging/commit", Some(&body));
+        let call = Call::new(COMMIT, Some(&body));
         self.session.http.call(call, token).await.map(drop)
     }
 
@@ -126,13 +128,8 @@ impl Api {
         call: Call<'_>,
         read: impl FnOnce(&str) -> Result<T, ucri2_types::Error>,
     ) -> Result<T, Error> {
-        read(&self.session.call(call).await?).map_err(|cause| {
-            let mut error = self.bad_answer(call, &cause.to_string());
-            if let Some(context) = error.context_mut() {
-                *context = context.clone().with_source(cause);
-            }
-            error
-        })
+        let answer = self.session.call(call).await?;
+        read(&answer).map_err(|cause| self.bad_answer(call, &cause.to_string()))
     }
 
     fn bad_answer(&self, call: Call<'_>, cause: &str) -> Error {
@@ -149,7 +146,8 @@ fn read_leniently<B: Body>(answer: &str) -> Result<B, ucri2_types::Error> {
     Ok(reading.message)
 }
 
-/// A missing telephone number must not cut a partner off, so what only people read may be blank.
+/// Reads a registry entry, and fills in blanks for missing names and contact details. Only people
+/// read those, and a missing telephone number must not cut a partner off.
 fn read_participant(answer: &str) -> Result<CommParticipant, ucri2_types::Error> {
     let Ok(Value::Object(mut entry)) = serde_json::from_str(answer) else {
         return read_leniently(answer);

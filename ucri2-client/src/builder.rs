@@ -30,6 +30,10 @@ impl Client {
     /// `url` is the base of the broker's client API. One without any path, not even `/`, gets the
     /// standard's `/ucrm/client/v0`.
     ///
+    /// TLS is always verified, and no redirect is followed. The proxy comes from `HTTPS_PROXY` or
+    /// `ALL_PROXY`, with `NO_PROXY`, or else from the settings of Windows or macOS. Loopback and
+    /// plain HTTP never go through a proxy.
+    ///
     /// ```
     /// use std::time::Duration;
     /// use ucri2_client::{Client, Retry};
@@ -108,6 +112,18 @@ impl ClientBuilder {
         self
     }
 
+    /// How long an inbox holds back an envelope, and those after it, while its sender's registry
+    /// entry cannot be read. The envelope is then handed over as unverified. The default is the
+    /// [`Retry`] timeout, but at least 3 s and at most a minute.
+    ///
+    /// With zero, the inbox looks nobody up. It hands over at once, as `RegistryUnavailable`, each
+    /// envelope that its copy of the registry does not verify. That suits a program which stores
+    /// them, and checks them beside the traffic with [`Client::look_up`] and [`Client::verify`].
+    pub fn lookup_timeout(mut self, time: Duration) -> Self {
+        self.settings.lookup_timeout = Some(time);
+        self
+    }
+
     /// How long the broker may hold a poll open. The default is 30 s; lower it only if something
     /// on the way closes quiet connections.
     pub fn max_delay(mut self, seconds: MaxDelay) -> Self {
@@ -139,7 +155,7 @@ impl ClientBuilder {
     /// Checks the settings. Nothing is sent until the client is used.
     ///
     /// # Errors
-    /// If the URL, the CA or the identity cannot be used.
+    /// If the URL, the CA, the identity or the proxy in the environment cannot be used.
     pub fn build(self) -> Result<Client, Error> {
         let Self { endpoint, user, password, settings } = self;
         let http = Http::new(&endpoint, &settings)?;

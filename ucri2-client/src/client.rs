@@ -1,13 +1,16 @@
 //! The async client.
 
-use crate::connection::{Connection, Sent, Version};
+use crate::connection::{Connection, Conversion, Sent};
 use crate::error::Error;
 use crate::inbox::Inbox;
 use crate::received::Received;
+use crate::registry::REFRESH_WAIT;
+use crate::verify::verify_cached;
 use std::fmt;
 use std::sync::Arc;
-use ucri2_types::AsMessage;
+use tokio::time::Instant;
 use ucri2_types::transport::v2_0::{Info, Oid, Payload, Registry, SenderRequest};
+use ucri2_types::{AsMessage, FetchedEnvelope, Reading};
 
 /// One control room's connection to its broker. Clones share the token and the registry.
 ///
@@ -28,7 +31,8 @@ impl Client {
         Inbox::new(self.connection.clone())
     }
 
-    /// Sends a message, in the newest version that the partner takes and that loses nothing of it.
+    /// Sends a message. It goes in its own version if both rooms list that, and is otherwise
+    /// [converted](Registry::fit), but never at a loss.
     /// It is signed if the client has a key, and every attempt has the same `messageId`.
     ///
     /// A send that fails may be [in doubt](Error::in_doubt), and so is one that is cancelled. To
@@ -67,7 +71,7 @@ impl Client {
     /// # Errors
     /// As for `send`.
     pub async fn send_request(&self, request: SenderRequest) -> Result<Sent, Error> {
-        self.connection.send(request, Version::Newest).await
+        self.connection.send(request, Conversion::Lossless).await
     }
 
     /// Like [`send_request`](Self::send_request), but the message is never converted.
@@ -75,7 +79,20 @@ impl Client {
     /// # Errors
     /// As for [`send`](Self::send), or if the partner does not take the message in its version.
     pub async fn send_unconverted(&self, request: SenderRequest) -> Result<Sent, Error> {
-        self.connection.send(request, Version::Keep).await
+        self.connection.send(request, Conversion::Never).await
+    }
+
+    /// Like [`send_request`](Self::send_request), with your choice of how far the message may be
+    /// converted. [`Sent::repairs`] has what a lenient conversion left out.
+    ///
+    /// # Errors
+    /// As for [`send`](Self::send).
+    pub async fn send_with(
+        &self,
+        request: SenderRequest,
+        conversion: Conversion,
+    ) -> Result<Sent, Error> {
+        self.connection.send(request, conversion).await
     }
 
     /// The first half of [`send`](Self::send): the envelope with its id, converted and signed. It
@@ -98,10 +115,25 @@ impl Client {
         message: &impl AsMessage,
     ) -> Result<SenderRequest, Error> {
         let request = self.connection.request(to, Payload::wrap(message)?);
-        self.connection.prepare(request, Version::Newest).await
+        Ok(self.connection.prepare(request, Conversion::Lossless).await?.message)
     }
 
-    /// The second half of [`send`](Self::send): posts an envelope exactly as it is.
+    /// The first half of [`send_with`](Self::send_with). The result has the envelope to
+    /// [`submit`](Self::submit), and as repairs what a lenient conversion left out.
+    ///
+    /// # Errors
+    /// As for [`prepare`](Self::prepare).
+    pub async fn prepare_with(
+        &self,
+        request: SenderRequest,
+        conversion: Conversion,
+    ) -> Result<Reading<SenderRequest>, Error> {
+        self.connection.prepare(request, conversion).await
+    }
+
+    /// The second half of [`send`](Self::send): posts an envelope exactly as it is. If the broker says
+    /// that the partner no longer takes it (466 or 468), prepare it again: the partner's entry is
+    /// then read anew.
     ///
     /// # Errors
     /// If it has no `messageId`, or the broker refuses it or cannot be used.
@@ -138,7 +170,8 @@ impl Client {
         self.connection.reject(incident, cause).await
     }
 
-    /// The broker's list of participants. It is read again when it is ten minutes old.
+    /// The broker's list of participants. It is read again when it is ten minutes old. If that
+    /// fails or is slow, you get the last copy.
     ///
     #[doc = example_start!()]
     /// let registry = client.registry().await?;
@@ -149,7 +182,36 @@ impl Client {
     /// If it has never been read, and the broker cannot be used.
     pub async fn registry(&self) -> Result<Arc<Registry>, Error> {
         let Connection { api, registry, .. } = &*self.connection;
-        api.settings.retry.run(|| registry.get(api)).await
+        api.settings.retry.run(|| registry.get()).await?;
+        registry.wait_for_refresh(Instant::now() + REFRESH_WAIT).await;
+        Ok(registry.cached())
+    }
+
+    /// Reads one participant's entry again, into the client's copy of the registry. Returns whether
+    /// the broker lists it. If not, an entry that was read earlier stays in the copy.
+    ///
+    /// # Errors
+    /// If the broker cannot be used.
+    pub async fn look_up(&self, oid: &Oid) -> Result<bool, Error> {
+        let Connection { api, registry, .. } = &*self.connection;
+        api.settings.retry.run(|| registry.look_up(oid)).await
+    }
+
+    /// Reads an envelope that you have kept, and checks its signature against the client's copy of
+    /// the registry. It makes no call, so [`look_up`](Self::look_up) the sender first.
+    ///
+    #[doc = example_start!()]
+    /// # let mut inbox = client.inbox();
+    /// # let unverified = inbox.next().await?.clone();
+    /// let sender = unverified.envelope().source().ok_or("the sender is unreadable")?;
+    /// if client.look_up(&sender).await? {
+    ///     let received = client.verify(unverified.envelope().clone());
+    ///     assert!(received.signature().is_ok());
+    /// }
+    #[doc = example_end!()]
+    pub fn verify(&self, envelope: FetchedEnvelope<'static>) -> Received {
+        let signature = verify_cached(&self.connection, &envelope);
+        Received::new(envelope, signature, self.connection.api.settings.level)
     }
 
     /// What the broker says about itself, now.

@@ -8,17 +8,18 @@ use crate::registry::RegistryCache;
 use crate::settings::Settings;
 use std::borrow::Cow;
 use std::fmt;
-use std::sync::Once;
+use std::sync::{Arc, Once};
 use ucri2_types::signatures::VerifyingKey;
 use ucri2_types::transport::v2_0::{ErrorCode, Oid, Payload, Registry, SenderRequest};
-use ucri2_types::{AsMessage, Body, Timestamp, Undeliverable, Uuid};
+use ucri2_types::{AsMessage, Body, Level, Reading, Repair, Timestamp, Undeliverable, Uuid};
 
-/// A message that the broker has queued. Whether it arrives, a delivery report says.
+/// A message that the broker has queued. A delivery report tells whether it arrives.
 #[derive(Clone, PartialEq)]
 pub struct Sent {
     message_id: Uuid,
     request: SenderRequest,
     answer: String,
+    repairs: Vec<Repair>,
 }
 
 impl Sent {
@@ -36,6 +37,12 @@ impl Sent {
     pub fn answer(&self) -> &str {
         &self.answer
     }
+
+    /// What a [lenient conversion](Conversion::Lenient) left out. The partner never sees these
+    /// values, so show them to the dispatcher.
+    pub fn repairs(&self) -> &[Repair] {
+        &self.repairs
+    }
 }
 
 impl fmt::Debug for Sent {
@@ -44,63 +51,78 @@ impl fmt::Debug for Sent {
     }
 }
 
-/// Whether a message may be converted on its way.
-#[derive(Clone, Copy)]
-pub(crate) enum Version {
-    Newest,
-    Keep,
+/// Whether a message may be converted to another version on its way. See [`Registry::fit`] for which
+/// version is chosen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Conversion {
+    /// The message goes in the version that it names, or not at all.
+    Never,
+    /// The message is converted only to a version that has a place for every value.
+    #[default]
+    Lossless,
+    /// As `Lossless`. But if the partner takes no such version, values are left out to fit one.
+    Lenient,
 }
 
 /// What a client, its clones and their inboxes share.
 pub(crate) struct Connection {
-    pub api: Api,
-    pub registry: RegistryCache,
+    pub api: Arc<Api>,
+    pub registry: Arc<RegistryCache>,
     own_entry_checked: Once,
 }
 
 impl Connection {
     pub fn new(api: Api) -> Self {
-        Self { api, registry: RegistryCache::new(), own_entry_checked: Once::new() }
+        let api = Arc::new(api);
+        let registry = Arc::new(RegistryCache::new(api.clone()));
+        Self { api, registry, own_entry_checked: Once::new() }
     }
 
     pub fn request(&self, to: &Oid, payload: Payload) -> SenderRequest {
         SenderRequest::new(self.api.settings.oid.clone(), payload, vec![to.clone()])
     }
 
-    pub async fn send(&self, mut request: SenderRequest, version: Version) -> Result<Sent, Error> {
+    pub async fn send(
+        &self,
+        mut request: SenderRequest,
+        conversion: Conversion,
+    ) -> Result<Sent, Error> {
         request.message_id.get_or_insert_with(Uuid::new_v4);
-        let result = self.submit(self.prepare(request.clone(), version).await?).await;
-        let is_outdated = |error: &Error| {
-            let is_unsupported = error.has_code(ErrorCode::UnsupportedApp)
-                || error.has_code(ErrorCode::UnsupportedMessage);
-            is_unsupported && error.in_doubt().is_none()
-        };
-        if !result.as_ref().is_err_and(is_outdated) {
-            return result;
+        let result = self.prepare_and_submit(request.clone(), conversion).await;
+        match result {
+            Err(error) if shows_outdated_entry(&error) && error.in_doubt().is_none() => {
+                Box::pin(self.prepare_and_submit(request, conversion)).await
+            }
+            result => result,
         }
-        // The partner has dropped something since the registry was read.
-        Box::pin(async {
-            let look_up = || self.registry.look_up(&self.api, &request.destinations[0]);
-            self.api.settings.retry.run(look_up).await?;
-            self.submit(self.prepare(request, version).await?).await
-        })
-        .await
+    }
+
+    async fn prepare_and_submit(
+        &self,
+        request: SenderRequest,
+        conversion: Conversion,
+    ) -> Result<Sent, Error> {
+        let Reading { message: request, repairs, .. } = self.prepare(request, conversion).await?;
+        Ok(Sent { repairs, ..self.submit(request).await? })
     }
 
     pub async fn prepare(
         &self,
         mut request: SenderRequest,
-        version: Version,
-    ) -> Result<SenderRequest, Error> {
+        conversion: Conversion,
+    ) -> Result<Reading<SenderRequest>, Error> {
         let settings = &self.api.settings;
         let [to] = request.destinations.as_slice() else {
-            return Err(Error::Settings("expected a request with one destination".to_owned()));
+            let message = "expected a request with one destination";
+            return Err(Error::IncompleteRequest(message.to_owned()));
         };
-        // A signature that was made elsewhere would not outlast a conversion.
+        // A conversion would break a signature that this client cannot make again.
         let is_signed_elsewhere = request.signature.is_some() && settings.key.is_none();
-        let version = if is_signed_elsewhere { Version::Keep } else { version };
-        let fit = || self.api.unless_starting(|| self.fit(to, &request.payload, version));
-        if let Some(converted) = settings.retry.run(fit).await? {
+        let conversion = if is_signed_elsewhere { Conversion::Never } else { conversion };
+        let fit = || self.fit(&request.source, to, &request.payload, conversion);
+        let mut fitted = settings.retry.run(|| self.api.unless_starting(fit)).await?;
+        if let Some(converted) = fitted.message.take() {
             request.payload = converted;
         }
         request.message_id.get_or_insert_with(Uuid::new_v4);
@@ -112,38 +134,49 @@ impl Connection {
         if !is_signed_elsewhere {
             self.own_entry_checked.call_once(|| check_own_entry(&self.registry.cached(), settings));
         }
-        Ok(request)
+        Ok(fitted.map(|_| request))
     }
 
-    /// The payload in the version to send, if that is another.
+    /// Chooses the version to send. Returns the converted payload, or `None` to send it unchanged.
     async fn fit(
         &self,
+        from: &Oid,
         to: &Oid,
         payload: &Payload,
-        version: Version,
-    ) -> Result<Option<Payload>, Error> {
-        let fit = |registry: &Registry| -> Result<_, Undeliverable> {
-            let entry = registry.participant(to).ok_or_else(|| Undeliverable::unknown(to))?;
-            match version {
-                Version::Newest => entry.fit(payload).map(|fitted| match fitted {
-                    Cow::Owned(converted) => Some(converted),
-                    Cow::Borrowed(_) => None,
-                }),
-                Version::Keep => entry.check(payload).map(|()| None),
+        conversion: Conversion,
+    ) -> Result<Reading<Option<Payload>>, Error> {
+        let fit = |registry: &Registry, level| -> Result<_, Undeliverable> {
+            if conversion == Conversion::Never {
+                registry.check(to, payload)?;
+                // With the receiver as the only party, a version that it takes is kept.
+                return Ok(registry.fit(to, to, payload, level)?.map(|_| None));
             }
+            Ok(registry.fit(from, to, payload, level)?.map(|fitted| match fitted {
+                Cow::Owned(converted) => Some(converted),
+                Cow::Borrowed(_) => None,
+            }))
         };
-        if let Ok(fitted) = fit(&*self.registry.get(&self.api).await?) {
+        let cached = self.registry.get().await?;
+        if !self.registry.is_outdated(to)
+            && let Ok(fitted) = fit(&cached, Level::Default)
+        {
             return Ok(fitted);
         }
-        // The partner may be new, or have a new app.
-        Box::pin(self.registry.look_up(&self.api, to)).await?;
-        Ok(fit(&self.registry.cached())?)
+        // The partner may be new or have a new version, so its entry is read again before the
+        // message is refused or loses a value.
+        let is_listed = Box::pin(self.registry.look_up(to)).await?;
+        if is_listed && self.registry.cached().participant(from).is_none() {
+            // A registry that was read while the broker was starting lacks the sender too.
+            Box::pin(self.registry.look_up(from)).await?;
+        }
+        let level = if conversion == Conversion::Lenient { Level::Lenient } else { Level::Default };
+        Ok(fit(&self.registry.cached(), level)?)
     }
 
     pub async fn submit(&self, request: SenderRequest) -> Result<Sent, Error> {
         let Some(given_id) = request.message_id else {
             let message = "expected a request with a `messageId`, so that it is safe to repeat";
-            return Err(Error::Settings(message.to_owned()));
+            return Err(Error::IncompleteRequest(message.to_owned()));
         };
         let (body, mut attempts) = (request.to_json()?, self.api.settings.retry.start());
         let mut doubtful_failure = None;
@@ -152,6 +185,9 @@ impl Connection {
                 Ok(answer) => break answer,
                 Err(error) => error,
             };
+            if shows_outdated_entry(&error) {
+                self.registry.mark_outdated(&request.destinations[0]);
+            }
             if may_have_queued(&error) {
                 doubtful_failure = Some(error.clone());
             }
@@ -163,7 +199,7 @@ impl Connection {
             tracing::warn!("the broker replaced the messageId {given_id} with {message_id}");
         }
         tracing::debug!(%message_id, "sent");
-        Ok(Sent { message_id, request, answer })
+        Ok(Sent { message_id, request, answer, repairs: Vec::new() })
     }
 
     pub async fn reply(&self, to: &Received, message: &impl AsMessage) -> Result<Sent, Error> {
@@ -180,22 +216,35 @@ impl Connection {
 
     async fn send_back(&self, mut request: SenderRequest) -> Result<Sent, Error> {
         request.source.clone_from(&self.api.settings.oid);
-        self.send(request, Version::Keep).await
+        self.send(request, Conversion::Never).await
     }
 }
 
-/// Only a request that never left, or a clear no, is certain to have queued nothing.
-fn may_have_queued(error: &Error) -> bool {
-    let is_clear_no = matches!(error, Error::Refused { status: ..500, .. })
-        && (error.is_from_broker() || error.is_refusal() || error.has_status(401));
-    error.was_sent() && !is_clear_no
+/// Whether the broker says that the receiver does not take a message. The client checks that before
+/// it sends, so the receiver's entry must have changed since it was read.
+fn shows_outdated_entry(error: &Error) -> bool {
+    let is_unsupported =
+        error.has_code(ErrorCode::UnsupportedApp) || error.has_code(ErrorCode::UnsupportedMessage);
+    is_unsupported && error.is_send_failure()
 }
 
-/// The error of a send that has given up: in doubt, if any attempt may have queued the message.
+/// Whether a failed attempt may have queued the message. It has not if the request never left this
+/// machine, or was clearly refused.
+fn may_have_queued(error: &Error) -> bool {
+    let is_clearly_refused = matches!(error, Error::Refused { status: ..500, .. })
+        && (error.is_from_broker() || error.is_refusal() || error.has_status(401));
+    error.was_sent() && !is_clearly_refused
+}
+
+/// Returns the error for a send that gives up. `doubtful` is the failure of an attempt that may have
+/// queued the message. If there is one, the send is in doubt, whatever the `last` attempt gave.
 fn final_error(mut last: Error, doubtful: Option<Error>, request: SenderRequest) -> Error {
-    // What is wrong with the message itself was wrong at every attempt.
+    // A message that is invalid now was invalid at the earlier attempts too, so none queued it.
     let is_invalid = matches!(last.code(), Some(460..=465 | 467)) || last.has_status(413);
-    let Some(doubtful) = doubtful.filter(|_| !is_invalid) else { return last };
+    if is_invalid {
+        return last;
+    }
+    let Some(doubtful) = doubtful else { return last };
     if last.context_mut().is_none() {
         tracing::warn!("{last}");
         last = doubtful;
@@ -206,7 +255,8 @@ fn final_error(mut last: Error, doubtful: Option<Error>, request: SenderRequest)
     last
 }
 
-/// Brokers check no signature, so nobody else would say that partners are about to refuse ours.
+/// Warns if our key and our registry entry disagree. Brokers check no signature, so nothing else
+/// would tell the operator that partners are about to refuse our messages.
 fn check_own_entry(registry: &Registry, settings: &Settings) {
     let Some(entry) = registry.participant(&settings.oid) else { return };
     let problem = match (&settings.key, entry.key.as_ref().map(VerifyingKey::try_from)) {

@@ -4,9 +4,14 @@ use crate::received::{Fingerprint, Received};
 use std::collections::{BTreeSet, VecDeque};
 use ucri2_types::signatures::SignatureError;
 
-/// With whether the signature is good and the envelope readable, so that a forged or damaged copy
-/// never stands in for a good one.
-type Key = (Fingerprint, bool, bool);
+/// Identifies an envelope. A forged or damaged copy gets another key than a good one, so that it
+/// never makes the good one look like a duplicate.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Key {
+    fingerprint: Fingerprint,
+    is_verified: bool,
+    is_readable: bool,
+}
 
 pub(crate) struct SeenEnvelopes {
     keys: BTreeSet<Key>,
@@ -25,8 +30,9 @@ impl SeenEnvelopes {
             received.signature(),
             Err(SignatureError::UnknownSender | SignatureError::RegistryUnavailable)
         );
-        self.keys.contains(&key(received))
-            || is_unchecked && self.keys.contains(&(received.fingerprint(), true, true))
+        let key = key(received);
+        let good_copy = Key { is_verified: true, is_readable: true, ..key };
+        self.keys.contains(&key) || is_unchecked && self.keys.contains(&good_copy)
     }
 
     pub fn insert(&mut self, received: &Received) {
@@ -42,5 +48,9 @@ impl SeenEnvelopes {
 }
 
 fn key(received: &Received) -> Key {
-    (received.fingerprint(), received.signature().is_ok(), received.envelope().reading().is_ok())
+    Key {
+        fingerprint: received.canonical_fingerprint(),
+        is_verified: received.signature().is_ok(),
+        is_readable: received.envelope().reading().is_ok(),
+    }
 }

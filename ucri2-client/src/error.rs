@@ -4,6 +4,7 @@ use std::error::Error as StdError;
 use std::fmt;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
+use std::time::Duration;
 use ucri2_types::signatures::SignatureError;
 use ucri2_types::transport::v2_0::{ErrorCode, SenderRequest};
 use ucri2_types::{AnyErrorBody, Undeliverable};
@@ -18,11 +19,14 @@ use ucri2_types::{AnyErrorBody, Undeliverable};
 /// | none of these | check the settings, the account and the address |
 ///
 /// `call` names the call that failed, such as `POST /messaging/send`.
+///
+/// The message is complete in itself, and never repeats that of its `source()`. Only a failed
+/// connection has a source, which is the HTTP library's error. `{error:#}` adds its root cause.
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the docs above and of each variant cover the fields")]
 pub enum Error {
-    /// A setting cannot be used.
+    /// A setting of the builder, or the proxy in the environment, cannot be used.
     Settings(String),
     /// The message would be invalid.
     Invalid(ucri2_types::Error),
@@ -32,7 +36,8 @@ pub enum Error {
     Signing(SignatureError),
     /// The envelope that is to be answered does not say who sent it.
     NoSender,
-    /// The broker refuses the user and password, or each token that it gave for them.
+    /// The broker refuses the user and password, or each token that it gave for them. Once it has
+    /// accepted them, a refusal counts only when it lasts for the [`Retry`](crate::Retry) timeout.
     Credentials,
     /// The answer has an HTTP `status` of 400 or more, and perhaps an error `body`.
     #[non_exhaustive]
@@ -85,6 +90,10 @@ pub enum Error {
     },
     /// The broker says that it is still starting.
     Starting,
+    /// The send request has not exactly one destination, or was submitted without a `messageId`.
+    IncompleteRequest(String),
+    /// The [blocking client](crate::blocking::Client) cannot start its Tokio runtime.
+    Runtime(String),
 }
 
 /// The private fields of a failed call. They take no part in comparisons.
@@ -96,6 +105,10 @@ pub struct Context {
     pub(crate) was_sent: bool,
     pub(crate) source: Option<Arc<AssertUnwindSafe<Box<dyn StdError + Send + Sync>>>>,
     pub(crate) in_doubt: Option<Box<SenderRequest>>,
+    pub(crate) retry_after_seconds: Option<u8>,
+    /// What went wrong with the connection, in our own words. It is shown in place of `cause`, which
+    /// is the message of the innermost `source`.
+    pub(crate) summary: Option<&'static str>,
 }
 
 impl Context {
@@ -154,6 +167,7 @@ impl Error {
             Self::Refused { status: 408 | 429 | 500.., .. } => true,
             Self::Unreachable { .. } | Self::BadAnswer { .. } | Self::Starting => true,
             Self::AnswerTooLong { .. } => false,
+            _ if self.has_code(ErrorCode::UnknownDestination) => self.is_outage(),
             _ => self.is_outage() && !self.is_from_broker(),
         }
     }
@@ -161,8 +175,10 @@ impl Error {
     /// Whether a service should wait, however long it takes: this client has reached the broker
     /// before, and the broker refuses neither the account, nor the address, nor the message.
     pub fn is_outage(&self) -> bool {
-        let refuses_address =
-            self.has_code(ErrorCode::ForbiddenOid) || self.has_code(ErrorCode::UnknownDestination);
+        // The reference broker answers a commit with 470 while it does not yet know the sender of
+        // the envelope, to whom it owes a delivery report. That says nothing about our address.
+        let is_unknown = self.has_code(ErrorCode::UnknownDestination) && !self.is_of_call(COMMIT);
+        let refuses_address = is_unknown || self.has_code(ErrorCode::ForbiddenOid);
         match context_of!(self) {
             Some(context) => context.was_reached && !refuses_address && !self.is_refusal(),
             None => *self == Self::Starting,
@@ -180,12 +196,46 @@ impl Error {
         }
     }
 
+    /// The HTTP status of the answer, if it was a refusal or a redirect.
+    pub fn http_status(&self) -> Option<u16> {
+        match self {
+            Self::Refused { status, .. } | Self::Redirected { status, .. } => Some(*status),
+            _ => None,
+        }
+    }
+
+    /// How long the answer's `Retry-After` header asked to wait, but at most a minute. The client's
+    /// own retries obey it.
+    pub fn retry_after(&self) -> Option<Duration> {
+        Some(Duration::from_secs(context_of!(self)?.retry_after_seconds?.into()))
+    }
+
+    /// Whether the request that posts a message left this machine, and failed.
+    ///
+    /// The cause may then lie with that message or its receiver, and others may still get through.
+    /// A failure to connect, to log in or to read the registry affects all messages alike.
+    pub fn is_send_failure(&self) -> bool {
+        self.is_of_call(SEND) && self.was_sent()
+    }
+
+    pub(crate) fn is_of_call(&self, wanted: &str) -> bool {
+        match self {
+            Self::Refused { call, .. }
+            | Self::Redirected { call, .. }
+            | Self::Unreachable { call, .. }
+            | Self::Tls { call, .. }
+            | Self::BadAnswer { call, .. }
+            | Self::AnswerTooLong { call, .. } => *call == wanted,
+            _ => false,
+        }
+    }
+
     pub(crate) fn has_code(&self, code: ErrorCode) -> bool {
         self.code() == Some(code.get())
     }
 
     pub(crate) fn has_status(&self, wanted: u16) -> bool {
-        matches!(self, Self::Refused { status, .. } if *status == wanted)
+        self.http_status() == Some(wanted)
     }
 
     /// Tells the broker's answer from a proxy's, whose JSON may repeat the status as its `code`.
@@ -205,12 +255,23 @@ impl Error {
 
 /// The `call` that sends a message.
 pub(crate) const SEND: &str = "POST /messaging/send";
+/// The `call` that removes envelopes from the queue.
+pub(crate) const COMMIT: &str = "POST /messaging/commit";
+
+fn write_cause(f: &mut fmt::Formatter<'_>, cause: &str, context: &Context) -> fmt::Result {
+    match context.summary {
+        Some(summary) if f.alternate() => write!(f, "{summary} ({cause})"),
+        Some(summary) => f.write_str(summary),
+        None => f.write_str(cause),
+    }
+}
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Settings(message) => f.write_str(message),
-            Self::Invalid(error) => error.fmt(f),
+            Self::Settings(message) | Self::IncompleteRequest(message) => f.write_str(message),
+            Self::Runtime(cause) => write!(f, "cannot start the async runtime: {cause}"),
+            Self::Invalid(error) => write!(f, "{error}"),
             Self::Undeliverable(refusal) => refusal.fmt(f),
             Self::Signing(error) => write!(f, "cannot sign: {error}"),
             Self::NoSender => f.write_str("cannot reply: the envelope has no readable `source`"),
@@ -233,13 +294,19 @@ impl fmt::Display for Error {
                 f,
                 "{call}: HTTP {status}: redirects are not followed; give the broker's final URL"
             ),
-            Self::Unreachable { call, cause, .. } => write!(f, "{call}: no answer: {cause}"),
-            Self::Tls { call, cause, .. } => write!(f, "{call}: TLS failed: {cause}"),
+            Self::Unreachable { call, cause, context } => {
+                write!(f, "{call}: no answer: ")?;
+                write_cause(f, cause, context)
+            }
+            Self::Tls { call, cause, context } => {
+                write!(f, "{call}: TLS failed: ")?;
+                write_cause(f, cause, context)
+            }
             Self::BadAnswer { call, cause, .. } => write!(f, "{call}: unusable answer: {cause}"),
             Self::AnswerTooLong { call, limit, .. } => write!(
                 f,
                 "{call}: the answer is longer than the limit of {limit} bytes; raise \
-                 `max_answer_bytes` (--max-answer-bytes)"
+                 `max_answer_bytes`"
             ),
             Self::Starting => f.write_str("the broker is still starting"),
         }?;
@@ -253,21 +320,16 @@ impl fmt::Display for Error {
     }
 }
 
-/// The same words as `Display`, because this is what `unwrap` and `main` print.
+/// The same words as `{error:#}`, because this is what `unwrap` and `main` print.
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Error({self})")
+        write!(f, "Error({self:#})")
     }
 }
 
 impl StdError for Error {
     fn source(&self) -> Option<&(dyn StdError + 'static)> {
-        match self {
-            Self::Invalid(error) => Some(error),
-            Self::Undeliverable(refusal) => Some(refusal),
-            Self::Signing(error) => Some(error),
-            _ => Some(&*context_of!(self)?.source.as_ref()?.0),
-        }
+        Some(&*context_of!(self)?.source.as_ref()?.0)
     }
 }
 

@@ -3,7 +3,8 @@
 use crate::error::{Context, Error};
 use crate::restarts::RestartDetector;
 use crate::settings::Settings;
-use reqwest::header::{ACCEPT, AUTHORIZATION, CONTENT_TYPE, HeaderValue};
+use crate::{proxy, tls};
+use reqwest::header::{ACCEPT, AUTHORIZATION, CONTENT_TYPE, HeaderValue, RETRY_AFTER};
 use reqwest::redirect::Policy;
 use reqwest::{Certificate, Identity, Method, Request, Url};
 use std::error::Error as StdError;
@@ -11,7 +12,7 @@ use std::fmt::Write;
 use std::net::IpAddr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 use std::{io, iter};
 use tokio::time::{Instant, timeout};
 use tower::util::MapFutureLayer;
@@ -22,6 +23,8 @@ const JSON: HeaderValue = HeaderValue::from_static("application/json");
 const MAX_ERROR_BYTES: usize = 1 << 20;
 /// A call gets one more second for this many bytes, so that a slow link can carry a large message.
 const MIN_BYTES_PER_SECOND: usize = 8 << 10;
+/// A longer `Retry-After` is cut to this, since emergencies wait behind it.
+const MAX_RETRY_AFTER_SECONDS: u8 = 60;
 
 /// Where the broker is, and how to trust it.
 #[derive(Clone, Default)]
@@ -50,11 +53,17 @@ pub(crate) struct Call<'a> {
     pub path: &'a str,
     /// What to post. Without it, the call is a GET.
     pub body: Option<&'a str>,
-    /// How long the broker may hold it open.
+    /// How much longer than the usual timeout the broker may take to answer.
     pub delay: Duration,
     /// Whether it asks for several envelopes. If those are slow to come, it is better to ask for
     /// fewer than to wait.
     pub is_batch: bool,
+}
+
+struct Answer {
+    status: u16,
+    retry_after_seconds: Option<u8>,
+    body: String,
 }
 
 impl<'a> Call<'a> {
@@ -76,6 +85,8 @@ impl Http {
         // A proxy would see a plain call's credentials, and has a loopback of its own.
         if is_plain || is_loopback(&base) {
             builder = builder.no_proxy();
+        } else {
+            builder = proxy::apply_environment(builder, &base)?;
         }
         if let Some(pem) = &endpoint.ca {
             let roots = Certificate::from_pem_bundle(pem).ok().filter(|roots| !roots.is_empty());
@@ -95,7 +106,7 @@ impl Http {
         let client = builder
             .connector_layer(MapFutureLayer::new(move |connect| detector.guard_connect(connect)))
             .build()
-            .map_err(|error| bad_setting(&format!("cannot set up TLS: {}", root_cause(&error))))?;
+            .map_err(|error| bad_setting(&tls::explain_setup_failure(&root_cause(&error))))?;
         let Settings { max_answer_bytes, call_timeout, .. } = *settings;
         let was_reached = AtomicBool::new(false);
         Ok(Self { client, base, max_answer_bytes, call_timeout, restarts, was_reached })
@@ -104,7 +115,8 @@ impl Http {
     /// The body of a successful answer.
     pub async fn call(&self, call: Call<'_>, authorization: HeaderValue) -> Result<String, Error> {
         let guard = self.restarts.guard_call();
-        let (status, body) = self.exchange(call, authorization).await?;
+        let Answer { status, retry_after_seconds, body } =
+            self.exchange(call, authorization).await?;
         match status {
             200..300 if !body.trim_start().starts_with('<') => {
                 guard.succeeded();
@@ -114,7 +126,8 @@ impl Http {
             300..400 => Err(Error::Redirected { call: call.name, status, context: self.context() }),
             _ => {
                 let body = AnyErrorBody::from_json(&body);
-                Err(Error::Refused { call: call.name, status, body, context: self.context() })
+                let context = Context { retry_after_seconds, ..self.context() };
+                Err(Error::Refused { call: call.name, status, body, context })
             }
         }
     }
@@ -132,11 +145,7 @@ impl Http {
         request
     }
 
-    async fn exchange(
-        &self,
-        call: Call<'_>,
-        authorization: HeaderValue,
-    ) -> Result<(u16, String), Error> {
+    async fn exchange(&self, call: Call<'_>, authorization: HeaderValue) -> Result<Answer, Error> {
         let started = Instant::now();
         let upload_time = transfer_time(call.body.map_or(0, str::len));
         let base_time = self.call_timeout.saturating_add(call.delay + upload_time);
@@ -166,11 +175,18 @@ impl Http {
                 base_time.saturating_add(transfer_time(body.len()))
             };
         }
-        // Of a failure, the status says enough.
+        // The body of a failure is simply cut off, since its status says enough.
         if is_too_long && is_success {
             return Err(Error::AnswerTooLong { call: call.name, limit, context: self.context() });
         }
-        Ok((response.status().as_u16(), into_text(body)))
+        let retry_after = response.headers().get(RETRY_AFTER);
+        let retry_after_seconds = retry_after
+            .and_then(|value| parse_retry_after(value.to_str().ok()?, SystemTime::now()));
+        Ok(Answer {
+            status: response.status().as_u16(),
+            retry_after_seconds,
+            body: into_text(body),
+        })
     }
 
     pub fn context(&self) -> Context {
@@ -191,7 +207,9 @@ impl Http {
         let (call, cause) = (call.name, root_cause(&error));
         // hyper reports a damaged body as invalid data too.
         let is_tls = !error.is_decode() && causes(&error).any(is_tls_failure);
-        let context = Context { was_sent: !error.is_connect(), ..self.context() };
+        let summary = if is_tls { tls::explain_failure(&cause) } else { summarise(&error) };
+        let context =
+            Context { was_sent: !error.is_connect(), summary: Some(summary), ..self.context() };
         let context = context.with_source(error.without_url());
         if is_tls {
             Error::Tls { call, cause, context }
@@ -199,6 +217,36 @@ impl Http {
             Error::Unreachable { call, cause, context }
         }
     }
+}
+
+/// Says what went wrong with a connection, apart from TLS.
+fn summarise(error: &reqwest::Error) -> &'static str {
+    let has_cause = |start: &str| causes(error).any(|cause| cause.to_string().starts_with(start));
+    let is_refused = causes(error)
+        .filter_map(|cause| cause.downcast_ref::<io::Error>())
+        .any(|cause| cause.kind() == io::ErrorKind::ConnectionRefused);
+    if !error.is_connect() {
+        "the connection broke"
+    } else if has_cause("tunnel error: proxy authorization") {
+        "the proxy wants a user and password, or refuses those given"
+    } else if has_cause("tunnel error") {
+        "cannot connect through the proxy"
+    } else if has_cause("dns error") {
+        "the broker's host name cannot be resolved"
+    } else if is_refused {
+        "nothing listens at the broker's address"
+    } else {
+        "cannot connect"
+    }
+}
+
+/// Reads a `Retry-After` header, which holds a number of seconds or a date.
+fn parse_retry_after(text: &str, now: SystemTime) -> Option<u8> {
+    let seconds = match text.trim().parse() {
+        Ok(seconds) => seconds,
+        Err(_) => httpdate::parse_http_date(text).ok()?.duration_since(now).ok()?.as_secs(),
+    };
+    Some(u8::try_from(seconds).unwrap_or(u8::MAX).min(MAX_RETRY_AFTER_SECONDS))
 }
 
 fn transfer_time(bytes: usize) -> Duration {
@@ -242,7 +290,8 @@ fn is_loopback(url: &Url) -> bool {
     host == "localhost" || address.is_ok_and(|address| address.to_canonical().is_loopback())
 }
 
-/// `error` and all that lies behind it, also inside an `io::Error`, whose `source` skips a level.
+/// Iterates over `error` and its sources. An `io::Error` is unwrapped by hand, because its `source`
+/// skips the error that it wraps.
 fn causes(error: &reqwest::Error) -> impl Iterator<Item = &(dyn StdError + 'static)> {
     iter::successors(Some(error as &(dyn StdError + 'static)), |&error| {
         match error.downcast_ref::<io::Error>() {
@@ -307,6 +356,21 @@ mod tests {
             assert!(base(&url).unwrap_err().to_string().contains("plain HTTP"), "{host}");
             let allowed = Endpoint { url, allows_plain_http: true, ..Endpoint::default() };
             assert!(base_url(&allowed).is_ok());
+        }
+    }
+
+    #[test]
+    fn retry_after_is_a_number_or_a_date_and_has_a_bound() {
+        let now = httpdate::parse_http_date("Sat, 14 Mar 2026 12:00:00 GMT").unwrap();
+        for (text, expected) in [
+            ("30", Some(30)),
+            ("86400", Some(60)),
+            ("Sat, 14 Mar 2026 12:00:20 GMT", Some(20)),
+            ("Sat, 14 Mar 2026 11:00:00 GMT", None),
+            ("-1", None),
+            ("soon", None),
+        ] {
+            assert_eq!(parse_retry_after(text, now), expected, "{text}");
         }
     }
 

@@ -2,21 +2,24 @@
 
 use crate::connection::{Connection, Sent};
 use crate::duplicates::SeenEnvelopes;
-use crate::error::Error;
+use crate::error::{COMMIT, Error};
 use crate::queue::Queue;
 use crate::received::Received;
+use crate::registry::REFRESH_WAIT;
 use crate::restarts::Stamp;
-use crate::retry::Retry;
+use crate::retry::Attempts;
 use crate::verify::Verifier;
 use std::collections::VecDeque;
 use std::fmt;
-use std::ops::Deref;
+use std::ops::{ControlFlow, Deref};
 use std::sync::Arc;
 use std::time::Duration;
 use tokio::time::{Instant, sleep_until};
+use ucri2_types::signatures::SignatureError;
 use ucri2_types::{AsMessage, FetchedEnvelope};
 
-/// The least time from a poll that brought no progress to the next, should a broker not wait.
+/// The pause after a poll that brought nothing new. It matters only if the broker answers at once
+/// instead of holding the poll open.
 const MIN_POLL_INTERVAL: Duration = Duration::from_millis(250);
 /// How long a commit is put off at most, so that one commit serves many envelopes.
 const MAX_COMMIT_DELAY: Duration = Duration::from_secs(1);
@@ -32,12 +35,16 @@ pub struct Inbox {
     seen: SeenEnvelopes,
     /// The oldest envelope that is not dealt with, once its signature is checked.
     head: Option<(Received, Stamp)>,
-    /// Those after it. They outlast a restart of the broker, which may have lost them.
+    /// The envelopes after `head`. They are kept when the broker restarts, since it may have lost them.
     fetched: VecDeque<(FetchedEnvelope<'static>, Stamp)>,
     commit_at: Option<Instant>,
     /// The first envelope and the length of the last batch, to notice a queue that does not move.
     last_batch: Option<(String, usize)>,
     next_poll: Instant,
+    /// No call is made before this time, which an answer gave in `Retry-After`.
+    retry_at: Instant,
+    /// Until when the first poll waits for the registry. It is set when that reading starts.
+    registry_deadline: Option<Instant>,
 }
 
 /// One envelope from an [`Inbox`]. It derefs to [`Received`], which has the message.
@@ -61,6 +68,8 @@ impl Inbox {
             commit_at: None,
             last_batch: None,
             next_poll: Instant::now(),
+            retry_at: Instant::now(),
+            registry_deadline: None,
         }
     }
 
@@ -85,8 +94,7 @@ impl Inbox {
     /// If the broker refuses the account or the address. Before it has been reached, also for
     /// what looks like a wrong setting, such as a 404 or an untrusted certificate.
     pub async fn next(&mut self) -> Result<Delivery<'_>, Error> {
-        let retry = Retry { patience: Duration::MAX, ..self.connection.api.settings.retry };
-        self.wait(None, retry).await?;
+        self.wait(None, self.connection.api.settings.retry.start_endless()).await?;
         Ok(Delivery { inbox: self })
     }
 
@@ -103,9 +111,10 @@ impl Inbox {
     #[doc = example_end!()]
     ///
     /// # Errors
-    /// As for [`next`](Self::next), or if an outage lasts longer than [`Retry`] allows.
+    /// As for [`next`](Self::next), or if an outage lasts longer than [`Retry`](crate::Retry) allows.
     pub async fn next_within(&mut self, time: Duration) -> Result<Option<Delivery<'_>>, Error> {
-        self.wait(Instant::now().checked_add(time), self.connection.api.settings.retry).await?;
+        let attempts = self.connection.api.settings.retry.start();
+        self.wait(Instant::now().checked_add(time), attempts).await?;
         Ok(self.head.is_some().then_some(Delivery { inbox: self }))
     }
 
@@ -135,55 +144,113 @@ impl Inbox {
         self.queue.commit(&self.connection.api).await
     }
 
-    /// Returns with a `head`, or after the deadline. The state is whole at each `await`.
-    async fn wait(&mut self, deadline: Option<Instant>, retry: Retry) -> Result<(), Error> {
+    /// Waits until there is a `head`, or the deadline has passed. The inbox is in a consistent state
+    /// at each `await`, so the wait can be cancelled.
+    async fn wait(
+        &mut self,
+        deadline: Option<Instant>,
+        first_attempt: Attempts,
+    ) -> Result<(), Error> {
         if !self.fetched.is_empty()
-            && self.commit_at.is_some_and(|time| time <= Instant::now())
+            && self.commit_at.is_some_and(|time| time.max(self.retry_at) <= Instant::now())
             && let Err(error) = Box::pin(self.try_commit()).await
         {
-            tracing::warn!("{error}; committing later");
+            self.note_retry_after(&error);
+            tracing::warn!("{error:#}; committing later");
         }
-        let (mut attempts, mut is_over) = (retry.start(), false);
+        let mut attempts = first_attempt.clone();
         while self.head.is_none() {
             if !self.fetched.is_empty() {
                 self.open_next().await;
                 continue;
             }
-            // A commit that fails does not stop the poll, which may bring new envelopes too.
-            let is_committed = match self.try_commit().await {
-                Ok(()) if is_over => break,
-                Ok(()) => true,
-                Err(error) => attempts.after(error).await.map(|()| false)?,
-            };
-            is_over = false;
-            match self.poll(deadline).await {
-                Ok(has_moved) if is_committed => {
-                    attempts = retry.start();
-                    is_over = !has_moved && deadline.is_some_and(|time| time <= Instant::now());
+            match self.commit_and_poll(deadline).await {
+                Ok(ControlFlow::Break(())) => break,
+                Ok(ControlFlow::Continue(())) => attempts = first_attempt.clone(),
+                Err(error) => {
+                    self.note_retry_after(&error);
+                    attempts.after(error).await?;
                 }
-                Ok(_) => self.next_poll = Instant::now(),
-                Err(error) => attempts.after(error).await?,
             }
         }
         Ok(())
     }
 
+    /// Commits what is done, and polls once. Breaks if nothing is left and the deadline has passed.
+    async fn commit_and_poll(
+        &mut self,
+        deadline: Option<Instant>,
+    ) -> Result<ControlFlow<()>, Error> {
+        if self.retry_at > Instant::now() {
+            sleep_until(self.retry_at).await;
+        }
+        self.read_registry_once().await?;
+        if let Err(error) = self.try_commit().await {
+            // A broker that takes no commit may still have new envelopes, which must not wait.
+            if error.is_of_call(COMMIT) && error.is_outage() && error.retry_after().is_none() {
+                Box::pin(self.poll(Some(Instant::now()))).await?;
+            }
+            if self.fetched.is_empty() {
+                return Err(error);
+            }
+            tracing::warn!("{error:#}; committing later");
+            return Ok(ControlFlow::Continue(()));
+        }
+        let has_moved = self.poll(deadline).await?;
+        if has_moved
+            || !self.fetched.is_empty()
+            || deadline.is_none_or(|time| Instant::now() < time)
+        {
+            return Ok(ControlFlow::Continue(()));
+        }
+        // The poll may have brought back envelopes that are done already.
+        self.try_commit().await?;
+        Ok(ControlFlow::Break(()))
+    }
+
+    /// Reads the registry before the first poll, so that what is fetched can be verified even if the
+    /// broker goes away right after. A registry that fails or is slow does not prevent the poll.
+    async fn read_registry_once(&mut self) -> Result<(), Error> {
+        let Connection { api, registry, .. } = &*self.connection;
+        if self.registry_deadline.is_none() {
+            Box::pin(api.session.token(None)).await?;
+            registry.refresh_if_due();
+        }
+        let deadline = *self.registry_deadline.get_or_insert_with(|| Instant::now() + REFRESH_WAIT);
+        if !registry.is_complete() {
+            registry.wait_for_refresh(deadline).await;
+        }
+        Ok(())
+    }
+
+    fn note_retry_after(&mut self, error: &Error) {
+        self.retry_at = Instant::now() + error.retry_after().unwrap_or_default();
+    }
+
     /// Makes the next fetched envelope the head, unless it is a duplicate.
     async fn open_next(&mut self) {
-        let Some((envelope, _)) = self.fetched.front() else { return };
-        let signature = self.verifier.verify(&self.connection, envelope).await;
+        let Some((envelope, stamp)) = self.fetched.front() else { return };
+        let signature = self.verifier.verify(&self.connection, envelope, stamp.time()).await;
         let Some((envelope, stamp)) = self.fetched.pop_front() else { return };
         let received = Received::new(envelope, signature, self.connection.api.settings.level);
         if self.seen.contains(&received) {
             tracing::debug!(fingerprint = %received.fingerprint(), "skipped a duplicate");
             self.mark_done(received, stamp);
-        } else {
-            received.log_problems();
-            self.head = Some((received, stamp));
+            return;
         }
+        if !self.is_left_to_verify(&received) {
+            received.log_problems();
+        }
+        self.head = Some((received, stamp));
     }
 
-    /// Says whether the queue has moved on to something new.
+    /// Whether the envelope needs a look-up, which the program has chosen to make itself.
+    fn is_left_to_verify(&self, received: &Received) -> bool {
+        self.connection.api.settings.lookup_timeout().is_zero()
+            && received.signature() == Err(SignatureError::RegistryUnavailable)
+    }
+
+    /// Fetches envelopes. Returns whether the answer differs from the last one and is not empty.
     async fn poll(&mut self, deadline: Option<Instant>) -> Result<bool, Error> {
         if self.next_poll > Instant::now() {
             sleep_until(self.next_poll).await;
@@ -193,6 +260,7 @@ impl Inbox {
         let seconds = left.as_secs().saturating_add(u64::from(left.subsec_nanos() > 0));
         let seconds = seconds.min(api.settings.max_delay.get());
         let (batch, repeats) = self.queue.poll(api, seconds, usize::MAX).await?;
+        self.connection.registry.refresh_if_due();
 
         let count = batch.envelopes.len();
         let summary = batch.envelopes.first().map(|first| (first.text().to_owned(), count));
@@ -209,7 +277,10 @@ impl Inbox {
     /// Marks the envelope that was handed over last as dealt with.
     pub(crate) fn finish_head(&mut self) {
         if let Some((received, stamp)) = self.head.take() {
-            self.seen.insert(&received);
+            // The program may yet find that this copy is forged and a later one is good.
+            if !self.is_left_to_verify(&received) {
+                self.seen.insert(&received);
+            }
             self.mark_done(received, stamp);
         }
     }

@@ -22,7 +22,7 @@ pub(crate) struct Queue {
 
 struct Commit {
     sequence_id: i64,
-    /// Of the answer that gave this id.
+    /// When the answer that gave this id came.
     stamp: Stamp,
     /// How many envelopes of `done` it covers.
     count: usize,
@@ -35,7 +35,7 @@ impl Queue {
 
     /// Notes that an envelope, and each before it in its batch, is dealt with.
     pub fn mark_done(&mut self, received: Received, stamp: Stamp) {
-        // One without a sequence id goes with the commit of the next.
+        // An envelope without a sequence id is removed by the commit of a later one.
         if let Some(sequence_id) = received.envelope().sequence_id() {
             self.next_commit = Some(Commit { sequence_id, stamp, count: self.done.len() + 1 });
         }
@@ -68,8 +68,8 @@ impl Queue {
         Ok(())
     }
 
-    /// Waits up to `seconds` for up to `limit` envelopes. Also says how many at the start of the
-    /// batch are done already, which the next commit then covers.
+    /// Waits up to `seconds` for up to `limit` envelopes. Also returns how many at the start of the
+    /// batch are done already. The next commit covers those.
     pub async fn poll(
         &mut self,
         api: &Api,
@@ -85,7 +85,7 @@ impl Queue {
                 Err(Error::AnswerTooLong { .. }) if count > 1 => continue,
                 result => result?,
             };
-            // Twice as much must still come well within the timeout.
+            // The size doubles only if twice as much would still come well within the timeout.
             let has_room = started.elapsed() < api.settings.call_timeout / 4;
             let factor = if has_room && batch.envelopes.len() == size { 2 } else { 1 };
             self.batch_size = size.saturating_mul(factor).min(max_batch_size(api));

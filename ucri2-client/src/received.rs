@@ -1,9 +1,11 @@
 //! A received envelope, with its message, the verdict on its signature, and its fingerprint.
 
 use aws_lc_rs::digest::{Context, SHA256};
+use std::borrow::Cow;
 use std::fmt;
 use ucri2_types::exchange::Route;
 use ucri2_types::signatures::{SignatureError, Verified};
+use ucri2_types::transport::v2_0::Payload;
 use ucri2_types::transport_layer_messages::v1_0::{DeliveryOutcome, MessageDeliveryStatus};
 use ucri2_types::{AnyMessage, FetchedEnvelope, Level, Reading};
 
@@ -14,6 +16,7 @@ pub struct Received {
     signature: Result<Verified, SignatureError>,
     reading: Result<Reading<AnyMessage>, ucri2_types::Error>,
     fingerprint: Fingerprint,
+    canonical_fingerprint: Fingerprint,
 }
 
 /// Why a received message cannot be used. It shows no patient data.
@@ -41,7 +44,9 @@ impl Received {
     ) -> Self {
         let item = envelope.reading().map_err(Clone::clone);
         let reading = item.and_then(|item| item.message.payload.read_message(level));
-        Self { fingerprint: Fingerprint::of(&envelope), envelope, signature, reading }
+        let fingerprint = Fingerprint::of(&envelope);
+        let canonical_fingerprint = Fingerprint::canonical(&envelope);
+        Self { envelope, signature, reading, fingerprint, canonical_fingerprint }
     }
 
     /// The message, if it can be read and its signature is in order.
@@ -90,12 +95,18 @@ impl Received {
         self.message().ok()?.convert_leniently(version).ok()?.message.try_into().ok()
     }
 
-    /// What it has in common with its duplicates, and with no other envelope.
+    /// A hash that it shares with each copy whose `data` is the same byte for byte.
     pub fn fingerprint(&self) -> Fingerprint {
         self.fingerprint
     }
 
-    /// Logs what must not pass unnoticed.
+    /// A hash that it shares with each of its duplicates, also with one whose `data` is the same JSON
+    /// in another spelling: with other white space, escapes or order of members.
+    pub fn canonical_fingerprint(&self) -> Fingerprint {
+        self.canonical_fingerprint
+    }
+
+    /// Warns if it cannot be used, was repaired, or reports a failed delivery.
     pub(crate) fn log_problems(&self) {
         let name = || match self.envelope.message_id() {
             Some(id) => format!("message {id}"),
@@ -120,7 +131,17 @@ impl Received {
 }
 
 impl Fingerprint {
+    /// Computes [`Received::canonical_fingerprint`] for an envelope that you have stored.
+    pub fn canonical(envelope: &FetchedEnvelope<'_>) -> Self {
+        Self::with_data(envelope, Payload::canonical_data)
+    }
+
     pub(crate) fn of(envelope: &FetchedEnvelope<'_>) -> Self {
+        Self::with_data(envelope, |payload| Cow::Borrowed(&payload.data))
+    }
+
+    /// Hashes the envelope, taking the text of its message from `data`.
+    fn with_data(envelope: &FetchedEnvelope<'_>, data: fn(&Payload) -> Cow<'_, str>) -> Self {
         let mut hash = Context::new(&SHA256);
         let mut add = |part: &[u8]| {
             hash.update(&(part.len() as u64).to_be_bytes());
@@ -133,7 +154,7 @@ impl Fingerprint {
                 let names = [&payload.app_id, &payload.app_version, &payload.schema_id];
                 names.into_iter().for_each(|name| add(name.as_bytes()));
                 add(payload.content_type.as_str().as_bytes());
-                add(payload.data.as_bytes());
+                add(data(&payload).as_bytes());
                 for (name, value) in &payload.other_members {
                     add(name.as_bytes());
                     add(value.as_str().as_bytes());
@@ -174,7 +195,9 @@ impl fmt::Display for Unusable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Unreadable(error) => error.fmt(f),
-            Self::Signature(error @ SignatureError::RegistryUnavailable) => {
+            Self::Signature(
+                error @ (SignatureError::RegistryUnavailable | SignatureError::UnknownSender),
+            ) => {
                 write!(f, "unverified signature: {error}")
             }
             Self::Signature(error) => write!(f, "wrong signature ({}): {error}", error.code()),
@@ -182,11 +205,5 @@ impl fmt::Display for Unusable {
     }
 }
 
-impl std::error::Error for Unusable {
-    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        match self {
-            Self::Unreadable(error) => Some(error),
-            Self::Signature(error) => Some(error),
-        }
-    }
-}
+/// The message includes that of the inner error, so there is no `source()`.
+impl std::error::Error for Unusable {}

@@ -22,21 +22,28 @@ tokio::task_local! {
 
 #[derive(Default)]
 pub(crate) struct RestartDetector {
-    /// Failed calls, new tokens and new connections so far.
+    /// Counts the signs of a restart so far: failed calls, new tokens and new connections.
     signs: AtomicU64,
     /// A new connection means nothing if the server closes each one after its answer.
     is_keep_alive: AtomicBool,
 }
 
-/// The moment of an answer, to ask later whether its sequence ids still hold.
+/// Records when an answer came, so that one can ask later whether its sequence ids are still valid.
 #[derive(Clone, Copy)]
 pub(crate) struct Stamp {
     signs: u64,
     time: Instant,
 }
 
-/// Counts as a sign when it is dropped, so that a call which is cancelled counts too.
+/// Counts a sign of a restart when it is dropped before the call has succeeded. That way a call which
+/// is cancelled counts like one that failed.
 pub(crate) struct CallGuard<'a>(&'a RestartDetector);
+
+impl Stamp {
+    pub fn time(self) -> Instant {
+        self.time
+    }
+}
 
 impl RestartDetector {
     pub fn stamp(&self) -> Stamp {

@@ -27,29 +27,30 @@ struct Token {
 
 impl Session {
     pub fn new(http: Http, user: &str, password: &str) -> Result<Self, Error> {
-        let basic = header("Basic", &BASE64_STANDARD.encode(format!("{user}:{password}")));
-        let basic = basic.filter(|_| !user.contains(':'));
-        let basic =
-            basic.ok_or_else(|| Error::Settings("expected a user without a colon".into()))?;
+        if user.contains(':') {
+            return Err(Error::Settings("expected a user without a colon".into()));
+        }
+        let basic = header("Basic", &BASE64_STANDARD.encode(format!("{user}:{password}")))
+            .expect("base64 is valid in a header, and holds at least the colon");
         Ok(Self { http, basic, token: Mutex::new(None) })
     }
 
-    /// One attempt, apart from renewing the token.
+    /// Makes a call once, and again only if the broker refuses the token.
     pub async fn call(&self, call: Call<'_>) -> Result<String, Error> {
         let (mut refused, mut renewals) = (None, 0);
         loop {
             let token = self.token(refused.as_ref()).await?;
             match self.http.call(call, token.clone()).await {
-                // Not the code 475, which the reference broker gives for other faults too.
+                // The status decides. The reference broker gives the code 475 for other faults too.
                 Err(error) if error.has_status(401) && renewals < MAX_RENEWALS => {
                     (refused, renewals) = (Some(token), renewals + 1);
                 }
-                result => return result.map_err(recognise_bad_credentials),
+                result => return result,
             }
         }
     }
 
-    /// A token that is not about to expire, and is not the one that was just `refused`.
+    /// Returns a token that is not about to expire, and is not the one that was just `refused`.
     pub async fn token(&self, refused: Option<&HeaderValue>) -> Result<HeaderValue, Error> {
         let (call, time) = (Call::new("GET /token", None), self.http.call_timeout);
         let mut current = match self.token.try_lock() {
@@ -84,13 +85,13 @@ impl Session {
     }
 }
 
-/// Once the broker has been reached, a 401 without its error body is taken as a proxy's.
+/// A 401 for credentials that have never worked is final. If they have worked before, the broker's
+/// account database may only be down, so the retry loop decides by how long the 401 lasts.
 fn recognise_bad_credentials(error: Error) -> Error {
-    let is_from_proxy = error.is_outage() && !error.is_from_broker();
-    if error.has_status(401) && !is_from_proxy { Error::Credentials } else { error }
+    if error.has_status(401) && !error.is_outage() { Error::Credentials } else { error }
 }
 
-/// Without a token, the call that needed it was never made.
+/// Marks a failure to get a token. The call that needed the token was never made.
 fn not_sent(mut error: Error) -> Error {
     if let Some(context) = error.context_mut() {
         context.was_sent = false;
@@ -99,9 +100,12 @@ fn not_sent(mut error: Error) -> Error {
 }
 
 fn header(scheme: &str, secret: &str) -> Option<HeaderValue> {
+    if secret.is_empty() {
+        return None;
+    }
     let mut header = HeaderValue::from_str(&format!("{scheme} {secret}")).ok()?;
     header.set_sensitive(true);
-    (!secret.is_empty()).then_some(header)
+    Some(header)
 }
 
 /// How long a JWT lasts. Its own time of issue is preferred, since the two clocks may differ.

@@ -1,30 +1,69 @@
-//! Checks the signature of a fetched envelope, without holding up the queue for long.
+//! Checks the signature of a fetched envelope, and looks its sender up if the cached entry fails.
 
 use crate::connection::Connection;
 use crate::error::Error;
-use crate::retry::Retry;
 use std::time::Duration;
-use tokio::time::{Instant, timeout};
+use tokio::time::{Instant, sleep_until, timeout_at};
 use ucri2_types::FetchedEnvelope;
-use ucri2_types::signatures::{Signable, SignatureError, Verified};
+use ucri2_types::signatures::{SignatureError, Verified};
 use ucri2_types::transport::v2_0::{Oid, SenderRequest};
 
-/// How long one envelope waits for its sender's entry.
-const LOOKUP_TIMEOUT: Duration = Duration::from_secs(3);
-/// How much of that is left for the last attempt.
-const LAST_ATTEMPT: Duration = Duration::from_millis(500);
-/// After a wait has timed out, the broker may stay "starting" indefinitely.
+/// The pause between two look-ups for one envelope.
+const LOOKUP_PAUSE: Duration = Duration::from_millis(500);
+/// How long the last look-up may take, which starts when the envelope's time is up.
+const LAST_ATTEMPT_TIMEOUT: Duration = Duration::from_secs(3);
+/// For how long after a failed look-up the registry is assumed to be still failing.
+const FAILURE_MEMORY: Duration = Duration::from_secs(5);
+/// A broker may say that it is starting for ever. After one wait in vain, envelopes of senders that
+/// it does not know get a single look-up for this long, so that they do not hold up all others.
 const STARTING_COOLDOWN: Duration = Duration::from_secs(60);
 
 type Verdict = Result<Verified, SignatureError>;
 
-/// Remembers a wait that timed out, so that a backlog does not repeat it for each envelope.
+/// Checks the signature against the client's copy of the registry, without any call.
+pub(crate) fn verify_cached(connection: &Connection, envelope: &FetchedEnvelope<'_>) -> Verdict {
+    let (registry, own) = (connection.registry.cached(), &connection.api.settings.oid);
+    if let Ok(reading) = envelope.reading()
+        && reading.message.destination == *own
+    {
+        return registry.verify(&reading.message);
+    }
+    let source = envelope.source().ok_or(SignatureError::UnknownSender)?;
+    let payload = envelope.payload().ok_or(SignatureError::NotCanonical)?;
+    // The request is rebuilt with our own address, so that one which was signed for another
+    // receiver does not pass here.
+    let mut sent = SenderRequest::new(source, payload.into_owned(), vec![own.clone()]);
+    sent.signature = envelope.signature();
+    registry.verify(&sent)
+}
+
+/// What the broker said about a sender.
+#[derive(Clone, Copy, PartialEq)]
+enum Lookup {
+    Listed,
+    NotListed,
+    /// It does not list the sender, but is still starting.
+    Starting,
+    Failed,
+}
+
+/// The look-ups that have failed in a row.
+#[derive(Clone, Copy)]
+struct Failures {
+    first_started: Instant,
+    latest_started: Instant,
+    latest_ended: Instant,
+}
+
+/// Verifies one envelope after another. It remembers failed look-ups, so that a backlog waits for
+/// the registry once, and not once for each envelope.
 #[derive(Default)]
 pub(crate) struct Verifier {
-    /// Of the current look-up. It outlasts a cancelled call, which would else start it anew.
+    /// When the current envelope's time is up. It is kept here so that a caller who cancels the wait
+    /// and comes back does not start it anew.
     deadline: Option<Instant>,
-    no_lookup_until: Option<Instant>,
-    no_retry_until: Option<Instant>,
+    failures: Option<Failures>,
+    starting_cooldown_ends: Option<Instant>,
 }
 
 impl Verifier {
@@ -32,79 +71,104 @@ impl Verifier {
         &mut self,
         connection: &Connection,
         envelope: &FetchedEnvelope<'_>,
+        fetched_at: Instant,
     ) -> Verdict {
-        let own = &connection.api.settings.oid;
-        if let Ok(reading) = envelope.reading()
-            && reading.message.destination == *own
+        connection.registry.refresh_if_due();
+        let mut verdict = verify_cached(connection, envelope);
+        // The sender may be new, or have a new key.
+        if verdict.is_err()
+            && envelope.payload().is_some()
+            && let Some(source) = envelope.source()
         {
-            return self.verify_from(connection, &reading.message.source, &reading.message).await;
+            let lookup = Box::pin(self.wait_for_entry(connection, &source, fetched_at)).await;
+            verdict = match (verify_cached(connection, envelope), lookup) {
+                (verdict @ Ok(_), _) | (verdict, Lookup::Listed) => verdict,
+                (_, Lookup::NotListed) | (Err(SignatureError::UnknownSender), Lookup::Starting) => {
+                    Err(SignatureError::UnknownSender)
+                }
+                // The cached key may be out of date, so a mismatch proves nothing.
+                (_, Lookup::Starting | Lookup::Failed) => Err(SignatureError::RegistryUnavailable),
+            };
         }
-        let source = envelope.source().ok_or(SignatureError::UnknownSender)?;
-        let payload = envelope.payload().ok_or(SignatureError::NotCanonical)?;
-        // With our own address, so that what was signed for someone else does not pass here.
-        let mut sent = SenderRequest::new(source, payload.into_owned(), vec![own.clone()]);
-        sent.signature = envelope.signature();
-        Box::pin(self.verify_from(connection, &sent.source, &sent)).await
+        self.deadline = None;
+        verdict
     }
 
-    async fn verify_from(
+    /// Looks `source` up until the broker gives a final answer, or the envelope's time is up.
+    async fn wait_for_entry(
         &mut self,
         connection: &Connection,
         source: &Oid,
-        envelope: &impl Signable,
-    ) -> Verdict {
-        connection.registry.refresh_if_due(&connection.api).await;
-        if let Ok(verified) = connection.registry.cached().verify(envelope) {
-            self.deadline = None;
-            return Ok(verified);
+        fetched_at: Instant,
+    ) -> Lookup {
+        let timeout = connection.api.settings.lookup_timeout();
+        if timeout.is_zero() {
+            return Lookup::Failed;
         }
-        // The sender may be new, or have a new key.
-        let is_answered = Box::pin(self.look_up(connection, source)).await;
-        match connection.registry.cached().verify(envelope) {
-            Err(SignatureError::UnknownSender) if !is_answered => {
-                Err(SignatureError::RegistryUnavailable)
+        let now = Instant::now();
+        self.failures.take_if(|failures| failures.latest_ended.elapsed() > FAILURE_MEMORY);
+        let waiting_since =
+            self.failures.map_or(now, |failures| failures.first_started.max(fetched_at));
+        // The bound only keeps the sum from overflowing.
+        let timeout = timeout.min(Duration::from_secs(u32::MAX.into()));
+        let deadline = *self.deadline.get_or_insert(waiting_since + timeout);
+        // The look-ups for an earlier envelope have already failed for all of this one's time.
+        if self.failures.is_some_and(|failures| failures.latest_started >= deadline) {
+            return Lookup::Failed;
+        }
+        let mut started = now;
+        loop {
+            let is_last = started >= deadline;
+            let limit = if is_last {
+                (deadline + LAST_ATTEMPT_TIMEOUT).max(started + LOOKUP_PAUSE)
+            } else {
+                deadline
+            };
+            let (lookup, pause) = match timeout_at(limit, look_up(connection, source)).await {
+                Ok(Ok(lookup)) => (lookup, LOOKUP_PAUSE),
+                Ok(Err(error)) => {
+                    (Lookup::Failed, error.retry_after().unwrap_or_default().max(LOOKUP_PAUSE))
+                }
+                Err(_) => (Lookup::Failed, LOOKUP_PAUSE),
+            };
+            if self.record(lookup, started, is_last) {
+                return lookup;
             }
-            verdict => verdict,
+            sleep_until(deadline.min(Instant::now() + pause)).await;
+            started = Instant::now();
         }
     }
 
-    /// Reads the entry of `source` afresh, and says whether the broker answered.
-    async fn look_up(
-        &mut self,
-        Connection { api, registry, .. }: &Connection,
-        source: &Oid,
-    ) -> bool {
-        let is_ahead = |time: Option<Instant>| time.is_some_and(|time| Instant::now() < time);
-        if is_ahead(self.no_lookup_until) {
-            return false;
-        }
-        let waits_for_start = !is_ahead(self.no_retry_until);
-        let attempt = || async {
-            registry.look_up(api, source).await?;
-            if registry.cached().participant(source).is_some() || !waits_for_start {
-                return Ok(());
+    /// Records the result of a look-up. Returns whether the envelope's wait ends with it.
+    fn record(&mut self, lookup: Lookup, started: Instant, is_last: bool) -> bool {
+        let now = Instant::now();
+        let first_started = self.failures.take().map_or(started, |failures| failures.first_started);
+        match lookup {
+            Lookup::Listed | Lookup::NotListed => true,
+            Lookup::Starting if self.starting_cooldown_ends.is_some_and(|end| now < end) => true,
+            Lookup::Starting => {
+                if is_last {
+                    self.starting_cooldown_ends = Some(now + STARTING_COOLDOWN);
+                }
+                is_last
             }
-            if api.is_starting().await? {
-                return Err(Error::Starting);
-            }
-            // It may have finished starting between the two questions.
-            registry.look_up(api, source).await
-        };
-        let deadline = *self.deadline.get_or_insert_with(|| Instant::now() + LOOKUP_TIMEOUT);
-        let left = deadline.duration_since(Instant::now()).max(LAST_ATTEMPT);
-        let retry = Retry { longest_pause: LAST_ATTEMPT, ..Retry::within(left - LAST_ATTEMPT) };
-        let result = timeout(left, retry.run(attempt)).await;
-        self.deadline = None;
-        match result {
-            Ok(Ok(())) => true,
-            Ok(Err(Error::Starting)) => {
-                self.no_retry_until = Some(Instant::now() + STARTING_COOLDOWN);
-                true
-            }
-            Ok(Err(_)) | Err(_) => {
-                self.no_lookup_until = Some(Instant::now() + LOOKUP_TIMEOUT);
-                false
+            Lookup::Failed => {
+                self.failures =
+                    Some(Failures { first_started, latest_started: started, latest_ended: now });
+                is_last
             }
         }
     }
+}
+
+async fn look_up(connection: &Connection, source: &Oid) -> Result<Lookup, Error> {
+    let Connection { api, registry, .. } = connection;
+    if registry.look_up(source).await? {
+        return Ok(Lookup::Listed);
+    }
+    if api.is_starting().await? {
+        return Ok(Lookup::Starting);
+    }
+    // It may have finished starting between the two calls.
+    Ok(if registry.look_up(source).await? { Lookup::Listed } else { Lookup::NotListed })
 }

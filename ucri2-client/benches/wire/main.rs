@@ -4,7 +4,7 @@ mod rooms;
 
 use rooms::{Bare, Ours, Room};
 use std::time::{Duration, Instant};
-use ucri2_sandbox::Sandbox;
+use ucri2_sandbox::{Sandbox, Setup};
 use ucri2_types::incident_transfer::v1_0::Incident;
 use ucri2_types::signatures::SigningKey;
 use ucri2_types::{Message, Timestamp};
@@ -32,7 +32,7 @@ async fn round_trip<R: Room>([a, b]: &mut [R; 2], incident: &Incident) -> Durati
     started.elapsed()
 }
 
-/// The median of each, taking turns so that both meet the same load.
+/// Returns the median time of each of the two. They take turns, so that both meet the same load.
 async fn compare(
     mut ours: impl AsyncFnMut() -> Duration,
     mut bare: impl AsyncFnMut() -> Duration,
@@ -65,6 +65,30 @@ async fn print_times(name: &str, key: Option<&SigningKey>) {
     println!("| Round trip, {name} | {:.0} µs | {:.0} µs | {:.2} |", a * 1e6, b * 1e6, a / b);
 }
 
+fn sandbox_without_recording() -> Sandbox {
+    Sandbox::start_with(Setup::default().with_recording(false)).unwrap()
+}
+
+/// Compares a sandbox that records each send, for its page, with one that does not.
+async fn print_cost_of_recording() {
+    let (sandboxes, incident) =
+        ([Sandbox::start().unwrap(), sandbox_without_recording()], Incident::example());
+    let [on, off] =
+        &mut sandboxes.each_ref().map(|it| [0, 1].map(|index| Ours::new(it, index, None)));
+    println!(
+        "\n| The sandbox | Recording | Not recording | Ratio of times |\n|---|---:|---:|---:|"
+    );
+    let [a, b] =
+        compare(async || stream(on, &incident).await, async || stream(off, &incident).await).await;
+    println!("| Messages a second | {:.0} | {:.0} | {:.2} |", 1.0 / a, 1.0 / b, a / b);
+    let [a, b] = compare(
+        async || round_trip(on, &incident).await,
+        async || round_trip(off, &incident).await,
+    )
+    .await;
+    println!("| Round trip | {:.0} µs | {:.0} µs | {:.2} |", a * 1e6, b * 1e6, a / b);
+}
+
 fn resident_memory() -> String {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:"));
@@ -75,7 +99,7 @@ fn resident_memory() -> String {
 }
 
 async fn print_memory() {
-    let (sandbox, incident) = (Sandbox::start().unwrap(), Incident::example());
+    let (sandbox, incident) = (sandbox_without_recording(), Incident::example());
     let rooms = &mut [0, 1].map(|index| Ours::new(&sandbox, index, None));
     println!("| Messages | Resident memory of both clients and the sandbox |\n|---:|---:|");
     for batch in 1..=100_000 / BATCH {
@@ -98,4 +122,5 @@ async fn main() {
     );
     print_times("unsigned", None).await;
     print_times("signed (RSA 3072)", Some(&SigningKey::generate().unwrap())).await;
+    print_cost_of_recording().await;
 }

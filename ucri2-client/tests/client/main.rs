@@ -1,24 +1,30 @@
 //! The client over real HTTP and TLS, against the sandbox and against brokers that misbehave.
 
 mod bad_brokers;
+mod gateway;
 mod link;
 mod mock;
 mod outages;
 mod receiving;
 mod recorded;
+mod registry;
 mod restarts;
 mod sending;
+mod simulation;
 mod tls;
 mod tls_front;
+mod versions;
+mod waiting;
 
-use serde_json::json;
+use gateway::Gateway;
+use serde_json::{Value, json};
 use std::sync::LazyLock;
 use std::time::Duration;
 use ucri2_client::{Client, ClientBuilder, Inbox, Received, Retry};
 use ucri2_sandbox::Sandbox;
 use ucri2_types::incident_transfer::v1_0::{Address, Incident, Location};
 use ucri2_types::signatures::SigningKey;
-use ucri2_types::transport::v2_0::{Oid, Payload};
+use ucri2_types::transport::v2_0::{Oid, Payload, SenderRequest};
 use ucri2_types::{Timestamp, Uuid};
 
 static KEYS: LazyLock<[SigningKey; 2]> =
@@ -37,6 +43,15 @@ fn room(sandbox: &Sandbox, index: usize) -> ClientBuilder {
     room_at(sandbox.url(), sandbox, index)
 }
 
+/// A room that calls through the gateway, with the default retries.
+fn behind(gateway: &Gateway, index: usize) -> ClientBuilder {
+    room_at(&gateway.url, &gateway.sandbox, index).retry(Retry::default())
+}
+
+fn seconds(count: u64) -> Duration {
+    Duration::from_secs(count)
+}
+
 fn two_rooms() -> (Sandbox, Client, Client) {
     let sandbox = Sandbox::start().unwrap();
     let [a, b] = [0, 1].map(|index| room(&sandbox, index).build().unwrap());
@@ -53,6 +68,15 @@ fn envelope(source: &Oid, number: u128) -> String {
     let sent = "2026-03-14T12:00:00Z";
     json!({"messageId": id.to_string(), "sentDate": sent, "timeout": 60, "source": source, "payload": payload})
         .to_string()
+}
+
+fn signed_envelope(source: &Oid, receiver: &Oid, number: u128, key: &SigningKey) -> String {
+    let mut request =
+        SenderRequest::wrap(&incident(number), source.clone(), receiver.clone()).unwrap();
+    key.sign(&mut request).unwrap();
+    let mut envelope: Value = serde_json::from_str(&envelope(source, number)).unwrap();
+    envelope["signature"] = json!(request.signature);
+    envelope.to_string()
 }
 
 fn number(received: &Received) -> u128 {

@@ -1,4 +1,4 @@
-//! What must not end or stall receiving: proxies, slow links, large envelopes and the registry.
+//! What must not end or stall receiving: proxies, slow links and large envelopes.
 
 use crate::link::Link;
 use crate::tls_front::Authority;
@@ -8,8 +8,7 @@ use std::sync::atomic::Ordering;
 use std::time::Duration;
 use ucri2_client::{Error, Retry};
 use ucri2_sandbox::{Call, Failure, Sandbox};
-use ucri2_types::signatures::SignatureError;
-use ucri2_types::transport::v2_0::{BrokerStatus, ErrorCode, MaxDelay, Oid};
+use ucri2_types::transport::v2_0::{ErrorCode, MaxDelay, Oid};
 
 fn large_envelope(source: &Oid, number: u128, bytes: usize) -> String {
     envelope(source, number).replacen('{', &format!(r#"{{"x":"{}","#, "x".repeat(bytes)), 1)
@@ -56,6 +55,9 @@ async fn only_the_brokers_refusal_of_the_account_or_the_address_ends_a_wait() {
     sandbox.fail_next(Call::Receive, Failure::Refusal(ErrorCode::InvalidRequest));
     sandbox.fail_next(Call::Receive, Failure::Refusal(ErrorCode::ForbiddenOid));
     assert_eq!(b.inbox().next().await.unwrap_err().code(), Some(478));
+
+    let b = room(&sandbox, 1).retry(Retry::NEVER).build().unwrap();
+    b.registry().await.unwrap();
     sandbox.fail_next(Call::Receive, Failure::ExpiredToken);
     sandbox.fail_next(Call::Token, Failure::Refusal(ErrorCode::Unauthorized));
     assert_eq!(b.inbox().next().await.unwrap_err(), Error::Credentials);
@@ -93,7 +95,7 @@ async fn an_envelope_over_the_limit_is_named_and_never_committed() {
     let mut inbox = b.inbox();
     inbox.next().await.unwrap().done();
     let error = inbox.next_within(Duration::ZERO).await.unwrap_err();
-    assert!(error.to_string().contains("raise `max_answer_bytes`"), "{error}");
+    assert!(error.to_string().ends_with("raise `max_answer_bytes`"), "{error}");
     assert_eq!(sandbox.waiting(b.oid()), 1);
 
     // `next` goes on once the broker has discarded it.
@@ -107,46 +109,6 @@ async fn an_envelope_over_the_limit_is_named_and_never_committed() {
 }
 
 #[tokio::test]
-async fn a_broker_that_is_starting_for_good_is_waited_for_once() {
-    let (sandbox, a, b) = two_rooms();
-    b.registry().await.unwrap();
-    sandbox.set_status(BrokerStatus::Starting);
-    for number in 0..40 {
-        sandbox.enqueue(b.oid(), &envelope(&format!("9.{number}").parse().unwrap(), number));
-    }
-    sandbox.enqueue(b.oid(), &envelope(a.oid(), 40));
-    let all = drain(&mut b.inbox()).await;
-    assert!(all[..40].iter().all(|each| each.signature().is_err()));
-    assert!(all[40].message().is_ok() && sandbox.calls(Call::Info) < 20);
-}
-
-#[tokio::test]
-async fn a_sender_is_verified_if_the_broker_finishes_starting_in_time() {
-    let (sandbox, a, b) = two_rooms();
-    sandbox.set_status(BrokerStatus::Starting);
-    sandbox.enqueue(b.oid(), &envelope(a.oid(), 1));
-    let finish_starting = async {
-        crate::until(|| sandbox.calls(Call::Info) >= 2).await;
-        sandbox.set_status(BrokerStatus::Running);
-    };
-    let mut inbox = b.inbox();
-    assert!(tokio::join!(inbox.next(), finish_starting).0.unwrap().message().is_ok());
-}
-
-#[tokio::test]
-async fn a_registry_that_hangs_leaves_senders_unverified() {
-    let (sandbox, a, b) = two_rooms();
-    for number in 0..20 {
-        sandbox.fail_next(Call::Registry, Failure::Hang);
-        sandbox.fail_next(Call::Participant, Failure::Hang);
-        sandbox.enqueue(b.oid(), &envelope(a.oid(), number));
-    }
-    let verdicts: Vec<_> = drain(&mut b.inbox()).await.iter().map(|one| one.signature()).collect();
-    assert_eq!(verdicts, [Err(SignatureError::RegistryUnavailable); 20]);
-    assert!(sandbox.calls(Call::Participant) < 4);
-}
-
-#[tokio::test]
 async fn a_send_is_queued_refused_or_in_doubt() {
     use Failure::*;
     let refusal = |code: i64| Refusal(code.try_into().unwrap());
@@ -157,7 +119,6 @@ async fn a_send_is_queued_refused_or_in_doubt() {
         (&[LostAnswer, refusal(464)], true, false),
         (&[LostAnswer, refusal(468)], true, true),
         (&[LostAnswer, refusal(478)], false, true),
-        (&[LostAnswer, refusal(475), refusal(475), refusal(475), refusal(475)], false, true),
     ] {
         let (sandbox, a, b) = two_rooms();
         failures.iter().for_each(|&failure| sandbox.fail_next(Call::Send, failure));
@@ -187,15 +148,34 @@ async fn a_send_in_doubt_names_its_id_and_can_be_submitted_again() {
 }
 
 #[tokio::test]
-async fn a_caller_that_keeps_cancelling_still_gets_an_unverified_envelope() {
-    let (sandbox, a, b) = two_rooms();
-    sandbox.set_status(BrokerStatus::Starting);
-    sandbox.enqueue(b.oid(), &envelope(a.oid(), 1));
-    let mut inbox = b.inbox();
-    for _ in 0..30 {
-        if let Ok(delivery) = tokio::time::timeout(Duration::from_secs(1), inbox.next()).await {
-            return assert_eq!(delivery.unwrap().signature(), Err(SignatureError::UnknownSender));
-        }
+async fn an_error_says_nothing_that_its_source_says_again() {
+    let (sandbox, _, b) = two_rooms();
+    let a = room(&sandbox, 0).retry(Retry::NEVER).build().unwrap();
+    let url = Authority::new("ours").front(sandbox.url(), "127.0.0.1", false);
+    let untrusting = room_at(&url, &sandbox, 0).ca(Authority::new("other").pem()).build().unwrap();
+    let mut invalid = incident(1);
+    invalid.mission_location.address = None;
+    sandbox.fail_next(Call::Send, Failure::LostAnswer);
+    for (error, has_source) in [
+        (a.send(b.oid(), &incident(1)).await.unwrap_err(), true),
+        (untrusting.info().await.unwrap_err(), true),
+        (a.send(&"9.9".parse().unwrap(), &incident(1)).await.unwrap_err(), false),
+        (a.send(b.oid(), &invalid).await.unwrap_err(), false),
+    ] {
+        let sources: Vec<_> = std::iter::successors(error.source(), |&it| it.source()).collect();
+        assert_eq!(!sources.is_empty(), has_source, "{error}");
+        assert!(sources.iter().all(|it| !error.to_string().contains(&it.to_string())), "{error}");
+        assert!(sources.last().is_none_or(|it| format!("{error:#}").contains(&it.to_string())));
     }
-    panic!("each call started the look-up anew");
+}
+
+#[tokio::test]
+async fn a_failure_of_the_send_itself_is_told_from_one_before_it() {
+    let (sandbox, _, b) = two_rooms();
+    let a = room(&sandbox, 0).retry(Retry::NEVER).build().unwrap();
+    for call in [Call::Token, Call::Registry, Call::Send] {
+        sandbox.fail_next(call, Failure::Proxy(502));
+        let error = a.send(b.oid(), &incident(1)).await.unwrap_err();
+        assert_eq!((error.is_send_failure(), error.http_status()), (call == Call::Send, Some(502)));
+    }
 }

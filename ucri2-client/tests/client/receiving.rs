@@ -122,6 +122,23 @@ async fn a_duplicate_has_the_same_source_id_and_payload() {
 }
 
 #[tokio::test]
+async fn a_copy_whose_data_is_spelled_differently_is_a_duplicate() {
+    let (sandbox, a, b) = two_rooms();
+    let mut copy: serde_json::Value = serde_json::from_str(&envelope(a.oid(), 1)).unwrap();
+    let data = copy["payload"]["data"].as_str().unwrap().to_owned();
+    let respaced = data.replace(',', " ,\n");
+    for data in [&data, &respaced, &data.replace('ß', r"\u00df"), &data.replace("Deich", "Deich ")]
+    {
+        copy["payload"]["data"] = data.as_str().into();
+        sandbox.enqueue(b.oid(), &copy.to_string());
+    }
+    let all = drain(&mut b.inbox()).await;
+    assert_eq!(all.len(), 2, "only a space inside a text makes another message");
+    // Users store these too.
+    assert_eq!(all[0].canonical_fingerprint().to_string(), "df11b2709af2cac6b45e072f4921a5c1");
+}
+
+#[tokio::test]
 async fn a_forged_copy_is_marked_and_never_suppresses_the_good_one() {
     let (sandbox, a, b) = two_rooms();
     sandbox.register_key(a.oid(), KEYS[0].verifying_key());

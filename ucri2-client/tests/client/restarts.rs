@@ -173,7 +173,17 @@ async fn simulate(seed: u64) {
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 8)]
 async fn under_random_faults_each_envelope_comes_once_and_none_is_committed_unseen() {
-    for seeds in Vec::from_iter(0..400).chunks(20) {
+    simulate_all(0..40).await;
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 8)]
+#[ignore = "slow: hundreds of seeds"]
+async fn slow_under_many_random_faults_none_is_committed_unseen() {
+    simulate_all(40..400).await;
+}
+
+async fn simulate_all(seeds: std::ops::Range<u64>) {
+    for seeds in Vec::from_iter(seeds).chunks(20) {
         let runs: tokio::task::JoinSet<_> = seeds.iter().copied().map(simulate).collect();
         runs.join_all().await;
     }

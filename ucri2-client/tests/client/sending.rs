@@ -1,21 +1,15 @@
 //! Sending: ids, versions, retries, tokens and the registry.
 
+use crate::versions::takes;
 use crate::{KEYS, drain, incident, number, room, two_rooms};
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::time::Duration;
 use ucri2_client::{Client, Error, Retry};
-use ucri2_sandbox::{Call, Failure, Sandbox, registry_entry};
+use ucri2_sandbox::{Call, Failure};
 use ucri2_types::Timestamp;
 use ucri2_types::signatures::{Hashing, Verified};
-use ucri2_types::transport::v2_0::{Ack, AppRef, BrokerStatus, ErrorCode, Oid, SenderRequest};
+use ucri2_types::transport::v2_0::{Ack, BrokerStatus, ErrorCode, Oid, SenderRequest};
 use ucri2_types::transport_layer_messages::v1_0::DeliveryOutcome;
-
-fn takes(sandbox: &Sandbox, oid: &Oid, versions: &[&str]) {
-    let mut entry = registry_entry(oid.clone(), "Partner");
-    let apps = versions.iter().map(|&version| AppRef::new("incident_transfer", version));
-    entry.supported_apps = apps.collect();
-    sandbox.register(entry);
-}
 
 #[tokio::test]
 async fn every_attempt_has_the_same_id_so_the_message_arrives_once() {
@@ -61,7 +55,7 @@ async fn a_prepared_message_can_be_submitted_again_after_the_client_gave_up() {
     a.submit(&request).await.unwrap();
     assert_eq!(drain(&mut b.inbox()).await.len(), 1);
     request.message_id = None;
-    assert!(matches!(a.submit(&request).await, Err(Error::Settings(_))));
+    assert!(matches!(a.submit(&request).await, Err(Error::IncompleteRequest(_))));
 }
 
 #[test]

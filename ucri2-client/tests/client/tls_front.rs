@@ -23,30 +23,40 @@ impl Authority {
         self.0.pem()
     }
 
-    fn issue(&self, name: &str) -> (rcgen::Certificate, KeyPair) {
-        let (params, key) =
-            (CertificateParams::new([name.to_owned()]), KeyPair::generate().unwrap());
-        (params.unwrap().signed_by(&key, &self.0).unwrap(), key)
+    pub fn issue(&self, params: &CertificateParams) -> (rcgen::Certificate, KeyPair) {
+        let key = KeyPair::generate().unwrap();
+        (params.signed_by(&key, &self.0).unwrap(), key)
     }
 
     /// A client's certificate with its key, as PEM.
     pub fn identity(&self) -> String {
-        let (certificate, key) = self.issue("room.invalid");
+        let (certificate, key) = self.issue(&for_host("room.invalid"));
         certificate.pem() + &key.serialize_pem()
     }
 
     /// Serves `plain_url` over TLS under a certificate for `name`, and gives the new URL.
     pub fn front(&self, plain_url: &str, name: &str, is_mutual: bool) -> String {
+        self.front_with(plain_url, &for_host(name), is_mutual)
+    }
+
+    /// The same, under any certificate.
+    pub fn front_with(
+        &self,
+        plain_url: &str,
+        params: &CertificateParams,
+        is_mutual: bool,
+    ) -> String {
         let crypto = Arc::new(aws_lc_rs::default_provider());
         let mut roots = RootCertStore::empty();
         roots.add(self.0.der().clone()).unwrap();
-        let clients = match is_mutual {
-            true => WebPkiClientVerifier::builder_with_provider(roots.into(), crypto.clone())
+        let clients = if is_mutual {
+            WebPkiClientVerifier::builder_with_provider(roots.into(), crypto.clone())
                 .build()
-                .unwrap(),
-            false => WebPkiClientVerifier::no_client_auth(),
+                .unwrap()
+        } else {
+            WebPkiClientVerifier::no_client_auth()
         };
-        let (certificate, key) = self.issue(name);
+        let (certificate, key) = self.issue(params);
         let key = PrivateKeyDer::Pkcs8(key.serialize_der().into());
         let config =
             ServerConfig::builder_with_provider(crypto).with_safe_default_protocol_versions();
@@ -62,6 +72,10 @@ impl Authority {
         });
         url
     }
+}
+
+pub fn for_host(name: &str) -> CertificateParams {
+    CertificateParams::new([name.to_owned()]).unwrap()
 }
 
 async fn serve(listener: std::net::TcpListener, acceptor: TlsAcceptor, behind: String) {
