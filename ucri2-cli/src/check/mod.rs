@@ -12,4 +12,4 @@ pub use checker::Checker;
 pub use envelope::{EnvelopeState, Header};
 pub use finding::{Finding, Severity};
 pub use message::{Conversion, Task};
-pub use verdict::{Content, Verdict};
+pub use verdict::{Content, Layer, Verdict};

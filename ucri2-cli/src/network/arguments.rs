@@ -228,14 +228,11 @@ pub struct Receiving {
     /// Adds the member `decoded` to each envelope: its message as a JSON object, repaired, and
     /// converted to this version where it has such a version
     #[arg(long, value_name = "VERSION", value_parser = app_version)]
-    #[allow(dead_code)]
     pub decode: Option<String>,
     /// Shortens a poll, for a gateway that cuts long ones; from 0 to 30 [default: 30]
     #[arg(long, value_name = "SECONDS")]
-    #[allow(dead_code)]
     pub max_delay: Option<MaxDelay>,
     #[command(flatten)]
-    #[allow(dead_code)]
     pub service: ServiceFlags,
     #[command(flatten)]
     pub broker: Broker,

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod connect;
+mod decode;
 mod disk;
 mod error;
 mod inbox;
@@ -11,6 +12,8 @@ mod outbox;
 mod outgoing;
 mod print;
 mod receive;
+#[cfg(test)]
+mod receive_tests;
 mod registry;
 mod sandbox;
 mod send;

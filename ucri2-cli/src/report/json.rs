@@ -19,8 +19,9 @@ struct Line<'v> {
     fits: &'v [String],
 }
 
+/// One fault, warning or repair.
 #[derive(Serialize)]
-struct Entry<'v> {
+pub struct Entry<'v> {
     pointer: &'v str,
     rule: &'v str,
     message: &'v str,
@@ -31,7 +32,7 @@ struct Entry<'v> {
 }
 
 impl<'v> Entry<'v> {
-    fn of(finding: &'v Finding) -> Self {
+    pub fn of(finding: &'v Finding) -> Self {
         let Finding { pointer, rule, message, severity, .. } = finding;
         let lost = match *severity {
             Severity::Repair { is_lost } => Some(is_lost),

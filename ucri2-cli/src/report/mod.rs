@@ -5,7 +5,7 @@ mod locate;
 mod summary;
 mod text;
 
-pub use json::json_line;
+pub use json::{Entry as JsonEntry, json_line};
 pub use locate::Locator;
 pub use summary::Summary;
 pub use text::findings;

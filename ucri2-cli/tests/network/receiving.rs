@@ -1,16 +1,17 @@
 //! `receive`.
 
 use crate::{
-    Background, as_room, data, envelope, finish, incident, names, payload, read_json, until,
+    Background, as_room, data, envelope, finish, incident, names, payload, read_json, ucri2, until,
 };
-use serde_json::json;
+use serde_json::{Value, json};
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::Stdio;
 use std::time::Duration;
 use ucri2_sandbox::{Call, Failure, Sandbox};
-use ucri2_types::transport::v2_0::BrokerStatus;
+use ucri2_types::signatures::SigningKey;
+use ucri2_types::transport::v2_0::{BrokerStatus, SenderRequest};
 
 /// The incident in each saved file, which must be whole.
 fn saved(folder: &Path) -> Vec<String> {
@@ -70,7 +71,7 @@ fn what_cannot_be_used_is_set_aside_as_it_came_and_decides_no_path() {
     assert_eq!((run.status, run.err.lines().count(), sandbox.waiting(oid)), (0, 5, 0), "{run:?}");
 
     let count = |folder: &str| names(&top.path().join(folder)).len();
-    assert_eq!([".", "a", "a/b", "a/b/refused"].map(count), [1, 1, 2, 5]);
+    assert_eq!([".", "a", "a/b", "a/b/refused"].map(count), [1, 1, 2, 10]);
     let good = fs::read_to_string(top.path().join(run.out.lines().last().unwrap())).unwrap();
     assert!(good.ends_with(&spaced[1..]));
 }
@@ -90,8 +91,8 @@ fn nothing_is_committed_that_could_not_be_kept() {
     sandbox.enqueue(oid, &envelope(1).to_string());
     sandbox.enqueue(oid, "{}");
     fs::write(folder.path().join("refused"), "a file, where a folder is needed").unwrap();
-    let run = finish(as_room(&sandbox, 1, "receive --idle 0 --into .").current_dir(&folder), "");
-    run.assert_fails(2, "refused");
+    let mut receive = as_room(&sandbox, 1, "receive --idle 0 --into . --patience 0");
+    finish(receive.current_dir(&folder), "").assert_fails(2, "refused");
     assert_eq!(sandbox.waiting(oid), 1);
 
     let (reader, writer) = std::io::pipe().unwrap();
@@ -120,8 +121,8 @@ fn an_unverified_envelope_is_set_aside_unless_it_was_saved_before() {
     for (status, numbers) in [(BrokerStatus::Running, 1..2), (BrokerStatus::Starting, 1..3)] {
         sandbox.set_status(status);
         numbers.for_each(|it| sandbox.enqueue(&sandbox.rooms()[1].oid, &envelope(it).to_string()));
-        let run =
-            finish(as_room(&sandbox, 1, "receive --idle 0 --into .").current_dir(&folder), "");
+        let mut receive = as_room(&sandbox, 1, "receive --idle 0 --into . --patience 0");
+        let run = finish(receive.current_dir(&folder), "");
         assert_eq!((run.status, run.out.lines().count()), (0, 1), "{run:?}");
     }
     assert_eq!(saved(&folder.path().join("refused")), [incident(2).to_string()]);
@@ -140,4 +141,136 @@ fn an_envelope_over_the_limit_stays_until_the_flag_allows_it() {
     };
     receive(50_000).assert_fails(2, "--max-answer-bytes");
     assert_eq!(receive(70_000).lines().len(), 1);
+}
+
+fn with_data(number: u128, data: &str) -> Value {
+    let mut envelope = envelope(number);
+    envelope["payload"]["data"] = json!(data);
+    envelope
+}
+
+#[test]
+fn a_decoded_file_has_the_repaired_message_and_every_command_reads_it() {
+    let (sandbox, folder) = (Sandbox::start().unwrap(), tempfile::tempdir().unwrap());
+    let (key, rooms) = (SigningKey::generate_with_bits(2048).unwrap(), sandbox.rooms());
+    sandbox.register_key(&rooms[0].oid, key.verifying_key());
+    let mut sloppy = incident(1);
+    sloppy["flashingLights"] = json!({"maybe": 1});
+    sloppy["missionLocation"]["address"]["additionalInformation"] = json!("Hinterhof");
+    let sloppy = sloppy.to_string().replace("sharedIncidentId", "SharedIncidentId");
+    let mut sent = with_data(1, &sloppy);
+    let payload = serde_json::from_value(sent["payload"].clone()).unwrap();
+    let mut request = SenderRequest::new(rooms[0].oid.clone(), payload, vec![rooms[1].oid.clone()]);
+    key.sign(&mut request).unwrap();
+    (sent["signature"], sent["decoded"]) = (json!(request.signature), json!({"signature": "mine"}));
+    sandbox.enqueue(&rooms[1].oid, &sent.to_string());
+
+    let mut receive = as_room(&sandbox, 1, "receive --idle 0 --into in --decode 0.1");
+    let run = finish(receive.current_dir(&folder), "");
+    let path = folder.path().join(run.out.trim());
+    let file = read_json(&path);
+    let decoded = &file["decoded"];
+    assert_eq!((&file["payload"], &file["decodedBySender"]), (&sent["payload"], &sent["decoded"]));
+    assert_eq!(decoded["type"], "incident_transfer/0.1/incident");
+    assert_eq!(decoded["message"]["sharedIncidentId"], incident(1)["sharedIncidentId"]);
+    assert_eq!(
+        (&decoded["signature"], decoded.get("problem")),
+        (&json!("signed"), Some(&Value::Null))
+    );
+    let mut repairs = decoded["repairs"].as_array().unwrap().clone();
+    let values = repairs.iter_mut().map(|it| it.as_object_mut().unwrap().remove("value").unwrap());
+    assert_eq!(
+        json!(values.collect::<Vec<_>>()),
+        json!(["SharedIncidentId", {"maybe": 1}, "Hinterhof"])
+    );
+    assert!(!run.err.contains("Hinterhof"), "{run:?}");
+
+    fs::write(folder.path().join("registry"), json!(sandbox.registry()).to_string()).unwrap();
+    let mut validate = ucri2("validate --lenient --format json --registry registry in");
+    let verdict = finish(validate.current_dir(&folder), "").lines().remove(0);
+    assert_eq!(verdict["warnings"], json!(repairs[..2]));
+    for command in ["reply accept --lenient", "normalize --lenient", "flow --lenient"] {
+        let run = finish(ucri2(command).arg(&path), "");
+        assert_eq!(run.status, 0, "{command}: {run:?}");
+    }
+}
+
+#[test]
+fn each_refused_file_has_its_problem_inside_and_its_reason_beside_it() {
+    let (sandbox, folder) = (Sandbox::start().unwrap(), tempfile::tempdir().unwrap());
+    let rooms = sandbox.rooms();
+    sandbox
+        .register_key(&rooms[2].oid, SigningKey::generate_with_bits(2048).unwrap().verifying_key());
+    let from = |source: &str| {
+        let mut envelope = envelope(2);
+        envelope["source"] = json!(source);
+        envelope
+    };
+    let deep = format!("{}{}", "[".repeat(126), "]".repeat(126));
+    let awkward = incident(3).to_string().replacen('{', &format!(r#"{{"issue":{deep},"#), 1);
+    for envelope in
+        [with_data(1, "{}"), from("1.2.3.3"), from("9.9"), json!(7), with_data(3, &awkward)]
+    {
+        sandbox.enqueue(&rooms[1].oid, &envelope.to_string());
+    }
+    let mut receive = as_room(&sandbox, 1, "receive --idle 0 --into . --decode 1.0 --patience 0");
+    let run = finish(receive.current_dir(&folder), "");
+    let mut found = Vec::new();
+    for path in run.out.lines().map(|line| folder.path().join(line)) {
+        let decoded = read_json(&path)["decoded"].take();
+        let problem = &decoded["problem"];
+        let reason = fs::read_to_string(path.with_extension("txt")).ok();
+        assert_eq!(reason.as_deref().map(str::trim_end), problem["message"].as_str());
+        found.push(
+            json!([problem["kind"], decoded["signature"], decoded["message"].is_object()])
+                .to_string(),
+        );
+    }
+    found.sort();
+    let expected = [
+        r#"["signature","missing",true]"#,
+        r#"["unreadable","unknownSender",false]"#,
+        r#"["unreadable","unsigned",false]"#,
+        r#"["unverified","unknownSender",true]"#,
+        r#"[null,"unsigned",true]"#,
+    ];
+    assert_eq!((run.status, found), (0, expected.map(String::from).to_vec()), "{run:?}");
+}
+
+#[test]
+fn a_closed_output_stops_nothing_and_quiet_prints_nothing() {
+    let (sandbox, folder) = (Sandbox::start().unwrap(), tempfile::tempdir().unwrap());
+    let oid = &sandbox.rooms()[1].oid;
+    (0..5).for_each(|number| sandbox.enqueue(oid, &envelope(number).to_string()));
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let mut receive = as_room(&sandbox, 1, "receive --idle 0 --into in");
+    let output = receive.current_dir(&folder).stdout(writer).output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("going on without it"));
+    assert_eq!((output.status.code(), saved(&folder.path().join("in")).len()), (Some(0), 5));
+
+    sandbox.enqueue(oid, &envelope(5).to_string());
+    finish(&mut as_room(&sandbox, 1, "receive --idle 0 --quiet"), "").assert_fails(2, "--into");
+    let mut receive =
+        as_room(&sandbox, 1, "receive --idle 0 --into in --quiet --status status --max-delay 1");
+    let run = finish(receive.current_dir(&folder), "");
+    assert_eq!((run.status, &*run.out, sandbox.waiting(oid)), (0, "", 0), "{run:?}");
+    assert_eq!(read_json(&folder.path().join("status"))["connected"], true);
+}
+
+#[cfg(unix)]
+#[test]
+fn after_sigterm_during_a_backlog_nothing_comes_again() {
+    const COUNT: usize = 300;
+    let (sandbox, folder) = (Sandbox::start().unwrap(), tempfile::tempdir().unwrap());
+    let oid = &sandbox.rooms()[1].oid;
+    (0..COUNT).for_each(|number| sandbox.enqueue(oid, &envelope(number as u128).to_string()));
+    let mut child = as_room(&sandbox, 1, "receive --into .").current_dir(&folder).spawn().unwrap();
+    let mut paths = BufReader::new(child.stdout.take().unwrap()).lines();
+    paths.next().unwrap().unwrap();
+    let signal = format!("kill -TERM {}", child.id());
+    assert!(std::process::Command::new("sh").args(["-c", &signal]).status().unwrap().success());
+    let printed = 1 + paths.count();
+    assert_eq!(child.wait().unwrap().code(), Some(0));
+    assert_eq!([saved(folder.path()).len(), COUNT - sandbox.waiting(oid)], [printed; 2]);
 }

@@ -1,6 +1,7 @@
 //! The client over real HTTP and TLS, against the sandbox and against brokers that misbehave.
 
 mod bad_brokers;
+#[path = "../../../ucri2-cli/src/network/receive_tests/gateway.rs"]
 mod gateway;
 mod link;
 mod mock;
