@@ -32,8 +32,8 @@ impl Client {
     }
 
     /// Sends a message. It goes in its own version if both rooms list that, and is otherwise
-    /// [converted](Registry::fit), but never at a loss.
-    /// It is signed if the client has a key, and every attempt has the same `messageId`.
+    /// [converted](Registry::fit), but never at a loss. It is signed if the client has a key, and
+    /// every attempt has the same `messageId`.
     ///
     /// A send that fails may be [in doubt](Error::in_doubt), and so is one that is cancelled. To
     /// survive that, or a crash, use [`prepare`](Self::prepare) and [`submit`](Self::submit).

@@ -1,6 +1,6 @@
 //! Connects a control room to its UCRI2 broker, the server through which it reaches its partners.
 //!
-//! The client does tokens, long polls, commits, retries, duplicates, the registry and signatures.
+//! The client handles tokens, long polls, commits, retries, duplicates, the registry and signatures.
 //! You write only what your control room does with a message.
 //!
 //! ```

@@ -40,6 +40,26 @@ impl Registry {
     /// If there is none and `level` is [`Level::Lenient`], values are left out to fit 2, or else 4,
     /// and are returned as repairs. A payload that keeps its version is returned byte for byte.
     ///
+    /// ```
+    /// use ucri2_types::incident_transfer::v1_0::{Address, Incident};
+    /// use ucri2_types::transport::v2_0::*;
+    /// use ucri2_types::{Level, Timestamp, Uuid};
+    ///
+    /// # let entry = |oid: &Oid, versions: &[&str]| {
+    /// #     let apps = versions.iter().map(|&it| AppRef::new("incident_transfer", it)).collect();
+    /// #     CommParticipant::new(oid.clone(), "", "", "", apps, TechSupport::new("", ""))
+    /// # };
+    /// let (us, them): (Oid, Oid) = ("1.2.1".parse()?, "1.2.2".parse()?);
+    /// let registry = Registry::new(vec![entry(&us, &["0.1"]), entry(&them, &["0.1", "1.0"])]);
+    /// let incident = Incident::new(Uuid::from_u128(1), Timestamp::now(), Address::new("Deich").into());
+    ///
+    /// let payload = Payload::wrap(&incident)?;
+    /// let fitted = registry.fit(&us, &them, &payload, Level::Default)?.message;
+    /// let request = SenderRequest::new(us, fitted.into_owned(), vec![them]);
+    /// assert_eq!(request.payload.app_version, "0.1");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     /// As [`check`](Self::check), if no version fits. The error names what would be lost.
     #[inline]
