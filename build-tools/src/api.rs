@@ -5,7 +5,7 @@ use ucri2_codegen::internal::{Api, Item};
 
 /// One thing that a program may have to follow. A member is named as `Type::member`.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Change {
+enum ItemChange {
     Removed(String),
     Renamed {
         old: String,
@@ -22,7 +22,7 @@ enum Change {
         name: String,
     },
     /// Retyped only because a type in its signature was replaced.
-    Follows {
+    Consequence {
         member: String,
         cause: String,
     },
@@ -35,13 +35,15 @@ enum Change {
 
 /// The changes to public items, by module.
 #[derive(Default)]
-pub(crate) struct Changes {
+pub(crate) struct ApiChanges {
     removed_modules: Vec<String>,
-    by_module: BTreeMap<String, BTreeSet<Change>>,
+    by_module: BTreeMap<String, BTreeSet<ItemChange>>,
+    /// The path of each old type that has a successor, with the path of that successor.
+    pub type_pairs: BTreeSet<[String; 2]>,
 }
 
-impl Changes {
-    /// For a program that is built against `new` in place of `old`.
+impl ApiChanges {
+    /// The changes for a program that is built against `new` in place of `old`.
     pub fn between(old: &Api, new: &Api) -> Self {
         let mut changes = Self::default();
         let (kept, gone): (Vec<_>, Vec<_>) =
@@ -50,11 +52,14 @@ impl Changes {
             |module: &&&String| !gone.iter().any(|outer| *outer == module_of(module));
         changes.removed_modules = gone.iter().filter(is_outermost).map(|&it| it.clone()).collect();
 
-        // A block's renaming may show only in a module that uses the block.
+        // That a building block was renamed may only show in a module that uses it. So a first pass
+        // collects the renamings of all modules, and the second pass starts from those.
         let pairing = |module, known| Pairing::new([old, new], [module, module], known);
-        let unaided = Successors::new();
-        let mut renamed: Successors<'_> =
-            kept.iter().flat_map(|module| pairing(module.as_str(), &unaided).successors).collect();
+        let none_known = Successors::new();
+        let mut renamed: Successors<'_> = kept
+            .iter()
+            .flat_map(|module| pairing(module.as_str(), &none_known).successors)
+            .collect();
         renamed.retain(|old, new| module_of(old) == module_of(new) && old != new);
         let mut compared = BTreeSet::new();
         for module in kept {
@@ -63,13 +68,22 @@ impl Changes {
         changes
     }
 
-    /// Adds those for a program that turns from one module to another.
+    /// Adds the changes for a program that is ported from the first module to the second.
     pub fn add_porting(&mut self, apis: [&Api; 2], modules: [&str; 2]) {
         Pairing::new(apis, modules, &Successors::new()).add_changes(self, &mut BTreeSet::new());
     }
 
-    fn add(&mut self, module: &str, change: Change) {
+    fn add(&mut self, module: &str, change: ItemChange) {
         self.by_module.entry(module.to_owned()).or_default().insert(change);
+    }
+
+    /// Leaves out the members that are retyped only because a type in their signature was replaced.
+    pub fn without_consequences(mut self) -> Self {
+        for changes in self.by_module.values_mut() {
+            changes.retain(|change| !matches!(change, ItemChange::Consequence { .. }));
+        }
+        self.by_module.retain(|_, changes| !changes.is_empty());
+        self
     }
 
     pub fn is_empty(&self) -> bool {
@@ -78,14 +92,14 @@ impl Changes {
 
     /// A Markdown list that tells each change once, with all the modules that it is in.
     pub fn to_list(&self) -> String {
-        let mut modules_of: BTreeMap<&Change, Vec<&str>> = BTreeMap::new();
+        let mut modules_of: BTreeMap<&ItemChange, Vec<&str>> = BTreeMap::new();
         for (module, changes) in &self.by_module {
             changes.iter().for_each(|change| modules_of.entry(change).or_default().push(module));
         }
-        let mut groups: BTreeMap<Vec<&str>, Vec<&Change>> = BTreeMap::new();
+        let mut groups: BTreeMap<Vec<&str>, Vec<&ItemChange>> = BTreeMap::new();
         for (change, modules) in &modules_of {
             // A consequence is told with its cause.
-            let is_cause = |(other, its_modules): &(&&Change, &Vec<&str>)| {
+            let is_cause = |(other, its_modules): &(&&ItemChange, &Vec<&str>)| {
                 other.causes(change) && modules.iter().all(|module| its_modules.contains(module))
             };
             let modules = modules_of.iter().find(is_cause).map_or(modules, |(_, modules)| modules);
@@ -105,29 +119,31 @@ impl Changes {
         list
     }
 
-    /// For changes that are all in one module, which is not named.
+    /// A Markdown list that names no module, for changes that are all in one.
     pub fn to_flat_list(&self) -> String {
         let changes: BTreeSet<_> = self.by_module.values().flatten().collect();
         lines(&Vec::from_iter(changes)).iter().map(|line| format!("- {line}\n")).collect()
     }
 }
 
-impl Change {
+impl ItemChange {
     fn causes(&self, consequence: &Self) -> bool {
-        let Self::Follows { cause, .. } = consequence else { return false };
+        let Self::Consequence { cause, .. } = consequence else { return false };
         matches!(self, Self::Replaced { name, .. } | Self::Renamed { old: name, .. } if name == cause)
     }
 }
 
-/// Changes of one kind share a line, where that stays readable.
-fn lines(changes: &[&Change]) -> Vec<String> {
+/// ApiChanges of one kind share a line, where that stays readable.
+fn lines(changes: &[&ItemChange]) -> Vec<String> {
     let mut lines: Vec<(String, Vec<String>)> = Vec::new();
     for change in changes {
         let (heading, item) = match change {
-            Change::Removed(name) => ("removed".to_owned(), format!("`{name}`")),
-            Change::Renamed { old, new } => ("renamed".to_owned(), format!("`{old}` to `{new}`")),
-            Change::Moved { old, new } => ("moved".to_owned(), format!("`{old}` to `{new}`")),
-            Change::Replaced { was_in, is_in, name } => {
+            ItemChange::Removed(name) => ("removed".to_owned(), format!("`{name}`")),
+            ItemChange::Renamed { old, new } => {
+                ("renamed".to_owned(), format!("`{old}` to `{new}`"))
+            }
+            ItemChange::Moved { old, new } => ("moved".to_owned(), format!("`{old}` to `{new}`")),
+            ItemChange::Replaced { was_in, is_in, name } => {
                 let heading = match (was_in, is_in) {
                     (Some(old), Some(new)) => format!("now the type in `{new}`, not in `{old}`"),
                     (None, Some(new)) => format!("now the type in `{new}`"),
@@ -136,8 +152,10 @@ fn lines(changes: &[&Change]) -> Vec<String> {
                 };
                 (heading, format!("`{name}`"))
             }
-            Change::Follows { member, .. } => ("retyped by that".to_owned(), format!("`{member}`")),
-            Change::Retyped { member, old, new } => {
+            ItemChange::Consequence { member, .. } => {
+                ("retyped by that".to_owned(), format!("`{member}`"))
+            }
+            ItemChange::Retyped { member, old, new } => {
                 (format!("retyped: `{member}`"), format!("was `{old}`, now `{new}`"))
             }
         };
@@ -158,7 +176,7 @@ fn name_of(path: &str) -> &str {
     path.rsplit("::").next().unwrap_or(path)
 }
 
-/// A signature in pieces, of which each path is one.
+/// Splits a signature into tokens. A path such as `a::B` stays one token.
 fn tokens(signature: &str) -> Vec<&str> {
     let is_in_path = |character: char| character.is_alphanumeric() || "_:".contains(character);
     let pieces = signature.split_inclusive(|character| !is_in_path(character));
@@ -169,7 +187,7 @@ fn tokens(signature: &str) -> Vec<&str> {
         .collect()
 }
 
-/// For the path of an old type, that of the new one in its place.
+/// Maps the path of an old type to the path of the new type that takes its place.
 type Successors<'a> = BTreeMap<&'a str, &'a str>;
 
 /// A member, with its name and the path of its type.
@@ -198,7 +216,7 @@ impl<'p> Pairing<'p> {
         let mut pending: Vec<_> = names[0].iter().filter_map(successor).collect();
         let mut pairing =
             Self { apis, modules, names, successors: pending.iter().copied().collect() };
-        // A type that has lost its name is known by the members that hold it.
+        // A renamed type is recognised by the members that have it as their type.
         while let Some((old, new)) = pending.pop() {
             for (before, after) in pairing.member_pairs(old, new) {
                 let [before, after] = [Some(before), after].map(|member| {
@@ -229,7 +247,7 @@ impl<'p> Pairing<'p> {
             .iter()
             .map(|member| self.declared_successor(member).filter(|_| old != new))
             .collect();
-        // A name that another member has taken over is no successor of its former holder.
+        // A member that is renamed to another one's old name must not be taken for that other one.
         let is_free = |member: &&Member<'_>| {
             declared.iter().flatten().all(|taken| (taken.owner, taken.name) != (new, member.name))
         };
@@ -270,7 +288,7 @@ impl<'p> Pairing<'p> {
     }
 
     /// `compared` holds the pairs of types whose members need not be looked at again.
-    fn add_changes(&self, changes: &mut Changes, compared: &mut BTreeSet<[&'p str; 2]>) {
+    fn add_changes(&self, changes: &mut ApiChanges, compared: &mut BTreeSet<[&'p str; 2]>) {
         let module = self.modules[0];
         let elsewhere = |side: usize, path: &str| {
             Some(module_of(path).to_owned()).filter(|home| home != self.modules[side])
@@ -280,16 +298,18 @@ impl<'p> Pairing<'p> {
             let mut new_names = self.names[1].iter().filter(|(_, path)| Some(path.as_str()) == new);
             let kept = new_names.clone().find(|(new_name, _)| *new_name == name);
             let Some((new_name, new)) = kept.or(new_names.next()) else {
-                changes.add(module, Change::Removed(name.clone()));
+                changes.add(module, ItemChange::Removed(name.clone()));
                 continue;
             };
             if new_name != name {
-                changes.add(module, Change::Renamed { old: name.clone(), new: new_name.clone() });
+                changes
+                    .add(module, ItemChange::Renamed { old: name.clone(), new: new_name.clone() });
             } else if self.is_replaced(old, new) {
                 let (was_in, is_in) = (elsewhere(0, old), elsewhere(1, new));
-                changes.add(module, Change::Replaced { was_in, is_in, name: name.clone() });
+                changes.add(module, ItemChange::Replaced { was_in, is_in, name: name.clone() });
             }
             if compared.insert([old, new]) {
+                changes.type_pairs.insert([old.clone(), new.clone()]);
                 let is_shared = module_of(old) == module_of(new);
                 let (home, name) =
                     if is_shared { (module_of(old), name_of(old)) } else { (module, &**name) };
@@ -300,7 +320,7 @@ impl<'p> Pairing<'p> {
         }
     }
 
-    fn member_changes(&self, owner: &str, old: &'p str, new: &'p str) -> Vec<Change> {
+    fn member_changes(&self, owner: &str, old: &'p str, new: &'p str) -> Vec<ItemChange> {
         let pairs = self.member_pairs(old, new);
         let correspond = |(old, new): &(&str, &str)| {
             // An argument is named after its field.
@@ -316,24 +336,25 @@ impl<'p> Pairing<'p> {
         for (before, after) in &pairs {
             let member = format!("{owner}::{}", before.name);
             let Some(after) = after else {
-                changes.push(Change::Removed(member));
+                changes.push(ItemChange::Removed(member));
                 continue;
             };
             if after.owner != new {
                 let new = format!("{}::{}", name_of(after.owner), after.name);
-                changes.push(Change::Moved { old: member.clone(), new });
+                changes.push(ItemChange::Moved { old: member.clone(), new });
             } else if after.name != before.name {
-                changes.push(Change::Renamed { old: member.clone(), new: after.name.to_owned() });
+                changes
+                    .push(ItemChange::Renamed { old: member.clone(), new: after.name.to_owned() });
             }
             let [was, now] = [before, after].map(|member| tokens(&member.item.signature));
             let mut both = was.iter().copied().zip(now.iter().copied());
             if was.len() != now.len() || !both.clone().all(|pair| correspond(&pair)) {
                 let [old, new] = [was, now].map(|tokens| tokens.into_iter().map(name_of).collect());
-                changes.push(Change::Retyped { member, old, new });
+                changes.push(ItemChange::Retyped { member, old, new });
             } else if let Some((cause, _)) = both.find(|(old, new)| self.is_replaced(old, new))
                 && !self.is_replaced(old, new)
             {
-                changes.push(Change::Follows { member, cause: name_of(cause).to_owned() });
+                changes.push(ItemChange::Consequence { member, cause: name_of(cause).to_owned() });
             }
         }
         changes

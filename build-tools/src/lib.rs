@@ -7,6 +7,7 @@ mod folder;
 mod git;
 mod import;
 mod json_text;
+mod known_advice;
 mod lint;
 mod naming_advice;
 mod plural;

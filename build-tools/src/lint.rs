@@ -3,7 +3,7 @@
 use crate::folder::read_folder;
 use crate::git::read_revision;
 use crate::upstream::Upstream;
-use crate::{naming_advice, rewording};
+use crate::{known_advice, naming_advice, rewording};
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -37,7 +37,8 @@ fn advice(problem: Problem) -> Finding {
     Finding { problem, is_error: false }
 }
 
-/// All findings in the tree or version folder at `schemas`, ordered by file and place.
+/// All findings in the tree or version folder at `schemas`, ordered by file and place. Advice that
+/// the tree's `overrides.json` lists under `knownAdvice` is left out.
 ///
 /// # Errors
 /// If the folder cannot be read.
@@ -69,10 +70,17 @@ pub fn lint(schemas: &Path) -> Result<Vec<Finding>, Error> {
     findings.extend(tree.spots().filter_map(|spot| format_on_enum(tree, &spot)));
     findings.extend(tree.spots().flat_map(|spot| backtracking_patterns(tree, &spot)));
     findings.extend(tree.spots().filter_map(|spot| incomplete_condition(tree, &spot)));
+    let (errors, all_advice): (BTreeSet<_>, _) = findings.into_iter().partition(|it| it.is_error);
+    let mut findings = errors;
+    let all_advice = all_advice.into_iter().map(|finding| finding.problem).collect();
+    match known_advice::remove_from(all_advice, &root, folder.is_none()) {
+        Ok(new_advice) => findings.extend(new_advice.into_iter().map(advice)),
+        Err(problem) => findings.extend([error(problem)]),
+    }
     Ok(findings.into_iter().collect())
 }
 
-/// One piece of advice for each message, at the first of its places.
+/// Gives each distinct text as advice once, at the first of its places.
 fn once_each(tree: &Tree, found: impl Iterator<Item = (Spot, String)>) -> Vec<Finding> {
     let mut by_message = BTreeMap::new();
     for (spot, message) in found {
@@ -110,7 +118,8 @@ fn failing_examples(analysis: &Analysis) -> Vec<Finding> {
     findings
 }
 
-/// Only in what messages use: a base may require a member that only the schemas which extend it define.
+/// Finds the members that are required, or named in a rule, and not defined. Only the objects that
+/// messages use are checked, since a base may require a member that the schemas extending it define.
 fn undefined_members(analysis: &Analysis) -> Vec<Finding> {
     let Analysis { model, tree, .. } = analysis;
     let mut findings = Vec::new();

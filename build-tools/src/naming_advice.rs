@@ -4,7 +4,8 @@ use serde_json::Value;
 use ucri2_codegen::Problem;
 use ucri2_codegen::internal::{Analysis, Place};
 
-/// Advice on each long name whose schema is not yet among the files that `before` gives.
+/// Returns advice on each long name whose schema is new. `before` reads the files as they were
+/// earlier, and is only called if there is a long name.
 pub(crate) fn advice(
     analysis: &Analysis,
     before: impl FnOnce() -> Vec<(String, Vec<u8>)>,

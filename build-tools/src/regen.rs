@@ -1,9 +1,10 @@
 //! Brings a folder of generated files up to date, or says how it differs.
 
-use crate::api::Changes;
+use crate::api::ApiChanges;
 use crate::diff::differences_page;
 use crate::plural::counted;
 use crate::staging::{problem_with, write_all_or_none};
+use crate::upstream::Upstream;
 use similar::TextDiff;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -31,9 +32,11 @@ impl Regeneration {
     /// # Errors
     /// With every problem in the schemas, or if the folder cannot be read.
     pub fn new(schemas: &Path, folder: &Path) -> Result<Self, Error> {
-        let analysis = Analysis::of(Sources::read(schemas)?)?;
+        let sources = Sources::read(schemas)?;
+        let upstream = Upstream::of(&sources)?;
+        let analysis = Analysis::of(sources)?;
         let (mut files, mut notes) = analysis.library()?;
-        files.insert("differences.md".to_owned(), differences_page(&analysis));
+        files.insert("differences.md".to_owned(), differences_page(&analysis, &upstream));
         let wanted: Files =
             files.into_iter().map(|(path, text)| (path, text.into_bytes())).collect();
         let mut present = Files::new();
@@ -112,7 +115,7 @@ impl Regeneration {
             serde_json::from_slice::<Api>(Sources::without_bom(files.get(API_FILE)?)).ok()
         };
         let apis = api(&self.present).zip(api(&self.wanted));
-        match apis.map(|(old, new)| Changes::between(&old, &new).to_list()) {
+        match apis.map(|(old, new)| ApiChanges::between(&old, &new).to_list()) {
             Some(list) if !list.is_empty() => {
                 format!("warning: these public items change, which can break programs:\n{list}")
             }

@@ -1,34 +1,52 @@
 //! The descriptions that an import has left for a person to look at.
 
 use crate::staging::write_all_or_none;
-use crate::upstream::{Cause, Upstream, fingerprint};
+use crate::upstream::{Cause, Review, Upstream, fingerprint};
 use std::collections::HashMap;
 use std::path::Path;
 use ucri2_codegen::internal::{Place, Spot, Tree, UPSTREAM_FILE};
 use ucri2_codegen::{Error, Problem};
 
-/// Each description that is still the publisher's, or that a change of theirs may have made untrue.
+/// Returns advice on each description that is still the publisher's, or that a change by the
+/// publisher may have made untrue.
 pub(crate) fn advice(tree: &Tree, upstream: &Upstream) -> Vec<Problem> {
     let official = upstream.all_fingerprints();
     let about = |spot: Spot| {
         let words = fingerprint(tree.json(&spot))?;
-        let message = match upstream.to_review.get(&place(tree, &spot)) {
-            Some(review) if review.ours == words => format!(
-                "{} changed in {}; reword our description, or if it still holds run `cargo xtask lint --reviewed`",
-                match review.cause {
-                    Cause::Description => "the official description has",
-                    Cause::Rules => "the rules have",
-                },
-                review.changed_in
-            ),
+        match upstream.to_review.get(&place(tree, &spot)) {
+            Some(review) if review.ours == words => Some(review_advice(tree, &spot, review)),
             _ if official.contains(&words) => {
-                "this is still the publisher's wording; reword it".to_owned()
+                Some(tree.problem(&spot, "this is still the publisher's wording; reword it"))
             }
-            _ => return None,
-        };
-        Some(tree.problem(&spot, message))
+            _ => None,
+        }
     };
     tree.spots().filter_map(about).collect()
+}
+
+/// The advice points to the version in which the description changed. If that version shares our
+/// description with an earlier one, rewording it there would make it untrue for the earlier one.
+fn review_advice(tree: &Tree, spot: &Spot, review: &Review) -> Problem {
+    const OR_CONFIRM: &str = "or if it still holds run `cargo xtask lint --reviewed`";
+    let (ours, changed_in) = (&tree.files[spot.file].id, &review.changed_in);
+    let later_message = (tree.files.iter())
+        .position(|file| file.id.to_string() == *changed_in && ours.is_older_than(&file.id));
+    let what = match (review.cause, later_message) {
+        (Cause::Description, Some(file)) => {
+            let message = format!(
+                "an official description has changed in this version, but ours for it is still \
+                 that of {}; give this version its own, {OR_CONFIRM}",
+                place(tree, spot)
+            );
+            return tree.problem(&Spot { file, pointer: String::new() }, message);
+        }
+        (Cause::Description, None) => "the official description has",
+        (Cause::Rules, _) => "the rules have",
+    };
+    tree.problem(
+        spot,
+        format!("{what} changed in {changed_in}; reword our description, {OR_CONFIRM}"),
+    )
 }
 
 /// Forgets the reviews that a rewording has settled.

@@ -4,8 +4,13 @@
 #[allow(dead_code)]
 mod random;
 
+#[path = "keywords/edits.rs"]
+mod edits;
+
 use serde_json::{Value, json};
+use std::collections::BTreeMap;
 use std::fs;
+use std::ops::Range;
 use std::path::Path;
 use ucri2_build_tools::compare;
 
@@ -152,43 +157,115 @@ fn a_witness_meets_the_waived_rules() {
     assert_eq!(changes_behind_waivers([&list(3), &list(2)], false)[0]["level"], "major");
 }
 
-/// `import` relies on this: where `diff` finds no change, there is none.
 #[test]
-fn no_difference_between_random_schemas_is_missed_and_no_witness_is_false() {
-    let (rng, mut differing) = (&mut fastrand::Rng::with_seed(23), 0);
-    for _ in 0..700 {
-        let old = random::schema(rng, 2);
-        let new = without_a_keyword(rng, &old);
-        let Some(changes) = changes([&old, &new], &json!({})) else { continue };
-        let [before, after] = validators([&old, &new]);
-        let tells_apart = |value: &Value| before.is_valid(value) != after.is_valid(value);
-        for witness in changes.iter().filter_map(|change| change.get("witness")) {
-            assert!(tells_apart(witness), "{old}\n{new}\n{witness}");
-        }
-        if let Some(value) = (0..60).map(|_| random::value(rng, &old)).find(tells_apart) {
-            assert!(!changes.is_empty(), "{old}\n{new}\n{value}");
-            differing += 1;
-        }
-    }
-    assert!(differing > 80, "{differing}");
+fn a_format_that_only_other_validators_check_is_a_change() {
+    let (text, email) = (json!({"type": "string"}), json!({"type": "string", "format": "email"}));
+    let level = |old, new| changes([old, new], &json!({})).unwrap()[0]["level"].clone();
+    assert_eq!([level(&text, &email), level(&email, &text)], ["major", "minor"]);
 }
 
-/// The schema with one member of one of its objects left out.
-fn without_a_keyword(rng: &mut fastrand::Rng, schema: &Value) -> Value {
-    let mut schema = schema.clone();
-    match &mut schema {
-        Value::Array(items) if !items.is_empty() => {
-            let index = rng.usize(..items.len());
-            items[index] = without_a_keyword(rng, &items[index]);
+#[test]
+fn what_cannot_be_proved_is_major() {
+    // Every such text is a time, but the proof knows no pattern for leap days.
+    let pattern = "^2024-02-29T12:00:00Z$";
+    let old = json!({"type": "string", "pattern": pattern});
+    let new = json!({"type": "string", "pattern": pattern, "format": "date-time"});
+    let [change] = &changes([&old, &new], &json!({})).unwrap()[..] else { panic!() };
+    assert!(change["level"] == "major" && change.get("witness").is_none(), "{change}");
+    assert!(change["description"].as_str().unwrap().contains("not proved"), "{change}");
+}
+
+/// `import` relies on this: where `diff` finds no change, there is none.
+#[test]
+fn same_and_minor_are_true_of_any_edit() {
+    let tally = judge_edits(0..300);
+    assert!(["same", "minor", "major"].iter().all(|grade| tally[grade] > 15), "{tally:?}");
+}
+
+#[test]
+#[ignore = "slow: thousands of seeds"]
+fn slow_same_and_minor_are_true_of_any_edit() {
+    let tally = judge_edits(300..5300);
+    println!("{tally:?}");
+    // A comparer that called everything major would be safe, and useless.
+    assert!(tally["major without evidence"] * 20 < tally["major"], "{tally:?}");
+}
+
+/// For each seed, edits one keyword of a random schema, and checks the report against the jsonschema
+/// crate. Returns how often each outcome occurred.
+fn judge_edits(seeds: Range<u64>) -> BTreeMap<&'static str, usize> {
+    let mut tally = BTreeMap::from([("major without evidence", 0), ("wrong", 0)]);
+    for seed in seeds {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let original = random::schema(rng, 2);
+        let edited = edits::edit_one_keyword(rng, &original);
+        let schemas = if rng.bool() { [&original, &edited] } else { [&edited, &original] };
+        // Where a `format` excludes every listed value, we let the values win, and validators do not.
+        if schemas.into_iter().any(edits::has_format_beside_values) {
+            continue;
         }
-        Value::Object(members) if !members.is_empty() => {
-            let name = members.keys().nth(rng.usize(..members.len())).unwrap().clone();
-            match without_a_keyword(rng, &members[&name]) {
-                inner if inner != members[&name] && rng.bool() => members[&name] = inner,
-                _ => drop(members.shift_remove(&name)),
-            }
-        }
-        _ => {}
+        let outcomes = match changes(schemas, &json!({})) {
+            Some(changes) => judge(rng, schemas, &changes).unwrap_or_else(|value| {
+                println!(
+                    "seed {seed} is wrong for {value}\n{}\n{}\n{}",
+                    schemas[0],
+                    schemas[1],
+                    json!(changes)
+                );
+                vec!["wrong"]
+            }),
+            None => vec!["refused by the generator"],
+        };
+        outcomes.into_iter().for_each(|outcome| *tally.entry(outcome).or_default() += 1);
     }
-    schema
+    assert_eq!(tally["wrong"], 0, "{tally:?}");
+    tally
+}
+
+/// Returns the outcomes to count, or a value that shows the report to be wrong.
+fn judge(
+    rng: &mut fastrand::Rng,
+    schemas: [&Value; 2],
+    changes: &[Value],
+) -> Result<Vec<&'static str>, Value> {
+    let [before, after] = validators(schemas);
+    let mut values = edits::boundary_values(rng, schemas);
+    for witness in changes.iter().filter_map(|change| change.get("witness")) {
+        if before.is_valid(witness) == after.is_valid(witness) {
+            return Err(witness.clone());
+        }
+        values.push(witness.clone());
+    }
+    values.retain(|value| before.is_valid(value) != after.is_valid(value));
+    if changes.is_empty() {
+        return values.pop().map_or(Ok(vec!["same"]), Err);
+    }
+    if changes.iter().any(|change| change["level"] == "major") {
+        let is_about_presence = |change: &Value| {
+            let description = change["description"].as_str().unwrap();
+            change["rule"] == "required" || description.starts_with("needed ")
+        };
+        let has_evidence = values.iter().any(|value| before.is_valid(value))
+            || changes.iter().any(is_about_presence);
+        if !has_evidence {
+            println!("no evidence\n{}\n{}\n{}", schemas[0], schemas[1], json!(changes));
+        }
+        return Ok(if has_evidence {
+            vec!["major"]
+        } else {
+            vec!["major", "major without evidence"]
+        });
+    }
+    // By the standard's rule a new optional member is minor, even if its name was free before.
+    let new_members: Vec<_> = (changes.iter())
+        .filter(|change| change["description"].as_str().unwrap().starts_with("new optional"))
+        .map(|change| change["pointer"].as_str().unwrap().rsplit('/').next().unwrap())
+        .collect();
+    for value in values.iter().filter(|value| before.is_valid(value)) {
+        let uses = |name: &&str| value.to_string().contains(&format!("\"{name}\":"));
+        if !new_members.iter().any(uses) {
+            return Err(value.clone());
+        }
+    }
+    Ok(vec!["minor"])
 }

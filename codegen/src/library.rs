@@ -35,6 +35,12 @@ impl Analysis {
         Ok(Api::of(&self.library_plan()?))
     }
 
+    /// [`api`](Self::api), and the source of each type by its path.
+    pub fn api_with_definitions(&self) -> Result<(Api, BTreeMap<String, String>), Error> {
+        let plan = self.library_plan()?;
+        Ok((Api::of(&plan), emit::type_definitions(&plan)))
+    }
+
     fn library_plan(&self) -> Result<Plan<'_>, Error> {
         let mut plan = self.plan()?;
         for [app, _] in plan.modules.values_mut().map(|module| &mut module.path) {

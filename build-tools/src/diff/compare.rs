@@ -1,78 +1,20 @@
-//! Compares two schema models recursively. Each change gets a witness: an example value that one
-//! model accepts and the other refuses.
+//! Compares two schema models recursively, and says in words what differs. Each change gets a
+//! witness if one is found: an example value that one model accepts and the other refuses.
+//!
+//! Finding no difference proves nothing. So a result that claims "same" or "minor" must also pass
+//! [`Inclusion`], and where it does not, an unproved change is added.
 
+use super::change::{Change, NEW, OLD, Side, grade_if_only};
 use super::grade::Grade;
 use serde_json::Value;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use ucri2_codegen::internal::{
-    Count, FileId, JsonType, Kind, List, Model, NodeId, Place, Sampler, Succession, WaivedRule,
-    child_pointer,
+    Count, Inclusion, JsonType, Kind, List, Model, NodeId, Place, Sampler, Succession, Unproved,
+    WaivedRule,
 };
 
-/// An index into a pair of things.
-pub(super) type Side = usize;
-pub(super) const OLD: Side = 0;
-pub(super) const NEW: Side = 1;
-
-#[derive(Clone)]
-pub(crate) struct Change {
-    /// Into the value under comparison, and in the end into the message.
-    pub pointer: String,
-    pub rule: &'static str,
-    pub grade: Grade,
-    pub description: String,
-    /// The schema that changed, and in it the member. This is what groups changes.
-    pub place: Place,
-    /// The old and the new name, if this is one half of what looks like a renaming.
-    pub renaming: Option<[String; 2]>,
-    /// A value that this side accepts, and the other refuses.
-    pub witness: Option<(Side, Value)>,
-}
-
-impl Change {
-    pub fn new(
-        place: &Place,
-        rule: &'static str,
-        grade: Grade,
-        description: String,
-        witness: Option<(Side, Value)>,
-    ) -> Self {
-        Self {
-            pointer: String::new(),
-            rule,
-            grade,
-            description,
-            place: place.clone(),
-            renaming: None,
-            witness,
-        }
-    }
-
-    pub fn of_message(file: &FileId, grade: Grade, description: &str) -> Self {
-        Self::new(
-            &Place { file: file.clone(), pointer: String::new() },
-            "message",
-            grade,
-            description.to_owned(),
-            None,
-        )
-    }
-
-    /// The change as seen from the object or list around it, which `wrap` builds for a witness.
-    pub fn within(mut self, name: &str, wrap: impl FnOnce(Side, Value) -> Option<Value>) -> Self {
-        self.pointer.insert_str(0, &child_pointer("", name));
-        self.witness = self.witness.and_then(|(side, value)| Some((side, wrap(side, value)?)));
-        self
-    }
-}
-
-/// The grade of a change after which only `side` accepts some value.
-pub(super) fn grade_if_only(side: Side) -> Grade {
-    if side == OLD { Grade::Major } else { Grade::Minor }
-}
-
-/// The side whose limits allow a count that the other's do not, that count, and whether it is
-/// about the minimum.
+/// For each limit that has changed: the side that allows more, a count that only that side allows,
+/// and whether the limit is the minimum.
 pub(super) fn count_changes(counts: [Count; 2]) -> Vec<(Side, usize, bool)> {
     let mut changes = Vec::new();
     for (side, own, other) in [(OLD, counts[OLD], counts[NEW]), (NEW, counts[NEW], counts[OLD])] {
@@ -95,22 +37,21 @@ pub(super) fn describe_count_change(
     keywords: [&'static str; 2],
     noun: &str,
 ) -> (&'static str, String) {
-    let [was, now] = counts.map(|count| match is_min {
-        true => count.min.to_string(),
-        false => count.max.map_or("unlimited".to_owned(), |max| max.to_string()),
-    });
-    (
-        keywords[usize::from(!is_min)],
-        format!(
-            "the {} number of {noun} was {was}, now {now}",
-            if is_min { "least" } else { "greatest" }
-        ),
-    )
+    if is_min {
+        let [was, now] = counts.map(|count| count.min);
+        (keywords[0], format!("the least number of {noun} was {was}, now {now}"))
+    } else {
+        let [was, now] =
+            counts.map(|count| count.max.map_or("unlimited".to_owned(), |max| max.to_string()));
+        (keywords[1], format!("the greatest number of {noun} was {was}, now {now}"))
+    }
 }
 
 pub(crate) struct Comparer<'m> {
     pub models: [&'m Model; 2],
     pub samplers: [Sampler<'m>; 2],
+    /// For each side, the prover of the claim that the other side accepts all that it does.
+    inclusions: [Inclusion<'m>; 2],
     /// What `apps.json` says of these two versions, if it can be asked.
     pub succession: Option<&'m Succession<'m>>,
     /// A pair that is still being compared has no changes yet, which ends recursion.
@@ -122,6 +63,7 @@ impl<'m> Comparer<'m> {
         Self {
             models: [old, new],
             samplers: [Sampler::new(old), Sampler::new(new)],
+            inclusions: [Inclusion::new(old, new), Inclusion::new(new, old)],
             succession: None,
             known: HashMap::new(),
         }
@@ -132,17 +74,60 @@ impl<'m> Comparer<'m> {
     }
 
     /// The changes to a message. A witness is kept only if both models confirm it, and it is known
-    /// to meet the waived rules of the side that accepts it.
+    /// to meet the waived rules and unchecked formats of the side that accepts it.
     pub fn message(mut self, old: NodeId, new: NodeId) -> Vec<Change> {
         let ids = [old, new];
         let mut changes = self.nodes(ids);
+        changes.extend(self.unproved_change(ids, &changes));
         for change in &mut changes {
             change.witness.take_if(|(side, value)| {
                 !self.only_accepts(ids, *side, value)
                     || self.models[*side].doubtful_node(ids[*side], value).is_some()
+                    || self.models[*side].may_break_unchecked_format(ids[*side], value)
             });
         }
         changes
+    }
+
+    /// The change to add if the grade of `found` cannot be proved.
+    fn unproved_change(&mut self, ids: [NodeId; 2], found: &[Change]) -> Option<Change> {
+        match found.iter().map(|change| change.grade).max() {
+            Some(Grade::Major) => None,
+            Some(_) => {
+                let inclusion = Inclusion::new(self.models[OLD], self.models[NEW]);
+                let unproved = inclusion.allowing_new_members().prove(ids[OLD], ids[NEW]).err()?;
+                Some(self.describe_unproved(OLD, unproved))
+            }
+            None => [OLD, NEW].into_iter().find_map(|side| {
+                let unproved = self.prove_included(ids, side).err()?;
+                Some(self.describe_unproved(side, unproved))
+            }),
+        }
+    }
+
+    /// Proves that the other side accepts every value that `side` accepts.
+    pub fn prove_included(&mut self, ids: [NodeId; 2], side: Side) -> Result<(), Unproved> {
+        self.inclusions[side].prove(ids[side], ids[1 - side])
+    }
+
+    /// The change for a failed [`prove_included`](Self::prove_included).
+    pub fn describe_unproved(&self, side: Side, unproved: Unproved) -> Change {
+        let Unproved { pointer, keyword, nodes } = unproved;
+        let ids = [nodes[side], nodes[1 - side]];
+        let [was, now] = [OLD, NEW].map(|side| self.models[side].describe(ids[side]));
+        let what = if was == now {
+            format!("the rules differ in `{keyword}`")
+        } else {
+            format!("was {was}, now {now}")
+        };
+        let doubt = if side == OLD {
+            "it is not proved that every once valid value still is"
+        } else {
+            "nothing is refused that was valid, and more may be allowed"
+        };
+        let description = format!("{what}; {doubt}");
+        let change = Change::new(self.place(ids), keyword, grade_if_only(side), description, None);
+        Change { pointer, ..change }
     }
 
     pub fn only_accepts(&self, ids: [NodeId; 2], side: Side, value: &Value) -> bool {
@@ -179,7 +164,7 @@ impl<'m> Comparer<'m> {
                 change.description += &format!("; `{}` is renamed to `{}`", pair.old.1, pair.new.1);
             }
         }
-        for change in self.waived(ids) {
+        for change in self.waived(ids).into_iter().chain(self.unchecked_formats(ids)) {
             let is_same = |known: &Change| {
                 known.pointer.is_empty() && known.description == change.description
             };
@@ -230,16 +215,38 @@ impl<'m> Comparer<'m> {
         changes
     }
 
+    /// The node of `side` and its alternatives. Each may have rules that the model does not check.
+    fn with_alternatives(&self, ids: [NodeId; 2], side: Side) -> Vec<NodeId> {
+        let model = self.models[side];
+        let nodes = model.cases(ids[side]).into_iter().flat_map(|case| match model[case].kind {
+            Kind::OpenValues { rest, .. } => vec![case, rest],
+            _ => vec![case],
+        });
+        nodes.chain([ids[side]]).collect()
+    }
+
+    /// The generated code does not check a format such as `email`, but a broker's validator may.
+    fn unchecked_formats(&self, ids: [NodeId; 2]) -> Vec<Change> {
+        let formats = [OLD, NEW].map(|side| {
+            let nodes = self.with_alternatives(ids, side).into_iter();
+            BTreeSet::from_iter(nodes.flat_map(|id| self.models[side].unchecked_formats(id)))
+        });
+        let change =
+            |grade, description| Change::new(self.place(ids), "format", grade, description, None);
+        let added = formats[NEW].difference(&formats[OLD]).map(|name| {
+            let effect = "a validator that checks it may refuse what was valid";
+            change(Grade::Major, format!("the format `{name}` is new, and {effect}"))
+        });
+        let removed = (formats[OLD].difference(&formats[NEW]))
+            .map(|name| change(Grade::Minor, format!("the format `{name}` is gone")));
+        added.chain(removed).collect()
+    }
+
     /// Waived rules are compared by their text. A new or changed one may refuse more.
     fn waived(&self, ids: [NodeId; 2]) -> Vec<Change> {
         let rules = [OLD, NEW].map(|side| {
-            let model = self.models[side];
-            let nodes =
-                model.cases(ids[side]).into_iter().flat_map(|case| match model[case].kind {
-                    Kind::OpenValues { rest, .. } => vec![case, rest],
-                    _ => vec![case],
-                });
-            nodes.chain([ids[side]]).flat_map(|id| model.waived(id)).collect::<Vec<_>>()
+            let nodes = self.with_alternatives(ids, side).into_iter();
+            nodes.flat_map(|id| self.models[side].waived(id)).collect::<Vec<_>>()
         });
         let [removed, added] = [OLD, NEW].map(|side| {
             rules[side].iter().filter(|rule| !rules[1 - side].contains(rule)).collect::<Vec<_>>()
@@ -281,7 +288,7 @@ impl<'m> Comparer<'m> {
         types.iter().any(is_split) && !types.iter().flatten().any(has_parts)
     }
 
-    /// Pairs the alternatives by their type or tag.
+    /// Compares the alternatives that correspond to each other, and reports the others as gone or new.
     fn unions(&mut self, ids: [NodeId; 2]) -> Vec<Change> {
         let (models, place) = (self.models, self.place(ids));
         let cases = [OLD, NEW].map(|side| models[side].cases(ids[side]));

@@ -1,25 +1,31 @@
 //! Pairs the app versions of two schema trees, and checks that version numbers match the changes.
 
+use super::change::Change;
 use super::code::Code;
-use super::compare::Change;
 use super::grade::Grade;
 use super::groups::Changes;
-use super::sides::{self, Side};
-use super::versions::{Version, earlier, folders, versions};
+use super::sides::{self, Input};
+use super::versions::{VersionDiff, earlier, folders, versions};
+use std::collections::BTreeMap;
 use std::path::Path;
 use ucri2_codegen::Error;
 use ucri2_codegen::internal::FileId;
 
-/// The description of a message that is only new in that its version is.
+/// The description of the change by which an existing message gets a new version.
 pub(super) const NEW_VERSION: &str = "new version of the message";
 
 /// What changed on the wire between two trees.
 pub struct Comparison {
     pub(super) changes: Changes,
-    /// A message of each version that follows another, with one of that other: old and new.
+    /// The changes to descriptions, defaults and the like, which have no grade.
+    pub(super) annotations: Changes,
+    /// For each version that is compared with the one before it, an old and a new message.
     pub(super) steps: Vec<[FileId; 2]>,
-    /// Version numbers that say less than what changed.
-    pub(super) warnings: Vec<String>,
+    /// The apps whose version number says less than what changed, by the old number, the new number
+    /// and the grade of the changes.
+    understated: BTreeMap<(String, String, Grade), Vec<String>>,
+    /// The problems with the two sides that did not prevent the comparison.
+    input_warnings: Vec<String>,
     /// Only the Markdown report needs the generated code, so it is not made before.
     pub(super) code: [Code; 2],
 }
@@ -39,15 +45,19 @@ pub fn compare(
     only_version: Option<&str>,
 ) -> Result<Comparison, Error> {
     let (old, new) = sides::load_both(old, new, schemas, only_version)?;
-    let (changes, steps, warnings) = Default::default();
-    let mut comparison = Comparison { changes, steps, warnings, code: [old.code(), new.code()] };
+    let mut input_warnings = old.warnings.clone();
+    input_warnings.extend(new.warnings.iter().filter(|it| !old.warnings.contains(it)).cloned());
+    let (changes, annotations, steps, understated) = Default::default();
+    let code = [old.code(), new.code()];
+    let mut comparison =
+        Comparison { changes, annotations, steps, understated, input_warnings, code };
     match (&old.folders()[..], &new.folders()[..]) {
         ([before], [after]) if new.is_one_version() => {
             // Within one tree, `apps.json` says what was renamed.
             let history = new.has_same_tree(&old).then(|| new.analysis.history());
-            let (model, old_model) = (&new.analysis.model, &old.analysis.model);
-            let old_model = if history.is_some() { model } else { old_model };
-            comparison.add(Version::between((old_model, before), (model, after), history.as_ref()));
+            let old = if history.is_some() { &new } else { &old };
+            let [before, after] = [old.folder(before), new.folder(after)];
+            comparison.add(VersionDiff::between(before, after, history.as_ref()));
         }
         _ => comparison.add_trees(&old, &new),
     }
@@ -60,9 +70,21 @@ impl Comparison {
         self.changes.iter().map(|(_, change)| change.grade).max().unwrap_or(Grade::Same)
     }
 
-    fn add_trees(&mut self, old: &Side, new: &Side) {
+    /// Each warning once, however many apps it holds for.
+    pub(super) fn warnings(&self) -> Vec<String> {
+        let understated = self.understated.iter().map(|((old, new, grade), apps)| {
+            let step = if old == new {
+                format!("stays {new}")
+            } else {
+                format!("goes from {old} to {new}")
+            };
+            format!("the version of {} {step}, which understates a {grade} change", apps.join(", "))
+        });
+        self.input_warnings.iter().cloned().chain(understated).collect()
+    }
+
+    fn add_trees(&mut self, old: &Input, new: &Input) {
         let (before, after) = (old.folders(), new.folders());
-        let (old_model, model) = (&old.analysis.model, &new.analysis.model);
         let find = |folders: &[Vec<&FileId>], file: &FileId| {
             folders.iter().position(|files| files[0].folder() == file.folder())
         };
@@ -70,11 +92,13 @@ impl Comparison {
             self.add_messages(files, Grade::Major, "the message is gone");
         }
         let is_new = |file: &FileId| find(&before, file).is_none() && find(&after, file).is_some();
-        let mut successors = versions(&new.analysis, &new.analysis.history(), is_new);
-        let all_old = folders(old_model);
+        let mut successors =
+            versions(&new.analysis, &new.analysis.history(), &new.upstream, is_new);
+        let all_old = folders(&old.analysis.model);
         for files in &after {
-            let between =
-                |old: &[&FileId]| Version::between((old_model, old), (model, files), None);
+            let between = |before: &[&FileId]| {
+                VersionDiff::between(old.folder(before), new.folder(files), None)
+            };
             if let Some(index) = find(&before, files[0]) {
                 self.add(between(&before[index]));
                 continue;
@@ -106,18 +130,13 @@ impl Comparison {
         self.changes.extend(files.iter().map(change));
     }
 
-    fn add(&mut self, version: Version) {
+    fn add(&mut self, version: VersionDiff) {
         if let Some(grade) = version.understated() {
-            let (old, FileId { app, version: new, .. }) = (&version.old.version, &version.new);
-            let step = if old == new {
-                format!("stays {new}")
-            } else {
-                format!("goes from {old} to {new}")
-            };
-            self.warnings
-                .push(format!("the version of {app} {step}, which understates a {grade} change"));
+            let key = (version.old.version.clone(), version.new.version.clone(), grade);
+            self.understated.entry(key).or_default().push(version.new.app.clone());
         }
         self.changes.extend(version.changes);
+        self.annotations.extend(version.annotations);
         if version.old.folder() != version.new.folder() {
             self.steps.push([version.old, version.new]);
         }

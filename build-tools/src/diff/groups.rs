@@ -1,6 +1,6 @@
 //! Groups the changes to many messages, so that each is told once.
 
-use super::compare::{Change, OLD};
+use super::change::{Change, OLD};
 use super::grade::Grade;
 use super::names::subject;
 use crate::plural::counted;
@@ -13,7 +13,7 @@ pub(crate) type Changes = Vec<(FileId, Change)>;
 
 /// One change to a schema, with all the places that it reaches.
 pub(crate) struct Group<'c> {
-    pub(super) change: &'c Change,
+    pub change: &'c Change,
     /// For each message, the pointers into it.
     pub(super) reach: BTreeMap<&'c FileId, Vec<&'c str>>,
     /// What the shortest witness shows, and its JSON.
@@ -49,21 +49,31 @@ pub(crate) fn groups(changes: &Changes) -> Vec<Group<'_>> {
 /// The version of the building block that a change is in. A message's copy counts as that block.
 fn block_version(change: &Change) -> Option<String> {
     let file = change.place.in_block().map_or(change.place.file.clone(), |place| place.file);
-    (file.role() == Role::Block && change.renaming.is_none()).then_some(file.version)
+    // A block whose official description has changed may still be defined in the earlier version.
+    let names_version = change.renaming.is_none() && change.grade != Grade::Same;
+    (file.role() == Role::Block && names_version).then_some(file.version)
 }
 
 impl Group<'_> {
-    /// Such as `minor: address.gate (building block, 1.1)`, with `quote` around the subject.
+    /// Such as `minor: address.gate (building block, 1.1)`, with `quote` around the subject. A
+    /// changed annotation has no grade.
     pub(super) fn title(&self, quote: &str) -> String {
         let Change { grade, place, renaming, .. } = self.change;
         let what = renaming.as_ref().map_or_else(|| subject(place), |[old, _]| old.clone());
         let block = block_version(self.change).map(|it| format!(" (building block, {it})"));
-        format!("{grade}: {quote}{what}{quote}{}", block.unwrap_or_default())
+        let grade = if *grade == Grade::Same { String::new() } else { format!("{grade}: ") };
+        format!("{grade}{quote}{what}{quote}{}", block.unwrap_or_default())
     }
 
     /// The title, and what changed.
     pub fn headline(&self, quote: &str) -> String {
         format!("{}: {}", self.title(quote), self.change.description)
+    }
+
+    /// An item of a Markdown list: the headline, and the messages that it reaches.
+    pub(super) fn to_list_item(&self) -> String {
+        let [what, messages] = [self.headline("`"), messages_by_name(self)];
+        format!("- {}.\n  In {}.\n", printable(&what), printable(&messages))
     }
 
     /// The one message that it reaches, or how many.
@@ -74,7 +84,36 @@ impl Group<'_> {
         }
     }
 
+    /// The first message that it reaches, and the first pointer into that.
+    #[allow(dead_code)]
+    pub fn first_place(&self) -> Option<(&FileId, &str)> {
+        let (file, pointers) = self.reach.first_key_value()?;
+        Some((file, pointers.first()?))
+    }
+
     pub(super) fn grade(&self) -> Grade {
         self.change.grade
     }
+}
+
+/// Such as "`incident` of `a`, `b`; `completion` of `a`".
+fn messages_by_name(group: &Group<'_>) -> String {
+    let mut apps = BTreeMap::<_, Vec<_>>::new();
+    group.reach.keys().for_each(|file| apps.entry(&file.name).or_default().push(&file.app));
+    let parts = apps.into_iter().map(|(name, apps)| format!("`{name}` of {}", quoted(apps)));
+    parts.collect::<Vec<_>>().join("; ")
+}
+
+pub(super) fn quoted<'n>(names: impl IntoIterator<Item = &'n String>) -> String {
+    names.into_iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
+}
+
+/// Escapes control characters. In a docs page, a line break could start a doc test, and rustc
+/// refuses the characters that set the direction of text.
+pub(super) fn printable(text: &str) -> String {
+    let is_plain =
+        |character: char| character.is_ascii_graphic() || character.escape_debug().len() == 1;
+    text.chars()
+        .map(|it| if is_plain(it) { it.to_string() } else { it.escape_debug().to_string() })
+        .collect()
 }

@@ -1,5 +1,7 @@
 //! Compares two schema trees by what they accept.
 
+mod annotations;
+mod change;
 mod code;
 mod compare;
 mod comparison;
@@ -13,7 +15,10 @@ mod report;
 mod sides;
 mod versions;
 
-pub(crate) use compare::{Change, Comparer};
+#[allow(unused_imports)]
+pub(crate) use annotations::{Described, annotation_changes};
+pub(crate) use change::Change;
+pub(crate) use compare::Comparer;
 pub use comparison::{Comparison, compare};
 pub use grade::Grade;
 pub(crate) use groups::{Changes, groups};

@@ -1,6 +1,6 @@
 //! Names places in a schema for a report.
 
-use ucri2_codegen::internal::{Kind, Model, NodeId, Place};
+use ucri2_codegen::internal::{Kind, Member, Model, NodeId, Place, child_pointer};
 
 /// A place as a programmer would call it: `address.postalCode`, `incident.patients[]`.
 pub(super) fn subject(place: &Place) -> String {
@@ -30,5 +30,14 @@ pub(super) fn path_to(model: &Model, from: NodeId, to: NodeId, depth: usize) -> 
             Some(format!("{}{brackets}.{}", member.name, path_to(model, inner, to, depth - 1)?))
         }),
         _ => None,
+    }
+}
+
+/// Where a member is defined: in a base, if it is inherited.
+pub(super) fn member_place(object: &Place, member: &Member) -> Place {
+    let owner = member.declared_in.last().unwrap_or(object);
+    Place {
+        file: owner.file.clone(),
+        pointer: child_pointer(&format!("{}/properties", owner.pointer), &member.name),
     }
 }

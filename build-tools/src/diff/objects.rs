@@ -1,37 +1,26 @@
 //! Compares two objects: their members, what is required, and whether they are open.
 
-use super::compare::{
-    Change, Comparer, NEW, OLD, Side, count_changes, describe_count_change, grade_if_only,
-};
+use super::change::{Change, NEW, OLD, Side, grade_if_only};
+use super::compare::{Comparer, count_changes, describe_count_change};
 use super::grade::Grade;
-use super::leaves::text_probes;
-use super::names;
+use super::names::{self, member_place};
 use serde_json::Value;
 use ucri2_codegen::internal::{
-    Combination, Kind, Member, MemberPair, Names, NodeId, Object, Pattern, Place, Rule, State,
-    Text, child_pointer,
+    Combination, Kind, Member, MemberPair, Names, NodeId, Object, Pattern, Rule, State, Text,
+    child_pointer,
 };
 
 type Objects<'o> = [&'o Object; 2];
-
-/// Where a member is defined: in a base, if it is inherited.
-fn member_place(object: &Place, member: &Member) -> Place {
-    let owner = member.declared_in.last().unwrap_or(object);
-    Place {
-        file: owner.file.clone(),
-        pointer: child_pointer(&format!("{}/properties", owner.pointer), &member.name),
-    }
-}
 
 impl<'m> Comparer<'m> {
     pub(super) fn objects(&mut self, ids: [NodeId; 2], objects: Objects<'_>) -> Vec<Change> {
         let mut changes = Vec::new();
         for side in [OLD, NEW] {
             for member in &objects[side].members {
-                let namesake = objects[1 - side].member(&member.name);
-                let is_kept =
-                    [OLD, NEW].iter().all(|&side| self.renaming(ids, side, &member.name).is_none());
-                match (self.renaming(ids, side, &member.name), namesake.filter(|_| is_kept)) {
+                let same_name = objects[1 - side].member(&member.name);
+                let is_reused = self.renaming(ids, 1 - side, &member.name).is_some();
+                let kept = if is_reused { None } else { same_name };
+                match (self.renaming(ids, side, &member.name), kept) {
                     (Some(pair), _) => {
                         changes.extend(self.renamed_member(ids, objects, side, member, pair))
                     }
@@ -56,7 +45,8 @@ impl<'m> Comparer<'m> {
                 objects[side].members.len()
             };
             // A limit that the members meet anyway has no effect.
-            if if is_min { required < counts[1 - side].min } else { count <= most } {
+            let has_effect = if is_min { required < counts[1 - side].min } else { count <= most };
+            if has_effect {
                 let witness = self.samplers[side]
                     .object(objects[side], &[], &[], count)
                     .map(|object| (side, object));
@@ -110,13 +100,12 @@ impl<'m> Comparer<'m> {
         if side == NEW {
             return vec![Change { description: format!("in place of `{old}`"), ..change }];
         }
-        let description = match is_moved {
-            true => {
-                let inside = names::path_to(model, ids[NEW], *owner, 4);
-                let path = inside.unwrap_or_else(|| names::subject(&model[*owner].place) + ".");
-                format!("moved to `{path}{new}`")
-            }
-            false => format!("renamed to `{new}`"),
+        let description = if is_moved {
+            let inside = names::path_to(model, ids[NEW], *owner, 4);
+            let path = inside.unwrap_or_else(|| names::subject(&model[*owner].place) + ".");
+            format!("moved to `{path}{new}`")
+        } else {
+            format!("renamed to `{new}`")
         };
         let mut changes = vec![Change { grade: Grade::Major, description, ..change }];
         if let Kind::Object(object) = &model[*owner].kind
@@ -185,7 +174,7 @@ impl<'m> Comparer<'m> {
     ) -> Change {
         let (model, other, name) = (self.models[side], 1 - side, member.name.as_str());
         let what = model.describe(member.node);
-        let namesake = probable_other_name(objects, side, name);
+        let other_name = probable_other_name(objects, side, name);
         let mut is_narrower = false;
         let witness = match objects[other].node_for(name) {
             _ if member.is_required => self.without_member(objects, other, name),
@@ -219,14 +208,14 @@ impl<'m> Comparer<'m> {
             }
             (_, false) => (Grade::Major, "the optional member is gone, and now refused".to_owned()),
         };
-        description.extend(namesake.map(|name| {
+        description.extend(other_name.map(|name| {
             format!(
                 "; probably {} `{name}`",
                 if side == OLD { "renamed to" } else { "in place of" }
             )
         }));
         let rule = if member.is_required { "required" } else { "properties" };
-        let renaming = namesake.filter(|it| objects[side].member(it).is_none()).map(|other| {
+        let renaming = other_name.filter(|it| objects[side].member(it).is_none()).map(|other| {
             if side == OLD { [name, other] } else { [other, name] }.map(str::to_owned)
         });
         Change {
@@ -395,7 +384,10 @@ fn distinguishing_names(objects: Objects<'_>) -> Vec<String> {
     let has_rules = !patterns.is_empty() || names != [&any; 2];
     let listed = |names: &Names| if let Names::Listed(names) = names { names.len() } else { 0 };
     let wanted = 1 + listed(names[OLD]) + listed(names[NEW]) + objects[OLD].members.len().min(8);
-    for side in [OLD, NEW].into_iter().filter(|_| has_rules) {
+    if !has_rules {
+        return found;
+    }
+    for side in [OLD, NEW] {
         for subset in 0..1 << patterns.len() {
             let (inside, outside): (Vec<_>, Vec<_>) =
                 (0..patterns.len()).partition(|index| subset >> index & 1 == 1);
@@ -404,7 +396,7 @@ fn distinguishing_names(objects: Objects<'_>) -> Vec<String> {
             found.extend(names[side].search(&inside, outside.as_ref(), wanted));
         }
         if let (Names::Text(own), Names::Text(other)) = (names[side], names[1 - side]) {
-            found.extend(text_probes(own, other).0);
+            found.extend(own.counterexamples(other));
         }
     }
     found.retain(|name| objects.iter().all(|object| object.member(name).is_none()));

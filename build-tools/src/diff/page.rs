@@ -1,7 +1,9 @@
 //! `differences.md`: how each version in a tree differs from the one before.
 
-use super::groups::{Changes, Group, groups};
-use super::versions::{Version, versions};
+use super::annotations::DESCRIPTION;
+use super::groups::{Changes, Group, groups, printable, quoted};
+use super::versions::{VersionDiff, versions};
+use crate::upstream::Upstream;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use ucri2_codegen::internal::{Analysis, version_numbers};
@@ -15,52 +17,36 @@ A *minor* change adds something optional, or widens a limit. After a *major* one
 is refused, or other members are required. A building block is a part that messages share.
 ";
 
-pub(crate) fn differences_page(analysis: &Analysis) -> String {
-    let all = versions(analysis, &analysis.history(), |_| true);
-    let mut steps = BTreeMap::<_, Vec<&Version>>::new();
-    for version @ Version { old, new, .. } in &all {
+pub(crate) fn differences_page(analysis: &Analysis, upstream: &Upstream) -> String {
+    let all = versions(analysis, &analysis.history(), upstream, |_| true);
+    let mut steps = BTreeMap::<_, Vec<&VersionDiff>>::new();
+    for version @ VersionDiff { old, new, .. } in &all {
         let order = Reverse([new, old].map(|file| version_numbers(&file.version)));
         steps.entry((order, &new.version, &old.version)).or_default().push(version);
     }
     let mut page = INTRODUCTION.to_owned();
     for ((_, new, old), apps) in steps {
         let changes: Changes = apps.iter().flat_map(|app| app.changes.iter().cloned()).collect();
-        let groups = groups(&changes);
+        let graded = groups(&changes);
         let grade =
-            groups.first().map_or("no change".to_owned(), |group| group.grade().to_string());
+            graded.first().map_or("no change".to_owned(), |group| group.grade().to_string());
         page += &format!("\n## From {old} to {new}: {grade}\n\n");
         let unchanged = apps.iter().filter(|app| app.changes.is_empty()).map(|app| &app.new.app);
         let unchanged = quoted(unchanged);
-        let entries = groups.iter().map(|it| [it.headline("`"), format!("In {}", reach(it))]);
-        page.extend(
-            entries.map(|[what, reach]| {
-                format!("- {}.\n  {}.\n", printable(&what), printable(&reach))
-            }),
-        );
+        page.extend(graded.iter().map(Group::to_list_item));
         page.extend(
             (!unchanged.is_empty()).then(|| format!("- same: {}.\n", printable(&unchanged))),
         );
+        let mut annotations: Changes =
+            apps.iter().flat_map(|app| app.annotations.iter().cloned()).collect();
+        // Where the publisher's descriptions are on record, a rewording of ours is no news.
+        annotations.retain(|(file, change)| {
+            change.rule != DESCRIPTION || !upstream.messages.contains_key(&file.to_string())
+        });
+        if !annotations.is_empty() {
+            page += "\nThese changes refuse no message, but can change what a value means:\n\n";
+            page.extend(groups(&annotations).iter().map(Group::to_list_item));
+        }
     }
     page
-}
-
-/// Such as "`incident` of `a`, `b`; `completion` of `a`".
-fn reach(group: &Group<'_>) -> String {
-    let mut apps = BTreeMap::<_, Vec<_>>::new();
-    group.reach.keys().for_each(|file| apps.entry(&file.name).or_default().push(&file.app));
-    let parts = apps.into_iter().map(|(name, apps)| format!("`{name}` of {}", quoted(apps)));
-    parts.collect::<Vec<_>>().join("; ")
-}
-
-fn quoted<'n>(names: impl IntoIterator<Item = &'n String>) -> String {
-    names.into_iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
-}
-
-/// A line break could start a doc test, and rustc refuses the controls of text direction.
-fn printable(text: &str) -> String {
-    let is_plain =
-        |character: char| character.is_ascii_graphic() || character.escape_debug().len() == 1;
-    text.chars()
-        .map(|it| if is_plain(it) { it.to_string() } else { it.escape_debug().to_string() })
-        .collect()
 }

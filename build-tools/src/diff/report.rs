@@ -1,10 +1,10 @@
 //! A comparison as text, Markdown and JSON.
 
+use super::change::Change;
 use super::code;
-use super::compare::Change;
 use super::comparison::{Comparison, NEW_VERSION};
 use super::grade::Grade;
-use super::groups::{Changes, groups};
+use super::groups::{Changes, Group, groups};
 use serde_json::json;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -16,8 +16,10 @@ impl Comparison {
         let (whole, within): (Changes, Changes) =
             self.changes.iter().cloned().partition(|(_, change)| change.rule == "message");
         let mut steps = BTreeMap::<_, Vec<&str>>::new();
-        for [old, new] in self.steps.iter().filter(|_| !self.code[0].is_one_version) {
-            steps.entry((&new.version, &old.version)).or_default().push(&new.app);
+        if !self.code[0].is_one_version {
+            for [old, new] in &self.steps {
+                steps.entry((&new.version, &old.version)).or_default().push(&new.app);
+            }
         }
         let mut messages = BTreeMap::<_, Vec<&str>>::new();
         for (file, change) in whole.iter().filter(|(_, change)| change.description != NEW_VERSION) {
@@ -45,31 +47,33 @@ impl Comparison {
     pub fn to_text(&self) -> String {
         let (within, whole) = self.split();
         let mut out = format!("{}: {}\n", self.verdict(), self.headline());
-        out.extend(self.warnings.iter().map(|warning| format!("warning: {warning}\n")));
+        out.extend(self.warnings().iter().map(|warning| format!("warning: {warning}\n")));
         out.extend((!whole.is_empty()).then(|| format!("\n{}\n", whole.join("\n"))));
-        for group in groups(&within) {
-            out += &format!("\n{}\n", group.headline(""));
-            for (file, pointers) in &group.reach {
-                out += &format!("  in {file} at {}\n", pointer_list(pointers, ""));
-            }
-            out.extend(group.witness.map(|(caption, json)| format!("  {caption}:\n    {json}\n")));
+        out.extend(groups(&within).iter().map(group_as_text));
+        if !self.annotations.is_empty() {
+            out += "\nDescriptions and other annotations, which no validator checks:\n";
+            out.extend(groups(&self.annotations).iter().map(group_as_text));
         }
         out
     }
 
     /// For a pull request. It also names each public item of the generated code that is removed,
-    /// renamed or retyped, and what a program must change to use a new version.
+    /// renamed or retyped, says what a program must change to use a new version, and shows each
+    /// changed Rust type against its predecessor.
     pub fn to_markdown(&self) -> String {
         let (within, whole) = self.split();
         let mut out =
             format!("## On the wire: {}\n\nThat is, {}.\n", self.verdict(), self.headline());
-        out.extend(self.warnings.iter().map(|warning| format!("\n> **Warning:** {warning}.\n")));
+        out.extend(self.warnings().iter().map(|warning| format!("\n> **Warning:** {warning}.\n")));
         if !whole.is_empty() {
             out += &format!("\n### Whole messages\n\n- {}\n", whole.join("\n- "));
         }
         for group in groups(&within) {
-            let (first, rest) = group.change.description.split_at(1);
-            out += &format!("\n### {}\n\n{}{rest}.\n\n", group.title("`"), first.to_uppercase());
+            out += &format!(
+                "\n### {}\n\n{}\n\n",
+                group.title("`"),
+                sentence(&group.change.description)
+            );
             for (file, pointers) in &group.reach {
                 out += &format!("- `{file}` at {}\n", pointer_list(pointers, "`"));
             }
@@ -77,6 +81,11 @@ impl Comparison {
                 out += &format!("\n<details><summary>Witness: {caption}</summary>\n\n");
                 out += &format!("```json\n{json}\n```\n\n</details>\n");
             }
+        }
+        if !self.annotations.is_empty() {
+            out += "\n## Descriptions and other annotations\n\n";
+            out += "No validator checks these, but they can change what a value means.\n\n";
+            out.extend(groups(&self.annotations).iter().map(Group::to_list_item));
         }
         out + &code::report(&self.code, &self.steps)
     }
@@ -94,11 +103,38 @@ impl Comparison {
             change.witness.iter().for_each(|(_, witness)| entry["witness"] = witness.clone());
             entry
         };
-        let (verdict, changes) =
-            (self.verdict().to_string(), Vec::from_iter(self.changes.iter().map(entry)));
-        json!({"verdict": verdict, "changes": changes, "warnings": self.warnings}).to_string()
-            + "\n"
+        let annotation = |(file, change): &(FileId, Change)| {
+            json!({
+                "message": file.to_string(),
+                "pointer": change.pointer,
+                "keyword": change.rule,
+                "description": change.description,
+            })
+        };
+        let report = json!({
+            "verdict": self.verdict().to_string(),
+            "changes": Vec::from_iter(self.changes.iter().map(entry)),
+            "annotations": Vec::from_iter(self.annotations.iter().map(annotation)),
+            "warnings": self.warnings(),
+        });
+        format!("{report}\n")
     }
+}
+
+fn group_as_text(group: &Group<'_>) -> String {
+    let mut text = format!("\n{}\n", group.headline(""));
+    for (file, pointers) in &group.reach {
+        text += &format!("  in {file} at {}\n", pointer_list(pointers, ""));
+    }
+    text.extend(group.witness.iter().map(|(caption, json)| format!("  {caption}:\n    {json}\n")));
+    text
+}
+
+/// Gives a description a capital letter and a full stop.
+fn sentence(description: &str) -> String {
+    let mut characters = description.chars();
+    let first = characters.next().into_iter().flat_map(char::to_uppercase);
+    first.chain(characters).chain(['.']).collect()
 }
 
 fn pointer_list(pointers: &[&str], quote: &str) -> String {

@@ -1,31 +1,50 @@
 //! Compares one version of an app with another, message by message.
 
-use super::compare::{Change, Comparer};
+use super::annotations::{Described, annotation_changes};
+use super::change::Change;
+use super::compare::Comparer;
 use super::grade::Grade;
 use super::groups::Changes;
+use crate::upstream::Upstream;
 use ucri2_codegen::internal::{Analysis, FileId, History, Model, version_numbers};
 
-/// A version of an app, set against an earlier one or an earlier state of itself.
-pub(crate) struct Version {
+/// How a version of an app differs from an earlier one, or from an earlier state of itself.
+pub(crate) struct VersionDiff {
     /// A message of the earlier one.
     pub old: FileId,
     /// A message of this one.
     pub new: FileId,
+    /// The changes to what is accepted.
     pub changes: Changes,
+    /// The changes to descriptions, defaults and the like.
+    pub annotations: Changes,
 }
 
-/// The messages of one version, and the model that has them.
-pub(super) type Folder<'m> = (&'m Model, &'m [&'m FileId]);
+/// The messages of one version of an app, and the tree that has them.
+#[derive(Clone, Copy)]
+pub(super) struct Folder<'m> {
+    pub model: &'m Model,
+    pub upstream: &'m Upstream,
+    pub files: &'m [&'m FileId],
+}
 
-impl Version {
+impl<'m> Folder<'m> {
+    fn described(self, file: &FileId) -> Described<'m> {
+        let official = self.upstream.messages.get(&file.to_string());
+        Described { model: self.model, root: self.model.documents[file].root, official }
+    }
+}
+
+impl VersionDiff {
     /// `history` tells what was renamed or moved, if both are of its tree.
     pub(super) fn between(old: Folder<'_>, new: Folder<'_>, history: Option<&History<'_>>) -> Self {
-        let (mut gone, mut changes) = (old.1.to_vec(), Changes::new());
-        for &file in new.1 {
+        let mut annotations = Changes::new();
+        let (mut gone, mut changes) = (old.files.to_vec(), Changes::new());
+        for &file in new.files {
             let declared = history.and_then(|history| history.predecessor(file));
-            let declared = declared.filter(|step| old.1.contains(&step.old));
-            let namesake = old.1.iter().copied().find(|earlier| earlier.name == file.name);
-            let Some(earlier) = declared.map(|step| step.old).or(namesake) else {
+            let declared = declared.filter(|step| old.files.contains(&step.old));
+            let same_name = old.files.iter().copied().find(|earlier| earlier.name == file.name);
+            let Some(earlier) = declared.map(|step| step.old).or(same_name) else {
                 changes.push((file.clone(), Change::of_message(file, Grade::Minor, "new message")));
                 continue;
             };
@@ -35,16 +54,19 @@ impl Version {
                 let change = Change::of_message(file, Grade::Major, &description);
                 changes.push((file.clone(), Change { rule: "renamed", ..change }));
             }
-            let [before, after] = [old.0.documents[earlier].root, new.0.documents[file].root];
-            let found = Comparer::new(old.0, new.0).declared(declared).message(before, after);
-            changes.extend(found.into_iter().map(|change| (file.clone(), change)));
+            let [before, after] = [old.described(earlier), new.described(file)];
+            let comparer = Comparer::new(old.model, new.model).declared(declared);
+            let in_file = |change| (file.clone(), change);
+            changes.extend(comparer.message(before.root, after.root).into_iter().map(in_file));
+            annotations
+                .extend(annotation_changes(before, after, declared).into_iter().map(in_file));
         }
         for earlier in gone {
-            let file = FileId { name: earlier.name.clone(), ..new.1[0].clone() };
+            let file = FileId { name: earlier.name.clone(), ..new.files[0].clone() };
             let change = Change::of_message(&file, Grade::Major, "the message is gone");
             changes.push((file, change));
         }
-        Self { old: old.1[0].clone(), new: new.1[0].clone(), changes }
+        Self { old: old.files[0].clone(), new: new.files[0].clone(), changes, annotations }
     }
 
     /// The grade of its changes, if that is more than its version number says.
@@ -69,22 +91,25 @@ pub(super) fn earlier<'f, 'm>(
     older.max_by_key(|files| version_numbers(&files[0].version))
 }
 
-/// Each version that has a wanted message and a predecessor, set against that. Of a version that is
-/// wanted only in part, the changes to the other messages are left out.
+/// Compares each version of a tree that has a wanted message with the version before it. The
+/// changes to messages that are not wanted are left out.
 pub(crate) fn versions(
     analysis: &Analysis,
     history: &History<'_>,
+    upstream: &Upstream,
     is_wanted: impl Fn(&FileId) -> bool,
-) -> Vec<Version> {
+) -> Vec<VersionDiff> {
     let (model, folders) = (&analysis.model, folders(&analysis.model));
     let compared = |files: &Vec<&FileId>| {
         // The history knows an app's former ids, and nothing of the transport layer.
         let step = files.iter().find_map(|file| history.predecessor(file));
         let declared = step.and_then(|step| folders.iter().find(|it| it.contains(&step.old)));
         let old = declared.or(earlier(&folders, files[0]))?;
-        let mut version = Version::between((model, old), (model, files), Some(history));
+        let folder = |files| Folder { model, upstream, files };
+        let mut version = VersionDiff::between(folder(old), folder(files), Some(history));
         if !files.iter().all(|file| is_wanted(file)) {
             version.changes.retain(|(file, _)| is_wanted(file));
+            version.annotations.retain(|(file, _)| is_wanted(file));
         }
         Some(version)
     };

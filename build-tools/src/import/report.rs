@@ -51,7 +51,9 @@ impl Report {
         let mut lines =
             vec![format!("read {} from {}", counted(total, "message"), self.sources.join(" and "))];
         let history = tree.analysis.history();
-        let versions = versions(&tree.analysis, &history, |file| self.has(Action::Added, file));
+        let versions = versions(&tree.analysis, &history, &Default::default(), |file| {
+            self.has(Action::Added, file)
+        });
         for (action, files) in &self.files {
             let mut changes = self.changes.get(action).cloned().unwrap_or_default();
             for files in files.chunk_by(|a, b| a.folder() == b.folder()) {

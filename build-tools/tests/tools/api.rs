@@ -23,7 +23,8 @@ fn broken(old: &TempDir, new: &TempDir) -> String {
     assert_eq!(first.broken_items(), "");
     let said = Regeneration::new(new.path(), &folder).unwrap().broken_items();
     let list = said.split_once('\n').unwrap_or_default().1;
-    assert!(markdown(old.path(), new.path()).ends_with(list));
+    let report = markdown(old.path(), new.path());
+    assert!(report.split("\n## Changed types").next().unwrap().ends_with(list));
     list.to_owned()
 }
 
@@ -84,10 +85,9 @@ fn additions_break_nothing() {
     let (old, new) =
         (tree(&[("a/1.0/m", &before)]), tree(&[("a/1.0/m", &after), ("a/1.1/m", &after)]));
     assert_eq!(broken(&old, &new), "");
-    assert_eq!(
-        markdown(old.path(), new.path()),
-        "No public item is removed, renamed or retyped.\n"
-    );
+    let report = markdown(old.path(), new.path());
+    assert!(report.starts_with("No public item is removed, renamed or retyped.\n"), "{report}");
+    assert!(report.contains("\n+    pub more: Option<String>,\n"), "{report}");
 }
 
 #[test]
@@ -166,12 +166,19 @@ fn two_version_folders_say_what_a_porter_must_change() {
         from_first("1.1"),
         "To port a program, use `a::v1_1` in place of `a::v1_0`. No item is removed, renamed or retyped.\n"
     );
-    insta::assert_snapshot!(from_first("2.0"), @r"
-    To port a program, use `a::v2_0` in place of `a::v1_0`. Then follow these changes:
+    insta::assert_snapshot!(from_first("2.0"));
+}
 
-    - removed: `M::flag`
-    - no longer the type in `building_blocks::v1_0`: `Spot`
-    - retyped by that: `M::at`
-    - retyped: `Spot::x`: was `Option<bool>`, now `Option<String>`
-    ");
+#[test]
+fn a_type_that_changes_alike_in_two_apps_is_shown_once() {
+    let before = object(json!({"kind": {"enum": ["a"]}}), &[]);
+    let after = object(json!({"kind": {"enum": ["a", "b"]}}), &[]);
+    let old = [("a/1.0/m", &before), ("b/1.0/m", &before)];
+    let new = [old, [("a/1.1/m", &after), ("b/1.1/m", &after)]].concat();
+    let report = markdown(tree(&old).path(), tree(&new).path());
+    assert_eq!(report.matches("```diff").count(), 1, "{report}");
+    for part in ["--- a::v1_0::MKind\n+++ a::v1_1::MKind\n", "\n+    B,\n", "for `b::v1_1::MKind`"]
+    {
+        assert!(report.contains(part), "{part} in {report}");
+    }
 }

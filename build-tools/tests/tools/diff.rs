@@ -1,7 +1,6 @@
 use crate::*;
 use serde_json::json;
-use std::process::Command;
-use ucri2_build_tools::{Comparison, Grade, compare};
+use ucri2_build_tools::{Comparison, Grade, Regeneration, compare};
 
 fn folders(old: &Path, new: &Path, only_version: Option<&str>) -> Comparison {
     compare(old.to_str().unwrap(), new.to_str().unwrap(), Path::new(SCHEMAS), only_version).unwrap()
@@ -78,6 +77,19 @@ fn each_change_is_graded_and_proved_in_both_directions() {
         ),
         (text(none.clone()), text(json!({"format": "date"})), "major format", "minor format"),
         (text(json!({"format": "uuid"})), text(json!({"format": "uuid", "maxLength": 36})), "", ""),
+        (
+            text(json!({"pattern": "^\\d{4}-\\d\\d-\\d\\d$"})),
+            text(json!({"pattern": "^\\d{4}-\\d\\d-\\d\\d$", "format": "date"})),
+            "major format",
+            "minor format",
+        ),
+        (
+            text(json!({"format": "date"})),
+            text(json!({"format": "date", "pattern": "^\\d{4}-"})),
+            "",
+            "",
+        ),
+        (json!({"enum": ["a", "b"]}), text(json!({"pattern": "^[ab]$"})), "", ""),
         (
             text(json!({"format": "date-time"})),
             text(json!({"format": "date-time", "maxLength": 25})),
@@ -208,37 +220,80 @@ fn two_transport_versions_can_be_compared_in_a_tree_or_alone() {
 }
 
 #[test]
-fn a_side_may_be_a_git_revision() {
-    let root = tempfile::tempdir().unwrap();
-    let schemas = root.path().join("schemas");
-    write(&schemas.join("ä b/1.0/m.schema.json"), r#"{"type": "object"}"#);
-    for arguments in [
-        "init -q",
-        "add .",
-        "-c user.name=t -c user.email=t@example.org -c commit.gpgsign=false commit -qm t",
-    ] {
-        assert!(
-            Command::new("git")
-                .current_dir(root.path())
-                .args(arguments.split(' '))
-                .status()
-                .unwrap()
-                .success()
-        );
-    }
-    let verdict = |old| {
-        compare(old, schemas.to_str().unwrap(), &schemas, None)
-            .map(|comparison| comparison.verdict())
+fn an_error_elsewhere_in_the_tree_is_shown_when_two_version_folders_are_compared() {
+    let (object, broken) = (json!({"type": "object"}), json!({"$ref": "missing.schema.json"}));
+    let root = tree(&[("a/1.0/m", &object), ("a/1.1/m", &object), ("b/1.0/m", &broken)]);
+    write(&root.path().join("apps.json"), "{}");
+    let text = folders(&root.path().join("a/1.0"), &root.path().join("a/1.1"), None).to_text();
+    assert_eq!(text.matches("warning: declared renamings").count(), 1, "{text}");
+    assert!(text.starts_with("same") && text.contains("missing.schema.json"), "{text}");
+}
+
+#[test]
+fn a_version_folder_may_have_a_byte_order_mark_and_refer_to_another() {
+    let root = tree(&[("a/1.0/m", &json!({"type": "object"}))]);
+    let [old, new] = ["a/1.0", "a/1.1"].map(|folder| root.path().join(folder));
+    write(&new.join("m.schema.json"), "\u{feff}{\"$ref\": \"../1.0/m.schema.json\"}");
+    assert_eq!(folders(&old, &new, None).verdict(), Grade::Same);
+    assert_eq!(ucri2_build_tools::lint(&new).unwrap(), []);
+}
+
+#[test]
+fn annotations_are_told_apart_from_graded_changes_and_with_the_name_of_their_member() {
+    let block = |silent: &str, room: Value| {
+        let silent = json!({"type": "boolean", "description": silent});
+        json!({"type": "object", "properties": {"silent": silent, "room": room}})
     };
-    assert_eq!(verdict("HEAD"), Ok(Grade::Same));
-    edit(&schemas, "ä b/1.0/m", |schema| schema["required"] = json!(["id"]));
-    assert_eq!(verdict("HEAD"), Ok(Grade::Major));
-    assert!(
-        verdict("no-such-tag")
-            .unwrap_err()
-            .to_string()
-            .starts_with("no-such-tag: neither a folder nor a git revision")
-    );
+    let message = |version: &str| {
+        let remark = json!({"$ref": format!("../../building_blocks/{version}/remark.schema.json")});
+        json!({"type": "object", "properties": {"first": remark, "more": {"type": "array", "items": remark}}})
+    };
+    let old = block("Show it.", json!({"type": "string", "default": "hall"}));
+    let new = block("Hide it.", json!({"type": "string", "default": "yard", "deprecated": true}));
+    let root = tree(&[
+        ("building_blocks/1.0/remark", &old),
+        ("building_blocks/1.1/remark", &new),
+        ("a/1.0/m", &message("1.0")),
+        ("a/1.1/m", &message("1.1")),
+    ]);
+    let comparison = folders(&root.path().join("a/1.0"), &root.path().join("a/1.1"), None);
+    insta::assert_snapshot!(comparison.to_text(), @r#"
+    same: both sides accept exactly the same messages
+
+    Descriptions and other annotations, which no validator checks:
+
+    remark.room: is now deprecated
+      in a/1.1/m at /first/room, /more/*/room
+
+    remark.room: the default was `"hall"`, now `"yard"`
+      in a/1.1/m at /first/room, /more/*/room
+
+    remark.silent: the description was "Show it.", now "Hide it."
+      in a/1.1/m at /first/silent, /more/*/silent
+    "#);
+    let json: Value = serde_json::from_str(&comparison.to_json()).unwrap();
+    assert_eq!((&json["changes"], json["annotations"].as_array().unwrap().len()), (&json!([]), 6));
+    assert!(comparison.to_markdown().contains("- `remark.room`: is now deprecated.\n"));
+    assert!(differences_page(root.path()).contains("- `remark.silent`: the description was"));
+}
+
+fn differences_page(root: &Path) -> String {
+    let folder = root.join(".generated");
+    Regeneration::new(root, &folder).unwrap().write().unwrap();
+    fs::read_to_string(folder.join("differences.md")).unwrap()
+}
+
+#[test]
+fn a_changed_official_description_is_told_although_ours_is_the_same() {
+    let first = json!({"type": "object", "properties": {"silent": {"type": "boolean"}, "id": {}}});
+    let root = tree(&[("a/1.0/m", &first), ("a/1.1/m", &json!({"$ref": "../1.0/m.schema.json"}))]);
+    let messages = json!({"a/1.0/m": {"/silent": "1", "/id": "2"}, "a/1.1/m": {"/silent": "3"}});
+    write(&root.path().join("upstream.json"), json!({"messages": messages}).to_string());
+    let comparison = folders(&root.path().join("a/1.0"), &root.path().join("a/1.1"), None);
+    for report in [comparison.to_markdown(), differences_page(root.path())] {
+        assert!(report.contains("`m.silent`: the official description has changed"), "{report}");
+        assert!(!report.contains("m.id"), "{report}");
+    }
 }
 
 #[test]

@@ -11,17 +11,51 @@ fn findings(root: &Path) -> String {
 }
 
 #[test]
-fn our_schemas_have_no_error_and_the_oid_pattern_draws_advice() {
-    let findings = lint(Path::new(SCHEMAS)).unwrap();
-    // Official files may be dropped in unchanged, with whatever errata their examples have.
-    let is_erratum = |finding: &Finding| {
-        finding.problem.pointer.contains("/examples/") && !is_first_release(&finding.problem.file)
+fn our_schemas_have_no_error_and_draw_no_advice() {
+    let mut findings = lint(Path::new(SCHEMAS)).unwrap();
+    // Right after an import, descriptions wait to be reworded or reviewed, and official files may be
+    // dropped in with whatever errata their examples have. Neither must fail the tests.
+    findings.retain(|Finding { problem, is_error, .. }| {
+        let is_of_first_release = is_first_release(&problem.file);
+        if *is_error {
+            is_of_first_release || !problem.pointer.contains("/examples/")
+        } else {
+            is_of_first_release && !problem.message.contains("reword")
+                || problem.file.ends_with("overrides.json")
+        }
+    });
+    assert_eq!(findings, []);
+}
+
+#[test]
+fn known_advice_is_not_repeated_and_an_outdated_entry_is_pointed_out() {
+    let text = json!({"type": "string", "pattern": "^(a+)+$"});
+    let schema = json!({"type": "object", "properties": {"old": text, "new": text}});
+    let root = tree(&[("a/1.0/m", &schema)]);
+    let entry = |name: &str, says: &str| json!({"at": format!("a/*/m#/properties/{name}/pattern"), "says": says, "reason": "Theirs."});
+    let known = [entry("old", "exponential"), entry("new", "something else")];
+    write(&root.path().join("overrides.json"), json!({"knownAdvice": known}).to_string());
+    let places = |tree: &Path| {
+        Vec::from_iter(lint(tree).unwrap().into_iter().map(|finding| finding.problem.pointer))
     };
-    assert!(
-        findings.iter().all(|finding| !finding.is_error || is_erratum(finding)),
-        "{findings:?}"
-    );
-    assert!(findings.iter().any(|finding| finding.problem.file.ends_with("oid.schema.json")));
+    assert_eq!(places(root.path()), ["/properties/new/pattern", "/knownAdvice/1"]);
+    assert_eq!(places(&root.path().join("a/1.0")), ["/properties/new/pattern"]);
+    write(&root.path().join("overrides.json"), r#"{"knownAdvice": [{"at": "a", "says": "b"}]}"#);
+    assert!(findings(root.path()).contains("#/knownAdvice/0: missing field `reason`"));
+}
+
+#[test]
+fn a_changed_official_description_is_pointed_out_in_the_version_that_changed_it() {
+    let first = json!({"type": "object", "properties": {"silent": {"description": "a"}}});
+    let root = tree(&[("a/1.0/m", &first), ("a/1.1/m", &json!({"$ref": "../1.0/m.schema.json"}))]);
+    // This is the FNV-1a hash of "a".
+    let review =
+        json!({"cause": "description", "changedIn": "a/1.1/m", "ours": "af63dc4c8601ec8c"});
+    let upstream = json!({"toReview": {"a/1.0/m#/properties/silent": review}});
+    write(&root.path().join("upstream.json"), upstream.to_string());
+    let found = findings(root.path());
+    assert!(found.starts_with("advice: a/1.1/m.schema.json: an official description"), "{found}");
+    assert!(found.contains("/properties/silent"), "{found}");
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod diff;
 mod import;
 mod lint;
 mod regen;
+mod revisions;
 
 use serde_json::Value;
 use std::collections::BTreeMap;

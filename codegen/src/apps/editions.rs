@@ -1,7 +1,7 @@
 //! Finds the member paths that distinguish the two editions of a message, that is, of a schema
 //! that was changed without a new version number.
 
-use super::file::{EditionsEntry, Scalar, SignEntry, concerns, fits};
+use super::file::{EditionsEntry, Scalar, SignEntry, applies_to_app, fits};
 use crate::json::child_pointer;
 use crate::model::{Kind, Model, NodeId};
 use crate::pattern::Pattern;
@@ -38,7 +38,7 @@ impl Editions {
             };
             signs
                 .iter()
-                .filter(|sign| concerns(&sign.apps, app))
+                .filter(|sign| applies_to_app(&sign.apps, app))
                 .flat_map(places)
                 .collect::<Vec<_>>()
         });

@@ -2,7 +2,7 @@
 
 use crate::json::child_pointer;
 use crate::layout::APPS_FILE;
-use crate::load::Tree;
+use crate::load::{Sources, Tree};
 use crate::pattern::Pattern;
 use crate::problem::Problem;
 use serde::de::DeserializeOwned;
@@ -115,7 +115,7 @@ pub struct AppsFile {
 }
 
 /// Whether an entry for `apps` is about `app`. One that names no app is about all.
-pub(super) fn concerns(apps: &Option<Vec<String>>, app: &str) -> bool {
+pub(super) fn applies_to_app(apps: &Option<Vec<String>>, app: &str) -> bool {
     apps.as_ref().is_none_or(|apps| apps.iter().any(|listed| listed == app))
 }
 
@@ -128,7 +128,7 @@ pub(super) fn fits(member: &str, path: &str) -> bool {
 impl AppsFile {
     /// Reads as much as is valid. The generator reports the rest.
     pub fn from_slice(bytes: &[u8]) -> Self {
-        let json = serde_json::from_slice(bytes).unwrap_or_default();
+        let json = serde_json::from_slice(Sources::without_bom(bytes)).unwrap_or_default();
         Reader { refuse: &mut |_, _| {} }.file(&json)
     }
 

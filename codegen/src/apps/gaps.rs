@@ -16,7 +16,7 @@ pub struct Gap {
     pub candidates: Vec<String>,
     /// The entry that would cover it.
     pub entry: ChangeEntry,
-    /// Whether something speaks for that entry. Otherwise it is just `removed`.
+    /// Whether the entry names a likely successor or conversion. Otherwise it just says `removed`.
     pub is_guess: bool,
 }
 

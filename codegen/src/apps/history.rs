@@ -1,10 +1,10 @@
 //! Each app with all its versions, and how each message follows the one before.
 
 use super::editions::Editions;
-use super::file::{AppEntry, AppsFile, ChangeEntry, Order, concerns};
+use super::file::{AppEntry, AppsFile, ChangeEntry, Order, applies_to_app};
 use super::gaps::Gap;
 use super::succession::{Change, Succession, node_at, path_after};
-use super::walk::{Entry, Findings, Walk};
+use super::walk::{Entry, Walk, WalkResults};
 use crate::json::child_pointer;
 use crate::layout::{APPS_FILE, FileId, Role, version_numbers};
 use crate::load::Tree;
@@ -52,17 +52,17 @@ impl<'m> History<'m> {
             let age = (version_numbers(&file.version), &file.version, *id == file.app, &file.app);
             by_app.entry(id).or_default().entry(age).or_default().push(file);
         }
-        let mut findings = Findings::default();
+        let mut results = WalkResults::default();
         let app = |(id, versions): (&str, BTreeMap<_, _>)| {
-            App::new(id, versions.into_values().collect(), model, declared, &mut findings)
+            App::new(id, versions.into_values().collect(), model, declared, &mut results)
         };
         let apps: Vec<_> = by_app.into_iter().map(app).collect();
         let answered_parts = apps.iter().flat_map(|app| app.answered_parts(model)).collect();
         let (gaps, notes, problems) =
-            (std::mem::take(&mut findings.gaps.list), Vec::new(), Vec::new());
+            (std::mem::take(&mut results.gaps.list), Vec::new(), Vec::new());
         let mut history = Self { apps, gaps, answered_parts, notes, problems };
         history.check_apps(tree, model, declared);
-        history.check_changes(tree, declared, &findings);
+        history.check_changes(tree, declared, &results);
         history
     }
 
@@ -95,7 +95,7 @@ impl<'m> History<'m> {
         }
     }
 
-    fn check_changes(&mut self, tree: &Tree, declared: &AppsFile, findings: &Findings) {
+    fn check_changes(&mut self, tree: &Tree, declared: &AppsFile, results: &WalkResults) {
         // Nobody has asked for an unlisted app's conversion yet, so it gets just one note.
         let mut unlisted: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
         for gap in &self.gaps {
@@ -115,16 +115,16 @@ impl<'m> History<'m> {
             self.notes.push(tree.problem_in(app, "", message));
         }
         for (index, entry) in declared.changes.iter().enumerate() {
-            let conflict = findings.conflicts.iter().find(|(other, _)| *other == index);
-            let message = match (conflict, findings.matched.get(&index)) {
+            let conflict = results.conflicts.iter().find(|(other, _)| *other == index);
+            let message = match (conflict, results.matched.get(&index)) {
                 (Some((_, reason)), _) => format!("this change contradicts another: {reason}"),
-                _ if findings.used.contains(&index) => continue,
+                _ if results.used.contains(&index) => continue,
                 (_, Some(place)) => format!("this change does not fit {place}: {}", why_not(entry)),
                 _ => "this change fits no message, so conversion does nothing with it".to_owned(),
             };
             // An entry may wait for an app that is imported later. And trees whose renamings have
             // no effect have always been accepted.
-            let is_wrong = findings.matched.contains_key(&index)
+            let is_wrong = results.matched.contains_key(&index)
                 && (entry.moved_to.is_some() || entry.became_list || entry.removed);
             let list = if is_wrong { &mut self.problems } else { &mut self.notes };
             list.push(tree.problem_in(APPS_FILE, &format!("/changes/{index}"), message));
@@ -162,7 +162,7 @@ impl<'m> App<'m> {
         versions: Vec<Vec<&'m FileId>>,
         model: &'m Model,
         declared: &AppsFile,
-        findings: &mut Findings,
+        results: &mut WalkResults,
     ) -> Self {
         let mut app = Self { id: id.to_owned(), versions, ..Self::default() };
         let entry = declared.apps.get(id);
@@ -174,16 +174,18 @@ impl<'m> App<'m> {
                 let is_about_it = |(_, change): &Entry<'_>| {
                     entry.is_some()
                         && change.since == app.versions[index][0].version
-                        && concerns(&change.apps, id)
+                        && applies_to_app(&change.apps, id)
                         && change.message.as_ref().is_none_or(|name| *name == old.name)
                 };
                 let entries: Vec<_> =
                     declared.changes.iter().enumerate().filter(is_about_it).collect();
-                app.successions.extend(app.follow(old, index, &entries, model, findings));
+                app.successions.extend(app.follow(old, index, &entries, model, results));
             }
         }
-        let successions = app.successions.iter().filter(|_| entry.is_some());
-        app.counterparts = successions.flat_map(|step| step.counterparts.clone()).collect();
+        if entry.is_some() {
+            let successions = app.successions.iter();
+            app.counterparts = successions.flat_map(|step| step.counterparts.clone()).collect();
+        }
         if let Some(upgrade) = &declared.upgrade {
             let old = app.versions.iter().flatten().filter(|file| file.version == upgrade.from);
             let pairs = old.filter_map(|&old| Some([old, app.successor(old, &upgrade.to)?]));
@@ -195,7 +197,8 @@ impl<'m> App<'m> {
     fn declare(&mut self, entry: &AppEntry, declared: &AppsFile, model: &Model) {
         (self.order, self.place) = (entry.order, entry.place.clone());
         self.description = entry.description.clone();
-        for entry in declared.editions.iter().filter(|entry| concerns(&entry.apps, &self.id)) {
+        for entry in declared.editions.iter().filter(|entry| applies_to_app(&entry.apps, &self.id))
+        {
             let mut files = self.versions.iter().flatten();
             let file =
                 files.find(|file| (&file.version, &file.name) == (&entry.version, &entry.message));
@@ -204,14 +207,14 @@ impl<'m> App<'m> {
         }
     }
 
-    /// Follows `old` into the version at `index`.
+    /// Finds the successor of the message `old` in the version at `index`, and compares the two.
     fn follow(
         &self,
         old: &'m FileId,
         index: usize,
         entries: &[Entry<'_>],
         model: &'m Model,
-        findings: &mut Findings,
+        results: &mut WalkResults,
     ) -> Option<Succession<'m>> {
         let find = |name: &str| self.versions[index].iter().copied().find(|file| file.name == name);
         let mut about_message = entries.iter().filter(|(_, entry)| entry.member.is_none());
@@ -220,19 +223,18 @@ impl<'m> App<'m> {
             .find_map(|(index, entry)| Some((*index, find(entry.renamed_to.as_ref()?)?)));
         let Some(new) = renaming.map(|(_, new)| new).or(find(&old.name)) else {
             match about_message.find(|(_, entry)| entry.removed) {
-                Some((index, _)) => drop(findings.used.insert(*index)),
-                None => findings.gaps.add(self.missing_message(old, index)),
+                Some((index, _)) => drop(results.used.insert(*index)),
+                None => results.gaps.add(self.missing_message(old, index)),
             }
             return None;
         };
         let has_editions =
             self.editions.iter().any(|it| (&it.version, &it.message) == (&old.version, &old.name));
         let succession = Succession::new(old, new, self.predecessor(old));
-        let mut succession =
-            Walk::run(model, &self.id, succession, entries, has_editions, findings);
+        let mut succession = Walk::run(model, &self.id, succession, entries, has_editions, results);
         if let Some((index, _)) = renaming {
             succession.changes.push(Change::Message(new.name.clone()));
-            findings.used.insert(index);
+            results.used.insert(index);
         }
         Some(succession)
     }
@@ -271,7 +273,8 @@ impl<'m> App<'m> {
         self.successions.iter().rfind(|step| step.new == new)
     }
 
-    /// The steps that the message called `name` in `from` takes up to `to`, and its name there.
+    /// Follows the message called `name` from the version `from` to the version `to`. Returns the
+    /// steps between them, and its name in `to`.
     pub fn way<'a>(
         &'a self,
         mut name: &'a str,
@@ -297,8 +300,10 @@ impl<'m> App<'m> {
             let root = model.documents[*files.iter().find(|file| file.name == name)?].root;
             node_at(model, root, &path_after(&way, "/requestedResources/*")?)
         };
-        let versions = self.versions.iter().filter(|_| self.order == Some(Order::Resources));
-        versions.filter_map(in_version).collect()
+        if self.order != Some(Order::Resources) {
+            return Vec::new();
+        }
+        self.versions.iter().filter_map(in_version).collect()
     }
 
     fn successor(&self, old: &FileId, version: &str) -> Option<&'m FileId> {

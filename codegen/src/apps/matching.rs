@@ -1,7 +1,7 @@
 //! Matches the `changes` entries of `apps.json` to members, and resolves each member's new path.
 
 use super::file::{ChangeEntry, fits};
-use super::walk::{Entry, Scope, Subject, Target, Walk};
+use super::walk::{Entry, OldMember, Scope, Target, Walk};
 use crate::json::{child_pointer, unescape_step};
 use crate::layout::{Place, Role};
 use crate::model::{Member, NodeId};
@@ -14,16 +14,16 @@ pub(super) struct Destination<'e> {
 }
 
 impl<'w, 'm: 'w> Walk<'w, 'm> {
-    /// A member of the object `holder` at `path`, with the entries that name it.
-    pub(super) fn subject(
+    /// A member of the object `parent` at `path`, with the entries that name it.
+    pub(super) fn old_member(
         &mut self,
-        holder: NodeId,
+        parent: NodeId,
         member: &'w Member,
         path: &str,
-    ) -> Subject<'w> {
+    ) -> OldMember<'w> {
         let path = child_pointer(path, &member.name);
         let is_in = |block: &String| {
-            let mut places = member.declared_in.iter().chain([&self.model[holder].place]);
+            let mut places = member.declared_in.iter().chain([&self.model[parent].place]);
             places.any(|place| block_name(place).as_ref() == Some(block))
         };
         let names_it = |(_, entry): &Entry<'_>| {
@@ -34,40 +34,46 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         entries.sort_by_key(|(_, entry)| std::cmp::Reverse(specificity(entry)));
         for (index, _) in &entries {
             let place = || format!("{} at {path}", self.succession.old);
-            self.findings.matched.entry(*index).or_insert_with(place);
+            self.results.matched.entry(*index).or_insert_with(place);
         }
-        Subject { holder, member, path, entries }
+        OldMember { parent, member, path, entries }
     }
 
     /// Where the entries send each member of one object. They all take effect at once.
     pub(super) fn destinations(
         &mut self,
-        subjects: &[Subject<'w>],
-        holder: &Target,
+        old_members: &[OldMember<'w>],
+        parent: &Target,
         scope: &Scope<'_>,
     ) -> Vec<Option<Destination<'w>>> {
-        let mut found: Vec<_> =
-            subjects.iter().map(|subject| self.destination(subject, holder, scope)).collect();
+        let mut found: Vec<_> = old_members
+            .iter()
+            .map(|old_member| self.destination(old_member, parent, scope))
+            .collect();
         // An entry is not about an object that still has the member, unless its name is reused.
-        let is_idle = |found: &[Option<Destination<'_>>], position: usize| {
-            let name = &subjects[position].member.name;
+        let has_no_effect = |found: &[Option<Destination<'_>>], position: usize| {
+            let name = &old_members[position].member.name;
             let Some(Destination { entry: (_, entry), .. }) = &found[position] else {
                 return false;
             };
             let stays = |name: &String| {
-                subjects.iter().zip(found).any(|(it, to)| it.member.name == *name && to.is_none())
+                old_members
+                    .iter()
+                    .zip(found)
+                    .any(|(it, to)| it.member.name == *name && to.is_none())
             };
             let renamings = found.iter().flatten().map(|to| &to.entry.1.renamed_to);
             let moves = self.entries.iter().map(|(_, entry)| &entry.moved_to);
             let mut new_names = renamings.chain(moves).flatten();
-            self.member(holder, name).is_some()
+            self.member(parent, name).is_some()
                 && match &entry.renamed_to {
                     Some(new) => stays(new),
                     None => entry.removed && !new_names.any(|new| fits(name, new)),
                 }
         };
-        while let Some(idle) = (0..found.len()).find(|&position| is_idle(&found, position)) {
-            found[idle] = None;
+        while let Some(unused) = (0..found.len()).find(|&position| has_no_effect(&found, position))
+        {
+            found[unused] = None;
         }
         found
     }
@@ -75,15 +81,15 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
     /// The most specific entry whose destination exists, or else one that removes the member.
     fn destination(
         &mut self,
-        subject: &Subject<'w>,
-        holder: &Target,
+        old_member: &OldMember<'w>,
+        parent: &Target,
         scope: &Scope<'_>,
     ) -> Option<Destination<'w>> {
-        let entries = subject.entries.iter().copied().filter(|(_, entry)| entry.value.is_none());
+        let entries = old_member.entries.iter().copied().filter(|(_, entry)| entry.value.is_none());
         let target = |entry: Entry<'w>| {
             let target = match (&entry.1.renamed_to, &entry.1.moved_to) {
-                (Some(name), _) => self.child(holder, name),
-                (_, path) => self.resolve(holder, path.as_ref()?, scope)?,
+                (Some(name), _) => self.child(parent, name),
+                (_, path) => self.resolve(parent, path.as_ref()?, scope)?,
             };
             target.node().map(|_| (entry, target))
         };
@@ -92,9 +98,9 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
             && specificity(a) == specificity(b)
             && here.path != there.path
         {
-            let (from, to) = (&subject.path, &here.path);
+            let (from, to) = (&old_member.path, &here.path);
             let reason = format!("/changes/{first} already sends {from} to {to}");
-            self.findings.conflicts.push((*second, reason));
+            self.results.conflicts.push((*second, reason));
         }
         let moved = found.into_iter().map(|(entry, target)| (entry, Some(target)));
         let removed = entries.filter(|(_, entry)| entry.removed).map(|entry| (entry, None));
@@ -102,22 +108,28 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
     }
 
     /// Follows the path of a `movedTo`. `None` if it leaves the scope.
-    fn resolve(&self, holder: &Target, path: &str, scope: &Scope<'_>) -> Option<Target> {
-        let mut target = holder.clone();
+    fn resolve(&self, parent: &Target, path: &str, scope: &Scope<'_>) -> Option<Target> {
+        let mut target = parent.clone();
         if path.starts_with('/') {
-            let nodes = holder.nodes[..1].to_vec();
+            // Such a path starts at the message, which is outside the scope of a list item.
+            if !scope.new.is_empty() {
+                return None;
+            }
+            let nodes = parent.nodes[..1].to_vec();
             target = Target { path: String::new(), nodes };
         }
-        let is_in_scope = !path.starts_with('/') || scope.new.is_empty();
         for step in path.split('/').filter(|step| !step.is_empty()) {
             if step == ".." {
-                target.nodes.pop().filter(|_| !target.nodes.is_empty())?;
+                if target.nodes.len() <= 1 {
+                    return None;
+                }
+                target.nodes.pop();
                 target.path.truncate(target.path.rfind('/')?);
             } else {
                 target = self.child(&target, &unescape_step(step));
             }
         }
-        Some(target).filter(|target| is_in_scope && target.nodes.len() > 1)
+        (target.nodes.len() > 1).then_some(target)
     }
 }
 
@@ -129,7 +141,7 @@ pub(super) fn block_name(place: &Place) -> Option<String> {
     }
 }
 
-/// Of two entries about one member, the one with the greater result holds.
+/// Ranks an entry. If two are about the same member, the one with the higher rank applies.
 fn specificity(entry: &ChangeEntry) -> impl Ord + use<> {
     let steps = entry.member.as_ref().map(|path| path.matches('/').count());
     (steps, entry.block.is_some(), entry.message.is_some(), entry.apps.is_some())

@@ -90,7 +90,7 @@ impl<'m> Succession<'m> {
     }
 }
 
-/// What these steps, one after the other, make of a path.
+/// Follows a path through several versions. `None` if it has no place in one of them.
 pub(crate) fn path_after(steps: &[&Succession<'_>], path: &str) -> Option<String> {
     steps.iter().try_fold(path.to_owned(), |path, step| step.new_path(&path))
 }

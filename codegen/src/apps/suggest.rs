@@ -3,7 +3,7 @@
 use super::file::ChangeEntry;
 use super::gaps::Gap;
 use super::matching::block_name;
-use super::walk::{Missing, Scope, Subject, Target, Walk};
+use super::walk::{Missing, OldMember, Scope, Target, Walk};
 use crate::matcher::{Evidence, MemberSummary, match_members};
 use crate::model::{Member, Object};
 use std::collections::{HashMap, HashSet};
@@ -11,7 +11,7 @@ use std::collections::{HashMap, HashSet};
 /// A member of the later version that has no predecessor.
 struct NewMember<'m> {
     /// The path of the object that has it.
-    holder: String,
+    parent: String,
     target: Target,
     member: &'m Member,
 }
@@ -24,19 +24,19 @@ struct Guesses<'m> {
 }
 
 impl<'w, 'm: 'w> Walk<'w, 'm> {
-    /// An entry that names `subject` wherever its definition is used, and says nothing yet.
-    pub(super) fn entry_about(&self, subject: &Subject<'_>) -> ChangeEntry {
+    /// An entry that names `old_member` wherever its definition is used, and says nothing yet.
+    pub(super) fn entry_about(&self, old_member: &OldMember<'_>) -> ChangeEntry {
         let entry =
             ChangeEntry { since: self.succession.new.version.clone(), ..Default::default() };
-        match subject.member.declared_in.iter().find_map(block_name) {
+        match old_member.member.declared_in.iter().find_map(block_name) {
             None => ChangeEntry {
                 apps: Some(vec![self.app.to_owned()]),
                 message: Some(self.succession.old.name.clone()),
-                member: Some(subject.path.clone()),
+                member: Some(old_member.path.clone()),
                 ..entry
             },
             block => {
-                let member = subject.path.rsplit('/').next().map(str::to_owned);
+                let member = old_member.path.rsplit('/').next().map(str::to_owned);
                 ChangeEntry { block, member, ..entry }
             }
         }
@@ -52,30 +52,30 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         let places =
             vec![(self.succession.old.clone(), self.succession.new.clone(), at.to_owned())];
         let is_guess = !entry.removed;
-        self.findings.gaps.add(Gap { problem, places, candidates, entry, is_guess });
+        self.results.gaps.add(Gap { problem, places, candidates, entry, is_guess });
     }
 
     /// The members of `old` whose description now stands under another name in the object at
-    /// `holder`, each with its new place. When two names change places, nothing else shows it.
+    /// `parent`, each with its new place. When two names change places, nothing else shows it.
     pub(super) fn renamed_by_description(
         &self,
         old: &'w Object,
-        holder: &Target,
+        parent: &Target,
     ) -> HashMap<&'w str, Target> {
-        let Some(new) = holder.node().and_then(|id| self.object(id)) else { return HashMap::new() };
+        let Some(new) = parent.node().and_then(|id| self.object(id)) else { return HashMap::new() };
         (old.match_members(new).into_iter())
             .filter(|found| found.evidence == Evidence::SameDescription)
             .map(|found| (&old.members[found.old], &new.members[found.new]))
-            .map(|(old, new)| (&*old.name, self.child(holder, &new.name)))
+            .map(|(old, new)| (&*old.name, self.child(parent, &new.name)))
             .collect()
     }
 
-    pub(super) fn report_heir(&mut self, subject: &Subject<'_>, heir: &Target) {
-        let (old, new) = (&subject.member.name, heir.name());
-        let entry = self.entry_about(subject).renamed(&new);
+    pub(super) fn report_renamed(&mut self, old_member: &OldMember<'_>, successor: &Target) {
+        let (old, new) = (&old_member.member.name, successor.name());
+        let entry = self.entry_about(old_member).renamed(&new);
         let problem =
             format!("the member `{old}` is called `{new}` in {}, by its description", entry.since);
-        self.gap(problem, &subject.path, Vec::new(), entry);
+        self.gap(problem, &old_member.path, Vec::new(), entry);
     }
 
     pub(super) fn report_missing(&mut self, scope: &Scope<'_>) {
@@ -89,41 +89,41 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         /// How many new objects deep to look.
         const MAX_DEPTH: usize = 3;
         let mut found = Vec::new();
-        let mut holders: Vec<_> = scope.objects.iter().map(|(_, _, it)| (it.clone(), 0)).collect();
-        while let Some((holder, depth)) = holders.pop() {
-            let object = holder.node().and_then(|id| self.object(id));
+        let mut parents: Vec<_> = scope.objects.iter().map(|(_, _, it)| (it.clone(), 0)).collect();
+        while let Some((parent, depth)) = parents.pop() {
+            let object = parent.node().and_then(|id| self.object(id));
             for member in object.iter().flat_map(|object| &object.members) {
-                let target = self.child(&holder, &member.name);
+                let target = self.child(&parent, &member.name);
                 let mut taken =
                     scope.links.iter().map(|it| it.guess.as_ref().unwrap_or(&it.target.path));
                 if taken.any(|path| *path == target.path) {
                     continue;
                 }
-                holders.extend((depth < MAX_DEPTH).then(|| (target.clone(), depth + 1)));
-                found.push(NewMember { holder: holder.path.clone(), target, member });
+                parents.extend((depth < MAX_DEPTH).then(|| (target.clone(), depth + 1)));
+                found.push(NewMember { parent: parent.path.clone(), target, member });
             }
         }
         found
     }
 
     fn report(&mut self, missing: &Missing<'_>, guesses: &Guesses<'_>) {
-        let (subject, guess) = (&missing.subject, guesses.successor(missing));
+        let (old_member, guess) = (&missing.old_member, guesses.successor(missing));
         if guess.is_none() && missing.inner.iter().any(|inner| guesses.successor(inner).is_some()) {
             return missing.inner.iter().for_each(|inner| self.report(inner, guesses));
         }
-        let mut entry = self.entry_about(subject);
+        let mut entry = self.entry_about(old_member);
         match guess {
-            Some(new) if new.holder == missing.holder.path => {
+            Some(new) if new.parent == missing.parent.path => {
                 entry = entry.renamed(&new.member.name)
             }
             Some(new) => entry.moved_to = Some(missing.path_to(new)),
             None => entry.removed = true,
         }
         if let Some(new) = guess {
-            self.pair(subject, &new.target, false);
+            self.pair(old_member, &new.target, false);
         }
-        let problem = format!("the member `{}` is gone in {}", subject.member.name, entry.since);
-        self.gap(problem, &subject.path, guesses.candidates(missing), entry);
+        let problem = format!("the member `{}` is gone in {}", old_member.member.name, entry.since);
+        self.gap(problem, &old_member.path, guesses.candidates(missing), entry);
     }
 }
 
@@ -140,7 +140,7 @@ impl<'m> Guesses<'m> {
         seen.clear();
         new_members.retain(|new| seen.insert(new.target.path.clone()));
         let new: Vec<_> =
-            new_members.iter().map(|new| MemberSummary::of(&new.holder, new.member)).collect();
+            new_members.iter().map(|new| MemberSummary::of(&new.parent, new.member)).collect();
         let matches = match_members(&old, &new).into_iter();
         let successors = matches.map(|found| (old[found.old].path.clone(), found.new)).collect();
         Self { new_members, successors }
@@ -156,7 +156,7 @@ impl<'m> Guesses<'m> {
         let is_free =
             |index| own == Some(&index) || self.successors.values().all(|&it| it != index);
         (self.new_members.iter().enumerate())
-            .filter(|&(index, new)| new.holder == missing.holder.path && is_free(index))
+            .filter(|&(index, new)| new.parent == missing.parent.path && is_free(index))
             .map(|(_, new)| new.member.name.clone())
             .collect()
     }
@@ -164,14 +164,14 @@ impl<'m> Guesses<'m> {
 
 impl Missing<'_> {
     fn summary(&self) -> MemberSummary {
-        MemberSummary::of(&self.holder.path, self.subject.member)
+        MemberSummary::of(&self.parent.path, self.old_member.member)
     }
 
     /// The `movedTo` that leads to `new`.
     fn path_to(&self, new: &NewMember<'_>) -> String {
-        let [from, holder, to]: [Vec<_>; 3] = [&self.holder.path, &new.holder, &new.target.path]
+        let [from, parent, to]: [Vec<_>; 3] = [&self.parent.path, &new.parent, &new.target.path]
             .map(|path| path.split('/').collect());
-        let common = from.iter().zip(&holder).take_while(|(a, b)| a == b).count();
+        let common = from.iter().zip(&parent).take_while(|(a, b)| a == b).count();
         "../".repeat(from.len() - common) + &to[common..].join("/")
     }
 }

@@ -2,7 +2,7 @@
 
 use super::file::ChangeEntry;
 use super::succession::{Change, ValuePair};
-use super::walk::{Subject, Walk};
+use super::walk::{OldMember, Walk};
 use crate::json::{JsonType, same_value};
 use crate::matcher::match_values;
 use crate::model::{Kind, Model, NodeId};
@@ -39,68 +39,80 @@ fn text(value: &Value) -> String {
 type ValueEntry<'e> = (usize, &'e Value, Option<Value>);
 
 impl<'w, 'm: 'w> Walk<'w, 'm> {
-    /// Compares what `subject` holds at its old and new path: its own value, or its items.
+    /// Compares what `old_member` holds at its old and new path: its own value, or its items.
     pub(super) fn compare_values(
         &mut self,
-        subject: &Subject<'_>,
+        old_member: &OldMember<'_>,
         pair: [NodeId; 2],
         paths: [&str; 2],
     ) {
         let path = paths[0];
         let [mut before, after] = pair.map(|id| types(self.model, id));
-        if self.digits(subject, pair, path) {
+        if self.digits(old_member, pair, path) {
             before.retain(|&of| of != JsonType::Number);
         }
         let is_unchecked = self.model[pair[0]].kind == Kind::Any;
         if is_unchecked || before.iter().all(|of| after.contains(of)) {
-            self.enum_values(subject, pair, paths);
-        } else if let Some(index) = subject.find(|entry| entry.removed) {
+            self.enum_values(old_member, pair, paths);
+        } else if let Some(index) = old_member.find(|entry| entry.removed) {
             self.mark_used(index);
         } else {
-            self.type_gap(subject, [&before, &after], pair[1], path);
+            self.type_gap(old_member, [&before, &after], pair[1], path);
         }
     }
 
-    /// Whether a `digits` entry takes effect.
-    fn digits(&mut self, subject: &Subject<'_>, [old, new]: [NodeId; 2], path: &str) -> bool {
+    /// Applies a `digits` entry if there is one that fits, and returns whether it did.
+    fn digits(&mut self, old_member: &OldMember<'_>, [old, new]: [NodeId; 2], path: &str) -> bool {
         let model = self.model;
         let takes =
             |id, of| model.cases(id).iter().any(|&case| model[case].kind.json_type() == Some(of));
-        let entry = subject.entries.iter().find_map(|(index, entry)| Some((*index, entry.digits?)));
+        let entry =
+            old_member.entries.iter().find_map(|(index, entry)| Some((*index, entry.digits?)));
         let applies = takes(old, JsonType::Integer) && takes(new, JsonType::String);
-        let Some((index, width)) = entry.filter(|_| applies) else { return false };
+        let (Some((index, width)), true) = (entry, applies) else { return false };
         let was_only_integer = !takes(old, JsonType::String);
         self.change(Change::Digits { at: path.to_owned(), width, was_only_integer });
         self.mark_used(index);
         true
     }
 
-    fn type_gap(&mut self, subject: &Subject<'_>, types: [&[JsonType]; 2], new: NodeId, at: &str) {
+    fn type_gap(
+        &mut self,
+        old_member: &OldMember<'_>,
+        types: [&[JsonType]; 2],
+        new: NodeId,
+        at: &str,
+    ) {
         let is_list = self.items(new).is_some() && !types[0].contains(&JsonType::Array);
         let entry = match types {
-            _ if is_list && at == subject.path => {
-                ChangeEntry { became_list: true, ..self.entry_about(subject) }
+            _ if is_list && at == old_member.path => {
+                ChangeEntry { became_list: true, ..self.entry_about(old_member) }
             }
             [before, [JsonType::String]] if before.contains(&JsonType::Number) => {
-                ChangeEntry { digits: Some(1), ..self.entry_about(subject) }
+                ChangeEntry { digits: Some(1), ..self.entry_about(old_member) }
             }
-            _ => ChangeEntry { removed: true, ..self.entry_about(subject) },
+            _ => ChangeEntry { removed: true, ..self.entry_about(old_member) },
         };
         let [before, after] =
             types.map(|types| types.iter().map(|of| of.name()).collect::<Vec<_>>().join(" or "));
-        let (name, since) = (&subject.member.name, &entry.since);
+        let (name, since) = (&old_member.member.name, &entry.since);
         let problem = format!("the member `{name}` changes from {before} to {after} in {since}");
         self.gap(problem, at, Vec::new(), entry);
     }
 
-    fn enum_values(&mut self, subject: &Subject<'_>, [old, new]: [NodeId; 2], paths: [&str; 2]) {
+    fn enum_values(
+        &mut self,
+        old_member: &OldMember<'_>,
+        [old, new]: [NodeId; 2],
+        paths: [&str; 2],
+    ) {
         let (model, path) = (self.model, paths[0]);
         let has = |id, value: &Value| match &listed(model, id)[..] {
             [] => model.accepts(id, value),
             values => values.iter().any(|known| same_value(known, value)),
         };
         let mut entries: Vec<ValueEntry<'_>> = Vec::new();
-        for &(index, entry) in &subject.entries {
+        for &(index, entry) in &old_member.entries {
             let Some(value) = entry.value.as_ref() else { continue };
             let to = entry.renamed_to.clone().map(Value::from);
             let is_first = entries.iter().all(|(_, known, _)| *known != value);
@@ -115,12 +127,12 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
             entries.iter().filter(|(_, _, to)| to.as_ref() == Some(value)).count()
         };
         // An entry is not about an enum that still has the value, unless its spelling is reused.
-        let is_idle = |entries: &[ValueEntry<'_>], (_, from, to): &ValueEntry<'_>| match to {
+        let has_no_effect = |entries: &[ValueEntry<'_>], (_, from, to): &ValueEntry<'_>| match to {
             Some(to) => has(new, from) && has(old, to) && !leaves(entries, to),
             None => has(new, from) && arrivals(entries, from) == 0,
         };
-        while let Some(idle) = entries.iter().position(|entry| is_idle(&entries, entry)) {
-            entries.remove(idle);
+        while let Some(unused) = entries.iter().position(|entry| has_no_effect(&entries, entry)) {
+            entries.remove(unused);
         }
 
         for (index, from, to) in &entries {
@@ -163,9 +175,9 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
             let entry = ChangeEntry {
                 value: Some(value.clone()),
                 removed: true,
-                ..self.entry_about(subject)
+                ..self.entry_about(old_member)
             };
-            let (name, since) = (&subject.member.name, &entry.since);
+            let (name, since) = (&old_member.member.name, &entry.since);
             let problem = format!("the value {value} of `{name}` is gone in {since}");
             let guess = matches.iter().find(|it| it.old == index).map(|it| &candidates[it.new]);
             self.succession.values.extend(guess.map(|name| ValuePair {

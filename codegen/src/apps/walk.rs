@@ -20,7 +20,7 @@ pub(super) type Entry<'e> = (usize, &'e ChangeEntry);
 
 /// What the walks through all messages have found.
 #[derive(Default)]
-pub(super) struct Findings {
+pub(super) struct WalkResults {
     pub gaps: Gaps,
     /// The entries that took effect.
     pub used: HashSet<usize>,
@@ -38,26 +38,28 @@ pub(super) struct Walk<'w, 'm> {
     pub has_editions: bool,
     /// The new message and its list item, if the old message has become that item.
     listed: Option<[NodeId; 2]>,
-    under_way: Vec<[NodeId; 2]>,
+    in_progress: Vec<[NodeId; 2]>,
     visits: HashMap<[NodeId; 2], usize>,
-    /// Those of the earlier version. The succession gets those of the later.
+    /// The former names at the paths of the earlier version. The walk records those at the later
+    /// version's paths in `succession`.
     pub former_names: FormerNames,
     pub succession: Succession<'m>,
-    pub findings: &'w mut Findings,
+    pub results: &'w mut WalkResults,
 }
 
 /// A member of the earlier version, with the entries that name it, the most specific first.
 #[derive(Clone)]
-pub(super) struct Subject<'s> {
+pub(super) struct OldMember<'s> {
     /// The object that has it.
-    pub holder: NodeId,
+    pub parent: NodeId,
     pub member: &'s Member,
     pub path: String,
     pub entries: Vec<Entry<'s>>,
 }
 
-impl Subject<'_> {
-    /// The first such entry about the member itself, not one of its values.
+impl OldMember<'_> {
+    /// The index of the first entry that passes `is_it` and is about the member itself, not about
+    /// one of its values.
     pub fn find(&self, is_it: impl Fn(&ChangeEntry) -> bool) -> Option<usize> {
         let found = self.entries.iter().find(|(_, entry)| entry.value.is_none() && is_it(entry));
         found.map(|(index, _)| *index)
@@ -85,7 +87,7 @@ impl Target {
 
 /// A member that both versions have.
 pub(super) struct Link<'s> {
-    pub subject: Subject<'s>,
+    pub old_member: OldMember<'s>,
     pub target: Target,
     pub entry: Option<Entry<'s>>,
     /// The later path that its description suggests, if no entry says so.
@@ -94,9 +96,9 @@ pub(super) struct Link<'s> {
 
 /// A member that the later version lacks, and no entry covers.
 pub(super) struct Missing<'s> {
-    pub subject: Subject<'s>,
+    pub old_member: OldMember<'s>,
     /// Where the object that held it is now.
-    pub holder: Target,
+    pub parent: Target,
     /// Its own members.
     pub inner: Vec<Missing<'s>>,
 }
@@ -124,11 +126,12 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         mut succession: Succession<'m>,
         entries: &'w [Entry<'w>],
         has_editions: bool,
-        findings: &'w mut Findings,
+        results: &'w mut WalkResults,
     ) -> Succession<'m> {
         let roots = [succession.old, succession.new].map(|file| model.documents[file].root);
-        let (listed, under_way, visits) = Default::default();
-        // Without entries no path changes, and the walk skips what is the same.
+        let (listed, in_progress, visits) = Default::default();
+        // Without entries no path changes, so the former names stay where they are. With entries,
+        // the walk records them again at their new paths.
         let former_names = match entries {
             [] => succession.former_names.clone(),
             _ => mem::take(&mut succession.former_names),
@@ -139,11 +142,11 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
             entries,
             has_editions,
             listed,
-            under_way,
+            in_progress,
             visits,
             former_names,
             succession,
-            findings,
+            results,
         };
         if walk.message_as_item(roots).is_none() {
             walk.scope(roots, ["", ""], None);
@@ -181,11 +184,12 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         Some(())
     }
 
-    /// The one alternative of a node that `pick` takes.
+    /// Applies `pick` to the alternatives of a node, and returns its result if there is just one.
     fn only_case<T>(&self, id: NodeId, pick: impl Fn(&'m Kind) -> Option<T>) -> Option<T> {
         let model = self.model;
         let mut found = model.cases(id).into_iter().filter_map(|case| pick(&model[case].kind));
-        found.next().filter(|_| found.next().is_none())
+        let first = found.next();
+        if found.next().is_none() { first } else { None }
     }
 
     pub fn object(&self, id: NodeId) -> Option<&'m Object> {
@@ -196,17 +200,20 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         self.only_case(id, |kind| if let Kind::List(list) = kind { Some(list.items) } else { None })
     }
 
-    /// The later version's member `name` of the object at `holder`.
-    pub fn member(&self, holder: &Target, name: &str) -> Option<&'m Member> {
-        let message = self.listed.filter(|_| holder.path.is_empty()).map(|[message, _]| message);
-        message.into_iter().chain(holder.node()).find_map(|id| self.object(id)?.member(name))
+    /// The later version's member `name` of the object at `parent`.
+    pub fn member(&self, parent: &Target, name: &str) -> Option<&'m Member> {
+        let message = match self.listed {
+            Some([message, _]) if parent.path.is_empty() => Some(message),
+            _ => None,
+        };
+        message.into_iter().chain(parent.node()).find_map(|id| self.object(id)?.member(name))
     }
 
-    pub fn child(&self, holder: &Target, name: &str) -> Target {
-        let node = self.member(holder, name).map(|member| member.node);
+    pub fn child(&self, parent: &Target, name: &str) -> Target {
+        let node = self.member(parent, name).map(|member| member.node);
         Target {
-            path: child_pointer(&holder.path, name),
-            nodes: [&holder.nodes[..], &[node]].concat(),
+            path: child_pointer(&parent.path, name),
+            nodes: [&parent.nodes[..], &[node]].concat(),
         }
     }
 
@@ -216,7 +223,8 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         }
     }
 
-    /// Notes the names that are free at the later path: those that were, and those now given up.
+    /// Records the former names of the object or enum at the later path: those of the earlier path,
+    /// and those that this version gives up.
     pub fn keep_former_names(&mut self, [old, new]: [&str; 2], given_up: Vec<String>) {
         let earlier = self.former_names.get(old).into_iter().flatten().cloned();
         let names: Vec<_> = earlier.chain(given_up).collect();
@@ -231,17 +239,22 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
 
     /// Records that the entry at `index` has taken effect.
     pub fn mark_used(&mut self, index: usize) {
-        self.findings.used.insert(index);
+        self.results.used.insert(index);
     }
 
     /// Compares two messages or two items, which are at these paths.
-    fn scope(&mut self, pair: [NodeId; 2], [old, new]: [&str; 2], subject: Option<&Subject<'w>>) {
+    fn scope(
+        &mut self,
+        pair: [NodeId; 2],
+        [old, new]: [&str; 2],
+        old_member: Option<&OldMember<'w>>,
+    ) {
         let mut scope = Scope { old: old.to_owned(), new: new.to_owned(), ..Scope::default() };
-        if let Some(subject) = subject {
-            self.compare_values(subject, pair, [old, new]);
+        if let Some(old_member) = old_member {
+            self.compare_values(old_member, pair, [old, new]);
         }
         let target = Target { path: new.to_owned(), nodes: vec![Some(pair[1])] };
-        self.nodes(pair, old, &target, subject, &mut scope);
+        self.nodes(pair, old, &target, old_member, &mut scope);
         self.add_member_changes(&scope);
         self.report_missing(&scope);
     }
@@ -251,18 +264,18 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         pair: [NodeId; 2],
         path: &str,
         target: &Target,
-        subject: Option<&Subject<'w>>,
+        old_member: Option<&OldMember<'w>>,
         scope: &mut Scope<'w>,
     ) {
         let visits = *self.visits.entry(pair).and_modify(|count| *count += 1).or_default();
         let is_settled = self.entries.is_empty() && (pair[0] == pair[1] || visits > MAX_VISITS);
-        if is_settled || self.under_way.contains(&pair) {
+        if is_settled || self.in_progress.contains(&pair) {
             return;
         }
         if visits == 0 && pair[0] != pair[1] {
             self.succession.counterparts.push(pair);
         }
-        self.under_way.push(pair);
+        self.in_progress.push(pair);
         let model = self.model;
         let items = [path, &target.path].map(|path| format!("{path}/*"));
         let items = items.each_ref().map(String::as_str);
@@ -270,7 +283,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
             [Kind::Object(old), Kind::Object(new)] => {
                 if let (Some(before), Some(after), []) = (old.others, new.others, &old.members[..])
                 {
-                    self.scope([before, after], items, subject);
+                    self.scope([before, after], items, old_member);
                 }
                 let mut target = target.clone();
                 target.nodes.pop();
@@ -279,15 +292,15 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
                 scope.objects.push((old, path.to_owned(), target));
             }
             [Kind::List(old), Kind::List(new)] => {
-                self.scope([old.items, new.items], items, subject)
+                self.scope([old.items, new.items], items, old_member)
             }
             _ => {
                 for cases in model.certain_case_matches(pair[0], pair[1]) {
-                    self.nodes(cases, path, target, subject, scope);
+                    self.nodes(cases, path, target, old_member, scope);
                 }
             }
         }
-        self.under_way.pop();
+        self.in_progress.pop();
     }
 
     fn members(
@@ -295,121 +308,129 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         id: NodeId,
         old: &'w Object,
         path: &str,
-        holder: &Target,
+        parent: &Target,
         scope: &mut Scope<'w>,
     ) {
-        let subjects: Vec<_> =
-            old.members.iter().map(|member| self.subject(id, member, path)).collect();
-        let destinations = self.destinations(&subjects, holder, scope);
-        let mut renamed = self.renamed_by_description(old, holder);
-        for (subject, destination) in subjects.into_iter().zip(destinations) {
+        let old_members: Vec<_> =
+            old.members.iter().map(|member| self.old_member(id, member, path)).collect();
+        let destinations = self.destinations(&old_members, parent, scope);
+        let mut renamed = self.renamed_by_description(old, parent);
+        for (old_member, destination) in old_members.into_iter().zip(destinations) {
             let entry = destination.as_ref().map(|destination| destination.entry);
-            let heir = renamed.remove(&*subject.member.name).filter(|_| entry.is_none());
-            let by_name = self.child(holder, &subject.member.name);
-            let target = match (destination, &heir) {
+            let successor =
+                if entry.is_none() { renamed.remove(&*old_member.member.name) } else { None };
+            let by_name = self.child(parent, &old_member.member.name);
+            let target = match (destination, &successor) {
                 (Some(destination), _) => destination.target,
                 // Conversion does not follow a guess, so the path stays.
-                (None, Some(heir)) => {
-                    Some(Target { path: by_name.path, nodes: heir.nodes.clone() })
+                (None, Some(successor)) => {
+                    Some(Target { path: by_name.path, nodes: successor.nodes.clone() })
                 }
                 (None, None) => Some(by_name),
             };
             let Some((new, target)) = target.and_then(|target| Some((target.node()?, target)))
             else {
-                self.lost_member(subject, entry, path, holder, scope);
+                self.lost_member(old_member, entry, path, parent, scope);
                 continue;
             };
             let has_members = self.object(new).is_some() || self.items(new).is_some();
-            if !has_members && self.dissolve(&subject, holder, scope).is_ok() {
+            if !has_members && self.follow_moved_members(&old_member, parent, scope).is_ok() {
                 continue;
             }
-            if let Some(heir) = &heir {
-                self.report_heir(&subject, heir);
+            if let Some(successor) = &successor {
+                self.report_renamed(&old_member, successor);
             }
-            self.pair(&subject, heir.as_ref().unwrap_or(&target), heir.is_none());
-            self.kept_member(&subject, new, &target, scope);
-            scope.links.push(Link { subject, target, entry, guess: heir.map(|heir| heir.path) });
+            self.pair(&old_member, successor.as_ref().unwrap_or(&target), successor.is_none());
+            self.kept_member(&old_member, new, &target, scope);
+            scope.links.push(Link {
+                old_member,
+                target,
+                entry,
+                guess: successor.map(|successor| successor.path),
+            });
         }
     }
 
-    /// Records which member of the later version `subject` is.
-    pub fn pair(&mut self, subject: &Subject<'_>, target: &Target, is_declared: bool) {
-        let Some(holder) = target.nodes[target.nodes.len() - 2] else { return };
-        let (old, new) = ((subject.holder, subject.member.name.clone()), (holder, target.name()));
+    /// Records which member of the later version `old_member` is.
+    pub fn pair(&mut self, old_member: &OldMember<'_>, target: &Target, is_declared: bool) {
+        let Some(parent) = target.nodes[target.nodes.len() - 2] else { return };
+        let (old, new) =
+            ((old_member.parent, old_member.member.name.clone()), (parent, target.name()));
         self.succession.members.push(MemberPair { old, new, is_declared });
     }
 
     fn kept_member(
         &mut self,
-        subject: &Subject<'w>,
+        old_member: &OldMember<'w>,
         new: NodeId,
         to: &Target,
         scope: &mut Scope<'w>,
     ) {
-        let (old, path) = (subject.member.node, &subject.path);
+        let (old, path) = (old_member.member.node, &old_member.path);
         let item = self.items(new).filter(|_| self.items(old).is_none());
         self.succession.paths.insert(path.clone(), Some(to.path.clone()));
-        if let (Some(index), Some(item)) = (subject.find(|entry| entry.became_list), item) {
-            self.scope([old, item], [path, &format!("{}/*", to.path)], Some(subject));
+        if let (Some(index), Some(item)) = (old_member.find(|entry| entry.became_list), item) {
+            self.scope([old, item], [path, &format!("{}/*", to.path)], Some(old_member));
             self.change(Change::BecameList { at: path.clone() });
             self.mark_used(index);
         } else {
-            self.compare_values(subject, [old, new], [path, &to.path]);
-            self.nodes([old, new], path, to, Some(subject), scope);
+            self.compare_values(old_member, [old, new], [path, &to.path]);
+            self.nodes([old, new], path, to, Some(old_member), scope);
         }
     }
 
-    /// A member without a successor, in the object at `at`. `removal` is the entry that says so.
+    /// Handles a member of the object at `at` that has no successor. `removal` is the entry that
+    /// declares it removed, if there is one.
     fn lost_member(
         &mut self,
-        subject: Subject<'w>,
+        old_member: OldMember<'w>,
         removal: Option<Entry<'_>>,
         at: &str,
-        holder: &Target,
+        parent: &Target,
         scope: &mut Scope<'w>,
     ) {
-        let (name, missing_before) = (&subject.member.name, scope.missing.len());
-        self.succession.paths.insert(subject.path.clone(), None);
-        let dissolved = self.dissolve(&subject, holder, scope);
+        let (name, missing_before) = (&old_member.member.name, scope.missing.len());
+        self.succession.paths.insert(old_member.path.clone(), None);
+        let followed = self.follow_moved_members(&old_member, parent, scope);
         let root = self.object(self.model.documents[self.succession.old].root);
         let is_repeat = !at.is_empty() && root.is_some_and(|root| root.member(name).is_some());
         if let Some((index, _)) = removal {
             scope.missing.truncate(missing_before);
             self.mark_used(index);
-            scope.removed.extend(dissolved.is_err().then_some(subject.path));
-        } else if let Some(index) = subject.find(|entry| entry.repeated_message && is_repeat) {
+            scope.removed.extend(followed.is_err().then_some(old_member.path));
+        } else if let Some(index) = old_member.find(|entry| entry.repeated_message && is_repeat) {
             self.change(Change::Repeated { at: at.to_owned(), member: name.clone() });
             self.mark_used(index);
-        } else if let Err(inner) = dissolved {
-            scope.missing.push(Missing { subject, holder: holder.clone(), inner });
+        } else if let Err(inner) = followed {
+            scope.missing.push(Missing { old_member, parent: parent.clone(), inner });
         }
     }
 
-    /// Follows the members that move out of an object which the later version lacks. If none
-    /// does, returns its members.
-    fn dissolve(
+    /// Follows the members that move out of an object which the later version lacks. If none moves
+    /// out, the error lists them all as missing.
+    fn follow_moved_members(
         &mut self,
-        subject: &Subject<'w>,
-        holder: &Target,
+        old_member: &OldMember<'w>,
+        parent: &Target,
         scope: &mut Scope<'w>,
     ) -> Result<(), Vec<Missing<'w>>> {
-        let id = subject.member.node;
-        let is_followed = self.under_way.contains(&[id, id]) || holder.nodes.len() > 8;
-        let old = self.object(id).filter(|_| !is_followed).ok_or_else(Vec::new)?;
-        let path = child_pointer(&holder.path, &subject.member.name);
-        let gone = Target { path, nodes: [&holder.nodes[..], &[None]].concat() };
+        let id = old_member.member.node;
+        let is_followed = self.in_progress.contains(&[id, id]) || parent.nodes.len() > 8;
+        let (Some(old), false) = (self.object(id), is_followed) else { return Err(Vec::new()) };
+        let path = child_pointer(&parent.path, &old_member.member.name);
+        let gone = Target { path, nodes: [&parent.nodes[..], &[None]].concat() };
         let (links, outer) = (scope.links.len(), mem::take(&mut scope.missing));
-        self.under_way.push([id, id]);
-        self.members(id, old, &subject.path, &gone, scope);
-        self.under_way.pop();
+        self.in_progress.push([id, id]);
+        self.members(id, old, &old_member.path, &gone, scope);
+        self.in_progress.pop();
         let inner = mem::replace(&mut scope.missing, outer);
         if scope.links.len() == links {
             return Err(inner);
         }
         scope.missing.extend(inner);
-        scope.removed.push(subject.path.clone());
-        scope.objects.push((old, subject.path.clone(), gone));
-        self.succession.paths.insert(subject.path.clone(), None);
+        scope.removed.push(old_member.path.clone());
+        scope.objects.push((old, old_member.path.clone(), gone));
+        self.succession.paths.insert(old_member.path.clone(), None);
         Ok(())
     }
 }

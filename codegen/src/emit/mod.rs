@@ -17,5 +17,5 @@ mod schemas;
 mod source;
 mod structs;
 
-pub(crate) use modules::emit;
+pub(crate) use modules::{emit, type_definitions};
 pub(crate) use source::Target;

@@ -7,7 +7,7 @@ use super::{app_docs, apps, docs, schemas};
 use crate::layout::{FileId, Role, version_numbers};
 use crate::plan::{Module, ModuleId, Plan};
 use quote::quote;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub(crate) fn emit(plan: &Plan<'_>, target: Target) -> Source {
     let any_message = Source {
@@ -25,6 +25,19 @@ pub(crate) fn emit(plan: &Plan<'_>, target: Target) -> Source {
         body += "\n#[doc = include_str!(\"differences.md\")]\n#[allow(rustdoc::all)]\npub mod differences {}\n";
     }
     Source { children, body, ..Source::default() }
+}
+
+/// The source of each type without its imports, by the type's path.
+pub(crate) fn type_definitions(plan: &Plan<'_>) -> BTreeMap<String, String> {
+    let mut definitions = BTreeMap::new();
+    for module in plan.modules.values() {
+        for &node in module.files.values() {
+            let source = file::source(plan, module, node, Target::Library);
+            let (_imports, definition) = source.split_once("\n\n").unwrap_or(("", &source));
+            definitions.insert(plan.path(node), definition.to_owned());
+        }
+    }
+    definitions
 }
 
 fn app(plan: &Plan<'_>, mut versions: Vec<(&ModuleId, &Module)>, target: Target) -> Source {

@@ -35,19 +35,36 @@ impl Model {
         self.violations(id, value).is_empty()
     }
 
-    /// In a value that the node accepts, a node whose waived rules may not hold.
+    /// Finds a node whose waived rules `value` may break, although it meets all enforced rules.
     pub fn doubtful_node(&self, id: NodeId, value: &Value) -> Option<NodeId> {
-        if self.waived(id).iter().any(|rule| rule.holds_for(value) != Some(true)) {
+        self.find_node(id, value, &|id, value| {
+            self.waived(id).iter().any(|rule| rule.holds_for(value) != Some(true))
+        })
+    }
+
+    /// Whether a part of `value` may break a format that only other validators check.
+    pub fn may_break_unchecked_format(&self, id: NodeId, value: &Value) -> bool {
+        self.find_node(id, value, &|id, _| !self.unchecked_formats(id).is_empty()).is_some()
+    }
+
+    /// Goes through a valid value, and returns the first node that passes `test` with its part.
+    fn find_node(
+        &self,
+        id: NodeId,
+        value: &Value,
+        test: &dyn Fn(NodeId, &Value) -> bool,
+    ) -> Option<NodeId> {
+        if test(id, value) {
             return Some(id);
         }
         match (&self[id].kind, value) {
             (Kind::List(list), Value::Array(items)) => (items.iter().enumerate())
-                .find_map(|(index, item)| self.doubtful_node(list.item(index), item)),
+                .find_map(|(index, item)| self.find_node(list.item(index), item, test)),
             (Kind::Object(object), Value::Object(members)) => (members.iter())
-                .find_map(|(name, value)| self.doubtful_node(object.node_for(name)?, value)),
+                .find_map(|(name, value)| self.find_node(object.node_for(name)?, value, test)),
             (kind @ (Kind::Union(_) | Kind::Nullable { .. } | Kind::OpenValues { .. }), _) => {
                 let case = kind.children().into_iter().find(|&case| self.accepts(case, value))?;
-                self.doubtful_node(case, value)
+                self.find_node(case, value, test)
             }
             _ => None,
         }
@@ -100,8 +117,10 @@ impl Model {
             .collect();
         let accepting = by_case.iter().filter(|violations| violations.is_empty()).count();
         let best = by_case.into_iter().min_by_key(Vec::len);
-        best.filter(|_| accepting < 2 || union.allows_several)
-            .unwrap_or_else(|| here(Some("oneOf")))
+        match best {
+            Some(violations) if accepting < 2 || union.allows_several => violations,
+            _ => here(Some("oneOf")),
+        }
     }
 
     fn in_list(&self, list: &List, items: &[Value]) -> Vec<Violation> {

@@ -28,6 +28,11 @@ impl Count {
         count >= self.min && self.max.is_none_or(|max| count <= max)
     }
 
+    /// Whether it allows no count above `limit`. `None` is no limit.
+    pub(crate) fn stays_within(self, limit: Option<usize>) -> bool {
+        limit.is_none_or(|limit| self.max.is_some_and(|max| max <= limit))
+    }
+
     /// The limits that a count within both has.
     pub(crate) fn and(self, other: Self) -> Self {
         Self { min: self.min.max(other.min), max: self.max.into_iter().chain(other.max).min() }

@@ -31,7 +31,7 @@ pub fn join_values(values: &[Value], separator: &str) -> String {
     values.iter().map(|value| format!("`{value}`")).collect::<Vec<_>>().join(separator)
 }
 
-/// With `is_outermost`, also what is inside a list or object.
+/// Describes a node. The items of a list are only described if it `is_outermost`.
 fn describe(model: &Model, id: NodeId, is_outermost: bool) -> String {
     match &model[id].kind {
         Kind::Any if model.unchecked(id).is_some() => "any value (waived)".to_owned(),

@@ -65,6 +65,26 @@ impl Format {
         Pattern::new(&source).ok()
     }
 
+    /// A pattern that matches every text of this format, and some others.
+    pub(super) fn loose_pattern(self) -> Option<Pattern> {
+        const DATE: &str = r"\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])";
+        const TIME: &str = r"[Tt]\d\d:\d\d:\d\d(\.\d+)?([Zz]|[+-]\d\d:\d\d)";
+        match self {
+            Self::DateTime => Pattern::new(&format!("^{DATE}{TIME}$")).ok(),
+            Self::Date => Pattern::new(&format!("^{DATE}$")).ok(),
+            Self::Uuid => self.pattern(),
+        }
+    }
+
+    /// Texts that look like this format to most patterns, and are not of it.
+    pub(super) fn near_misses(self) -> &'static [&'static str] {
+        match self {
+            Self::DateTime => &["2021-02-30T12:00:00Z", "2021-02-30T12:00:00+01:00"],
+            Self::Date => &["2021-02-30"],
+            Self::Uuid => &[],
+        }
+    }
+
     /// One value in its usual spellings, of `min_length` if it can be. Different numbers give
     /// different values, up to some thousands.
     pub(super) fn samples(self, number: usize, min_length: usize) -> Vec<String> {

@@ -1,6 +1,6 @@
 //! The nodes of a whole tree.
 
-use super::about::About;
+use super::about::{About, Annotations};
 use super::kind::{Kind, NodeId};
 use super::waived::WaivedRule;
 use crate::layout::{FileId, Place, Spot};
@@ -53,7 +53,8 @@ impl Model {
         found
     }
 
-    /// For each node, how deep its required members must at least nest. `None` if without end.
+    /// Returns for each node how deep its smallest value nests. That is `None` if its required
+    /// members contain each other without end.
     pub(crate) fn least_depths(&self) -> Vec<Option<usize>> {
         let mut depths = vec![None; self.nodes.len()];
         for depth in 0.. {
@@ -88,6 +89,11 @@ impl Model {
     /// The rules of this node that a waiver has left unchecked.
     pub fn waived(&self, id: NodeId) -> &[WaivedRule] {
         &self[id].about.waived
+    }
+
+    /// The formats of this node that the generated code does not check, such as `email`.
+    pub fn unchecked_formats(&self, id: NodeId) -> &[String] {
+        &self[id].about.unchecked_formats
     }
 
     /// The node's rules, if it is waived as a whole and so takes any value.
@@ -127,6 +133,11 @@ pub struct Node {
 }
 
 impl Node {
+    /// Its description, default and the like.
+    pub fn annotations(&self) -> Annotations {
+        self.about.annotations()
+    }
+
     /// Its own place, and those of the objects that declare its members, such as its bases.
     pub fn defining_places(&self) -> impl Iterator<Item = &Place> {
         let members = if let Kind::Object(object) = &self.kind { &object.members[..] } else { &[] };

@@ -1,6 +1,6 @@
 //! The rules for one value.
 
-use super::about::About;
+use super::about::{About, Annotations};
 use super::count::Count;
 use super::number::{Integers, Numbers};
 use super::rule::Rule;
@@ -139,7 +139,7 @@ impl List {
 pub struct Object {
     /// Inherited members come first.
     pub members: Vec<Member>,
-    /// The members that are not listed and have rules apart. Only beside `others`.
+    /// The rules for unlisted members whose names match a pattern. Only an open object has them.
     pub matching: Option<Matching>,
     /// The rules for all other members. `None` if the object is closed.
     pub others: Option<NodeId>,
@@ -177,7 +177,7 @@ impl Object {
         }
         let matching = self.matching.as_ref().filter(|matching| matching.pattern.matches(name));
         let is_allowed = self.names.as_ref().is_none_or(|names| names.allow(name));
-        matching.map(|matching| matching.node).or(self.others).filter(|_| is_allowed)
+        if is_allowed { matching.map(|matching| matching.node).or(self.others) } else { None }
     }
 
     /// Up to `wanted` names that it allows and does not list, and as many that match its pattern.
@@ -210,6 +210,11 @@ pub struct Member {
 }
 
 impl Member {
+    /// Its description, default and the like. Those that it does not state come from its type.
+    pub fn annotations(&self) -> Annotations {
+        self.about.annotations()
+    }
+
     /// What its schema says of it.
     pub fn description(&self) -> Option<&str> {
         self.about.wording.description.as_deref()

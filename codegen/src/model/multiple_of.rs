@@ -32,8 +32,8 @@ fn gcd(a: u128, b: u128) -> u128 {
 impl MultipleOf {
     /// `None` unless `number` is above zero.
     pub(crate) fn of(number: &Value) -> Option<Self> {
-        let (units, exponent) = digits(number).filter(|_| number.as_f64() > Some(0.0))?;
-        Some(Self { units, exponent })
+        let (units, exponent) = digits(number)?;
+        (number.as_f64() > Some(0.0)).then_some(Self { units, exponent })
     }
 
     /// The least step that is a multiple of both. `None` if it has too many digits.
@@ -61,6 +61,10 @@ impl MultipleOf {
         let units = (self.exponent..0).fold(u128::from(self.units), cancelled) as i128;
         let scale = 10_i128.saturating_pow(self.exponent.max(0).unsigned_abs());
         units.saturating_mul(scale).min(BEYOND)
+    }
+
+    pub(super) fn is_integer(self) -> bool {
+        self.exponent >= 0
     }
 
     /// Whether `number` is a multiple of it.

@@ -21,6 +21,24 @@ pub struct Range<N> {
 }
 
 impl<N: Copy + PartialOrd> Range<N> {
+    /// The keyword of `wide` that cuts off a part of this range, if any does.
+    fn unproved_in(&self, wide: &Self) -> Option<&'static str> {
+        let Self { min, max } = *wide;
+        let cuts_off = |own: Option<Bound<N>>, limit: Bound<N>, is_min: bool| {
+            let Bound { value, is_exclusive } = limit;
+            let is_implied = own.is_some_and(|own| {
+                if own.value == value {
+                    own.is_exclusive || !is_exclusive
+                } else {
+                    (own.value > value) == is_min
+                }
+            });
+            (!is_implied).then(|| limit.keyword(is_min))
+        };
+        let below = min.and_then(|min| cuts_off(self.min, min, true));
+        below.or_else(|| cuts_off(self.max, max?, false))
+    }
+
     /// The keyword that `value` breaks, if any.
     pub fn broken_by(&self, value: N) -> Option<&'static str> {
         let is_beyond = |bound: Bound<N>, is_past: bool| {
@@ -45,9 +63,12 @@ impl<N: Copy + PartialOrd> Range<N> {
     /// Moves one end, if `bound` is the stricter.
     pub(crate) fn tighten(&mut self, bound: Bound<N>, is_min: bool) {
         let end = if is_min { &mut self.min } else { &mut self.max };
-        let is_stricter = |old: Bound<N>| match bound.value == old.value {
-            true => bound.is_exclusive,
-            false => (bound.value > old.value) == is_min,
+        let is_stricter = |old: Bound<N>| {
+            if bound.value == old.value {
+                bound.is_exclusive
+            } else {
+                (bound.value > old.value) == is_min
+            }
         };
         if end.is_none_or(is_stricter) {
             *end = Some(bound);
@@ -118,6 +139,36 @@ pub struct Numbers {
 }
 
 impl Numbers {
+    pub(super) fn has_only_integers(&self) -> bool {
+        self.step.is_some_and(MultipleOf::is_integer)
+    }
+
+    /// The rules for the integers among these numbers.
+    pub(super) fn integers(&self) -> Integers {
+        let Self { range, step } = self;
+        let keywords = range.keywords().into_iter();
+        let schema: Value =
+            keywords.map(|(keyword, limit)| (keyword, Value::from(limit))).collect();
+        let step = MultipleOf::common_integer(step.iter().copied());
+        Integers { range: Range::of_integers([&schema]), step }
+    }
+
+    /// Proves that every number within these rules is within `wide` too. If that fails, returns the
+    /// keyword of `wide` that may refuse one.
+    pub(super) fn unproved_in(&self, wide: &Self) -> Option<&'static str> {
+        let Self { range, step } = wide;
+        let is_on_step = step.is_none_or(|step| {
+            self.step.is_some_and(|own| own == step || own.and(step) == Some(own))
+        });
+        let unproved_limit = if self.has_only_integers() {
+            let limits = Self { range: *range, step: None }.integers();
+            self.range.unproved_in(range).and_then(|_| self.integers().unproved_in(&limits))
+        } else {
+            self.range.unproved_in(range)
+        };
+        unproved_limit.or((!is_on_step).then_some("multipleOf"))
+    }
+
     /// The keyword that `value` breaks, if any.
     pub fn broken_by(&self, value: &Value) -> Option<&'static str> {
         let Some(number) = value.as_f64() else { return Some("type") };
@@ -155,6 +206,39 @@ pub struct Integers {
 }
 
 impl Integers {
+    /// Proves that every integer within these rules is within `wide` too. If that fails, returns the
+    /// keyword of `wide` that may refuse one. The width of a Rust type plays no part.
+    pub(super) fn unproved_in(&self, wide: &Self) -> Option<&'static str> {
+        let Self { range, step } = wide;
+        self.tight_range().unproved_in(range).or((self.step % step != 0).then_some("multipleOf"))
+    }
+
+    /// Its range, with each stated end moved inward to the nearest allowed value.
+    fn tight_range(&self) -> Range<i128> {
+        let inclusive = |value| Bound { value, is_exclusive: false };
+        let min = self.range.min.map(|min| {
+            let min = min.value.saturating_add(min.is_exclusive.into());
+            inclusive(min.saturating_add((self.step - min.rem_euclid(self.step)) % self.step))
+        });
+        let max = self.range.max.map(|max| {
+            let max = max.value.saturating_sub(max.is_exclusive.into());
+            inclusive(max.saturating_sub(max.rem_euclid(self.step)))
+        });
+        Range { min, max }
+    }
+
+    /// All allowed values, if there are no more than `limit`.
+    pub(super) fn all_values(&self, limit: usize) -> Option<Vec<Value>> {
+        let range = self.tight_range();
+        let (min, max) = (range.min?.value, range.max?.value);
+        let count = usize::try_from(max.checked_sub(min)? / self.step + 1).ok()?;
+        if count > limit {
+            return None;
+        }
+        let values = (0..count as i128).map(|index| min + index * self.step);
+        values.map(|value| Some(Value::Number(serde_json::Number::from_i128(value)?))).collect()
+    }
+
     /// Its keywords, each with its value.
     pub fn keywords(&self) -> Vec<(&'static str, i128)> {
         let mut keywords = self.range.keywords();

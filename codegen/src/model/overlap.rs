@@ -113,8 +113,8 @@ impl Model {
         let shown_by = |a: &Object, b: &Object| {
             a.members.iter().filter(|member| member.is_required).find_map(|member| {
                 let has = Rule::Has(member.name.clone());
-                let other =
-                    b.node_for(&member.name).filter(|_| !b.rules.contains(&has.clone().negated()));
+                let is_forbidden = b.rules.contains(&has.clone().negated());
+                let other = if is_forbidden { None } else { b.node_for(&member.name) };
                 match (&self[member.node].kind, other) {
                     (_, None) => Some(has),
                     (Kind::Values(values), Some(other))

@@ -68,7 +68,8 @@ impl<'m> Sampler<'m> {
         values
     }
 
-    /// For a node that gets no value, the innermost node in it that is needed and gets none.
+    /// Finds the reason why no value can be made for a node: the innermost required node in it for
+    /// which none can be made either.
     pub(crate) fn obstacle(&mut self, mut id: NodeId) -> NodeId {
         let (model, mut seen) = (self.model, HashSet::from([id]));
         while let Some(inner) = (model[id].kind.required_children().into_iter())
@@ -161,7 +162,10 @@ impl<'m> Sampler<'m> {
         }
         let names = object.members.iter().map(|member| member.name.clone());
         for name in names.chain(object.unlisted_names(1)) {
-            if let Some(node) = object.node_for(&name).filter(|_| values.len() <= 2 * wanted) {
+            if values.len() > 2 * wanted {
+                break;
+            }
+            if let Some(node) = object.node_for(&name) {
                 for value in self.several(node, wanted) {
                     values.extend(self.object(object, &[(&name, value)], &[], 0));
                 }
@@ -170,7 +174,8 @@ impl<'m> Sampler<'m> {
         values
     }
 
-    /// A value of `node` in `state`, given the values that rules name.
+    /// Makes a value of `node` that is in `state`. `named` are the values that rules name, and which
+    /// [`State::Other`] therefore excludes.
     pub fn in_state(&mut self, node: NodeId, state: State<'_>, named: &[&Value]) -> Option<Value> {
         match state {
             State::Is(value) => self.model.accepts(node, value).then(|| value.clone()),

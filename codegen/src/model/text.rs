@@ -126,7 +126,9 @@ impl Text {
             Some(text) if wanted == 1 => Search { found: vec![text], is_complete: false },
             _ => self.explore(avoid, wanted),
         };
-        if let Some(format) = self.format.filter(|_| !search.found.is_empty()) {
+        if let Some(format) = self.format
+            && !search.found.is_empty()
+        {
             let patterns = self.patterns.iter().cloned().chain(format.pattern()).collect();
             let more = Self { patterns, ..self.clone() }.explore(avoid, wanted).found;
             let found = [plain, more, search.found].into_iter().flatten().filter(fits);
@@ -135,13 +137,70 @@ impl Text {
         search
     }
 
+    /// All texts that meet these rules and do not match `avoid`, if there are provably no more than
+    /// `limit`.
+    pub(super) fn all_texts(&self, avoid: Option<&Pattern>, limit: usize) -> Option<Vec<String>> {
+        let Search { found, is_complete } = self.search(avoid, limit + 1);
+        (is_complete && found.len() <= limit).then_some(found)
+    }
+
+    /// Proves that every text within these rules is within `wide` too. If that fails, returns the
+    /// keyword of `wide` that may refuse one.
+    pub(super) fn unproved_in(&self, wide: &Self) -> Option<&'static str> {
+        let further = self.further_rules(wide).into_iter();
+        let mut unproved = further.filter(|(_, rules, avoid)| {
+            // The search knows patterns and no formats, so a pattern stands in for the format.
+            let Self { length, mut patterns, format } = rules.clone();
+            patterns.extend(format.and_then(Format::loose_pattern));
+            let length = length.and(format.map(Format::lengths).unwrap_or_default());
+            Self { length, patterns, format: None }.all_texts(avoid.as_ref(), 0).is_none()
+        });
+        unproved.next().map(|(keyword, ..)| keyword)
+    }
+
+    /// Returns texts within these rules that may break a rule of `other`.
+    pub fn counterexamples(&self, other: &Self) -> Vec<String> {
+        let further = self.further_rules(other).into_iter();
+        let found = further.flat_map(|(_, rules, avoid)| rules.search(avoid.as_ref(), 1).found);
+        let near_misses = other.format.iter().flat_map(|format| format.near_misses());
+        let near_misses = near_misses.filter(|text| self.broken_by(text).is_none());
+        near_misses.map(|&text| text.to_owned()).chain(found).collect()
+    }
+
+    /// For each rule of `other` that these rules do not state: its keyword, and a search that finds
+    /// every text within these rules that breaks it, as rules to meet and a pattern to avoid.
+    fn further_rules(&self, other: &Self) -> Vec<(&'static str, Self, Option<Pattern>)> {
+        let Self { length: Count { min, max }, patterns, format } = other;
+        let with_length = |length| Self { length: self.length.and(length), ..self.clone() };
+        let mut searches = Vec::new();
+        if self.length.min < *min {
+            searches.push(("minLength", with_length(Count { min: 0, max: Some(min - 1) }), None));
+        }
+        if let Some(max) = max
+            && !self.length.stays_within(Some(*max))
+        {
+            let longer = Count { min: max.saturating_add(1), max: None };
+            searches.push(("maxLength", with_length(longer), None));
+        }
+        for pattern in patterns.iter().filter(|pattern| !self.patterns.contains(pattern)) {
+            searches.push(("pattern", self.clone(), Some(pattern.clone())));
+        }
+        if let Some(format) = format
+            && self.format != Some(*format)
+        {
+            searches.push(("format", self.clone(), format.pattern()));
+        }
+        searches
+    }
+
     fn plain_text(&self, number: usize) -> String {
         let text = if number == 0 { "text".to_owned() } else { format!("{number} text") };
         let length = text.len().min(self.length.max.unwrap_or(usize::MAX)).max(self.length.min);
         text.chars().cycle().take(length).collect()
     }
 
-    /// Goes through all texts by length, and skips those that can only repeat what is known.
+    /// Searches all texts breadth first. A text is not extended if enough shorter ones have left the
+    /// patterns in the same state, so the search ends for every pattern.
     fn explore(&self, avoid: Option<&Pattern>, wanted: usize) -> Search {
         let programs: Vec<_> = self.patterns.iter().chain(avoid).map(Pattern::program).collect();
         let advance = |state: &[MatchState], next| -> Vec<_> {
@@ -155,9 +214,8 @@ impl Text {
         // Each text is the index of a shorter one, and one more character.
         let mut texts = vec![(0, ' ', 0, vec![MatchState::default(); programs.len()])];
         let (mut seen, mut found, mut next, mut work) = (HashSet::new(), Vec::new(), 0, 0);
-        while let Some((_, _, length, state)) =
-            texts.get(next).filter(|_| found.len() < wanted && work < BUDGET).cloned()
-        {
+        while next < texts.len() && found.len() < wanted && work < BUDGET {
+            let (_, _, length, state) = texts[next].clone();
             let verdicts = advance(&state, None);
             let is_right = |(index, end): (usize, &MatchState)| {
                 end.has_matched == (index < self.patterns.len())
@@ -174,9 +232,8 @@ impl Text {
                         .collect(),
                 );
             }
-            for &character in
-                alphabet.iter().filter(|_| self.length.max.is_none_or(|max| length < max))
-            {
+            let may_grow = self.length.max.is_none_or(|max| length < max);
+            for &character in if may_grow { &alphabet[..] } else { &[] } {
                 let state = advance(&state, Some(character));
                 work += 1 + state.iter().map(MatchState::width).sum::<usize>();
                 let key = |copy| (copy, (length + 1).min(self.length.min), state.clone());

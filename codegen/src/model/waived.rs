@@ -35,10 +35,28 @@ pub struct WaivedRule {
     pub(crate) definitions: Arc<[Value]>,
 }
 
-/// Two are equal if they are spelled alike, wherever the targets of their references stand.
 impl PartialEq for WaivedRule {
     fn eq(&self, other: &Self) -> bool {
-        let (mut pending, mut seen) = (vec![(&self.rule, &other.rule)], HashSet::new());
+        self.is_spelled_alike(other, [&self.rule, &other.rule])
+    }
+}
+
+impl WaivedRule {
+    /// Whether the two refuse the same values. A keyword such as `unevaluatedProperties` applies to
+    /// whatever its neighbours leave over, so those must be equal too.
+    pub(super) fn means(&self, other: &Self) -> bool {
+        let depends_on_neighbours = self.keyword.as_deref().is_some_and(|keyword| {
+            keyword.starts_with("unevaluated") || keyword.starts_with("additional")
+        });
+        self == other
+            && (!depends_on_neighbours
+                || self.is_spelled_alike(other, [&self.context, &other.context]))
+    }
+
+    /// Compares a schema of this rule with one of `other`, wherever the targets of their references
+    /// stand.
+    fn is_spelled_alike(&self, other: &Self, [own, theirs]: [&Value; 2]) -> bool {
+        let (mut pending, mut seen) = (vec![(own, theirs)], HashSet::new());
         while let Some((a, b)) = pending.pop() {
             match (self.resolved(a), other.resolved(b)) {
                 (a, b) if !seen.insert((std::ptr::from_ref(a), std::ptr::from_ref(b))) => {}
@@ -107,7 +125,10 @@ impl WaivedRule {
             _ => self.target(schema),
         };
         let has_no_other_rule = schema.as_object().is_some_and(|keywords| keywords.len() == 1);
-        inner.filter(|_| has_no_other_rule).map_or(schema, |inner| self.resolved(inner))
+        match inner {
+            Some(inner) if has_no_other_rule => self.resolved(inner),
+            _ => schema,
+        }
     }
 
     /// Whether a schema accepts at least as much without it. OpenAPI's `nullable` adds a value.

@@ -3,7 +3,7 @@
 use crate::json::{JsonType, same_value};
 use crate::layout::Spot;
 use crate::load::{Tree, is_rule, is_validation_keyword};
-use crate::model::{About, Wording};
+use crate::model::{About, Format, Wording};
 use serde_json::Value;
 use std::collections::{BTreeMap, HashSet};
 
@@ -190,6 +190,10 @@ pub(super) fn about(parts: &[Part<'_>]) -> About {
         is_write_only: anywhere("writeOnly"),
         content_encoding: text(outermost("contentEncoding")),
         content_media_type: text(outermost("contentMediaType")),
+        unchecked_formats: (parts.iter())
+            .flat_map(|part| [&part.json["format"], &part.json["propertyNames"]["format"]])
+            .filter_map(|format| text(Some(format)).filter(|name| Format::named(name).is_none()))
+            .collect(),
         ..About::default()
     }
 }

@@ -21,6 +21,9 @@ struct OverridesFile {
     /// They are read with the schemas.
     #[allow(dead_code)]
     waivers: Vec<Value>,
+    /// Only `lint` reads these.
+    #[allow(dead_code)]
+    known_advice: Vec<Value>,
 }
 
 #[derive(Deserialize)]

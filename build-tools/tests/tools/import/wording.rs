@@ -39,6 +39,11 @@ fn a_changed_official_description_is_advice_until_ours_is_reworded_or_reviewed()
             .with("building_blocks/point#/properties/y/description", json!("Hochwert"));
         project.import(&release, layout);
         let advice = |member| {
+            if version == "1.1" {
+                return format!(
+                    "advice: rescue/1.1/call.schema.json: an official description has changed in this version, but ours for it is still that of building_blocks/1.0/point#/properties/{member}; give this version its own, or if it still holds run `cargo xtask lint --reviewed`"
+                );
+            }
             format!(
                 "advice: building_blocks/1.0/point.schema.json#/properties/{member}: the official description has changed in rescue/{version}/call; reword our description, or if it still holds run `cargo xtask lint --reviewed`"
             )
