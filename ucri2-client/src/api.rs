@@ -21,7 +21,7 @@ pub(crate) struct Api {
     pub session: Session,
 }
 
-/// The answer to a poll.
+/// The envelopes from one poll, and when they came.
 pub(crate) struct Batch {
     pub envelopes: Vec<FetchedEnvelope<'static>>,
     pub stamp: Stamp,
@@ -76,7 +76,7 @@ impl Api {
     pub async fn send(&self, request: &str) -> Result<(String, Uuid), Error> {
         let call = Call::new(SEND, Some(request));
         let answer = self.session.call(call).await?;
-        // The message is queued whatever else the answer holds, so nothing else is judged.
+        // The message is queued whatever else the answer holds, so only the id is checked.
         let id = text_member(&answer, "messageId").and_then(|id| id.parse().ok());
         let cause = "expected the envelope, with its `messageId`";
         let id = id.ok_or_else(|| self.bad_answer(call, cause))?;
@@ -93,9 +93,9 @@ impl Api {
         (call.delay, call.is_batch) = (Duration::from_secs(seconds), count > 1);
 
         let read = |answer: &str| {
-            // An envelope is a broker's work, so the level for messages does not apply to it.
+            // The broker writes the envelope, so it is read leniently whatever the level for messages is.
             let options = ReadOptions::from(Level::Lenient).with_max_bytes(answer.len());
-            // Any beyond those asked for come again, since they are not committed.
+            // If the broker gives more envelopes than were asked for, the rest come with a later poll.
             let envelopes = ReceiverResponse::envelopes(answer, options)?.take(count);
             Ok(envelopes.map(FetchedEnvelope::into_owned).collect())
         };

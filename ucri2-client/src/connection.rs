@@ -148,7 +148,7 @@ impl Connection {
         let fit = |registry: &Registry, level| -> Result<_, Undeliverable> {
             if conversion == Conversion::Never {
                 registry.check(to, payload)?;
-                // With the receiver as the only party, a version that it takes is kept.
+                // The receiver takes this version, so with it as the sender too, `fit` converts nothing.
                 return Ok(registry.fit(to, to, payload, level)?.map(|_| None));
             }
             Ok(registry.fit(from, to, payload, level)?.map(|fitted| match fitted {

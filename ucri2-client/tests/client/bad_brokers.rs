@@ -147,9 +147,12 @@ async fn a_byte_that_is_not_utf8_costs_only_its_envelope() {
     let (before, after) = text.split_once('ß').unwrap();
     let (body, is_fetched) =
         ([before.as_bytes(), &[0xdf], after.as_bytes()].concat(), AtomicBool::new(false));
-    let mock = broker(move |_, socket| match is_fetched.swap(true, Ordering::SeqCst) {
-        false => respond(socket, 200, &body),
-        true => respond(socket, 204, ""),
+    let mock = broker(move |_, socket| {
+        if is_fetched.swap(true, Ordering::SeqCst) {
+            respond(socket, 204, "")
+        } else {
+            respond(socket, 200, &body)
+        }
     });
     let all = drain(&mut client(&mock).build().unwrap().inbox()).await;
     assert!(all[0].message().is_err() && all[1].message().is_ok());

@@ -127,7 +127,7 @@ impl SenderRequest {
         Ok(Self::new(source, Payload::wrap(message)?, vec![destination]))
     }
 
-    /// Sets what makes a request safe to repeat, and its fate known.
+    /// Sets the members that make a request safe to repeat, and that ask for delivery reports.
     ///
     /// Make a new `message_id` for each message, and keep it for every attempt to send that one.
     /// `ack` says which delivery reports you want, and `timeout` when the broker is to give up. A

@@ -130,13 +130,15 @@ impl FetchedEnvelope<'_> {
         self.reply(&self.payload()?.rejection(at, cause)?)?.ok()
     }
 
+    /// Returns a member of the envelope: the `field` if the envelope was read, and otherwise what the
+    /// member `name` gives when it is read on its own.
     fn get<T: Wire>(&self, name: &str, field: impl Fn(&ReceiverResponseItem) -> T) -> Option<T> {
         let json = match &self.reading {
             Ok(reading) => return Some(field(&reading.message)),
             Err(_) => member(&self.text, name)?,
         };
         let read = |json| from_json(T::blank, json, Subject::Transport).ok();
-        // A number in quotes has only one meaning.
+        // A number in quotes is accepted too, since it can mean nothing else.
         read(json).or_else(|| read(json.strip_prefix('"')?.strip_suffix('"')?))
     }
 }

@@ -88,7 +88,7 @@ pub struct Envelopes<'a> {
     /// Where the value of `messages` stands.
     list: Range<usize>,
     next_at: usize,
-    /// The envelopes that are left.
+    /// The indices of the envelopes that are left.
     index: Range<usize>,
 }
 
@@ -149,7 +149,7 @@ impl fmt::Debug for Envelopes<'_> {
     }
 }
 
-/// Where `messages` stands and how many items it has, if `text` is an object with one such list.
+/// Returns the span of `messages` and its number of items, if `text` is an object with one such list.
 #[inline]
 fn find_list(text: &str) -> Option<(Range<usize>, usize)> {
     let mut found = None;
@@ -172,7 +172,7 @@ fn find_list(text: &str) -> Option<(Range<usize>, usize)> {
 
 #[inline]
 fn missing_list_error(text: &str, options: ReadOptions) -> Error {
-    // Reading it whole gives the right error.
+    // The ordinary reader names the fault and its place, so its error is used where it has one.
     let mut options = options;
     options.level = Level::Default;
     ReceiverResponse::read(text, options).err().unwrap_or_else(|| {

@@ -11,7 +11,7 @@ pub(super) fn encode(bytes: impl AsRef<[u8]>) -> String {
     URL_SAFE_NO_PAD.encode(bytes)
 }
 
-/// Takes plain base64 and padding too, since the standard says only "BASE64".
+/// Decodes base64url. Plain base64 and padding are accepted too, since the standard says only "BASE64".
 pub(super) fn decode(text: impl AsRef<[u8]>) -> Option<Vec<u8>> {
     let url_safe = URL_SAFE_NO_PAD_INDIFFERENT.decode(&text);
     url_safe.or_else(|_| STANDARD_NO_PAD_INDIFFERENT.decode(&text)).ok()
@@ -22,7 +22,8 @@ pub(super) fn pem_block(text: &str, labels: &[&str]) -> Option<pem::Pem> {
     pem::parse_many(text).ok()?.into_iter().find(|block| labels.contains(&block.tag()))
 }
 
-/// The big-endian integer in the JWK member `name`, less the leading zeros that some writers add.
+/// Decodes the big-endian integer in the JWK member `name`, and drops the leading zeros that some
+/// writers add.
 pub(super) fn integer(name: &'static str, text: &str) -> Result<Vec<u8>, KeyError> {
     let bytes = decode(text).ok_or(KeyError::Jwk(name))?;
     Ok(bytes.into_iter().skip_while(|&byte| byte == 0).collect())

@@ -39,7 +39,8 @@ impl Hashing {
         }
     }
 
-    /// The way of hashing `parts` that gives `claimed`. The standard leaves its spelling open.
+    /// Finds the way of hashing that turns `parts` into the `claimed` hash. The standard does not say
+    /// how the hash is spelled, so raw bytes, hex and base64 are all accepted.
     pub(super) fn matching(claimed: &[u8], parts: &Parts<'_>) -> Result<Self, SignatureError> {
         let canonical = parts.canonical()?;
         let fits = |hashing: &Self| {
@@ -56,14 +57,14 @@ fn hex(hash: Digest) -> String {
     hash.as_ref().iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-/// An envelope that names both its ends, and so can carry a signature.
+/// An envelope that names both its source and its receiver, and so can carry a signature.
 pub trait Signable {
-    /// No other crate can name the result, so none can implement this.
+    /// Its return type is private, which keeps other crates from implementing the trait.
     #[doc(hidden)]
     fn parts(&self) -> Parts<'_>;
 }
 
-/// What a signature covers, with the signature.
+/// The members that a signature covers, and the signature itself.
 pub struct Parts<'a> {
     pub(super) source: &'a Oid,
     destinations: &'a [Oid],
@@ -73,7 +74,8 @@ pub struct Parts<'a> {
 
 impl Parts<'_> {
     fn canonical(&self) -> Result<String, SignatureError> {
-        // By way of its text, so that unknown members are covered with the numbers that were sent.
+        // The payload is written as text first, so that numbers in unknown members are hashed as
+        // they were sent.
         let text = self.payload.to_json().map_err(|_: Error| SignatureError::NotCanonical)?;
         let destinations: Vec<_> = self.destinations.iter().map(Oid::as_str).collect();
         let mut signed = json!({"source": self.source.as_str(), "destinations": destinations});
