@@ -5,6 +5,7 @@ use super::connect::{builder, own_oid};
 use super::decode::envelope_text;
 use super::error::{Fatal, describe};
 use super::inbox::Inbox;
+use super::log;
 use super::print::print_json_line;
 use super::service::{self, Service};
 use crate::output::Output;
@@ -129,6 +130,9 @@ impl<'a, 'i> Receiver<'a, 'i> {
             // The envelopes before the failure are kept. If this fails too, they only come again.
             let _ = timeout(LONGEST_PAUSE, self.deliveries.commit()).await;
             return result;
+        }
+        if folder.is_some_and(Inbox::has_work) {
+            log::note("some envelopes still wait in hidden files; the next run goes on with them");
         }
         self.commit_within_patience().await
     }

@@ -141,14 +141,18 @@ impl State<'_> {
         let Some(sender) = received.envelope().source() else {
             return self.file(received, received.signature()).map(drop);
         };
-        if received.signature() == Err(SignatureError::RegistryUnavailable) {
-            let name = self.files.save_waiting(received)?;
-            self.add_waiting(sender, name, received);
-            return Ok(());
+        if received.signature() != Err(SignatureError::RegistryUnavailable) {
+            // The sender's entry may have come meanwhile, and its earlier envelopes must go first.
+            self.judge_waiting(&sender, Lookup::NotMade, Instant::now());
+            let result = self.file(received, received.signature());
+            // If only `refused/` cannot be written, the envelope waits too, and the others go on.
+            if result.is_ok() || received.message().is_ok() {
+                return result.map(drop);
+            }
         }
-        // The sender's entry may have come meanwhile, and its earlier envelopes must go first.
-        self.judge_waiting(&sender, Lookup::NotMade, Instant::now());
-        self.file(received, received.signature()).map(drop)
+        let name = self.files.save_waiting(received)?;
+        self.add_waiting(sender, name, received);
+        Ok(())
     }
 
     fn add_waiting(&mut self, sender: Oid, name: String, received: &Received) {

@@ -108,6 +108,19 @@ async fn a_waiting_envelope_outlasts_a_restart_and_a_file_that_is_held() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_subfolder_that_cannot_be_written_holds_up_no_valid_envelope() {
+    let world = World::new().await;
+    world.files.put(REFUSED, "a file, where a folder is needed");
+    world.enqueue(&world.envelope(KNOWN, 1, None).replace("missionLocation", "place"));
+    world.send(KNOWN, 2, None);
+    assert!(world.receive_all().await.is_err());
+    assert_eq!((world.numbers(INBOX), world.uncommitted()), (vec![2], 0));
+    world.files.remove_tree(REFUSED);
+    world.receive_all().await.unwrap();
+    assert_eq!(world.numbers(REFUSED), [1]);
+}
+
+#[tokio::test(start_paused = true)]
 async fn nothing_is_committed_while_the_share_is_away_or_the_disk_is_full() {
     let world = World::new().await;
     world
