@@ -1,4 +1,5 @@
-//! Generates a module for each case: our own, and those from outside where they are at hand.
+//! Generates a module for each case. Our own cases are always there. Those in `../shared` need the
+//! feature `slow`, and those of the JSON Schema Test Suite need its environment variable.
 
 #[path = "src/random.rs"]
 #[allow(dead_code)]
@@ -18,7 +19,7 @@ const SHARED: &str = "../../shared";
 /// The folder `tests/draft2020-12` of the JSON Schema Test Suite. The other drafts are beside it.
 const SUITE: &str = "JSON_SCHEMA_TEST_SUITE";
 
-const RANDOM_SCHEMAS: usize = 200;
+const RANDOM_SCHEMAS: usize = if cfg!(feature = "slow") { 200 } else { 40 };
 
 struct Cases {
     out: PathBuf,
@@ -38,22 +39,9 @@ fn main() -> Result<()> {
     for (name, case) in json_files(Path::new("cases"))? {
         cases.add_schema("own", &name, &case)?;
     }
-    for folder in ["generator-cases", "reported/schemas", "reported/generator", "published/cases"] {
-        for (name, case) in json_files(&Path::new(SHARED).join(folder))? {
-            cases.add_schema("shared", &name, &case)?;
-        }
-    }
-    for name in ["samu", "gbfs"] {
-        if let Ok(sources) = Sources::read(&Path::new(SHARED).join("published").join(name)) {
-            cases.add_files("published", name, sources.files, &json!({}))?;
-        }
-    }
     cases.add_random_schemas()?;
-    for layout in ["apps", "staging"] {
-        let tree = Path::new(SHARED).join("ucri2/release-2.0.0").join(layout);
-        if tree.is_dir() {
-            cases.add_tree("official", layout, &tree, &json!({}))?;
-        }
+    if cfg!(feature = "slow") {
+        cases.add_shared()?;
     }
     if let Ok(suite) = std::env::var(SUITE) {
         cases.add_suite(
@@ -84,6 +72,29 @@ fn json_files(folder: &Path) -> Result<Vec<(String, Value)>> {
 }
 
 impl Cases {
+    /// Adds the cases in `../shared`, as far as they are there.
+    fn add_shared(&mut self) -> Result<()> {
+        for folder in
+            ["generator-cases", "reported/schemas", "reported/generator", "published/cases"]
+        {
+            for (name, case) in json_files(&Path::new(SHARED).join(folder))? {
+                self.add_schema("shared", &name, &case)?;
+            }
+        }
+        for name in ["samu", "gbfs"] {
+            if let Ok(sources) = Sources::read(&Path::new(SHARED).join("published").join(name)) {
+                self.add_files("published", name, sources.files, &json!({}))?;
+            }
+        }
+        for layout in ["apps", "staging"] {
+            let tree = Path::new(SHARED).join("ucri2/release-2.0.0").join(layout);
+            if tree.is_dir() {
+                self.add_tree("official", layout, &tree, &json!({}))?;
+            }
+        }
+        Ok(())
+    }
+
     /// A case has a `schema`, and may have more `files` beside it.
     fn add_schema(&mut self, origin: &str, name: &str, case: &Value) -> Result<()> {
         let others = case["files"].as_object().into_iter().flatten();
@@ -105,7 +116,8 @@ impl Cases {
         Ok(())
     }
 
-    /// What others have published comes in with the waivers that the generator suggests.
+    /// Adds a case from its files. A published standard, or a case with a `waivable` test, also gets
+    /// the waivers that the generator suggests for it.
     fn add_files(
         &mut self,
         origin: &str,
@@ -129,7 +141,8 @@ impl Cases {
         self.add_tree(origin, name, &tree, case)
     }
 
-    /// One tree of the seeded schemas that the generator takes, since each tree costs compile time.
+    /// Adds the seeded random schemas that the generator accepts. They share one tree, since each
+    /// tree costs compile time.
     fn add_random_schemas(&mut self) -> Result<()> {
         let (one, all) = (self.out.join("one"), self.out.join("random"));
         let _ = fs::remove_dir_all(&all);

@@ -276,6 +276,16 @@ fn nesting_that_may_be_too_deep_for_rustc_gets_a_note() {
 
 #[test]
 fn random_schemas_are_refused_or_generated_with_an_example() {
+    assert_refused_or_generated(120);
+}
+
+#[test]
+#[ignore = "slow: generates 600 schemas"]
+fn slow_many_random_schemas_are_refused_or_generated_with_an_example() {
+    assert_refused_or_generated(600);
+}
+
+fn assert_refused_or_generated(count: usize) {
     fn schema(rng: &mut fastrand::Rng, depth: u8) -> Value {
         let mut keywords = json!({});
         for _ in 0..rng.usize(..4) {
@@ -311,7 +321,7 @@ fn random_schemas_are_refused_or_generated_with_an_example() {
         keywords
     }
     let (rng, mut generated) = (&mut fastrand::Rng::with_seed(8), 0);
-    for schema in (0..600).map(|_| schema(rng, 2)) {
+    for schema in (0..count).map(|_| schema(rng, 2)) {
         match generate(&[(MESSAGE, schema.to_string())]) {
             Ok(files) => {
                 let schemas: Value = serde_json::from_str(&files["app/v1_0/schemas.json"]).unwrap();
@@ -321,5 +331,5 @@ fn random_schemas_are_refused_or_generated_with_an_example() {
             Err(error) => assert!(error.starts_with(MESSAGE), "{schema}: {error}"),
         }
     }
-    assert!(generated > 250, "{generated}");
+    assert!(generated > count / 3, "{generated}");
 }

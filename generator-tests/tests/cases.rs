@@ -14,7 +14,10 @@ fn cases(origin: &str) -> Vec<(&'static Case, Value)> {
     let found = CASES.iter().filter(|case| case.origin == origin);
     let found: Vec<_> =
         found.map(|case| (case, serde_json::from_str(case.json).unwrap())).collect();
-    assert!(!found.is_empty(), "the `{origin}` cases were absent when this was built");
+    assert!(
+        !found.is_empty(),
+        "the `{origin}` cases were not built; see build.rs for what they need"
+    );
     found
 }
 
@@ -46,7 +49,7 @@ fn own_cases_get_their_verdicts_and_make_the_round_trip() {
 }
 
 #[test]
-#[ignore = "needs the cases in ../shared"]
+#[ignore = "needs the cases in ../shared, and the feature `slow`"]
 fn shared_cases_get_their_verdicts_and_make_the_round_trip() {
     cases("shared").iter().for_each(|(case, file)| assert_verdicts(case, file));
 }
@@ -70,7 +73,7 @@ fn verdicts_agree_with_the_json_schema_test_suite() {
 }
 
 #[test]
-#[ignore = "needs the official schemas and conformance cases in ../shared"]
+#[ignore = "needs the official schemas and conformance cases in ../shared, and the feature `slow`"]
 fn official_files_get_the_conformance_verdicts_in_both_layouts() {
     for (layout, _) in cases("official") {
         for line in

@@ -48,12 +48,12 @@ fn rich_value(sampler: &mut Sampler<'_>, id: NodeId, depth: usize, rng: &mut Rng
 }
 
 #[test]
-#[ignore = "needs other standards in ../shared/published"]
+#[ignore = "needs other standards in ../shared/published, and the feature `slow`"]
 fn other_standards_come_in_and_get_the_verdicts_of_the_jsonschema_crate() {
     let rng = &mut Rng::with_seed(25);
     for (name, most_with_waivers) in [("samu", 1), ("gbfs", 2)] {
-        let case =
-            CASES.iter().find(|case| (case.origin, case.name) == ("published", name)).unwrap();
+        let case = CASES.iter().find(|case| (case.origin, case.name) == ("published", name));
+        let case = case.expect("this case needs ../shared and the feature `slow`");
         let files = Sources::read(&Path::new("../../shared/published").join(name)).unwrap().files;
         let analyse = |files| Analysis::of(Sources { root: "".into(), files });
         let overrides = waivers::suggested(&analyse(files.clone()).err().unwrap().to_string());

@@ -36,8 +36,9 @@ fn the_generated_code_agrees_with_the_jsonschema_crate() {
             }
         }
     }
+    let least = if cfg!(feature = "slow") { 100 } else { 20 };
     assert!(
-        schemas.len() > 100 && verdicts.iter().all(|&count| count > 3000),
+        schemas.len() > least && verdicts.iter().all(|&count| count > 30 * least),
         "{} {verdicts:?}",
         schemas.len()
     );
