@@ -14,7 +14,7 @@ pub(crate) fn read_folder(named: &Path) -> Result<(Sources, Option<String>), Err
     let name = |path: &Path| Some(path.file_name()?.to_string_lossy().into_owned());
     let is_flat =
         !sources.files.is_empty() && sources.files.iter().all(|(file, _)| !file.contains('/'));
-    let app_folder = path.parent().filter(|_| is_flat);
+    let app_folder = if is_flat { path.parent() } else { None };
     let (Some(root), Some(app), Some(version)) =
         (app_folder.and_then(Path::parent), app_folder.and_then(name), name(path))
     else {
@@ -60,7 +60,9 @@ pub(crate) fn add_referenced_folders(tree: &mut Sources, roots: &[&Path]) -> Res
             steps.iter_mut().rev().zip(given).for_each(|(own, step)| *own = step);
             let folder = folder_of(&steps.join("/"));
             let found = roots.iter().map(|root| root.join(&folder)).find(|path| path.is_dir());
-            if let Some(path) = found.filter(|_| known.insert(folder.clone())) {
+            if let Some(path) = found
+                && known.insert(folder.clone())
+            {
                 let files = Sources::read(&path)?
                     .files
                     .into_iter()

@@ -17,7 +17,8 @@ pub struct Api {
     pub modules: BTreeMap<String, BTreeMap<String, String>>,
     /// The fields, variants and methods of each type, by name.
     pub types: BTreeMap<String, BTreeMap<String, Item>>,
-    /// For a type and one of its members or values in JSON, what the next version makes of it.
+    /// Maps a type's path and the JSON name of a member or value to the same for its successors in
+    /// the next version, where `apps.json` declares them.
     #[serde(skip)]
     pub successors: BTreeMap<(String, String), Vec<(String, String)>>,
     /// The module of each `APP/VERSION`.
@@ -73,7 +74,7 @@ impl Api {
         api
     }
 
-    /// The text of [`API_FILE`]. With its comma before it, a new entry changes no other line.
+    /// The text of [`API_FILE`]. Commas start the lines, so that a new entry changes no other line.
     pub(crate) fn to_json(&self) -> String {
         fn lines(entries: &BTreeMap<String, impl Serialize>) -> String {
             let line = |(key, value)| format!("{}:{}\n", json!(key), json!(value));
@@ -140,9 +141,9 @@ impl Api {
         }
     }
 
-    /// The signatures leave out the arguments that are the same in every version.
+    /// Adds the reply methods. Their signatures leave out the arguments that every version has.
     fn add_replies(&mut self, plan: &Plan<'_>, module: &Module, replies: &Replies) {
-        // Each method, and the rows of the table that hold its owner and its result.
+        // Each method, with the indices in `replies.rows` of its receiver and of its result.
         let methods: &[(&str, usize, usize)] = match replies.order {
             Order::Catalogue => &[("respond", 0, 1)],
             Order::Resources if replies.is_request_shared => &[("deploy", 3, 5)],
@@ -155,16 +156,21 @@ impl Api {
             |name: &str| module.exports.get(name).map_or(name.to_owned(), |&id| plan.path(id));
         for &(method, owner, result) in methods {
             let Some((result, fields)) = replies.rows.get(result) else { continue };
-            // A field is given with its type if the caller fills it.
+            // A field that the caller fills is written `name: Type`, and becomes an argument.
             let given = fields.iter().filter_map(|field| field.split_once(": "));
-            let given = given.filter(|_| method != "accept");
-            let arguments: String = given.map(|(_, of)| format!(", {}", path(of))).collect();
+            // `accept` shares its result with `reject`, but takes no cause.
+            let arguments: String = if method == "accept" {
+                String::new()
+            } else {
+                given.map(|(_, of)| format!(", {}", path(of))).collect()
+            };
             let signature = format!("fn(..{arguments}) -> {}", path(result));
             self.add(path(&replies.rows[owner].0), method, signature, None);
         }
     }
 }
 
+/// Writes a type as Rust, with the full path of each generated type.
 fn spelled(plan: &Plan<'_>, shape: &Shape) -> String {
     match shape {
         Shape::Generated(id) => plan.path(*id),

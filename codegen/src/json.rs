@@ -59,7 +59,7 @@ impl JsonType {
     }
 }
 
-/// The value of a whole number. One beyond `i128` comes back as the nearest that fits.
+/// Returns the value of a whole number, clamped to the range of `i128`, or else `None`.
 pub fn integer(value: &Value) -> Option<i128> {
     let number = value.as_number()?;
     number
@@ -84,20 +84,21 @@ pub fn same_value(left: &Value, right: &Value) -> bool {
     }
 }
 
-/// The pointer to `name` within `pointer`.
+/// Appends the member `name` to a JSON pointer, with `~` and `/` escaped.
 pub fn child_pointer(pointer: &str, name: &str) -> String {
-    match name.contains(['~', '/']) {
-        true => [pointer, "/", &name.replace('~', "~0").replace('/', "~1")].concat(),
-        false => [pointer, "/", name].concat(),
+    if name.contains(['~', '/']) {
+        [pointer, "/", &name.replace('~', "~0").replace('/', "~1")].concat()
+    } else {
+        [pointer, "/", name].concat()
     }
 }
 
-/// The name that one step of a pointer stands for.
+/// Turns one segment of a JSON pointer back into the member name that it stands for.
 pub fn unescape_step(step: &str) -> String {
     step.replace("~1", "/").replace("~0", "~")
 }
 
-/// The same as [`Value::pointer`], which allocates twice for each step.
+/// A faster [`Value::pointer`]. That method allocates twice for each segment.
 pub(crate) fn value_at<'v>(root: &'v Value, pointer: &str) -> Option<&'v Value> {
     if pointer.contains('~') {
         return root.pointer(pointer);
@@ -113,7 +114,7 @@ pub fn pointer_below<'p>(pointer: &'p str, outer: &str) -> Option<&'p str> {
     pointer.strip_prefix(outer).filter(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
-/// The pointers from the root down to `pointer`.
+/// Returns every prefix of `pointer`, from the root down: for `/a/b`, the empty one, `/a` and `/a/b`.
 pub(crate) fn enclosing_pointers(pointer: &str) -> impl DoubleEndedIterator<Item = &str> {
     pointer.match_indices('/').map(|(end, _)| &pointer[..end]).chain([pointer])
 }

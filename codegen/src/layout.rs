@@ -3,7 +3,7 @@
 use crate::json::{child_pointer, pointer_below, unescape_step};
 use std::fmt;
 
-/// The file that holds what is ours and not the standard's.
+/// The file with our own choices, which are not the standard's: Rust names, waivers and the like.
 pub const OVERRIDES_FILE: &str = "overrides.json";
 /// The file that holds what the standard says of its apps beyond their schemas.
 pub const APPS_FILE: &str = "apps.json";
@@ -11,7 +11,7 @@ pub const APPS_FILE: &str = "apps.json";
 pub const UPSTREAM_FILE: &str = "upstream.json";
 /// The ending of a schema file, and of a definition that is a copy of a building block.
 pub const SUFFIX: &str = ".schema.json";
-/// The annotation by which a file names the one that it follows, and takes its Rust names from.
+/// The annotation by which a file names its predecessor, whose Rust names it then keeps.
 pub const SUPERSEDES: &str = "x-supersedes";
 const TRANSPORT: &str = "transport";
 
@@ -33,7 +33,7 @@ pub enum Role {
     Message,
     /// A body of the transport layer.
     Transport,
-    /// A part that others refer to.
+    /// A building block: a part that several messages share, such as the address.
     Block,
 }
 
@@ -66,7 +66,8 @@ impl FileId {
         Ok(Self { app: app.to_owned(), version: version.to_owned(), name: name.to_owned() })
     }
 
-    /// The building block that a definition in this file is a copy of, if it is named like one.
+    /// Returns the building block of which the entry `definition` in this file's `$defs` is a copy.
+    /// Such an entry is named like the block's file.
     pub(crate) fn bundled_block(&self, definition: &str) -> Option<Self> {
         let name = definition.strip_suffix(SUFFIX)?.to_owned();
         Some(Self { app: Self::BLOCKS.to_owned(), version: self.version.clone(), name })
@@ -99,7 +100,7 @@ impl fmt::Display for FileId {
     }
 }
 
-/// A key that orders versions by their numbers, so that 1.10 follows 1.9. The first is the MAJOR.
+/// Splits a version into its numbers, major first. Sorting by these puts 1.10 after 1.9.
 pub fn version_numbers(version: &str) -> Vec<u64> {
     version.split(|c: char| !c.is_ascii_digit()).filter_map(|number| number.parse().ok()).collect()
 }
@@ -136,7 +137,7 @@ pub(crate) fn stable_hash(text: &str) -> u32 {
     text.bytes().fold(0x811c_9dc5, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
 }
 
-/// A schema in a file of the tree.
+/// The location of a schema or keyword in a loaded tree.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Spot {
     /// The index of the file.
@@ -157,7 +158,8 @@ impl Spot {
     }
 }
 
-/// Where something is defined. A bundled copy of a building block counts as that block.
+/// Where a type is defined, which decides its Rust name and module. For a message's embedded copy
+/// of a building block, that is the block's own file.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Place {
     /// The file.
@@ -174,15 +176,17 @@ impl Place {
 
     /// The same place in the building block, if this one is in a message's own copy of a block.
     pub fn in_block(&self) -> Option<Self> {
+        if self.file.role() == Role::Block {
+            return None;
+        }
         let inside = self.pointer.strip_prefix("/$defs/")?;
         let (definition, pointer) = inside.split_at(inside.find('/').unwrap_or(inside.len()));
-        let file =
-            self.file.bundled_block(definition).filter(|_| self.file.role() != Role::Block)?;
+        let file = self.file.bundled_block(definition)?;
         Some(Self { file, pointer: pointer.to_owned() })
     }
 
-    /// The pointer of the value that this schema is about. That of a branch or condition is the
-    /// schema around it.
+    /// The pointer of the schema for the whole value that this one constrains. For a branch of a
+    /// `oneOf` or a part of a condition, that is the schema around it.
     pub fn value_pointer(&self) -> &str {
         let mut value = "";
         for (pointer, keyword, _) in self.steps() {
@@ -210,7 +214,8 @@ impl Place {
         [Some(self.clone()), self.in_block()].into_iter().flatten().flat_map(in_any_version)
     }
 
-    /// The way from the file's root: each schema's pointer, its keyword, and its name or index there.
+    /// Splits the pointer into one step for each nested schema. A step has the pointer so far, the
+    /// keyword, and the name or index after it, as in `("/properties/a", "properties", "a")`.
     pub fn steps(&self) -> Vec<(&str, &str, String)> {
         let (mut parts, mut steps, mut length) = (self.pointer.split('/').skip(1), Vec::new(), 0);
         while let Some(keyword) = parts.next() {

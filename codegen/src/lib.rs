@@ -14,7 +14,7 @@
 //! `include!(concat!(env!("OUT_DIR"), "/ucri2.rs"));` gives a module for each app, and an
 //! `AnyMessage` over their messages.
 //!
-//! It reads the drafts 6, 7, 2019-09 and 2020-12. Every rule is enforced, refused, or waived by
+//! It reads the drafts 4, 6, 7, 2019-09 and 2020-12. Every rule is enforced, refused, or waived by
 //! name. A refusal names the file, the place and the cause.
 
 // The pipeline: load -> normalise -> plan (names, and shapes from typify) -> emit.

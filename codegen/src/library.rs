@@ -7,8 +7,8 @@ use crate::plan::Plan;
 use crate::problem::{Error, Problem};
 use std::collections::BTreeMap;
 
-/// The modules of `ucri2-types` that would hide an app of the same name. A private app's crate has
-/// no such limit, beyond the names that `plan::names` reserves everywhere.
+/// The modules of `ucri2-types` whose names an app's module cannot have. They are reserved only
+/// there. `plan::names` has the names that are reserved in a private app's crate too.
 const HAND_WRITTEN_MODULES: [&str; 4] = ["broker", "differences", "messages", "signatures"];
 
 impl Analysis {
@@ -17,12 +17,13 @@ impl Analysis {
         self.library().map(|(files, _)| files)
     }
 
-    /// What does not stop the generator but should be known, such as a version without replies.
+    /// Warnings that do not stop the generator, such as that a version gets no reply methods.
     pub fn notes(&self) -> Vec<Problem> {
         self.notes.get().cloned().or_else(|| Some(self.plan().ok()?.notes)).unwrap_or_default()
     }
 
-    /// [`library_files`](Self::library_files) and [`notes`](Self::notes), for the cost of one.
+    /// Returns both [`library_files`](Self::library_files) and [`notes`](Self::notes), and plans
+    /// the code only once for them.
     pub fn library(&self) -> Result<(BTreeMap<String, String>, Vec<Problem>), Error> {
         let plan = self.library_plan()?;
         let mut files = emit::emit(&plan, Target::Library).into_files();
@@ -30,7 +31,7 @@ impl Analysis {
         Ok((files, plan.notes))
     }
 
-    /// The public items of those files.
+    /// The public items of the generated files.
     pub fn api(&self) -> Result<Api, Error> {
         Ok(Api::of(&self.library_plan()?))
     }

@@ -25,9 +25,8 @@ impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let hash = if self.pointer.is_empty() { "" } else { "#" };
         let line = format!("{}{hash}{}: {}", self.file, self.pointer, self.message);
-        line.chars().try_for_each(|c| match c.is_control() {
-            true => write!(f, "{}", c.escape_debug()),
-            false => write!(f, "{c}"),
+        line.chars().try_for_each(|c| {
+            if c.is_control() { write!(f, "{}", c.escape_debug()) } else { write!(f, "{c}") }
         })
     }
 }

@@ -1,5 +1,5 @@
-//! A converted message is strictly valid, leniency only adds to what converts, and the tracker knows
-//! an upgraded request as a repeat.
+//! A converted message is strictly valid. Whatever converts strictly also converts leniently. The
+//! tracker recognises an upgraded request as a repeat of the original.
 #![no_main]
 
 mod edits;

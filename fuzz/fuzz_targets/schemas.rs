@@ -1,4 +1,4 @@
-//! Any file is refused or generated, and never stops the generator.
+//! Any file is refused or generated, and never makes the generator panic.
 #![no_main]
 
 use ucri2_codegen::internal::{Analysis, Sources};

@@ -21,7 +21,7 @@ static MESSAGES: LazyLock<Vec<AnyMessage>> = LazyLock::new(|| {
     about.flatten().chain(reports()).collect()
 });
 
-/// So few ids that they meet.
+/// There are only a few ids, so that messages often refer to one another.
 fn about(id: Uuid, at: Timestamp) -> Vec<AnyMessage> {
     let (mut incident, mut text, mut request) =
         (Incident::example(), Notification::example(), ResourceRequest::example());
@@ -60,7 +60,7 @@ fn reports() -> Vec<AnyMessage> {
     reports
 }
 
-// Each three bytes choose a message, its rooms, and what else the envelope says.
+// Each group of three bytes chooses a message, its rooms, and what else the envelope says.
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut tracker = Tracker::new();
     for choices in bytes.as_chunks::<3>().0.iter().take(40) {

@@ -63,7 +63,9 @@ pub fn schema(rng: &mut Rng, depth: u8) -> Value {
         8..=11 => object(rng, depth - 1),
         _ => alternatives(rng, depth - 1),
     };
-    if let Some(keywords) = schema.as_object_mut().filter(|_| rng.u8(..12) == 0) {
+    if let Some(keywords) = schema.as_object_mut()
+        && rng.u8(..12) == 0
+    {
         keywords.remove("type");
     }
     schema
@@ -189,8 +191,8 @@ pub fn add_refused_keywords(rng: &mut Rng, schema: &mut Value) {
 /// A value that often meets `schema`, or nearly does.
 pub fn value(rng: &mut Rng, schema: &Value) -> Value {
     let schema = if rng.u8(..12) == 0 { &Value::Null } else { schema };
-    if let Some(branches) =
-        schema.get("anyOf").or(schema.get("oneOf")).filter(|_| schema.get("properties").is_none())
+    if schema.get("properties").is_none()
+        && let Some(branches) = schema.get("anyOf").or(schema.get("oneOf"))
     {
         let branch = pick(rng, branches.clone());
         return value(rng, &branch);

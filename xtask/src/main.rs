@@ -50,7 +50,7 @@ enum Task {
         #[arg(long, value_name = "VERSION")]
         only_version: Option<String>,
     },
-    /// Finds slips in a schema tree; exits 1 on an error, but not on advice
+    /// Finds mistakes in a schema tree; exits 1 on an error, but not on advice
     Lint {
         /// The tree [default: schemas/]
         tree: Option<PathBuf>,
@@ -84,7 +84,7 @@ fn main() -> ExitCode {
     }
 }
 
-/// Whether all is well.
+/// Runs a task. Returns `false` if it ran to its end, but found something that must fail the command.
 fn run(task: Task) -> Result<bool> {
     let root = workspace()?;
     let schemas = root.join("schemas");
@@ -119,7 +119,8 @@ fn run(task: Task) -> Result<bool> {
             Ok(errors == 0)
         }
         Task::Bench { parts } => {
-            // The benchmark is a workspace of its own, so that its peers stay out of this one.
+            // The benchmark is a workspace of its own, so that the libraries which it is
+            // compared with are not built with this one.
             let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
             cargo
                 .args(["run", "--release", "--manifest-path"])
@@ -157,7 +158,7 @@ fn workspace() -> Result<PathBuf> {
     })
 }
 
-/// A reader that has seen enough is no error.
+/// Prints to standard output. A closed pipe, as after `| head`, is no error.
 fn print(text: &str) -> Result<()> {
     match std::io::stdout().write_all(text.as_bytes()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {

@@ -7,7 +7,8 @@ use crate::layout::FileId;
 use crate::plan::{ModuleId, Plan};
 use quote::quote;
 
-/// The messages of an order, each with the words that lead up to its name.
+/// The messages of a sequence in the order in which they are sent. Each has the start of its sentence
+/// in the docs, and its name.
 fn sequence(order: Order) -> &'static [(&'static str, &'static str)] {
     match order {
         Order::Handover => &[
@@ -31,8 +32,8 @@ fn sequence(order: Order) -> &'static [(&'static str, &'static str)] {
     }
 }
 
-/// The doc comment of the module for `folder`, if that is an app of which `apps.json` has
-/// something to say.
+/// Writes the doc comment of an app's module. `None` if `apps.json` gives the app in `folder` neither
+/// an order nor a description.
 pub(super) fn doc(plan: &Plan<'_>, folder: &str) -> Option<String> {
     let app = App::in_folder(&plan.apps, folder);
     let app = app.filter(|app| app.order.is_some() || app.description.is_some())?;
@@ -54,8 +55,8 @@ pub(super) fn doc(plan: &Plan<'_>, folder: &str) -> Option<String> {
     Some(parts.join("///\n"))
 }
 
-/// A list of `files`, first those that the order speaks of. It has no links, so that a new version
-/// changes no line of it.
+/// Lists the messages in `files`: those of the app's sequence by number, and then the others. The
+/// list has no links, so that a new version changes no line of it.
 fn messages(plan: &Plan<'_>, app: &App<'_>, files: &[&FileId]) -> String {
     let (first, mut rest, mut list) = (&app.versions[0][0].version, files.to_vec(), String::new());
     let summary = |file: &FileId| {

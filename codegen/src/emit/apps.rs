@@ -6,7 +6,7 @@ use crate::apps::{App, Change, Editions, Test};
 use crate::layout::FileId;
 use crate::plan::{Plan, Replies};
 
-/// The body of the module of the app, or of one of its former ids.
+/// Writes the body of the module for `folder`, which is named after an app's present or former id.
 pub(super) fn source(plan: &Plan<'_>, folder: &str, runtime: &str) -> String {
     let is_in_folder = |file: &&FileId| file.app == folder;
     let Some(app) = App::in_folder(&plan.apps, folder) else {
@@ -34,10 +34,11 @@ pub(super) fn source(plan: &Plan<'_>, folder: &str, runtime: &str) -> String {
 }
 
 pub(super) fn replies(replies: &Replies, runtime: &str) -> String {
-    let (name, rows) = match replies.is_request_shared {
+    let (name, rows) = if replies.is_request_shared {
         // Only the last three rows are about types of this version.
-        true => ("deployment".to_owned(), &replies.rows[3..]),
-        false => (format!("{:?}", replies.order).to_lowercase(), &replies.rows[..]),
+        ("deployment".to_owned(), &replies.rows[3..])
+    } else {
+        (format!("{:?}", replies.order).to_lowercase(), &replies.rows[..])
     };
     let rows = rows.iter().map(|(name, parts)| format!("    {name}({}),\n", parts.join(", ")));
     format!("{runtime}::wire::{name}!(\n{});\n", rows.collect::<String>())
@@ -60,6 +61,7 @@ fn list(items: impl Iterator<Item = String>) -> String {
     format!("&[\n{}]", indented(&items.collect::<Vec<_>>()))
 }
 
+/// The arguments of the macro `app!`: the app's id, and then a call for each thing declared about it.
 fn facts(app: &App<'_>) -> Vec<String> {
     let mut facts = vec![format!("{:?}", app.id)];
     facts.extend(app.order.map(|order| format!("order({order:?})")));

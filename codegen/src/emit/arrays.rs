@@ -16,9 +16,10 @@ impl File<'_> {
             let is_required = !is_further && index < list.count.min;
             let (about, limits, each) =
                 (&plan.model[item].about, self.limits(item), self.entry_limits(item));
-            let fallback = match is_further {
-                true => "The items after those.".to_owned(),
-                false => format!("The item at index {index}."),
+            let fallback = if is_further {
+                "The items after those.".to_owned()
+            } else {
+                format!("The item at index {index}.")
             };
             fields.push(Field {
                 is_required,
@@ -35,12 +36,10 @@ impl File<'_> {
         let required: Vec<_> = fields.iter().filter(|field| field.is_required).collect();
         let new_doc =
             if required.is_empty() { "Starts without items." } else { "Takes the required items." };
-        // The rows say the rest of the count.
-        let min = Some(list.count.min).filter(|&min| min > list.prefix.len()).unwrap_or(0);
-        let counts = rules::count_calls(
-            Count { min, max: list.count.max.filter(|_| list.has_further_items()) },
-            "items",
-        );
+        // The fields themselves enforce a count up to their number, so only one beyond that is stated.
+        let min = if list.count.min > list.prefix.len() { list.count.min } else { 0 };
+        let max = if list.has_further_items() { list.count.max } else { None };
+        let counts = rules::count_calls(Count { min, max }, "items");
         let unique = list.is_unique.then(|| quote!(.unique_items()));
         let limits =
             (!counts.is_empty() || list.is_unique).then(|| quote!(limits() #(.#counts)* #unique));

@@ -34,7 +34,7 @@ pub(super) fn plain(text: &str) -> TokenStream {
     quote!(#(#[doc = #lines])*)
 }
 
-/// `text` as a code span, if it can be one.
+/// Formats `text` as a code span, or as a quoted string if a code span cannot hold it.
 pub(super) fn code(text: &str) -> String {
     if is_code(text) { format!("`{text}`") } else { format!("{text:?}") }
 }
@@ -43,7 +43,8 @@ fn is_code(text: &str) -> bool {
     !text.is_empty() && text.trim() == text && text.chars().all(|c| c != '`' && is_visible(c))
 }
 
-/// Excludes the controls, among them those of text direction, which rustc refuses in comments.
+/// Whether a character may stand in a comment as it is. Control characters may not, and rustc refuses
+/// those that change the direction of text.
 pub(super) fn is_visible(character: char) -> bool {
     character.is_ascii_graphic()
         || matches!(character, ' ' | '\u{300}'..='\u{36f}')
@@ -74,7 +75,7 @@ fn at_line_start(mut word: String) -> String {
     word
 }
 
-/// The escaped words. A code span is never split.
+/// Splits text into words, and escapes what Markdown would read as markup. A code span is one word.
 fn words(mut rest: &str) -> Vec<String> {
     let mut words = vec![String::new()];
     let mut before = ' ';

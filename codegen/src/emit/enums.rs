@@ -72,8 +72,9 @@ impl File<'_> {
         format!("{definition}\n{} else {other}({text}));\n", rows.trim_end_matches(");\n"))
     }
 
-    /// What tells a case from the others, in words and as the start of its row.
-    fn sign(&self, union: &Union, case: NodeId) -> (String, TokenStream) {
+    /// Says how the reader recognises one case of a union: as a sentence for the docs, and as the call
+    /// that starts its row in the table.
+    fn discriminator(&self, union: &Union, case: NodeId) -> (String, TokenStream) {
         let model = self.plan.model;
         if let Some((tag, value)) =
             union.tag.as_ref().and_then(|tag| Some((tag, model.tag(case, tag)?.to_string())))
@@ -91,9 +92,9 @@ impl File<'_> {
         }
         match model.discriminators(&union.cases).into_iter().flatten().find(|(own, _)| *own == case)
         {
-            Some((_, sign)) => {
-                let rule = rules::object(&sign);
-                (format!("With {}.", sign.describe()), quote!(object().only_if(&#rule)))
+            Some((_, discriminator)) => {
+                let rule = rules::object(&discriminator);
+                (format!("With {}.", discriminator.describe()), quote!(object().only_if(&#rule)))
             }
             None => (words, quote!(any())),
         }
@@ -104,14 +105,15 @@ impl File<'_> {
         let (mut variants, mut rows) = (Vec::new(), Vec::new());
         for ((&case, variant), shape) in union.cases.iter().zip(&planned.parts).zip(&planned.shapes)
         {
-            let (doc, takes) = self.sign(union, case);
+            let (doc, takes) = self.discriminator(union, case);
             let (doc, variant, shape, limits) =
                 (docs::plain(&doc), ident(variant), self.shape(shape), self.limits(case));
             variants.push(quote!(#doc #variant(#shape)));
             let rules = one_line_expression(quote!(#takes #limits));
             rows.push((case, format!("{variant}: {rules}")));
         }
-        // The first row makes the blank, so it must not lead back to this type.
+        // The runtime builds its placeholder value from the first row. If that case contained this
+        // type, building it would never end, so a case that does not is moved to the front.
         let depths = &self.plan.least_depths;
         let first = rows
             .iter()

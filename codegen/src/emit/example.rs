@@ -15,7 +15,8 @@ pub(super) fn doc(example: &Value) -> TokenStream {
     quote!(#(#[doc = #lines])*)
 }
 
-/// `label` and `value` on one line if they fit. The outermost object has a line for each member.
+/// Formats `label` and `value` on one line if they fit, and else with a line for each entry. The
+/// outermost value is always spread out.
 fn wrapped(value: &Value, label: &str, depth: usize) -> String {
     let indent = "  ".repeat(depth);
     let line = format!("{indent}{label}{}", one_line(value));
@@ -35,7 +36,7 @@ fn one_line(value: &Value) -> String {
     format!("{open}{}{close}", entries.collect::<Vec<_>>().join(", "))
 }
 
-/// What stands before a member's value or an item, and that value.
+/// A member or item: its label, which is `"name": ` or empty, and its value.
 type Entry<'v> = (String, &'v Value);
 
 /// The brackets and the entries of an object or list that is not empty.
@@ -51,12 +52,12 @@ fn entries(value: &Value) -> Option<([char; 2], Vec<Entry<'_>>)> {
 
 /// JSON with an escape for each character that may not stand in a comment.
 fn escaped(value: &Value) -> String {
-    let escape = |character: char| match is_visible(character) {
-        true => character.to_string(),
-        false => {
-            let units = character.encode_utf16(&mut [0; 2]).to_vec();
-            units.iter().map(|unit| format!("\\u{unit:04x}")).collect()
+    let escape = |character: char| {
+        if is_visible(character) {
+            return character.to_string();
         }
+        let units = character.encode_utf16(&mut [0; 2]).to_vec();
+        units.iter().map(|unit| format!("\\u{unit:04x}")).collect()
     };
     value.to_string().chars().map(escape).collect()
 }

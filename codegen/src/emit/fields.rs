@@ -37,20 +37,21 @@ impl Field {
     fn declaration(&self) -> TokenStream {
         let Self { doc, name, value, .. } = self;
         let deprecated = self.is_deprecated.then(|| quote!(#[deprecated = "the schema says so"]));
-        match self.is_option {
-            true => quote!(#doc #deprecated pub #name: Option<#value>),
-            false => quote!(#doc #deprecated pub #name: #value),
+        if self.is_option {
+            quote!(#doc #deprecated pub #name: Option<#value>)
+        } else {
+            quote!(#doc #deprecated pub #name: #value)
         }
     }
 
-    /// The field `type_` gets `with_type`, unless another field has a claim to that name.
+    /// The name of the field's setter. `type_` gets `with_type`, unless another field would too.
     fn setter(&self, all: &[Field]) -> String {
         let name = self.name.to_string();
         let short = name.trim_matches('_');
-        let is_rival = |other: &Field| {
+        let collides = |other: &Field| {
             other.name != self.name && other.name.to_string().trim_matches('_') == short
         };
-        format!("with_{}", if name != short && all.iter().any(is_rival) { &name } else { short })
+        format!("with_{}", if name != short && all.iter().any(collides) { &name } else { short })
     }
 }
 
@@ -81,15 +82,14 @@ pub(super) fn rows(fields: &[Field]) -> Vec<String> {
     fields.iter().map(row).collect()
 }
 
-/// A constructor that takes the `given` ones of `all` fields.
+/// Writes a constructor that takes the fields in `given`, and leaves the rest of `all` empty.
 pub(super) fn constructor(name: &str, doc: &str, given: &[&Field], all: &[Field]) -> TokenStream {
     let (name, doc) = (ident(name), docs::plain(doc));
     if given.is_empty() {
         return quote!(#doc #[inline] pub fn #name() -> Self { Self::default() });
     }
-    let parameters = given.iter().map(|Field { name, value, is_text, .. }| match is_text {
-        true => quote!(#name: impl Into<String>),
-        false => quote!(#name: #value),
+    let parameters = given.iter().map(|Field { name, value, is_text, .. }| {
+        if *is_text { quote!(#name: impl Into<String>) } else { quote!(#name: #value) }
     });
     let values =
         given.iter().map(|Field { name, is_text, is_option, .. }| match (is_text, is_option) {

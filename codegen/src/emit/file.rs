@@ -1,4 +1,4 @@
-//! The source file of one type, and what all kinds of type need.
+//! Writes the source file of one type. The methods for each kind of type are in the sibling modules.
 
 use super::print::{ident, items};
 use super::source::Target;
@@ -72,7 +72,7 @@ impl<'p> File<'p> {
         quote!(#doc #example)
     }
 
-    /// Writes a shape, and notes what it needs imported.
+    /// Writes a field's type, and records the imports that it needs.
     pub fn shape(&mut self, shape: &Shape) -> TokenStream {
         let (outer, inner) = match shape {
             Shape::Unit => return quote!(()),

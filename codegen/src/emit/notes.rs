@@ -5,7 +5,8 @@ use crate::model::{About, Kind, Names, NodeId};
 use crate::plan::{Form, Plan};
 use std::collections::BTreeSet;
 
-/// The node, and what lies inside it with no type of its own in between.
+/// Returns the node `id` and the nodes that its field's type spells out, such as the items of a `Vec`.
+/// It does not look inside a generated type.
 pub(super) fn within_field(plan: &Plan<'_>, id: NodeId) -> Vec<NodeId> {
     let (mut found, mut next) = (vec![id], 0);
     while let Some(&outer) = found.get(next) {
@@ -17,7 +18,7 @@ pub(super) fn within_field(plan: &Plan<'_>, id: NodeId) -> Vec<NodeId> {
     found
 }
 
-/// What the type of a field does not tell about the value at `id`.
+/// The sentences for a field's docs about what its Rust type does not show, such as a default.
 pub(super) fn of_value(plan: &Plan<'_>, id: NodeId, about: &About) -> Vec<String> {
     let mut notes = Vec::new();
     if let (Kind::Object(map), false) = (&plan.model[id].kind, plan.types.contains_key(&id)) {
@@ -39,17 +40,18 @@ pub(super) fn of_value(plan: &Plan<'_>, id: NodeId, about: &About) -> Vec<String
     notes
 }
 
-/// The waived rules of a value that a field holds. A type of its own has them in its own docs.
+/// The sentence about a field's waived rules. Those of a generated type are in that type's docs.
 pub(super) fn of_waiver(plan: &Plan<'_>, id: NodeId) -> Option<String> {
     let inside = within_field(plan, id).into_iter();
     unchecked(plan, inside.filter(|inner| !plan.types.contains_key(inner)))
 }
 
-/// The waived rules of a type, and of what it holds outside documented fields.
+/// The sentence about a type's waived rules. If the type has no fields with docs of their own, this
+/// covers the values inside it too.
 pub(super) fn of_type(plan: &Plan<'_>, id: NodeId) -> Option<String> {
     let has_fields = matches!(plan.types.get(&id)?.form, Form::Struct | Form::Positions);
-    let children = plan.model[id].kind.children().into_iter().filter(|_| !has_fields);
-    let inside = children.flat_map(|child| within_field(plan, child));
+    let children = if has_fields { Vec::new() } else { plan.model[id].kind.children() };
+    let inside = children.into_iter().flat_map(|child| within_field(plan, child));
     unchecked(plan, inside.filter(|inner| !plan.types.contains_key(inner)).chain([id]))
 }
 

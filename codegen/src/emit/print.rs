@@ -51,7 +51,7 @@ pub(super) fn table_of_rows(
 /// Like [`table`], for a subject that is already formatted.
 pub(super) fn macro_call(name: &str, subject: &str, rules: &[TokenStream]) -> String {
     let head = format!("wire::{name}!({subject}");
-    // A compiled pattern is not for reading step by step, so it gets one line however long.
+    // Each rule gets one line, however long. Otherwise a compiled pattern would fill a page.
     let rules: Vec<_> = rules.iter().cloned().map(one_line_expression).collect();
     let in_a_row = format!(" where {});", rules.join(", "));
     if rules.is_empty() {
@@ -63,8 +63,8 @@ pub(super) fn macro_call(name: &str, subject: &str, rules: &[TokenStream]) -> St
     }
 }
 
-/// An `impl` of constructors. prettyplease gives each field of even a short `Self { … }` a line,
-/// and each parameter too, so those that fit on one are joined again.
+/// Formats an `impl` block of constructors. prettyplease breaks even a short `Self { … }` or parameter
+/// list into several lines, so each that fits on one line is joined again.
 pub(super) fn constructors(name: &Ident, functions: &[TokenStream]) -> String {
     let function = |tokens| {
         let block = items(quote!(impl #name { #tokens }));
@@ -78,7 +78,10 @@ pub(super) fn constructors(name: &Ident, functions: &[TokenStream]) -> String {
             lines.splice(body, [joined.as_str()]);
         }
         let (first, last) = (lines.iter().position(|line| line.ends_with('(')), start - 1);
-        let parameters = first.filter(|&first| first < last).map_or(0..0, |first| first..start);
+        let parameters = match first {
+            Some(first) if first < last => first..start,
+            _ => 0..0,
+        };
         let signature = format!("    {}", one_line(lines[parameters.clone()].iter().copied()));
         if !parameters.is_empty() && signature.len() <= MAX_WIDTH {
             lines.splice(parameters, [signature.as_str()]);

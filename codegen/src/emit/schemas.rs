@@ -4,7 +4,8 @@ use crate::model::{About, Count, Kind, Matching, Names, NodeId, Object, Rule, Te
 use crate::plan::{Module, Plan};
 use serde_json::{Map, Value, json};
 
-/// One line for each type, since a reviewer reads the same in the Rust code.
+/// Writes the file with one line for each type. It need not be easy to read, since a reviewer sees the
+/// same rules in the Rust code.
 pub(super) fn json(plan: &Plan<'_>, module: &Module) -> String {
     let entry = |&id: &NodeId| {
         let mut schema = annotated(definition(plan, id), &plan.model[id].about);
@@ -13,7 +14,7 @@ pub(super) fn json(plan: &Plan<'_>, module: &Module) -> String {
         format!(",{}:{}\n", json!(plan.types[&id].name), Value::Object(schema))
     };
     let entries: String = module.files.values().map(entry).collect();
-    // With its comma before it, a new type changes no other line.
+    // Commas start the lines, so that a new type changes no other line.
     format!("{{\"$comment\":\"Generated. Do not edit.\"\n{entries}}}\n")
 }
 
@@ -81,15 +82,16 @@ fn definition(plan: &Plan<'_>, id: NodeId) -> Value {
                 .into_iter()
                 .for_each(|(keyword, limit)| schema[keyword] = json!(limit));
             let step = rules.step.and_then(|step| step.to_string().parse::<Value>().ok());
-            step.into_iter().for_each(|step| schema["multipleOf"] = step);
+            if let Some(step) = step {
+                schema["multipleOf"] = step;
+            }
         }
         Kind::Text(text) => add_text(&mut schema, text),
         Kind::List(list) => {
             add_count(&mut schema, list.count, "Items");
-            add_all(
-                &mut schema,
-                list.is_unique.then(|| json!({"uniqueItems": true})).into_iter().collect(),
-            );
+            if list.is_unique {
+                schema["uniqueItems"] = json!(true);
+            }
             if !list.prefix.is_empty() {
                 schema["prefixItems"] =
                     list.prefix.iter().map(|&item| reference(plan, item)).collect();
@@ -119,7 +121,9 @@ fn add_values(schema: &mut Value, values: &[Value], about: &About) {
 
 fn add_text(schema: &mut Value, text: &Text) {
     add_count(schema, text.length, "Length");
-    text.format.into_iter().for_each(|format| schema["format"] = json!(format.name()));
+    if let Some(format) = text.format {
+        schema["format"] = json!(format.name());
+    }
     add_all(
         schema,
         text.patterns.iter().map(|pattern| json!({"pattern": pattern.source()})).collect(),
@@ -165,14 +169,16 @@ fn add_count(schema: &mut Value, count: Count, noun: &str) {
     if count.min > 0 {
         schema[format!("min{noun}")] = json!(count.min);
     }
-    count.max.into_iter().for_each(|max| schema[format!("max{noun}")] = json!(max));
+    if let Some(max) = count.max {
+        schema[format!("max{noun}")] = json!(max);
+    }
 }
 
 /// Adds schemas that must all hold. Several may have the same keyword.
 fn add_all(schema: &mut Value, parts: Vec<Value>) {
     match &parts[..] {
         [] => {}
-        // These keywords are those of the object itself too.
+        // A single schema is inlined, unless that would overwrite the object's own keywords.
         [Value::Object(only)]
             if !only.contains_key("properties") && !only.contains_key("required") =>
         {

@@ -1,4 +1,4 @@
-//! Rust modules, and the two ways to lay them out.
+//! The tree of generated Rust modules, which is written either as many files or as one.
 
 use crate::layout::portable_stem;
 use std::collections::hash_map::Entry;
@@ -32,7 +32,7 @@ pub(crate) struct Source {
     pub(super) name: String,
     /// What stands before `mod` in its declaration: docs and visibility.
     pub(super) declaration: String,
-    /// What it is made from, within the schema tree.
+    /// The path in the schema tree that it is generated from.
     pub(super) origin: String,
     pub(super) children: Vec<Source>,
     /// Its own items. A module without items or children gets no file.
@@ -57,7 +57,7 @@ impl Source {
         let mut paths = HashMap::new();
         let mut in_drafts = true;
         for version in &mut self.children {
-            // A version 0.x is a draft, which a final version must be able to outlive.
+            // A final version shares no file with a draft (0.x), so that drafts can be removed later.
             if in_drafts && !version.name.starts_with("v0") {
                 (paths, in_drafts) = (HashMap::new(), false);
             }
@@ -113,7 +113,7 @@ impl Source {
         self.children.into_iter().for_each(|child| child.write_files(&folder, files));
     }
 
-    /// All modules in one text. A program need not use every type.
+    /// Writes all modules as one text. Unused code is allowed, since a program need not use every type.
     pub fn into_one_file(self) -> String {
         let version = env!("CARGO_PKG_VERSION");
         format!(

@@ -43,12 +43,12 @@ impl File<'_> {
         .join("\n")
     }
 
-    /// The docs and the row of each map of members that are not listed.
+    /// Returns the docs and the table row of each field that collects unlisted members in a map.
     fn maps(&self, object: &Object) -> Vec<(TokenStream, TokenStream)> {
         let map = |values: NodeId, what: &str, word: TokenStream| {
             // A pattern whose schema is `false` allows no name at all.
-            let no_names = Some(Names::Listed(Vec::new()))
-                .filter(|_| self.plan.model[values].kind == Kind::Never);
+            let is_forbidden = self.plan.model[values].kind == Kind::Never;
+            let no_names = is_forbidden.then(|| Names::Listed(Vec::new()));
             let keys = rules::keys(no_names.as_ref().or(object.names.as_ref()));
             let mut notes: Vec<_> = notes::of_names(object.names.as_ref()).into_iter().collect();
             notes.extend(no_names.map(|_| "There may be none.".to_owned()));

@@ -208,7 +208,7 @@ impl Rewriter<'_> {
             if is_draft_4_form {
                 self.log.once_refused.push(pointer);
             }
-            let is_old = at.draft < Draft::Of2020;
+            let is_before_2020 = at.draft < Draft::Of2020;
             // Draft 4 calls `$id` just `id`.
             let id_keyword = if is_four && schema["id"].is_string() { "id" } else { "$id" };
             let name = match (keyword.as_str(), value) {
@@ -233,9 +233,11 @@ impl Rewriter<'_> {
                     self.split_dependencies(by_name, &at, &mut new);
                     continue;
                 }
-                ("items", Value::Array(positions)) if is_old && positions.is_empty() => continue,
-                ("items", Value::Array(_)) if is_old => "prefixItems",
-                ("additionalItems", _) if is_old => "items",
+                ("items", Value::Array(positions)) if is_before_2020 && positions.is_empty() => {
+                    continue;
+                }
+                ("items", Value::Array(_)) if is_before_2020 => "prefixItems",
+                ("additionalItems", _) if is_before_2020 => "items",
                 // In draft 4 these two are flags, which make the limit beside them exclusive.
                 ("exclusiveMinimum" | "exclusiveMaximum", Value::Bool(_)) if is_four => continue,
                 ("minimum", _) if is_four && schema["exclusiveMinimum"] == true => {

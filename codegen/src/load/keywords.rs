@@ -8,7 +8,7 @@ use serde_json::Value;
 
 /// What a keyword's value must be.
 #[derive(Clone, Copy, PartialEq)]
-enum Takes {
+enum ValueKind {
     Anything,
     Text,
     Flag,
@@ -25,44 +25,48 @@ enum Takes {
     SchemasByName,
 }
 
-const RULES: &[(Takes, &[&str])] = &[
-    (Takes::Types, &["type"]),
-    (Takes::Anything, &["const"]),
-    (Takes::Values, &["enum"]),
-    (Takes::Text, &["$ref", "format", "pattern"]),
-    (Takes::Flag, &["uniqueItems"]),
-    (Takes::False, &["unevaluatedProperties"]),
-    (Takes::Number, &["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum"]),
-    (Takes::PositiveNumber, &["multipleOf"]),
-    (Takes::Count, &["minLength", "maxLength", "minItems", "maxItems"]),
-    (Takes::Count, &["minProperties", "maxProperties", "minContains", "maxContains"]),
-    (Takes::Names, &["required"]),
-    (Takes::NamesByName, &["dependentRequired"]),
-    (Takes::Schema, &["items", "additionalProperties", "propertyNames"]),
-    (Takes::Schema, &["not", "if", "then", "else"]),
-    (Takes::Schema, &["contains", "unevaluatedItems", "additionalItems", "contentSchema"]),
-    (Takes::Schemas, &["allOf", "anyOf", "oneOf", "prefixItems"]),
-    (Takes::SchemasByName, &["properties", "patternProperties", "dependentSchemas"]),
+const RULES: &[(ValueKind, &[&str])] = &[
+    (ValueKind::Types, &["type"]),
+    (ValueKind::Anything, &["const"]),
+    (ValueKind::Values, &["enum"]),
+    (ValueKind::Text, &["$ref", "format", "pattern"]),
+    (ValueKind::Flag, &["uniqueItems"]),
+    (ValueKind::False, &["unevaluatedProperties"]),
+    (ValueKind::Number, &["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum"]),
+    (ValueKind::PositiveNumber, &["multipleOf"]),
+    (ValueKind::Count, &["minLength", "maxLength", "minItems", "maxItems"]),
+    (ValueKind::Count, &["minProperties", "maxProperties", "minContains", "maxContains"]),
+    (ValueKind::Names, &["required"]),
+    (ValueKind::NamesByName, &["dependentRequired"]),
+    (ValueKind::Schema, &["items", "additionalProperties", "propertyNames"]),
+    (ValueKind::Schema, &["not", "if", "then", "else"]),
+    (ValueKind::Schema, &["contains", "unevaluatedItems", "additionalItems", "contentSchema"]),
+    (ValueKind::Schemas, &["allOf", "anyOf", "oneOf", "prefixItems"]),
+    (ValueKind::SchemasByName, &["properties", "patternProperties", "dependentSchemas"]),
 ];
 
-const ANNOTATIONS: &[(Takes, &[&str])] = &[
-    (Takes::Text, &["title", "description", "$comment", "$schema", "$id", "$anchor"]),
-    (Takes::Text, &["contentEncoding", "contentMediaType"]),
-    (Takes::Anything, &["default"]),
-    (Takes::Values, &["examples"]),
-    (Takes::Flag, &["deprecated", "readOnly", "writeOnly"]),
-    (Takes::SchemasByName, &["$defs", "definitions"]),
+const ANNOTATIONS: &[(ValueKind, &[&str])] = &[
+    (ValueKind::Text, &["title", "description", "$comment", "$schema", "$id", "$anchor"]),
+    (ValueKind::Text, &["contentEncoding", "contentMediaType"]),
+    (ValueKind::Anything, &["default"]),
+    (ValueKind::Values, &["examples"]),
+    (ValueKind::Flag, &["deprecated", "readOnly", "writeOnly"]),
+    (ValueKind::SchemasByName, &["$defs", "definitions"]),
 ];
 
-/// Annotations that published schemas often have. They are close to a keyword, and no typos.
+/// Unknown keywords that published schemas often have. Each looks like a typo of a real keyword,
+/// but is accepted as an annotation.
 const COMMON_ANNOTATIONS: [&str; 8] =
     ["example", "comment", "comments", "id", "schema", "definition", "descriptions", "defaults"];
 
-fn look_up(table: &[(Takes, &[&str])], keyword: &str) -> Option<Takes> {
-    table.iter().find(|(_, keywords)| keywords.contains(&keyword)).map(|&(takes, _)| takes)
+fn look_up(table: &[(ValueKind, &[&str])], keyword: &str) -> Option<ValueKind> {
+    table
+        .iter()
+        .find(|(_, keywords)| keywords.contains(&keyword))
+        .map(|&(value_kind, _)| value_kind)
 }
 
-fn takes(keyword: &str) -> Option<Takes> {
+fn value_kind(keyword: &str) -> Option<ValueKind> {
     look_up(RULES, keyword).or_else(|| look_up(ANNOTATIONS, keyword))
 }
 
@@ -78,9 +82,12 @@ pub fn is_rule(keyword: &str, value: &Value) -> bool {
         || intended_keyword(keyword, value).is_some_and(is_validation_keyword)
 }
 
-/// Whether no draft or dialect knows this keyword, and it is no typo and no `x-` extension.
+/// Whether a keyword is unknown to every draft and dialect, and so is read as an annotation. That
+/// excludes likely typos, which are refused, and `x-` extensions.
 pub(super) fn is_unknown(keyword: &str, value: &Value) -> bool {
-    takes(keyword).is_none() && !keyword.starts_with("x-") && why_refused(keyword, value).is_none()
+    value_kind(keyword).is_none()
+        && !keyword.starts_with("x-")
+        && why_refused(keyword, value).is_none()
 }
 
 /// The keywords that only qualify `keyword`, and so are refused and waived with it.
@@ -95,21 +102,22 @@ pub(crate) fn companions(keyword: &str) -> &'static [&'static str] {
 
 /// The schemas in a keyword's value, each with its pointer within that value.
 pub(crate) fn subschemas<'v>(keyword: &str, value: &'v Value) -> Vec<(String, &'v Value)> {
-    match (takes(keyword), value) {
-        (Some(Takes::Schema | Takes::False), Value::Object(_) | Value::Bool(_)) => {
+    match (value_kind(keyword), value) {
+        (Some(ValueKind::Schema | ValueKind::False), Value::Object(_) | Value::Bool(_)) => {
             vec![(String::new(), value)]
         }
-        (Some(Takes::Schemas), Value::Array(schemas)) => {
+        (Some(ValueKind::Schemas), Value::Array(schemas)) => {
             schemas.iter().enumerate().map(|(index, inner)| (format!("/{index}"), inner)).collect()
         }
-        (Some(Takes::SchemasByName), Value::Object(schemas)) => {
+        (Some(ValueKind::SchemasByName), Value::Object(schemas)) => {
             schemas.iter().map(|(name, inner)| (child_pointer("", name), inner)).collect()
         }
         _ => Vec::new(),
     }
 }
 
-/// A keyword's value, with each schema in it replaced by what `map` gives for its pointer.
+/// Copies a keyword's value, and replaces each schema in it by the result of `map`. That is called
+/// with the schema's pointer within the value, and the schema.
 pub(crate) fn map_subschemas(
     keyword: &str,
     value: &Value,
@@ -125,12 +133,12 @@ pub(crate) fn map_subschemas(
     }
 }
 
-/// Why the generator does not take this keyword with this value.
+/// Returns why the generator refuses this keyword with this value, or `None` if it accepts it.
 pub(super) fn why_refused(keyword: &str, value: &Value) -> Option<String> {
     if let Some(reason) = why_unsupported(keyword) {
         return Some(format!("cannot be enforced: {reason}"));
     }
-    let Some(takes) = takes(keyword) else {
+    let Some(value_kind) = value_kind(keyword) else {
         let intended = intended_keyword(keyword, value)?;
         return Some(format!("is not a keyword; did you mean `{intended}`?"));
     };
@@ -145,7 +153,7 @@ pub(super) fn why_refused(keyword: &str, value: &Value) -> Option<String> {
             "must be one schema in 2020-12; use `prefixItems`, or name an older draft in `$schema`"
                 .to_owned(),
         ),
-        _ => expected(takes, value).map(|expected| format!("must be {expected}")),
+        _ => expected(value_kind, value).map(|expected| format!("must be {expected}")),
     }
 }
 
@@ -195,21 +203,22 @@ fn why_unsupported(keyword: &str) -> Option<&'static str> {
     })
 }
 
-/// The keyword that an unknown one is probably a typo or an abbreviation of.
+/// Returns the real keyword of which `unknown` is probably a typo or an abbreviation.
 fn intended_keyword(unknown: &str, value: &Value) -> Option<&'static str> {
-    if takes(unknown).is_some()
+    if value_kind(unknown).is_some()
         || unknown.starts_with("x-")
         || COMMON_ANNOTATIONS.contains(&unknown)
     {
         return None;
     }
     let has_all_letters = |keyword: &str| keyword.chars().all(|letter| unknown.contains(letter));
-    let distance = |takes: Takes, keyword: &str| {
-        let (distance, fits) = (edit_distance(unknown, keyword), expected(takes, value).is_none());
+    let distance = |value_kind: ValueKind, keyword: &str| {
+        let (distance, fits) =
+            (edit_distance(unknown, keyword), expected(value_kind, value).is_none());
         let is_typo = match letters(keyword).len() {
             // Many words are one letter from a short keyword, as `note` is from `not`.
             ..=3 => distance == 0,
-            4..=5 if takes == Takes::Anything => distance <= 1 && has_all_letters(keyword),
+            4..=5 if value_kind == ValueKind::Anything => distance <= 1 && has_all_letters(keyword),
             4..=5 => distance == 0 || (distance == 1 && fits),
             6..=9 => distance <= 1,
             10..=15 => distance <= 2,
@@ -220,47 +229,47 @@ fn intended_keyword(unknown: &str, value: &Value) -> Option<&'static str> {
             && is_validation_keyword(keyword)
             && (value.is_number() || value.is_boolean())
             && fits
-            && takes != Takes::Anything;
+            && value_kind != ValueKind::Anything;
         (is_typo || is_abbreviation).then_some(distance)
     };
-    let known = RULES.iter().chain(ANNOTATIONS).flat_map(|&(takes, keywords)| {
-        keywords.iter().filter_map(move |&keyword| Some((distance(takes, keyword)?, keyword)))
+    let known = RULES.iter().chain(ANNOTATIONS).flat_map(|&(value_kind, keywords)| {
+        keywords.iter().filter_map(move |&keyword| Some((distance(value_kind, keyword)?, keyword)))
     });
     known.min_by_key(|&(distance, _)| distance).map(|(_, keyword)| keyword)
 }
 
-/// What the value should be, if it is not.
-fn expected(takes: Takes, value: &Value) -> Option<&'static str> {
+/// Describes what a keyword's value must be, or returns `None` if `value` is valid.
+fn expected(value_kind: ValueKind, value: &Value) -> Option<&'static str> {
     let is_names =
         |value: &Value| value.as_array().is_some_and(|names| names.iter().all(Value::is_string));
     let is_count = integer(value).is_some_and(|count| u32::try_from(count).is_ok());
-    let (is_met, expected) = match takes {
-        Takes::Anything => return None,
-        Takes::Text => (value.is_string(), "a string"),
-        Takes::Flag => (value.is_boolean(), "`true` or `false`"),
-        Takes::False => (
+    let (is_met, expected) = match value_kind {
+        ValueKind::Anything => return None,
+        ValueKind::Text => (value.is_string(), "a string"),
+        ValueKind::Flag => (value.is_boolean(), "`true` or `false`"),
+        ValueKind::False => (
             value == false,
             "`false`; for the values of unlisted members use `additionalProperties`",
         ),
-        Takes::Count => (is_count, "an integer from 0 to 4294967295"),
-        Takes::Number => (value.is_number(), "a number"),
-        Takes::PositiveNumber => (value.as_f64() > Some(0.0), "a number above 0"),
-        Takes::Values => (value.is_array(), "an array"),
-        Takes::Names => (is_names(value), "an array of member names"),
-        Takes::NamesByName => (
+        ValueKind::Count => (is_count, "an integer from 0 to 4294967295"),
+        ValueKind::Number => (value.is_number(), "a number"),
+        ValueKind::PositiveNumber => (value.as_f64() > Some(0.0), "a number above 0"),
+        ValueKind::Values => (value.is_array(), "an array"),
+        ValueKind::Names => (is_names(value), "an array of member names"),
+        ValueKind::NamesByName => (
             value.as_object().is_some_and(|by_name| by_name.values().all(is_names)),
             "an object of arrays of member names",
         ),
-        Takes::Types => {
+        ValueKind::Types => {
             (JsonType::listed_in(value).is_some(), "the name of a JSON type, or an array of them")
         }
-        Takes::Schema => {
+        ValueKind::Schema => {
             (value.is_object() || value.is_boolean(), "a schema: an object, `true` or `false`")
         }
-        Takes::Schemas => {
+        ValueKind::Schemas => {
             (value.as_array().is_some_and(|all| !all.is_empty()), "an array of at least one schema")
         }
-        Takes::SchemasByName => (value.is_object(), "an object of schemas"),
+        ValueKind::SchemasByName => (value.is_object(), "an object of schemas"),
     };
     (!is_met).then_some(expected)
 }

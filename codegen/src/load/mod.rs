@@ -13,7 +13,7 @@ pub(crate) use keywords::{companions, is_validation_keyword, map_subschemas};
 pub use sources::Sources;
 pub(crate) use tree::Refusal;
 pub use tree::{File, Tree};
-pub(crate) use waivers::{Findings, Waivers, in_2020_terms};
+pub(crate) use waivers::{MergeProblems, Waivers, in_2020_terms};
 
 use crate::json::child_pointer;
 use crate::layout::{APPS_FILE, FileId, OVERRIDES_FILE, Place, Spot, UPSTREAM_FILE};

@@ -42,12 +42,14 @@ pub(super) fn resolve(tree: &mut Tree, broken: &[String]) {
             }
         }
     }
-    let mut loops = Loops { tree, targets, path: Vec::new(), done: HashSet::new(), refusals };
-    tree.spots().for_each(|spot| loops.visit(spot));
-    let Loops { targets, refusals, .. } = loops;
+    let mut finder =
+        CycleFinder { tree, targets, path: Vec::new(), done: HashSet::new(), refusals };
+    tree.spots().for_each(|spot| finder.visit(spot));
+    let CycleFinder { targets, refusals, .. } = finder;
     tree.targets = targets;
     tree.refusals.extend(refusals);
-    // Those that name an anchor or a place that has moved get the pointer of the 2020-12 form.
+    // A reference to an anchor, or to a schema that the rewriting as 2020-12 has moved, is replaced
+    // by a plain pointer to its target.
     for (spot, reference) in respelled {
         if let Some(json) = tree.files[spot.file].json.pointer_mut(&spot.pointer) {
             *json = reference.into();
@@ -56,13 +58,16 @@ pub(super) fn resolve(tree: &mut Tree, broken: &[String]) {
     }
 }
 
+/// The tables by which a `$ref` is resolved. A *resource* is a file, or a schema with an `$id`.
 struct Index<'t> {
     tree: &'t Tree,
-    /// For each schema, the nearest one around it that starts a resource, and that one's URI.
+    /// For each schema, the root and the URI of the innermost resource that contains it.
     resources: HashMap<Spot, (Spot, String)>,
+    /// The schemas that have each `$id`. Several files may claim the same one.
     claims: HashMap<String, Vec<Spot>>,
-    by_location: HashMap<String, Spot>,
-    /// The schemas that have a name, by their resource and that name.
+    /// The root of each file, by its [`Index::file_uri`].
+    by_file_uri: HashMap<String, Spot>,
+    /// The schemas that have an anchor, by the root of their resource and the anchor's name.
     anchors: HashMap<(Spot, String), Spot>,
 }
 
@@ -72,14 +77,14 @@ impl<'t> Index<'t> {
             tree,
             resources: HashMap::new(),
             claims: HashMap::new(),
-            by_location: HashMap::new(),
+            by_file_uri: HashMap::new(),
             anchors: HashMap::new(),
         };
         let mut around: Vec<(Spot, String)> = Vec::new();
         for spot in tree.spots() {
             if spot.pointer.is_empty() {
-                around = vec![(spot.clone(), index.location(&spot))];
-                index.by_location.insert(index.location(&spot), spot.clone());
+                around = vec![(spot.clone(), index.file_uri(&spot))];
+                index.by_file_uri.insert(index.file_uri(&spot), spot.clone());
             }
             while around.pop_if(|(outer, _)| !spot.is_within(outer)).is_some() {}
             if let (Some(id), Some((_, base))) = (tree.json(&spot)["$id"].as_str(), around.last()) {
@@ -107,11 +112,13 @@ impl<'t> Index<'t> {
         index
     }
 
-    fn location(&self, spot: &Spot) -> String {
+    /// The URI against which a relative path in the file of `spot` is resolved.
+    fn file_uri(&self, spot: &Spot) -> String {
         format!("tree:///{}", self.tree.files[spot.file].id.path())
     }
 
-    /// The resource that a reference leads into, and the schema there.
+    /// Resolves the reference `address#fragment` that stands at `from`. Returns the root of the
+    /// resource that it leads into, and the schema there.
     fn target(
         &self,
         from: &Spot,
@@ -135,9 +142,10 @@ impl<'t> Index<'t> {
         }))
     }
 
+    /// Finds the resource that `address` names: by its `$id`, or else as a path relative to the file.
     fn resource(&self, from: &Spot, address: &str) -> Result<Option<&Spot>, String> {
         let uri = join(&self.resources[from].1, address);
-        let neighbour = self.by_location.get(&join(&self.location(from), address));
+        let neighbour = self.by_file_uri.get(&join(&self.file_uri(from), address));
         let Some(claims) = self.claims.get(&uri) else { return Ok(neighbour) };
         if let Some(embedded) =
             claims.iter().find(|claim| claim.file == from.file && !claim.pointer.is_empty())
@@ -162,7 +170,7 @@ fn join(base: &str, reference: &str) -> String {
     if reference.split('/').next().is_some_and(|first| first.contains(':')) {
         return reference.into_owned();
     }
-    // The first three parts of `scheme://host/path` are never removed.
+    // Split at `/`, the first three parts are `scheme://host`, which `..` never removes.
     let mut parts: Vec<_> = base.split('/').collect();
     let kept = if reference.starts_with('/') { 3 } else { (parts.len() - 1).max(3) };
     parts.truncate(kept);
@@ -176,8 +184,9 @@ fn join(base: &str, reference: &str) -> String {
     parts.join("/")
 }
 
-/// Finds references that lead back to themselves without ever entering a member or item.
-struct Loops<'l> {
+/// Finds references that lead back to themselves without ever entering a member or item. Checking
+/// a value against one would never end.
+struct CycleFinder<'l> {
     tree: &'l Tree,
     targets: HashMap<Spot, Spot>,
     path: Vec<Spot>,
@@ -185,7 +194,7 @@ struct Loops<'l> {
     refusals: Vec<Refusal>,
 }
 
-impl Loops<'_> {
+impl CycleFinder<'_> {
     fn visit(&mut self, spot: Spot) {
         if self.done.contains(&spot) {
             return;

@@ -24,11 +24,12 @@ pub struct File {
 /// Something in a schema that the generator cannot enforce, or that makes no sense.
 #[derive(Clone)]
 pub(crate) struct Refusal {
-    /// The keyword, or the schema as a whole. The place of merged schemas may not be in the file.
+    /// The keyword, or the schema as a whole. Where several schemas were merged into one, the
+    /// pointer may not exist in the file.
     pub at: Spot,
-    /// Why, and what to write in its place.
+    /// The cause, and what to write instead.
     pub message: String,
-    /// The keywords that a waiver can name to get past it, the best one first.
+    /// The keywords whose waiver would lift this refusal, the best one first.
     pub keywords: Vec<Spot>,
 }
 
@@ -37,7 +38,7 @@ impl Refusal {
         Self { keywords: vec![at.clone()], at, message: message.into() }
     }
 
-    /// One that only a waiver for the whole value gets past.
+    /// A refusal that only a waiver for the whole value lifts.
     pub fn of_value(at: Spot, message: impl Into<String>) -> Self {
         Self { at, message: message.into(), keywords: Vec::new() }
     }
@@ -56,8 +57,9 @@ pub struct Tree {
     pub(super) root: PathBuf,
     /// The schema files, ordered by path.
     pub files: Vec<File>,
+    /// The content of `overrides.json` and `apps.json`, by those names.
     pub(crate) side_files: HashMap<&'static str, Value>,
-    /// The same as [`Tree::spots`], for look-up.
+    /// All that [`Tree::spots`] returns, as a set.
     pub(super) schemas: HashSet<Spot>,
     /// The target of the `$ref` at each spot that has a valid one.
     pub(crate) targets: HashMap<Spot, Spot>,
@@ -65,12 +67,13 @@ pub struct Tree {
     pub(super) refusals: Vec<Refusal>,
     /// The keywords that no draft knows.
     pub(super) unknown_keywords: Vec<Spot>,
-    /// What version 0.1.0 could refuse, and we take. A waiver for such a value stays in effect, so
-    /// that its tree keeps its types.
+    /// The keywords that we accept, but that an earlier release refused. A waiver for the value
+    /// around one stays in effect, so that a stored tree keeps its types.
     pub(super) once_refused: Vec<Spot>,
-    /// The values that a waiver names.
+    /// The schemas whose whole value is waived.
     pub(super) waived_values: HashSet<Spot>,
-    /// The values in those that have a refused keyword. Not even a condition can use their rules.
+    /// The schemas within a waived value that have a refused keyword. Their rules cannot be read, so
+    /// a condition that refers to one cannot be enforced either.
     pub(crate) unreadable_values: HashSet<Spot>,
     pub(super) partly_waived: HashMap<Spot, PartlyWaived>,
 }
@@ -121,12 +124,13 @@ impl Tree {
         })
     }
 
-    /// A spot with the name of its file.
+    /// Converts a location to one that names its file, and so holds outside this tree too.
     pub fn place(&self, spot: &Spot) -> Place {
         Place { file: self.files[spot.file].id.clone(), pointer: spot.pointer.clone() }
     }
 
-    /// Where a spot is in the file on disk, or else the nearest place around it that is there.
+    /// Maps a location in the 2020-12 form back to the file on disk. If it does not exist there,
+    /// this returns the nearest one around it that does.
     pub fn published(&self, spot: &Spot) -> Place {
         let file = &self.files[spot.file];
         let pointer = file.rewriting.published_pointer(&spot.pointer);
@@ -154,10 +158,14 @@ impl Tree {
         self.problem_in(&file.path(), &pointer, message)
     }
 
-    /// A refusal as a problem. That of merged schemas is shown at one of their keywords.
+    /// Turns a refusal into a problem, with `ending` after its message. If its location is not in
+    /// the file, because schemas were merged there, the problem points to its first keyword.
     pub(crate) fn problem_for(&self, refusal: &Refusal, ending: &str) -> Problem {
-        let keyword = refusal.keywords.first().filter(|_| self.json(&refusal.at).is_null());
-        self.problem(keyword.unwrap_or(&refusal.at), format!("{}{ending}", refusal.message))
+        let at = match refusal.keywords.first() {
+            Some(keyword) if self.json(&refusal.at).is_null() => keyword,
+            _ => &refusal.at,
+        };
+        self.problem(at, format!("{}{ending}", refusal.message))
     }
 
     pub(crate) fn problem_in(
@@ -169,7 +177,8 @@ impl Tree {
         Problem::new(self.root.join(path).display(), pointer, message)
     }
 
-    /// The keywords that have no effect, and why: no draft knows them, or their own ignores them.
+    /// Each keyword that has no effect, with the reason: no draft knows it, or the draft of its file
+    /// ignores it.
     pub fn keywords_without_effect(&self) -> impl Iterator<Item = (Spot, String)> {
         let unknown = self.unknown_keywords.iter().map(|spot| {
             let keyword = split_keyword(spot).1;
@@ -189,7 +198,7 @@ pub(super) fn enclosing(spot: &Spot) -> impl DoubleEndedIterator<Item = Spot> {
         .map(|outer| Spot { file: spot.file, pointer: outer.to_owned() })
 }
 
-/// The schema that holds the keyword at `spot`, and that keyword.
+/// Splits the location of a keyword into that of its schema, and the keyword's name.
 pub(super) fn split_keyword(spot: &Spot) -> (Spot, String) {
     let (schema, keyword) = spot.pointer.rsplit_once('/').unwrap_or_default();
     (Spot { file: spot.file, pointer: schema.to_owned() }, unescape_step(keyword))

@@ -24,21 +24,22 @@ enum Scope {
     Keyword(Spot),
 }
 
-/// What merging the schemas has found.
+/// What is wrong with a tree, as far as it shows only when its schemas are merged.
 #[derive(Default)]
-pub(crate) struct Findings {
+pub(crate) struct MergeProblems {
     pub refusals: Vec<Refusal>,
     /// The schemas that no value can meet, and that no message needs. They need no waiver, but
     /// may have one.
     pub unsatisfiable: Vec<Refusal>,
-    /// The same for branches that the rules around them exclude, which is no mistake.
+    /// The branches of a `oneOf` or `anyOf` that the rules around them exclude. That is no mistake,
+    /// but they too may have a waiver.
     pub excluded_branches: Vec<Refusal>,
 }
 
 /// The waivers of a tree.
 #[derive(Default)]
 pub(crate) struct Waivers {
-    /// By their index in `overrides.json`.
+    /// The valid entries, by their index in `overrides.json`.
     entries: BTreeMap<usize, Entry>,
     /// The indices of the entries, by their `at` and `keyword`.
     by_target: HashMap<(String, Option<String>), usize>,
@@ -72,14 +73,15 @@ impl Waivers {
 
     /// Marks in `tree` all that is waived, and returns the last result of `merge`.
     ///
-    /// One waiver can call for another: without its `contains`, a `not` would refuse too much. So
-    /// what is refused is waived on trial until nothing is. If that took suggestions, it all runs
-    /// again with them, which drops those that a wider one has made needless.
+    /// One waiver can make another necessary: a `not` whose `contains` is waived would refuse too
+    /// much. So this waives whatever is refused and merges again, until nothing is refused. A
+    /// waiver that has no entry is recorded as a suggestion. If there are new suggestions, the
+    /// whole process is repeated, which drops those that a wider one has made unnecessary.
     pub fn apply<T>(
         &mut self,
         tree: &mut Tree,
-        merge: impl Fn(&Tree) -> (T, Findings),
-    ) -> (T, Findings) {
+        merge: impl Fn(&Tree) -> (T, MergeProblems),
+    ) -> (T, MergeProblems) {
         loop {
             let suggested_before = self.suggested.len();
             (self.granted, self.applied) = Default::default();
@@ -108,7 +110,7 @@ impl Waivers {
         }
     }
 
-    /// Deals with what loading has found.
+    /// Applies or suggests a waiver for each keyword that was refused when the files were loaded.
     fn apply_to_keywords(&mut self, tree: &mut Tree) {
         if !self.entries.is_empty() {
             for at in [&tree.once_refused[..], &tree.unknown_keywords].concat() {
@@ -119,10 +121,13 @@ impl Waivers {
         }
         for refusal in tree.refusals.clone() {
             self.grant_or_suggest(tree, &refusal, &HashSet::new());
-            // A reference can lead into what a wider waiver covers.
-            match refusal.keywords.first().filter(|_| !tree.is_in_waived_value(&refusal.at)) {
-                Some(keyword) => remove_keyword(tree, keyword),
-                None => tree.unreadable_values.extend([tree.value_around(&refusal.at)]),
+            // Even where a wider waiver covers the keyword, a `$ref` from outside can lead to it. So
+            // the keyword itself is always removed, or its schema marked as unreadable.
+            match refusal.keywords.first() {
+                Some(keyword) if !tree.is_in_waived_value(&refusal.at) => {
+                    remove_keyword(tree, keyword)
+                }
+                _ => tree.unreadable_values.extend([tree.value_around(&refusal.at)]),
             }
         }
     }
@@ -142,8 +147,9 @@ impl Waivers {
         is_covered
     }
 
-    /// Applies the widest waiver that covers `refusal`, and returns whether there is one. A keyword
-    /// does not count if waiving it was `tried` before the refusal came up.
+    /// Applies the widest waiver that covers `refusal`, and returns whether there is one. `tried`
+    /// has what was already waived when the refusal arose. Those keywords did not help, and so are
+    /// passed over.
     fn grant(&mut self, tree: &mut Tree, refusal: &Refusal, tried: &HashSet<Scope>) -> bool {
         let is_rule = |spot: &Spot| {
             let (schema, keyword) = split_keyword(spot);
@@ -152,7 +158,7 @@ impl Waivers {
         let values = enclosing(&refusal.at).map(Scope::Value);
         let mut covering: Vec<_> =
             values.filter(|scope| self.suggested.contains_key(scope)).collect();
-        // The waiver of an `if` covers its consequences.
+        // The waiver of an `if` also covers its `then` and `else`.
         let with_condition = |spot: Spot| {
             let (schema, keyword) = split_keyword(&spot);
             let is_consequence = companions("if").contains(&keyword.as_str());
@@ -181,7 +187,8 @@ impl Waivers {
         }
     }
 
-    /// The entry that names the place `at`, and the keyword at `keyword` or none.
+    /// The index of the entry for `keyword` in the schema `at`, or without a keyword for that whole
+    /// value. It may use the pointers of the published file or of its 2020-12 form.
     fn entry(&self, tree: &Tree, at: &Spot, keyword: Option<&Spot>) -> Option<usize> {
         if self.entries.is_empty() {
             return None;
@@ -204,6 +211,8 @@ impl Waivers {
         })
     }
 
+    /// Marks `scope` as waived in the tree. A keyword that depends on a waived one, as
+    /// `additionalProperties` does on `properties`, is refused in turn.
     fn waive(&mut self, tree: &mut Tree, scope: Scope) {
         if !self.applied.insert(scope.clone()) {
             return;
@@ -232,7 +241,7 @@ impl Waivers {
         }
     }
 
-    /// Each refusal that no entry covers, with the entry that would.
+    /// An error for each refusal that no entry covers, with the text of the entry to add.
     pub fn refusals(&self, tree: &Tree) -> Vec<Problem> {
         let explain = |(scope, refusal): (&Scope, &Refusal)| {
             let (what, at, keyword) = match scope {
@@ -271,6 +280,7 @@ impl Waivers {
         self.granted.iter().map(line).collect()
     }
 
+    /// An error for each entry that covers no refusal.
     pub fn unused(&self, tree: &Tree) -> Vec<Problem> {
         let used: HashSet<_> = self.granted.iter().map(|(_, index)| index).collect();
         let refuse = |(&index, Entry { at, keyword, .. }): (&usize, &Entry)| {
@@ -282,8 +292,8 @@ impl Waivers {
     }
 }
 
-/// A place or keyword with the names of 2020-12, so that an entry for a file of an older draft
-/// also fits the file that `import` writes for it.
+/// Replaces the keywords of older drafts in a pointer or keyword name by those of 2020-12. An entry
+/// that was written for a published file then also matches the file that `import` makes of it.
 pub(crate) fn in_2020_terms(name: &str) -> String {
     let mut steps: Vec<_> = name.split('/').collect();
     for index in 0..steps.len() {

@@ -27,7 +27,7 @@ impl<'t> Normaliser<'t> {
             prefix.push(self.node(&spots, &at.join("prefixItems").join(index)));
         }
         let mut items = self.node(&parts::spots_of(parts, "items"), &at.join("items"));
-        // The array ends before the first item that nothing can be.
+        // If no value is allowed at some index, the array must end before it.
         let end =
             prefix.iter().chain([&items]).position(|&item| self.model[item].kind == Kind::Never);
         let count = stated.and(Count { min: 0, max: end });

@@ -11,7 +11,7 @@ use crate::model::{About, Kind, Model, NodeId};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
-/// The copies of each block: where one stands, and its node.
+/// For each block, the location and the node of each of its copies.
 type Copies = BTreeMap<FileId, Vec<(Place, NodeId)>>;
 
 impl Normaliser<'_> {
@@ -35,6 +35,8 @@ impl Normaliser<'_> {
     }
 }
 
+/// Replaces each copy that has the rules of its block, or of an earlier copy in the same app, by that
+/// original.
 pub(super) fn share(model: &mut Model, copies: Copies, declares_apps: bool) {
     let mut replacements = HashMap::new();
     let mut moves: HashMap<FileId, Vec<(Place, Place)>> = HashMap::new();
@@ -106,9 +108,9 @@ fn precedes(other: &FileId, block: &FileId) -> bool {
         && version_numbers(&other.version) <= version_numbers(&block.version)
 }
 
-/// Whether the copies stand in for the block's file. They do in a tree of bundled files alone. A
-/// tree that does not declare its apps keeps its existing names, and so they also do in a version
-/// that has files for other blocks.
+/// Whether a block that has no file is defined by its copies. That is so in a tree without any block
+/// files. In a tree without `apps.json` it is also so if the version has files for other blocks,
+/// because such trees were released with those names.
 fn is_made_of_copies(model: &Model, block: &FileId, declares_apps: bool) -> bool {
     let mut files = model.blocks.keys();
     model.blocks.is_empty()
@@ -117,8 +119,9 @@ fn is_made_of_copies(model: &Model, block: &FileId, declares_apps: bool) -> bool
             && !files.any(|file| precedes(file, block)))
 }
 
-/// The blocks that a copy of `block` may be, oldest first. A later file for the copy's own version
-/// is not among them, since another app may have brought it.
+/// The blocks whose type a copy of `block` may reuse, oldest first. If older versions exist, the file
+/// for the copy's own version is left out: another app may have added it, and that must not change
+/// the types of this one.
 fn originals(model: &Model, blocks: &[(FileId, NodeId)], block: &FileId) -> Vec<(Place, NodeId)> {
     let mut found: Vec<_> = blocks.iter().filter(|(file, _)| precedes(file, block)).collect();
     found.sort_by_cached_key(|(file, _)| version_numbers(&file.version));
@@ -133,11 +136,11 @@ fn originals(model: &Model, blocks: &[(FileId, NodeId)], block: &FileId) -> Vec<
 
 /// The pointer from `outer` to `place`, if `place` is in it.
 fn inside<'p>(place: &'p Place, outer: &Place) -> Option<&'p str> {
-    pointer_below(&place.pointer, &outer.pointer).filter(|_| place.file == outer.file)
+    if place.file == outer.file { pointer_below(&place.pointer, &outer.pointer) } else { None }
 }
 
-/// The copy that most others agree with, in rules and then in wording. So one more app with a copy
-/// of its own changes nothing for the rest.
+/// Picks the copy that most others agree with, first in rules and then in wording. That way a new app
+/// with a differing copy changes nothing for the rest.
 fn most_common(model: &Model, copies: &[(Place, NodeId)]) -> NodeId {
     let mut groups: Vec<Vec<NodeId>> = Vec::new();
     for &(_, copy) in copies {

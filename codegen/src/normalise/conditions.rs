@@ -9,16 +9,17 @@ use serde_json::Value;
 
 const KEYWORDS: [&str; 4] = ["anyOf", "oneOf", "not", "if"];
 
-/// What those keywords say.
+/// The meaning of all `anyOf`, `oneOf`, `not` and `if` keywords that apply to one value.
 pub(super) struct Conditions {
     pub rules: Vec<Rule>,
-    /// Whether a value that is no object meets them. For such a value `required` always holds.
+    /// Whether a value that is not an object meets them. `required` holds for every such value.
     pub allows_other_types: bool,
-    /// Each `oneOf` or `anyOf` that is a choice of types, and not decided yet.
+    /// Each `oneOf` or `anyOf` that becomes an enum and not a rule, and of which no branch has been
+    /// chosen yet.
     pub alternatives: Vec<Spot>,
 }
 
-/// A rule, and whether a value that is no object meets it.
+/// A rule for objects, and whether a value of any other type meets the condition.
 type Condition = (Rule, bool);
 
 pub(super) fn of(tree: &Tree, parts: &[Part<'_>], chosen: &Chosen) -> Result<Conditions, Refusal> {
@@ -44,9 +45,9 @@ pub(super) fn of(tree: &Tree, parts: &[Part<'_>], chosen: &Chosen) -> Result<Con
                          only say which members there are, and which `const` or `enum` values \
                          they have, since each field has one type"
                     );
-                    // What `$ref` leads to may be enforceable where it stands.
+                    // A cause behind a `$ref` may be fine in its own place, so blame the condition.
                     let at = if at.is_within(&part.spot) { at } else { spot.clone() };
-                    // Of two consequences, the other one may be enforced.
+                    // With both `then` and `else`, it is enough to waive the one that has the cause.
                     let consequences = ["then", "else"].map(|keyword| part.spot.join(keyword));
                     let has_both = part.has("then") && part.has("else");
                     let own = consequences.into_iter().filter(|own| has_both && at.is_within(own));
@@ -58,7 +59,8 @@ pub(super) fn of(tree: &Tree, parts: &[Part<'_>], chosen: &Chosen) -> Result<Con
     Ok(conditions)
 }
 
-/// Whether the branches are better types than rules: one required member has other values in each.
+/// Whether the branches of an `anyOf` or `oneOf` should become the variants of an enum. That is so
+/// if a required member has different values in each branch, and so can serve as the tag.
 fn is_choice_of_types(rule: &Rule, parts: &[Part<'_>]) -> bool {
     let (Rule::AnyOf(branches) | Rule::OneOf(branches)) = rule else { return false };
     let tells_apart = |name: &str| {
@@ -82,7 +84,8 @@ fn is_choice_of_types(rule: &Rule, parts: &[Part<'_>]) -> bool {
     rule.names().into_iter().any(tells_apart)
 }
 
-/// The `anyOf`, `oneOf`, `not` or `if` of `part`, or the place that makes it more than a condition.
+/// Reads the `anyOf`, `oneOf`, `not` or `if` of `part` as a condition. The error is the location of
+/// a keyword in it that a condition cannot express.
 fn combination(tree: &Tree, part: &Part<'_>, keyword: &str) -> Result<Condition, Spot> {
     let inner = |keyword: &str| condition(tree, &part.spot.join(keyword));
     if keyword == "not" {
@@ -109,8 +112,9 @@ fn combination(tree: &Tree, part: &Part<'_>, keyword: &str) -> Result<Condition,
     })
 }
 
-/// The parts of a condition, or the place of a waiver in them. Without one of its rules a condition
-/// holds more often, and so `not`, `if` and `oneOf` would refuse valid values.
+/// Returns the parts of a condition, or the location of a waived rule in them as the error. A
+/// condition that lacks a rule holds too often, and `not`, `if` and `oneOf` would then refuse valid
+/// values.
 fn fully_enforced<'t>(tree: &'t Tree, spot: &Spot) -> Result<Vec<Part<'t>>, Spot> {
     let parts = parts::of(tree, spot);
     let waiver = |part: &Part<'_>| match part.waived_rules().next() {
@@ -146,7 +150,7 @@ fn condition(tree: &Tree, spot: &Spot) -> Result<Condition, Spot> {
             }
         }
     }
-    // A value implies its member, so `required` beside it need not be said.
+    // A rule on a member's value already requires that member, so drop a `required` that repeats it.
     let stated = rules.clone();
     let is_required = |name: &str| stated.contains(&Rule::Has(name.to_owned()));
     rules.iter_mut().for_each(|rule| assume_present(rule, &is_required));
@@ -161,7 +165,8 @@ fn condition(tree: &Tree, spot: &Spot) -> Result<Condition, Spot> {
     Ok((Rule::all(rules), holds))
 }
 
-/// What the schema at `spot` asks of the member `name`, if it asks anything.
+/// Reads the schema at `spot`, which a condition gives for the member `name`, as a rule on the
+/// object. `None` if it allows everything.
 fn on_member(tree: &Tree, name: &str, spot: &Spot) -> Result<Option<Rule>, Spot> {
     let absent = Rule::Has(name.to_owned()).negated();
     let parts = fully_enforced(tree, spot)?;
@@ -176,13 +181,17 @@ fn on_member(tree: &Tree, name: &str, spot: &Spot) -> Result<Option<Rule>, Spot>
             excluded.map_or(absent, |values| Rule::Is(name.to_owned(), values).negated()),
         ));
     }
-    Ok(fixed_values(&parts)?.map(|values| match values.is_empty() {
-        true => absent,
-        false => Rule::AnyOf(vec![absent, Rule::Is(name.to_owned(), values)]),
+    Ok(fixed_values(&parts)?.map(|values| {
+        if values.is_empty() {
+            absent
+        } else {
+            Rule::AnyOf(vec![absent, Rule::Is(name.to_owned(), values)])
+        }
     }))
 }
 
-/// The values that the parts allow, if they have rules at all.
+/// Returns the values that the parts list in `const` and `enum`, or `None` if they have no rules.
+/// The error is the location of any other rule.
 fn fixed_values(parts: &[Part<'_>]) -> Result<Option<Vec<Value>>, Spot> {
     let (mut values, types) = (parts::fixed_values(parts), parts::types(parts));
     for part in parts {
@@ -212,7 +221,7 @@ pub(super) fn assume_present(rule: &mut Rule, is_present: &dyn Fn(&str) -> bool)
     rule.parts_mut().iter_mut().for_each(|part| assume_present(part, is_present));
 }
 
-/// Where the parts have a condition that compares the member `name` with a text.
+/// Finds the conditions in `parts` that compare the member `name` with a string.
 pub(super) fn comparing_text(tree: &Tree, parts: &[Part<'_>], name: &str) -> Vec<Spot> {
     let mut found = Vec::new();
     for part in parts.iter().rev() {
@@ -238,8 +247,10 @@ pub(super) fn dependencies(part: &Part<'_>) -> Vec<Rule> {
     rules.collect()
 }
 
-/// Each member that a condition of `part` lists, with its place. `None` for a keyword that checks
-/// members without naming them. `unevaluatedProperties` allows these only where the condition holds.
+/// Returns the name and location of each member that a condition of `part` lists. The name is `None`
+/// for a keyword that checks members without naming them.
+///
+/// These matter to `unevaluatedProperties`, which allows such a member only if its condition holds.
 pub(super) fn listed_in<'t>(
     tree: &'t Tree,
     part: &Part<'_>,

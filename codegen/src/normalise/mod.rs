@@ -18,17 +18,19 @@ mod waived;
 pub(crate) use nesting::nesting_notes;
 
 use crate::layout::{Role, Spot};
-use crate::load::{Findings, Refusal, Tree};
+use crate::load::{MergeProblems, Refusal, Tree};
 use crate::model::{Document, Kind, Model, NodeId};
 use normaliser::{Key, Normaliser};
 use std::collections::HashSet;
 
-/// The model of `tree` with the node of each of `extra`, and what is wrong with it. A value that is
-/// refused or waived takes anything, so that nothing else is blamed for it.
-pub(crate) fn normalise(tree: &Tree, extra: &[Spot]) -> ((Model, Vec<NodeId>), Findings) {
-    // That no value meets a schema may show only at the end. The schemas around it depend on that,
-    // so they are then merged again.
-    let (mut unsatisfiable, mut findings) = (HashSet::new(), Findings::default());
+/// Builds the model of `tree`. Also returns the node of each schema in `extra`, and the problems.
+///
+/// A value that is refused or waived accepts anything in the model, so that it causes no further
+/// errors in the schemas around it.
+pub(crate) fn normalise(tree: &Tree, extra: &[Spot]) -> ((Model, Vec<NodeId>), MergeProblems) {
+    // Sometimes it shows only at the end that no value can meet a schema. That changes the schemas
+    // around it, so everything is then merged again with this knowledge.
+    let (mut unsatisfiable, mut findings) = (HashSet::new(), MergeProblems::default());
     loop {
         let mut normaliser = Normaliser::new(tree, &unsatisfiable);
         add_files(&mut normaliser);
@@ -48,7 +50,8 @@ pub(crate) fn normalise(tree: &Tree, extra: &[Spot]) -> ((Model, Vec<NodeId>), F
     }
 }
 
-/// The schemas that all hold for the value at `spot`, each after those that it takes in.
+/// Returns the schema at `spot` and all that it includes by `$ref` and `allOf`. Each comes after
+/// those that it includes.
 pub fn merged_schemas(tree: &Tree, spot: &Spot) -> Vec<Spot> {
     parts::of(tree, spot).into_iter().map(|part| part.spot).collect()
 }
@@ -61,7 +64,7 @@ fn add_files(normaliser: &mut Normaliser<'_>) {
             normaliser.model.blocks.insert(content.id.clone(), id);
             continue;
         }
-        // A document is a type of its own even if it only refers to a block.
+        // A message gets a type of its own even if its schema only refers to a block.
         let id = normaliser.keyed(Key::new(vec![root.clone()], file), &root);
         if normaliser.model[id].kind == Kind::Never {
             normaliser.refuse_node(id, Refusal::of_value(root, "no message can meet this schema"));

@@ -8,7 +8,7 @@ use crate::layout::Spot;
 use crate::load::Refusal;
 use crate::model::{About, Kind, Node, NodeId, Union};
 
-/// How many definitions may be entered through one another, so that the stack is safe.
+/// How deeply schemas may be nested, through references too. This keeps the stack from overflowing.
 const MAX_DEPTH: usize = 100;
 
 impl<'t> Normaliser<'t> {
@@ -16,7 +16,8 @@ impl<'t> Normaliser<'t> {
         self.node(std::slice::from_ref(spot), spot)
     }
 
-    /// The node for a value that must meet all of `spots`. If they are several, it is placed `at`.
+    /// Returns the node for a value that must meet all the schemas at `spots`. If more than one of
+    /// them has rules, the node counts as defined `at` that location.
     pub fn node(&mut self, spots: &[Spot], at: &Spot) -> NodeId {
         let mut defining = Vec::new();
         for spot in spots.iter().filter_map(|spot| parts::defining_schema(self.tree, spot)) {
@@ -31,6 +32,7 @@ impl<'t> Normaliser<'t> {
         self.keyed(Key::new(defining, at.file), &at)
     }
 
+    /// Returns the node for `key`, and builds it if this is its first use.
     pub fn keyed(&mut self, key: Key, at: &Spot) -> NodeId {
         if let Some(&id) = self.known.get(&key) {
             return id;
@@ -58,14 +60,17 @@ impl<'t> Normaliser<'t> {
         self.in_progress.pop();
         if self.model.unchecked(id).is_some() {
             self.leave_unchecked(id, &key.spots);
-        } else if let Some(values) = parts::fixed_values(&parts).filter(|_| key.only.is_none()) {
+        } else if key.only.is_none()
+            && let Some(values) = parts::fixed_values(&parts)
+        {
             let keywords = parts::outermost_first(&parts, &["enum", "const"]);
             self.pending.push((id, Pending::Values { values, keywords }));
         }
         id
     }
 
-    /// So that the waivers within a waived value are known to be in use.
+    /// Builds the nodes within a waived or refused value, only for their refusals. Otherwise the
+    /// waivers for those would be reported as unused.
     fn find_inner_refusals(&mut self, parts: &[Part<'t>]) {
         for part in parts {
             let members =
@@ -96,7 +101,7 @@ impl<'t> Normaliser<'t> {
         types.retain(|&of| key.only.is_none_or(|only| of == only));
         types.retain(|&of| of == JsonType::Object || conditions.allows_other_types);
         match types[..] {
-            // The most common way for the rules around an alternative to exclude it.
+            // The types around a branch often exclude it, and that is no mistake.
             [] if !key.chosen.is_empty() => Kind::Never,
             [] => self.contradiction(
                 parts,

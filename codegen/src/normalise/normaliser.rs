@@ -4,14 +4,14 @@ use super::parts::{self, Chosen, Part};
 use super::waived::Definitions;
 use crate::json::JsonType;
 use crate::layout::Spot;
-use crate::load::{Findings, Refusal, Tree};
+use crate::load::{MergeProblems, Refusal, Tree};
 use crate::model::{Kind, Model, Node, NodeId};
 use serde_json::Value;
 use std::collections::{HashMap, HashSet};
 
 pub(super) struct Normaliser<'t> {
     pub tree: &'t Tree,
-    /// What an earlier run has found that no value can meet.
+    /// The keys of the nodes that no value can meet, as found in earlier runs.
     pub unsatisfiable: &'t HashSet<Key>,
     /// The nodes that no value can meet, as found in this run.
     contradictions: HashMap<NodeId, Refusal>,
@@ -21,30 +21,32 @@ pub(super) struct Normaliser<'t> {
     pub refusals: Vec<Refusal>,
     pub model: Model,
     pub known: HashMap<Key, NodeId>,
-    /// The nodes that are being made, outermost first.
+    /// The nodes that are being built, outermost first.
     pub in_progress: Vec<NodeId>,
     /// What can only be decided once all nodes exist, inner nodes first.
     pub pending: Vec<(NodeId, Pending)>,
 }
 
-/// All that decides a node. Equal keys share one node, which is also what ends recursion.
+/// Everything that determines a node. Equal keys share one node, which is why building a recursive
+/// schema ends.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Key {
-    /// The schemas that all hold.
+    /// The schemas that the value must all meet.
     pub spots: Vec<Spot>,
     /// The file that the node belongs to.
     pub owner: usize,
     pub chosen: Chosen,
-    /// One of the several types that the schemas allow.
+    /// Set if the schemas allow several JSON types, and this node is the case for one of them.
     pub only: Option<JsonType>,
-    /// The schemas whose `unevaluatedProperties` is left out of account.
+    /// The `unevaluatedProperties` keywords that are ignored for this node.
     pub left_open: Vec<Spot>,
 }
 
 pub(super) enum Pending {
     /// The values of `enum` and `const`, which the node's other rules have to filter.
     Values { values: Vec<Value>, keywords: Vec<Spot> },
-    /// The keyword of a union, and its cases as they are without `unevaluatedProperties` around.
+    /// The keyword of a union, and its cases as they would be without any `unevaluatedProperties`
+    /// around them.
     Alternatives(Spot, Vec<NodeId>),
 }
 
@@ -75,12 +77,12 @@ impl<'t> Normaliser<'t> {
         NodeId(self.model.nodes.len() - 1)
     }
 
-    /// Another node at the same place.
+    /// Adds a node of this `kind`, with the location and annotations of the node `id`.
     pub fn add_at_same_place(&mut self, id: NodeId, kind: Kind) -> NodeId {
         self.add(Node { kind, ..self.model[id].clone() })
     }
 
-    /// The schemas that a node was merged from. This is slow, and so only for refusals.
+    /// The schemas that a node was merged from. This is slow, so use it only for error messages.
     pub fn parts_of(&self, id: NodeId) -> Vec<Part<'t>> {
         let key = self.known.iter().find(|(_, known)| **known == id).map(|(key, _)| key);
         key.map(|key| parts::merged(self.tree, &key.spots, &key.chosen)).unwrap_or_default()
@@ -94,23 +96,25 @@ impl<'t> Normaliser<'t> {
         })
     }
 
-    /// Lets a node take anything. Its rules are those of the schemas at `spots`.
+    /// Makes a node accept any value, and records the schemas at `spots` as its unchecked rules.
     pub fn leave_unchecked(&mut self, id: NodeId, spots: &[Spot]) {
         let node = &mut self.model.nodes[id.0];
         (node.kind, node.about.waived) = (Kind::Any, vec![self.definitions.waived_value(spots)]);
     }
 
-    /// The same for a node whose rules are at its source.
+    /// Calls [`Self::leave_unchecked`] with the schema that the node was built from.
     pub fn leave_source_unchecked(&mut self, id: NodeId) {
         self.leave_unchecked(id, &[self.model[id].source.clone()]);
     }
 
     pub fn refuse_node(&mut self, id: NodeId, refusal: Refusal) {
-        self.refusals.extend((id.0 < self.first_extra).then_some(refusal));
+        if id.0 < self.first_extra {
+            self.refusals.push(refusal);
+        }
         self.leave_source_unchecked(id);
     }
 
-    /// Refuses the node that is being made.
+    /// Refuses the node that is being built.
     pub fn refuse(&mut self, refusal: Refusal) -> Kind {
         self.refuse_node(self.in_progress[self.in_progress.len() - 1], refusal);
         Kind::Any
@@ -123,7 +127,7 @@ impl<'t> Normaliser<'t> {
         self.leave_source_unchecked(id);
     }
 
-    /// The same for the node that is being made, and these keywords of its parts.
+    /// Notes that no value can meet the node that is being built, because of these `keywords`.
     pub fn contradiction(&mut self, parts: &[Part<'_>], keywords: &[&str], detail: &str) -> Kind {
         let id = self.in_progress[self.in_progress.len() - 1];
         let at = self.model[id].source.clone();
@@ -131,7 +135,7 @@ impl<'t> Normaliser<'t> {
         Kind::Any
     }
 
-    /// The nodes that every message of some kind has a value of.
+    /// The nodes that some message cannot do without: its root, and all that is required from there.
     pub fn needed_nodes(&self) -> HashSet<NodeId> {
         let mut pending: Vec<_> = self.model.documents.values().map(|of| of.root).collect();
         let mut needed = HashSet::new();
@@ -139,7 +143,7 @@ impl<'t> Normaliser<'t> {
             let node = &self.model[id];
             match &node.kind {
                 _ if !needed.insert(id) => {}
-                // Of a schema with several types, each type is meant to have values.
+                // A schema that lists several types is a mistake if one of them has no valid value.
                 Kind::Union(union) => pending.extend(
                     union.cases.iter().filter(|&&case| self.model[case].source == node.source),
                 ),
@@ -149,12 +153,12 @@ impl<'t> Normaliser<'t> {
         needed
     }
 
-    /// Refuses the contradictions in `needed` nodes. The others go into `findings`, and their keys are
-    /// returned.
+    /// Refuses each contradiction in a `needed` node. Any other is only added to `findings`, and the
+    /// key of its node is returned, so that the next run can forbid that value.
     pub fn sort_contradictions(
         &mut self,
         needed: &HashSet<NodeId>,
-        findings: &mut Findings,
+        findings: &mut MergeProblems,
     ) -> Vec<Key> {
         let with_cause = |(key, &id): (&Key, &NodeId)| {
             self.contradictions.remove(&id).map(|refusal| (id, key.clone(), refusal))

@@ -53,7 +53,7 @@ impl<'t> Normaliser<'t> {
             }
         }
         object.rules.extend(parts.iter().flat_map(dependencies));
-        // A rule that names no member is a plain yes or no.
+        // A rule that names no member is always true or always false. Drop the true ones.
         object.rules.retain(|rule| !rule.names().is_empty() || !rule.holds_if_empty());
         object
             .rules
@@ -89,7 +89,7 @@ impl<'t> Normaliser<'t> {
     }
 }
 
-/// What is left of a rule once the members that it simply requires are moved to `required`.
+/// Moves the members that `rule` requires unconditionally to `required`, and returns what is left.
 fn without_plain_requirements(rule: Rule, required: &mut Vec<String>) -> Vec<Rule> {
     let parts = match rule {
         Rule::Has(name) => {

@@ -1,4 +1,5 @@
-//! The schemas that all hold for one value: one, and whatever it takes in by `$ref` and `allOf`.
+//! Collects the *parts* of a value's schema: that schema itself, and all that it includes by `$ref`
+//! and `allOf`. The value must meet every part.
 
 use crate::json::{JsonType, same_value};
 use crate::layout::Spot;
@@ -7,14 +8,14 @@ use crate::model::{About, Format, Wording};
 use serde_json::Value;
 use std::collections::{BTreeMap, HashSet};
 
-/// For each `oneOf` or `anyOf` that is decided, the index of its branch.
+/// For each `oneOf` or `anyOf` of which one branch is being built, the index of that branch.
 pub(super) type Chosen = BTreeMap<Spot, usize>;
 
 pub(super) struct Part<'t> {
     pub spot: Spot,
     /// The schema without its waived keywords.
     pub json: &'t Value,
-    /// The schema with them.
+    /// The schema including its waived keywords.
     pub whole: &'t Value,
     waived: &'t [String],
 }
@@ -24,7 +25,8 @@ impl<'t> Part<'t> {
         self.json.get(keyword).is_some()
     }
 
-    /// Its keywords that are rules of its own. `if` stands for `then` and `else` too.
+    /// The keywords that are rules of this part itself, and so not `$ref` or `allOf`. A `then` or
+    /// `else` is represented by its `if`.
     pub fn rule_keywords(&self) -> impl Iterator<Item = &'t str> + use<'t> {
         let keywords = self.json.as_object().into_iter().flat_map(|keywords| keywords.keys());
         let has_consequence = self.has("then") || self.has("else");
@@ -72,17 +74,18 @@ pub(super) fn part<'t>(tree: &'t Tree, spot: &Spot) -> Part<'t> {
     Part { spot: spot.clone(), json, whole, waived }
 }
 
-/// What the schema at `spot` takes in directly.
+/// The schemas that the one at `spot` includes directly: by `$ref`, by `allOf`, or as a chosen branch.
 fn bases(tree: &Tree, spot: &Spot, chosen: &Chosen) -> Vec<Spot> {
-    let lists =
-        ["oneOf", "anyOf"].into_iter().filter(|_| !chosen.is_empty()).map(|list| spot.join(list));
+    // Most schemas have no chosen branch, and building the pointers for the look-up is slow.
+    let keywords: &[&str] = if chosen.is_empty() { &[] } else { &["oneOf", "anyOf"] };
+    let lists = keywords.iter().map(|keyword| spot.join(keyword));
     let branches = lists.filter_map(|list| Some(list.join(chosen.get(&list)?)));
     let own = part(tree, spot);
     let target = own.has("$ref").then(|| tree.target(spot).cloned()).flatten();
     target.into_iter().chain(own.branches("allOf")).chain(branches).collect()
 }
 
-/// Each schema once, and after all that it takes in.
+/// The parts of the schemas at `spots`. Each is listed once, after those that it includes.
 pub(super) fn merged<'t>(tree: &'t Tree, spots: &[Spot], chosen: &Chosen) -> Vec<Part<'t>> {
     fn collect<'t>(tree: &'t Tree, spot: &Spot, chosen: &Chosen, parts: &mut Vec<Part<'t>>) {
         if parts.iter().all(|part| part.spot != *spot) {
@@ -100,8 +103,8 @@ pub(super) fn of<'t>(tree: &'t Tree, spot: &Spot) -> Vec<Part<'t>> {
     merged(tree, std::slice::from_ref(spot), &Chosen::new())
 }
 
-/// The schema that `spot` comes down to, once those are passed over that only refer to another.
-/// `None` if it has no rules at all. A waived one is never passed over.
+/// Starts at `spot`, skips each schema that only refers to another, and returns the one that has the
+/// rules. `None` if there are no rules at all. A waived schema is never skipped.
 pub(super) fn defining_schema(tree: &Tree, spot: &Spot) -> Option<Spot> {
     let (own, none) = (part(tree, spot), Chosen::new());
     let mut bases = bases(tree, spot, &none);
@@ -126,7 +129,7 @@ pub(super) fn names(list: &Value) -> impl Iterator<Item = &str> {
     list.as_array().into_iter().flatten().filter_map(Value::as_str)
 }
 
-/// The types that every part allows. `Number` stands alone where `Integer` is allowed too.
+/// The types that every part allows. `Integer` is left out if `Number`, which includes it, is there.
 pub(super) fn types(parts: &[Part<'_>]) -> Vec<JsonType> {
     let lists: Vec<_> =
         parts.iter().filter_map(|part| JsonType::listed_in(&part.json["type"])).collect();
@@ -136,7 +139,7 @@ pub(super) fn types(parts: &[Part<'_>]) -> Vec<JsonType> {
     JsonType::ALL.into_iter().filter(|&of| is_allowed(of) && !is_covered(of)).collect()
 }
 
-/// Where the parts have this keyword.
+/// The location of `keyword` in each part that has it.
 pub(super) fn spots_of(parts: &[Part<'_>], keyword: &str) -> Vec<Spot> {
     parts
         .iter()
@@ -145,7 +148,8 @@ pub(super) fn spots_of(parts: &[Part<'_>], keyword: &str) -> Vec<Spot> {
         .collect()
 }
 
-/// Where the parts have these keywords. For each, a schema comes before those that it takes in.
+/// The locations of `keywords` in the parts. For each keyword, a schema comes before those that it
+/// includes.
 pub(super) fn outermost_first(parts: &[Part<'_>], keywords: &[&str]) -> Vec<Spot> {
     keywords.iter().flat_map(|keyword| spots_of(parts, keyword).into_iter().rev()).collect()
 }
@@ -166,7 +170,7 @@ pub(super) fn fixed_values(parts: &[Part<'_>]) -> Option<Vec<Value>> {
     let (mut values, mut texts) = (Vec::<Value>::new(), HashSet::new());
     for value in *first {
         let is_in = |list: &[Value]| list.iter().any(|other| same_value(other, value));
-        // Code lists have thousands of texts.
+        // Strings go through a set, since a list of codes can have thousands.
         let is_new = value.as_str().map_or_else(|| !is_in(&values), |text| texts.insert(text));
         if is_new && rest.iter().all(|list| is_in(list)) {
             values.push(value.clone());
@@ -175,7 +179,7 @@ pub(super) fn fixed_values(parts: &[Part<'_>]) -> Option<Vec<Value>> {
     Some(values)
 }
 
-/// The annotations. Those of a schema win over those of its bases.
+/// Merges the annotations of the parts. A schema's own win over those of the schemas that it includes.
 pub(super) fn about(parts: &[Part<'_>]) -> About {
     let outermost = |keyword| parts.iter().rev().find_map(|part| part.json.get(keyword));
     let worded = parts.iter().rev().find(|part| part.has("title") || part.has("description"));

@@ -12,11 +12,11 @@ use std::collections::HashSet;
 impl Normaliser<'_> {
     pub fn settle(&mut self) {
         let (mut unions, mut fixed) = (Vec::new(), HashSet::new());
-        // Inner nodes come first, as the values of outer ones are judged by them.
+        // Inner nodes come first, since the values of an outer enum are checked against them.
         for (id, pending) in std::mem::take(&mut self.pending) {
             match pending {
                 Pending::Values { values, keywords } => {
-                    self.sift(id, values, keywords);
+                    self.filter_values(id, values, keywords);
                     fixed.insert(id);
                 }
                 Pending::Alternatives(keyword, open_cases) => {
@@ -25,7 +25,8 @@ impl Normaliser<'_> {
             }
         }
         unions.retain(|(id, ..)| !fixed.contains(id));
-        // A union that is a case of another comes first, even where a reference made it later.
+        // A union that is a case of another must be resolved first. Because of references, that is
+        // not always the order in which they were built.
         while !unions.is_empty() {
             let unsettled: HashSet<_> = unions.iter().map(|(id, ..)| *id).collect();
             let is_ready = |(id, _, open_cases): &mut (NodeId, Spot, Vec<NodeId>)| {
@@ -34,7 +35,10 @@ impl Normaliser<'_> {
                 !cases.any(|case| unsettled.contains(&case))
             };
             let mut ready: Vec<_> = unions.extract_if(.., is_ready).collect();
-            ready.extend(unions.pop_if(|_| ready.is_empty()));
+            // If none is ready, they form a cycle, which any one of them can break.
+            if ready.is_empty() {
+                ready.extend(unions.pop());
+            }
             for (id, keyword, open_cases) in ready {
                 self.settle_union(id, &keyword, &open_cases);
             }
@@ -44,11 +48,11 @@ impl Normaliser<'_> {
     }
 
     /// Keeps the fixed values that the node's other rules allow.
-    fn sift(&mut self, id: NodeId, values: Vec<Value>, keywords: Vec<Spot>) {
+    fn filter_values(&mut self, id: NodeId, values: Vec<Value>, keywords: Vec<Spot>) {
         let (mut kept, refused): (Vec<_>, Vec<_>) =
             values.into_iter().partition(|value| self.model.accepts(id, value));
         if kept.is_empty() {
-            // A format that none of the values has is a slip, and the values win.
+            // If no value has the `format`, that is taken for the mistake, and the values are kept.
             let breaks_format = |value: &Value| {
                 self.model.violations(id, value).iter().any(|why| why.rule == "format")
             };
@@ -71,7 +75,8 @@ impl Normaliser<'_> {
         };
     }
 
-    /// A time or UUID is written in one spelling, so a condition on its text would not hold again.
+    /// Refuses a condition that compares a time or UUID with a string. Such a value is written back
+    /// in one canonical spelling, which may no longer meet the condition.
     fn refuse_conditions_on_formats(&mut self, id: NodeId) {
         let Kind::Object(object) = &self.model[id].kind else { return };
         let has_format = |name: &&str| {
@@ -98,13 +103,13 @@ impl Normaliser<'_> {
         }
     }
 
-    /// Finds the values that must contain themselves.
+    /// Marks as contradictory each value that is required to contain itself.
     fn refuse_infinite_values(&mut self) {
-        let ends: Vec<_> = self.model.least_depths().iter().map(Option::is_some).collect();
+        let is_finite: Vec<_> = self.model.least_depths().iter().map(Option::is_some).collect();
         let is_endless = |&id: &NodeId| {
-            !ends[id.0]
+            !is_finite[id.0]
                 && matches!(self.model[id].kind, Kind::Object(_) | Kind::List(_))
-                && self.must_contain(id, id, &ends, &mut HashSet::new())
+                && self.must_contain(id, id, &is_finite, &mut HashSet::new())
         };
         for id in self.model.ids().filter(is_endless).collect::<Vec<_>>() {
             let keywords = parts::outermost_first(&self.parts_of(id), &["required", "minItems"]);
@@ -113,20 +118,23 @@ impl Normaliser<'_> {
         }
     }
 
+    /// Whether every value of `outer` contains one of `wanted`. `is_finite` says for each node
+    /// whether it has any finite value.
     fn must_contain(
         &self,
         outer: NodeId,
         wanted: NodeId,
-        ends: &[bool],
+        is_finite: &[bool],
         seen: &mut HashSet<NodeId>,
     ) -> bool {
         let needed = match &self.model[outer].kind {
             kind @ (Kind::Object(_) | Kind::List(_)) => kind.required_children(),
             kind => kind.children(),
         };
-        let mut endless = needed.into_iter().filter(|inner| !ends[inner.0]);
+        let mut endless = needed.into_iter().filter(|inner| !is_finite[inner.0]);
         endless.any(|inner| {
-            inner == wanted || (seen.insert(inner) && self.must_contain(inner, wanted, ends, seen))
+            inner == wanted
+                || (seen.insert(inner) && self.must_contain(inner, wanted, is_finite, seen))
         })
     }
 }

@@ -6,10 +6,11 @@ use super::parts::{self, Part};
 use crate::json::{JsonType, same_value};
 use crate::layout::Spot;
 use crate::load::Refusal;
-use crate::model::{Kind, Model, NodeId, Numbers, Text, Union};
+use crate::model::{About, Kind, Model, NodeId, Numbers, Text, Union, Wording};
 use serde_json::Value;
 
-/// An alternative that is no union itself, and the index of the branch that it is in.
+/// One alternative of a union after nested unions are flattened, and the index of the branch that it
+/// came from.
 #[derive(Clone, Copy)]
 struct Leaf {
     node: NodeId,
@@ -23,18 +24,29 @@ fn leaves(model: &Model, cases: &[NodeId]) -> Vec<Leaf> {
     all.filter(|leaf| model[leaf.node].kind != Kind::Never).collect()
 }
 
+/// The title and description of each value of an enum. If it has just one value, the wording of the
+/// enum itself is about that value.
+fn value_wordings(values: &[Value], about: About) -> Vec<(Value, Wording)> {
+    let mut wordings = about.values;
+    if let [only] = values {
+        wordings.push((only.clone(), about.wording));
+    }
+    wordings
+}
+
 impl<'t> Normaliser<'t> {
-    /// One case for each branch of the keyword at `list`.
+    /// Builds a union with one case for each branch of the `oneOf` or `anyOf` at `list`.
     pub fn alternatives(&mut self, id: NodeId, key: &Key, parts: &[Part<'t>], list: &Spot) -> Kind {
         let count = self.tree.json(list).as_array().map_or(0, Vec::len);
         let cases: Vec<_> = (0..count).map(|index| self.case(key, parts, list, index)).collect();
-        // What one branch lists, `unevaluatedProperties` allows only if that branch holds. Whether
-        // another branch holds too is decided without it.
+        // An `unevaluatedProperties` around the branches closes each case, but has no part in whether
+        // a value meets a branch. So the test for overlap needs the cases without it.
         let evaluated = parts::spots_of(parts, "unevaluatedProperties");
         let open = Key { left_open: [evaluated, key.left_open.clone()].concat(), ..key.clone() };
-        let open_cases = match parts.iter().any(|part| part.has("unevaluatedProperties")) {
-            true => (0..count).map(|index| self.case(&open, parts, list, index)).collect(),
-            false => cases.clone(),
+        let open_cases = if parts.iter().any(|part| part.has("unevaluatedProperties")) {
+            (0..count).map(|index| self.case(&open, parts, list, index)).collect()
+        } else {
+            cases.clone()
         };
         self.pending.push((id, Pending::Alternatives(list.clone(), open_cases)));
         Kind::Union(Union { allows_several: list.pointer.ends_with("anyOf"), ..Union::of(cases) })
@@ -69,7 +81,8 @@ impl<'t> Normaliser<'t> {
         id
     }
 
-    /// `open_cases` are the node's cases without the `unevaluatedProperties` around them.
+    /// Gives a union its final kind, or refuses it if a value could meet two of its cases.
+    /// `open_cases` are its cases without the `unevaluatedProperties` around them.
     pub fn settle_union(&mut self, id: NodeId, keyword: &Spot, open_cases: &[NodeId]) {
         let Kind::Union(Union { cases, .. }) = self.model[id].kind.clone() else { return };
         let found = leaves(&self.model, &cases);
@@ -85,7 +98,7 @@ impl<'t> Normaliser<'t> {
             return self.refuse_overlap(id, keyword, branches);
         }
         self.merge_cases(id, keyword, open_cases, found);
-        // The waived rules of a branch that is no case of its own any more now count for the whole.
+        // A branch that was merged away hands its waived rules to the union, so that they are not lost.
         let kept = self.model.cases(id);
         let branches = waived.iter().map(|leaf| leaf.node).chain(cases);
         for branch in branches.filter(|branch| !kept.contains(branch)) {
@@ -144,8 +157,9 @@ impl<'t> Normaliser<'t> {
         };
     }
 
-    /// Removes each leaf that another covers. In a `oneOf` no value may meet two, so equal leaves
-    /// both go, and are returned.
+    /// Removes redundant leaves. In an `anyOf`, that is a leaf whose values another one accepts too.
+    /// In a `oneOf` a value that meets two branches is invalid, so both of two equal leaves are
+    /// removed, and returned.
     fn remove_duplicates(&self, found: &mut Vec<Leaf>, allows_several: bool) -> Vec<Leaf> {
         let (model, all) = (&self.model, found.clone());
         let covers = |wide: NodeId, narrow: NodeId| {
@@ -167,7 +181,8 @@ impl<'t> Normaliser<'t> {
         if allows_several { Vec::new() } else { repeats }
     }
 
-    /// Makes one enum of the fixed values that are of one type, with the description of each.
+    /// Merges the leaves that list values of the same JSON type into one enum. Each value keeps its
+    /// description.
     fn merge_values(&mut self, id: NodeId, found: &mut Vec<Leaf>, allows_several: bool) {
         let listed = |leaf: &Leaf| match &self.model[leaf.node].kind {
             Kind::Values(values) => Some((*leaf, values.clone())),
@@ -216,17 +231,13 @@ impl<'t> Normaliser<'t> {
         let node = self.add_at_same_place(id, Kind::Values(values));
         for (leaf, values) in group {
             let about = self.model[leaf.node].about.clone();
-            let own = values
-                .first()
-                .filter(|_| values.len() == 1)
-                .map(|only| (only.clone(), about.wording));
-            self.model.nodes[node.0].about.values.extend(about.values.into_iter().chain(own));
+            self.model.nodes[node.0].about.values.extend(value_wordings(values, about));
         }
         node
     }
 
-    /// Makes one type of known texts and other text. In an `anyOf`, drops other values that another
-    /// case takes anyway.
+    /// Merges a list of known strings and a leaf for any other string into one open enum. In an
+    /// `anyOf`, this also drops a list of values that other leaves accept anyway.
     fn open_values(&mut self, id: NodeId, found: &mut Vec<Leaf>, allows_several: bool) {
         let is_text =
             |leaf: &Leaf| self.model[leaf.node].kind.json_type() == Some(JsonType::String);
@@ -244,14 +255,10 @@ impl<'t> Normaliser<'t> {
                 && (allows_several || self.model.are_disjoint(known, rest))
             {
                 let (values, about) = (values.clone(), self.model[known].about.clone());
-                let own = values
-                    .first()
-                    .filter(|_| values.len() == 1)
-                    .map(|only| (only.clone(), about.wording));
+                let wordings = value_wordings(&values, about);
                 found[a].node =
                     self.add_at_same_place(id, Kind::OpenValues { known: values, rest });
-                self.model.nodes[found[a].node.0].about.values =
-                    about.values.into_iter().chain(own).collect();
+                self.model.nodes[found[a].node.0].about.values = wordings;
                 found.remove(b);
             }
         }
@@ -265,7 +272,8 @@ impl<'t> Normaliser<'t> {
         });
     }
 
-    /// The branches of two leaves that a value may meet both of.
+    /// Finds two leaves that one value could both meet, and returns their branches. `those` must
+    /// start with `these`.
     fn overlap(&self, these: &[Leaf], those: &[Leaf]) -> Option<[usize; 2]> {
         let pairs = these
             .iter()
@@ -275,7 +283,8 @@ impl<'t> Normaliser<'t> {
         overlapping.next().map(|(a, b)| [a.branch, b.branch])
     }
 
-    /// The same for the objects in different branches of two lists.
+    /// Finds an object in `these` that overlaps a leaf of another branch in `those`, and returns the
+    /// two branches.
     fn overlap_of_objects(&self, these: &[Leaf], those: &[Leaf]) -> Option<[usize; 2]> {
         let is_object = |leaf: &&Leaf| matches!(self.model[leaf.node].kind, Kind::Object(_));
         let pairs = these.iter().filter(is_object).flat_map(|a| those.iter().map(move |b| (a, b)));
@@ -289,7 +298,8 @@ impl<'t> Normaliser<'t> {
             self.model.unchecked(inner).is_some()
                 && !self.tree.is_in_waived_value(&self.model[inner].source)
         };
-        // What was refused inside may be all that keeps the branches from being told apart.
+        // A refused schema accepts anything, which may be the only reason for the overlap. Its own
+        // error is enough then.
         if self.model.reachable([id]).iter().any(is_refused) {
             return self.leave_source_unchecked(id);
         }
@@ -316,7 +326,8 @@ impl<'t> Normaliser<'t> {
     }
 }
 
-/// The required member that has another fixed value in each object among `cases`, if there are several.
+/// Finds the tag of a union with several objects: a required member that has a different fixed value
+/// in each of them.
 fn find_tag(model: &Model, cases: &[NodeId]) -> Option<String> {
     let is_object = |&case: &NodeId| model[case].kind.json_type() == Some(JsonType::Object);
     let objects: Vec<_> = cases.iter().copied().filter(is_object).collect();

@@ -9,7 +9,7 @@ use crate::load::Refusal;
 use crate::model::{Kind, Matching, Names, NodeId, Text};
 use crate::pattern::Pattern;
 
-/// What one `unevaluatedProperties: false` lets through.
+/// The member names that one `unevaluatedProperties: false` allows.
 pub(super) struct EvaluatedNames<'t> {
     names: Vec<&'t str>,
     patterns: Vec<Pattern>,
@@ -21,7 +21,7 @@ impl EvaluatedNames<'_> {
     }
 }
 
-/// The fields of an object that are about members without a name in it.
+/// The rules of an object for the members that it does not list under `properties`.
 pub(super) struct Unlisted {
     pub matching: Option<Matching>,
     pub others: Option<NodeId>,
@@ -41,7 +41,7 @@ fn refusal<T>(at: Spot, message: impl Into<String>) -> Result<T, Refusal> {
 }
 
 impl<'t> Normaliser<'t> {
-    /// One for each `unevaluatedProperties: false` that has an effect.
+    /// Returns the allowed names for each `unevaluatedProperties: false` that has an effect.
     pub fn evaluated(
         &self,
         key: &Key,
@@ -57,15 +57,15 @@ impl<'t> Normaliser<'t> {
         };
         let mut evaluated = Vec::new();
         for part in parts.iter().filter(is_closing) {
-            let in_sight = parts::merged(self.tree, std::slice::from_ref(&part.spot), &key.chosen);
-            if in_sight.iter().any(checks_all_members) {
+            let in_scope = parts::merged(self.tree, std::slice::from_ref(&part.spot), &key.chosen);
+            if in_scope.iter().any(checks_all_members) {
                 continue;
             }
             let evaluated_here = EvaluatedNames {
-                names: in_sight.iter().flat_map(|part| part.keys("properties")).collect(),
-                patterns: in_sight.iter().flat_map(patterns).map(|(pattern, _)| pattern).collect(),
+                names: in_scope.iter().flat_map(|part| part.keys("properties")).collect(),
+                patterns: in_scope.iter().flat_map(patterns).map(|(pattern, _)| pattern).collect(),
             };
-            let mut listed = in_sight
+            let mut listed = in_scope
                 .iter()
                 .flat_map(|part| conditions::listed_in(self.tree, part, &key.chosen));
             if let Some((_, at)) =
@@ -102,7 +102,7 @@ impl<'t> Normaliser<'t> {
         }
         let takes_text = parts::types(&parts).contains(&JsonType::String)
             && parts.iter().all(|part| part.json != false);
-        let Some(rules) = Text::of(parts::schemas(&parts)).filter(|_| takes_text) else {
+        let (true, Some(rules)) = (takes_text, Text::of(parts::schemas(&parts))) else {
             return Ok(Some(Names::Listed(Vec::new())));
         };
         let Some(values) = parts::fixed_values(&parts) else {
@@ -128,7 +128,7 @@ impl<'t> Normaliser<'t> {
         let is_open = evaluated.is_empty() && self.model[rest].kind != Kind::Never;
         let mut unlisted = Unlisted { matching: None, others: is_open.then_some(rest), names };
         match self.matching(parts, evaluated, at)? {
-            // All that is allowed matches, so one map with a rule for its names will do.
+            // Only names that match are allowed, so one map with a rule for its keys is enough.
             Some(Matching { pattern, node }) if !is_open => {
                 let names = unlisted.names.unwrap_or(Names::Text(Text::default()));
                 unlisted.names = Some(names.matching(&pattern));
@@ -145,7 +145,7 @@ impl<'t> Normaliser<'t> {
         Ok(unlisted)
     }
 
-    /// The one pattern and the one type that all `patternProperties` come to.
+    /// Merges all `patternProperties` into one pattern with one type of value, or refuses them.
     fn matching(
         &mut self,
         parts: &[Part<'t>],
@@ -184,14 +184,14 @@ impl<'t> Normaliser<'t> {
                 "`patternProperties` cannot be enforced: together its patterns are too large",
             );
         };
-        let catching = without.iter().filter(|part| part.has("additionalProperties"));
+        let with_additional = without.iter().filter(|part| part.has("additionalProperties"));
         let mut spots = vec![first.clone()];
-        spots.extend(catching.map(|part| part.spot.join("additionalProperties")));
+        spots.extend(with_additional.map(|part| part.spot.join("additionalProperties")));
         let node = self.node(&spots, &at.join("patternProperties").join(pattern.source()));
         Ok(Some(Matching { pattern, node }))
     }
 
-    /// Whether two nodes have the same rules, as far as can be told while they are being made.
+    /// Whether two nodes have the same rules, as far as that is known while they are being built.
     fn have_same_rules(&self, a: NodeId, b: NodeId) -> bool {
         let values = |id: NodeId| self.pending_values(id);
         let is_made = |id: &NodeId| !self.in_progress.contains(id);

@@ -10,10 +10,10 @@ use std::cell::OnceCell;
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
-/// Makes the waived rules of one tree, which share the targets of their references.
+/// Builds the [`WaivedRule`]s of one tree. They share one list of the schemas that `$ref`s lead to.
 pub(super) struct Definitions<'t> {
     tree: &'t Tree,
-    /// Made when the first rule needs them.
+    /// Built when the first rule needs them, since most trees have no waiver.
     targets: OnceCell<Targets>,
 }
 
@@ -32,18 +32,16 @@ impl Targets {
     }
 }
 
-/// The schema at `spot` without its annotations, and with a number for each `$ref`. So it does not
-/// depend on wording or on the layout of the files.
+/// Copies the schema at `spot` without its annotations, and with the number of its target in place of
+/// each `$ref`. The result does not depend on wording or on the layout of the files.
 fn rules_only(tree: &Tree, numbers: &HashMap<Spot, usize>, spot: &Spot) -> Value {
     let Value::Object(keywords) = tree.json(spot) else { return tree.json(spot).clone() };
     let rule = |(keyword, value): (&String, &Value)| {
         let outer = child_pointer(&spot.pointer, keyword);
         let inner = |step: &str| Spot { file: spot.file, pointer: format!("{outer}{step}") };
-        let mut value = match tree.target(spot).filter(|_| keyword == "$ref") {
-            Some(target) => json!(numbers[target]),
-            None => {
-                map_subschemas(keyword, value, |step, _| rules_only(tree, numbers, &inner(step)))
-            }
+        let mut value = match tree.target(spot) {
+            Some(target) if keyword == "$ref" => json!(numbers[target]),
+            _ => map_subschemas(keyword, value, |step, _| rules_only(tree, numbers, &inner(step))),
         };
         if let ("enum" | "required" | "type", Value::Array(set)) = (keyword.as_str(), &mut value) {
             set.sort_by_cached_key(Value::to_string);
@@ -58,7 +56,7 @@ impl<'t> Definitions<'t> {
         Self { tree, targets: OnceCell::new() }
     }
 
-    /// The rule that stands for all of the schemas at `spots`.
+    /// Returns one waived rule that combines all the schemas at `spots`.
     pub fn waived_value(&self, spots: &[Spot]) -> WaivedRule {
         let targets = self.targets.get_or_init(|| Targets::of(self.tree));
         let schemas = spots.iter().map(|spot| rules_only(self.tree, &targets.numbers, spot));
@@ -76,7 +74,7 @@ impl<'t> Definitions<'t> {
         }
     }
 
-    /// A rule for each waived keyword of `parts`, which are what the schemas at `spots` take in.
+    /// Returns a rule for each waived keyword in `parts`, which are the parts of the schemas at `spots`.
     pub fn waived_keywords(&self, spots: &[Spot], parts: &[Part<'_>]) -> Vec<WaivedRule> {
         let mut rules = Vec::new();
         for part in parts {

@@ -5,7 +5,8 @@
 use super::program::{Class, Instruction};
 use std::collections::{BTreeMap, HashSet};
 
-/// Past this many steps in loops the search would take too long, and the answer is no.
+/// With more steps than this inside loops, the search would take too long. Such a pattern is
+/// reported as safe.
 const MAX_STEPS: usize = 150;
 
 pub(super) fn is_exponential(program: &[Instruction]) -> bool {
@@ -38,7 +39,7 @@ pub(super) fn is_exponential(program: &[Instruction]) -> bool {
     takes.len() <= MAX_STEPS && takes.keys().any(|&start| returns_twice(start))
 }
 
-/// The `Take` steps that can follow the one at `from`. One that has two ways to it is there twice.
+/// The `Take` steps that can follow the one at `from`. A step that two paths reach is listed twice.
 fn successors(program: &[Instruction], from: usize) -> Vec<usize> {
     let mut visits = vec![0; program.len()];
     let (mut pending, mut found) = (vec![from + 1], Vec::new());

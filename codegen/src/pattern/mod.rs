@@ -10,7 +10,7 @@ pub(crate) use runs::Run;
 
 use std::sync::Arc;
 
-/// A compiled `pattern`. Two are equal when they are spelled alike.
+/// A compiled `pattern`. Two are equal if their source text is.
 #[derive(Clone, Debug)]
 pub struct Pattern(Arc<Compiled>);
 
@@ -34,7 +34,8 @@ impl Pattern {
         Ok(Self(Arc::new(Compiled { source: source.to_owned(), program, runs })))
     }
 
-    /// A pattern that matches where one of `patterns` does. `None` for none, or if it is too large.
+    /// Combines `patterns` into one that matches where any of them does. `None` if there are none, or
+    /// if the result is too large.
     pub fn any_of<'p>(patterns: impl IntoIterator<Item = &'p Self>) -> Option<Self> {
         let mut sources: Vec<_> = patterns.into_iter().map(Self::source).collect();
         sources.dedup();
@@ -68,7 +69,7 @@ impl Pattern {
         &self.0.program
     }
 
-    /// The simpler form, if the pattern has one.
+    /// The pattern as a sequence of repeated character classes, if it is that simple.
     pub(crate) fn runs(&self) -> Option<&[Run]> {
         self.0.runs.as_deref()
     }

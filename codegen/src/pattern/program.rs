@@ -1,4 +1,5 @@
-//! The general form of a pattern: a program whose paths all advance together.
+//! Compiles a pattern to a Thompson NFA, here called a program, and runs it. All paths through the
+//! program advance together, so matching takes linear time.
 
 use regex_syntax::hir::{self, Hir, HirKind, Look};
 use std::collections::{BTreeSet, VecDeque};
@@ -11,7 +12,7 @@ const MAX_INSTRUCTIONS: usize = 20_000;
 pub(crate) struct Class(pub Vec<(char, char)>);
 
 impl Class {
-    /// The classes that `tree` takes one character from in turn, if it does nothing else.
+    /// Returns one class for each character that `tree` matches, if it is a literal or a class.
     pub(super) fn sequence(tree: &Hir) -> Option<Vec<Self>> {
         Some(match tree.kind() {
             HirKind::Literal(literal) => str::from_utf8(&literal.0)
@@ -41,7 +42,7 @@ impl Class {
     }
 }
 
-/// The runtime has the same steps, and says what each does.
+/// One step of a program. The runtime in `ucri2-types` has the same steps, and documents each.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Instruction {
     Take(Class),
@@ -140,7 +141,7 @@ pub(super) fn shortest_path(program: &[Instruction]) -> Option<String> {
 }
 
 impl MatchState {
-    /// How many paths are still open.
+    /// How many paths through the program are still open.
     pub fn width(&self) -> usize {
         self.waiting.len()
     }

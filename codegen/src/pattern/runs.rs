@@ -1,4 +1,5 @@
-//! The simple form of a pattern: runs of characters, from the start of the text to its end.
+//! Recognises simple patterns such as `^[A-Z]{2}[0-9]+$`, which need no NFA. Such a pattern is a
+//! sequence of *runs*, each a repeated character class, that covers the whole text.
 
 use super::program::Class;
 use regex_syntax::hir::{Hir, HirKind, Look};
@@ -10,7 +11,7 @@ pub(crate) struct Run {
     pub max: Option<u32>,
 }
 
-/// The runs of `tree`, if taking as much as possible for each in turn decides it.
+/// Returns the runs of `tree`, if matching each greedily, without backtracking, gives the right result.
 pub(super) fn of(tree: &Hir) -> Option<Vec<Run>> {
     let HirKind::Concat(parts) = tree.kind() else { return None };
     let [first, middle @ .., last] = &parts[..] else { return None };
@@ -33,7 +34,7 @@ pub(super) fn of(tree: &Hir) -> Option<Vec<Run>> {
     (0..runs.len()).all(|index| leaves_enough(&runs[index], &runs[index + 1..])).then_some(runs)
 }
 
-/// Whether `run` can never take the character that has to come after it.
+/// Whether a greedy `run` can never consume a character that one of the `later` runs needs.
 fn leaves_enough(run: &Run, later: &[Run]) -> bool {
     let reachable =
         later.iter().position(|next| next.min > 0).map_or(later.len(), |index| index + 1);

@@ -31,12 +31,14 @@ pub(super) fn to_rust_syntax(source: &str) -> Result<String, String> {
             _ => out += &Atom::Code(next.into()).in_brackets(),
         }
         // Laziness changes where a match ends, not whether there is one.
-        let _ = is_quantifier && scanner.eat("?");
+        if is_quantifier {
+            scanner.eat("?");
+        }
     }
     Ok(out)
 }
 
-/// What one place in a class can hold.
+/// One element of a character class: a code point, or a set such as `\d`.
 enum Atom {
     Code(u32),
     Set(String),
@@ -55,7 +57,7 @@ impl Atom {
     }
 }
 
-/// A range without surrogates, which no Rust text holds.
+/// Writes a range of code points without the surrogates, which a Rust string cannot contain.
 fn range(first: u32, last: u32) -> String {
     let first = if SURROGATES.contains(&first) { SURROGATES.end } else { first };
     let last = if SURROGATES.contains(&last) { SURROGATES.start - 1 } else { last };

@@ -15,7 +15,8 @@ fn short_title(title: Option<&String>) -> Option<&str> {
     title.map(String::as_str).filter(|title| (1..=4).contains(&title.split_whitespace().count()))
 }
 
-/// A text names its own variant. Any other value says little, so its title does, if it has one.
+/// Requests the variant for one value of an enum. A string is named after itself. A number or other
+/// value says little, so it is named after its title if it has one.
 pub(super) fn value(model: &Model, id: NodeId, value: &Value) -> Keyed {
     if let Value::String(text) = value {
         return (text.clone(), NameRequest::spelled(Style::Variant, text));
@@ -38,8 +39,8 @@ pub(super) fn other_text() -> NameRequest {
     NameRequest::named("Other".to_owned(), "", LOW_RANK).or("Unlisted".to_owned())
 }
 
-/// A case is named by its tag, or by its JSON type. Among several of one type, it is named by
-/// whatever sets it apart.
+/// Requests the variant for each case of a union. A case is named after its tag, or else its JSON
+/// type. If several have the same type, each is named after what distinguishes it.
 pub(super) fn cases(model: &Model, id: NodeId, union: &Union) -> Vec<Keyed> {
     let word = |case: NodeId| match model[case].kind.json_type() {
         Some(JsonType::String) => ("string", "text"),
@@ -47,7 +48,7 @@ pub(super) fn cases(model: &Model, id: NodeId, union: &Union) -> Vec<Keyed> {
         Some(of) => (of.name(), of.name()),
         None => ("enum", "listed"),
     };
-    let signs = model.discriminators(&union.cases).unwrap_or_default();
+    let discriminators = model.discriminators(&union.cases).unwrap_or_default();
     let request = |(index, &case): (usize, &NodeId)| {
         if let Some(tag) = union.tag.as_ref().and_then(|tag| model.tag(case, tag)) {
             return value(model, case, tag);
@@ -61,16 +62,25 @@ pub(super) fn cases(model: &Model, id: NodeId, union: &Union) -> Vec<Keyed> {
             );
         }
         let numbered = format!("{}{}", type_part(noun), alike(&union.cases[..=index]));
-        let sign = signs.iter().find(|(own, _)| *own == case).map(|(_, sign)| sign);
-        let name = case_name(model, id, case, sign)
+        let discriminator = discriminators
+            .iter()
+            .find(|(own, _)| *own == case)
+            .map(|(_, discriminator)| discriminator);
+        let name = case_name(model, id, case, discriminator)
             .map_or(numbered.clone(), |text| Style::Variant.plain(&text));
         (name.clone(), NameRequest::named(name, &numbered, LOW_RANK).or(numbered))
     };
     union.cases.iter().enumerate().map(request).collect()
 }
 
-/// The name of a case's definition, its title, or what only it has.
-fn case_name(model: &Model, id: NodeId, case: NodeId, sign: Option<&Rule>) -> Option<String> {
+/// Finds a name for a case: that of its definition, or else its title, or else its format or the
+/// member that distinguishes it.
+fn case_name(
+    model: &Model,
+    id: NodeId,
+    case: NodeId,
+    discriminator: Option<&Rule>,
+) -> Option<String> {
     let (node, whole) = (&model[case], &model[id]);
     let defined_as = match node.place.steps().pop() {
         Some((_, "$defs" | "definitions", key)) => {
@@ -79,19 +89,21 @@ fn case_name(model: &Model, id: NodeId, case: NodeId, sign: Option<&Rule>) -> Op
         None => Some(node.place.file.name.clone()),
         _ => None,
     };
-    let title = short_title(node.about.wording.title.as_ref())
-        .filter(|_| node.about.wording != whole.about.wording);
-    let own = match (&node.kind, sign) {
+    // A case may share its definition or its wording with the whole union.
+    let defined_as = if node.place == whole.place { None } else { defined_as };
+    let has_own_wording = node.about.wording != whole.about.wording;
+    let title = if has_own_wording { short_title(node.about.wording.title.as_ref()) } else { None };
+    let own = match (&node.kind, discriminator) {
         (Kind::Text(Text { format: Some(format), .. }), _) => Some(format.name().to_owned()),
         (Kind::Values(_), _) => Some("known".to_owned()),
-        (_, Some(Rule::AllOf(signs))) => signs.iter().find_map(name_from_rule),
-        (_, sign) => sign.and_then(name_from_rule),
+        (_, Some(Rule::AllOf(discriminators))) => discriminators.iter().find_map(name_from_rule),
+        (_, discriminator) => discriminator.and_then(name_from_rule),
     };
-    defined_as.filter(|_| node.place != whole.place).or(title.map(str::to_owned)).or(own)
+    defined_as.or(title.map(str::to_owned)).or(own)
 }
 
-fn name_from_rule(sign: &Rule) -> Option<String> {
-    match sign {
+fn name_from_rule(discriminator: &Rule) -> Option<String> {
+    match discriminator {
         Rule::Has(name) => Some(name.clone()),
         Rule::Is(_, values) if values.len() <= 3 => {
             Some(values.iter().map(Value::as_str).collect::<Option<Vec<_>>>()?.join(" or "))
@@ -100,9 +112,9 @@ fn name_from_rule(sign: &Rule) -> Option<String> {
     }
 }
 
-/// The word for a position in an array: the title of its schema, or else its rank.
+/// The word for a position in an array: the title of its schema, or else its ordinal.
 pub(super) fn position(title: Option<&String>, index: usize) -> String {
-    const RANKS: [&str; 6] = ["first", "second", "third", "fourth", "fifth", "sixth"];
-    let word = short_title(title).or(RANKS.get(index).copied());
+    const ORDINALS: [&str; 6] = ["first", "second", "third", "fourth", "fifth", "sixth"];
+    let word = short_title(title).or(ORDINALS.get(index).copied());
     word.map_or_else(|| format!("item {}", index + 1), str::to_owned)
 }

@@ -8,7 +8,7 @@ use crate::model::{Model, NodeId};
 use serde_json::json;
 use std::collections::{HashMap, HashSet};
 
-/// A name of more characters gets advice.
+/// `lint` suggests a shorter name for a type whose name is longer than this.
 const MAX_LENGTH: usize = 40;
 
 /// The schema of each type with a long name, and advice with an entry for `overrides.json`.
@@ -33,7 +33,7 @@ pub(super) fn find(model: &Model, types: &HashMap<NodeId, RustType>) -> Vec<(Spo
             matches!(*keyword, "properties" | "$defs" | "definitions")
         };
         let Some((.., key)) = place.steps().into_iter().rfind(is_member) else { continue };
-        // The shortest end of the name that still has the member's whole name, and is free.
+        // Suggest the shortest suffix of the name that includes the member's name and is not taken.
         let last = name.rfind(&type_part(&key)).unwrap_or(0);
         let starts = name.match_indices(char::is_uppercase).map(|(start, _)| start);
         let is_free = |short: &String| match scope(id) {

@@ -7,7 +7,8 @@ use crate::layout::stable_hash;
 use heck::{ToLowerCamelCase, ToSnakeCase};
 use std::collections::{HashMap, HashSet};
 
-/// What generated code and the runtime's macros use without a path.
+/// The names that generated code and the runtime's macros use unqualified. A generated type must not
+/// shadow them.
 const TYPES_IN_USE: &[&str] = &[
     "BTreeMap",
     "Box",
@@ -72,6 +73,7 @@ impl Style {
         })
     }
 
+    /// Adds a suffix to `name` if it is a keyword or otherwise reserved.
     pub fn unreserved(self, name: String) -> String {
         let is_keyword = name == "gen" || syn::parse_str::<syn::Ident>(&name).is_err();
         match self {
@@ -105,7 +107,8 @@ impl Style {
     }
 }
 
-/// A piece of a type's name. Unlike a whole name, it may be a keyword or start with a digit.
+/// Converts `text` to CamelCase for use within a type's name. Unlike a whole name, the result may be
+/// a keyword or start with a digit.
 pub(crate) fn type_part(text: &str) -> String {
     let part = camel(&transliterate(text).to_snake_case());
     if part.is_empty() { Style::Variant.plain(text) } else { part }
@@ -145,7 +148,7 @@ fn transliterate(text: &str) -> String {
     text.chars().map(letter).collect()
 }
 
-/// `text` with a word for each symbol.
+/// Replaces each symbol in `text` by a word, as `+` by `plus`.
 fn spell_out(text: &str) -> String {
     const SYMBOLS: &str = "+-_ ./*#%<>=?!@$&:";
     const WORDS: &str = "plus minus underscore space dot slash star hash percent less greater equals question bang at dollar and colon";
@@ -157,7 +160,7 @@ fn spell_out(text: &str) -> String {
     if text.is_empty() { "empty".to_owned() } else { text.chars().map(word).collect() }
 }
 
-/// Who gets a name that several want: the only one of the highest rank.
+/// Decides between requests for the same name. The highest rank gets it, and in a tie none does.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Rank {
     Plain(Spelling),
@@ -177,27 +180,30 @@ pub(crate) enum Spelling {
 
 impl Spelling {
     pub fn of(style: Style, text: &str) -> Self {
-        let conventions = [text == text.to_lower_camel_case(), text == text.to_snake_case()];
-        match conventions {
-            _ if !text.is_ascii() || text.is_empty() => Self::Unusual,
-            _ if conventions[usize::from(style == Style::Module)] => Self::Usual,
-            [false, false] => Self::Unusual,
-            _ => Self::OtherConvention,
+        let (is_camel, is_snake) =
+            (text == text.to_lower_camel_case(), text == text.to_snake_case());
+        let is_usual = if style == Style::Module { is_snake } else { is_camel };
+        if !text.is_ascii() || text.is_empty() || !(is_camel || is_snake) {
+            Self::Unusual
+        } else if is_usual {
+            Self::Usual
+        } else {
+            Self::OtherConvention
         }
     }
 }
 
-/// Something that needs a name.
+/// A type, field, variant or module that needs a name, with the names that it could have.
 pub(crate) struct NameRequest {
-    /// Tells it from all others in its scope.
+    /// Unique within its scope. If no candidate is free, a hash of this is added to the name.
     identity: String,
-    /// From best to worst.
+    /// The possible names, the preferred one first.
     candidates: Vec<String>,
     rank: Rank,
 }
 
 impl NameRequest {
-    /// For something that is spelled `text` on the wire or on disk.
+    /// Requests a name for something that is called `text` in JSON or on disk.
     pub fn spelled(style: Style, text: &str) -> Self {
         let rank = Rank::Plain(Spelling::of(style, text));
         let mut candidates = vec![style.plain(text)];
@@ -216,25 +222,24 @@ impl NameRequest {
     }
 }
 
-/// A different name for each request in one scope.
+/// Gives each of the requests of one scope a different name. It tries their first candidates, then
+/// their second ones, and then adds a hash.
 pub(crate) fn assign(style: Style, requests: &[NameRequest]) -> Vec<String> {
     let mut names = vec![String::new(); requests.len()];
     let mut taken = HashSet::new();
     for round in 0..2 {
-        let mut rivals: HashMap<&str, Vec<usize>> = HashMap::new();
+        let mut competitors: HashMap<&str, Vec<usize>> = HashMap::new();
         for (index, request) in
             requests.iter().enumerate().filter(|(index, _)| names[*index].is_empty())
         {
-            request
-                .candidates
-                .get(round)
-                .into_iter()
-                .for_each(|candidate| rivals.entry(candidate).or_default().push(index));
+            if let Some(candidate) = request.candidates.get(round) {
+                competitors.entry(candidate).or_default().push(index);
+            }
         }
-        for (candidate, mut rivals) in rivals {
-            let best = rivals.iter().map(|&index| requests[index].rank).max();
-            rivals.retain(|&index| Some(requests[index].rank) == best);
-            if let [winner] = rivals[..]
+        for (candidate, mut competitors) in competitors {
+            let best = competitors.iter().map(|&index| requests[index].rank).max();
+            competitors.retain(|&index| Some(requests[index].rank) == best);
+            if let [winner] = competitors[..]
                 && taken.insert(candidate.to_owned())
             {
                 names[winner] = candidate.to_owned();

@@ -13,7 +13,7 @@ use serde_json::{Map, Value, json};
 use std::collections::HashMap;
 use std::error::Error;
 
-/// The runtime's own types, which typify only needs to pass through.
+/// The runtime's own types. typify gets an empty definition of each, so that it keeps their names.
 const LEAVES: [&str; 4] = ["Timestamp", "Date", "Uuid", "RawJson"];
 
 /// Sets the `shapes` of each type.
@@ -21,7 +21,8 @@ pub(super) fn fill(
     model: &Model,
     types: &mut HashMap<NodeId, RustType>,
 ) -> Result<(), Box<dyn Error>> {
-    // typify boxes a cycle where it first enters it. With blocks first, a new app cannot move a box.
+    // typify breaks a cycle of types with a `Box`, at a place that depends on their order. Blocks
+    // come first, so that a new app cannot change which field of a block is boxed.
     let mut order: Vec<_> = types.keys().copied().collect();
     order.sort_by_key(|&id| (model[id].place.file.role() != Role::Block, &model[id].place, id));
     let labels: HashMap<_, _> =
