@@ -54,12 +54,10 @@ fn write_through(
 
 /// Moves `staged` to `target`. If there is no such file, removes `target`.
 fn replace(target: &Path, staged: &Path, root: &Path) -> io::Result<()> {
-    let result = match staged.exists() {
-        true => target
-            .parent()
-            .map_or(Ok(()), fs::create_dir_all)
-            .and_then(|()| fs::rename(staged, target)),
-        false => fs::remove_file(target),
+    let result = if staged.exists() {
+        target.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::rename(staged, target))
+    } else {
+        fs::remove_file(target)
     };
     // This stops at the first folder that is not empty.
     let _ = target.ancestors().skip(1).take_while(|it| *it != root).try_for_each(fs::remove_dir);

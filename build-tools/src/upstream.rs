@@ -71,22 +71,23 @@ impl Upstream {
     /// Of the tree in the folder `root`.
     pub fn read(root: &Path) -> Result<Self, Problem> {
         let path = root.join(UPSTREAM_FILE);
-        match path.exists() {
-            true => Self::parse(&std::fs::read(&path).map_err(problem_with(&path))?, root),
-            false => Ok(Self::default()),
+        if !path.exists() {
+            return Ok(Self::default());
         }
+        Self::parse(&std::fs::read(&path).map_err(problem_with(&path))?, root)
     }
 
     fn parse(bytes: &[u8], root: &Path) -> Result<Self, Problem> {
-        let mut upstream: Self = serde_json::from_slice(bytes).map_err(|error| {
-            Problem::new(
-                root.join(UPSTREAM_FILE).display(),
-                "",
-                format!(
-                    "cannot be read: {error}; `import` writes this file, so restore it from git"
-                ),
-            )
-        })?;
+        let mut upstream: Self =
+            serde_json::from_slice(Sources::without_bom(bytes)).map_err(|error| {
+                Problem::new(
+                    root.join(UPSTREAM_FILE).display(),
+                    "",
+                    format!(
+                        "cannot be read: {error}; `import` writes this file, so restore it from git"
+                    ),
+                )
+            })?;
         let mut messages: Vec<_> = upstream.messages.keys().cloned().collect();
         messages.sort_by_key(|message| identity(message).1);
         for message in messages {

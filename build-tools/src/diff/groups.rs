@@ -85,7 +85,6 @@ impl Group<'_> {
     }
 
     /// The first message that it reaches, and the first pointer into that.
-    #[allow(dead_code)]
     pub fn first_place(&self) -> Option<(&FileId, &str)> {
         let (file, pointers) = self.reach.first_key_value()?;
         Some((file, pointers.first()?))

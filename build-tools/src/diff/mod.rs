@@ -15,7 +15,6 @@ mod report;
 mod sides;
 mod versions;
 
-#[allow(unused_imports)]
 pub(crate) use annotations::{Described, annotation_changes};
 pub(crate) use change::Change;
 pub(crate) use compare::Comparer;

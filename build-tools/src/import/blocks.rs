@@ -1,103 +1,101 @@
-//! Finds the shared schemas (building blocks) that imported messages can reuse, and the files to
-//! which changed blocks may be written.
+//! Finds the shared schemas (building blocks) of ours that an imported message may reuse.
 
 use super::schema::{Merged, Schema, Schemas};
 use std::cmp::Reverse;
-use std::collections::HashSet;
 use ucri2_codegen::internal::{FileId, Role, version_numbers};
 
 /// With fewer members than this, a match may be a coincidence.
 const MIN_MEMBERS: usize = 2;
 
-pub(super) struct Blocks<'t> {
-    /// Our block files, and the copies in our messages, the nearest version first.
-    ours: Vec<Schema<'t>>,
-    /// The blocks that the new messages use, once for each message.
-    theirs: Vec<Schema<'t>>,
-    version: &'t str,
-    /// The block files that may not be written. `None` if none may.
-    taken: Option<HashSet<FileId>>,
-}
+/// The usual limit on a file's name is 255 bytes, and that includes the ending.
+const MAX_NAME_BYTES: usize = 200;
+
+/// Our block files, and the copies of blocks in our messages, the nearest version first.
+pub(super) struct Blocks<'t>(Vec<Schema<'t>>);
 
 impl<'t> Blocks<'t> {
-    /// For `messages` of one version. With `replace`, a file is free if no other message uses it.
-    pub fn new(tree: &'t Schemas, messages: &[&Schema<'t>], replace: bool) -> Self {
-        let version = &messages[0].file().version;
+    pub fn new(tree: &'t Schemas, message: &FileId) -> Self {
         let files: Vec<_> = tree.roots().filter(|root| root.file().role() == Role::Block).collect();
-        let is_block = |schema: &Schema<'_>| matches!(schema.block(), Some((_, "")));
-        let copies = tree.messages().flat_map(|root| root.listed("$defs")).map(|(_, copy)| copy);
-        let mut ours: Vec<_> = files.iter().cloned().chain(copies.filter(is_block)).collect();
-        let (number, of) =
-            (version_numbers(version), |it: &Schema<'_>| version_numbers(&it.file().version));
+        let mut blocks: Vec<_> = files.iter().cloned().chain(tree.copies()).collect();
+        let version = |block: &Schema<'_>| version_numbers(&block.file().version);
+        let own_version = version_numbers(&message.version);
         // The blocks of a draft, which has a version 0.x, are not taken up again.
-        if number[0] > 0 && files.iter().any(|block| of(block)[0] > 0) {
-            ours.retain(|block| of(block)[0] > 0);
+        if own_version[0] > 0 && files.iter().any(|block| version(block)[0] > 0) {
+            blocks.retain(|block| version(block)[0] > 0);
         }
-        ours.sort_by_cached_key(|it| {
-            ((of(it) > number).then(|| of(it)), Reverse(of(it)), !it.is_root())
+        blocks.sort_by_cached_key(|block| {
+            let later = Some(version(block)).filter(|version| *version > own_version);
+            (!block.is_root(), later, Reverse(version(block)))
         });
-
-        let mut theirs = Vec::new();
-        for message in messages {
-            let mut seen = HashSet::new();
-            let used = message.outline().into_iter().map(|(_, schema)| schema.resolved());
-            theirs.extend(used.filter(|it| is_block(it) && seen.insert(it.spot.clone())));
-        }
-
-        let model = &tree.analysis.model;
-        let is_new = |file: &FileId| messages.iter().any(|message| message.file() == file);
-        let others = model.documents.iter().filter(|(file, _)| !(replace && is_new(file)));
-        let used = model.reachable(others.map(|(_, document)| document.root));
-        let places = used.into_iter().flat_map(|id| model[id].defining_places());
-        let blocks = places.filter(|it| it.pointer.is_empty() && it.file.role() == Role::Block);
-        let mut taken: HashSet<_> = blocks.map(|place| place.file.clone()).collect();
-        // In a tree of bundled files the copies make up the blocks, and a file would displace them.
-        let has_files = taken.iter().all(|file| tree.root(file).is_some());
-        taken.extend(files.iter().filter(|_| !replace).map(|root| root.file().clone()));
-        Self { ours, theirs, version, taken: has_files.then_some(taken) }
-    }
-
-    /// The file for the block `name` in this version, if that is still free.
-    pub fn claim(&mut self, name: &str) -> Option<FileId> {
-        let [app, version, name] = [FileId::BLOCKS, self.version, name].map(str::to_owned);
-        let is_file_name =
-            !name.is_empty() && !name.starts_with('.') && !name.contains(['/', '\\']);
-        let file = FileId { app, version, name };
-        (is_file_name && self.taken.as_mut()?.insert(file.clone())).then_some(file)
-    }
-
-    /// Whether more of the new messages change this block in another way. `ours` is its last state.
-    pub fn is_outvoted(&self, theirs: &Schema<'_>, ours: Option<&Schema<'_>>) -> bool {
-        let rivals = self.theirs.iter().filter(|other| other.block() == theirs.block());
-        let changed = rivals.filter(|other| ours.is_none_or(|ours| !ours.is_equivalent(other)));
-        let (same, different): (Vec<_>, Vec<_>) = changed.partition(|it| it.is_equivalent(theirs));
-        different.len() > same.len()
+        Self(blocks)
     }
 
     /// What we have under the name that `schema` has in its tree.
-    pub fn namesakes(&self, schema: &Schema<'_>) -> Vec<Schema<'t>> {
+    pub fn of_same_name(&self, schema: &Schema<'_>) -> Vec<Schema<'t>> {
         let Some((name, pointer)) = schema.block() else { return Vec::new() };
-        let named = self.ours.iter().filter(|block| block.block() == Some((name, "")));
+        let has_name = |block: &&Schema<'_>| block.block().is_some_and(|it| is_same(it.0, name));
+        let named = self.0.iter().filter(has_name);
         named.filter_map(|block| block.below(pointer)).map(|found| found.original()).collect()
     }
 
     /// The largest base of ours whose members a new object has. A bundled file names no bases.
     pub fn base_of(&self, theirs: &Merged<'_>) -> Option<Schema<'t>> {
-        let named = theirs.parts.iter().rev().skip(1).flat_map(|base| self.namesakes(base));
+        let named = theirs.parts.iter().rev().skip(1).flat_map(|base| self.of_same_name(base));
         let open = self.within(theirs).into_iter().chain(named).filter(|it| it.merged().is_open());
         let sized = open.map(|base| (base.merged().members().len(), base));
         let largest = sized.filter(|(size, _)| *size > 0).min_by_key(|(size, _)| Reverse(*size));
         largest.map(|(_, base)| base)
     }
 
-    /// The blocks whose members the object `theirs` has, by their names.
+    /// The block files whose members the object `theirs` has, by their names.
     pub fn within(&self, theirs: &Merged<'_>) -> Vec<Schema<'t>> {
-        let is_object = theirs.value("type").is_some_and(|of| of == "object");
+        if theirs.value("type").is_none_or(|of| of != "object") {
+            return Vec::new();
+        }
         let is_within = |block: &&Schema<'_>| {
             let members = block.merged().members();
             members.len() >= MIN_MEMBERS
                 && members.iter().all(|(name, _)| theirs.member(name).is_some())
         };
-        self.ours.iter().filter(|block| is_object && is_within(block)).cloned().collect()
+        self.0.iter().filter(|block| block.is_root()).filter(is_within).cloned().collect()
     }
+}
+
+/// Whether two names are those of one block, in a file or in a copy.
+pub(super) fn is_same(a: &str, b: &str) -> bool {
+    a == b
+        || (a.len().abs_diff(b.len()) == 1 && file_name(a).is_some_and(|a| file_name(b) == Some(a)))
+}
+
+/// The file for the block `name` in `version`, if every system allows a file of such a name.
+pub(super) fn file_for(name: &str, version: &str) -> Option<FileId> {
+    Some(FileId {
+        app: FileId::BLOCKS.to_owned(),
+        version: version.to_owned(),
+        name: file_name(name)?,
+    })
+}
+
+fn file_name(name: &str) -> Option<String> {
+    let is_forbidden =
+        |character: char| character.is_control() || r#"/\<>:"|?*"#.contains(character);
+    if name.is_empty()
+        || name.len() > MAX_NAME_BYTES
+        || name.starts_with('.')
+        || name.contains(is_forbidden)
+    {
+        return None;
+    }
+    // Windows keeps these names for devices, whatever follows the first dot.
+    let (stem, rest) = name.split_at(name.find('.').unwrap_or(name.len()));
+    let is_device = matches!(
+        stem.to_ascii_lowercase().as_bytes(),
+        b"aux"
+            | b"con"
+            | b"nul"
+            | b"prn"
+            | [b'c', b'o', b'm', b'0'..=b'9']
+            | [b'l', b'p', b't', b'0'..=b'9']
+    );
+    Some(if is_device { format!("{stem}_{rest}") } else { name.to_owned() })
 }

@@ -1,5 +1,6 @@
 //! Notices a new state of the broker's API. Its OpenAPI files are not imported.
 
+use super::source::read_file;
 use crate::upstream::{Upstream, hash};
 use serde_json::Value;
 use std::path::{Path, PathBuf};
@@ -20,7 +21,8 @@ pub(super) fn notes(
     let known: Vec<_> = transports.map(|file| number(&file.version)).collect();
     let (has_record, mut notes) = (!upstream.broker_api.is_empty(), Vec::new());
     for file in files.iter().filter(|_| !known.is_empty()) {
-        let text = std::fs::read_to_string(root.join(file)).unwrap_or_default();
+        let text = String::from_utf8(read_file(&root.join(file)).unwrap_or_default());
+        let text = text.unwrap_or_default();
         let json: Value = serde_json::from_str(&text).unwrap_or_default();
         if json.get("openapi").is_none() && !text.lines().any(|line| line.starts_with("openapi:")) {
             continue;

@@ -2,9 +2,11 @@
 
 use super::origins::Origins;
 use super::schema::{Schema, Schemas};
+use super::translate::Incoming;
+use crate::diff::{Change, annotation_changes};
 use crate::upstream::{Cause, Fingerprints, Review, Upstream, fingerprint};
-use std::collections::{BTreeMap, BTreeSet, HashSet};
-use ucri2_codegen::internal::unescape_step;
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use ucri2_codegen::internal::{Role, Spot};
 
 /// Ends the path of what describes a member's type, as opposed to the member.
 const TYPE: &str = "/(type)";
@@ -18,7 +20,9 @@ pub(super) struct Descriptions {
 }
 
 /// Each schema that has a description, with the fingerprint of that, by its path.
-fn described<'t>(root: &Schema<'t>) -> BTreeMap<String, (String, Schema<'t>)> {
+type ByPath<'t> = BTreeMap<String, (String, Schema<'t>)>;
+
+pub(super) fn described<'t>(root: &Schema<'t>) -> ByPath<'t> {
     let mut found = BTreeMap::new();
     for (path, schema) in root.outline() {
         let schema = schema.original();
@@ -36,11 +40,6 @@ pub(super) fn agree(a: &Schema<'_>, b: &Schema<'_>) -> bool {
     fingerprints(a).eq(fingerprints(b))
 }
 
-/// What identifies a member across messages: its name and the fingerprint of its description.
-pub(super) fn member_key(name: &str, fingerprint: &str) -> String {
-    format!("{fingerprint} {name}")
-}
-
 impl Descriptions {
     pub fn new(upstream: Upstream, ours: &Schemas) -> Self {
         let (official, tree) = (upstream.all_fingerprints(), &ours.analysis.tree);
@@ -54,57 +53,126 @@ impl Descriptions {
         self.upstream.messages.get(&message.file().to_string())
     }
 
-    /// The members that the files of `version` define, each with its [`member_key`] in the source.
+    /// The descriptions in the source's message that are not our own.
+    fn official_in<'t>(&self, theirs: &Schema<'t>) -> ByPath<'t> {
+        let mut found = described(theirs);
+        found.retain(|_, (print, _)| !self.own.contains(print));
+        found
+    }
+
+    /// `before`, updated with the descriptions of `theirs`.
+    fn updated(&self, before: Option<&Fingerprints>, theirs: &Schema<'_>) -> Fingerprints {
+        let now = self.official_in(theirs).into_iter().map(|(path, (print, _))| (path, print));
+        before.cloned().unwrap_or_default().into_iter().chain(now).collect()
+    }
+
+    /// The annotations in which the source's message differs from ours of the same version.
+    pub fn changes(&self, ours: &Schema<'_>, theirs: &Schema<'_>) -> Vec<Change> {
+        let before = self.recorded(ours);
+        let after = self.updated(before, theirs);
+        let [old, new] = [ours.described(before), theirs.described(Some(&after))];
+        let mut changes = annotation_changes(old, new, None);
+        changes.retain(is_the_publishers);
+        changes
+    }
+
+    /// The schemas of `theirs` that continue one of `earlier` and have another official description,
+    /// each with the fingerprint of the former one, if there was any.
+    pub fn reworded(
+        &self,
+        theirs: &Schema<'_>,
+        earlier: &Schema<'_>,
+        origins: &Origins<'_>,
+    ) -> HashMap<Spot, Option<String>> {
+        // The first sight of a message that we have long had tells nothing of a change.
+        let Some(before) = self.recorded(earlier) else { return HashMap::new() };
+        let change = |(path, (print, schema)): (String, (String, Schema<'_>))| {
+            let (member, suffix) = path.strip_suffix(TYPE).map_or((&*path, ""), |it| (it, TYPE));
+            let former = before.get(&format!("{}{suffix}", origins.paths.get(member)?));
+            // A text that only stands at another level, as when a block is inlined, is no change.
+            let is_changed = match former {
+                Some(former) => *former != print,
+                None => before.values().all(|known| *known != print),
+            };
+            is_changed.then(|| (schema.spot, former.cloned()))
+        };
+        self.official_in(theirs).into_iter().filter_map(change).collect()
+    }
+
+    /// The members that the files of `version` declare, each with a key that is the same for the
+    /// same name and official description.
     pub fn members_of<'t>(&self, tree: &'t Schemas, version: &str) -> Vec<(String, Schema<'t>)> {
-        let mut members = Vec::new();
+        let mut members = BTreeMap::new();
         for root in tree.messages().filter(|root| root.file().version == version) {
+            let Some(recorded) = self.recorded(&root) else { continue };
             for (path, schema) in root.outline() {
-                let (schema, official) =
-                    (schema.original(), self.recorded(&root).and_then(|it| it.get(&path)));
-                if let (Some((_, name)), Some(official)) = (path.rsplit_once('/'), official)
+                if let (Some((_, name)), Some(official)) =
+                    (path.rsplit_once('/'), recorded.get(&path))
                     && schema.file().version == version
                 {
-                    members.push((member_key(&unescape_step(name), official), schema));
+                    members.insert(schema.spot.clone(), (format!("{official} {name}"), schema));
                 }
             }
         }
-        members
+        members.into_values().collect()
     }
 
-    /// Takes note of the message `theirs`, which we have as `ours`, with the words of `earlier`.
-    pub fn record(
-        &mut self,
-        theirs: &Schema<'_>,
-        ours: &Schema<'_>,
-        earlier: Option<&Schema<'_>>,
-        origins: &Origins<'_>,
-    ) {
-        let message = theirs.file().to_string();
-        let before = self.recorded(theirs).or(earlier.and_then(|it| self.recorded(it))).cloned();
-        // The first sight of a message that we have long had tells nothing of a change.
-        let has_baseline = before.is_some() || (earlier.is_none() && !self.official.is_empty());
-        let before = before.unwrap_or_default();
-        let mut after = before.clone();
-
-        let changed = earlier.map(|earlier| changed_rules(earlier, theirs, origins));
-        let mut doubts: Vec<_> =
-            changed.into_iter().flatten().map(|it| (it, Cause::Rules)).collect();
-        let mut official = described(theirs);
-        official.retain(|_, (print, _)| !self.own.contains(print));
-        for (path, (print, _)) in &official {
-            after.insert(path.clone(), print.clone());
-            let (member, suffix) = path.strip_suffix(TYPE).map_or((&**path, ""), |it| (it, TYPE));
-            let origin = origins.paths.get(member).map(|origin| format!("{origin}{suffix}"));
-            let has_changed = match origin.and_then(|origin| before.get(&origin)) {
-                Some(was) => was != print,
-                None => has_baseline && !self.official.contains(print),
-            };
-            doubts.extend(has_changed.then(|| (path.clone(), Cause::Description)));
+    /// Takes note of the descriptions of `message`, which is `ours` in our tree.
+    pub fn record(&mut self, message: &Incoming<'_>, ours: &Schema<'_>) {
+        let Incoming { theirs, earlier, .. } = message;
+        let (name, official, ours) =
+            (theirs.file().to_string(), self.official_in(theirs), described(ours));
+        for (path, cause) in self.doubts(message, &official, &ours) {
+            let Some((words, schema)) = nearest(&ours, &path) else { continue };
+            // The app that brought this block has had the description looked at.
+            let is_settled = cause == Cause::Description
+                && official.get(&path).is_some_and(|(print, _)| self.official.contains(print))
+                && schema.file().role() == Role::Block
+                && earlier.as_ref().is_some_and(|it| it.file().is_older_than(schema.file()));
+            if is_settled || official.values().any(|(print, _)| print == words) {
+                continue;
+            }
+            let review = Review { cause, changed_in: name.clone(), ours: words.clone() };
+            let known =
+                self.upstream.to_review.entry(schema.place().to_string()).or_insert(review.clone());
+            if known.ours != review.ours
+                || (known.cause, cause) == (Cause::Rules, Cause::Description)
+            {
+                *known = review;
+            }
         }
+        let before = self.recorded(theirs).or(earlier.as_ref().and_then(|it| self.recorded(it)));
+        let after = self.updated(before, theirs);
+        if !after.is_empty() {
+            self.upstream.messages.insert(name, after);
+        }
+    }
 
-        let ours = described(ours);
+    /// The paths at which our description may no longer hold, each with the reason.
+    fn doubts(
+        &self,
+        message: &Incoming<'_>,
+        official: &ByPath<'_>,
+        ours: &ByPath<'_>,
+    ) -> Vec<(String, Cause)> {
+        let Incoming { theirs, earlier, origins, reworded } = message;
+        let changed = earlier.iter().flat_map(|earlier| changed_rules(earlier, theirs, origins));
+        let mut doubts: Vec<_> = changed.map(|path| (path, Cause::Rules)).collect();
+
+        let has_baseline = match earlier {
+            Some(earlier) => self.recorded(earlier).is_some(),
+            None => !self.official.is_empty(),
+        };
+        for (path, (print, schema)) in official {
+            // What is new to this message may still have taken our words from a block.
+            let is_new = !origins.paths.contains_key(path.strip_suffix(TYPE).unwrap_or(path));
+            let is_unknown = is_new && has_baseline && !self.official.contains(print);
+            if is_unknown || reworded.contains_key(&schema.spot) {
+                doubts.push((path.clone(), Cause::Description));
+            }
+        }
         // Our description of a renamed member may mention its former name.
-        for (path, (_, schema)) in &ours {
+        for (path, (_, schema)) in ours {
             let former = origins.paths.get(path).and_then(|origin| origin.rsplit('/').next());
             let former = former.filter(|name| path.rsplit('/').next() != Some(name));
             let text = schema.json["description"].as_str().unwrap_or_default();
@@ -112,19 +180,13 @@ impl Descriptions {
                 doubts.push((path.clone(), Cause::Rules));
             }
         }
-        let is_official = |words: &String| official.values().any(|(print, _)| print == words);
-        for (path, cause) in doubts {
-            if let Some((words, schema)) =
-                nearest(&ours, &path).filter(|(words, _)| !is_official(words))
-            {
-                let review = Review { cause, changed_in: message.clone(), ours: words.clone() };
-                self.upstream.to_review.insert(schema.place().to_string(), review);
-            }
-        }
-        if !after.is_empty() {
-            self.upstream.messages.insert(message, after);
-        }
+        doubts
     }
+}
+
+/// Whether a changed annotation is the publisher's doing. The descriptions in our files are ours.
+pub(super) fn is_the_publishers(change: &Change) -> bool {
+    change.rule != "description"
 }
 
 /// The paths of the descriptions that may restate a rule which has changed: that of a value without
@@ -143,7 +205,10 @@ fn changed_rules(old: &Schema<'_>, new: &Schema<'_>, origins: &Origins<'_>) -> V
     new.outline().into_iter().filter_map(changed).collect()
 }
 
-/// What is at `path`, or else at the nearest path around it. We seldom describe a list's items.
+/// What describes the value at `path` or its type, or else the nearest value around it. We seldom
+/// describe a list's items.
 fn nearest<'m, T>(by_path: &'m BTreeMap<String, T>, path: &str) -> Option<&'m T> {
-    by_path.get(path).or_else(|| nearest(by_path, path.rsplit_once('/')?.0))
+    (by_path.get(path))
+        .or_else(|| by_path.get(&format!("{path}{TYPE}")))
+        .or_else(|| nearest(by_path, path.rsplit_once('/')?.0))
 }

@@ -1,23 +1,26 @@
 //! Our tree as it will be after the import, held in memory and proved against the source.
 
-use super::origins::Origins;
-use super::rewrite::{Incoming, Rewriter, Strategy};
+use super::duplicates::Replacements;
+use super::errata::Edits;
+use super::keywords::DIALECT;
+use super::placement::place;
 use super::schema::{Schema, Schemas};
+use super::translate::{Incoming, translate};
 use crate::json_text;
-use serde_json::{Map, Value};
+use serde_json::Value;
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, HashSet};
-use std::mem::take;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use ucri2_codegen::internal::{
-    Analysis, AppsFile, FileId, OVERRIDES_FILE, SUFFIX, Sources, version_numbers,
+    Analysis, AppsFile, FileId, OVERRIDES_FILE, Place, SUFFIX, Sources, unescape_step,
+    version_numbers,
 };
 use ucri2_codegen::{Error, Problem};
 
 pub(super) type Files = BTreeMap<String, Vec<u8>>;
 
 pub(super) struct Draft {
-    root: PathBuf,
+    pub root: PathBuf,
     pub files: Files,
     pub schemas: Schemas,
 }
@@ -26,9 +29,10 @@ impl Draft {
     pub fn new(root: PathBuf, files: Files) -> Result<Self, Error> {
         let sources = Sources { root: root.clone(), files: files.clone().into_iter().collect() };
         // A tree without messages is of no use to the generator, but one can start from it.
-        let analysis = match files.keys().any(|path| path.ends_with(SUFFIX)) {
-            true => Analysis::of(sources)?,
-            false => Analysis::despite_problems(sources).0,
+        let analysis = if files.keys().any(|path| path.ends_with(SUFFIX)) {
+            Analysis::of(sources)?
+        } else {
+            Analysis::despite_problems(sources).0
         };
         Ok(Self { root, files, schemas: Schemas::new(analysis) })
     }
@@ -46,106 +50,106 @@ impl Draft {
         found
     }
 
-    /// The tree with `messages` in it, once each is proved to accept just what its source does, and
-    /// all others what they did. `members` are for [`Rewriter::new`]. `to_come` are the versions
-    /// that this import has yet to add.
-    pub fn with<'t>(
-        &'t self,
-        messages: &mut Vec<Incoming<'t>>,
-        members: &[(String, Schema<'t>)],
-        to_come: &[&str],
-    ) -> Result<Self, Error> {
-        let overwrites = messages.iter().any(|it| self.schemas.root(it.theirs.file()).is_some());
-        let mut strategy = Strategy { replaces_blocks: overwrites, verbatim: HashSet::new() };
-        loop {
-            let files = Rewriter::new(&self.schemas, messages, members, &strategy).files(messages);
-            let mut wrong: Vec<_> = messages.iter().map(|it| it.theirs.clone()).collect();
-            let error = match self.with_files(files).and_then(|it| it.checked(to_come)) {
-                Ok(draft) => {
-                    let is_other =
-                        |it: &Schema<'_>| wrong.iter().all(|new| new.file() != it.file());
-                    let others = self.schemas.messages().filter(|it| overwrites && is_other(it));
-                    wrong.extend(others.collect::<Vec<_>>());
-                    wrong.retain(|model| !draft.differences(model).is_empty());
-                    let problems = wrong.iter().flat_map(|model| draft.differences(model));
-                    let Err(error) = Error::unless_empty(problems.collect()) else {
-                        return Ok(draft);
-                    };
-                    error
-                }
-                Err(error) => {
-                    // The usual cause is a waiver whose place is gone, so those are tried first.
-                    let is_suspect = |it: &Schema<'_>| {
-                        it.reaches_waiver() && !strategy.verbatim.contains(it.file())
-                    };
-                    if wrong.iter().any(is_suspect) {
-                        wrong.retain(is_suspect);
-                    }
-                    error
-                }
-            };
-
-            // A message that refers to an overwritten one is rewritten too, so that it stays as it is.
-            let is_left_out = |it: &Schema<'_>| messages.iter().all(|new| new.theirs != *it);
-            let (dependents, wrong): (Vec<_>, Vec<_>) = wrong.into_iter().partition(is_left_out);
-            if take(&mut strategy.replaces_blocks) {
-                continue;
-            }
-            let count = strategy.verbatim.len();
-            strategy.verbatim.extend(wrong.iter().map(|message| message.file().clone()));
-            if dependents.is_empty() && strategy.verbatim.len() == count {
-                return Err(after_the_import(error));
-            }
-            messages.extend(dependents.into_iter().map(|ours| Incoming {
-                earlier: Some(ours.clone()),
-                theirs: ours,
-                origins: Origins::default(),
-            }));
+    /// The tree with `messages` in it. They either all correct messages that it has, or are all
+    /// new and of one version.
+    pub fn with<'t>(&'t self, messages: &[Incoming<'t>]) -> Result<Self, Error> {
+        let ours = &self.schemas;
+        let mut translations: Vec<_> = messages.iter().map(|it| translate(ours, it)).collect();
+        let is_erratum = messages.iter().any(|it| ours.root(it.theirs.file()).is_some());
+        if is_erratum {
+            let is_other =
+                |it: &Schema<'_>| messages.iter().all(|new| new.theirs.file() != it.file());
+            let others = ours.messages().filter(is_other).map(Incoming::unchanged);
+            translations.extend(others.map(|message| translate(ours, &message)));
+            translations.sort_by_key(|translation| translation.file);
         }
+        let edits = if is_erratum { Edits::new(ours, &translations) } else { Edits::default() };
+        let output = place(ours, &translations, &edits, &self.waived_versions());
+        let replacements = output.into_iter().map(|(place, json)| (place, Some(json))).collect();
+        self.with_replacements(replacements).map_err(after_the_import)
     }
 
-    fn with_files(&self, new: BTreeMap<FileId, Value>) -> Result<Self, Error> {
+    /// The tree with `replacements`, unless they would cost a public name or an entry of
+    /// `overrides.json` its place. They only remove duplicates, so the tree is right without them.
+    pub fn simplified(self, replacements: Replacements) -> Self {
+        if replacements.is_empty() {
+            return self;
+        }
+        let Ok(simpler) = self.with_replacements(replacements) else { return self };
+        let keeps_names = match [&self, &simpler].map(|draft| draft.schemas.analysis.api()) {
+            [Ok(old), Ok(new)] => old.modules.iter().all(|(module, names)| {
+                let now = new.modules.get(module);
+                names.keys().all(|name| now.is_some_and(|now| now.contains_key(name)))
+            }),
+            [old, _] => old.is_err(),
+        };
+        if keeps_names { simpler } else { self }
+    }
+
+    fn with_replacements(&self, replacements: Replacements) -> Result<Self, Error> {
+        let mut changed = BTreeMap::<FileId, Value>::new();
+        for (Place { file, pointer }, json) in replacements {
+            let old = self.schemas.root(&file).map(|root| root.json.clone());
+            replace(changed.entry(file).or_insert(old.unwrap_or_default()), &pointer, json);
+        }
         let mut files = self.files.clone();
-        for (file, json) in new {
-            // A file that says the same already stays as it is spelled.
-            let content = |json: &Value| {
-                let text = json.to_string().replace(&format!("../../{}/", file.folder()), "");
-                let mut keywords: Map<_, _> = serde_json::from_str(&text).unwrap_or_default();
-                keywords.retain(|keyword, _| keyword != "$schema" && keyword != "$id");
-                keywords
-            };
-            if self.schemas.root(&file).is_none_or(|root| content(root.json) != content(&json)) {
-                files.insert(file.path(), json_text::print(&json).into_bytes());
+        for (file, mut json) in changed {
+            // A file of an older draft has been read as the newest, and is written so.
+            if let Some(dialect) = json.get_mut("$schema") {
+                *dialect = DIALECT.into();
             }
+            files.insert(file.path(), json_text::print(&json).into_bytes());
         }
         Self::new(self.root.clone(), files)
     }
 
-    /// Fails if `regen` would, unless it is for an entry of `overrides.json` about a version to come.
-    fn checked(self, to_come: &[&str]) -> Result<Self, Error> {
-        let Err(error) = self.schemas.analysis.api() else { return Ok(self) };
+    /// The versions that waivers name. `*` is among them if one is for every version.
+    fn waived_versions(&self) -> BTreeSet<String> {
         let text = self.files.get(OVERRIDES_FILE).map_or(&[][..], Vec::as_slice);
         let overrides: Value = serde_json::from_slice(text).unwrap_or_default();
-        let is_early = |problem: &Problem| {
-            let entry: Vec<_> = problem.pointer.split('/').take(3).collect();
-            let at = overrides
-                .pointer(&(entry.join("/") + "/at"))
-                .map(Value::to_string)
-                .unwrap_or_default();
-            let names = |version: &&str| at.contains(&format!("/{version}/")) || at.contains("/*/");
-            problem.file.ends_with(OVERRIDES_FILE) && to_come.iter().any(names)
-        };
-        Error::unless_empty(error.problems().iter().filter(|it| !is_early(it)).cloned().collect())?;
-        Ok(self)
+        let waivers = overrides["waivers"].as_array().into_iter().flatten();
+        waivers.filter_map(|it| Some(it["at"].as_str()?.split('/').nth(1)?.to_owned())).collect()
     }
 
-    /// Where this tree's version of a message accepts other values than `model` does.
+    /// Fails if `regen` would, or unless each of `models` has the rules of our message of its name.
+    pub fn prove<'t>(&self, models: impl Iterator<Item = Schema<'t>>) -> Result<(), Error> {
+        let problems = models.flat_map(|model| self.differences(&model)).collect();
+        Error::unless_empty(problems)
+            .and_then(|()| self.schemas.analysis.api().map(drop))
+            .map_err(after_the_import)
+    }
+
     fn differences(&self, model: &Schema<'_>) -> Vec<Problem> {
         let path = self.root.join(model.file().path());
-        let changes = self.schemas.root(model.file()).map(|ours| model.changes(&ours));
         let problem = |text| Problem::new(path.display(), "", format!("it would be wrong: {text}"));
-        let Some(changes) = changes else { return vec![problem("it cannot be loaded".to_owned())] };
-        changes.iter().map(|it| problem(format!("`{}` {}", it.pointer, it.description))).collect()
+        let Some(ours) = self.schemas.root(model.file()) else {
+            return vec![problem("it cannot be loaded".to_owned())];
+        };
+        let changes = model.changes(&ours).into_iter();
+        let changes = changes.map(|it| format!("`{}` {}", it.pointer, it.description));
+        let facts = model.changed_facts(&ours).into_iter();
+        let facts = facts.map(|(path, keyword)| format!("`{path}` has another `{keyword}`"));
+        changes.chain(facts).map(problem).collect()
+    }
+}
+
+/// Sets or removes the value at `pointer`. An object that is left empty by that goes too.
+fn replace(file: &mut Value, pointer: &str, json: Option<Value>) {
+    let Some(json) = json else {
+        let (outer, name) = pointer.rsplit_once('/').unwrap_or_default();
+        if let Some(Value::Object(members)) = file.pointer_mut(outer) {
+            members.shift_remove(&unescape_step(name));
+            if members.is_empty() && !outer.is_empty() {
+                replace(file, outer, None);
+            }
+        }
+        return;
+    };
+    if let Some(old) = file.pointer_mut(pointer) {
+        *old = json;
+    } else {
+        let steps = pointer.split('/').skip(1).map(unescape_step);
+        *steps.fold(file, |outer, step| &mut outer[step]) = json;
     }
 }
 

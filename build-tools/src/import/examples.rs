@@ -2,7 +2,8 @@
 
 use super::schema::Schema;
 use serde_json::Value;
-use ucri2_codegen::internal::{are_similar, unescape_step};
+use std::collections::{BTreeMap, HashMap};
+use ucri2_codegen::internal::{child_pointer, match_values, unescape_step};
 
 /// How many faults of one example are repaired before it is given up.
 const MAX_REPAIRS: usize = 200;
@@ -30,6 +31,67 @@ pub(super) fn for_message(ours: impl Iterator<Item = Value>, theirs: &Schema<'_>
     }
 }
 
+/// An example of the earlier version, with each value where its member is now. `origins` has the
+/// earlier path for each new one.
+pub(super) fn converted(example: &Value, origins: &BTreeMap<String, String>) -> Value {
+    let destinations = origins.iter().map(|(new, old)| (old.as_str(), new.as_str())).collect();
+    let mut converted = Value::Null;
+    copy(example, ["", ""], &[], &destinations, &mut converted);
+    converted
+}
+
+/// Puts `value` into `message`. `indices` say which item each `*` of its paths stands for.
+fn copy(
+    value: &Value,
+    [old, fallback]: [&str; 2],
+    indices: &[usize],
+    destinations: &HashMap<&str, &str>,
+    message: &mut Value,
+) {
+    let new = destinations.get(old).copied();
+    let mut copy_entry = |step: &str, value, indices: &[usize]| {
+        let paths = [old, new.unwrap_or(fallback)].map(|path| child_pointer(path, step));
+        copy(value, [&paths[0], &paths[1]], indices, destinations, message);
+    };
+    match value {
+        Value::Object(members) if !members.is_empty() => {
+            members.iter().for_each(|(name, member)| copy_entry(name, member, indices));
+        }
+        Value::Array(items) if !items.is_empty() => {
+            for (index, item) in items.iter().enumerate() {
+                copy_entry("*", item, &[indices, &[index]].concat());
+            }
+        }
+        _ => {
+            let (mut slot, mut indices) = (message, indices.iter().copied());
+            for step in new.unwrap_or(fallback).split('/').skip(1) {
+                slot = entry(slot, step, &mut indices);
+            }
+            // A value without a successor must not take the place of one that has moved there.
+            if new.is_some() || slot.is_null() {
+                *slot = value.clone();
+            }
+        }
+    }
+}
+
+/// The member or item of `value` at `step`, which is made if it is not there.
+fn entry<'v>(
+    value: &'v mut Value,
+    step: &str,
+    indices: &mut dyn Iterator<Item = usize>,
+) -> &'v mut Value {
+    if step != "*" {
+        *value = value.as_object_mut().map(std::mem::take).unwrap_or_default().into();
+        return &mut value[unescape_step(step)];
+    }
+    let mut items = value.as_array_mut().map(std::mem::take).unwrap_or_default();
+    let index = indices.next().unwrap_or(0);
+    items.resize(items.len().max(index + 1), Value::Null);
+    *value = items.into();
+    &mut value[index]
+}
+
 /// What is missing or refused is taken from an official example. Failing that, it is made up if
 /// required, and else left out.
 fn repaired(example: Value, theirs: &Schema<'_>, official: &[Value]) -> Option<Value> {
@@ -41,12 +103,8 @@ fn repaired(example: Value, theirs: &Schema<'_>, official: &[Value]) -> Option<V
         let at = fault.pointer;
         let declared = declaration(theirs, &at);
         let new_spelling = || {
-            let (old, values) =
-                (example.pointer(&at)?.as_str()?, declared.as_ref()?.merged().value("enum")?);
-            values
-                .as_array()?
-                .iter()
-                .find(|it| it.as_str().is_some_and(|new| are_similar(old, new)))
+            let values = Vec::from_iter(declared.as_ref()?.merged().value("enum")?.as_array()?);
+            Some(values[match_values(&[example.pointer(&at)?], &values).first()?.new])
         };
         let made_up = || declared.as_ref().filter(|_| fault.rule == "required")?.sample();
         let given = new_spelling().or_else(|| official.iter().find_map(|it| it.pointer(&at)));

@@ -1,7 +1,7 @@
 //! Builds the keywords of a rewritten schema: references, annotations, and their order.
 
 use super::examples;
-use super::schema::{FACTS, Schema};
+use super::schema::{COPY_OF, FACTS, Schema};
 use serde_json::{Map, Value};
 use ucri2_codegen::internal::{FileId, Place, SUPERSEDES, child_pointer, is_rule};
 
@@ -13,7 +13,10 @@ const ORDER: &str = "title description $ref type * prefixItems items properties 
                      additionalProperties unevaluatedProperties examples";
 
 /// The keywords that belong to the file that a schema stands in, and so do not move with it.
-const METADATA: [&str; 6] = ["$schema", "$id", "$anchor", "$defs", "definitions", SUPERSEDES];
+const METADATA: [&str; 7] =
+    ["$schema", "$id", "$anchor", "$defs", "definitions", SUPERSEDES, COPY_OF];
+
+pub(super) const DIALECT: &str = "https://json-schema.org/draft/2020-12/schema";
 
 /// Whether a keyword is only there for people. It stays ours.
 pub(super) fn is_wording(keyword: &str, value: &Value) -> bool {
@@ -59,29 +62,54 @@ pub(super) fn reference(from: &Place, Place { file, pointer }: &Place) -> Keywor
     Keywords::from_iter([("$ref".to_owned(), target.into())])
 }
 
-/// The value of a keyword, with each schema in it replaced. `replace` also gets the new place of
-/// the schema, and its name or index if it is listed.
+/// The value of a keyword, with each schema in it replaced. `replace` also gets the schema's name or
+/// index, if it is listed.
 pub(super) fn with_schemas<'t>(
-    at: &Place,
     schema: &Schema<'t>,
     keyword: &str,
-    mut replace: impl FnMut(&Place, Option<&str>, &Schema<'t>) -> Value,
+    mut replace: impl FnMut(Option<&str>, &Schema<'t>) -> Value,
 ) -> Value {
-    let at = at.join(keyword);
     if let Some(inner) = schema.inner(keyword) {
-        return replace(&at, None, &inner);
+        return replace(None, &inner);
     }
     let mut value = schema.json[keyword].clone();
     for (key, inner) in schema.listed(keyword) {
         if let Some(slot) = value.pointer_mut(&child_pointer("", &key)) {
-            *slot = replace(&at.join(&key), Some(&key), &inner);
+            *slot = replace(Some(&key), &inner);
         }
     }
     value
 }
 
+/// The new content of the definition `old`: its own metadata and definitions around `keywords`. Of
+/// `heading`, it takes only the name of a file that it now supersedes.
+pub(super) fn in_place_of(old: &Value, mut heading: Keywords, keywords: Keywords) -> Value {
+    let mut metadata = old.as_object().cloned().unwrap_or_default();
+    metadata.retain(|keyword, _| METADATA.contains(&keyword.as_str()));
+    let (definitions, mut all): (Keywords, Keywords) =
+        metadata.into_iter().partition(|(_, value)| value.is_object());
+    if let Some(superseded) = heading.remove(SUPERSEDES) {
+        all.entry(SUPERSEDES).or_insert(superseded);
+    }
+    all.extend(keywords.into_iter().chain(definitions));
+    let mut json = all.into();
+    restore_order(&mut json, old);
+    json
+}
+
+/// Gives each object that has the same keys as in `old` their order there, so that no line moves.
+fn restore_order(json: &mut Value, old: &Value) {
+    let (Value::Object(new), Value::Object(old)) = (json, old) else { return };
+    if new.len() == old.len() && old.keys().all(|key| new.contains_key(key)) {
+        *new = old.keys().filter_map(|key| new.remove_entry(key)).collect();
+    }
+    for (key, value) in new {
+        restore_order(value, old.get(key).unwrap_or(&Value::Null));
+    }
+}
+
 /// The first keywords of `file`. Its `$id` has the address of the first of `models` that has one.
-/// `earlier` is the file that it follows or replaces.
+/// `earlier` is the file that it follows.
 pub(super) fn heading(
     file: &FileId,
     models: &[&Schema<'_>],
@@ -91,11 +119,8 @@ pub(super) fn heading(
     let mut addresses =
         models.iter().filter_map(|it| it.json["$id"].as_str()?.rsplitn(4, '/').nth(3));
     let id = addresses.find(|it| it.contains("://")).map(|it| format!("{it}/{}", file.path()));
-    let superseded = earlier.filter(|it| it.is_root()).and_then(|root| match root.file() {
-        same if same == file => root.json[SUPERSEDES].as_str().map(str::to_owned),
-        other => other.is_older_than(file).then(|| other.to_string()),
-    });
-    let dialect = "https://json-schema.org/draft/2020-12/schema".to_owned();
-    let keywords = [("$schema", Some(dialect)), ("$id", id), (SUPERSEDES, superseded)];
+    let superseded = earlier.filter(|it| it.is_root() && it.file().is_older_than(file));
+    let superseded = superseded.map(|root| root.file().to_string());
+    let keywords = [("$schema", Some(DIALECT.to_owned())), ("$id", id), (SUPERSEDES, superseded)];
     keywords.into_iter().filter_map(|(key, text)| Some((key.to_owned(), text?.into()))).collect()
 }

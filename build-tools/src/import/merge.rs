@@ -1,15 +1,16 @@
-//! Compares each imported message with our tree, oldest version first, and adds, overwrites or
-//! skips it.
+//! Compares each imported message with our tree, and adds, overwrites or skips it.
 
 use super::descriptions::Descriptions;
 use super::draft::Draft;
+use super::duplicates::{merge_copies, share_members};
 use super::examples;
 use super::origins::Origins;
 use super::report::{Action, Report};
-use super::rewrite::Incoming;
 use super::schema::Schema;
+use super::translate::Incoming;
 use crate::diff::Grade;
 use crate::plural::counted;
+use std::collections::{BTreeSet, HashMap};
 use ucri2_codegen::Error;
 use ucri2_codegen::internal::{AppsFile, version_numbers};
 
@@ -21,75 +22,102 @@ pub(super) struct Merge<'m> {
 }
 
 impl Merge<'_> {
-    /// `draft` with what is taken of `messages`. A version may build on one that came just before it.
-    pub fn all(&mut self, mut draft: Draft, mut messages: Vec<Schema<'_>>) -> Result<Draft, Error> {
+    /// `ours` with what is taken of `messages`, or `None` if nothing is. Errata come first, and then
+    /// each new version, oldest first, since it may build on the one before.
+    pub fn all(
+        &mut self,
+        ours: &Draft,
+        mut messages: Vec<Schema<'_>>,
+    ) -> Result<Option<Draft>, Error> {
         messages.sort_by_cached_key(|it| (version_numbers(&it.file().version), &it.file().version));
-        let new = messages.iter().map(Schema::file).filter(|it| draft.schemas.root(it).is_none());
-        let mut to_come: Vec<_> = new.map(|file| file.version.as_str()).collect();
-        for messages in messages.chunk_by(|a, b| a.file().version == b.file().version) {
-            let mut taken: Vec<_> =
-                messages.iter().filter_map(|it| self.select(it, &draft)).collect();
-            let count = taken.len();
-            if count == 0 {
-                continue;
-            }
-            let version = &messages[0].file().version;
-            to_come.retain(|other| other != version);
-            let members = self.descriptions.members_of(&draft.schemas, version);
-            let next = draft.with(&mut taken, &members, &to_come)?;
-            for Incoming { theirs, earlier, origins } in &taken[..count] {
-                let Some(ours) = next.schemas.root(theirs.file()) else { continue };
-                self.descriptions.record(theirs, &ours, earlier.as_ref(), origins);
-                let failing = theirs.json["examples"].as_array().map_or(0, Vec::len);
-                let failing = failing.saturating_sub(examples::official(theirs).len());
-                if failing > 0 {
-                    let (file, count) = (theirs.file(), counted(failing, "example"));
-                    self.report
-                        .notes
-                        .push(format!("the source's {file} refuses {count} of its own"));
-                }
-            }
-            draft = next;
+        let (known, new): (Vec<_>, Vec<_>) =
+            messages.into_iter().partition(|it| ours.schemas.root(it.file()).is_some());
+        let errata: Vec<_> = known.into_iter().filter(|it| self.is_overwritten(it, ours)).collect();
+        let added = new.iter().map(|message| message.file().clone());
+        added.for_each(|file| self.report.files.entry(Action::Added).or_default().push(file));
+
+        let versions = new.chunk_by(|a, b| a.file().version == b.file().version);
+        let mut draft = None;
+        for messages in [&errata[..]].into_iter().filter(|it| !it.is_empty()).chain(versions) {
+            draft = Some(self.step(draft.as_ref().unwrap_or(ours), messages)?);
+        }
+        if let Some(draft) = &draft {
+            let is_kept = |it: &Schema<'_>| errata.iter().all(|new| new.file() != it.file());
+            let kept = ours.schemas.messages().filter(is_kept);
+            draft.prove(kept.chain(errata.iter().chain(&new).cloned()))?;
         }
         Ok(draft)
     }
 
-    /// Notes what becomes of a message, and returns it if it is to be written.
-    fn select<'t>(&mut self, theirs: &Schema<'t>, draft: &'t Draft) -> Option<Incoming<'t>> {
-        let (file, versions) = (theirs.file(), draft.versions_of(theirs.file(), self.apps));
-        let earlier = versions.first().cloned();
-        let mut action = Action::Added;
-        if let Some(ours) = earlier.as_ref().filter(|ours| ours.file() == file) {
-            let changes = ours.changes(theirs);
-            if changes.is_empty() {
-                self.report.unchanged += 1;
-                // No later version takes its descriptions from one that has a successor already.
-                let is_newest = versions.iter().all(|other| !file.is_older_than(other.file()));
-                if is_newest || self.descriptions.recorded(theirs).is_some() {
-                    let origins = Origins::new(ours, theirs, Default::default());
-                    self.descriptions.record(theirs, ours, Some(ours), &origins);
-                }
-                return None;
+    fn step(&mut self, before: &Draft, messages: &[Schema<'_>]) -> Result<Draft, Error> {
+        let incoming: Vec<_> = messages.iter().map(|it| self.incoming(it, before)).collect();
+        let mut draft = before.with(&incoming)?;
+        for message in &incoming {
+            if let Some(ours) = draft.schemas.root(message.theirs.file()) {
+                self.descriptions.record(message, &ours);
             }
-            action = match theirs.changes(ours).iter().map(|change| change.grade).max() {
-                _ if self.overwrite => Action::Overwritten,
-                Some(Grade::Minor) => Action::KeptWider,
-                _ => Action::Kept,
-            };
-            let changes = changes.into_iter().map(|change| (file.clone(), change));
-            self.report.changes.entry(action).or_default().extend(changes);
+            self.note_failing_examples(&message.theirs);
         }
-        self.report.files.entry(action).or_default().push(file.clone());
-        if matches!(action, Action::Kept | Action::KeptWider) {
-            return None;
+        let copies = merge_copies(&before.schemas, &draft.schemas);
+        draft = draft.simplified(copies);
+        for version in BTreeSet::from_iter(messages.iter().map(|it| &it.file().version)) {
+            let members = self.descriptions.members_of(&draft.schemas, version);
+            let shared = share_members(&before.schemas, &draft.schemas, &members);
+            draft = draft.simplified(shared);
         }
-        let origins = earlier.as_ref().map(|ours| {
-            Origins::new(
-                ours,
-                theirs,
-                self.descriptions.recorded(ours).cloned().unwrap_or_default(),
-            )
-        });
-        Some(Incoming { theirs: theirs.clone(), earlier, origins: origins.unwrap_or_default() })
+        Ok(draft)
+    }
+
+    fn incoming<'t>(&self, theirs: &Schema<'t>, draft: &'t Draft) -> Incoming<'t> {
+        let earlier = draft.versions_of(theirs.file(), self.apps).into_iter().next();
+        let (mut origins, mut reworded) = (Origins::default(), HashMap::new());
+        if let Some(ours) = &earlier {
+            let official = self.descriptions.recorded(ours).cloned().unwrap_or_default();
+            origins = Origins::new(ours, theirs, official);
+            reworded = self.descriptions.reworded(theirs, ours, &origins);
+        }
+        Incoming { theirs: theirs.clone(), earlier, origins, reworded }
+    }
+
+    /// Notes what becomes of a message that we have in the same version, and returns whether it is
+    /// to be written.
+    fn is_overwritten(&mut self, theirs: &Schema<'_>, draft: &Draft) -> bool {
+        let (file, versions) = (theirs.file(), draft.versions_of(theirs.file(), self.apps));
+        let ours = &versions[0];
+        let changes = ours.changes(theirs);
+        let has_other_facts = !ours.changed_facts(theirs).is_empty();
+        let annotations = self.descriptions.changes(ours, theirs);
+        if changes.is_empty() && !has_other_facts {
+            // No later version takes its descriptions from one that has a successor already.
+            let is_newest = versions.iter().all(|other| !file.is_older_than(other.file()));
+            if is_newest || self.descriptions.recorded(theirs).is_some() {
+                let origins = Origins::new(ours, theirs, Default::default());
+                let reworded = self.descriptions.reworded(theirs, ours, &origins);
+                let (theirs, earlier) = (theirs.clone(), Some(ours.clone()));
+                self.descriptions.record(&Incoming { theirs, earlier, origins, reworded }, ours);
+            }
+            if annotations.is_empty() {
+                self.report.unchanged += 1;
+            } else {
+                self.report.add(Action::Reworded, file, changes, annotations);
+            }
+            return false;
+        }
+        let action = match theirs.changes(ours).iter().map(|change| change.grade).max() {
+            _ if self.overwrite => Action::Overwritten,
+            Some(Grade::Minor) => Action::KeptWider,
+            _ => Action::Kept,
+        };
+        self.report.add(action, file, changes, annotations);
+        self.overwrite
+    }
+
+    fn note_failing_examples(&mut self, theirs: &Schema<'_>) {
+        let all = theirs.json["examples"].as_array().map_or(0, Vec::len);
+        let failing = all.saturating_sub(examples::official(theirs).len());
+        if failing > 0 {
+            let (file, count) = (theirs.file(), counted(failing, "example"));
+            self.report.notes.push(format!("the source's {file} refuses {count} of its own"));
+        }
     }
 }

@@ -1,170 +1,176 @@
-//! Maps each member of an imported message to the corresponding member of our earlier version.
+//! Maps each schema of an imported message to the corresponding one of our earlier version.
 //!
-//! Usually that is the member of the same name. But if the publisher's description of a member
-//! turns up under another name, its meaning has moved there.
+//! The generator's matcher decides. Our files do not have the publisher's descriptions, so it is
+//! given the fingerprints that were recorded for them.
 
 use super::schema::Schema;
 use crate::upstream::{Fingerprints, fingerprint};
-use serde_json::Value;
-use std::collections::{BTreeMap, HashMap};
-use ucri2_codegen::internal::{Spot, child_pointer, pointer_below, unescape_step};
+use serde_json::json;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use ucri2_codegen::internal::{
+    Alternative, MemberSummary, Spot, match_alternatives, match_members,
+};
 
 #[derive(Default)]
 pub(super) struct Origins<'t> {
     /// For each path in the new message, the path in the earlier one. See [`Schema::outline`].
     pub paths: BTreeMap<String, String>,
-    /// The imported members that correspond to an earlier member of another name, and that member.
+    /// The imported members that do not continue the earlier member of their name and place, each
+    /// with the one that it does continue, if any.
     pub moved: HashMap<Spot, Option<Schema<'t>>>,
+    /// All other imported members that continue one, each with that.
+    pub stayed: HashMap<Spot, Schema<'t>>,
 }
 
-/// One version of a message: its schemas and the fingerprints of their official descriptions.
-struct Version<'t> {
-    schemas: BTreeMap<String, Schema<'t>>,
+/// One version of a message, by path.
+struct Outline<'t> {
+    schemas: HashMap<String, Schema<'t>>,
+    children: HashMap<String, Vec<String>>,
+    /// Of the official descriptions.
     fingerprints: Fingerprints,
+}
+
+impl<'t> Outline<'t> {
+    fn new(root: &Schema<'t>, fingerprints: Fingerprints) -> Self {
+        let (outline, mut children) = (root.outline(), HashMap::<_, Vec<_>>::new());
+        for (path, _) in &outline[1..] {
+            children.entry(parent_and_step(path).0.to_owned()).or_default().push(path.clone());
+        }
+        Self { schemas: outline.into_iter().collect(), children, fingerprints }
+    }
+
+    fn children(&self, path: &str, is_wanted: impl Fn(&str) -> bool) -> Vec<&String> {
+        let children = self.children.get(path).into_iter().flatten();
+        children.filter(|child| is_wanted(parent_and_step(child).1)).collect()
+    }
+
+    /// The members of the object at `path`, and theirs, as far as no list or alternative is between.
+    fn nested_members(&self, path: &str) -> Vec<&String> {
+        let members = self.children(path, is_member).into_iter();
+        members.flat_map(|member| [vec![member], self.nested_members(member)].concat()).collect()
+    }
+}
+
+fn parent_and_step(path: &str) -> (&str, &str) {
+    path.rsplit_once('/').unwrap_or_default()
+}
+
+fn is_member(step: &str) -> bool {
+    step != "*" && !step.starts_with('(')
+}
+
+fn is_branch(step: &str) -> bool {
+    step.starts_with("(anyOf ") || step.starts_with("(oneOf ")
 }
 
 impl<'t> Origins<'t> {
     /// `official` has the fingerprints that were recorded for `earlier`.
     pub fn new(earlier: &Schema<'t>, theirs: &Schema<'t>, official: Fingerprints) -> Self {
-        let old =
-            Version { schemas: earlier.outline().into_iter().collect(), fingerprints: official };
-        let outline = theirs.outline();
-        let described = |(path, schema): &(String, Schema<'_>)| {
-            Some((path.clone(), fingerprint(schema.original().json)?))
-        };
-        let fingerprints = outline.iter().filter_map(described).collect();
-        let new = Version { schemas: outline.iter().cloned().collect(), fingerprints };
-
-        let mut origins = Self { paths: [Default::default()].into(), moved: HashMap::new() };
-        for (path, schema) in &outline {
-            let Some((parent, step)) = path.rsplit_once('/') else { continue };
-            let parent_origin = origins.paths.get(parent).cloned();
-            let namesake = parent_origin.as_ref().map(|outer| format!("{outer}/{step}"));
-            let namesake = namesake.filter(|path| old.schemas.contains_key(path));
-            let origin = match step {
-                // One value may have become a list.
-                "*" => namesake.or(parent_origin),
-                _ if step.starts_with('(') => namesake,
-                _ => {
-                    let origin = origins.of_member(path, namesake.as_ref(), [&old, &new]);
-                    if origin != namesake {
-                        let ours = origin.as_ref().map(|path| old.schemas[path].clone());
-                        origins.moved.insert(schema.spot.clone(), ours);
-                    }
-                    origin
-                }
-            };
-            origins.paths.extend(origin.map(|origin| (path.clone(), origin)));
+        let mut new = Outline::new(theirs, Fingerprints::new());
+        for (path, schema) in &new.schemas {
+            let found = fingerprint(schema.original().json);
+            new.fingerprints.extend(found.map(|found| (path.clone(), found)));
         }
+        let mut origins = Self::default();
+        origins.add([&Outline::new(earlier, official), &new], ["", ""]);
         origins
     }
 
-    fn of_member(
-        &self,
-        path: &str,
-        namesake: Option<&String>,
-        [old, new]: [&Version<'_>; 2],
-    ) -> Option<String> {
-        let description = new.fingerprints.get(path);
-        let former = namesake.and_then(|namesake| old.fingerprints.get(namesake));
-        if namesake.is_some() && former == description {
-            return namesake.cloned();
-        }
-        // The places around it, nearest first. No member moves into or out of a list.
-        let is_plain = |rest: &str| !rest.split('/').any(|it| it == "*" || it.starts_with('('));
-        let around = path.rmatch_indices('/').map(|(end, _)| path.split_at(end));
-        let around = around.take_while(|(_, rest)| is_plain(rest));
-        for (outer, origin) in around.filter_map(|(outer, _)| self.paths.get_key_value(outer)) {
-            // The earlier members there, each with the path that it would have now.
-            let members = old.schemas.keys().filter_map(|earlier| {
-                let rest = pointer_below(earlier, origin).filter(|rest| is_plain(rest))?;
-                Some((earlier, format!("{outer}{rest}"))).filter(|_| !rest.is_empty())
-            });
-            let by_description = members.clone().filter(|(earlier, now)| {
-                description.is_some()
-                    && old.fingerprints.get(*earlier) == description
-                    && new.fingerprints.get(now) != description
-            });
-            let by_name = members.filter(|(earlier, now)| {
-                namesake.is_none()
-                    && earlier.rsplit('/').next() == path.rsplit('/').next()
-                    && !new.schemas.contains_key(now)
-            });
-            for found in [Vec::from_iter(by_description), Vec::from_iter(by_name)] {
-                if let [(earlier, _)] = found[..] {
-                    return Some(earlier.clone());
-                }
-            }
-        }
-        // A name whose description has gone to a neighbour continues nothing.
-        let neighbours = |version: &Version<'_>, path: &str| {
-            let parent = path.rsplit_once('/').unwrap_or_default().0;
-            let same = version.fingerprints.iter().filter(|(_, it)| Some(*it) == former);
-            let is_beside =
-                |it: &str| pointer_below(it, parent).is_some() && pointer_below(it, path).is_none();
-            same.filter(|(other, _)| is_beside(other)).count()
+    /// Pairs the schemas at these paths, and all that are in them.
+    fn add(&mut self, [old, new]: [&Outline<'t>; 2], [old_path, new_path]: [&str; 2]) {
+        let members = [old.nested_members(old_path), new.nested_members(new_path)];
+        let summaries = |outline: &Outline<'_>, members: &[&String], outer: &str| {
+            let summary = |path: &&String| MemberSummary {
+                path: path[outer.len()..].to_owned(),
+                description: outline.fingerprints.get(*path).cloned(),
+            };
+            Vec::from_iter(members.iter().map(summary))
         };
-        namesake.filter(|namesake| neighbours(new, path) <= neighbours(old, namesake)).cloned()
+        let matches = match_members(
+            &summaries(old, &members[0], old_path),
+            &summaries(new, &members[1], new_path),
+        );
+        let pairs = matches.iter().map(|it| [&**members[0][it.old], &**members[1][it.new]]);
+        let pairs: Vec<_> = pairs.chain([[old_path, new_path]]).collect();
+        self.paths.extend(pairs.iter().map(|[old, new]| ((*new).to_owned(), (*old).to_owned())));
+
+        for &path in &members[1] {
+            let (parent, name) = parent_and_step(path);
+            let same_place = self.paths.get(parent).map(|parent| format!("{parent}/{name}"));
+            let origin = self.paths.get(path);
+            let (spot, ours) =
+                (new.schemas[path].spot.clone(), origin.map(|it| old.schemas[it].clone()));
+            if origin == same_place.as_ref().filter(|path| old.schemas.contains_key(*path)) {
+                self.stayed.extend(ours.map(|ours| (spot, ours)));
+            } else {
+                self.moved.insert(spot, ours);
+            }
+        }
+        for pair in pairs {
+            self.add_items_and_branches([old, new], pair);
+        }
     }
 
-    /// An example of the earlier version, with each value where its member is now.
-    pub fn convert(&self, example: &Value) -> Value {
-        let destinations =
-            self.paths.iter().map(|(new, old)| (old.as_str(), new.as_str())).collect();
-        let mut converted = Value::Null;
-        copy(example, ["", ""], &[], &destinations, &mut converted);
-        converted
+    fn add_items_and_branches(&mut self, outlines: [&Outline<'t>; 2], paths: [&str; 2]) {
+        let ([old, new], [old_path, new_path]) = (outlines, paths);
+        for child in new.children(new_path, |step| !is_member(step) && !is_branch(step)) {
+            let step = parent_and_step(child).1;
+            let same_place = format!("{old_path}/{step}");
+            if old.schemas.contains_key(&same_place) {
+                self.add(outlines, [&same_place, child]);
+            } else if step == "*" {
+                // One value has become a list.
+                self.add(outlines, [old_path, child]);
+            }
+        }
+        let branches = [old.children(old_path, is_branch), new.children(new_path, is_branch)];
+        let pairs = match_branches(
+            branches[0].iter().map(|path| &old.schemas[*path]),
+            branches[1].iter().map(|path| &new.schemas[*path]),
+        );
+        for [a, b] in pairs {
+            self.add(outlines, [branches[0][a], branches[1][b]]);
+        }
     }
 }
 
-/// Puts `value` into `message`. `indices` say which item each `*` of its paths stands for.
-fn copy(
-    value: &Value,
-    [old, fallback]: [&str; 2],
-    indices: &[usize],
-    destinations: &HashMap<&str, &str>,
-    message: &mut Value,
-) {
-    let new = destinations.get(old).copied();
-    let mut copy_entry = |step: &str, value, indices: &[usize]| {
-        let paths = [old, new.unwrap_or(fallback)].map(|path| child_pointer(path, step));
-        copy(value, [&paths[0], &paths[1]], indices, destinations, message);
+/// Pairs the entries of two `anyOf` or `oneOf` lists by their indices, each at most once.
+pub(super) fn match_branches<'s, 't: 's>(
+    old: impl Iterator<Item = &'s Schema<'t>>,
+    new: impl Iterator<Item = &'s Schema<'t>>,
+) -> Vec<[usize; 2]> {
+    let (old, new): (Vec<_>, Vec<_>) = (old.map(summary).collect(), new.map(summary).collect());
+    let (mut pairs, mut taken) = (match_alternatives(&old, &new), BTreeSet::new());
+    // Our description must not go to a branch that has nothing in common with ours.
+    pairs.retain(|&[a, b]| {
+        (old[a].rules == new[b].rules || !old[a].members.is_disjoint(&new[b].members))
+            && taken.insert(b)
+    });
+    pairs
+}
+
+fn summary(branch: &Schema<'_>) -> Alternative {
+    let merged = branch.merged();
+    let members = merged.members();
+    // A branch that is a constant is told from the others by that, as if it were a member's.
+    let constant = |(name, schema): &(String, Schema<'_>)| {
+        Some((name.clone(), schema.merged().value("const")?.clone()))
     };
-    match value {
-        Value::Object(members) if !members.is_empty() => {
-            members.iter().for_each(|(name, member)| copy_entry(name, member, indices));
-        }
-        Value::Array(items) if !items.is_empty() => {
-            for (index, item) in items.iter().enumerate() {
-                copy_entry("*", item, &[indices, &[index]].concat());
-            }
-        }
-        _ => {
-            let (mut slot, mut indices) = (message, indices.iter().copied());
-            for step in new.unwrap_or(fallback).split('/').skip(1) {
-                slot = entry(slot, step, &mut indices);
-            }
-            // A value without a successor must not take the place of one that has moved there.
-            if new.is_some() || slot.is_null() {
-                *slot = value.clone();
-            }
-        }
+    let own = (String::new(), branch.clone());
+    let required = BTreeSet::from_iter(merged.required());
+    Alternative {
+        json_type: branch.json_type(),
+        constants: members.iter().chain([&own]).filter_map(constant).collect(),
+        members: members.into_iter().map(|(name, _)| name).collect(),
+        rules: json!([merged.value("type"), merged.value("const"), required]).to_string(),
     }
 }
 
-/// The member or item of `value` at `step`, which is made if it is not there.
-fn entry<'v>(
-    value: &'v mut Value,
-    step: &str,
-    indices: &mut dyn Iterator<Item = usize>,
-) -> &'v mut Value {
-    if step != "*" {
-        *value = value.as_object_mut().map(std::mem::take).unwrap_or_default().into();
-        return &mut value[unescape_step(step)];
+/// Whether one may be a later version of the other, so that our descriptions still fit it.
+pub(super) fn are_related(ours: &Schema<'_>, theirs: &Schema<'_>) -> bool {
+    let (ours, theirs) = (ours.merged(), theirs.merged());
+    match (&ours.members()[..], theirs.members().is_empty()) {
+        ([], true) => ours.value("type") == theirs.value("type"),
+        (members, _) => members.iter().any(|(name, _)| theirs.member(name).is_some()),
     }
-    let mut items = value.as_array_mut().map(std::mem::take).unwrap_or_default();
-    let index = indices.next().unwrap_or(0);
-    items.resize(items.len().max(index + 1), Value::Null);
-    *value = items.into();
-    &mut value[index]
 }

@@ -4,7 +4,7 @@ use super::broker_api;
 use super::descriptions::{self, Descriptions};
 use super::draft::{Draft, Files};
 use super::merge::Merge;
-use super::report::Report;
+use super::report::{Outcome, Report};
 use super::schema::{Schema, Schemas};
 use super::source::{self, Paths};
 use crate::plural::counted;
@@ -15,14 +15,15 @@ use std::path::{Path, PathBuf};
 use ucri2_codegen::Error;
 use ucri2_codegen::internal::{APPS_FILE, Analysis, AppsFile, Sources, UPSTREAM_FILE};
 
-/// What [`Import`] does with a message that the tree has in the same version, with other rules.
+/// What [`Import`] does with a message that the tree has in the same version, with other rules or
+/// with another `deprecated`, `default` or similar annotation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum OnConflict {
     /// Keeps the tree's message, and reports the difference.
     #[default]
     Report,
-    /// Takes the source's rules, and keeps the tree's descriptions.
+    /// Takes the source's rules and annotations, and keeps the tree's descriptions.
     Overwrite,
 }
 
@@ -62,19 +63,21 @@ impl Import {
         let descriptions = Descriptions::new(upstream.clone(), &draft.schemas);
         let overwrite = on_conflict == OnConflict::Overwrite;
         let mut merge = Merge { apps: &apps, overwrite, descriptions, report };
-        let Draft { mut files, schemas: result, .. } = merge.all(draft, messages)?;
+        let merged = merge.all(&draft, messages.clone())?;
+        let result = merged.as_ref().unwrap_or(&draft);
         let (mut recorded, mut report) = (merge.descriptions.upstream, merge.report);
 
-        let Analysis { tree, model, .. } = &result.analysis;
+        let Analysis { tree, model, .. } = &result.schemas.analysis;
         let documents: Vec<_> = model.documents.keys().collect();
         report.notes.extend(broker_api::notes(source, &found.others, &documents, &mut recorded));
         let advice = rewording::advice(tree, &recorded);
         report.to_reword = advice.iter().filter(|it| !old_advice.contains(it)).count();
-        let long_names =
-            naming_advice::advice(&result.analysis, || present.clone().into_iter().collect());
-        report.long_names =
-            long_names.into_iter().map(|it| format!("T{}.", &it.message[1..])).collect();
+        let long_names = naming_advice::advice(&result.schemas.analysis, || {
+            present.clone().into_iter().collect()
+        });
+        report.long_names = long_names.into_iter().map(|it| it.message).collect();
 
+        let mut files = result.files.clone();
         files.retain(|path, content| present.get(path) != Some(content));
         // The first sight of the broker's API is no reason to change a file.
         if files.is_empty() && upstream.broker_api.is_empty() {
@@ -84,7 +87,13 @@ impl Import {
             rewording::forget_settled(tree, &mut recorded);
             files.insert(UPSTREAM_FILE.to_owned(), recorded.to_text().into_bytes());
         }
-        let summary = report.to_text(&result, &apps, files.len());
+        let summary = report.to_text(&Outcome {
+            result,
+            upstream: &recorded,
+            apps: &apps,
+            messages: &messages,
+            written: files.len(),
+        });
         Ok(Self { schemas: schemas.to_owned(), files, summary })
     }
 

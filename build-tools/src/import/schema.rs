@@ -1,16 +1,21 @@
-//! A schema's raw JSON together with its normalised model, so that any two can be compared.
+//! A schema's JSON, which `import` has to write, together with its node in the generator's model,
+//! by which any two schemas are compared.
 
-use crate::diff::{Change, Comparer};
+use crate::diff::{Change, Comparer, Described};
+use crate::upstream::Fingerprints;
 use serde_json::Value;
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use ucri2_codegen::internal::{
-    Analysis, FileId, Model, NodeId, Place, Role, SUFFIX, Sampler, Spot, Violation, child_pointer,
-    has_own_type, is_rule, merged_schemas,
+    Analysis, FileId, JsonType, Model, NodeId, Place, Role, SUFFIX, Sampler, Spot, Violation,
+    child_pointer, has_own_type, is_rule, merged_schemas,
 };
 
 /// The annotations that say something of a value. They come from the source, like its rules.
 pub(super) const FACTS: [&str; 6] =
     ["default", "deprecated", "readOnly", "writeOnly", "contentEncoding", "contentMediaType"];
+
+/// Names the block file that a message's copy of a block was split from, by an erratum.
+pub(super) const COPY_OF: &str = "x-copyOf";
 
 /// Definitions that use each other many times over have more paths than are worth following.
 const MAX_PATHS: usize = 20_000;
@@ -32,6 +37,21 @@ impl Schemas {
     fn at(&self, spot: Spot) -> Option<Schema<'_>> {
         let node = *self.nodes.get(&spot)?;
         Some(Schema { tree: self, json: self.analysis.tree.json(&spot), spot, node })
+    }
+
+    pub fn at_place(&self, place: &Place) -> Option<Schema<'_>> {
+        self.root(&place.file)?.below(&place.pointer)
+    }
+
+    /// Every schema of every file.
+    pub fn all(&self) -> impl Iterator<Item = Schema<'_>> {
+        self.analysis.tree.spots().filter_map(|spot| self.at(spot))
+    }
+
+    /// The copies of building blocks that messages have in their `$defs`.
+    pub fn copies(&self) -> impl Iterator<Item = Schema<'_>> {
+        let definitions = self.messages().flat_map(|root| root.listed("$defs"));
+        definitions.map(|(_, definition)| definition).filter(|it| it.block().is_some())
     }
 
     /// The outermost schema of each file.
@@ -153,6 +173,20 @@ impl<'t> Schema<'t> {
         matches!(steps[..], ["", "$defs" | "definitions", _]).then(|| self.spot.pointer.clone())
     }
 
+    /// The entry of `$defs` that it lies in, or else the root of its file.
+    pub fn definition(&self) -> Self {
+        let steps: Vec<_> = self.spot.pointer.split('/').take(3).collect();
+        let is_entry = matches!(steps[..], ["", "$defs" | "definitions", _]);
+        let pointer = if is_entry { steps.join("/") } else { String::new() };
+        self.tree.at(Spot { file: self.spot.file, pointer }).unwrap_or_else(|| self.clone())
+    }
+
+    /// The block file that it names by [`COPY_OF`].
+    pub fn copied_from(&self) -> Option<Self> {
+        let name = self.json[COPY_OF].as_str()?;
+        self.tree.roots().find(|root| root.file().to_string() == name)
+    }
+
     /// The name of the building block that it lies in, in either layout, and its pointer there.
     pub fn block(&self) -> Option<(&str, &str)> {
         let pointer = &self.spot.pointer;
@@ -170,9 +204,18 @@ impl<'t> Schema<'t> {
         from_here.any(|waived| waived.is_within(&self.spot))
     }
 
+    /// The schemas that it reaches and that lie in a waived one, or are referred to from there.
+    pub fn reached_through_waivers(&self) -> HashSet<Spot> {
+        let with_bases =
+            |schema: &Self| schema.outline().into_iter().flat_map(|(_, it)| it.merged().parts);
+        let waived = with_bases(self).filter(|it| self.tree.waived.contains(&it.spot));
+        waived.flat_map(|it| with_bases(&it)).map(|it| it.spot).collect()
+    }
+
     /// Whether a waiver names anything that it contains, inherits or refers to.
     pub fn reaches_waiver(&self) -> bool {
-        self.outline().iter().any(|(_, it)| it.merged().parts.iter().any(Self::has_waiver))
+        !self.tree.waived.is_empty()
+            && self.outline().iter().any(|(_, it)| it.merged().parts.iter().any(Self::has_waiver))
     }
 
     /// Whether it, or a schema that is written inside it, gets a Rust type of its own.
@@ -191,6 +234,16 @@ impl<'t> Schema<'t> {
             .map_or(&[], Vec::as_slice)
     }
 
+    /// The one JSON type that it takes, if it takes just one.
+    pub fn json_type(&self) -> Option<JsonType> {
+        self.tree.model[self.node].kind.json_type()
+    }
+
+    /// The form in which `diff` compares the annotations of a message.
+    pub fn described<'d>(&'d self, official: Option<&'d Fingerprints>) -> Described<'d> {
+        Described { model: &self.tree.model, root: self.node, official }
+    }
+
     /// A smallest value that it accepts.
     pub fn sample(&self) -> Option<Value> {
         Sampler::new(&self.tree.model).one(self.node)
@@ -207,18 +260,37 @@ impl<'t> Schema<'t> {
 
     /// Whether either may stand for the other: they accept the same values, with the same facts.
     pub fn is_equivalent(&self, other: &Schema<'_>) -> bool {
-        self == other || (self.changes(other).is_empty() && self.facts() == other.facts())
+        self == other || (self.changes(other).is_empty() && self.changed_facts(other).is_empty())
     }
 
-    fn facts(&self) -> BTreeMap<(String, &'static str), &'t Value> {
-        let mut facts = BTreeMap::new();
+    /// The path and the keyword of each of [`FACTS`] that differs in a part which both have.
+    pub fn changed_facts(&self, other: &Schema<'_>) -> Vec<(String, &'static str)> {
+        let (own, others) = (self.facts(), other.facts());
+        let changed = |(path, own): (&String, &[Option<&Value>; 6])| {
+            let differs =
+                |index: &usize| others.get(path).is_some_and(|it| it[*index] != own[*index]);
+            Vec::from_iter(
+                (0..FACTS.len()).filter(differs).map(|index| (path.clone(), FACTS[index])),
+            )
+        };
+        own.iter().flat_map(changed).collect()
+    }
+
+    /// The values of [`FACTS`] at each path. The model has them too, but there a bundled copy of a
+    /// block has been replaced by the first one with the same rules.
+    fn facts(&self) -> BTreeMap<String, [Option<&'t Value>; 6]> {
+        let mut facts = BTreeMap::<_, [Option<&'t Value>; 6]>::new();
         for (path, schema) in self.outline() {
             let merged = schema.merged();
-            // Most formats are no more than an annotation. On an enum, one says nothing.
-            let format = merged.value("enum").is_none().then_some("format");
-            let keywords = FACTS.into_iter().chain(format);
-            facts
-                .extend(keywords.filter_map(|key| Some(((path.clone(), key), merged.value(key)?))));
+            facts.entry(path.clone()).or_insert(FACTS.map(|keyword| merged.value(keyword)));
+            // An object may declare an inherited member again, and what it then says wins.
+            for (name, member) in merged.declarations() {
+                let (member, known) =
+                    (member.merged(), facts.entry(child_pointer(&path, &name)).or_default());
+                for (value, keyword) in known.iter_mut().zip(FACTS) {
+                    *value = member.value(keyword).or(*value);
+                }
+            }
         }
         facts
     }
@@ -326,6 +398,23 @@ impl<'t> Merged<'t> {
 
     pub fn value(&self, keyword: &str) -> Option<&'t Value> {
         self.part_with(keyword).map(|part| &part.json[keyword])
+    }
+
+    /// Whether it may be written as inheriting from `base`: all that the base says, apart from its
+    /// members, is said here too.
+    pub fn can_inherit(&self, base: &Merged<'_>) -> bool {
+        let is_said_here = |(keyword, part): &(&str, Schema<'_>)| {
+            let value = &part.json[keyword];
+            // The same reference may mean something else in another file.
+            self.value(keyword) == Some(value) && !value.to_string().contains("\"$ref\"")
+        };
+        // These two keywords cannot see into a base.
+        self.value("additionalProperties").or(self.value("patternProperties")).is_none()
+            && base.is_open()
+            && base.can_be_one_schema()
+            && base.conditions.is_empty()
+            && base.other_rules().iter().all(is_said_here)
+            && FACTS.iter().all(|it| base.value(it).is_none() || base.value(it) == self.value(it))
     }
 
     /// Whether a schema that inherits from it may add members.

@@ -45,7 +45,7 @@ pub(super) fn read(named: &Path, ours: &Sources) -> Result<Source, Error> {
             let Ok(within) = path.strip_prefix(&root) else { continue };
             // One that is a level too high is misfiled, and the loader says so.
             if matches!(within.iter().count(), 2 | 3) {
-                let bytes = std::fs::read(&path)
+                let bytes = read_file(&path)
                     .map_err(|error| problem(&joined(named, file), error.to_string()))?;
                 let parts: Vec<_> = within.iter().map(|part| part.to_string_lossy()).collect();
                 tree.files.push((parts.join("/"), bytes));
@@ -56,8 +56,39 @@ pub(super) fn read(named: &Path, ours: &Sources) -> Result<Source, Error> {
         add_referenced_folders(&mut tree, &[&root, &ours.root])?;
         source.trees.push((tree.with_waivers_of(ours), wanted));
     }
+    if let [(bundled, wanted)] = &source.trees[..] {
+        let staging = staging_beside(bundled, wanted, ours)?;
+        source.trees.extend(staging);
+    }
     source.skipped = unused.into_iter().map(|file| joined(named, file)).collect();
     Ok(source)
+}
+
+/// The same messages from the publisher's `staging`, if only a part of its `apps` was named. Only
+/// `staging` tells which base a new member belongs to, and one app must come in as it would with all.
+fn staging_beside(
+    bundled: &Sources,
+    wanted: &Paths,
+    ours: &Sources,
+) -> Result<Option<(Sources, Paths)>, Error> {
+    let full = bundled.root.canonicalize().unwrap_or_default();
+    let checkout = full.parent().filter(|it| full.ends_with("apps") && !it.ends_with("staging"));
+    let roots = checkout.into_iter().flat_map(|it| [it.join("staging/apps"), it.join("staging")]);
+    for root in roots {
+        let read = |path: &String| Some((path.clone(), read_file(&root.join(path)).ok()?));
+        let files: Vec<_> = wanted.iter().filter_map(read).collect();
+        if !files.is_empty() {
+            let mut tree = Sources { root: root.clone(), files };
+            add_referenced_folders(&mut tree, &[&root, &ours.root])?;
+            return Ok(Some((tree.with_waivers_of(ours), wanted.clone())));
+        }
+    }
+    Ok(None)
+}
+
+/// The content of a file, without a byte-order mark.
+pub(super) fn read_file(path: &Path) -> std::io::Result<Vec<u8>> {
+    Ok(Sources::without_bom(&std::fs::read(path)?).to_vec())
 }
 
 fn problem(path: &Path, message: impl Into<String>) -> Problem {
@@ -90,7 +121,8 @@ fn data_files(named: &Path) -> Result<Vec<PathBuf>, Error> {
             Err(error) => {
                 let path = error.path().unwrap_or(named);
                 // A stray link among a checkout's other files hides no schema.
-                let is_harmless = error.depth() > 0 && path.is_symlink() && !is_schema(path);
+                let is_stray_link = error.depth() > 0 && path.is_symlink() && !is_schema(path);
+                let is_harmless = is_stray_link || Sources::is_stray(&error);
                 let cause = error.io_error().map_or_else(|| error.to_string(), ToString::to_string);
                 problems.extend((!is_harmless).then(|| problem(path, cause)));
             }
@@ -103,7 +135,7 @@ fn data_files(named: &Path) -> Result<Vec<PathBuf>, Error> {
 fn is_schema(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let says_so = || {
-        let json = serde_json::from_slice(&std::fs::read(path).unwrap_or_default());
+        let json = serde_json::from_slice(&read_file(path).unwrap_or_default());
         json.is_ok_and(|json: serde_json::Value| {
             json["$schema"].as_str().is_some_and(|uri| uri.contains("://json-schema.org/"))
         })

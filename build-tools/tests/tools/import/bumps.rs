@@ -225,7 +225,7 @@ fn a_new_app_shares_our_blocks_and_bases_and_is_told_what_to_declare() {
             .renamed("rescue/call", "ferry/request")
             .renamed("rescue/answer", "ferry/response");
         let summary = project.import(&release, layout);
-        assert!(summary.contains(r#""ferry": {"order": "catalogue"}"#), "{summary}");
+        assert!(summary.contains(r#""ferry": {}"#) && summary.contains("`requestId`"), "{summary}");
         let module = format!("ferry/v{}", version.replace('.', "_"));
         assert_eq!(project.own_types(&module), ["Request", "Response"]);
         let code = project.code(&module);
@@ -268,62 +268,61 @@ fn a_new_message_comes_in_and_one_that_is_gone_stays_where_it_was() {
 }
 
 #[test]
-fn a_change_to_a_version_that_we_have_is_made_only_on_request_and_only_in_its_app() {
-    for layout in LAYOUTS {
-        let (project, source) = (Project::new(), tempfile::tempdir().unwrap());
-        project.import(&Release::of(&["guard"], "1.1"), layout);
-        with_new_address(&["guard"], "1.0").write_to(source.path(), layout);
-        let before = files(&project.schemas());
-        let summary = project.try_import(source.path(), OnConflict::Report).unwrap();
-        for part in ["not imported: guard/1.0: call", "address.gate", "`--overwrite`"] {
-            assert!(summary.contains(part), "{summary}");
+fn the_entry_that_is_suggested_for_a_new_app_works_when_it_is_pasted() {
+    let object = |members: Value, required: Value| json!({"type": "object", "properties": members, "required": required});
+    let (text, id) = (json!({"type": "string"}), json!(["requestId"]));
+    let list = json!({"type": "array", "items": object(json!({"name": text}), json!([]))});
+    let catalogue = json!({"requestId": text, "catalogueVersion": text, "catalogue": list});
+    for (response, has_order) in [
+        (object(catalogue, json!(["requestId", "catalogue"])), true),
+        (object(json!({"requestId": text, "beds": text}), id.clone()), false),
+    ] {
+        let project = Project::new();
+        let request = object(json!({"requestId": text}), id.clone());
+        let release =
+            Release::of(&[], "1.0").with("beds/request", request).with("beds/response", response);
+        let summary = project.import(&release, Layout::Bundled);
+        let line = summary.lines().find(|line| line.trim().starts_with(r#""beds":"#)).unwrap();
+        let entry: Value = serde_json::from_str(&format!("{{{line}}}")).unwrap();
+        let mut apps = project.json("apps.json");
+        apps["apps"]["beds"] = entry["beds"].clone();
+        project.set("apps.json", apps);
+        project.regen();
+        assert_eq!(project.findings(), [""; 0]);
+        assert_eq!(project.api()["types"]["beds::v1_0::Request"]["respond"].is_object(), has_order);
+    }
+}
+
+#[test]
+fn a_new_app_takes_a_changed_block_from_building_blocks_whether_it_comes_first_or_last() {
+    let established = with_new_address(&["rescue"], "1.1");
+    let new = with_new_address(&["ferry"], "1.0");
+    for order in [[&established, &new], [&new, &established]] {
+        let project = Project::new();
+        order.iter().for_each(|release| drop(project.import(release, Layout::Bundled)));
+        let modules = &project.api()["modules"];
+        for module in ["ferry::v1_0", "rescue::v1_1"] {
+            assert_eq!(modules[module]["Site"], "building_blocks::v1_1::Site");
         }
-        assert_eq!(files(&project.schemas()), before);
-
-        project.try_import(source.path(), OnConflict::Overwrite).unwrap();
-        let mut after = files(&project.schemas());
-        after.retain(|path, content| before.get(path) != Some(content));
-        let [first, later] =
-            ["1.0", "1.1"].map(|version| format!("guard/{version}/call.schema.json"));
-        assert_eq!(Vec::from_iter(after.keys()), [&first, &later, "upstream.json"]);
-        insta::allow_duplicates!(insta::assert_snapshot!(project.regen(), @r"
-        warning: these public items change, which can break programs:
-        - in `guard::v1_0`:
-          - no longer the type in `building_blocks::v1_0`: `Address`, `Site`
-          - retyped by that: `Call::new`, `Call::site`
-        "));
+        assert_eq!(project.schema("ferry/1.0/call").get("$defs"), None);
     }
 }
 
 #[test]
-fn a_block_that_is_overwritten_for_all_who_use_it_stays_one_type() {
-    for layout in LAYOUTS {
-        let (project, source) = (Project::new(), tempfile::tempdir().unwrap());
-        with_new_address(&["rescue", "guard"], "1.0")
-            .with(
-                "building_blocks/answerBase#/properties/state/enum",
-                json!(["yes", "no", "later"]),
-            )
-            .write_to(source.path(), layout);
-        let before = files(&project.schemas());
-        project.try_import(source.path(), OnConflict::Overwrite).unwrap();
-        let mut after = files(&project.schemas());
-        after.retain(|path, content| before.get(path) != Some(content));
-        let blocks =
-            ["address", "answerBase"].map(|name| format!("building_blocks/1.0/{name}.schema.json"));
-        assert_eq!(Vec::from_iter(after.keys()), [&blocks[0], &blocks[1], "upstream.json"]);
-        assert_eq!(project.regen(), "");
-        assert!(project.code("building_blocks").contains("English member street"));
+fn a_new_block_that_two_new_apps_use_belongs_to_neither() {
+    let with_bed = |apps: &[&str]| {
+        let bed = json!({"type": "object", "properties": {"ward": new_text()}});
+        Release::of(apps, "1.0")
+            .with("building_blocks/aux", bed)
+            .with("building_blocks/callBase#/properties/bed", json!({"$ref": "aux"}))
+    };
+    let project = Project::new();
+    for app in ["ferry", "clinic", "hospice"] {
+        project.import(&with_bed(&[app]), Layout::Bundled);
     }
-}
-
-#[test]
-fn a_version_of_ours_that_accepts_more_is_said_to() {
-    let narrower =
-        Release::of(&["guard"], "1.0").with("guard/call#/properties/urgent", Value::Null);
-    let summary = Project::new().import(&narrower, Layout::Bundled);
-    assert!(
-        summary.contains("accepts all of it and more") && summary.contains("no file changed"),
-        "{summary}"
-    );
+    for module in ["ferry::v1_0", "clinic::v1_0", "hospice::v1_0"] {
+        assert_eq!(project.api()["modules"][module]["Aux"], "building_blocks::v1_0::Aux");
+    }
+    // Windows cannot check out `aux.schema.json`.
+    assert!(files(&project.schemas()).contains_key("building_blocks/1.0/aux_.schema.json"));
 }

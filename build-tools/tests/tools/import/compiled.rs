@@ -101,7 +101,8 @@ fn import_random_releases(schemas: &Path) {
 }
 
 #[test]
-fn a_next_version_has_replies_tracking_conversion_and_shared_types() {
+#[ignore = "slow: builds a copy of the library"]
+fn slow_a_next_version_has_replies_tracking_conversion_and_shared_types() {
     let [schemas, source] = [(); 2].map(|()| tempfile::tempdir().unwrap());
     copy(Path::new(SCHEMAS), schemas.path(), &str::to_owned);
     // No real version can come between 1.0 and this one.

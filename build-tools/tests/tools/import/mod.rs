@@ -2,7 +2,10 @@
 
 mod bumps;
 mod compiled;
+mod errata;
 mod keywords;
+mod laws;
+mod official;
 mod releases;
 mod sources;
 mod standard;

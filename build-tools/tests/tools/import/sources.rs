@@ -70,6 +70,45 @@ fn one_app_version_or_file_may_be_named() {
 }
 
 #[test]
+fn one_app_of_a_checkout_comes_in_as_it_does_with_all() {
+    let checkout = tempfile::tempdir().unwrap();
+    let release = next().with("building_blocks/callBase#/properties/rank", json!({"enum": [1, 2]}));
+    release.write_to(&checkout.path().join("apps"), Layout::Bundled);
+    release.write_to(&checkout.path().join("staging/apps"), Layout::WithBlocks);
+    let [together, one_by_one] = [&[""][..], &["apps/rescue", "apps/guard/1.1"]].map(|parts| {
+        let project = Project::new();
+        for part in parts {
+            project.try_import(&checkout.path().join(part), OnConflict::Report).unwrap();
+        }
+        files(&project.schemas())
+    });
+    assert!(
+        together == one_by_one
+            && together["building_blocks/1.1/callBase.schema.json"].contains("rank")
+    );
+}
+
+#[test]
+fn byte_order_marks_and_hidden_files_make_no_difference() {
+    let [plain, marked] = ["", "\u{feff}"].map(|mark| {
+        let (project, source) = (Project::new(), tempfile::tempdir().unwrap());
+        for (path, content) in files(&project.schemas()) {
+            write(&project.schemas().join(path), format!("{mark}{content}"));
+        }
+        let folder = source.path().join("guard/1.1");
+        write(
+            &folder.join("call.schema.json"),
+            format!(r#"{mark}{{"$ref": "../1.0/call.schema.json"}}"#),
+        );
+        #[cfg(unix)]
+        std::os::unix::fs::symlink("nowhere", folder.join(".#call.schema.json")).unwrap();
+        project.try_import(&folder, OnConflict::Report).unwrap();
+        project.schema("guard/1.1/call")
+    });
+    assert!(plain == marked && plain["$ref"] == "../1.0/call.schema.json", "{plain}{marked}");
+}
+
+#[test]
 fn a_source_without_building_blocks_may_refer_to_ours() {
     let (project, source) = (Project::new(), tempfile::tempdir().unwrap());
     let message = json!({"type": "object", "properties": {"at": {"$ref": "../../building_blocks/1.0/site.schema.json"}}});

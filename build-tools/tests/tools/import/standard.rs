@@ -19,7 +19,7 @@ pub const LAYOUTS: [Layout; 2] = [Layout::Bundled, Layout::WithBlocks];
 #[derive(Clone)]
 pub struct Release {
     version: String,
-    files: BTreeMap<String, Value>,
+    pub files: BTreeMap<String, Value>,
 }
 
 fn closed(members: Value, required: &[&str]) -> Value {
@@ -32,14 +32,14 @@ fn closed(members: Value, required: &[&str]) -> Value {
 }
 
 /// Version 1.0, in which each schema is described as `LANGUAGE NAME`.
-fn first_release(language: &str) -> Release {
+fn first_release(apps: &[&str], language: &str) -> Release {
     let text = json!({"type": "string"});
     let id = json!({"type": "string", "format": "uuid"});
-    let heir = |base: &str, mut schema: Value| {
+    let derived = |base: &str, mut schema: Value| {
         schema["$ref"] = json!(base);
         schema
     };
-    let mut call = heir(
+    let mut call = derived(
         "callBase",
         closed(json!({"site": {"$ref": "site"}, "urgent": {"type": "boolean"}}), &["site"]),
     );
@@ -54,7 +54,7 @@ fn first_release(language: &str) -> Release {
         &["street"],
     );
     let state = json!({"type": "string", "enum": ["yes", "no"]});
-    let files = [
+    let blocks = [
         (
             "building_blocks/point",
             closed(json!({"x": {"type": "number"}, "y": {"type": "number"}}), &["x", "y"]),
@@ -72,30 +72,34 @@ fn first_release(language: &str) -> Release {
             "building_blocks/answerBase",
             json!({"type": "object", "properties": {"id": id, "state": state, "why": text}, "required": ["id", "state"]}),
         ),
-        ("rescue/call", call.clone()),
-        ("rescue/answer", answer.clone()),
-        ("guard/call", call),
-        ("guard/answer", answer),
     ];
-    let described = |(name, mut schema): (&str, Value)| {
+    let messages =
+        |app| [(format!("{app}/call"), call.clone()), (format!("{app}/answer"), answer.clone())];
+    let blocks = blocks.into_iter().map(|(name, block)| (name.to_owned(), block));
+    let files = blocks.chain(apps.iter().flat_map(messages));
+    let described = |(name, mut schema): (String, Value)| {
         schema["description"] = json!(format!("{language} {}", name.rsplit('/').next().unwrap()));
         for (name, member) in
             schema.get_mut("properties").and_then(Value::as_object_mut).into_iter().flatten()
         {
             member["description"] = json!(format!("{language} member {name}"));
         }
-        (name.to_owned(), schema)
+        (name, schema)
     };
-    Release { version: "1.0".to_owned(), files: files.map(described).into() }
+    Release { version: "1.0".to_owned(), files: files.map(described).collect() }
 }
 
 impl Release {
     /// The publisher's 1.0 of these apps, filed as `version`.
     pub fn of(apps: &[&str], version: &str) -> Self {
-        let mut release = first_release("Amtlich");
-        let is_wanted = |app: &str| app == "building_blocks" || apps.contains(&app);
-        release.files.retain(|name, _| is_wanted(name.split('/').next().unwrap()));
-        release.filed_as(version)
+        first_release(apps, "Amtlich").filed_as(version)
+    }
+
+    pub fn apps(&self) -> Vec<String> {
+        let folders = self.files.keys().map(|name| name.split('/').next().unwrap().to_owned());
+        let mut apps: Vec<_> = folders.filter(|app| app != "building_blocks").collect();
+        apps.dedup();
+        apps
     }
 
     pub fn filed_as(mut self, version: &str) -> Self {
@@ -150,7 +154,8 @@ impl Release {
         }
     }
 
-    fn bundled(&self, message: &Value) -> Value {
+    /// `message` with its base merged into it, and with a copy of each block that it uses.
+    pub fn bundled(&self, message: &Value) -> Value {
         let (mut definitions, mut pending) = (Map::new(), Vec::new());
         let localised = |schema: &Value, pending: &mut Vec<String>| {
             with_references(&self.without_base(schema), &mut |block| {
@@ -204,16 +209,23 @@ pub struct Project(TempDir);
 
 impl Project {
     pub fn new() -> Self {
+        Self::with_apps(&["rescue", "guard"])
+    }
+
+    pub fn with_apps(apps: &[&str]) -> Self {
         let project = Self(tempfile::tempdir().unwrap());
-        first_release("English").write_to(&project.schemas(), Layout::WithBlocks);
-        project.set("apps.json", json!({"apps": {"rescue": {}, "guard": {}}}));
+        first_release(apps, "English").write_to(&project.schemas(), Layout::WithBlocks);
+        project.set(
+            "apps.json",
+            json!({"apps": Value::from_iter(apps.iter().map(|app| (*app, json!({}))))}),
+        );
         let names = json!([
             {"at": "building_blocks/*/address#/properties/zip", "type": "Zip", "reason": "Shorter."},
             {"at": "building_blocks/*/answerBase#/properties/state", "type": "State", "reason": "Shorter."},
         ]);
         let safe = json!([{"at": "building_blocks/*/callBase", "members": ["note"], "reason": "Harmless."}]);
         project.set("overrides.json", json!({"names": names, "safeToShow": safe}));
-        project.import(&Release::of(&["rescue", "guard"], "1.0"), Layout::Bundled);
+        project.import(&Release::of(apps, "1.0"), Layout::Bundled);
         project
     }
 

@@ -37,19 +37,16 @@ fn a_changed_official_description_is_advice_until_ours_is_reworded_or_reviewed()
         let release = Release::of(&["rescue"], version)
             .with("building_blocks/point#/properties/x/description", json!("Rechtswert"))
             .with("building_blocks/point#/properties/y/description", json!("Hochwert"));
-        project.import(&release, layout);
+        let summary = project.import(&release, layout);
+        let told = "annotation: point.x: the official description has changed";
+        assert!(summary.contains(told) && summary.contains(r#"now: "Rechtswert""#), "{summary}");
         let advice = |member| {
-            if version == "1.1" {
-                return format!(
-                    "advice: rescue/1.1/call.schema.json: an official description has changed in this version, but ours for it is still that of building_blocks/1.0/point#/properties/{member}; give this version its own, or if it still holds run `cargo xtask lint --reviewed`"
-                );
-            }
             format!(
-                "advice: building_blocks/1.0/point.schema.json#/properties/{member}: the official description has changed in rescue/{version}/call; reword our description, or if it still holds run `cargo xtask lint --reviewed`"
+                "advice: building_blocks/{version}/point.schema.json#/properties/{member}: the official description has changed in rescue/{version}/call; reword our description, or if it still holds run `cargo xtask lint --reviewed`"
             )
         };
         assert_eq!(project.findings(), [advice("x"), advice("y")]);
-        edit(&project.schemas(), "building_blocks/1.0/point", |point| {
+        edit(&project.schemas(), &format!("building_blocks/{version}/point"), |point| {
             point["properties"]["x"]["description"] = json!("North.")
         });
         assert_eq!(project.findings(), [advice("y")]);
@@ -150,4 +147,32 @@ fn a_broken_record_of_fingerprints_is_an_error() {
     assert!(project.findings()[0].starts_with("error: upstream.json: cannot be read"));
     let error = project.try_import(&project.schemas(), OnConflict::Report).unwrap_err();
     assert!(error.problems()[0].file.ends_with("upstream.json"));
+}
+
+#[test]
+fn a_new_description_of_a_member_can_be_reworded_in_its_version_and_keeps_the_type() {
+    let project = Project::new();
+    let release = Release::of(&["rescue", "guard"], "1.1")
+        .with("building_blocks/address#/properties/zip/description", json!("Anders"));
+    project.import(&release.only("rescue"), Layout::Bundled);
+    edit(&project.schemas(), "building_blocks/1.1/address", |address| {
+        address["properties"]["zip"]["description"] = json!("Reworded.")
+    });
+    project.import(&release.only("guard"), Layout::Bundled);
+    assert_eq!(project.findings(), [""; 0]);
+    assert_eq!(project.own_types("building_blocks/v1_1"), ["Address", "Site"]);
+    assert!(project.code("building_blocks/v1_1").contains("/// Reworded."));
+    assert!(!project.code("building_blocks/v1_0").contains("Reworded."));
+}
+
+#[test]
+fn a_description_that_is_still_the_publishers_follows_the_publisher() {
+    let project = Project::new();
+    for (version, text) in [("1.1", "Ruf"), ("1.2", "Rückruf")] {
+        let phone = json!({"type": "string", "description": text});
+        let release =
+            Release::of(&["rescue"], version).with("rescue/call#/properties/phone", phone.clone());
+        project.import(&release, Layout::Bundled);
+        assert_eq!(project.schema(&format!("rescue/{version}/call"))["properties"]["phone"], phone);
+    }
 }
