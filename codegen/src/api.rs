@@ -1,6 +1,5 @@
 //! The public items of the generated code, so that two states of it can be compared.
 
-use crate::apps::Order;
 use crate::model::{Kind, NodeId};
 use crate::plan::{Form, Module, Plan, Replies, RustType, Shape, alternatives, is_option};
 use serde::{Deserialize, Serialize};
@@ -143,29 +142,35 @@ impl Api {
 
     /// Adds the reply methods. Their signatures leave out the arguments that every version has.
     fn add_replies(&mut self, plan: &Plan<'_>, module: &Module, replies: &Replies) {
-        // Each method, with the indices in `replies.rows` of its receiver and of its result.
-        let methods: &[(&str, usize, usize)] = match replies.order {
-            Order::Catalogue => &[("respond", 0, 1)],
-            Order::Resources if replies.is_request_shared => &[("deploy", 3, 5)],
-            Order::Resources => {
-                &[("accept", 0, 1), ("reject", 0, 1), ("provide", 0, 3), ("deploy", 3, 5)]
+        // Each method, with the rows of its receiver and of its result.
+        let mut methods = Vec::new();
+        match &replies.rows[..] {
+            _ if replies.is_request_shared => {}
+            [request, response] => methods.push(("respond", request, response)),
+            [request, answer, _status, completion @ ..] => {
+                methods.extend([("accept", request, answer), ("reject", request, answer)]);
+                methods.extend(completion.first().map(|row| ("complete", request, row)));
+                methods
+                    .extend(replies.deployment_rows.first().map(|row| ("provide", request, row)));
             }
-            _ => &[("accept", 0, 1), ("reject", 0, 1), ("complete", 0, 3)],
-        };
+            _ => {}
+        }
+        if let [provided, _vehicle, deployed] = &replies.deployment_rows[..] {
+            methods.push(("deploy", provided, deployed));
+        }
         let path =
             |name: &str| module.exports.get(name).map_or(name.to_owned(), |&id| plan.path(id));
-        for &(method, owner, result) in methods {
-            let Some((result, fields)) = replies.rows.get(result) else { continue };
+        for (method, receiver, result) in methods {
             // A field that the caller fills is written `name: Type`, and becomes an argument.
-            let given = fields.iter().filter_map(|field| field.split_once(": "));
+            let given = result.parts.iter().filter_map(|field| field.split_once(": "));
             // `accept` shares its result with `reject`, but takes no cause.
             let arguments: String = if method == "accept" {
                 String::new()
             } else {
                 given.map(|(_, of)| format!(", {}", path(of))).collect()
             };
-            let signature = format!("fn(..{arguments}) -> {}", path(result));
-            self.add(path(&replies.rows[owner].0), method, signature, None);
+            let signature = format!("fn(..{arguments}) -> {}", path(&result.type_name));
+            self.add(path(&receiver.type_name), method, signature, None);
         }
     }
 }

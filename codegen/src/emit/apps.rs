@@ -34,13 +34,13 @@ pub(super) fn source(plan: &Plan<'_>, folder: &str, runtime: &str) -> String {
 }
 
 pub(super) fn replies(replies: &Replies, runtime: &str) -> String {
-    let (name, rows) = if replies.is_request_shared {
-        // Only the last three rows are about types of this version.
-        ("deployment".to_owned(), &replies.rows[3..])
+    let (name, request_rows) = if replies.is_request_shared {
+        ("deployment".to_owned(), &[][..])
     } else {
         (format!("{:?}", replies.order).to_lowercase(), &replies.rows[..])
     };
-    let rows = rows.iter().map(|(name, parts)| format!("    {name}({}),\n", parts.join(", ")));
+    let rows = request_rows.iter().chain(&replies.deployment_rows);
+    let rows = rows.map(|row| format!("    {}({}),\n", row.type_name, row.parts.join(", ")));
     format!("{runtime}::wire::{name}!(\n{});\n", rows.collect::<String>())
 }
 

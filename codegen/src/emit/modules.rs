@@ -44,15 +44,15 @@ fn app(plan: &Plan<'_>, mut versions: Vec<(&ModuleId, &Module)>, target: Target)
     versions.sort_by_cached_key(|(id, _)| version_numbers(&id.version));
     let (ModuleId { app: folder, .. }, first) = versions[0];
     let subject = match Role::of_folder(folder) {
-        Role::Block => "the parts that several messages share".to_owned(),
-        Role::Transport => "the envelopes and other HTTP bodies of the transport layer".to_owned(),
-        Role::Message => format!("the messages of the app {}", docs::code(folder)),
+        Role::Block => "parts that several messages share".to_owned(),
+        Role::Transport => "envelopes and other HTTP bodies of the transport layer".to_owned(),
+        Role::Message => format!("messages of the app {}", docs::code(folder)),
     };
-    let mut app = public(&first.path[0], &format!("T{}.", &subject[1..]), folder);
+    let mut app = public(&first.path[0], &format!("The {subject}."), folder);
     app.declaration = app_docs::doc(plan, folder).map_or(app.declaration, |doc| doc + "pub ");
     app.body = apps::source(plan, folder, runtime_path(target));
     for (id, module) in versions {
-        let doc = format!("Version {} of {subject}.", id.version);
+        let doc = format!("Version {} of the {subject}.", id.version);
         let mut version = public(&module.path[1], &doc, &format!("{folder}/{}", id.version));
         fill_version(&mut version, plan, id, target);
         app.children.push(version);
@@ -95,7 +95,7 @@ fn fill_version(version: &mut Source, plan: &Plan<'_>, id: &ModuleId, target: Ta
     version.schemas = Some(json);
 }
 
-/// A `pub use` line for each name, so that a new one changes no other line.
+/// Writes the module's re-exports. Each has its own `pub use`, so that a new one changes no other line.
 fn exports(plan: &Plan<'_>, module: &Module) -> String {
     let mut lines = BTreeSet::new();
     for (file, node) in &module.files {
@@ -112,7 +112,7 @@ fn exports(plan: &Plan<'_>, module: &Module) -> String {
     lines.into_iter().collect()
 }
 
-/// The macro call that makes types the messages, or the transport bodies, of this version.
+/// Writes the macro call that implements `Message` or `Body` for the root types of this version.
 fn documents(plan: &Plan<'_>, id: &ModuleId, runtime: &str) -> String {
     let ModuleId { app, version } = id;
     let first = FileId { app: app.clone(), version: version.clone(), name: String::new() };

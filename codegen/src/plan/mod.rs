@@ -39,10 +39,11 @@ pub(crate) struct Plan<'m> {
     pub any_variants: Vec<(&'m FileId, String)>,
     pub apps: Vec<App<'m>>,
     pub replies: HashMap<ModuleId, Replies>,
-    /// What does not stop the generator, but should be known.
+    /// Warnings that do not stop the generator.
     pub notes: Vec<Problem>,
     /// For each document, a valid value if one is known.
     pub examples: HashMap<NodeId, Option<Value>>,
+    /// For each node, how deeply its smallest valid value is nested. `None` if it has no finite value.
     pub least_depths: HashMap<NodeId, Option<usize>>,
 }
 
@@ -64,8 +65,9 @@ impl<'m> Plan<'m> {
         declared: &AppsFile,
         mut problems: Vec<Problem>,
     ) -> Result<Self, Error> {
-        let History { apps, mut notes, problems: wrong, .. } = History::new(tree, model, declared);
-        problems.extend(wrong);
+        let History { apps, mut notes, problems: history_problems, .. } =
+            History::new(tree, model, declared);
+        problems.extend(history_problems);
         let mut types = naming::types(tree, model, overrides, &apps);
         problems.extend(overrides.unused(tree));
         if let Err(error) = typify::fill(model, &mut types) {
@@ -84,7 +86,7 @@ impl<'m> Plan<'m> {
             for files in &app.versions {
                 let id = ModuleId::of(files[0]);
                 let module = &modules[&id];
-                let version = replies::Version { model, types: &types, module, app, files };
+                let version = replies::AppVersion { model, types: &types, module, app, files };
                 let (found, note) = version.replies(order);
                 notes.extend(note.map(|note| tree.problem_in(&files[0].folder(), "", note)));
                 replies.extend(found.map(|found| (id, found)));

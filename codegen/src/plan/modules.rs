@@ -91,8 +91,8 @@ impl Module {
         }
     }
 
-    /// Adds the types of other modules that its own contain. The other types of the same schema
-    /// files come along, unless this version has replaced the file.
+    /// Re-exports the types of other modules that this module's types contain. The other types of
+    /// those schema files are re-exported too, unless this version has replaced the file.
     fn export_used_types(
         &mut self,
         model: &Model,
@@ -119,7 +119,8 @@ impl Module {
             };
             for &id in by_file[file].iter().filter(|id| !is_replaced || used.contains(id)) {
                 let mut name = types[&id].name.clone();
-                // In a tree without `apps.json`, even an unused type has been released this way.
+                // An unused type whose name is taken is left out. A tree without `apps.json` keeps it,
+                // with a suffix, because such trees were released that way.
                 if declares_apps && self.exports.contains_key(&name) && !used.contains(&id) {
                     continue;
                 }
@@ -131,11 +132,11 @@ impl Module {
             }
         }
 
-        // A plain name belongs to the type that the fields have, not to one that only came along.
+        // If a type that fields use and an unused re-export have the same name, the used one gets it.
         for &id in &used {
-            let holder = self.exports.get_mut(&types[&id].name);
-            if let Some(holder) = holder.filter(|it| !used.contains(it) && !own.contains(it)) {
-                self.names.remove(&std::mem::replace(holder, id));
+            let exported = self.exports.get_mut(&types[&id].name);
+            if let Some(exported) = exported.filter(|it| !used.contains(it) && !own.contains(it)) {
+                self.names.remove(&std::mem::replace(exported, id));
                 self.names.insert(id, types[&id].name.clone());
             }
         }

@@ -4,7 +4,7 @@
 use super::identifiers::{self, Keyed};
 use super::modules::ModuleId;
 use super::names::{NameRequest, Rank, Spelling, Style, assign, type_part};
-use super::overrides::{Overrides, Subject};
+use super::overrides::{OverrideTarget, Overrides};
 use super::types::{Form, RustType, form};
 use crate::apps::{App, MemberPair};
 use crate::layout::{Place, Role, SUPERSEDES, version_numbers};
@@ -12,7 +12,7 @@ use crate::load::Tree;
 use crate::model::{Kind, List, Model, NodeId, Object, Union};
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-/// The type of each node that needs one, without its shapes.
+/// Plans the Rust type of each node that needs one. The types of its fields are filled in later.
 pub(super) fn types(
     tree: &Tree,
     model: &Model,
@@ -36,8 +36,12 @@ pub(super) fn types(
     let superseding: HashSet<_> = superseding.map(|file| &file.id).collect();
     let supersedes = |id: NodeId| superseding.contains(&model[id].place.file);
     for app in apps {
-        for step in app.successions.iter().filter(|_| !app.counterparts.is_empty()) {
-            // A block is not one app's to name, unless it says that it follows another.
+        if app.counterparts.is_empty() {
+            continue;
+        }
+        for step in &app.successions {
+            // Several apps share a block, so it takes no names from one app's history, unless its
+            // file names its predecessor.
             let follows =
                 |id: NodeId| model[id].place.file.role() == Role::Message || supersedes(id);
             for &[old, new] in step.counterparts.iter().filter(|[_, new]| follows(*new)) {
@@ -92,7 +96,7 @@ pub(super) fn types(
     types
 }
 
-/// The request for a field that stands for no one member or item.
+/// Requests the name of a field that the generator adds, such as `other_members`.
 fn own_field(name: &str) -> NameRequest {
     NameRequest::named(name.to_owned(), "", Rank::Fixed)
 }
@@ -100,15 +104,15 @@ fn own_field(name: &str) -> NameRequest {
 struct Namer<'n> {
     model: &'n Model,
     overrides: &'n Overrides,
-    /// For a node of an app, the one that it follows in the version before.
+    /// For a node of an app, the corresponding node in the previous version.
     predecessors: HashMap<NodeId, NodeId>,
-    /// For an object and the name of a member, the same in the version before.
+    /// For an object and the name of one of its members, the object and name in the previous version.
     origins: HashMap<(NodeId, &'n str), (NodeId, &'n str)>,
     /// The variant that each branch of a `oneOf` became.
     branch_names: HashMap<&'n Place, String>,
     /// The word for each entry of a `prefixItems`.
     position_names: HashMap<&'n Place, String>,
-    /// For a node that shares its place with the type around it.
+    /// A word to add to the name of a node that is defined at the same place as the type around it.
     suffixes: HashMap<NodeId, String>,
 }
 
@@ -146,13 +150,14 @@ impl<'n> Namer<'n> {
         planned
     }
 
-    /// The node, and those that it follows, latest first.
+    /// The node and its predecessors in earlier versions, the newest first.
     fn lineage(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
         let earlier = |id: &NodeId| self.predecessors.get(id).copied();
         std::iter::successors(Some(id), earlier).take(self.predecessors.len() + 1)
     }
 
-    /// A block, or a copy of one, takes no names from another block.
+    /// Whether `new` may keep the name of `old`. A block, or a copy of one, may do so only if `old`
+    /// is in a block of the same name.
     fn may_inherit(&self, new: NodeId, old: NodeId) -> bool {
         let block = |id: NodeId| {
             let place = &self.model[id].place;
@@ -162,12 +167,13 @@ impl<'n> Namer<'n> {
         (place.in_block().is_none() && place.file.role() != Role::Block) || block(new) == block(old)
     }
 
-    /// What `overrides.json` says of a member, or else of the member that it continues.
+    /// Looks up the entry in `overrides.json` for a member, or else for its predecessors in earlier
+    /// versions.
     fn member_entry(
         &self,
         id: NodeId,
         name: &str,
-        subject: fn(String) -> Subject,
+        subject: fn(String) -> OverrideTarget,
     ) -> Option<&'n str> {
         let member = |id: NodeId, name: &str| match &self.model[id].kind {
             Kind::Object(object) => object.member(name),
@@ -176,7 +182,8 @@ impl<'n> Namer<'n> {
         let origin = |key: &(NodeId, &str)| self.origins.get(key).copied();
         let lineage: Vec<_> =
             std::iter::successors(Some((id, name)), origin).take(self.origins.len() + 1).collect();
-        // Once a name has passed to another member, an entry for every version means the old one.
+        // A renaming can hand a member's name to another member. An entry whose version is `*` then
+        // still means the original member, so from there on only exact versions count.
         let has_taken_name = |key @ &(id, name): &(NodeId, &str)| {
             let old = self.predecessors.get(&id).filter(|&&old| member(old, name).is_some());
             old.is_some_and(|&old| origin(key) != Some((old, name)))
@@ -193,11 +200,13 @@ impl<'n> Namer<'n> {
         let mut requests = Vec::new();
         for member in &object.members {
             let entry = |subject| self.member_entry(id, &member.name, subject);
-            planned.safe_members.extend(entry(Subject::SafeMember).map(|_| member.name.clone()));
-            if entry(Subject::CommaSeparated).is_some() {
+            planned
+                .safe_members
+                .extend(entry(OverrideTarget::SafeMember).map(|_| member.name.clone()));
+            if entry(OverrideTarget::CommaSeparated).is_some() {
                 planned.comma_separated.insert(member.name.clone());
             }
-            requests.push(match entry(Subject::Field) {
+            requests.push(match entry(OverrideTarget::Field) {
                 Some(name) => NameRequest::named(name.to_owned(), &member.name, Rank::Fixed),
                 None => NameRequest::spelled(Style::Field, &member.name),
             });
@@ -210,7 +219,7 @@ impl<'n> Namer<'n> {
     fn variants(&self, id: NodeId, requests: impl IntoIterator<Item = Keyed>) -> Vec<String> {
         let overridden = |(key, request): Keyed| {
             let given = self.lineage(id).find_map(|id| {
-                self.overrides.get(&self.model[id].place, Subject::Variant(key.clone()))
+                self.overrides.get(&self.model[id].place, OverrideTarget::Variant(key.clone()))
             });
             given.map_or(request, |name| NameRequest::named(name.to_owned(), key, Rank::Fixed))
         };
@@ -220,7 +229,7 @@ impl<'n> Namer<'n> {
     fn positions(&self, id: NodeId, list: &List) -> Vec<String> {
         let request = |(index, &item): (usize, &NodeId)| {
             let given = self.lineage(id).find_map(|id| {
-                self.overrides.get(&self.model[id].place, Subject::Field(index.to_string()))
+                self.overrides.get(&self.model[id].place, OverrideTarget::Field(index.to_string()))
             });
             let [titled, ranked] = [self.model[item].about.wording.title.as_ref(), None]
                 .map(|title| Style::Field.plain(&identifiers::position(title, index)));
@@ -262,12 +271,13 @@ impl<'n> Namer<'n> {
         let suffix = self.suffixes.get(&id).map_or("", String::as_str);
         let identity = format!("{}#{pointer}{suffix}", file.name);
         let (name, rank) = self.name_by_place(place, suffix, true);
-        match inherited.filter(|_| rank != Rank::Fixed) {
-            Some(inherited) if inherited != name => {
+        match inherited {
+            Some(inherited) if rank != Rank::Fixed && inherited != name => {
                 NameRequest::named(inherited, identity, rank).or(name)
             }
             _ if place.in_block().is_some() => {
-                // Two copies that differ, or a message of the same name, may want it too.
+                // Another copy of the block, or a message, may have the same name. Fall back on the
+                // long form then.
                 NameRequest::named(name, identity, rank)
                     .or(self.name_by_place(place, suffix, false).0)
             }
@@ -275,16 +285,18 @@ impl<'n> Namer<'n> {
         }
     }
 
-    /// The name of the file, and a word for each step into it. With `is_short`, `overrides.json`
-    /// may rename any step, and a copy of a block starts from the block's name.
+    /// Builds a type's name from the name of its file and a word for each step to its schema. With
+    /// `is_short`, the name starts anew at a step that `overrides.json` names, and at the copy of a
+    /// block.
     fn name_by_place(&self, place: &Place, suffix: &str, is_short: bool) -> (String, Rank) {
         let mut reached = Place { file: place.file.clone(), pointer: String::new() };
-        let mut given = self.overrides.get(&reached, Subject::Type);
+        let mut given = self.overrides.get(&reached, OverrideTarget::Type);
         let mut name = given.map_or_else(|| Style::Variant.plain(&place.file.name), str::to_owned);
         let mut spelling = Spelling::of(Style::Module, &place.file.name);
         for (pointer, keyword, key) in place.steps() {
             reached.pointer = pointer.to_owned();
-            given = self.overrides.get(&reached, Subject::Type).filter(|_| is_short);
+            given =
+                if is_short { self.overrides.get(&reached, OverrideTarget::Type) } else { None };
             let block = reached.in_block().filter(|block| is_short && block.pointer.is_empty());
             match (given, block, keyword) {
                 (Some(given), ..) => given.clone_into(&mut name),

@@ -18,7 +18,7 @@ struct OverridesFile {
     names: Vec<Value>,
     safe_to_show: Vec<Value>,
     comma_separated: Vec<Value>,
-    /// They are read with the schemas.
+    /// `load::waivers` reads these. The field is here so that they are not refused as unknown.
     #[allow(dead_code)]
     waivers: Vec<Value>,
     /// Only `lint` reads these.
@@ -47,7 +47,7 @@ struct MemberList {
     reason: String,
 }
 
-/// One place, or several for something that official files define in one of them.
+/// The `at` of an entry. A list serves trees that define the same thing in different places.
 #[derive(Deserialize)]
 #[serde(untagged, expecting = "expected `at` to be a place or a list of places")]
 enum Places {
@@ -66,7 +66,7 @@ impl Places {
 
 /// What an entry is about, within the schema that it points to.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Subject {
+pub(super) enum OverrideTarget {
     Type,
     Field(String),
     Variant(String),
@@ -83,7 +83,7 @@ struct Entry {
 
 /// The entries, by `APP/VERSION/NAME#POINTER` and subject. The version may be `*`.
 #[derive(Default)]
-pub(crate) struct Overrides(HashMap<(String, Subject), Rc<Entry>>);
+pub(crate) struct Overrides(HashMap<(String, OverrideTarget), Rc<Entry>>);
 
 impl Overrides {
     pub fn parse(tree: &Tree, problems: &mut Vec<Problem>) -> Self {
@@ -102,10 +102,13 @@ impl Overrides {
             .enumerate()
             .map(|(index, entry)| (format!("/names/{index}"), read_names(entry)));
         let safe = file.safe_to_show.iter().enumerate().map(|(index, entry)| {
-            (format!("/safeToShow/{index}"), read_members(entry, Subject::SafeMember))
+            (format!("/safeToShow/{index}"), read_members(entry, OverrideTarget::SafeMember))
         });
         let lists = file.comma_separated.iter().enumerate().map(|(index, entry)| {
-            (format!("/commaSeparated/{index}"), read_members(entry, Subject::CommaSeparated))
+            (
+                format!("/commaSeparated/{index}"),
+                read_members(entry, OverrideTarget::CommaSeparated),
+            )
         });
         for (pointer, entry) in names.chain(safe).chain(lists) {
             let Ok((at, reason, subjects)) =
@@ -121,14 +124,14 @@ impl Overrides {
             }
             for (subject, name) in subjects {
                 let (style, pointer) = match &subject {
-                    Subject::Type => (Some(Style::Type), format!("{pointer}/type")),
-                    Subject::Field(member) => {
+                    OverrideTarget::Type => (Some(Style::Type), format!("{pointer}/type")),
+                    OverrideTarget::Field(member) => {
                         (Some(Style::Field), child_pointer(&format!("{pointer}/fields"), member))
                     }
-                    Subject::Variant(value) => {
+                    OverrideTarget::Variant(value) => {
                         (Some(Style::Variant), child_pointer(&format!("{pointer}/variants"), value))
                     }
-                    Subject::SafeMember(_) | Subject::CommaSeparated(_) => {
+                    OverrideTarget::SafeMember(_) | OverrideTarget::CommaSeparated(_) => {
                         (None, format!("{pointer}/members/{name}"))
                     }
                 };
@@ -152,12 +155,17 @@ impl Overrides {
     }
 
     /// The name that `overrides.json` gives, if it has an entry.
-    pub(super) fn get(&self, place: &Place, subject: Subject) -> Option<&str> {
+    pub(super) fn get(&self, place: &Place, subject: OverrideTarget) -> Option<&str> {
         self.find(place, subject, false)
     }
 
-    /// With `is_exact`, an entry for every version does not count.
-    pub(super) fn find(&self, place: &Place, subject: Subject, is_exact: bool) -> Option<&str> {
+    /// Like [`Self::get`]. With `is_exact`, an entry whose version is `*` does not count.
+    pub(super) fn find(
+        &self,
+        place: &Place,
+        subject: OverrideTarget,
+        is_exact: bool,
+    ) -> Option<&str> {
         let mut places =
             place.spellings().filter(|it| !is_exact || it.split('/').nth(1) != Some("*"));
         let entry = places.find_map(|place| self.0.get(&(place, subject.clone())))?;
@@ -177,19 +185,19 @@ impl Overrides {
 }
 
 /// Where an entry points, its reason, and its subjects, each with a name or an index.
-type Parsed = serde_json::Result<(Places, String, Vec<(Subject, String)>)>;
+type Parsed = serde_json::Result<(Places, String, Vec<(OverrideTarget, String)>)>;
 
 fn read_names(entry: &Value) -> Parsed {
     let Names { at, type_name, fields, variants, reason } = Names::deserialize(entry)?;
     let subjects = type_name
-        .map(|name| (Subject::Type, name))
+        .map(|name| (OverrideTarget::Type, name))
         .into_iter()
-        .chain(fields.into_iter().map(|(member, name)| (Subject::Field(member), name)))
-        .chain(variants.into_iter().map(|(value, name)| (Subject::Variant(value), name)));
+        .chain(fields.into_iter().map(|(member, name)| (OverrideTarget::Field(member), name)))
+        .chain(variants.into_iter().map(|(value, name)| (OverrideTarget::Variant(value), name)));
     Ok((at, reason, subjects.collect()))
 }
 
-fn read_members(entry: &Value, subject: fn(String) -> Subject) -> Parsed {
+fn read_members(entry: &Value, subject: fn(String) -> OverrideTarget) -> Parsed {
     let MemberList { at, members, reason } = MemberList::deserialize(entry)?;
     let subjects =
         members.into_iter().enumerate().map(|(index, member)| (subject(member), index.to_string()));

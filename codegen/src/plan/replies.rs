@@ -12,19 +12,33 @@ const ABORTED: &str = "aborted";
 /// As the standard spells it.
 const COMPLETED: &str = "completed_sucessfully";
 
-/// The table from which the runtime makes the reply methods of one version.
+/// The table from which the runtime's macros make the reply methods of one version of an app.
 pub(crate) struct Replies {
     pub order: Order,
-    /// A type, and its fields or variants. Some fields have their type with them.
-    pub rows: Vec<(String, Vec<String>)>,
-    /// Whether the type that is answered belongs to another version, and has that one's methods.
+    /// The request, and then its answer. For an answer that accepts or rejects, the enum of that
+    /// status follows, and then the completion if the version has one.
+    pub rows: Vec<Row>,
+    /// For a request for resources: the message that provides vehicles, one such vehicle, and the
+    /// message that it is deployed. Otherwise empty.
+    pub deployment_rows: Vec<Row>,
+    /// Whether the request's type belongs to another version, and so has that version's methods.
+    /// Only the `deployment_rows` are used then.
     pub is_request_shared: bool,
 }
 
-/// What a version lacks.
+/// A type that takes part in replies.
+pub(crate) struct Row {
+    pub type_name: String,
+    /// The fields or variants that the reply methods use. A field that the caller of a method
+    /// fills is written `name: Type`.
+    pub parts: Vec<String>,
+}
+
+/// Says what a version lacks, for a note to the maintainer.
 type Missing = String;
 
-pub(super) struct Version<'v> {
+/// One version of an app, in which to look for the types and fields of its replies.
+pub(super) struct AppVersion<'v> {
     pub model: &'v Model,
     pub types: &'v HashMap<NodeId, RustType>,
     pub module: &'v Module,
@@ -32,13 +46,14 @@ pub(super) struct Version<'v> {
     pub files: &'v [&'v FileId],
 }
 
-impl<'v> Version<'v> {
-    /// As many replies as the version allows, and why the others are missing.
+impl<'v> AppVersion<'v> {
+    /// Returns the table for as many reply methods as this version allows, and a note if some are
+    /// missing or will not work as expected.
     pub fn replies(&self, order: Order) -> (Option<Replies>, Option<String>) {
-        let mut rows = Vec::new();
-        let lack = match order {
+        let (mut rows, mut deployment_rows) = (Vec::new(), Vec::new());
+        let result = match order {
             Order::Handover | Order::Transport => self.incident(order, &mut rows),
-            Order::Resources => self.resources(&mut rows),
+            Order::Resources => self.resources(&mut rows, &mut deployment_rows),
             Order::Catalogue => self.catalogue(&mut rows),
             Order::Text | Order::Delivery => Ok(()),
         };
@@ -50,26 +65,25 @@ impl<'v> Version<'v> {
         let is_request_shared = order == Order::Resources
             && !rows.is_empty()
             && self.requested_resource().is_ok_and(|resource| resource.of_this_version().is_err());
-        let note = match lack {
-            Err(lack) => Some(format!("this version gets no {missing}: {lack}")),
+        let note = match result {
+            Err(cause) => Some(format!("this version gets no {missing}: {cause}")),
             Ok(()) if is_request_shared => Some(format!(
                 "`{}` is a type of another version, so its methods give that version's replies; \
                  to have this version's, define it here",
-                rows[0].0
+                rows[0].type_name
             )),
-            Ok(()) => self.unknown_outcome().filter(|_| order == Order::Handover),
+            Ok(()) if order == Order::Handover => self.unknown_outcome(),
+            Ok(()) => None,
         };
-        (
-            (rows.len() > if is_request_shared { 3 } else { 0 }).then_some(Replies {
-                order,
-                rows,
-                is_request_shared,
-            }),
-            note,
-        )
+        let own_rows = if is_request_shared { &deployment_rows } else { &rows };
+        if own_rows.is_empty() {
+            return (None, note);
+        }
+        (Some(Replies { order, rows, deployment_rows, is_request_shared }), note)
     }
 
-    /// The view of any incident picks a completion's status when it runs, so no compiler would tell.
+    /// Returns a note if the completion lacks a status that `IncidentView::complete` needs. That
+    /// method looks the status up at run time, so the compiler would not notice.
     fn unknown_outcome(&self) -> Option<String> {
         let completion = self.message("completion").ok()?;
         let Kind::Values(values) = completion.kind(completion.position("status")?) else {
@@ -79,8 +93,10 @@ impl<'v> Version<'v> {
             |first| values.iter().all(|value| value != completion.spelling("status", first));
         let lost = match values.len() {
             _ if lacks(ABORTED) => ABORTED,
+            // With two values, the one that is not `aborted` must mean success.
             2 => return None,
-            _ => Some(COMPLETED).filter(|first| lacks(first))?,
+            _ if lacks(COMPLETED) => COMPLETED,
+            _ => return None,
         };
         Some(format!(
             "`IncidentView::complete` fails for an outcome: `{}` has no status `{lost}`; if it was renamed, say so in {APPS_FILE}",
@@ -88,7 +104,7 @@ impl<'v> Version<'v> {
         ))
     }
 
-    fn incident(&self, order: Order, rows: &mut Vec<(String, Vec<String>)>) -> Result<(), Missing> {
+    fn incident(&self, order: Order, rows: &mut Vec<Row>) -> Result<(), Missing> {
         const ID: &str = "sharedIncidentId";
         let mut incident = self.message("incident")?.of_this_version()?;
         let key = incident.key(ID)?;
@@ -110,7 +126,11 @@ impl<'v> Version<'v> {
         Ok(())
     }
 
-    fn resources(&self, rows: &mut Vec<(String, Vec<String>)>) -> Result<(), Missing> {
+    fn resources(
+        &self,
+        rows: &mut Vec<Row>,
+        deployment_rows: &mut Vec<Row>,
+    ) -> Result<(), Missing> {
         const ID: &str = "resourceRequestId";
         let mut resource = self.requested_resource()?;
         let key = resource.key(ID)?;
@@ -124,11 +144,9 @@ impl<'v> Version<'v> {
         let mut provided = self.message("resource_acknowledgement")?;
         let mut vehicle = provided.items("acknowledgedResources")?;
         let mut deployed = self.message("resource_deployed")?;
-        provided
-            .key(ID)
-            .ok()
-            .filter(|&shape| shape == key)
-            .ok_or(provided.lacks(ID, "the same id"))?;
+        if provided.key(ID) != Ok(key) {
+            return Err(provided.lacks(ID, "the same id"));
+        }
         provided.time("acknowledgedAt")?;
         provided.list("acknowledgedResources")?;
         deployed.field(ID, key)?;
@@ -136,15 +154,15 @@ impl<'v> Version<'v> {
         for name in ["resourceId", "resourceName", "resourceType"] {
             deployed.field(name, vehicle.text(name)?)?;
         }
-        rows.extend([provided.reply_row()?, vehicle.row(), deployed.reply_row()?]);
+        deployment_rows.extend([provided.reply_row()?, vehicle.row(), deployed.reply_row()?]);
         Ok(())
     }
 
-    fn requested_resource(&'v self) -> Result<Struct<'v>, Missing> {
+    fn requested_resource(&'v self) -> Result<RowBuilder<'v>, Missing> {
         self.message("resource_request")?.items("requestedResources")
     }
 
-    fn catalogue(&self, rows: &mut Vec<(String, Vec<String>)>) -> Result<(), Missing> {
+    fn catalogue(&self, rows: &mut Vec<Row>) -> Result<(), Missing> {
         let mut request = self.message("request")?.of_this_version()?;
         let mut response = self.message("response")?;
         response.field("requestId", request.key("requestId")?)?;
@@ -157,17 +175,17 @@ impl<'v> Version<'v> {
     }
 
     /// The message that the app's first version calls `role`.
-    fn message(&'v self, role: &'v str) -> Result<Struct<'v>, Missing> {
+    fn message(&'v self, role: &'v str) -> Result<RowBuilder<'v>, Missing> {
         let first = &self.app.versions[0][0].version;
         let (steps, name) = self.app.way(role, first, &self.files[0].version);
         let file = self.files.iter().find(|file| file.name == name);
         let file = file.ok_or_else(|| format!("it has no message `{name}`"))?;
         let message = Message { name, root: self.model.documents[*file].root, steps };
-        Struct::new(self, message, String::new())
+        RowBuilder::new(self, message, String::new())
     }
 }
 
-/// A message, and the steps that have led to it from the app's first version.
+/// A message, and the changes between the app's first version and this one.
 #[derive(Clone)]
 struct Message<'m> {
     name: &'m str,
@@ -175,9 +193,10 @@ struct Message<'m> {
     steps: Vec<&'m Succession<'m>>,
 }
 
-/// A struct, and those of its fields that a reply has needed so far.
-struct Struct<'s> {
-    version: &'s Version<'s>,
+/// A struct whose row is being built. Each method looks up one member by the name that it had in the
+/// app's first version, checks its type, and adds its field to the row.
+struct RowBuilder<'s> {
+    version: &'s AppVersion<'s>,
     id: NodeId,
     object: &'s Object,
     /// What to call it in a note.
@@ -189,8 +208,12 @@ struct Struct<'s> {
     fields: Vec<String>,
 }
 
-impl<'s> Struct<'s> {
-    fn new(version: &'s Version<'s>, message: Message<'s>, path: String) -> Result<Self, Missing> {
+impl<'s> RowBuilder<'s> {
+    fn new(
+        version: &'s AppVersion<'s>,
+        message: Message<'s>,
+        path: String,
+    ) -> Result<Self, Missing> {
         let label = format!("{}{path}", message.name);
         let id = path_after(&message.steps, &path)
             .and_then(|path| node_at(version.model, message.root, &path))
@@ -204,12 +227,13 @@ impl<'s> Struct<'s> {
         }
     }
 
-    /// Methods can only be given to a type that no other version has too.
+    /// Fails if the type is defined in another version, which has already given it methods.
     fn of_this_version(self) -> Result<Self, Missing> {
         let home = ModuleId::of(&self.version.model[self.id].place.file);
-        match home == ModuleId::of(self.version.files[0]) {
-            true => Ok(self),
-            false => Err(format!("`{}` is defined outside this version", self.label)),
+        if home == ModuleId::of(self.version.files[0]) {
+            Ok(self)
+        } else {
+            Err(format!("`{}` is defined outside this version", self.label))
         }
     }
 
@@ -229,7 +253,8 @@ impl<'s> Struct<'s> {
         self.object.members.iter().position(|member| member.name == name)
     }
 
-    /// This version's spelling of a value of the member `name`, both as the first version has them.
+    /// Returns how this version spells a value of an enum. `name` and `first` are the member and the
+    /// value in the app's first version.
     fn spelling<'t>(&'t self, name: &str, first: &'t str) -> &'t str {
         let (mut path, mut text) = (format!("{}/{name}", self.path), first);
         for step in &self.message.steps {
@@ -247,25 +272,29 @@ impl<'s> Struct<'s> {
         &self.version.model[self.object.members[index].node].kind
     }
 
-    /// Adds a member's field to the row, if it is `what` it has to be.
+    /// Adds the field of the member `name` to the row, and returns its index. Fails if the member is
+    /// absent or `is_suitable` refuses it. `what` describes a suitable one, for the note.
     fn take(
         &mut self,
         name: &str,
         what: &str,
-        is_it: impl Fn(&Self, usize) -> bool,
+        is_suitable: impl Fn(&Self, usize) -> bool,
     ) -> Result<usize, Missing> {
-        let index = self.position(name).filter(|&index| is_it(self, index));
+        let index = self.position(name).filter(|&index| is_suitable(self, index));
         let index = index.ok_or_else(|| self.lacks(name, what))?;
         self.used.push(index);
         self.fields.push(self.version.types[&self.id].parts[index].clone());
         Ok(index)
     }
 
+    /// Marks the field that was added last as one that the caller fills, with a value of this type.
     fn add_type(&mut self, name: &str) {
-        self.fields.iter_mut().last().into_iter().for_each(|field| *field += &format!(": {name}"));
+        if let Some(field) = self.fields.last_mut() {
+            *field += &format!(": {name}");
+        }
     }
 
-    /// A required member that replies repeat.
+    /// Adds a required member that replies repeat, such as the incident's id.
     fn key(&mut self, name: &str) -> Result<&'s Shape, Missing> {
         let is_required = |this: &Self, index: usize| this.object.members[index].is_required;
         self.take(name, "a required one", is_required).map(|index| self.shape(index))
@@ -298,10 +327,15 @@ impl<'s> Struct<'s> {
         })
     }
 
-    /// A member whose type a method takes as a parameter.
-    fn typed(&mut self, name: &str, what: &str, is_it: fn(&Kind) -> bool) -> Result<(), Missing> {
+    /// Adds a member whose value a reply method takes as a parameter.
+    fn typed(
+        &mut self,
+        name: &str,
+        what: &str,
+        is_suitable: fn(&Kind) -> bool,
+    ) -> Result<(), Missing> {
         let index = self.take(name, what, |this, index| {
-            is_it(this.kind(index))
+            is_suitable(this.kind(index))
                 && matches!(this.shape(index), Shape::String | Shape::Generated(_))
         })?;
         self.add_type(match self.shape(index) {
@@ -311,15 +345,15 @@ impl<'s> Struct<'s> {
         Ok(())
     }
 
-    /// The reason for a rejection, if there is an optional text for one.
+    /// Adds the member for the reason of a rejection, if it exists and is optional text.
     fn cause(&mut self, name: &str) {
         if self.position(name).is_some_and(|index| !self.object.members[index].is_required) {
             let _ = self.typed(name, "text", |kind| matches!(kind, Kind::Text(_)));
         }
     }
 
-    /// The row of the enum that says yes or no.
-    fn decision(&mut self, name: &str) -> Result<(String, Vec<String>), Missing> {
+    /// Adds the member that accepts or rejects, and returns the row of its enum.
+    fn decision(&mut self, name: &str) -> Result<Row, Missing> {
         const WHAT: &str = "an enum with `accepted` and `rejected`";
         let index = self.take(name, WHAT, |_, _| true)?;
         let (Kind::Values(values), Shape::Generated(id)) = (self.kind(index), self.shape(index))
@@ -331,19 +365,20 @@ impl<'s> Struct<'s> {
             Some(self.version.types[id].parts[position].clone())
         };
         let variants = ["accepted", "rejected"].into_iter().map(variant).collect::<Option<_>>();
-        Ok((self.version.module.names[id].clone(), variants.ok_or_else(|| self.lacks(name, WHAT))?))
+        let parts = variants.ok_or_else(|| self.lacks(name, WHAT))?;
+        Ok(Row { type_name: self.version.module.names[id].clone(), parts })
     }
 
     fn items(&self, name: &str) -> Result<Self, Missing> {
         Self::new(self.version, self.message.clone(), format!("{}/{name}/*", self.path))
     }
 
-    fn row(self) -> (String, Vec<String>) {
-        (self.name(), self.fields)
+    fn row(self) -> Row {
+        Row { type_name: self.name(), parts: self.fields }
     }
 
-    /// The row of a reply, which may require nothing that its method does not set.
-    fn reply_row(self) -> Result<(String, Vec<String>), Missing> {
+    /// Finishes the row of a reply. Fails if the reply requires a member that its method does not set.
+    fn reply_row(self) -> Result<Row, Missing> {
         let mut members = self.object.members.iter().enumerate();
         match members.find(|(index, member)| member.is_required && !self.used.contains(index)) {
             Some((_, member)) => Err(format!("`{}` also requires `{}`", self.label, member.name)),

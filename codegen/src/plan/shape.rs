@@ -1,4 +1,4 @@
-//! The Rust type of a field, and which limits a primitive integer type can stand for.
+//! The Rust type of a field, and the choice of a primitive type for an integer.
 
 use crate::model::{Integers, NodeId};
 
@@ -17,7 +17,8 @@ pub(crate) enum Shape {
     Nullable(Box<Shape>),
 }
 
-/// The ends of an integer type narrower than 64 bits, if those are just the limits.
+/// Returns the minimum and maximum of an integer, if they are exactly those of a Rust type of 8, 16
+/// or 32 bits.
 pub(super) fn narrow_ends(rules: &Integers) -> Option<(i128, i128)> {
     let ends = |bits: u32| [(0, (1 << bits) - 1), (-1 << (bits - 1), (1 << (bits - 1)) - 1)];
     [8, 16, 32]
@@ -26,7 +27,7 @@ pub(super) fn narrow_ends(rules: &Integers) -> Option<(i128, i128)> {
         .find(|&(min, max)| rules.range.keywords() == [("minimum", min), ("maximum", max)])
 }
 
-/// Whether a primitive type says all that the rules do.
+/// Whether a primitive type enforces all the rules of an integer, so that it needs no checked type.
 pub(super) fn is_plain_integer(rules: &Integers) -> bool {
     rules.step == 1
         && (matches!(rules.range.keywords()[..], [] | [("minimum", 0)])

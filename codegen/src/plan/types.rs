@@ -15,7 +15,7 @@ pub(crate) enum Form {
     Positions,
     /// Text or a number with limits.
     Checked,
-    /// Around a value that needs a name only to be a message, or to contain itself.
+    /// A newtype around a value that needs a type only because it is a message, or contains itself.
     Wrapper,
 }
 
@@ -46,7 +46,7 @@ pub fn has_own_type(model: &Model, id: NodeId) -> bool {
     form(model, id, false).is_some()
 }
 
-/// The form of a node that no standard type can stand for.
+/// Returns the form of a node's own type, or `None` if a type such as `String` or `Vec` will do.
 fn own_form(model: &Model, id: NodeId) -> Option<Form> {
     match &model[id].kind {
         Kind::Object(object) if !is_map(object) => Some(Form::Struct),
@@ -72,7 +72,8 @@ fn is_map(object: &Object) -> bool {
         && object.matching.is_none()
 }
 
-/// Whether a plain tuple says all that the rules do: it has no table for limits of its own.
+/// Whether a list can be a plain tuple. A tuple has no table of rules, so its length must be fixed,
+/// and its items must need no limits beyond those of their own types.
 fn is_tuple(model: &Model, id: NodeId, list: &List) -> bool {
     let length = list.prefix.len();
     let needs_no_limits = |case: NodeId| match &model[case].kind {
