@@ -11,6 +11,8 @@ mod document;
 mod frame;
 #[path = "../../ucri2-cli/src/input/line.rs"]
 mod line;
+#[path = "../../ucri2-cli/src/input/line_ends.rs"]
+mod line_ends;
 #[path = "../../ucri2-cli/src/input/scan.rs"]
 mod scan;
 #[path = "../../ucri2-cli/src/input/skip.rs"]
