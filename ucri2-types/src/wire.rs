@@ -3,3 +3,6 @@
 
 pub use crate::messages::wire::*;
 pub use crate::runtime::wire::*;
+
+/// The German terms of `schemas/terms.ini`, for the HTML that the `ucri2` command writes.
+pub const GERMAN_TERMS: &str = include_str!("generated/terms.ini");
