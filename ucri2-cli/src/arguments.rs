@@ -1,5 +1,6 @@
 //! The command line. Its names are a contract with scripts.
 
+use crate::html::Language;
 use crate::input_arguments::{Envelopes, Input};
 use crate::types::Type;
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -79,16 +80,26 @@ Example:
 A is the control room that asks, B the one that answers. The order within a log is kept. Files of
 sent envelopes are merged with those of received ones, whichever are named first.
 
+With --format json, each line has app, key, state, responsible (A, B or null), rooms and events.
+The HTML report needs no other file. It holds the messages whole, with any patient data in them.
+
 Examples:
   ucri2 flow monday.jsonl tuesday.jsonl
   ucri2 flow sent.jsonl inbox/
-  ucri2 flow --format mermaid traffic.jsonl > traffic.mmd")]
+  ucri2 flow --format mermaid traffic.jsonl > traffic.mmd
+  ucri2 flow --format html --registry registry.json sent/ inbox/ > report.html")]
     Flow {
         #[command(flatten)]
         input: Input,
-        /// How to print the exchanges; mermaid gives a sequence diagram
+        /// How to print the exchanges; mermaid gives a sequence diagram, and html a report
         #[arg(long, value_enum, default_value = "text")]
         format: FlowFormat,
+        /// The language of the HTML report
+        #[arg(long, value_enum, default_value = "de")]
+        lang: Language,
+        /// The broker's answer to /registry: checks each signature, and tells which messages a room does not take
+        #[arg(long, value_name = "FILE")]
+        registry: Option<PathBuf>,
     },
     /// Prints the send request that answers each received envelope, one on each line
     #[command(
@@ -218,4 +229,6 @@ pub enum Format {
 pub enum FlowFormat {
     Text,
     Mermaid,
+    Json,
+    Html,
 }

@@ -4,10 +4,13 @@ mod arguments;
 mod bundle;
 mod check;
 mod commands;
+mod history;
+mod html;
 mod input;
 mod input_arguments;
 mod network;
 mod output;
+mod page;
 mod report;
 mod types;
 mod verdicts;
@@ -30,7 +33,9 @@ fn main() -> ExitCode {
         Command::Normalize(input) => commands::rewrite(&input, Conversion::None, output),
         Command::Upgrade(input) => commands::rewrite(&input, Conversion::Upgrade, output),
         Command::Convert { to, input } => commands::rewrite(&input, Conversion::To(to), output),
-        Command::Flow { input, format } => commands::flow(&input, format, output),
+        Command::Flow { input, format, lang, registry } => {
+            commands::flow(&input, format, lang, registry.as_deref(), output)
+        }
         Command::Reply(reply) => commands::reply(&reply, output),
         Command::Network(command) => network::run(command, output),
         Command::List { messages } => commands::list(messages, output),

@@ -103,7 +103,7 @@ impl Broker {
         self.started.elapsed().saturating_add(self.skipped)
     }
 
-    /// A broker that is starting knows only itself.
+    /// The entries that clients can see. While the broker is starting, that is only its own.
     fn known(&self) -> impl Iterator<Item = &CommParticipant> {
         let knows_all = self.status != BrokerStatus::Starting;
         let entries = self.registry.comm_participants.iter();
@@ -147,7 +147,7 @@ impl Broker {
         ))
     }
 
-    /// An address that nobody has gives 470, and that of another account 478.
+    /// Refuses a poll or commit: with 470 for an unknown address, and 478 for another account's.
     fn allow_queue(&self, user: &str, oid: &Oid) -> Result<(), Refusal> {
         if self.listed(oid).is_none() {
             return Err(Undeliverable::unknown(oid).into());
@@ -287,7 +287,7 @@ impl Broker {
         queue.waiting.push_back(Waiting { sequence_id, arrival, text, expires, record, origin });
     }
 
-    /// The body of the answer, if any envelope waits.
+    /// Answers a poll. Returns the body of the answer, or `None` if no envelope waits.
     pub fn receive(
         &mut self,
         user: &str,

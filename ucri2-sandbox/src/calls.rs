@@ -69,7 +69,7 @@ async fn long_poll(shared: &Shared, user: &str, request: &ReceiverRequest) -> Ou
     let delay = request.max_delay.map_or(DEFAULT_DELAY_SECONDS, |delay| delay.get());
     let deadline = Instant::now() + Duration::from_secs(delay);
     loop {
-        // Made before looking, so that no arrival in between is missed.
+        // This is created before the queue is read, so that an arrival in between still wakes it.
         let arrival = shared.arrival.notified();
         let body = shared.with_broker(|broker| broker.receive(user, request))?;
         if body.is_some() || delay == 0 || timeout_at(deadline, arrival).await.is_err() {

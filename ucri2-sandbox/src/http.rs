@@ -88,17 +88,14 @@ async fn serve_api(shared: &Shared, head: &Parts, body: Body) -> Result<Response
     let call = call?;
     let failure = shared.script().arrive(call);
     let scripted = |code| Refusal::new(code, "a scripted failure");
-    let scripted_html = |status| {
-        record(&body, scripted(ErrorCode::Internal).with_status(status));
-        html_page(status)
-    };
+    let html = |status| Refusal { is_html: true, status, ..scripted(ErrorCode::Internal) };
     match failure {
         Some(Failure::LostRequest) => return Ok(broken_connection()),
         Some(Failure::Hang) => std::future::pending().await,
         Some(Failure::ServerError) => return Err(record(&body, scripted(ErrorCode::Internal))),
         Some(Failure::Refusal(code)) => return Err(record(&body, scripted(code))),
-        Some(Failure::HtmlError) => return Ok(scripted_html(500)),
-        Some(Failure::Proxy(status)) => return Ok(scripted_html(status)),
+        Some(Failure::HtmlError) => return Err(record(&body, html(500))),
+        Some(Failure::Proxy(status)) => return Err(record(&body, html(status))),
         Some(Failure::Restart) => {
             shared.restart(None).await;
             std::future::pending().await
@@ -165,6 +162,7 @@ fn respond(outcome: Outcome) -> Response {
     let (status, json) = match outcome {
         Ok(None) => return StatusCode::NO_CONTENT.into_response(),
         Ok(Some(json)) => (200, json),
+        Err(refusal) if refusal.is_html => return html_page(refusal.status),
         Err(refusal) => (refusal.status, refusal.body.to_json().unwrap_or_default()),
     };
     let status = StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
@@ -178,7 +176,7 @@ fn html_page(status: u16) -> Response {
         .into_response()
 }
 
-/// A body that fails at once makes the server close the connection before it has written anything.
+/// Closes the connection without an answer. The server does that if a body fails at once.
 fn broken_connection() -> Response {
     let failure = Err::<Vec<u8>, _>(io::Error::from(io::ErrorKind::ConnectionAborted));
     Response::new(Body::from_stream(stream::iter([failure])))

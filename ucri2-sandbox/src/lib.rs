@@ -15,6 +15,22 @@
 //! sandbox.fail_next(Call::Send, Failure::LostAnswer);
 //! # Ok::<(), ucri2_sandbox::StartError>(())
 //! ```
+//!
+//! Add this crate to your dev-dependencies. A [`Sandbox`] runs on a thread of its own and on a free
+//! port, so it serves blocking and async tests alike, and it stops when it is dropped.
+//!
+//! | To | Use |
+//! |---|---|
+//! | have other rooms and accounts than the default three | [`Sandbox::start_with`] and [`Setup`] |
+//! | make one call fail, or a share of all | [`Sandbox::fail_next`], [`Sandbox::fail_at_random`] |
+//! | let messages time out and tokens expire | [`Sandbox::advance`] |
+//! | change what a room takes, or its key | [`Sandbox::register`], [`Sandbox::register_key`] |
+//! | deliver an envelope that no broker should accept | [`Sandbox::enqueue`] |
+//! | make the broker start, restart or lose its queues | [`Sandbox::set_status`], [`Sandbox::restart`], [`Sandbox::clear_queues`] |
+//! | see what your code has done | [`Sandbox::waiting`], [`Sandbox::calls`], and `GET sandbox/messages` under [`Sandbox::root_url`] |
+//!
+//! The command `ucri2 sandbox` runs the same broker with a web page. `docs/sandbox.md` in the
+//! repository describes that page, the control routes, and how the sandbox reads the standard.
 
 mod answering;
 mod broker;

@@ -52,6 +52,11 @@ impl<'s> Controls<'s> {
         self.shared.with_broker(|broker| broker.traffic.records())
     }
 
+    /// Whether older records have had to give way to those.
+    pub fn has_dropped_records(&self) -> bool {
+        self.shared.with_broker(|broker| broker.traffic.has_dropped)
+    }
+
     /// The rooms, the registry, the clock and the scripted failures.
     pub fn overview(&self) -> Overview {
         let planned = self.shared.script().planned();

@@ -16,7 +16,7 @@ pub(crate) struct Queue {
 
 pub(crate) struct Waiting {
     pub sequence_id: i64,
-    /// Its place among the envelopes of all queues.
+    /// Orders it among the envelopes of all queues, for a poll of several addresses.
     pub arrival: u64,
     /// The envelope's JSON without `destination` and `sequenceId`, since a restart changes the id.
     pub text: String,

@@ -8,6 +8,8 @@ use ucri2_types::{Error, Fault, Undeliverable};
 pub(crate) struct Refusal {
     pub status: u16,
     pub body: Box<ErrorBody>,
+    /// Whether the answer is a page of HTML in place of `body`.
+    pub is_html: bool,
     /// The causes one by one, for the record of a send.
     pub faults: Vec<RecordedFault>,
 }
@@ -68,7 +70,7 @@ impl From<ErrorBody> for Refusal {
         };
         let message = body.message.as_deref().unwrap_or(&body.reason);
         let faults = vec![RecordedFault::of_broker(pointer, message)];
-        Self { status: body.code.http_status(), body: Box::new(body), faults }
+        Self { status: body.code.http_status(), body: Box::new(body), is_html: false, faults }
     }
 }
 

@@ -54,7 +54,7 @@ pub(crate) fn check_payload(
         Ok(reading) => Some(reading.message),
         Err(error) => match error.kind() {
             ErrorKind::Encrypted => None,
-            // The registry vouches for an app whose schemas the sandbox lacks.
+            // The receiver lists this app, so it passes although the sandbox has no schema for it.
             ErrorKind::UnknownApp | ErrorKind::UnknownVersion if support.is_ok() => {
                 serde_json::from_str::<IgnoredAny>(&payload.data)
                     .map_err(|_| Refusal::new(ErrorCode::InvalidJson, "`data` is not JSON"))?;

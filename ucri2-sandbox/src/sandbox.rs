@@ -88,7 +88,7 @@ impl Sandbox {
         &self.url
     }
 
-    /// Each address that an account may use, in the order of the setup.
+    /// The rooms that a client can log in as, in the order of the setup.
     pub fn rooms(&self) -> &[Room] {
         &self.rooms
     }
@@ -113,7 +113,7 @@ impl Sandbox {
         self.shared.with_broker(|broker| broker.register(entry));
     }
 
-    /// Says in the registry that `oid` signs, and with which key.
+    /// Lists `key` in the registry entry of `oid`, and marks that room as one that signs.
     ///
     /// # Panics
     /// If the registry does not list `oid`.
@@ -154,7 +154,7 @@ impl Sandbox {
         self.shared.with_broker(|broker| broker.status = status);
     }
 
-    /// Restarts the broker: every connection closes, and each queue is numbered anew from 1. A
+    /// Restarts the broker: every connection closes, and each queue is numbered from 1 again. A
     /// client that then commits an old number removes envelopes that it has not seen.
     ///
     /// Envelopes and tokens outlast it. To lose them too, add [`clear_queues`](Self::clear_queues)
@@ -180,7 +180,8 @@ impl Sandbox {
         self.shared.reset();
     }
 
-    /// Loses every waiting envelope, and tells nobody.
+    /// Drops every waiting envelope without a delivery report, as the reference broker does when it
+    /// restarts.
     pub fn clear_queues(&self) {
         self.shared.with_broker(Broker::clear_queues);
     }

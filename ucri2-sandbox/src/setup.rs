@@ -210,7 +210,7 @@ impl Setup {
     }
 }
 
-/// Words serde's error. A comment gets its own cause, since setups are often written by hand.
+/// Describes serde's error. A comment gets its own cause, since setups are often written by hand.
 fn describe(error: &serde_json::Error, text: &str) -> String {
     let (line, column) = (error.line(), error.column());
     let found = text.split('\n').nth(line.saturating_sub(1));

@@ -61,7 +61,8 @@ impl Shared {
         let _ = self.signals.send(signal);
     }
 
-    /// Works on the broker as it is now, and wakes the long polls if anything was queued.
+    /// Locks the broker, discards what has timed out, and runs `work`. Wakes the long polls if
+    /// anything was queued.
     pub fn with_broker<T>(&self, work: impl FnOnce(&mut Broker) -> T) -> T {
         let mut broker = lock(&self.broker);
         let before = broker.arrivals();

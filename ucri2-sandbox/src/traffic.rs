@@ -45,7 +45,7 @@ pub struct RecordedSend {
     /// The envelope with all that the broker fills in. For a refused or unchecked one, it is the
     /// text as it came, which need not be JSON.
     pub envelope: Box<str>,
-    /// The address for which it was accepted.
+    /// The address for which it was accepted. `None` if the answer was an error.
     pub destination: Option<Oid>,
     /// The HTTP status of the answer.
     pub status: u16,
@@ -76,7 +76,7 @@ impl RecordedSend {
             envelope: String::from_utf8_lossy(body).into(),
             destination: None,
             status: refusal.status,
-            code: Some(refusal.body.code.get()),
+            code: (!refusal.is_html).then(|| refusal.body.code.get()),
             faults: refusal.faults.clone(),
             registry,
         }
@@ -96,11 +96,20 @@ pub(crate) struct Traffic {
     last_number: u64,
     /// Rises whenever a record is added, changed or removed.
     revision: u64,
+    /// Whether a record has had to give way to a later one.
+    pub has_dropped: bool,
 }
 
 impl Traffic {
     pub fn new(is_recording: bool) -> Self {
-        Self { records: VecDeque::new(), is_recording, bytes: 0, last_number: 0, revision: 0 }
+        Self {
+            records: VecDeque::new(),
+            is_recording,
+            bytes: 0,
+            last_number: 0,
+            revision: 0,
+            has_dropped: false,
+        }
     }
 
     /// Records the send that `describe` gives, and returns its number.
@@ -114,6 +123,7 @@ impl Traffic {
                 && let Some(oldest) = self.records.pop_front()
             {
                 self.bytes -= oldest.send.bytes();
+                self.has_dropped = true;
             }
             self.records.push_back(Record { number: self.last_number, state, send });
         }
@@ -137,6 +147,7 @@ impl Traffic {
     pub fn clear(&mut self) {
         self.records.clear();
         self.bytes = 0;
+        self.has_dropped = false;
         self.revision += 1;
     }
 

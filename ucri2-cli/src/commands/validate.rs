@@ -20,13 +20,8 @@ pub fn validate(
 ) -> io::Result<()> {
     let mut task = Task { warns_without_receiver: true, ..Task::default() };
     if let Some(file) = registry {
-        match read_registry(file, output) {
-            Ok(registry) => task.registry = Some(registry),
-            Err(error) => {
-                let message = format!("{}: cannot read the registry: {error}", file.display());
-                return output.fail(Status::Unusable, &message);
-            }
-        }
+        let Some(registry) = read_registry(file, output)? else { return Ok(()) };
+        task.registry = Some(registry);
     }
     if format == Format::Json {
         let mut print = |output: &mut Output, file: &str, line, verdict: Verdict<'_>| {
@@ -38,8 +33,19 @@ pub fn validate(
     output.line(Stream::Out, &summary.to_string())
 }
 
-/// Leniently, since one faulty entry must not keep the others' signatures from being checked.
-fn read_registry(file: &Path, output: &mut Output) -> io::Result<Registry> {
+/// Reads the file that `--registry` names. If that fails, it reports the error and gives `None`.
+pub(super) fn read_registry(file: &Path, output: &mut Output) -> io::Result<Option<Registry>> {
+    match read_leniently(file, output) {
+        Ok(registry) => Ok(Some(registry)),
+        Err(error) => {
+            let message = format!("{}: cannot read the registry: {error}", file.display());
+            output.fail(Status::Unusable, &message).map(|()| None)
+        }
+    }
+}
+
+/// One faulty entry must not keep the others' signatures from being checked.
+fn read_leniently(file: &Path, output: &mut Output) -> io::Result<Registry> {
     let mut text = String::new();
     input::open(file)?.take(ReadOptions::DEFAULT_MAX_BYTES as u64 + 1).read_to_string(&mut text)?;
     let reading = Registry::read(text.trim_start_matches('\u{feff}'), Level::Lenient)

@@ -12,3 +12,4 @@ mod window;
 
 pub use document::{Document, FramingError, Position};
 pub use files::{each_document, open};
+pub use frame::Framer;

@@ -1,6 +1,9 @@
 //! `flow`.
 
 use crate::*;
+use ucri2_types::Body;
+use ucri2_types::signatures::SigningKey;
+use ucri2_types::transport::v2_0::{AppRef, CommParticipant, SenderRequest};
 
 fn reply(status: &str) -> Value {
     payload(
@@ -169,12 +172,100 @@ fn a_failed_delivery_counts_even_if_its_report_is_too_wordy() {
 #[test]
 fn the_manual_shows_the_real_output() {
     let docs = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs");
-    let page = std::fs::read_to_string(docs.join("tracker.md")).unwrap().replace("\r\n", "\n");
-    for format in ["text", "mermaid"] {
-        let run = finish(
-            ucri2().current_dir(&docs).args(["flow", "--format", format, "handover.jsonl"]),
-            b"",
+    let page = std::fs::read_to_string(docs.join("cli.md")).unwrap().replace("\r\n", "\n");
+    let run = finish(ucri2().current_dir(&docs).args(["flow", "handover.jsonl"]), b"");
+    assert!(run.status == 0 && page.contains(&run.out), "{run}");
+}
+
+#[test]
+fn each_exchange_is_a_line_of_json() {
+    let run = run("flow --format json -", two_partners());
+    let [first, second] = &run.lines()[..] else { panic!("{run}") };
+    assert_eq!([&first["app"], &first["key"]], ["incident_transfer", ID]);
+    assert_eq!([&first["state"], &first["responsible"]], ["requested", "A"]);
+    assert_eq!(
+        (&first["undelivered"], &first["events"][1]["statusCode"]),
+        (&json!(1), &json!(504))
+    );
+    assert_eq!([&second["state"], &second["rooms"]["B"]], ["accepted", "1.2.2"]);
+    let effects = second["events"].as_array().unwrap().iter().map(|event| &event["effect"]);
+    assert_eq!(effects.collect::<Vec<_>>(), ["opened", "copy", "outOfOrder", "copy", "advanced"]);
+    assert_eq!((run.status, &second["events"][2]["reason"]), (1, &json!("wrongSender")));
+}
+
+#[test]
+fn the_report_is_one_page_with_all_findings_in_either_language() {
+    let mut wrong = incident();
+    wrong["flashingLight"] = json!(true);
+    let input = two_partners() + &log(&[payload(INCIDENT, &wrong)]);
+    let german = ["lang=\"de\"", "Etage", "Dachgeschoß", "nicht zugestellt (504)", "anfragenden"];
+    let english = ["lang=\"en\"", "Etage", "not delivered (504)", "the control room that asked"];
+    for (flags, texts) in [("", &german[..]), (" --lang en", &english)] {
+        let Run { out, status, .. } = run(&format!("flow --format html{flags} -"), &input);
+        for text in
+            texts.iter().chain(&["did you mean <code>flashingLights</code>", "stdin&#62;:8"])
+        {
+            assert!(out.contains(text), "{text} is missing from {out}");
+        }
+        assert!(status == 1 && out.starts_with("<!DOCTYPE html>"));
+        assert!(
+            ["<script", "<link", "src=", "url(", "http"]
+                .iter()
+                .all(|text| { !out.replace("http-equiv", "").contains(text) })
         );
-        assert!(run.status == 0 && page.contains(&run.out), "{run}");
     }
+    let unreadable = run("flow --format html --lang en - missing.jsonl", &input);
+    assert!(unreadable.status == 2 && unreadable.out.contains("This report is incomplete"));
+}
+
+/// Runs `flow` with a registry of these entries.
+fn with_registry(entries: [CommParticipant; 2], format: &str, input: &str) -> Run {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, json!({"commParticipants": entries}).to_string()).unwrap();
+    let mut command = ucri2();
+    command.args(["flow", "-", "--format", format, "--registry"]).arg(file.path());
+    finish(&mut command, input.as_bytes())
+}
+
+fn entries() -> [CommParticipant; 2] {
+    ["1.2.1", "1.2.2"].map(|oid| ucri2_sandbox::registry_entry(oid.parse().unwrap(), "Nord"))
+}
+
+#[test]
+fn a_registry_adds_the_verdict_on_each_signature() {
+    let (key, mut entries) = (SigningKey::generate_with_bits(2048).unwrap(), entries());
+    entries[0].key = Some(key.verifying_key().to_jwk());
+    let mut signed = sent("1.2.1", "1.2.2", payload(INCIDENT, &incident()));
+    let request = SenderRequest::from_json(&signed.to_string()).unwrap();
+    signed["signature"] = json!(key.signature(&request).unwrap());
+    let mut changed = signed.clone();
+    changed["payload"]["data"] = json!(incident().to_string().replace("Dach", "Erd"));
+    let good = log(&[signed, answer(1, reply("accepted"))]);
+    assert_eq!(with_registry(entries.clone(), "text", &good).status, 0);
+
+    let input = good + &log(&[changed]);
+    let run = with_registry(entries.clone(), "json", &input);
+    let events = run.lines()[0]["events"].as_array().unwrap().clone();
+    let verdicts: Vec<_> = events.iter().map(|event| &event["signature"]).collect();
+    assert_eq!(verdicts, ["signed", "unsigned", "changed"]);
+    assert!(run.status == 1 && run.err.contains("<stdin>:3"), "{run}");
+    for (format, text) in [("text", "BAD SIG"), ("mermaid", "BAD SIG"), ("html", "ungültige Sig")]
+    {
+        assert!(with_registry(entries.clone(), format, &input).out.contains(text), "{format}");
+    }
+}
+
+#[test]
+fn a_registry_tells_which_replies_a_room_does_not_take() {
+    let completion = json!({"sharedIncidentId": ID, "completedAt": NOON, "status": "aborted"});
+    let input = log(&[
+        sent("1.2.1", "1.2.2", payload(INCIDENT, &incident())),
+        answer(1, payload("incident_transfer/1.0/completion", &completion)),
+    ]);
+    let mut entries = entries();
+    assert_eq!(with_registry(entries.clone(), "text", &input).status, 1);
+    let only_asks = AppRef::new("incident_transfer", "1.0");
+    entries[0].supported_apps = vec![only_asks.with_unsupported_messages(["acknowledgement"])];
+    let run = with_registry(entries, "json", &input);
+    assert_eq!((run.status, &run.lines()[0]["responsible"]), (0, &json!("B")));
 }

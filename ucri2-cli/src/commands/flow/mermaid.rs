@@ -1,7 +1,7 @@
 //! Prints all exchanges as one Mermaid sequence diagram.
 
-use super::history::{Entry, History, Outcome, Timeline};
-use super::text::{describe_outcome, describe_state, summary};
+use super::text::{describe_outcome, describe_signature, describe_state, summary};
+use crate::history::{Entry, History, Outcome, Timeline};
 use crate::output::{Output, Stream};
 use std::collections::HashMap;
 use std::io;
@@ -48,13 +48,14 @@ fn arrow(entry: &Entry, [asker, answerer]: [String; 2]) -> String {
     let outcomes = entry.outcomes.iter().map(|(key, outcome)| {
         escaped(&format!("{}: {}", short_id(key), describe_outcome(*outcome)))
     });
-    let name = match entry.message_type.order() == Some(Order::Delivery) {
-        true => "the broker reports".to_owned(),
-        false => {
-            escaped(&format!("{} {}", entry.message_type.schema_id, entry.message_type.app_version))
-        }
+    let name = if entry.message_type.order() == Some(Order::Delivery) {
+        "the broker reports".to_owned()
+    } else {
+        escaped(&format!("{} {}", entry.message_type.schema_id, entry.message_type.app_version))
     };
-    let label = [name].into_iter().chain(outcomes).collect::<Vec<_>>().join("<br/>");
+    let signature = describe_signature(entry).map(|text| escaped(&text));
+    let label = [name].into_iter().chain(outcomes).chain(signature);
+    let label = label.collect::<Vec<_>>().join("<br/>");
     let head = if matches!(entry.outcomes[0].1, Outcome::OutOfOrder(_)) { "-x" } else { "->>" };
     match entry.sender {
         Some(Party::Asker) => format!("{asker}{head}{answerer}: {label}"),
@@ -63,14 +64,14 @@ fn arrow(entry: &Entry, [asker, answerer]: [String; 2]) -> String {
     }
 }
 
-/// The first group of a UUID, which tells it from the others in one diagram, or another id's start.
+/// Shortens an id. A UUID's first group is enough to tell it from the others in one diagram.
 fn short_id(key: &ExchangeKey) -> String {
     let id = key.id();
     let length = if Uuid::try_parse(id).is_ok() { 8 } else { MAX_ID };
     id.chars().take(length).collect()
 }
 
-/// `text` with each character that could mean something to Mermaid or to HTML as an entity.
+/// Replaces each character that could mean something to Mermaid or to HTML with an entity.
 fn escaped(text: &str) -> String {
     let escape = |character: char| match character {
         _ if character.is_ascii_alphanumeric() || " .,:_-()".contains(character) => {

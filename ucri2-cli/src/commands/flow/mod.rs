@@ -1,28 +1,52 @@
-//! `flow`: the exchanges in logs, as timelines or as a sequence diagram.
+//! `flow`: the exchanges in logs, as timelines, a sequence diagram, JSON or a report.
 
-mod history;
-mod merge;
+mod json;
 mod mermaid;
-mod recorder;
 mod text;
 
+use super::validate::read_registry;
 use crate::arguments::FlowFormat;
 use crate::check::{Content, Task, Verdict};
+use crate::history::{LoggedMessage, Recorder, Signature, Source, record_merged};
+use crate::html::{CheckedMessage, Context, Language, Report};
 use crate::input_arguments::Input;
 use crate::output::{Output, Status, Stream};
 use crate::verdicts::each_verdict;
-use recorder::{LoggedMessage, Recorder};
 use std::io;
+use std::path::Path;
 
-pub fn flow(input: &Input, format: FlowFormat, output: &mut Output) -> io::Result<()> {
+pub fn flow(
+    input: &Input,
+    format: FlowFormat,
+    language: Language,
+    registry_file: Option<&Path>,
+    output: &mut Output,
+) -> io::Result<()> {
+    let mut recorder = Recorder::default();
+    let mut registry = None;
+    if let Some(file) = registry_file {
+        let Some(read) = read_registry(file, output)? else { return Ok(()) };
+        recorder.set_registry(registry.insert(read));
+    }
+
     // A single file has nothing to be merged with, so its messages need not stay in memory.
     let is_one_file = matches!(&input.files[..], [path] if path.is_file() || path == "-");
-    let (mut recorder, mut messages, mut bodies) = (Recorder::default(), Vec::new(), 0);
-    let mut collect = |_: &mut Output, file: &str, line, verdict: Verdict<'_>| {
+    let (mut to_merge, mut to_report) = (Vec::new(), Vec::new());
+    let (mut number, mut bodies) = (0, 0);
+    let mut collect = |output: &mut Output, file: &str, line, mut verdict: Verdict<'_>| {
+        number += 1;
         bodies += usize::from(matches!(verdict.content, Some(Content::Body(_))));
-        match LoggedMessage::new(verdict, file, line) {
+        let signature = registry.as_ref().and_then(|registry| Signature::of(&verdict, registry));
+        if let Some(cause) = signature.and_then(Signature::problem) {
+            output.fail(Status::Refused, &format!("{file}:{line}: {cause}"))?;
+        }
+        let source = Source { number, file: file.to_owned(), line, signature };
+        if format == FlowFormat::Html {
+            to_report.push(CheckedMessage::new(&mut verdict, source.clone()));
+        }
+        match LoggedMessage::new(verdict, source) {
             Some(message) if is_one_file => recorder.add(message, 0),
-            message => messages.extend(message),
+            message => to_merge.extend(message),
         }
         Ok(())
     };
@@ -31,7 +55,7 @@ pub fn flow(input: &Input, format: FlowFormat, output: &mut Output) -> io::Resul
     if summary.has_findings() {
         output.line(Stream::Err, &summary.to_string())?;
     }
-    merge::record_merged(messages, &mut recorder);
+    record_merged(to_merge, &mut recorder);
     let mut history = recorder.finish();
     history.unrelated += bodies;
     if history.out_of_order > 0 {
@@ -40,5 +64,12 @@ pub fn flow(input: &Input, format: FlowFormat, output: &mut Output) -> io::Resul
     match format {
         FlowFormat::Text => text::print(&history, output),
         FlowFormat::Mermaid => mermaid::print(&history, output),
+        FlowFormat::Json => json::print(&history, output),
+        FlowFormat::Html => {
+            let context = Context { language, registry: registry.as_ref() };
+            let mut report = Report::new(&history, &to_report, context);
+            report.is_incomplete = output.status == Status::Unusable;
+            output.line(Stream::Out, &report.to_document())
+        }
     }
 }

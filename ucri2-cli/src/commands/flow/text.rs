@@ -1,13 +1,13 @@
 //! Prints a timeline for each exchange. The diagram uses the same descriptions.
 
-use super::history::{Entry, History, Outcome, Timeline};
 use crate::check::EnvelopeState;
+use crate::history::{Entry, History, Outcome, Signature, Timeline};
 use crate::output::{Output, Stream, counted};
 use std::io;
 use ucri2_types::exchange::{Effect, Exchange, ExchangeKey, Party, Stage};
 
-/// The columns of one line: place, time, direction, message, and what it did.
-type Row = [String; 5];
+/// The columns of one line: place, time, direction, message, what it did, and its signature.
+type Row = [String; 6];
 
 pub fn print(history: &History, output: &mut Output) -> io::Result<()> {
     for timeline in &history.timelines {
@@ -23,12 +23,9 @@ fn print_timeline(history: &History, timeline: &Timeline, output: &mut Output) -
     if let Some([asker, answerer]) = &timeline.rooms {
         output.line(Stream::Out, &format!("  A is {asker}, B is {answerer}"))?;
     }
-    let rows: Vec<_> = timeline
-        .outcomes
-        .iter()
-        .map(|&(entry, outcome)| row(&history.entries[entry], outcome))
-        .collect();
-    let widths: [usize; 5] = std::array::from_fn(|column| {
+    let rows: Vec<_> =
+        history.events(timeline).map(|(entry, outcome)| row(entry, outcome)).collect();
+    let widths: [usize; 6] = std::array::from_fn(|column| {
         rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
     });
     for row in rows {
@@ -46,12 +43,22 @@ fn row(entry: &Entry, outcome: Outcome) -> Row {
         None => "",
     };
     [
-        entry.place.clone(),
+        format!("{}:{}", entry.source.file, entry.source.line),
         entry.sent.map(|sent| sent.to_string()).unwrap_or_default(),
         direction.to_owned(),
         format!("{} {}", entry.message_type.schema_id, entry.message_type.app_version),
         describe_outcome(outcome),
+        describe_signature(entry).unwrap_or_default(),
     ]
+}
+
+pub fn describe_signature(entry: &Entry) -> Option<String> {
+    Some(match entry.source.signature.as_ref()? {
+        Signature::Valid => "valid signature".to_owned(),
+        Signature::Unsigned => "unsigned".to_owned(),
+        Signature::Unchecked => "signature not checked: the sender lists no key".to_owned(),
+        Signature::Invalid(cause) => format!("BAD SIGNATURE: {cause}"),
+    })
 }
 
 pub fn describe_outcome(outcome: Outcome) -> String {
@@ -78,8 +85,7 @@ pub fn describe_state(
     timeline: &Timeline,
     [asker, answerer]: [&str; 2],
 ) -> String {
-    let found = history.tracker.get(&timeline.key);
-    let Some(exchange) = found.filter(|exchange| *exchange.key() == timeline.key) else {
+    let Some(exchange) = history.exchange(timeline) else {
         return "no request was seen".to_owned();
     };
     let mut parts = vec![exchange.stage().to_string()];
@@ -95,6 +101,9 @@ pub fn describe_state(
     if let count @ 1.. = exchange.undelivered().len() {
         parts.push(format!("{} NOT DELIVERED", counted(count, "message")));
     }
+    if history.events(timeline).any(|(entry, _)| entry.has_bad_signature()) {
+        parts.push("BAD SIGNATURE".to_owned());
+    }
     parts.join(", ")
 }
 
@@ -107,6 +116,9 @@ pub fn summary(history: &History) -> String {
         summary += &format!(", {failed} with a failed delivery");
     }
     summary += &format!("; {} out of order", counted(history.out_of_order, "message"));
+    if let bad @ 1.. = history.entries.iter().filter(|entry| entry.has_bad_signature()).count() {
+        summary += &format!(", {bad} with a bad signature");
+    }
     if history.unrelated > 0 {
         summary += &format!(", {} of no exchange", history.unrelated);
     }

@@ -1,39 +1,44 @@
 //! Gives each message to the tracker, and notes what it did there.
 
-use super::history::{Entry, History, Outcome};
+use super::timelines::{Entry, History, Outcome, Source};
 use crate::check::{Content, EnvelopeState, Header, Verdict};
 use serde_json::Value;
 use std::collections::{HashMap, VecDeque};
 use std::hash::{BuildHasher, RandomState};
 use std::sync::LazyLock;
 use ucri2_types::exchange::{Effect, ExchangeKey, OutOfOrder, Party, Step, Tracker};
-use ucri2_types::transport::v2_0::Oid;
+use ucri2_types::transport::v2_0::{Oid, Registry};
 use ucri2_types::{AnyMessage, Order, Timestamp, Uuid};
 
 /// A valid message, with its place in the input.
 pub struct LoggedMessage {
-    pub file: String,
-    line: usize,
+    pub source: Source,
     pub header: Option<Header>,
     message: AnyMessage,
-    /// Of its addresses and its text.
+    /// A hash of its addresses and its text, by which copies of one envelope are recognised.
     hash: u64,
 }
 
 impl LoggedMessage {
-    pub fn new(verdict: Verdict<'_>, file: &str, line: usize) -> Option<Self> {
+    pub fn new(verdict: Verdict<'_>, source: Source) -> Option<Self> {
         static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::new);
         let addresses = verdict.header.as_ref().map(|header| (&header.source, &header.destination));
         let hash = HASHER.hash_one((addresses, verdict.message_text()));
         let Some(Content::Message(message)) = verdict.content else { return None };
-        Some(Self { file: file.to_owned(), line, header: verdict.header, message, hash })
+        Some(Self { source, header: verdict.header, message, hash })
+    }
+
+    /// Adds it to the end of a single log that is still growing, in which no envelope has a copy.
+    pub fn append_to(self, history: &mut History) {
+        let recorded = self.record_in(&mut history.tracker);
+        history.add(entry(&self, None, &recorded));
     }
 
     pub fn sent(&self) -> Option<Timestamp> {
         self.header.as_ref()?.sent
     }
 
-    /// The exchange that it opens, if it is a request: nothing else is in order in an empty tracker.
+    /// The exchange that it opens, if it is a request. Only a request is in order in an empty tracker.
     pub fn requested_exchange(&self) -> Option<ExchangeKey> {
         Some(self.record_in(&mut Tracker::new()).ok()?.pop()?.key)
     }
@@ -59,8 +64,10 @@ impl LoggedMessage {
     }
 }
 
+/// A message that is being recorded, or that waits for another attempt.
 struct Pending {
     logged: LoggedMessage,
+    /// Which of the merged logs it is from.
     log: usize,
     /// Set if the same envelope was seen before, in another state.
     copy: Option<EnvelopeState>,
@@ -73,13 +80,19 @@ pub struct Recorder {
     tracker: Tracker,
     /// `None` where a message was recorded again later.
     entries: Vec<Option<Entry>>,
-    /// By the id that they refer to: messages that did not fit, and may once another log has caught up.
+    /// Messages that did not fit yet, by the id that they refer to. They are tried again when
+    /// another log brings a message with that id.
     waiting: HashMap<String, Vec<Pending>>,
     /// By a message's hash: the id of its latest envelope, and the states in which that was seen.
     seen_envelopes: HashMap<u64, (Option<Uuid>, Vec<EnvelopeState>)>,
 }
 
 impl Recorder {
+    /// Tells the tracker which messages each room does not take.
+    pub fn set_registry(&mut self, registry: &Registry) {
+        self.tracker.set_registry(registry);
+    }
+
     pub fn tracker(&self) -> &Tracker {
         &self.tracker
     }
@@ -93,7 +106,7 @@ impl Recorder {
             if let Some(earlier) = next.entry.replace(self.entries.len()) {
                 self.entries[earlier] = None;
             }
-            self.entries.push(Some(entry(&next, &recorded)));
+            self.entries.push(Some(entry(&next.logged, next.copy, &recorded)));
             if let Some(id) = awaited_id(&next.logged, &recorded) {
                 self.waiting.entry(id).or_default().push(next);
                 continue;
@@ -146,14 +159,17 @@ fn awaited_id(logged: &LoggedMessage, recorded: &Result<Vec<Step>, OutOfOrder>) 
     }
 }
 
-fn entry(pending: &Pending, recorded: &Result<Vec<Step>, OutOfOrder>) -> Entry {
+fn entry(
+    logged: &LoggedMessage,
+    copy: Option<EnvelopeState>,
+    recorded: &Result<Vec<Step>, OutOfOrder>,
+) -> Entry {
     use Effect::*;
-    let Pending { logged, copy, .. } = pending;
     let outcome = |step: &Step| match step.effect {
         Opened | Advanced | Restated | Noted | Undecided => {
             Outcome::InOrder(step.effect, step.stage)
         }
-        _ if let Some(state) = *copy => Outcome::Copy(state),
+        _ if let Some(state) = copy => Outcome::Copy(state),
         NotDelivered => {
             let code = logged.report_member("statusCode").and_then(|code| code.as_u64());
             Outcome::NotDelivered(code.unwrap_or_default())
@@ -171,7 +187,7 @@ fn entry(pending: &Pending, recorded: &Result<Vec<Step>, OutOfOrder>) -> Entry {
         }
     };
     Entry {
-        place: format!("{}:{}", logged.file, logged.line),
+        source: logged.source.clone(),
         sent: logged.sent(),
         message_type: logged.message.message_type(),
         sender,

@@ -28,7 +28,7 @@ pub fn record_merged(messages: Vec<LoggedMessage>, recorder: &mut Recorder) {
 
 fn into_logs(messages: Vec<LoggedMessage>) -> Vec<VecDeque<LoggedMessage>> {
     let files: Vec<_> = messages
-        .chunk_by(|a, b| a.file == b.file)
+        .chunk_by(|a, b| a.source.file == b.source.file)
         .map(|file| {
             let is_one_sided = file.iter().all(|message| side(message) == side(&file[0]));
             (if is_one_sided { side(&file[0]) } else { Side::Mixed }, file.len())
@@ -49,8 +49,9 @@ fn side(message: &LoggedMessage) -> Side {
     }
 }
 
-/// By `sentDate`. Where that does not tell, a reply goes first, since the recorder holds it back
-/// until its request has come. A repeated request goes last, since a rejection may lie before it.
+/// Orders two messages by `sentDate`. If that does not decide, a reply goes first, which is safe
+/// because the recorder holds it back until its request has come. A request for a known exchange
+/// goes last, since it may be a new attempt after a rejection that is still to be recorded.
 fn compare(a: &LoggedMessage, b: &LoggedMessage, recorder: &Recorder) -> std::cmp::Ordering {
     let rank = |message: &LoggedMessage| {
         message.requested_exchange().map(|key| recorder.tracker().get(&key).is_some())
