@@ -10,6 +10,7 @@ mod scan;
 mod skip;
 mod window;
 
+pub use decode::as_utf8;
 pub use document::{Document, FramingError, Position};
 pub use files::{each_document, open};
 pub use frame::Framer;

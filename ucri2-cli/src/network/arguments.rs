@@ -5,10 +5,10 @@ use crate::types::newest_first;
 use clap::{Args, Subcommand, ValueEnum};
 use std::path::PathBuf;
 use std::time::Duration;
-use ucri2_client::Retry;
-use ucri2_types::Uuid;
+use ucri2_client::{Conversion, Retry};
 use ucri2_types::signatures::Hashing;
 use ucri2_types::transport::v2_0::{Ack, MaxDelay, Oid, SenderRequest, Timeout};
+use ucri2_types::{Level, Uuid};
 
 macro_rules! with_broker_help {
     ($text:literal) => {
@@ -65,17 +65,23 @@ Example:
     Registry(Listing),
     /// Checks, signs and sends each message, and prints the broker's answer, one on each line
     #[command(after_help = with_broker_help!("\
-Each goes in the newest version that the partner takes and that loses nothing of it. If the
-broker's answer is lost, the error gives the --message-id with which to send that message again.
+A message goes in its own version if the registry lists that for both you and the partner. Otherwise
+it goes in the newest version that you both list and that has a place for every value. If there is
+none, the partner's entry alone decides. With --lenient, values that still do not fit are left out,
+each with a warning.
 
-With --from, each .json file is a send request. It gets a messageId if it has none, is sent in its
-own version if the partner takes that, and then moves to sent/ or refused/. Outages are waited out.
+A send request from --oid to this receiver keeps all its members. Any other envelope is forwarded
+with its payload, description, tags, ack and timeout. If the broker's answer is lost, the error gives
+the --message-id with which to send that message again.
+
+With --from, each .json file holds send requests, one or several. It moves to sending/, and then to
+sent/ or refused/. Outages are waited out, and a failing receiver holds up only its own files.
 
 Examples:
   ucri2 send --to 1.2.3.3 --type incident_transfer/1.0/incident incident.json
   ucri2 send --to 1.2.3.3 --ack all payloads.jsonl
-  ucri2 reply accept incident.json | ucri2 send --keep-version -
-  ucri2 send --from outbox/"),
+  ucri2 reply accept incident.json | ucri2 send -
+  ucri2 send --from outbox/ --timeout 60 --quiet --status outbox.status.json"),
         mut_arg("files", |files| files.required(false).required_unless_present("from")),
         mut_arg("status", |status| status.conflicts_with("files"))
     )]
@@ -182,7 +188,8 @@ pub struct Sending {
     /// Watches this folder, and sends each .json file in it, in the order of their names
     #[arg(long, value_name = "FOLDER", conflicts_with_all = ["files", "given_type", "to", "message_id"])]
     pub from: Option<PathBuf>,
-    /// With --from: ends after this long with nothing to send
+    /// With --from: ends after this long with nothing to send; with status 2 if files are left that
+    /// have failed for --patience
     #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with = "files")]
     pub idle: Option<Duration>,
     /// Sends each message in the version that it names, and never converts it
@@ -194,7 +201,8 @@ pub struct Sending {
     /// Which delivery reports to ask for: none, nack (failures) or all [default: nack]
     #[arg(long, value_name = "WHICH", value_parser = ack)]
     pub ack: Option<Ack>,
-    /// How long brokers try to deliver each message, from 10 to 86400 [default: 3600]
+    /// How long brokers try to deliver each message, from 10 to 86400; with --from it counts from
+    /// when the file was written [default: 3600, from when the broker takes it]
     #[arg(long, value_name = "SECONDS")]
     pub timeout: Option<Timeout>,
     /// Hashes for a signature as the standard's reference broker does, or as its prose says
@@ -203,13 +211,22 @@ pub struct Sending {
     #[command(flatten)]
     pub input: Input,
     #[command(flatten)]
-    #[allow(dead_code)]
     pub service: ServiceFlags,
     #[command(flatten)]
     pub broker: Broker,
 }
 
 impl Sending {
+    pub fn conversion(&self) -> Conversion {
+        if self.keep_version {
+            Conversion::Never
+        } else if self.input.options().level == Level::Lenient {
+            Conversion::Lenient
+        } else {
+            Conversion::Lossless
+        }
+    }
+
     /// The flags take precedence over what a request says.
     pub fn apply_to(&self, request: &mut SenderRequest) {
         request.ack = self.ack.or(request.ack);

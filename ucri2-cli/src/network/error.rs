@@ -40,6 +40,16 @@ pub fn describe(error: &ucri2_client::Error) -> String {
     }
 }
 
+/// As [`describe`], with the broker's own words. They may quote the message, so this is not for a log.
+pub fn describe_with_brokers_words(error: &ucri2_client::Error) -> String {
+    match error {
+        ucri2_client::Error::Refused { body: Some(body), .. } => {
+            format!("{}: {}", describe(error), body.words())
+        }
+        _ => describe(error),
+    }
+}
+
 /// Reads a key, a certificate, a password or a setup, without any byte-order mark.
 pub fn read_text(path: &Path) -> Result<String, Fatal> {
     let text = std::fs::read_to_string(path).map_err(|error| Fatal::at(path, error))?;

@@ -24,7 +24,6 @@ pub fn warn(message: &str) {
     log("warning", message);
 }
 
-#[allow(dead_code)]
 pub fn note(message: &str) {
     log("note", message);
 }

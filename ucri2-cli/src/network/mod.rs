@@ -17,7 +17,6 @@ mod receive_tests;
 mod registry;
 mod sandbox;
 mod send;
-mod send_from;
 mod service;
 mod sign;
 
@@ -34,7 +33,7 @@ pub fn run(command: Command, output: &mut Output) -> io::Result<()> {
         Command::Sign { key, hash, input } => sign::run(&key, hash, &input, output),
         Command::Registry(broker) => registry::run(&broker, output),
         Command::Send(sending) => match &sending.from {
-            Some(folder) => send_from::run(folder, &sending, output),
+            Some(folder) => outbox::run(folder, &sending, output),
             None => send::run(&sending, output),
         },
         Command::Receive(receiving) => receive::run(&receiving, output),

@@ -12,7 +12,7 @@ use ucri2_types::{AnyMessage, Error, Level};
 pub struct Outgoing<'t> {
     /// Its file and line.
     pub place: String,
-    /// The JSON of the envelope that it stood in, or else nothing.
+    /// The JSON of its envelope. Empty if it came without one.
     pub text: &'t str,
     pub payload: Payload,
 }
@@ -45,7 +45,8 @@ pub fn each_outgoing(
     fatal.map_or_else(|| Ok(result.map(drop)?), Err)
 }
 
-/// The payload as it was given if that is strictly valid, since a broker may take nothing less.
+/// Returns the payload as it was given if that is strictly valid, and else the message written anew.
+/// A broker may refuse what our default level tolerates.
 pub fn strictly_valid(message: &AnyMessage, given: Option<Payload>) -> Result<Payload, Error> {
     let Some(mut given) = given else { return Payload::wrap(message) };
     if given.read_message(Level::Strict).is_err() {

@@ -2,12 +2,12 @@
 
 use super::arguments::Sending;
 use super::connect::{connect, own_oid};
-use super::error::Fatal;
+use super::error::{Fatal, describe, describe_with_brokers_words};
+use super::log::warn;
 use super::outgoing::{Outgoing, each_outgoing};
-use super::print::{print_json_line, warn};
+use super::print::print_json_line;
 use crate::output::{Output, Status, Stream};
 use ucri2_client::blocking::Client;
-use ucri2_client::{Error, Sent};
 use ucri2_types::transport::v2_0::{Ack, Envelope, Oid, SenderRequest};
 use ucri2_types::{Body, Uuid};
 
@@ -15,17 +15,14 @@ pub fn run(sending: &Sending, output: &mut Output) -> Result<(), Fatal> {
     let client = connect(&sending.broker, own_oid(&sending.broker)?, sending.hash.into())?;
     let client = Client::new(client)?;
     let mut with_given_id = Vec::new();
-    each_outgoing(&sending.input, output, &mut |output, outgoing| match request(
-        &outgoing,
-        client.oid(),
-        sending,
-    ) {
-        Ok(request) if sending.message_id.is_some() => {
-            with_given_id.push((outgoing.place, request));
-            Ok(())
+    each_outgoing(&sending.input, output, &mut |output, outgoing| {
+        let (request, place) = (request(&outgoing, client.oid(), sending), outgoing.place);
+        match request {
+            Ok(request) if sending.message_id.is_some() => with_given_id.push((place, request)),
+            Ok(request) => send(&client, &place, request, sending, output)?,
+            Err(cause) => output.fail(Status::Unusable, &format!("{place}: {cause}"))?,
         }
-        Ok(request) => send(&client, &outgoing.place, request, sending, output),
-        Err(cause) => Ok(output.fail(Status::Unusable, &format!("{}: {cause}", outgoing.place))?),
+        Ok(())
     })?;
     if with_given_id.len() > 1 {
         let cause = "--message-id is for one message, but several were given; none was sent";
@@ -42,30 +39,40 @@ fn send(
     sending: &Sending,
     output: &mut Output,
 ) -> Result<(), Fatal> {
-    let result = match sending.keep_version {
-        true => client.send_unconverted(request),
-        false => client.send_request(request),
-    };
     let stop =
         |cause| Fatal::Unusable(format!("{place}: {cause}; the remaining messages were not sent"));
-    match result {
-        // Elsewhere a closed pipe means that enough was seen. Here it would leave messages unsent.
-        Ok(sent) => print_answer(&sent, output).map_err(stop),
-        Err(error) => match error.in_doubt().and_then(|request| request.message_id) {
-            Some(id) => Err(stop(format!("{error}, with `--message-id {id}`"))),
-            None if !error.is_refusal() => Err(stop(format!("not sent: {error}"))),
-            None => {
-                // The broker's words may quote the message, so they go to no log.
-                let is_terminal = output.is_terminal(Stream::Err);
-                let cause =
-                    if is_terminal { with_brokers_words(&error) } else { error.to_string() };
-                Ok(output.fail(Status::Refused, &format!("{place}: {cause}"))?)
+    let error = match client.send_with(request, sending.conversion()) {
+        Ok(sent) => {
+            for loss in sent.repairs() {
+                warn(&format!("{place}: {loss}"));
             }
-        },
+            if sending.service.quiet {
+                return Ok(());
+            }
+            // Elsewhere a closed pipe means that enough was seen. Here it leaves messages unsent.
+            return print_json_line(sent.answer(), output).map_err(|error| {
+                stop(format!("sent, but cannot write to standard output: {error}"))
+            });
+        }
+        Err(error) => error,
+    };
+    if let Some(id) = error.in_doubt().and_then(|request| request.message_id) {
+        return Err(stop(format!("{}, with `--message-id {id}`", describe(&error))));
     }
+    if !error.is_refusal() {
+        return Err(stop(format!("not sent: {}", describe(&error))));
+    }
+    // The broker's words may quote the message, so they go to no log.
+    let cause = if output.is_terminal(Stream::Err) && !sending.service.quiet {
+        describe_with_brokers_words(&error)
+    } else {
+        describe(&error)
+    };
+    Ok(output.fail(Status::Refused, &format!("{place}: {cause}"))?)
 }
 
-/// A send request for this route is kept whole. Of any other envelope, the content is forwarded.
+/// Builds the request for one message. A send request from us to this receiver is kept whole. Any
+/// other envelope is forwarded: its content goes in a new request.
 fn request(
     outgoing: &Outgoing<'_>,
     from: &Oid,
@@ -85,8 +92,9 @@ fn request(
     let (mut request, given_id) = match given {
         // This may be a second attempt, which must keep its id and can keep its signature.
         Some(mut given) if given.source == *from && given.destinations == to => {
-            given.signature.take_if(|_| given.payload != *payload);
-            given.payload.clone_from(payload);
+            if given.payload != *payload {
+                (given.payload, given.signature) = (payload.clone(), None);
+            }
             let id = given.message_id;
             (given, id)
         }
@@ -110,24 +118,14 @@ fn request(
     Ok(request)
 }
 
-/// Copies what holds on any route, and gives the envelope's id.
+/// Copies the members that do not depend on the addresses. Returns the envelope's id, which is kept
+/// only if the envelope is ours and names no receiver yet.
 fn forward(given: Envelope, request: &mut SenderRequest) -> Option<Uuid> {
     let names_receiver = given.other_members.keys().any(|name| name.starts_with("destination"));
-    request.message_id =
-        given.message_id.filter(|_| given.source == request.source && !names_receiver);
+    if given.source == request.source && !names_receiver {
+        request.message_id = given.message_id;
+    }
     (request.description, request.tags) = (given.description, given.tags);
     (request.ack, request.timeout) = (given.ack, given.timeout);
     given.message_id
-}
-
-pub fn print_answer(sent: &Sent, output: &mut Output) -> Result<(), String> {
-    print_json_line(sent.answer(), output)
-        .map_err(|error| format!("sent, but cannot write to standard output: {error}"))
-}
-
-pub fn with_brokers_words(error: &Error) -> String {
-    match error {
-        Error::Refused { body: Some(body), .. } => format!("{error}: {}", body.words()),
-        _ => error.to_string(),
-    }
 }
