@@ -157,7 +157,8 @@ pub struct Broker {
     /// Allows an http:// URL beyond loopback, where nothing is encrypted
     #[arg(long, env = "UCRI2_ALLOW_PLAIN_HTTP", value_parser = clap::builder::BoolishValueParser::new())]
     pub allow_plain_http: bool,
-    /// The retry timeout: how long to repeat a call that fails [default: 15]
+    /// How long to repeat a call that fails; for a folder, how long a refused account, an unknown
+    /// sender or a file's 4xx may last [default: 15]
     #[arg(long, value_name = "SECONDS", env = "UCRI2_PATIENCE", value_parser = seconds)]
     pub patience: Option<Duration>,
     /// The longest answer to read; an envelope that is longer stays at the broker [default: 129 MiB]

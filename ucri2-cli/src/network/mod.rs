@@ -3,7 +3,6 @@
 mod arguments;
 mod connect;
 mod decode;
-mod disk;
 mod error;
 mod inbox;
 mod keys;

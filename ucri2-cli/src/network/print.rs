@@ -1,6 +1,5 @@
 //! Prints envelopes, which must show at once.
 
-pub use super::log::warn;
 use crate::output::Output;
 use std::io;
 

@@ -1,4 +1,4 @@
-//! `keygen` and `sign`.
+//! `keygen`, `pubkey` and `sign`.
 
 use crate::{as_room, finish, payload, ucri2};
 use serde_json::json;
@@ -19,6 +19,7 @@ fn a_new_key_signs_requests_and_is_never_overwritten() {
     let pem = fs::read(&path).unwrap();
     run("keygen key.pem", "").assert_fails(2, "exists already");
     assert_eq!(fs::read(&path).unwrap(), pem);
+    assert_eq!(VerifyingKey::from_jwk(&run("pubkey key.pem", "").out).unwrap(), public);
 
     let mut request =
         json!({"source": "1.2.3.1", "destinations": ["1.2.3.2"], "payload": payload(1), "x": [1]});

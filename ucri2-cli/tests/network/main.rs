@@ -1,9 +1,11 @@
 //! The commands that talk to a broker, run as a user runs them.
 
 mod keys;
+mod manual;
 mod outbox;
 mod receiving;
 mod sending;
+mod service;
 mod simulation;
 #[path = "../../../ucri2-client/tests/client/tls_front.rs"]
 mod tls_front;
@@ -127,7 +129,8 @@ fn envelope(number: u128) -> Value {
 fn names(folder: &Path) -> Vec<String> {
     let entries = fs::read_dir(folder).into_iter().flatten();
     let names = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    Vec::from_iter(BTreeSet::from_iter(names))
+    // Only Windows needs a file for the lock.
+    Vec::from_iter(BTreeSet::from_iter(names.filter(|name| name != ".lock")))
 }
 
 fn read_json(path: &Path) -> Value {

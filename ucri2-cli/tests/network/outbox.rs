@@ -1,30 +1,31 @@
-//! `send --from`, and the manual's control room.
+//! `send --from` with real files and the sandbox. Its rules about time are tested in its simulation.
 
 use crate::{
-    Background, as_room, data, finish, incident, names, payload, read_json, request, takes, until,
+    Background, as_room, data, finish, incident, names, payload, read_json, request, takes, ucri2,
+    until,
 };
-use serde_json::json;
+use serde_json::{Value, json};
 use std::fs::{self, File};
 use std::io::Write;
-use std::path::Path;
 use std::process::Command;
 use std::time::{Duration, SystemTime};
 use tempfile::TempDir;
 use ucri2_sandbox::{Call, Failure, Sandbox};
 use ucri2_types::Uuid;
+use ucri2_types::signatures::VerifyingKey;
 use ucri2_types::transport::v2_0::{BrokerStatus, ErrorCode};
 
-struct Room {
-    sandbox: Sandbox,
-    folder: TempDir,
+pub struct Room {
+    pub sandbox: Sandbox,
+    pub folder: TempDir,
 }
 
 impl Room {
-    fn new() -> Self {
+    pub fn new() -> Self {
         Self { sandbox: Sandbox::start().unwrap(), folder: tempfile::tempdir().unwrap() }
     }
 
-    fn write(&self, name: &str, content: impl ToString) {
+    pub fn write(&self, name: &str, content: impl ToString) {
         fs::write(self.folder.path().join(name), content.to_string()).unwrap();
     }
 
@@ -34,13 +35,13 @@ impl Room {
         file.set_modified(SystemTime::now() - Duration::from_secs(3600)).unwrap();
     }
 
-    fn send(&self, flags: &str) -> Command {
+    pub fn send(&self, flags: &str) -> Command {
         let mut command = as_room(&self.sandbox, 0, &format!("send --from . {flags}"));
         command.current_dir(&self.folder);
         command
     }
 
-    fn names(&self, subfolder: &str) -> Vec<String> {
+    pub fn names(&self, subfolder: &str) -> Vec<String> {
         names(&self.folder.path().join(subfolder))
     }
 
@@ -107,15 +108,15 @@ fn a_refused_file_gets_its_reason_and_stops_no_other() {
 }
 
 #[test]
-fn a_file_goes_in_its_own_version_if_the_partner_takes_that() {
+fn a_file_goes_in_its_own_version_if_both_rooms_list_that() {
     let room = Room::new();
+    takes(&room.sandbox, 0, &["0.1", "1.0"]);
     let version_sent = |partners: &[&str], own: &str, flags: &str| {
         let example = format!("example incident_transfer/{own}/incident --minimal --envelope");
         let mut request = request(1);
-        request["payload"] =
-            serde_json::from_str::<serde_json::Value>(&finish(&mut crate::ucri2(&example), "").out)
-                .unwrap()["payload"]
-                .take();
+        request["payload"] = serde_json::from_str::<Value>(&finish(&mut ucri2(&example), "").out)
+            .unwrap()["payload"]
+            .take();
         room.write("a.json", request);
         takes(&room.sandbox, 1, partners);
         let run = finish(&mut room.send(&format!("--idle 0 {flags}")), "");
@@ -125,6 +126,8 @@ fn a_file_goes_in_its_own_version_if_the_partner_takes_that() {
     assert_eq!(version_sent(&["0.1"], "1.0", ""), Some(json!("0.1")));
     assert_eq!(version_sent(&["0.1"], "1.0", "--keep-version"), None);
     assert!(room.reason("a").contains("(466)"));
+    takes(&room.sandbox, 0, &["1.0"]);
+    assert_eq!(version_sent(&["0.1", "1.0"], "0.1", ""), Some(json!("1.0")));
 }
 
 #[test]
@@ -137,8 +140,7 @@ fn a_file_that_is_still_being_written_is_waited_for_and_blocks_no_other_for_long
     file.write_all(start).unwrap();
     until(|| room.names("sent") == ["b.json"]);
     file.write_all(rest).unwrap();
-    until(|| room.names("sent").len() == 2);
-    assert_eq!(room.names("."), ["sent"]);
+    until(|| room.names("sent").len() == 2 && room.names(".") == ["sent"]);
 }
 
 #[test]
@@ -149,7 +151,13 @@ fn the_id_is_on_disk_before_the_first_attempt_and_outlasts_a_kill_and_an_outage(
     let sender = Background::start(&mut room.send(""));
     until(|| room.sandbox.calls(Call::Send) == 1);
     drop(sender);
-    let id = read_json(&room.folder.path().join("a.json"))["messageId"].take();
+    let id = {
+        let claim = room.folder.path().join("sending").join(&room.names("sending")[0]);
+        assert_eq!(read_json(&claim.join("a.json")), request(1));
+        let record = read_json(&claim.join("0.posted"));
+        serde_json::from_str::<Value>(record["posted"].as_str().unwrap()).unwrap()["messageId"]
+            .take()
+    };
 
     for failure in [Failure::Proxy(404), Failure::Proxy(400), Failure::LostAnswer, Failure::Restart]
     {
@@ -167,8 +175,10 @@ fn a_file_that_is_replaced_during_its_send_is_sent_too() {
     until(|| room.sandbox.calls(Call::Send) == 1);
     room.write("a.json", request(2));
     room.sandbox.restart();
-    until(|| room.names("sent").len() == 1);
-    assert_eq!(data(&read_json(&room.folder.path().join("sent/a.json"))), incident(2));
+    until(|| room.names(".") == ["sent"]);
+    let sent = |name: &String| data(&read_json(&room.folder.path().join("sent").join(name)));
+    // The name with the time added sorts first.
+    assert_eq!(room.names("sent").iter().map(sent).collect::<Vec<_>>(), [2, 1].map(incident));
 }
 
 #[test]
@@ -188,33 +198,93 @@ fn a_wrong_setting_gives_2_and_refuses_no_file() {
     let room = Room::new();
     finish(room.send("").env("UCRI2_PASSWORD", "wrong"), "").assert_fails(2, "password");
     room.write("a.json", request(1));
-    finish(&mut room.send("--oid 1.2.3.2"), "").assert_fails(2, "(478)");
+    finish(&mut room.send("--oid 1.2.3.2 --patience 0"), "").assert_fails(2, "(478)");
     room.sandbox.fail_next(Call::Token, Failure::Proxy(404));
     finish(&mut room.send(""), "").assert_fails(2, "HTTP 404");
     assert_eq!(room.names("."), ["a.json"]);
 }
 
 #[test]
-fn the_control_room_of_the_manual_answers_incidents() {
-    let page = include_str!("../../../docs/folders.md");
-    let block = |language| page.split(&format!("```{language}\n")).nth(1)?.split("```").next();
-    let (room, tools) = (Room::new(), Path::new(env!("CARGO_BIN_EXE_ucri2")).parent().unwrap());
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    let path = [tools.to_owned()].into_iter().chain(std::env::split_paths(&path));
-    let mut script = Command::new("python3");
-    script.args(["-c", block("python").unwrap()]).env("PATH", std::env::join_paths(path).unwrap());
-    let [receive, send] = ["receive --into inbox", "send --from outbox"];
-    let commands = [script, as_room(&room.sandbox, 1, receive), as_room(&room.sandbox, 1, send)];
-    let _running = commands.map(|mut command| Background::start(command.current_dir(&room.folder)));
+fn a_gateways_4xx_refuses_a_file_if_it_lasts_and_its_5xx_never_does() {
+    for (status, exit_status, folder) in
+        [(403, 1, "refused"), (429, 2, "sending"), (502, 2, "sending")]
+    {
+        let room = Room::new();
+        room.write("a.json", request(1));
+        for _ in 0..100 {
+            room.sandbox.fail_next(Call::Send, Failure::Proxy(status));
+        }
+        let run = finish(&mut room.send("--idle 0 --patience 0"), "");
+        run.assert_fails(exit_status, &format!("HTTP {status}"));
+        assert_eq!(room.names("."), [folder]);
+    }
+}
 
-    let [a, b, ..] = room.sandbox.rooms() else { panic!("expected two rooms") };
-    let unreadable = crate::envelope(2).to_string().replace("missionLocation", "place");
-    room.sandbox.enqueue(&b.oid, &crate::envelope(1).to_string());
-    room.sandbox.enqueue(&b.oid, &unreadable);
-    until(|| room.sandbox.waiting(&a.oid) == 2);
-    room.write("outbox/own.json", block("json").unwrap());
-    until(|| room.sandbox.waiting(&a.oid) == 3);
-    let answers = finish(&mut as_room(&room.sandbox, 0, "receive --idle 0"), "").lines();
-    let statuses: Vec<_> = answers.iter().map(|answer| data(answer)["status"].take()).collect();
-    assert!(statuses.contains(&json!("accepted")) && statuses.contains(&json!("rejected")));
+#[test]
+fn all_replies_to_a_request_for_two_vehicles_are_sent_from_one_file() {
+    let (room, mut received) = (Room::new(), crate::envelope(1));
+    let example = finish(&mut ucri2("example resource_request/1.0/resource_request"), "").out;
+    let mut message: Value = serde_json::from_str(&example).unwrap();
+    let vehicle = message["requestedResources"][0].take();
+    message["requestedResources"] = json!([vehicle, vehicle]);
+    message["requestedResources"][1]["resourceRequestId"] = json!("second");
+    received["payload"] = json!({
+        "appId": "resource_request", "appVersion": "1.0", "schemaId": "resource_request",
+        "contentType": "application/json", "data": message.to_string(),
+    });
+    (received["source"], received["destination"]) = (json!("1.2.3.2"), json!("1.2.3.1"));
+    received["sequenceId"] = json!(1);
+    let replies = finish(&mut ucri2("reply accept -"), &received.to_string());
+    room.write("reply.json", &replies.out);
+
+    let ids = |lines: Vec<Value>| {
+        lines.into_iter().map(|mut it| it["messageId"].take()).collect::<Vec<_>>()
+    };
+    assert_eq!(ids(finish(&mut room.send("--idle 0"), "").lines()), ids(replies.lines()));
+    let sent = fs::read_to_string(room.folder.path().join("sent/reply.json")).unwrap();
+    assert_eq!(sent.lines().count(), 2);
+}
+
+#[test]
+fn sent_holds_what_was_signed_and_a_lenient_send_keeps_the_users_file() {
+    let room = Room::new();
+    let run = |arguments: &str| {
+        finish(as_room(&room.sandbox, 0, arguments).current_dir(&room.folder), "")
+    };
+    let key = VerifyingKey::from_jwk(&run("keygen key.pem").out).unwrap();
+    room.sandbox.register_key(&room.sandbox.rooms()[0].oid, &key);
+    takes(&room.sandbox, 1, &["0.1"]);
+    let written =
+        request(1).to_string().replace("street", r#"additionalInformation\": \"Hof\", \"street"#);
+    room.write("a.json", &written);
+    run("send --key key.pem a.json").assert_fails(1, "(466)");
+    for arguments in ["a.json", "--from . --idle 0"] {
+        let sent = run(&format!("send --key key.pem --lenient {arguments}"));
+        assert_eq!(sent.lines()[0]["payload"]["appVersion"], "0.1");
+        assert!(
+            sent.err.contains("additionalInformation") && !sent.err.contains("Hof"),
+            "{sent:?}"
+        );
+    }
+    assert_eq!(fs::read_to_string(room.folder.path().join("sent/a.orig")).unwrap(), written);
+    let sent = read_json(&room.folder.path().join("sent/a.json"));
+    assert!(sent["payload"]["appVersion"] == "0.1" && sent["sentDate"].is_string());
+    room.write("registry.txt", run("registry --format json").out);
+    assert_eq!(run("validate --registry registry.txt sent").status, 0);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_is_followed_a_long_name_is_kept_and_permissions_carry_over() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let (room, long_name) = (Room::new(), format!("{}.json", "n".repeat(250)));
+    let path = |name: &str| room.folder.path().join(name);
+    room.write("target.txt", request(1));
+    fs::set_permissions(path("target.txt"), PermissionsExt::from_mode(0o600)).unwrap();
+    symlink("target.txt", path("a.json")).unwrap();
+    symlink("absent.txt", path("dangling.json")).unwrap();
+    room.write(&long_name, request(2));
+    assert_eq!(finish(&mut room.send("--idle 0"), "").lines().len(), 2);
+    assert_eq!(room.names("sent"), ["a.json", &long_name]);
+    assert_eq!(path("sent/a.json").metadata().unwrap().permissions().mode() & 0o777, 0o600);
 }

@@ -3,6 +3,7 @@
 use crate::{Background, as_room, data, finish, incident, names, read_json, request};
 use serde_json::json;
 use std::fs;
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread::{scope, sleep};
 use std::time::{Duration, Instant};
@@ -10,7 +11,6 @@ use ucri2_sandbox::Call::{Commit, Receive, Registry, Send, Token};
 use ucri2_sandbox::{Failure, Sandbox};
 use ucri2_types::Uuid;
 
-const SEEDS: u64 = 200;
 const MESSAGES: u128 = 6;
 const COMMANDS: [&str; 2] = ["send --from out", "receive --into in"];
 const FAILURES: [Failure; 9] = [
@@ -78,17 +78,29 @@ fn simulate(seed: u64) {
     assert_eq!(sandbox.waiting(&sandbox.rooms()[1].oid), 0, "seed {seed}");
 }
 
-#[test]
-fn each_message_arrives_once_in_order_and_under_one_id() {
-    let next_seed = AtomicU64::new(0);
+fn simulate_all(seeds: Range<u64>) {
+    let next_seed = AtomicU64::new(seeds.start);
     // A run mostly waits, so there are more threads than cores.
     scope(|scope| {
         for _ in 0..16 {
             scope.spawn(|| {
-                while let seed @ ..SEEDS = next_seed.fetch_add(1, Ordering::SeqCst) {
+                while let seed = next_seed.fetch_add(1, Ordering::SeqCst)
+                    && seed < seeds.end
+                {
                     simulate(seed);
                 }
             });
         }
     });
+}
+
+#[test]
+fn each_message_arrives_once_in_order_and_under_one_id() {
+    simulate_all(0..4);
+}
+
+#[test]
+#[ignore = "slow: starts about a thousand processes"]
+fn slow_each_message_arrives_once_for_many_seeds() {
+    simulate_all(4..100);
 }

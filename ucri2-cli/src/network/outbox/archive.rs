@@ -1,10 +1,11 @@
 //! `sent/` and `refused/`. No file there is overwritten, and each step can be repeated after a
 //! failure or a kill.
 
-use crate::network::service::{Folder, FolderError};
+use crate::network::service::{Folder, FolderError, Metadata};
 use std::ffi::OsStr;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
 
 const SENT: &str = "sent";
 const REFUSED: &str = "refused";
@@ -67,7 +68,7 @@ impl Archive<'_> {
         let is_free = match self.folder.metadata(&plain) {
             Ok(found) => match content {
                 Some(content) if found.is_file && found.length == content.len() as u64 => {
-                    self.holds(&plain, content)?
+                    self.holds(&plain, &found, content)?
                 }
                 _ => false,
             },
@@ -85,11 +86,12 @@ impl Archive<'_> {
         Ok(Path::new(subfolder).join(name))
     }
 
-    fn holds(&self, path: &Path, content: &[u8]) -> Result<bool, FolderError> {
+    fn holds(&self, path: &Path, metadata: &Metadata, content: &[u8]) -> Result<bool, FolderError> {
+        let claimed_at = SystemTime::UNIX_EPOCH + Duration::from_micros(self.claim_id);
         match self.folder.read(path, u64::MAX) {
             Ok(found) => Ok(found == content),
-            // An earlier file that we may not read is not ours.
-            Err(error) if error.is(ErrorKind::PermissionDenied) => Ok(false),
+            // A file from before the claim is not ours, so it need not be readable.
+            Err(FolderError::Io(_)) if self.folder.written_at(metadata) < claimed_at => Ok(false),
             Err(error) => Err(error),
         }
     }

@@ -49,9 +49,12 @@ pub fn parse(bytes: &[u8], options: ReadOptions) -> Result<Content, NotJson> {
     let invalid = |cause: String| NotJson { cause, is_incomplete: false };
     let incomplete = |cause: &str| NotJson { cause: cause.to_owned(), is_incomplete: true };
     let mut decoded = Vec::with_capacity(bytes.len());
-    as_utf8(Box::new(bytes))
-        .and_then(|mut reader| reader.read_to_end(&mut decoded))
-        .map_err(|error| invalid(error.to_string()))?;
+    as_utf8(Box::new(bytes)).and_then(|mut reader| reader.read_to_end(&mut decoded)).map_err(
+        |error| {
+            // UTF-16 that is not filled in after its byte-order mark looks like UTF-32.
+            NotJson { cause: error.to_string(), is_incomplete: bytes.get(2..6) == Some(&[0; 4]) }
+        },
+    )?;
     if decoded.len() > options.max_bytes || bytes.len() as u64 >= read_limit(options) {
         return Err(invalid(format!("larger than {} bytes (--max-bytes)", options.max_bytes)));
     }
@@ -99,10 +102,19 @@ fn split(text: &str) -> Result<Vec<(usize, &str)>, NotJson> {
                     1 => format!("expected JSON: {error}"),
                     _ => format!("expected JSON: {error} of the text that starts on line {line}"),
                 };
-                return Err(NotJson { cause, is_incomplete: error.is_eof() });
+                return Err(NotJson {
+                    cause,
+                    is_incomplete: error.is_eof() || ends_within_number(start),
+                });
             }
         }
     }
+}
+
+/// serde_json calls a number invalid if the text ends after its sign, its point or its `e`.
+fn ends_within_number(text: &str) -> bool {
+    text.ends_with(['-', '+', '.', 'e', 'E'])
+        && serde_json::from_str::<&RawValue>(&format!("{text}0")).is_err_and(|error| error.is_eof())
 }
 
 fn check(text: &str, options: ReadOptions) -> Result<CheckedRequest, String> {

@@ -160,6 +160,15 @@ struct RealFolderHandle {
 }
 
 impl FolderHandle for RealFolderHandle {
+    /// This runs around every other call, so it does without opening the folder.
+    #[cfg(unix)]
+    fn is_at_its_path(&self) -> io::Result<bool> {
+        use std::os::unix::fs::MetadataExt;
+        let found = fs::metadata(&self.path)?;
+        Ok((found.dev(), found.ino()) == (self.identity.dev(), self.identity.ino()))
+    }
+
+    #[cfg(not(unix))]
     fn is_at_its_path(&self) -> io::Result<bool> {
         Ok(Handle::from_path(&self.path)? == self.identity)
     }

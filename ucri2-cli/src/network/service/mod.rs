@@ -4,8 +4,6 @@
 //! All file I/O goes through [`FileSystem`], and all time comes from Tokio's timer and the `Clock`,
 //! so that a test can fail any call and needs no real time.
 
-#![allow(dead_code, unused_imports)]
-
 mod clock;
 mod file_system;
 mod folder;
@@ -19,7 +17,7 @@ mod supervisor;
 #[cfg(test)]
 mod tests;
 
-pub use file_system::{Durability, FileSystem, Metadata};
+pub use file_system::{Durability, Metadata};
 pub use folder::{Folder, FolderError, is_message_name};
 pub use outage::{BrokerProblem, Tolerance};
 pub use status_file::Backlog;

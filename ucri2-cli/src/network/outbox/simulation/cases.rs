@@ -36,7 +36,7 @@ impl World {
     fn outage(&self, fault: Fault, from: f64, to: f64) {
         let window = self.started + seconds(from)..self.started + seconds(to);
         self.broker.set_faults(move |call| match call {
-            Call::Prepare(_) => None,
+            Call::Prepare => None,
             _ => window.contains(&Instant::now()).then_some(fault),
         });
     }
@@ -54,6 +54,7 @@ fn logged(words: &str) -> usize {
 async fn a_failing_receiver_holds_up_only_its_own_files_and_is_named() {
     for fault in [Fault::Gateway(502), Fault::Hang, Fault::Unauthorized] {
         let world = World::new();
+        take_lines();
         for number in 1..=6 {
             world.write(&format!("{number}.json"), request(number, 2 + u8::from(number % 2 == 0)));
         }
@@ -62,8 +63,7 @@ async fn a_failing_receiver_holds_up_only_its_own_files_and_is_named() {
             .during(async {
                 sleep(seconds(0.5)).await;
                 assert_eq!(world.queued(), [2, 4, 6]);
-                sleep(seconds(7.0) + if fault == Fault::Hang { PATIENCE } else { Duration::ZERO })
-                    .await;
+                sleep(seconds(if fault == Fault::Hang { 15.0 } else { 7.0 })).await;
             })
             .await;
         assert_eq!(logged("1.json: cannot send to 1.2.3.2"), 1, "{fault:?}");
@@ -237,7 +237,7 @@ async fn sent_and_refused_may_be_on_another_volume_and_nothing_of_the_users_is_l
         source_was_claimed = is_in("sending");
         crosses.then_some(DiskFault::Before(ErrorKind::CrossesDevices))
     });
-    world.broker.set_faults(|call| matches!(call, Call::Prepare(_)).then_some(Fault::Converted));
+    world.broker.set_faults(|call| matches!(call, Call::Prepare).then_some(Fault::Converted));
     world.write("a.json", request(1, 2));
     world.write("b.json", "[]");
     let settings = Settings {

@@ -18,7 +18,7 @@ const CALL_TIMEOUT: Duration = Duration::from_secs(10);
 pub enum Call<'a> {
     Probe,
     /// Stands for reading the registry.
-    Prepare(&'a SenderRequest),
+    Prepare,
     Post(&'a SenderRequest),
 }
 
@@ -119,7 +119,7 @@ impl Broker for FakeBroker {
         mut request: SenderRequest,
         conversion: Conversion,
     ) -> Result<Prepared, Failure> {
-        let fault = self.fault(Call::Prepare(&request)).await;
+        let fault = self.fault(Call::Prepare).await;
         outcome(fault, false).await?;
         let mut losses = Vec::new();
         if fault == Some(Fault::Converted) && conversion != Conversion::Never {

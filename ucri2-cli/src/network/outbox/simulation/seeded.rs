@@ -13,8 +13,10 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::io::ErrorKind;
 use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::time::Duration;
+use tokio::runtime::Builder;
 use tokio::time::{Instant, sleep, sleep_until};
 use ucri2_types::transport::v2_0::SenderRequest;
 use ucri2_types::{Body, Uuid};
@@ -131,11 +133,11 @@ impl Simulation {
                     Some(Fault::Gateway(403))
                 }
                 _ if now >= end => None,
-                Call::Prepare(_) if kinds.registry => registry
+                Call::Prepare if kinds.registry => registry
                     .iter()
                     .find(|(window, _)| window.contains(&now))
                     .map(|(_, fault)| *fault),
-                Call::Prepare(_) => None,
+                Call::Prepare => None,
                 _ if kinds.outages && outage.0.contains(&now) => Some(outage.1),
                 Call::Post(it)
                     if receiver_of(it) == FAILING_RECEIVER && kinds.receiver.is_some() =>
@@ -220,6 +222,7 @@ impl Simulation {
     }
 
     async fn write_files(&self, mut random: Rng) {
+        let files = &self.world.files;
         let mut last_in_name = BTreeMap::<String, Range<usize>>::new();
         for index in 0..FILES {
             // Half of the files come within milliseconds, while the one before is being sent.
@@ -231,7 +234,7 @@ impl Simulation {
             let numbers = self.messages.borrow().len()
                 ..self.messages.borrow().len() + random.choice([1, 1, 3]).unwrap();
             let replaced = last_in_name.insert(name.to_string(), numbers.clone());
-            if self.world.files.get(path()).is_some() {
+            if files.get(path()).is_some() {
                 for message in &mut self.messages.borrow_mut()[replaced.unwrap()] {
                     message.is_overwritten = true;
                 }
@@ -239,11 +242,17 @@ impl Simulation {
             let (lines, mut messages): (Vec<_>, Vec<_>) =
                 numbers.map(|it| new_message(it, &mut random)).unzip();
             let file = lines.join("\n") + if random.bool() { "\n" } else { "" };
+            let mut moved_to = None;
             if self.kinds.slow_writer && random.bool() {
-                self.world.files.put(path(), &file.as_bytes()[..random.usize(0..lines[0].len())]);
+                let start = &file.as_bytes()[..random.usize(0..lines[0].len())];
+                files.put(path(), start);
                 sleep(seconds(random.f64() * 1.5)).await;
+                // The writer has the file open, so the rest goes to wherever that is now.
+                let mut claimed = files.files_below(Path::new(self.root.get()).join("sending"));
+                claimed.retain(|it| it.ends_with(format!("{name}.json")));
+                moved_to = claimed.into_iter().find(|it| files.get(it).unwrap() == start);
             }
-            self.world.files.put(path(), file.clone());
+            files.put(moved_to.unwrap_or_else(path), file.clone());
             for message in &mut messages {
                 (message.file, message.written) = (file.clone(), Instant::now());
             }
@@ -445,17 +454,22 @@ async fn simulate(seed: u64) {
     assert!(!take_lines().iter().any(|line| line.contains(STREET)), "patient data in the log");
 }
 
-#[tokio::test(start_paused = true)]
-async fn the_laws_hold() {
-    for seed in 0..20 {
-        simulate(seed).await;
-    }
+/// Goes on after a failure, so that one run shows all that fail.
+fn simulate_all(seeds: Range<u64>) {
+    let fails = |seed: &u64| {
+        let runtime = Builder::new_current_thread().enable_time().start_paused(true).build();
+        catch_unwind(AssertUnwindSafe(|| runtime.unwrap().block_on(simulate(*seed)))).is_err()
+    };
+    assert_eq!(seeds.filter(fails).collect::<Vec<_>>(), [0; 0], "these seeds fail");
 }
 
-#[tokio::test(start_paused = true)]
+#[test]
+fn the_laws_hold() {
+    simulate_all(0..20);
+}
+
+#[test]
 #[ignore = "slow: hundreds of seeds"]
-async fn slow_the_laws_hold_for_many_seeds() {
-    for seed in 20..400 {
-        simulate(seed).await;
-    }
+fn slow_the_laws_hold_for_many_seeds() {
+    simulate_all(20..400);
 }
