@@ -3,9 +3,8 @@
 use super::broker::{Answer, Broker, Failure, FailureKind, Prepared};
 use super::claim::{Record, RecordState};
 use super::file::{Outcome, Request};
-use super::files::{Claiming, Entry, Files};
+use super::files::{Claiming, Entry, Files, RequestKey};
 use super::probe::Probe;
-use super::schedule::RequestKey;
 use super::settings::Settings;
 use super::state::{Condition, Verdict};
 use crate::network::error::Fatal;

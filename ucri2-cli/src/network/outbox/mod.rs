@@ -10,9 +10,7 @@ mod claim;
 mod content;
 mod file;
 mod files;
-mod listing;
 mod probe;
-mod schedule;
 mod settings;
 #[cfg(test)]
 mod simulation;

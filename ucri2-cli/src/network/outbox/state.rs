@@ -1,11 +1,7 @@
 //! The decisions about each file and each request in it. Nothing here does I/O or reads a clock.
 //!
-//! ```text
-//! unfinished -> waiting -> claimed -> posted -> sent/
-//!      |           |          |         |  ^
-//!      |           |          |         v  |
-//!      +-----------+----------+------- failed -> refused/
-//! ```
+//! A file waits until it is complete. Each request in it then joins the line of its receiver, and is
+//! tried until it is sent, refused or past its timeout. When all are decided, the file is archived.
 
 use super::broker::FailureKind;
 use std::time::Duration;
