@@ -65,6 +65,12 @@ fn each_change_is_graded_and_proved_in_both_directions() {
             "",
             "",
         ),
+        (
+            json!({"const": false}),
+            json!({"const": false, "oneOf": [{"type": "boolean"}, {"const": null}]}),
+            "",
+            "",
+        ),
         (known_or(json!(["a"]), 3), known_or(json!(["a", "b"]), 3), "", ""),
         (
             known_or(json!(["a"]), 3),

@@ -14,7 +14,7 @@ pub(super) struct Normaliser<'t> {
     /// The keys of the nodes that no value can meet, as found in earlier runs.
     pub unsatisfiable: &'t HashSet<Key>,
     /// The nodes that no value can meet, as found in this run.
-    contradictions: HashMap<NodeId, Refusal>,
+    pub contradictions: HashMap<NodeId, Refusal>,
     /// The nodes from this index on are no part of a message, so nothing in them is refused.
     pub first_extra: usize,
     pub definitions: Definitions<'t>,

@@ -12,11 +12,12 @@ use std::collections::HashSet;
 impl Normaliser<'_> {
     pub fn settle(&mut self) {
         let (mut unions, mut fixed) = (Vec::new(), HashSet::new());
+        let mut waiting = HashSet::new();
         // Inner nodes come first, since the values of an outer enum are checked against them.
         for (id, pending) in std::mem::take(&mut self.pending) {
             match pending {
                 Pending::Values { values, keywords } => {
-                    self.filter_values(id, values, keywords);
+                    self.filter_values(id, values, keywords, &mut waiting);
                     fixed.insert(id);
                 }
                 Pending::Alternatives(keyword, open_cases) => {
@@ -47,10 +48,23 @@ impl Normaliser<'_> {
         self.refuse_infinite_values();
     }
 
-    /// Keeps the fixed values that the node's other rules allow.
-    fn filter_values(&mut self, id: NodeId, values: Vec<Value>, keywords: Vec<Spot>) {
+    /// Keeps the fixed values that the node's other rules allow. `waiting` collects the nodes for
+    /// which only the next pass can tell.
+    fn filter_values(
+        &mut self,
+        id: NodeId,
+        values: Vec<Value>,
+        keywords: Vec<Spot>,
+        waiting: &mut HashSet<NodeId>,
+    ) {
+        // A contradictory branch takes any value until the next pass, which would mislead a `oneOf`
+        // around it. So a node that has one keeps all its values in this pass.
+        let is_unsettled = |id| self.contradictions.contains_key(&id) || waiting.contains(&id);
+        let must_wait =
+            self.model.reachable(self.model[id].kind.children()).into_iter().any(is_unsettled);
+        waiting.extend(must_wait.then_some(id));
         let (mut kept, refused): (Vec<_>, Vec<_>) =
-            values.into_iter().partition(|value| self.model.accepts(id, value));
+            values.into_iter().partition(|value| must_wait || self.model.accepts(id, value));
         if kept.is_empty() {
             // If no value has the `format`, that is taken for the mistake, and the values are kept.
             let breaks_format = |value: &Value| {
