@@ -245,7 +245,7 @@ impl<'p> Pairing<'p> {
         let (before, after) = (self.members(0, old), self.members(1, new));
         let declared: Vec<_> = before
             .iter()
-            .map(|member| self.declared_successor(member).filter(|_| old != new))
+            .map(|member| if old == new { None } else { self.declared_successor(member) })
             .collect();
         // A member that is renamed to another one's old name must not be taken for that other one.
         let is_free = |member: &&Member<'_>| {

@@ -54,6 +54,10 @@ pub(crate) fn annotation_changes(
     walk.changes
 }
 
+fn values_of(both: &[Annotations; 2], keyword: &str) -> [Option<Value>; 2] {
+    both.each_ref().map(|annotations| annotations.by_keyword.get(keyword).cloned())
+}
+
 struct Walk<'m> {
     sides: [Described<'m>; 2],
     succession: Option<&'m Succession<'m>>,
@@ -80,10 +84,8 @@ impl<'m> Walk<'m> {
             self.add_official_description(place, paths[NEW]);
         }
         for keyword in KEYWORDS {
-            let values = |both: &[Annotations; 2]| {
-                both.each_ref().map(|it| it.by_keyword.get(keyword).cloned())
-            };
-            let (of_type, own) = (values(&of_type), values(of_member.as_ref().unwrap_or(&of_type)));
+            let own = values_of(of_member.as_ref().unwrap_or(&of_type), keyword);
+            let of_type = values_of(&of_type, keyword);
             // One side may be the publisher's tree, and the other ours, which is in other words.
             let is_official = |side: usize| {
                 let text = fingerprint(&json!({DESCRIPTION: own[side]}));
@@ -132,6 +134,19 @@ impl<'m> Walk<'m> {
             }
             _ => {
                 for cases in old.match_cases(ids[OLD], new, ids[NEW]) {
+                    // The types of a `type` list share the annotations of the whole.
+                    let (case, whole) = (&new[cases[NEW]], &new[ids[NEW]]);
+                    if case.source != whole.source && cases[OLD] != ids[OLD] {
+                        let both = [old[cases[OLD]].annotations(), case.annotations()];
+                        for keyword in KEYWORDS {
+                            self.compare(
+                                keyword,
+                                values_of(&both, keyword),
+                                &case.place,
+                                paths[NEW],
+                            );
+                        }
+                    }
                     self.parts(cases, paths);
                 }
             }

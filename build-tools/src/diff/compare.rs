@@ -158,10 +158,16 @@ impl<'m> Comparer<'m> {
             | [_, Kind::Union(_) | Kind::Nullable { .. }] => self.unions(ids),
             _ => self.leaves(ids),
         };
-        let values = self.succession.iter().flat_map(|it| &it.values).filter(|it| it.is_declared);
+        let values = self.succession.iter().flat_map(|it| &it.values);
         for pair in values.filter(|pair| [pair.old.0, pair.new.0] == ids) {
             if let Some(change) = changes.iter_mut().find(|change| change.grade == Grade::Major) {
-                change.description += &format!("; `{}` is renamed to `{}`", pair.old.1, pair.new.1);
+                let (old, new) = (&pair.old.1, &pair.new.1);
+                let is = if pair.is_declared { "is" } else { "is probably" };
+                let renaming = format!("; `{old}` {is} renamed to `{new}`");
+                // The pair is listed once for each place that has the enum.
+                if !change.description.contains(&renaming) {
+                    change.description += &renaming;
+                }
             }
         }
         for change in self.waived(ids).into_iter().chain(self.unchecked_formats(ids)) {

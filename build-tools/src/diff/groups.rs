@@ -73,7 +73,8 @@ impl Group<'_> {
     /// An item of a Markdown list: the headline, and the messages that it reaches.
     pub(super) fn to_list_item(&self) -> String {
         let [what, messages] = [self.headline("`"), messages_by_name(self)];
-        format!("- {}.\n  In {}.\n", printable(&what), printable(&messages))
+        let full_stop = if what.ends_with(".\"") { "" } else { "." };
+        format!("- {}{full_stop}\n  In {}.\n", printable(&what), printable(&messages))
     }
 
     /// The one message that it reaches, or how many.

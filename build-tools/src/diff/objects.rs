@@ -85,15 +85,17 @@ impl<'m> Comparer<'m> {
         (is_moved || nearest.old.1 != nearest.new.1).then_some(nearest)
     }
 
-    /// One half of a declared renaming or move, and with the old half what else changed in it.
+    /// Reports a declared renaming or move, as seen from `side`. For the old side, this includes
+    /// all other changes to the member.
     fn renamed_member(
         &mut self,
         ids: [NodeId; 2],
         objects: Objects<'_>,
         side: Side,
         member: &Member,
-        MemberPair { old: (_, old), new: (owner, new), .. }: &MemberPair,
+        pair: &MemberPair,
     ) -> Vec<Change> {
+        let MemberPair { old: (_, old), new: (owner, new), .. } = pair;
         let mut change = self.added_or_removed_member(ids, objects, side, member);
         let (model, is_moved) = (self.models[NEW], *owner != ids[NEW]);
         change.renaming = (!is_moved).then(|| [old.clone(), new.clone()]);
@@ -101,9 +103,7 @@ impl<'m> Comparer<'m> {
             return vec![Change { description: format!("in place of `{old}`"), ..change }];
         }
         let description = if is_moved {
-            let inside = names::path_to(model, ids[NEW], *owner, 4);
-            let path = inside.unwrap_or_else(|| names::subject(&model[*owner].place) + ".");
-            format!("moved to `{path}{new}`")
+            format!("moved to `{}`", self.moved_path(ids, pair))
         } else {
             format!("renamed to `{new}`")
         };
@@ -114,6 +114,20 @@ impl<'m> Comparer<'m> {
             changes.extend(self.kept_member(ids, objects, [member, successor]));
         }
         changes
+    }
+
+    /// Names the place in another object that a member of `ids` has moved to.
+    fn moved_path(&self, ids: [NodeId; 2], pair: &MemberPair) -> String {
+        let (model, (parent, name)) = (self.models[NEW], &pair.new);
+        let inside = names::path_to(model, ids[NEW], *parent, 4);
+        inside.unwrap_or_else(|| names::subject(&model[*parent].place) + ".") + name
+    }
+
+    /// The move to another object that conversion suggests for the old member `name`.
+    fn probable_move(&self, ids: [NodeId; 2], name: &str) -> Option<&'m MemberPair> {
+        self.succession?.members.iter().find(|MemberPair { old, new, is_declared }| {
+            !is_declared && old.0 == ids[OLD] && old.1 == name && new.0 != ids[NEW]
+        })
     }
 
     fn with_member(
@@ -214,6 +228,9 @@ impl<'m> Comparer<'m> {
                 if side == OLD { "renamed to" } else { "in place of" }
             )
         }));
+        if let (OLD, None, Some(pair)) = (side, other_name, self.probable_move(ids, name)) {
+            description += &format!("; probably moved to `{}`", self.moved_path(ids, pair));
+        }
         let rule = if member.is_required { "required" } else { "properties" };
         let renaming = other_name.filter(|it| objects[side].member(it).is_none()).map(|other| {
             if side == OLD { [name, other] } else { [other, name] }.map(str::to_owned)
@@ -231,7 +248,8 @@ impl<'m> Comparer<'m> {
         }
     }
 
-    /// Tries a name of each kind that the two objects can tell apart.
+    /// Compares the members that neither object lists, by trying one name of each kind that their
+    /// patterns and limits can tell apart.
     fn other_members(&mut self, ids: [NodeId; 2], objects: Objects<'_>) -> Vec<Change> {
         let (mut changes, mut tried) = (Vec::new(), Vec::new());
         for name in distinguishing_names(objects) {
@@ -278,7 +296,8 @@ impl<'m> Comparer<'m> {
         changes
     }
 
-    /// Tries each combination that the rules of both can tell apart.
+    /// Compares the rules on which members and values may stand together, by trying each
+    /// combination that these rules can tell apart.
     fn presence_rules(&mut self, ids: [NodeId; 2], objects: Objects<'_>) -> Option<Change> {
         if objects[OLD].rules == objects[NEW].rules {
             return None;

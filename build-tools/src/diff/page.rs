@@ -28,8 +28,17 @@ pub(crate) fn differences_page(analysis: &Analysis, upstream: &Upstream) -> Stri
     for ((_, new, old), apps) in steps {
         let changes: Changes = apps.iter().flat_map(|app| app.changes.iter().cloned()).collect();
         let graded = groups(&changes);
-        let grade =
-            graded.first().map_or("no change".to_owned(), |group| group.grade().to_string());
+        let mut annotations: Changes =
+            apps.iter().flat_map(|app| app.annotations.iter().cloned()).collect();
+        // Where the publisher's descriptions are on record, a rewording of ours is no news.
+        annotations.retain(|(file, change)| {
+            change.rule != DESCRIPTION || !upstream.messages.contains_key(&file.to_string())
+        });
+        let grade = match graded.first() {
+            Some(group) => group.grade().to_string(),
+            None if annotations.is_empty() => "no change".to_owned(),
+            None => "the same rules".to_owned(),
+        };
         page += &format!("\n## From {old} to {new}: {grade}\n\n");
         let unchanged = apps.iter().filter(|app| app.changes.is_empty()).map(|app| &app.new.app);
         let unchanged = quoted(unchanged);
@@ -37,12 +46,6 @@ pub(crate) fn differences_page(analysis: &Analysis, upstream: &Upstream) -> Stri
         page.extend(
             (!unchanged.is_empty()).then(|| format!("- same: {}.\n", printable(&unchanged))),
         );
-        let mut annotations: Changes =
-            apps.iter().flat_map(|app| app.annotations.iter().cloned()).collect();
-        // Where the publisher's descriptions are on record, a rewording of ours is no news.
-        annotations.retain(|(file, change)| {
-            change.rule != DESCRIPTION || !upstream.messages.contains_key(&file.to_string())
-        });
         if !annotations.is_empty() {
             page += "\nThese changes refuse no message, but can change what a value means:\n\n";
             page.extend(groups(&annotations).iter().map(Group::to_list_item));

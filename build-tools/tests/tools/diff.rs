@@ -277,6 +277,30 @@ fn annotations_are_told_apart_from_graded_changes_and_with_the_name_of_their_mem
     assert!(differences_page(root.path()).contains("- `remark.silent`: the description was"));
 }
 
+#[test]
+fn an_undeclared_move_or_respelling_is_pointed_out_as_a_guess() {
+    let object = |members: Value| json!({"type": "object", "properties": members, "additionalProperties": false});
+    let old = object(json!({"floor": {"type": "string"}, "end": {"enum": ["sucess", "x"]}}));
+    let indoor = object(json!({"floor": {"type": "string"}}));
+    let new = object(json!({"indoor": indoor, "end": {"enum": ["success", "x"]}}));
+    let root = tree(&[("a/1.0/m", &old), ("a/2.0/m", &new)]);
+    write(&root.path().join("apps.json"), "{}");
+    let text = folders(&root.path().join("a/1.0"), &root.path().join("a/2.0"), None).to_text();
+    assert!(text.contains("; probably moved to `indoor.floor`\n"), "{text}");
+    assert!(text.contains("; `sucess` is probably renamed to `success`\n"), "{text}");
+}
+
+#[test]
+fn the_description_of_an_alternative_is_compared_too() {
+    let message = |words: &str| {
+        let code =
+            json!({"oneOf": [{"type": "integer", "description": words}, {"type": "string"}]});
+        tree(&[("a/1.0/m", &json!({"type": "object", "properties": {"code": code}}))])
+    };
+    let text = folders(message("Metres").path(), message("Feet").path(), None).to_text();
+    assert!(text.contains("m.code: the description was \"Metres\", now \"Feet\"\n"), "{text}");
+}
+
 fn differences_page(root: &Path) -> String {
     let folder = root.join(".generated");
     Regeneration::new(root, &folder).unwrap().write().unwrap();

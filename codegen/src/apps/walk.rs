@@ -367,7 +367,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         scope: &mut Scope<'w>,
     ) {
         let (old, path) = (old_member.member.node, &old_member.path);
-        let item = self.items(new).filter(|_| self.items(old).is_none());
+        let item = if self.items(old).is_none() { self.items(new) } else { None };
         self.succession.paths.insert(path.clone(), Some(to.path.clone()));
         if let (Some(index), Some(item)) = (old_member.find(|entry| entry.became_list), item) {
             self.scope([old, item], [path, &format!("{}/*", to.path)], Some(old_member));

@@ -206,6 +206,8 @@ impl<'m> Inclusion<'m> {
         };
         match (narrow, wide) {
             (Kind::Never, _) | (_, Kind::Any) => Some(Ok(())),
+            // Code lists have thousands of values, which would be slow to look up one by one.
+            (Kind::Values(narrow), Kind::Values(wide)) if narrow == wide => Some(Ok(())),
             (Kind::Integer(narrow), Kind::Integer(wide)) => scalar(narrow.unproved_in(wide)),
             (Kind::Integer(narrow), Kind::Number(wide)) => {
                 scalar(narrow.unproved_in(&wide.integers()))
