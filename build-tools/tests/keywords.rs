@@ -97,6 +97,12 @@ fn each_change_is_graded_and_proved_in_both_directions() {
             "major then",
             "major then",
         ),
+        (
+            json!({"oneOf": [closed("a", &text)]}),
+            json!({"oneOf": [closed("a", &integer), closed("a", &text)]}),
+            "minor type",
+            "major type",
+        ),
         (named(3), named(4), "minor propertyNames", "major propertyNames"),
         (
             matching("^x", false),

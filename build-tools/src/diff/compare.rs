@@ -300,11 +300,24 @@ impl<'m> Comparer<'m> {
         let cases = [OLD, NEW].map(|side| models[side].cases(ids[side]));
         let tag = [OLD, NEW].into_iter().find_map(|side| models[side].tag_name(ids[side]));
         let pairs = models[OLD].match_cases(ids[OLD], models[NEW], ids[NEW]);
-        let mut changes: Vec<_> = pairs.iter().flat_map(|&pair| self.nodes(pair)).collect();
+        let mut changes = Vec::new();
+        for &pair in &pairs {
+            let mut found = self.nodes(pair);
+            // What a scalar alternative no longer takes, another one may take now.
+            if !matches!(self.kinds(pair)[OLD], Kind::Object(_) | Kind::List(_))
+                && self.inclusions[OLD].prove(pair[OLD], ids[NEW]).is_ok()
+            {
+                found.retain(|change| change.grade != Grade::Major);
+            }
+            changes.extend(found);
+        }
         for side in [OLD, NEW] {
             for &case in
                 cases[side].iter().filter(|&&case| pairs.iter().all(|pair| pair[side] != case))
             {
+                if self.inclusions[side].prove(case, ids[1 - side]).is_ok() {
+                    continue;
+                }
                 let mut what = models[side].describe(case);
                 what.extend(tag.and_then(|tag| {
                     Some(format!(" with `{tag}` set to {}", models[side].tag(case, tag)?))

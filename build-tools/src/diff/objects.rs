@@ -220,6 +220,10 @@ impl<'m> Comparer<'m> {
             (_, false) if takes_anything => {
                 (Grade::Minor, "is no longer defined, and now passes unchecked".to_owned())
             }
+            (_, false) if objects[other].node_for(name).is_some() => {
+                let grade = if is_narrower { Grade::Major } else { Grade::Minor };
+                (grade, "is no longer defined, and now has the rules of other members".to_owned())
+            }
             (_, false) => (Grade::Major, "the optional member is gone, and now refused".to_owned()),
         };
         description.extend(other_name.map(|name| {

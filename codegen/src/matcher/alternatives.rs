@@ -23,16 +23,19 @@ impl Alternative {
     /// Summarises each of [`Model::cases`].
     pub fn all_of(model: &Model, id: NodeId) -> Vec<Self> {
         let summary = |case: NodeId| {
-            let members: BTreeSet<_> = match &model[case].kind {
-                Kind::Object(object) => object.members.iter().map(|it| it.name.clone()).collect(),
-                _ => BTreeSet::new(),
+            let listed = match &model[case].kind {
+                Kind::Object(object) => &object.members[..],
+                _ => &[],
             };
+            let members: BTreeSet<_> = listed.iter().map(|member| member.name.clone()).collect();
+            // Objects with the same members may differ only in the rules of those.
+            let nodes = [case].into_iter().chain(listed.iter().map(|member| member.node));
             let constant = |name: &String| Some((name.clone(), model.tag(case, name)?.clone()));
             Self {
                 json_type: model[case].kind.json_type(),
                 constants: members.iter().filter_map(constant).collect(),
                 members,
-                rules: model.describe(case),
+                rules: nodes.map(|node| model.describe(node)).collect(),
             }
         };
         model.cases(id).into_iter().map(summary).collect()
