@@ -457,8 +457,8 @@ const filterSoon = afterTyping(filter);
 const previewSoon = afterTyping(() => attempt(preview));
 const checkSoon = afterTyping(() => attempt(check));
 
-document.addEventListener("input", ({ target: field }) => {
-  if (!isField(field)) return;
+/** @param {Field} field */
+function onEdit(field) {
   if (field.dataset.keep) saveDraft(field.dataset.keep, field.value);
   if (field.form === filters) filterSoon();
   if (field.form === checkForm) checkSoon();
@@ -467,6 +467,15 @@ document.addEventListener("input", ({ target: field }) => {
     if (field === writeType) void attempt(loadText);
     else previewSoon();
   }
+}
+
+document.addEventListener("input", ({ target }) => {
+  if (isField(target) && !(target instanceof HTMLSelectElement)) onEdit(target);
+});
+
+// A driver or an assistive tool that picks an option may send no `input` event.
+document.addEventListener("change", ({ target }) => {
+  if (target instanceof HTMLSelectElement) onEdit(target);
 });
 
 document.addEventListener("keydown", (event) => {

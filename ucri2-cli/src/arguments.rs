@@ -80,7 +80,11 @@ Example:
 A is the control room that asks, B the one that answers. The order within a log is kept. Files of
 sent envelopes are merged with those of received ones, whichever are named first.
 
-With --format json, each line has app, key, state, responsible (A, B or null), rooms and events.
+With --format json, each line is an exchange: app, key, state (null without a request), responsible
+(A, B or null), awaitsReply, undelivered, rooms and events. An event has file, line, sentDate, type,
+sender, effect and text; with --registry also signature, in the words of `receive --decode`. A message
+with a bad signature still counts for its exchange, but is marked, and makes the exit status 1.
+
 The HTML report needs no other file. It holds the messages whole, with any patient data in them.
 
 Examples:

@@ -127,3 +127,16 @@ fn no_app_gets_the_name_of_a_module_that_the_library_has() {
     Regeneration::new(schemas.path(), &folder).unwrap().write().unwrap();
     assert!(names.len() > 5 && names.iter().all(|name| folder.join(format!("{name}_")).is_dir()));
 }
+
+#[test]
+fn the_german_terms_are_copied_and_a_tree_may_lack_them() {
+    let (schemas, out) =
+        (tree(&[("a/1.0/m", &json!({"type": "object"}))]), tempfile::tempdir().unwrap());
+    let terms = || {
+        Regeneration::new(schemas.path(), out.path()).unwrap().write().unwrap();
+        files(out.path())["terms.ini"].split_once('\n').unwrap().1.to_owned()
+    };
+    assert_eq!(terms(), "");
+    write(&schemas.path().join("terms.ini"), "\u{feff}# Ours\r\n[members]\r\nstreet = Straße");
+    assert_eq!(terms(), "[members]\nstreet = Straße\n");
+}

@@ -5,7 +5,7 @@ use super::language::Language;
 use super::message::CheckedMessage;
 use super::message_view::MessageView;
 use super::widgets::{Context, FindingView, Time, Tone};
-use crate::history::{History, Outcome};
+use crate::history::{History, Outcome, Signature};
 use askama::Template;
 use askama::filters::HtmlSafe;
 use std::collections::HashMap;
@@ -23,6 +23,8 @@ pub struct Report<'m> {
     sections: Vec<Section<'m>>,
     /// Whether there was a registry to check signatures against.
     has_registry: bool,
+    /// How many messages have no verdict on their signature, for lack of an envelope or a key.
+    unchecked_signatures: usize,
     /// Whether a part of the input could not be read, or is no longer kept.
     pub is_incomplete: bool,
     /// How many lines of the input were other text than JSON.
@@ -98,12 +100,17 @@ impl<'m> Report<'m> {
                 sections.push(Section { exchange, single: Some((view, message.place())) });
             }
         }
+        let is_unchecked = |message: &&CheckedMessage| {
+            message.data.is_some()
+                && matches!(message.source.signature, None | Some(Signature::Unchecked))
+        };
         Self {
             language,
             counts: counts(history, messages, context),
             findings,
             sections,
             has_registry: context.registry.is_some(),
+            unchecked_signatures: messages.iter().filter(is_unchecked).count(),
             is_incomplete: false,
             skipped_lines: 0,
             is_shortened: false,

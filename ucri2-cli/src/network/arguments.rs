@@ -97,7 +97,9 @@ Examples:
     Receive(Box<Receiving>),
     /// Runs a broker for tests, in memory and on loopback, until it is stopped
     #[command(after_help = "\
-When it is ready, it prints one line of JSON with its URL and the accounts of its rooms.
+When it is ready, it prints one line of JSON with its URL, the URL of its web page, and the
+accounts of its rooms. The page shows all traffic, and lets you play the partner. Tests script
+failures through the routes under /sandbox/; see docs/sandbox.md.
 
 Example:
   ucri2 sandbox --port 0 --setup rooms.json")]

@@ -243,6 +243,9 @@ fn a_registry_adds_the_verdict_on_each_signature() {
     let good = log(&[signed, answer(1, reply("accepted"))]);
     assert_eq!(with_registry(entries.clone(), "text", &good).status, 0);
 
+    let bare = with_registry(entries.clone(), "html", &log(&[payload(INCIDENT, &incident())]));
+    assert!(bare.err.contains("no signature was checked") && bare.out.contains("prüfbar war: 1"));
+
     let input = good + &log(&[changed]);
     let run = with_registry(entries.clone(), "json", &input);
     let events = run.lines()[0]["events"].as_array().unwrap().clone();

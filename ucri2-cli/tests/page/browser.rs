@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use tempfile::TempDir;
 
 /// Generous, since the machine may be busy. A test that passes does not wait for it.
-const PATIENCE: Duration = Duration::from_secs(180);
+const PATIENCE: Duration = Duration::from_secs(120);
 const ENTER: &str = "\u{e007}";
 
 pub struct Browser {

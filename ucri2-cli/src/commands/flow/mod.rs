@@ -10,7 +10,7 @@ use crate::check::{Content, Task, Verdict};
 use crate::history::{LoggedMessage, Recorder, Signature, Source, record_merged};
 use crate::html::{CheckedMessage, Context, Language, Report};
 use crate::input_arguments::Input;
-use crate::output::{Output, Status, Stream};
+use crate::output::{Output, Status, Stream, counted};
 use crate::verdicts::each_verdict;
 use std::io;
 use std::path::Path;
@@ -32,7 +32,7 @@ pub fn flow(
     // A single file has nothing to be merged with, so its messages need not stay in memory.
     let is_one_file = matches!(&input.files[..], [path] if path.is_file() || path == "-");
     let (mut to_merge, mut to_report) = (Vec::new(), Vec::new());
-    let (mut number, mut bodies) = (0, 0);
+    let (mut number, mut bodies, mut unchecked) = (0, 0, 0);
     let mut collect = |output: &mut Output, file: &str, line, mut verdict: Verdict<'_>| {
         number += 1;
         bodies += usize::from(matches!(verdict.content, Some(Content::Body(_))));
@@ -40,6 +40,8 @@ pub fn flow(
         if let Some(cause) = signature.and_then(Signature::problem) {
             output.fail(Status::Refused, &format!("{file}:{line}: {cause}"))?;
         }
+        let is_message = matches!(verdict.content, Some(Content::Message(_)));
+        unchecked += usize::from(is_message && signature.is_none());
         let source = Source { number, file: file.to_owned(), line, signature };
         if format == FlowFormat::Html {
             to_report.push(CheckedMessage::new(&mut verdict, source.clone()));
@@ -54,6 +56,11 @@ pub fn flow(
     let summary = each_verdict(input, task, Some(Stream::Err), output, &mut collect)?;
     if summary.has_findings() {
         output.line(Stream::Err, &summary.to_string())?;
+    }
+    if registry.is_some() && unchecked > 0 {
+        let count = counted(unchecked, "message");
+        output
+            .note(&format!("no signature was checked for {count} without a complete envelope"))?;
     }
     record_merged(to_merge, &mut recorder);
     let mut history = recorder.finish();
