@@ -206,9 +206,7 @@ fn a_wrong_setting_gives_2_and_refuses_no_file() {
 
 #[test]
 fn a_gateways_4xx_refuses_a_file_if_it_lasts_and_its_5xx_never_does() {
-    for (status, exit_status, folder) in
-        [(403, 1, "refused"), (429, 2, "sending"), (502, 2, "sending")]
-    {
+    let check = |status: u16, exit_status: i32, folder: &str| {
         let room = Room::new();
         room.write("a.json", request(1));
         for _ in 0..100 {
@@ -217,7 +215,13 @@ fn a_gateways_4xx_refuses_a_file_if_it_lasts_and_its_5xx_never_does() {
         let run = finish(&mut room.send("--idle 0 --patience 0"), "");
         run.assert_fails(exit_status, &format!("HTTP {status}"));
         assert_eq!(room.names("."), [folder]);
-    }
+    };
+    // Each case mostly waits, so they run side by side.
+    std::thread::scope(|scope| {
+        scope.spawn(|| check(403, 1, "refused"));
+        scope.spawn(|| check(429, 2, "sending"));
+        scope.spawn(|| check(502, 2, "sending"));
+    });
 }
 
 #[test]

@@ -153,7 +153,8 @@ fn a_broker_that_cannot_be_used_gives_2() {
     }
     finish(&mut as_room(&sandbox, 0, "send --to 1.2.3.3 --oid 1.2.3.2 -"), &input)
         .assert_fails(2, "(478)");
-    finish(&mut as_room(&sandbox, 0, "receive --oid 1.2.3.2"), "").assert_fails(2, "(478)");
+    finish(&mut as_room(&sandbox, 0, "receive --oid 1.2.3.2 --patience 0"), "")
+        .assert_fails(2, "(478)");
     finish(as_room(&sandbox, 0, "receive").env_remove("UCRI2_OID"), "").assert_fails(2, "--oid");
 }
 

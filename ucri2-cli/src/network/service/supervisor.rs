@@ -290,6 +290,13 @@ impl Service {
         }
     }
 
+    /// Ends a problem without a log line, where another line has told how it ended.
+    pub fn forget(&self, topic: &str) {
+        if self.problems.borrow_mut().remove(topic).is_some() {
+            self.status_changed.notify_one();
+        }
+    }
+
     /// The most important of the current problems.
     pub fn problem(&self) -> Option<String> {
         self.problems.borrow().summary(BROKER)

@@ -229,8 +229,12 @@ impl<'a> Files<'a> {
     }
 
     pub fn resolve(&mut self, key: &FileKey) {
-        if let Some(topic) = self.entries.get_mut(key).and_then(|entry| entry.topic.take()) {
-            self.service.resolve(&topic);
+        let Some(Entry { file, topic, .. }) = self.entries.get_mut(key) else { return };
+        match topic.take() {
+            // "The problem has ended" would read as if the file had been sent after all.
+            Some(topic) if file.is_refused => self.service.forget(&topic),
+            Some(topic) => self.service.resolve(&topic),
+            None => {}
         }
     }
 }

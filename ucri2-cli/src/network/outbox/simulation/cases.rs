@@ -96,6 +96,7 @@ async fn a_4xx_refuses_a_file_only_if_it_lasts_while_the_broker_answers() {
     assert_eq!((world.drain().await.0, world.queued()), (1, vec![1, 3]));
     assert!(started.elapsed() > PATIENCE && world.text("refused/b.txt").contains("403"));
     assert_eq!(world.text("refused/b.json"), request(2, 2).to_string());
+    assert_eq!(logged("the problem has ended"), 0);
 }
 
 #[tokio::test(start_paused = true)]
