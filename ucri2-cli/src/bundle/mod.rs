@@ -47,7 +47,7 @@ fn merge(version: &str, mut schemas: Vec<(Type, Value)>) -> Value {
         definitions.insert(name, schema);
     }
     let classes = parts.iter().filter(|(_, part)| !is_scalar(part));
-    for (key, name) in names.add_parts(classes.map(|(key, _)| key.as_str())) {
+    for (key, name) in names.add_parts(classes.map(|(key, _)| key.as_str()), version) {
         definitions.insert(name, &parts[key]);
     }
 
@@ -93,14 +93,15 @@ mod tests {
         let cases = [
             ("a", "building_blocks.v1_9.Address", "AddressV1_9"),
             ("b", "building_blocks.v1_10.Address", "Address"),
-            ("c", "drone_support.v1_1.Address", "DroneSupportAddress"),
-            ("d", "drone_support.v1_1.Item", "DroneSupportItem"),
-            ("e", "weather.v1_0.Item", "WeatherItem"),
-            ("f", "weather.v1_0.Wind", "Wind"),
-            ("g", "weather.v1_0.Ucri2", "WeatherUcri2"),
+            ("c", "building_blocks.v2_0.Address", "AddressV2_0"),
+            ("d", "drone_support.v1_1.Address", "DroneSupportAddress"),
+            ("e", "drone_support.v1_1.Item", "DroneSupportItem"),
+            ("f", "weather.v1_0.Item", "WeatherItem"),
+            ("g", "weather.v1_0.Wind", "Wind"),
+            ("h", "weather.v1_0.Ucri2", "WeatherUcri2"),
         ];
         let schemas = cases.map(|(id, key, _)| (message("app", id), holding(key)));
-        let bundle = merge("1.1", schemas.into());
+        let bundle = merge("1.10", schemas.into());
         for (id, key, name) in cases {
             let message = &bundle["$defs"][format!("App{}", id.to_uppercase())];
             assert_eq!(message["properties"]["part"]["$ref"], format!("{DEFS}{name}"));

@@ -55,10 +55,18 @@ impl<'k> Names<'k> {
     /// Names those of `keys` that have no name yet, and returns each with its name.
     ///
     /// A type keeps its plain name if it can. If several apps have a type of that name, each puts
-    /// its own name before it. If several versions have one, the older ones add their version.
-    pub fn add_parts(&mut self, keys: impl Iterator<Item = &'k str>) -> Vec<(&'k str, String)> {
+    /// its own name before it. If several versions have one, the newest up to `version` keeps the
+    /// plain name, so that a later release renames no class. The others add their version.
+    pub fn add_parts(
+        &mut self,
+        keys: impl Iterator<Item = &'k str>,
+        version: &str,
+    ) -> Vec<(&'k str, String)> {
         let mut keys: Vec<_> = keys.filter(|key| self.get(key).is_none()).map(Key::parse).collect();
-        keys.sort_by_cached_key(|key| Reverse(version_numbers(key.version)));
+        keys.sort_by_cached_key(|key| {
+            let numbers = version_numbers(key.version);
+            (numbers > version_numbers(version), Reverse(numbers))
+        });
         let documents = self.taken.clone();
         let mut named = Vec::new();
         for key in &keys {

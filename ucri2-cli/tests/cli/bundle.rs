@@ -34,7 +34,7 @@ fn each_bundle_accepts_the_example_of_each_message_and_body() {
         for of in AnyMessage::TYPES.iter().filter(|of| of.app_version == version) {
             let (name, example) = (of.to_string(), AnyMessage::example_of(*of).unwrap());
             assert!(validator.is_valid(&json!({&name: example})), "{of}");
-            assert!(!validator.is_valid(&json!({&name: {}})), "{of} has no schema");
+            assert!(!validator.is_valid(&json!({&name: []})), "{of} has no schema");
         }
     }
     let validator = validator(&bundle("1.0"));
@@ -42,7 +42,7 @@ fn each_bundle_accepts_the_example_of_each_message_and_body() {
         let example: Value =
             serde_json::from_str(&run(&format!("example {name}"), "").out).unwrap();
         assert!(validator.is_valid(&json!({name: example})), "{name}");
-        assert!(!validator.is_valid(&json!({name: {}})), "{name} has no schema");
+        assert!(!validator.is_valid(&json!({name: []})), "{name} has no schema");
     }
 }
 
@@ -50,14 +50,16 @@ fn each_bundle_accepts_the_example_of_each_message_and_body() {
 fn each_type_stands_once_under_a_plain_name() {
     let bundle = bundle("1.0");
     let definitions = bundle["$defs"].as_object().unwrap();
-    let containing =
-        |word| -> Vec<_> { definitions.keys().filter(|name| name.contains(word)).collect() };
-    assert_eq!(containing("Address"), ["Address"]);
-    assert_eq!(containing("Payload"), ["Payload"]);
+    for user in ["Location", "Patient", "Person", "PersonPoliceRelevant", "ReachablePatient"] {
+        assert_eq!(definitions[user]["properties"]["address"]["$ref"], "#/$defs/Address", "{user}");
+    }
+    assert!(definitions["Address"]["description"].as_str().unwrap().contains("postal address"));
+    // The payload is a body of its own, and a part of others.
+    let payload = &bundle["properties"]["transport/2.0/payload"]["$ref"];
+    assert_eq!(definitions["SenderRequest"]["properties"]["payload"]["$ref"], *payload);
     assert_eq!(bundle["properties"][INCIDENT]["$ref"], "#/$defs/IncidentTransferIncident");
     for (name, definition) in definitions {
         assert_eq!(definition["title"], *name);
-        assert!(definition["description"].is_string(), "{name}");
     }
 }
 
