@@ -9,6 +9,8 @@ mod service;
 mod simulation;
 #[path = "../../../ucri2-client/tests/client/tls_front.rs"]
 mod tls_front;
+#[cfg(windows)]
+mod windows;
 
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
