@@ -140,6 +140,8 @@ fn a_file_that_is_still_being_written_is_waited_for_and_blocks_no_other_for_long
     file.write_all(start).unwrap();
     until(|| room.names("sent") == ["b.json"]);
     file.write_all(rest).unwrap();
+    // Windows may not move a file that is open.
+    drop(file);
     until(|| room.names("sent").len() == 2 && room.names(".") == ["sent"]);
 }
 
