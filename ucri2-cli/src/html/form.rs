@@ -179,7 +179,7 @@ impl Builder<'_> {
         let name = one_line(self.names.last().map_or("", String::as_str));
         // A member that the schema does not have must not look like one of the standard's.
         let term = match self.of {
-            Some(of) if schema.is_known() => member_term(of, &self.names),
+            Some(of) if schema.is_known() => member_term(of, &self.names, schema),
             _ => None,
         };
         let (mut label, name) = match term {

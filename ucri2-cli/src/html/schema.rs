@@ -50,7 +50,6 @@ impl Schema {
         text.split("\n\n").next()
     }
 
-    #[cfg(test)]
     pub fn member_names(self) -> impl Iterator<Item = &'static str> {
         let members = self.parts().into_iter().filter_map(|part| part["properties"].as_object());
         members.flat_map(|members| members.keys().map(String::as_str))

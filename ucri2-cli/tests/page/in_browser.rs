@@ -52,7 +52,8 @@ async fn browser_keeps_typed_input_through_traffic_faults_a_restart_and_a_reload
     browser.type_into("#check-form textarea", "{\"a\": NaN}").await;
     browser.wait_for("#checked", "NaN").await;
     browser.click("[href='#write']").await;
-    browser.wait_for("#preview", "Valid").await;
+    browser.click(&format!("#write-form [value='{INCIDENT}']")).await;
+    browser.wait_for("#preview .facts", INCIDENT).await;
     browser.type_into("#write-form textarea", "mine").await;
     browser.wait_for("#preview", "Refused with 465").await;
     browser.click("#write-form .primary").await;
