@@ -5,9 +5,11 @@ import json
 import os
 import sys
 import time
+from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import get_args
+from typing import TypeVar, get_args
 from uuid import uuid4
 
 import ucri2_classes as u
@@ -16,6 +18,16 @@ from pydantic import BaseModel
 CLASSES = {str(f.alias): get_args(f.annotation)[0] for f in u.Ucri2.model_fields.values()}
 TYPES = {cls: name for name, cls in CLASSES.items()}
 COUNTER = itertools.count()
+T = TypeVar("T")
+
+
+def retry(action: Callable[..., T], *arguments: object) -> T:
+    """On Windows, a file that has just appeared can be locked for a moment."""
+    for _ in range(100):
+        with suppress(PermissionError):
+            return action(*arguments)
+        time.sleep(0.1)
+    return action(*arguments)
 
 
 def send(to: str, message: BaseModel) -> None:
@@ -26,7 +38,7 @@ def send(to: str, message: BaseModel) -> None:
     request = {"source": os.environ["UCRI2_OID"], "destinations": [to], "payload": payload}
     Path("outbox/.new").write_text(json.dumps(request))
     # Files go out in the order of their names, and on Windows the clock alone is too coarse.
-    Path("outbox/.new").replace(f"outbox/{time.time_ns()}-{next(COUNTER):09}.json")
+    retry(os.replace, "outbox/.new", f"outbox/{time.time_ns()}-{next(COUNTER):09}.json")
 
 
 def handle(sender: str, message: BaseModel) -> None:
@@ -70,14 +82,14 @@ for folder in ("outbox", "done"):
 ask(sys.argv[1])
 while True:
     for file in sorted(Path("inbox").glob("*.json")):
-        envelope = json.loads(file.read_bytes())
+        envelope = json.loads(retry(file.read_bytes))
         decoded = envelope["decoded"]
         if decoded["repairs"] or decoded["type"] not in CLASSES:
             print("for a dispatcher: repaired or of another version:", file.name)
         if decoded["type"] in CLASSES:
             handle(envelope["source"], CLASSES[decoded["type"]].model_validate(decoded["message"]))
-        file.replace(Path("done", file.name))
+        retry(file.replace, Path("done", file.name))
     for file in Path().glob("*box/refused/*.json"):
         print("for a dispatcher: refused:", file)
-        file.replace(Path("done", file.name))
+        retry(file.replace, Path("done", file.name))
     time.sleep(0.1)

@@ -93,7 +93,6 @@ def play_partner(received: Iterator[str]) -> None:
     send_example("resource_request/1.0/resource_acknowledgement", resourceRequestId=wanted)
     send_example("resource_request/1.0/resource_deployed", resourceRequestId=wanted)
     send_example("incident_transfer_with_patient/1.0/incident")
-    assert json.loads(json.loads(next(received))["payload"]["data"])["status"] == "accepted"
 
 
 def check_traffic(sandbox: str) -> None:
@@ -120,11 +119,13 @@ def main() -> None:
         log = start(stack, sys.executable, "-X", "utf8", "-u", str(CONTROL_ROOM), PARTNER)
 
         act_as(PARTNER)
-        play_partner(start(stack, "ucri2", "receive"))
+        received = start(stack, "ucri2", "receive")
+        play_partner(received)
         for expected in ("handover accepted", "request accepted", "provided", "deployed", "taking"):
             line = next(log)
             print("control room:", line, end="")
             assert line.startswith(expected), expected
+        assert json.loads(json.loads(next(received))["payload"]["data"])["status"] == "accepted"
         check_traffic(sandbox)
 
 
