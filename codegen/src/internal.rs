@@ -4,8 +4,8 @@ pub use crate::api::{API_FILE, Api, Item};
 pub use crate::apps::{AppsFile, ChangeEntry, Gap, History, MemberPair, Succession, ValuePair};
 pub use crate::json::{JsonType, child_pointer, integer, pointer_below, same_value, unescape_step};
 pub use crate::layout::{
-    APPS_FILE, FileId, OVERRIDES_FILE, Place, Role, SUFFIX, SUPERSEDES, Spot, UPSTREAM_FILE,
-    version_numbers,
+    APPS_FILE, COPY_OF, FileId, OVERRIDES_FILE, Place, Role, SUFFIX, SUPERSEDES, Spot,
+    UPSTREAM_FILE, version_numbers,
 };
 pub use crate::load::{File, Sources, Tree, is_rule};
 pub use crate::matcher::*;
@@ -64,7 +64,8 @@ impl Analysis {
             .filter(|spot| with_examples && tree.json(spot)["examples"].is_array())
             .collect();
         let mut waivers = Waivers::parse(&tree, problems);
-        let ((model, nodes), findings) = waivers.apply(&mut tree, |tree| normalise(tree, &spots));
+        let ((model, nodes), findings) =
+            waivers.apply(&mut tree, |tree| normalise(tree, &spots, true));
         problems.extend(waivers.refusals(&tree));
         let ending = "; no value is allowed here, so an optional member must be absent";
         let merge_notes =
@@ -95,9 +96,10 @@ impl Analysis {
     }
 
     /// A model in which every schema of the tree has a node, also one that is only part of another.
+    /// No bundled copy is merged with its block, since the two may differ in an annotation.
     pub fn model_of_every_schema(&self) -> (Model, HashMap<Spot, NodeId>) {
         let spots: Vec<_> = self.tree.spots().collect();
-        let ((model, nodes), _) = normalise(&self.tree, &spots);
+        let ((model, nodes), _) = normalise(&self.tree, &spots, false);
         (model, spots.into_iter().zip(nodes).collect())
     }
 

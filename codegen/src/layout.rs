@@ -13,6 +13,9 @@ pub const UPSTREAM_FILE: &str = "upstream.json";
 pub const SUFFIX: &str = ".schema.json";
 /// The annotation by which a file names its predecessor, whose Rust names it then keeps.
 pub const SUPERSEDES: &str = "x-supersedes";
+/// The annotation by which a copy of a building block says that it differs from the block on purpose.
+/// It names the block's file. The version is `*` for a copy that was never that of one file.
+pub const COPY_OF: &str = "x-copyOf";
 const TRANSPORT: &str = "transport";
 
 /// The identity of a schema file. Shown as `APP/VERSION/NAME`.

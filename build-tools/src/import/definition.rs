@@ -13,6 +13,10 @@ pub(super) struct Translation<'t> {
     pub file: &'t FileId,
     /// The message of ours that it follows or corrects. A new app has none.
     pub earlier: Option<Schema<'t>>,
+    /// Whether we have the message in this version already.
+    pub is_erratum: bool,
+    /// Whether we have nothing of its app yet.
+    pub is_new_app: bool,
     /// The message itself comes first.
     pub definitions: Vec<Definition<'t>>,
 }
@@ -68,9 +72,29 @@ impl<'t> Definition<'t> {
         }
     }
 
+    /// The block file that its origin is, or was split from.
+    pub fn original_block(&self) -> Option<Schema<'t>> {
+        let origin = self.origin.as_ref()?;
+        origin.copied_from().or_else(|| origin.is_block_file().then(|| origin.clone()))
+    }
+
     /// Its name as a building block, if it is one.
     pub fn block_name(&self) -> Option<String> {
         self.name.rsplit('/').next()?.strip_suffix(SUFFIX).map(unescape_step)
+    }
+}
+
+/// A definition as one message needs it.
+#[derive(Clone, Copy)]
+pub(super) struct Use<'p, 't> {
+    pub message: &'p Translation<'t>,
+    pub definition: &'p Definition<'t>,
+}
+
+impl<'p, 't> Use<'p, 't> {
+    /// The message itself, and each definition that it refers to.
+    pub fn all_in(message: &'p Translation<'t>) -> impl Iterator<Item = Self> {
+        message.definitions.iter().map(move |definition| Self { message, definition })
     }
 }
 

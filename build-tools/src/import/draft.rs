@@ -4,6 +4,7 @@ use super::duplicates::Replacements;
 use super::errata::Edits;
 use super::keywords::DIALECT;
 use super::placement::place;
+use super::reuse::Reuse;
 use super::schema::{Schema, Schemas};
 use super::translate::{Incoming, translate};
 use crate::json_text;
@@ -55,7 +56,7 @@ impl Draft {
     pub fn with<'t>(&'t self, messages: &[Incoming<'t>]) -> Result<Self, Error> {
         let ours = &self.schemas;
         let mut translations: Vec<_> = messages.iter().map(|it| translate(ours, it)).collect();
-        let is_erratum = messages.iter().any(|it| ours.root(it.theirs.file()).is_some());
+        let is_erratum = messages.iter().any(Incoming::is_erratum);
         if is_erratum {
             let is_other =
                 |it: &Schema<'_>| messages.iter().all(|new| new.theirs.file() != it.file());
@@ -64,7 +65,7 @@ impl Draft {
             translations.sort_by_key(|translation| translation.file);
         }
         let edits = if is_erratum { Edits::new(ours, &translations) } else { Edits::default() };
-        let output = place(ours, &translations, &edits, &self.waived_versions());
+        let output = place(&Reuse::new(ours, &edits, self.waived_versions()), &translations);
         let replacements = output.into_iter().map(|(place, json)| (place, Some(json))).collect();
         self.with_replacements(replacements).map_err(after_the_import)
     }

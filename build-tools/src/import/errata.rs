@@ -4,24 +4,10 @@
 //! follows the oldest version that uses it, and within that version most of the apps. It is edited
 //! where it is. `placement` then gives every other user a definition of its own.
 
-use super::definition::{Definition, Rules, Translation};
+use super::definition::{Definition, Rules, Translation, Use};
 use super::schema::{Schema, Schemas};
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use ucri2_codegen::internal::{Spot, version_numbers};
-
-/// A definition as one message needs it.
-#[derive(Clone, Copy)]
-pub(super) struct Use<'p, 't> {
-    pub message: &'p Translation<'t>,
-    pub definition: &'p Definition<'t>,
-}
-
-impl<'p, 't> Use<'p, 't> {
-    /// The message itself, and each definition that it refers to.
-    pub fn all_in(message: &'p Translation<'t>) -> impl Iterator<Item = Self> {
-        message.definitions.iter().map(move |definition| Self { message, definition })
-    }
-}
 
 /// What an erratum does to the definitions that exist.
 #[derive(Default)]

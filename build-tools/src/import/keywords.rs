@@ -1,9 +1,9 @@
 //! Builds the keywords of a rewritten schema: references, annotations, and their order.
 
 use super::examples;
-use super::schema::{COPY_OF, FACTS, Schema};
+use super::schema::{FACTS, Merged, Schema};
 use serde_json::{Map, Value};
-use ucri2_codegen::internal::{FileId, Place, SUPERSEDES, child_pointer, is_rule};
+use ucri2_codegen::internal::{COPY_OF, FileId, Place, SUPERSEDES, child_pointer, is_rule};
 
 pub(super) type Keywords = Map<String, Value>;
 
@@ -22,6 +22,11 @@ pub(super) const DIALECT: &str = "https://json-schema.org/draft/2020-12/schema";
 pub(super) fn is_wording(keyword: &str, value: &Value) -> bool {
     !(is_rule(keyword, value) || FACTS.contains(&keyword) || METADATA.contains(&keyword))
         && keyword != "examples"
+}
+
+/// Those of [`FACTS`] that `schema` has or inherits.
+pub(super) fn facts(schema: &Merged<'_>) -> impl Iterator<Item = (String, Value)> {
+    FACTS.into_iter().filter_map(|key| Some((key.to_owned(), schema.value(key)?.clone())))
 }
 
 /// `rules` with the wording and examples of `ours`, or for what is new with those of `theirs`.

@@ -5,35 +5,31 @@
 //! cannot have that file goes into its message's `$defs`. No block is taken from another app.
 
 use super::blocks;
-use super::definition::{Definition, Part, Rules, Translation};
-use super::errata::{Edits, Use};
+use super::definition::{Definition, Part, Rules, Translation, Use};
 use super::keywords::{Keywords, heading, in_place_of, reference};
-use super::schema::{COPY_OF, Schema, Schemas};
+use super::reuse::{Reuse, suits_erratum};
+use super::schema::{Schema, Schemas};
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::iter::once;
-use ucri2_codegen::internal::{FileId, Place, Role, SUFFIX, Spot, pointer_below, version_numbers};
+use ucri2_codegen::internal::{
+    COPY_OF, FileId, Place, Role, SUFFIX, Spot, pointer_below, version_numbers,
+};
 
-/// Returns the new content of each file and definition that changes. `waived_versions` are the
-/// versions that some waiver names, as opposed to a waiver for every version.
+/// Returns the new content of each file and definition that changes.
 pub(super) fn place<'p, 't>(
-    ours: &'t Schemas,
+    reuse: &'p Reuse<'p, 't>,
     messages: &'p [Translation<'t>],
-    edits: &'p Edits<'p, 't>,
-    waived_versions: &'p BTreeSet<String>,
 ) -> BTreeMap<Place, Value> {
+    let Reuse { ours, edits, .. } = *reuse;
     let model = &ours.analysis.model;
-    let roots: Vec<_> = model.documents.values().map(|document| document.root).collect();
-    let used = model.reachable(roots.iter().copied()).into_iter();
-    let mut blocks = (used.flat_map(|id| model[id].defining_places()))
+    let used = model.reachable(model.documents.values().map(|document| document.root));
+    let mut blocks = (used.into_iter().flat_map(|id| model[id].defining_places()))
         .filter(|place| place.pointer.is_empty() && place.file.role() == Role::Block);
-    let per_version = roots.iter().copied().chain(ours.analysis.history().answered_parts);
     let mut placer = Placer {
         ours,
+        reuse,
         messages,
-        edits,
-        waived_versions,
-        per_version: per_version.map(|node| model[node].source.clone()).collect(),
         has_block_files: blocks.all(|place| ours.root(&place.file).is_some()),
         started: HashSet::new(),
         written: Vec::new(),
@@ -49,7 +45,7 @@ pub(super) fn place<'p, 't>(
     for spot in rewritten {
         placer.rewrite(spot);
     }
-    for message in messages.iter().filter(|message| ours.root(message.file).is_none()) {
+    for message in messages.iter().filter(|message| !message.is_erratum) {
         let place = Place { file: message.file.clone(), pointer: String::new() };
         placer.write(Use { message, definition: &message.definitions[0] }, &place);
     }
@@ -59,10 +55,7 @@ pub(super) fn place<'p, 't>(
 struct Placer<'p, 't> {
     ours: &'t Schemas,
     messages: &'p [Translation<'t>],
-    edits: &'p Edits<'p, 't>,
-    waived_versions: &'p BTreeSet<String>,
-    /// The schemas of ours of which each version needs a type of its own, such as the messages.
-    per_version: HashSet<Spot>,
+    reuse: &'p Reuse<'p, 't>,
     /// False for a tree of bundled files. Its copies make up the blocks, and a file would displace
     /// them.
     has_block_files: bool,
@@ -79,11 +72,48 @@ struct Written<'p, 't> {
     place: Place,
 }
 
+impl<'t> Written<'_, 't> {
+    /// Whether it can stand for the definition `linked`, which the one at `from` refers to.
+    fn is_definition(&self, linked: Use<'_, 't>, from: &Place) -> bool {
+        let (own, other, file) = (self.by.definition, linked.definition, &self.place.file);
+        let is_in_reach = if other.block_name().is_none() {
+            let has_same_origin = own.origin.is_some() && own.origin == other.origin;
+            *file == from.file || (file.app == from.file.app && has_same_origin)
+        } else if file.role() == Role::Block {
+            suits_erratum(linked, &self.place, None)
+        } else {
+            file.app == linked.message.file.app
+                && suits_erratum(linked, &self.place, own.original_block())
+        };
+        let is_equal =
+            || is_in_reach && own.name == other.name && own.rules.is_equivalent(&other.rules);
+        self.part.is_none() && (std::ptr::eq(own, other) || is_equal())
+    }
+
+    /// Whether it can stand for `part`, which is at `at`. `former` are the schemas of ours whose type
+    /// the part might have had.
+    fn is_part(&self, by: Use<'_, 't>, part: &Part<'t>, at: &Place, former: &[Schema<'t>]) -> bool {
+        let (Some(own), file) = (self.part, &self.place.file) else { return false };
+        let is_at_same_pointer = own.pointer == part.pointer
+            && is_same_definition(self.by, by)
+            && !at.file.is_older_than(file);
+        let continues_the_same =
+            own.theirs == part.theirs || own.origin.as_ref().is_some_and(|it| former.contains(it));
+        let is_in_reach = file.role() == Role::Block
+            || file.app == at.file.app
+            || former.iter().any(|ours| ours.place() == self.place);
+        (is_at_same_pointer || (continues_the_same && (by.message.is_erratum || *file == at.file)))
+            && is_in_reach
+            && own.pointer.is_empty() == part.pointer.is_empty()
+            && own.theirs.is_equivalent(&part.theirs)
+    }
+}
+
 impl<'p, 't> Placer<'p, 't> {
     /// Writes the existing definition at `spot` anew, once.
     fn rewrite(&mut self, spot: &Spot) {
         if self.started.insert(spot.clone()) {
-            self.write(self.edits.rewritten[spot], &self.ours.analysis.tree.place(spot));
+            self.write(self.reuse.edits.rewritten[spot], &self.ours.analysis.tree.place(spot));
         }
     }
 
@@ -142,18 +172,15 @@ impl<'p, 't> Placer<'p, 't> {
             self.output.insert(place.clone(), json);
             return;
         };
-        let Definition { origin, template, .. } = by.definition;
-        let block_file = |it: &Schema<'t>| it.copied_from().or(Some(it.clone()));
-        let follows = template.as_ref().and_then(block_file).filter(|_| !is_reference);
         let mut first = Keywords::new();
         if place.pointer.is_empty() {
+            let template = by.definition.template.clone().filter(|_| !is_reference);
+            let follows = template.map(|ours| ours.copied_from().unwrap_or(ours));
             let message = &by.message.definitions[0].rules.schema;
             let models: Vec<_> = by.message.earlier.iter().chain([message]).collect();
             first = heading(&place.file, &models, follows.as_ref());
-        } else if self.is_erratum(by) && place.file.role() != Role::Block {
-            let block = origin.as_ref().and_then(block_file).filter(|it| it.block().is_some());
-            let block = block.filter(Schema::is_root).map(|it| it.file().to_string().into());
-            first.extend(block.map(|name| (COPY_OF.to_owned(), name)));
+        } else if let Some(block) = self.copied_block(by) {
+            first.insert(COPY_OF.to_owned(), block.into());
         }
         let json = match self.ours.at_place(place) {
             Some(old) => in_place_of(old.json, first, keywords),
@@ -164,112 +191,44 @@ impl<'p, 't> Placer<'p, 't> {
         }
     }
 
-    fn is_erratum(&self, by: Use<'p, 't>) -> bool {
-        self.ours.root(by.message.file).is_some()
-    }
-
-    /// Whether `ours` has these rules once the import is done. Of a changed definition, only the
-    /// whole is known here. Its parts are found in `written`.
-    fn will_have(&self, ours: &Schema<'t>, rules: &Rules<'t>) -> bool {
-        let definition = ours.definition();
-        if !self.edits.changed.contains(&definition.spot) {
-            return rules.is_equivalent(&Rules::of(ours));
+    /// The value of [`COPY_OF`] for a definition that has not got a file. A copy without it is merged
+    /// with its block by the generator, as it has to be in a bundled tree or under a waiver.
+    fn copied_block(&self, by: Use<'p, 't>) -> Option<String> {
+        let name = by.definition.block_name()?;
+        if !self.has_block_files || by.definition.rules.schema.has_waiver() {
+            return None;
         }
-        definition == *ours
-            && self.edits.rewritten[&ours.spot].definition.rules.is_equivalent(rules)
-    }
-
-    /// Whether the message of `by` may have the type of `ours`, if the rules are the same.
-    fn may_share(
-        &self,
-        by: Use<'p, 't>,
-        ours: &Schema<'t>,
-        theirs: &Schema<'t>,
-        is_reworded: bool,
-    ) -> bool {
-        let (file, earlier) = (by.message.file, by.message.earlier.as_ref());
-        let has_old_wording = is_reworded
-            && !self.is_erratum(by)
-            && earlier.is_some_and(|earlier| !earlier.file().is_older_than(ours.file()));
-        // A waiver for this version would be left with nothing to apply to.
-        let is_pinned = ours.file().version != file.version
-            && self.waived_versions.contains(&file.version)
-            && !std::ptr::eq(theirs.tree, self.ours)
-            && theirs.reaches_waiver();
-        let is_other_versions = |(path, inner): &(String, Schema<'_>)| {
-            let inner = inner.resolved();
-            // A message that is a reference to another still gets a type of its own.
-            let is_whole_message =
-                path.is_empty() && *theirs == by.message.definitions[0].rules.schema.original();
-            !is_whole_message
-                && self.per_version.contains(&inner.spot)
-                && inner.file().folder() != file.folder()
-        };
-        !has_old_wording && !is_pinned && !ours.outline().iter().any(is_other_versions)
+        Some(match by.definition.original_block().filter(|_| by.message.is_erratum) {
+            Some(block) => block.file().to_string(),
+            None => format!("{}/*/{name}", FileId::BLOCKS),
+        })
     }
 
     /// The place of a schema that can stand for `part`, which is at `at` in the definition at `outer`.
     fn same_part(
         &mut self,
         by: Use<'p, 't>,
-        part: &'p Part<'t>,
+        part: &Part<'t>,
         outer: &Place,
         at: &Place,
     ) -> Option<Place> {
-        let has_type = |schema: &Schema<'_>| {
-            let schema = if at.pointer.is_empty() { schema.clone() } else { schema.resolved() };
-            at.pointer.is_empty() || schema.name().is_some() || schema.defines_a_type()
-        };
         // A type that is defined here stays here, since programs name it by that.
-        let origin = part.origin.as_ref();
-        if origin.is_some_and(|origin| origin.place() == *at)
-            || !(has_type(&part.theirs) || origin.is_some_and(has_type))
-        {
+        if part.origin.as_ref().is_some_and(|origin| origin.place() == *at) {
             return None;
         }
-        let rules = Rules::of(&part.theirs);
-        let others = by.definition.candidates.iter().filter(|it| self.is_usable(by, it, outer));
-        let others = others.filter_map(|it| it.below(&part.pointer)).map(|it| it.resolved());
-        let is_in_new_block =
-            outer.file.role() == Role::Block && self.ours.at_place(outer).is_none();
-        let origin = origin.filter(|it| !is_in_new_block || it.file().role() == Role::Block);
-        let candidates: Vec<_> = origin.cloned().into_iter().chain(others).collect();
-        for ours in candidates.iter().filter(|ours| has_type(ours)) {
-            if !self.may_share(by, ours, &part.theirs, part.is_reworded) {
-                continue;
-            }
-            if self.will_have(ours, &rules) && ours.definition().place() != *outer {
+        let former = self.reuse.types_for(by, part, outer);
+        for ours in &former {
+            let definition = ours.definition();
+            if definition.place() != *outer && self.reuse.will_have(ours, &Rules::of(&part.theirs))
+            {
                 return Some(ours.place());
             }
-            if self.edits.changed.contains(&ours.definition().spot) {
-                self.rewrite(&ours.definition().spot);
+            if self.reuse.edits.changed.contains(&definition.spot) {
+                self.rewrite(&definition.spot);
             }
         }
-
-        let is_same = |written: &&Written<'p, 't>| {
-            let Some(other) = written.part else { return false };
-            let has_same_origin = other.origin.as_ref().is_some_and(|it| candidates.contains(it));
-            let is_in_same_place = other.pointer == part.pointer
-                && is_same_definition(written.by, by)
-                && !at.file.is_older_than(&written.place.file);
-            let (from, to) = (&at.file, &written.place.file);
-            let is_in_reach = to.role() == Role::Block
-                || to.app == from.app
-                || origin.is_some_and(|origin| origin.place() == written.place);
-            (has_same_origin || is_in_same_place || other.theirs == part.theirs)
-                && is_in_reach
-                && written.place.pointer.is_empty() == at.pointer.is_empty()
-                && (self.is_erratum(by) || is_in_same_place || to == from)
-                && other.theirs.is_equivalent(&part.theirs)
-        };
-        let found = self.written.iter().find(is_same).filter(|_| has_type(&part.theirs));
-        found.map(|written| written.place.clone())
-    }
-
-    /// Whether a definition at `from` may refer to `ours`, which its message has not used so far.
-    fn is_usable(&self, by: Use<'p, 't>, ours: &Schema<'t>, from: &Place) -> bool {
-        let is_later = self.is_erratum(by) && by.message.file.is_older_than(ours.file());
-        !is_later && (ours.file().role() == Role::Block || ours.file().app == from.file.app)
+        let found = self.written.iter().find(|written| written.is_part(by, part, at, &former))?;
+        (part.pointer.is_empty() || part.theirs.resolved().has_type()).then(|| found.place.clone())
     }
 
     /// The place of the definition that the one at `from` refers to. It is written if need be.
@@ -293,40 +252,20 @@ impl<'p, 't> Placer<'p, 't> {
 
     /// The place of a definition that has the rules of `linked`, in our tree or in the output.
     fn existing(&self, linked: Use<'p, 't>, from: &Place) -> Option<Place> {
-        let Definition { rules, origin, candidates, is_reworded, .. } = linked.definition;
-        let (theirs, message) = (&rules.schema, linked.message.file);
-        if theirs.is_message() && theirs.file().folder() == message.folder() {
-            let is_it = |it: &Translation<'t>| it.definitions[0].rules.schema == *theirs;
-            let stays = self.ours.root(theirs.file()).is_some_and(|it| self.will_have(&it, rules));
-            if stays || (self.ours.root(theirs.file()).is_none() && self.messages.iter().any(is_it))
-            {
+        let rules = &linked.definition.rules;
+        let theirs = &rules.schema;
+        if theirs.is_message() && theirs.file().folder() == linked.message.file.folder() {
+            let is_there = match self.ours.root(theirs.file()) {
+                Some(ours) => self.reuse.will_have(&ours, rules),
+                None => self.messages.iter().any(|message| message.file == theirs.file()),
+            };
+            if is_there {
                 return Some(theirs.place());
             }
         }
-        let is_in_new_block = from.file.role() == Role::Block && self.ours.at_place(from).is_none();
-        let origin = origin.iter().filter(|it| !is_in_new_block || it.file().role() == Role::Block);
-        let others = candidates.iter().filter(|it| self.is_usable(linked, it, from));
-        let same = origin.chain(others).find(|ours| {
-            self.will_have(ours, rules) && self.may_share(linked, ours, theirs, *is_reworded)
-        });
-        let is_same = |written: &&Written<'p, 't>| {
-            let to = &written.place.file;
-            let is_in_reach = match linked.definition.block_name() {
-                Some(_) => to.role() == Role::Block || to.app == message.app,
-                None => {
-                    *to == from.file
-                        || (to.app == from.file.app
-                            && written.by.definition.origin.is_some()
-                            && written.by.definition.origin == linked.definition.origin)
-                }
-            };
-            written.part.is_none()
-                && (std::ptr::eq(written.by.definition, linked.definition)
-                    || (is_in_reach
-                        && written.by.definition.name == linked.definition.name
-                        && written.by.definition.rules.is_equivalent(rules)))
-        };
-        same.map(Schema::place).or_else(|| Some(self.written.iter().find(is_same)?.place.clone()))
+        let written = || self.written.iter().find(|written| written.is_definition(linked, from));
+        let ours = self.reuse.definition(linked, from);
+        ours.map(|ours| ours.place()).or_else(|| Some(written()?.place.clone()))
     }
 
     /// The file in its message's version that the block `linked` may have.
@@ -354,30 +293,26 @@ impl<'p, 't> Placer<'p, 't> {
             let Definition { name, origin, rules, .. } = other.definition;
             *name == linked.definition.name
                 && other.message.file.version == file.version
-                && origin.as_ref().is_none_or(|origin| !self.will_have(origin, rules))
+                && origin.as_ref().is_none_or(|origin| !self.reuse.will_have(origin, rules))
         };
         let (allies, rivals): (Vec<_>, Vec<_>) = (self.messages.iter().flat_map(Use::all_in))
             .filter(wants_the_file)
             .partition(|other| other.definition.rules.is_equivalent(rules));
-        if self.is_new_app(linked) {
+        if linked.message.is_new_app {
             // A block's version is that of the apps which had it before, and they may yet come.
             let app = &linked.message.file.app;
-            let has_it = |ours: &Schema<'t>| ours.file().app != *app && self.will_have(ours, rules);
+            let has_it =
+                |ours: &Schema<'t>| ours.file().app != *app && self.reuse.will_have(ours, rules);
             let is_shared = allies.iter().any(|other| other.message.file.app != *app)
                 || linked.definition.candidates.iter().any(has_it)
                 || self.ours.messages().next().is_none();
             return (is_new_block && is_shared).then_some(file);
         }
         let count = |uses: &[Use<'p, 't>]| {
-            let established = uses.iter().filter(|other| !self.is_new_app(**other));
+            let established = uses.iter().filter(|other| !other.message.is_new_app);
             BTreeSet::from_iter(established.map(|other| other.message.file)).len()
         };
         (count(&rivals) <= count(&allies).max(1)).then_some(file)
-    }
-
-    fn is_new_app(&self, by: Use<'p, 't>) -> bool {
-        let app = &by.message.file.app;
-        by.message.earlier.is_none() && self.ours.messages().all(|it| it.file().app != *app)
     }
 
     /// The place `name` in `file`, with a number if another definition has it.

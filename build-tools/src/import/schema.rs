@@ -6,16 +6,13 @@ use crate::upstream::Fingerprints;
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use ucri2_codegen::internal::{
-    Analysis, FileId, JsonType, Model, NodeId, Place, Role, SUFFIX, Sampler, Spot, Violation,
-    child_pointer, has_own_type, is_rule, merged_schemas,
+    Analysis, COPY_OF, FileId, JsonType, Model, NodeId, Place, Role, SUFFIX, Sampler, Spot,
+    Violation, child_pointer, has_own_type, is_rule, merged_schemas,
 };
 
 /// The annotations that say something of a value. They come from the source, like its rules.
 pub(super) const FACTS: [&str; 6] =
     ["default", "deprecated", "readOnly", "writeOnly", "contentEncoding", "contentMediaType"];
-
-/// Names the block file that a message's copy of a block was split from, by an erratum.
-pub(super) const COPY_OF: &str = "x-copyOf";
 
 /// Definitions that use each other many times over have more paths than are worth following.
 const MAX_PATHS: usize = 20_000;
@@ -98,6 +95,10 @@ impl<'t> Schema<'t> {
         self.is_root() && self.file().role() != Role::Block
     }
 
+    pub fn is_block_file(&self) -> bool {
+        self.is_root() && self.file().role() == Role::Block
+    }
+
     pub fn place(&self) -> Place {
         self.tree.analysis.tree.place(&self.spot)
     }
@@ -166,7 +167,7 @@ impl<'t> Schema<'t> {
 
     /// For a building block or a definition, the pointer that it would have in a bundled message.
     pub fn name(&self) -> Option<String> {
-        if self.is_root() && self.file().role() == Role::Block {
+        if self.is_block_file() {
             return Some(child_pointer("/$defs", &format!("{}{SUFFIX}", self.file().name)));
         }
         let steps: Vec<_> = self.spot.pointer.split('/').collect();
@@ -181,7 +182,7 @@ impl<'t> Schema<'t> {
         self.tree.at(Spot { file: self.spot.file, pointer }).unwrap_or_else(|| self.clone())
     }
 
-    /// The block file that it names by [`COPY_OF`].
+    /// The block file that an erratum has split this copy from.
     pub fn copied_from(&self) -> Option<Self> {
         let name = self.json[COPY_OF].as_str()?;
         self.tree.roots().find(|root| root.file().to_string() == name)
@@ -216,6 +217,11 @@ impl<'t> Schema<'t> {
     pub fn reaches_waiver(&self) -> bool {
         !self.tree.waived.is_empty()
             && self.outline().iter().any(|(_, it)| it.merged().parts.iter().any(Self::has_waiver))
+    }
+
+    /// Whether a reference to it is worth making: it has a name, or is or defines a Rust type.
+    pub fn has_type(&self) -> bool {
+        self.is_message() || self.name().is_some() || self.defines_a_type()
     }
 
     /// Whether it, or a schema that is written inside it, gets a Rust type of its own.
@@ -276,8 +282,7 @@ impl<'t> Schema<'t> {
         own.iter().flat_map(changed).collect()
     }
 
-    /// The values of [`FACTS`] at each path. The model has them too, but there a bundled copy of a
-    /// block has been replaced by the first one with the same rules.
+    /// The values of [`FACTS`] at each path.
     fn facts(&self) -> BTreeMap<String, [Option<&'t Value>; 6]> {
         let mut facts = BTreeMap::<_, [Option<&'t Value>; 6]>::new();
         for (path, schema) in self.outline() {

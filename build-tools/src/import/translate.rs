@@ -4,9 +4,9 @@
 //! source, `ours` is what our earlier version has for it, and `at` is the place being written.
 
 use super::blocks::Blocks;
-use super::definition::{Definition, Members, Part, Rules, Translation};
+use super::definition::{Definition, Part, Rules, Translation};
 use super::examples;
-use super::keywords::{Keywords, is_wording, with_annotations, with_schemas};
+use super::keywords::{Keywords, facts, is_wording, with_annotations, with_schemas};
 use super::origins::{Origins, are_related, match_branches};
 use super::schema::{FACTS, Merged, Schema, Schemas};
 use crate::upstream::fingerprint;
@@ -25,6 +25,11 @@ pub(super) struct Incoming<'t> {
 }
 
 impl<'t> Incoming<'t> {
+    /// Whether we have the message in this version already.
+    pub fn is_erratum(&self) -> bool {
+        self.earlier.as_ref().is_some_and(|ours| ours.file() == self.theirs.file())
+    }
+
     /// A message of ours that has to keep its rules.
     pub fn unchanged(ours: Schema<'t>) -> Self {
         let (origins, reworded) = Default::default();
@@ -43,14 +48,23 @@ pub(super) fn translate<'t>(ours: &'t Schemas, message: &Incoming<'t>) -> Transl
         literal: message.theirs.reached_through_waivers(),
     };
     translator.root();
-    Translation { file, earlier: message.earlier.clone(), definitions: translator.definitions }
+    let is_new_app =
+        message.earlier.is_none() && ours.messages().all(|it| it.file().app != file.app);
+    Translation {
+        file,
+        earlier: message.earlier.clone(),
+        is_erratum: message.is_erratum(),
+        is_new_app,
+        definitions: translator.definitions,
+    }
 }
 
-struct Translator<'m, 't> {
+/// The state of one translation. `bases` adds the methods for objects that inherit.
+pub(super) struct Translator<'m, 't> {
     ours: &'t Schemas,
-    message: &'m Incoming<'t>,
-    blocks: Blocks<'t>,
-    definitions: Vec<Definition<'t>>,
+    pub message: &'m Incoming<'t>,
+    pub blocks: Blocks<'t>,
+    pub definitions: Vec<Definition<'t>>,
     /// The schemas that are being written out. One that contains itself needs a definition.
     in_progress: Vec<Schema<'t>>,
     /// Waived rules are compared by their text, so these schemas keep the source's spelling.
@@ -58,30 +72,22 @@ struct Translator<'m, 't> {
 }
 
 /// A place in the definition at `index`.
-struct Position {
+pub(super) struct Position {
     index: usize,
     pointer: String,
 }
 
 impl Position {
-    fn root(index: usize) -> Self {
+    pub fn root(index: usize) -> Self {
         Self { index, pointer: String::new() }
     }
 
     /// The value of `keyword`, or the schema that it lists under `key`.
-    fn below(&self, keyword: &str, key: Option<&str>) -> Self {
+    pub fn below(&self, keyword: &str, key: Option<&str>) -> Self {
         let pointer = child_pointer(&self.pointer, keyword);
         let pointer = key.map_or(pointer.clone(), |key| child_pointer(&pointer, key));
         Self { index: self.index, pointer }
     }
-}
-
-/// An object of the source, and ours that it follows.
-struct Pair<'t> {
-    theirs: Merged<'t>,
-    ours: Merged<'t>,
-    /// Whether `ours` is only a base that a new object seems to have.
-    is_guess: bool,
 }
 
 impl<'t> Translator<'_, 't> {
@@ -135,13 +141,13 @@ impl<'t> Translator<'_, 't> {
     }
 
     /// Whether a member has another description, or has taken over that of another member.
-    fn has_new_meaning(&self, member: &Schema<'t>) -> bool {
+    pub fn has_new_meaning(&self, member: &Schema<'t>) -> bool {
         self.is_reworded(member)
             || self.is_reworded(&member.resolved())
             || (!self.is_ours(member) && self.message.origins.moved.contains_key(&member.spot))
     }
 
-    fn has_reworded_parts(&self, theirs: &Schema<'t>) -> bool {
+    pub fn has_reworded_parts(&self, theirs: &Schema<'t>) -> bool {
         let Incoming { origins, reworded, .. } = self.message;
         !(origins.moved.is_empty() && reworded.is_empty())
             && theirs.outline()[1..].iter().any(|(_, inner)| self.has_new_meaning(inner))
@@ -162,13 +168,13 @@ impl<'t> Translator<'_, 't> {
     }
 
     /// The keyword `$ref`, at `at`, for the definition at `index`.
-    fn link(&mut self, at: &Position, index: usize) -> Keywords {
+    pub fn link(&mut self, at: &Position, index: usize) -> Keywords {
         self.definitions[at.index].links.push((at.pointer.clone(), index));
         Keywords::from_iter([("$ref".to_owned(), json!(""))])
     }
 
     /// Returns the index of the definition for `theirs`, which is added if it is not there yet.
-    fn definition(&mut self, theirs: &Schema<'t>, origin: Option<Schema<'t>>) -> usize {
+    pub fn definition(&mut self, theirs: &Schema<'t>, origin: Option<Schema<'t>>) -> usize {
         if *theirs == self.message.theirs {
             return 0;
         }
@@ -214,7 +220,7 @@ impl<'t> Translator<'_, 't> {
     }
 
     /// What to write for a member, an item or an alternative.
-    fn value(&mut self, at: &Position, theirs: &Schema<'t>, ours: Option<Schema<'t>>) -> Value {
+    pub fn value(&mut self, at: &Position, theirs: &Schema<'t>, ours: Option<Schema<'t>>) -> Value {
         if !theirs.json.is_object() {
             return theirs.json.clone();
         }
@@ -289,7 +295,7 @@ impl<'t> Translator<'_, 't> {
     }
 
     /// The value of any keyword of `part`, with the schemas in it translated.
-    fn rule(
+    pub fn rule(
         &mut self,
         at: &Position,
         keyword: &str,
@@ -331,7 +337,7 @@ impl<'t> Translator<'_, 't> {
     }
 
     /// A schema that only tests a value, and so has no type to share.
-    fn condition(&mut self, at: &Position, theirs: &Schema<'t>) -> Value {
+    pub fn condition(&mut self, at: &Position, theirs: &Schema<'t>) -> Value {
         if !theirs.json.is_object() {
             return theirs.json.clone();
         }
@@ -362,43 +368,10 @@ impl<'t> Translator<'_, 't> {
             || !merged.can_be_one_schema();
         self.in_progress.push(theirs.clone());
         let body = match template.as_ref().filter(|_| !keeps_layout) {
-            Some(template) => {
-                let pair =
-                    Pair { theirs: merged, ours: template.merged(), is_guess: ours.is_none() };
-                self.in_our_layout(at, &pair, template)
-            }
+            Some(template) => self.in_our_layout(at, merged, template, ours.is_none()),
             None => self.verbatim(at, theirs, &merged, template.as_ref()),
         };
         self.in_progress.pop();
-        body
-    }
-
-    /// The keywords of `pair.theirs`, spread over the bases that `template` has.
-    fn in_our_layout(&mut self, at: &Position, pair: &Pair<'t>, template: &Schema<'t>) -> Keywords {
-        let our_bases = if pair.is_guess { vec![template.clone()] } else { template.bases() };
-        let wanted = Members::of(&pair.theirs);
-        let bases = self.bases(&our_bases, &wanted, pair);
-        let mut body = self.members(at, &wanted, &bases, pair);
-        for condition in &pair.theirs.conditions {
-            let all_of = body.entry("allOf").or_insert(json!([]));
-            if let Value::Array(entries) = all_of {
-                let at = at.below("allOf", Some(&entries.len().to_string()));
-                entries.push(self.condition(&at, condition));
-            }
-        }
-        // What a base says is repeated only if we have repeated it so far.
-        let inherited = bases.iter().map(|&base| self.definitions[base].rules.schema.merged());
-        let inherited: Vec<_> = inherited.collect();
-        let is_needed = |keyword: &str| {
-            template.json.get(keyword).is_some()
-                || inherited.iter().all(|base| base.value(keyword).is_none())
-        };
-        for (keyword, part) in pair.theirs.other_rules() {
-            if !body.contains_key(keyword) && is_needed(keyword) {
-                body.insert(keyword.to_owned(), self.rule(at, keyword, &part, Some(template)));
-            }
-        }
-        body.extend(facts(&pair.theirs).filter(|(keyword, _)| is_needed(keyword)));
         body
     }
 
@@ -458,7 +431,7 @@ impl<'t> Translator<'_, 't> {
     }
 
     /// The member of ours that the member `theirs` continues.
-    fn origin(
+    pub fn origin(
         &self,
         name: &str,
         theirs: &Schema<'t>,
@@ -475,148 +448,6 @@ impl<'t> Translator<'_, 't> {
             ours?.member(name).or_else(elsewhere).or_else(in_block)
         })
     }
-
-    /// The keywords that give an object the members `wanted`. It lists those that the definitions
-    /// at `bases` lack.
-    fn members(
-        &mut self,
-        at: &Position,
-        wanted: &Members<'t>,
-        bases: &[usize],
-        pair: &Pair<'t>,
-    ) -> Keywords {
-        let mut body = bases.first().map(|&base| self.link(at, base)).unwrap_or_default();
-        let link = |(index, &base): (usize, &usize)| {
-            Value::from(self.link(&at.below("allOf", Some(&index.to_string())), base))
-        };
-        let further: Vec<_> = bases.iter().skip(1).enumerate().map(link).collect();
-        let inherited = bases.iter().map(|&base| self.definitions[base].rules.members());
-        let inherited: Vec<_> = inherited.collect();
-
-        let mut members = Keywords::new();
-        for (name, member) in self.in_our_order(wanted, pair) {
-            if inherited.iter().all(|base| base.get(&name).is_none()) {
-                let ours = self.origin(&name, &member, Some(&pair.ours));
-                let value = self.value(&at.below("properties", Some(&name)), &member, ours);
-                members.insert(name, value);
-            }
-        }
-        let (mut required, earlier) = (wanted.required.clone(), pair.ours.required());
-        required.retain(|name| inherited.iter().all(|base| !base.required.contains(name)));
-        required
-            .sort_by_key(|name| earlier.iter().position(|was| was == name).unwrap_or(usize::MAX));
-
-        body.extend((!further.is_empty()).then(|| ("allOf".to_owned(), further.into())));
-        body.extend((!members.is_empty()).then(|| ("properties".to_owned(), members.into())));
-        body.extend((!required.is_empty()).then(|| ("required".to_owned(), required.into())));
-        body
-    }
-
-    /// Members that remain are in our order, which is also that of a constructor's arguments. A new
-    /// one follows the one that it follows in the source.
-    fn in_our_order(&self, wanted: &Members<'t>, pair: &Pair<'t>) -> Vec<(String, Schema<'t>)> {
-        let (earlier, mut rank) = (pair.ours.members(), None);
-        let mut members = wanted.listed.clone();
-        members.sort_by_cached_key(|(name, member)| {
-            let origin = self.origin(name, member, Some(&pair.ours));
-            let own = earlier.iter().position(|(_, ours)| Some(ours) == origin.as_ref());
-            rank = own.or(rank);
-            (rank, own.is_none())
-        });
-        members
-    }
-
-    /// Returns the definitions that an object inherits in place of our bases `ours`. For a base
-    /// that no longer fits, its own bases are tried.
-    fn bases(&mut self, ours: &[Schema<'t>], wanted: &Members<'t>, pair: &Pair<'t>) -> Vec<usize> {
-        let mut found = Vec::new();
-        for base in ours {
-            match self.base(base, wanted, pair) {
-                Some(index) => found.push(index),
-                None => found.extend(self.bases(&base.bases(), wanted, pair)),
-            }
-        }
-        found
-    }
-
-    fn base(&mut self, ours: &Schema<'t>, wanted: &Members<'t>, pair: &Pair<'t>) -> Option<usize> {
-        let name = ours.name()?;
-        let mut their_bases = pair.theirs.parts.iter().rev().skip(1);
-        let their_base = their_bases.find(|base| base.name().as_ref() == Some(&name));
-        let is_erratum = self.ours.root(self.message.theirs.file()).is_some();
-        // An erratum moves no member into or out of a base, since that would rename its type.
-        let moves_a_member = |theirs: &Schema<'t>| {
-            let (old, new) = (ours.merged(), theirs.merged());
-            let mut kept =
-                wanted.listed.iter().filter(|(name, _)| pair.ours.member(name).is_some());
-            kept.any(|(name, _)| old.member(name).is_some() != new.member(name).is_some())
-        };
-        if let Some(theirs) = their_base.filter(|it| !(is_erratum && moves_a_member(it))) {
-            let origin = Some(ours.clone()).filter(|_| !pair.is_guess);
-            let can_inherit = pair.theirs.can_inherit(&theirs.merged());
-            return can_inherit.then(|| self.definition(theirs, origin));
-        }
-
-        let members = self.members_of_base(ours, wanted, pair);
-        let has_waiver = members.listed.iter().any(|(_, member)| member.has_waiver());
-        if members.listed.is_empty() || has_waiver || !pair.theirs.can_inherit(&ours.merged()) {
-            return None;
-        }
-        let is_reworded = |(_, member): &(String, Schema<'t>)| {
-            self.has_new_meaning(member) || self.has_reworded_parts(member)
-        };
-        let index = self.definitions.len();
-        self.definitions.push(Definition {
-            origin: Some(ours.clone()),
-            template: Some(ours.clone()),
-            candidates: self.blocks.of_same_name(ours),
-            is_reworded: members.listed.iter().any(is_reworded),
-            is_guess: pair.is_guess,
-            ..Definition::new(name, Rules { schema: ours.clone(), members: Some(members.clone()) })
-        });
-        let bases = self.bases(&ours.bases(), &members, pair);
-        let mut body = self.members(&Position::root(index), &members, &bases, pair);
-        let others = ours.merged().other_rules().into_iter().filter(|(_, part)| part == ours);
-        let own = others.map(|(keyword, _)| keyword).chain(FACTS);
-        body.extend(own.filter_map(|key| Some((key.to_owned(), ours.json.get(key)?.clone()))));
-        let mut keywords = with_annotations(body, ours, Some(ours));
-        keywords.shift_remove("examples");
-        self.definitions[index].json = keywords.into();
-        Some(index)
-    }
-
-    /// Those of `wanted` that belong in our base, for a source that does not say: the members that
-    /// were in it, and those that another app has brought to a later version of it.
-    fn members_of_base(
-        &self,
-        ours: &Schema<'t>,
-        wanted: &Members<'t>,
-        pair: &Pair<'t>,
-    ) -> Members<'t> {
-        let earlier = Members::of(&ours.merged());
-        let later = self.blocks.of_same_name(ours).into_iter();
-        let later = later.filter(|it| it.is_root() && ours.file().is_older_than(it.file()));
-        let later = (later.map(|base| Members::of(&base.merged())))
-            .find(|base| base.listed.iter().all(|(name, _)| wanted.get(name).is_some()));
-        let former_name = |name: &str| {
-            let origin = self.origin(name, wanted.get(name)?, Some(&pair.ours))?;
-            let mut listed = earlier.listed.iter();
-            listed.find(|(_, member)| *member == origin).map(|(name, _)| name.as_str())
-        };
-        let mut members = wanted.clone();
-        members.listed.retain(|(name, _)| {
-            former_name(name).is_some() || later.as_ref().is_some_and(|it| it.get(name).is_some())
-        });
-        members.required.retain(|name| {
-            former_name(name).is_some_and(|former| earlier.required.contains(&former))
-                || later.as_ref().is_some_and(|base| base.required.contains(name))
-        });
-        members
-    }
-}
-
-fn facts(schema: &Merged<'_>) -> impl Iterator<Item = (String, Value)> {
-    FACTS.into_iter().filter_map(|key| Some((key.to_owned(), schema.value(key)?.clone())))
 }
 
 /// Removes from `body`, the translation of `theirs`, what its base already says.

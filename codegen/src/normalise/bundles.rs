@@ -6,7 +6,7 @@
 
 use super::normaliser::Normaliser;
 use crate::json::pointer_below;
-use crate::layout::{FileId, Place, Role, Spot, version_numbers};
+use crate::layout::{COPY_OF, FileId, Place, Role, Spot, version_numbers};
 use crate::model::{About, Kind, Model, NodeId};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
@@ -27,6 +27,10 @@ impl Normaliser<'_> {
             {
                 let Some(block) = content.id.bundled_block(name) else { continue };
                 let spot = Spot { file, pointer: "/$defs".to_owned() }.join(name);
+                // It may differ only in an annotation, which merging it would lose.
+                if self.tree.json(&spot).get(COPY_OF).is_some() {
+                    continue;
+                }
                 let node = self.node_at(&spot);
                 copies.entry(block).or_default().push((self.tree.place(&spot), node));
             }

@@ -26,15 +26,20 @@ use std::collections::HashSet;
 /// Builds the model of `tree`. Also returns the node of each schema in `extra`, and the problems.
 ///
 /// A value that is refused or waived accepts anything in the model, so that it causes no further
-/// errors in the schemas around it.
-pub(crate) fn normalise(tree: &Tree, extra: &[Spot]) -> ((Model, Vec<NodeId>), MergeProblems) {
+/// errors in the schemas around it. Without `merges_copies`, each bundled copy of a block keeps its
+/// own nodes.
+pub(crate) fn normalise(
+    tree: &Tree,
+    extra: &[Spot],
+    merges_copies: bool,
+) -> ((Model, Vec<NodeId>), MergeProblems) {
     // Sometimes it shows only at the end that no value can meet a schema. That changes the schemas
     // around it, so everything is then merged again with this knowledge.
     let (mut unsatisfiable, mut findings) = (HashSet::new(), MergeProblems::default());
     loop {
         let mut normaliser = Normaliser::new(tree, &unsatisfiable);
         add_files(&mut normaliser);
-        let copies = normaliser.bundled_copies();
+        let copies = if merges_copies { normaliser.bundled_copies() } else { Default::default() };
         normaliser.first_extra = normaliser.model.nodes.len();
         let extra = extra.iter().map(|spot| normaliser.node_at(spot)).collect();
         let needed = normaliser.needed_nodes();

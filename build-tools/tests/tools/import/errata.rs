@@ -204,3 +204,32 @@ fn a_later_version_stays_as_it_is_when_the_one_that_it_refers_to_is_overwritten(
     };
     assert_eq!([kinds("1.0"), kinds("1.1")], [json!(["a", "b"]), json!(["a"])]);
 }
+
+#[test]
+fn a_format_or_annotation_that_only_one_apps_copy_of_a_block_has_reaches_that_apps_code() {
+    let project = Project::new();
+    let street = json!({"type": "string", "format": "email", "deprecated": true});
+    let corrected =
+        Release::of(&["rescue"], "1.0").with("building_blocks/address#/properties/street", street);
+    let (_, changed) =
+        overwrite(&project, &[Release::of(&["guard"], "1.0"), corrected], Layout::Bundled);
+    assert_eq!(changed, ["rescue/1.0/call"]);
+    project.regen();
+    assert!(project.code("rescue").contains("deprecated"));
+    assert!(!project.code("building_blocks").contains("deprecated"));
+}
+
+/// Earlier releases wrote a member that several apps gained in the first app, for all of them.
+#[test]
+fn a_type_that_one_app_takes_from_another_is_corrected_where_it_is() {
+    let project = Project::new();
+    let shared = json!({"$ref": "../../rescue/1.0/call.schema.json#/properties/rank"});
+    for (file, rank) in [("rescue/1.0/call", json!({"enum": [1]})), ("guard/1.0/call", shared)] {
+        edit(&project.schemas(), file, |call| call["properties"]["rank"] = rank);
+    }
+    project.regen();
+    let erratum = Release::of(&APPS, "1.0")
+        .with("building_blocks/callBase#/properties/rank", json!({"enum": [1, 2]}));
+    assert_eq!(overwrite(&project, &[erratum], Layout::WithBlocks).1, ["rescue/1.0/call"]);
+    assert_eq!(project.regen(), "");
+}

@@ -13,11 +13,12 @@ use super::standard::{Project, Release};
 use crate::{copy, files};
 use program::{Use, UseKind};
 use publisher::{AppVersion, Publisher, Step};
-use serde_json::Value;
+use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 use std::panic::catch_unwind;
 use std::path::Path;
 use ucri2_build_tools::{Import, OnConflict};
+use ucri2_codegen::internal::{Analysis, Sources};
 
 const APPS: [&str; 3] = ["guard", "rescue", "watch"];
 const STEPS: usize = 4;
@@ -44,6 +45,15 @@ fn schema_files(root: &Path) -> BTreeMap<String, Value> {
     files(root).into_iter().filter_map(parsed).collect()
 }
 
+fn public_names(schemas: &Path) -> BTreeSet<String> {
+    let api = Analysis::of(Sources::read(schemas).unwrap()).unwrap().api().unwrap();
+    let modules = api.modules.iter();
+    modules
+        .flat_map(|(module, it)| it.keys().map(move |name| format!("{module}::{name}")))
+        .collect()
+}
+
+/// Imports the apps of `step` one by one into the tree at `before`, which has to end as `together`.
 fn check_order(
     before: &Path,
     together: &BTreeMap<String, Value>,
@@ -54,12 +64,21 @@ fn check_order(
     let mut apps: Vec<_> = step.contents.chunk_by(|a, b| a.0 == b.0).collect();
     fastrand::Rng::with_seed(seed).shuffle(&mut apps);
     println!("one by one: {apps:?}");
+    let mut names = public_names(before);
     for contents in apps {
         import(before, publisher, step, contents);
+        let now = public_names(before);
+        if step.erratum.as_ref().is_none_or(|erratum| erratum.keeps_types) {
+            assert_eq!(names.difference(&now).next(), None);
+        }
+        // Halfway through an erratum, a module may re-export a new type that it does not use.
+        if step.erratum.is_none() {
+            names = now;
+        }
     }
     let one_by_one = schema_files(before);
     for path in together.keys().chain(one_by_one.keys()) {
-        let [a, b] = [together, &one_by_one].map(|tree| tree.get(path).unwrap_or(&Value::Null));
+        let [a, b] = [together, &one_by_one].map(|tree| json!(tree.get(path)).to_string());
         assert!(a == b, "the order matters for {path}:\n{a}\n{b}");
     }
 }

@@ -69,6 +69,8 @@ pub fn uses(api: &Value) -> BTreeSet<Use> {
                     format!("let _ = || {path}::{member}({});", arguments(&of))
                 } else if of == "()" {
                     format!("let _ = {path}::{member};")
+                } else if member.starts_with(char::is_uppercase) {
+                    format!("let _ = |it: {of}| {path}::{member}(it);")
                 } else {
                     format!("let _ = |it: {path}| -> {of} {{ it.{member} }};")
                 };
@@ -94,7 +96,7 @@ pub fn source(schemas: &Path, uses: &BTreeSet<Use>) -> String {
     let code = ucri2_codegen::generate(schemas).unwrap();
     let statements: String = uses.iter().map(|it| format!("    {}\n", it.statement)).collect();
     format!(
-        "{code}\nuse std::collections::BTreeMap;\nuse ucri2_types::{{Date, RawJson, Uuid}};\n\
+        "{code}\nuse std::collections::BTreeMap;\nuse ucri2_types::{{Date, Nullable, RawJson, Uuid}};\n\
          fn value<T>() -> T {{ unimplemented!() }}\nfn program() {{\n{statements}}}\n"
     )
 }

@@ -168,7 +168,7 @@ impl Publisher {
         let is_free = !was_required && !schema.to_string().contains(&format!("[\"{name}\""));
 
         let mut edit = Edit { file, changes: Vec::new(), new_block: None, keeps_types: true };
-        match self.random.u8(..12) {
+        match self.random.u8(..13) {
             0..=2 => self.add_member(&mut edit, &schema, number),
             3 => edit.set(format!("{at}/description"), json!(format!("Anders {number}"))),
             4 => {
@@ -188,10 +188,15 @@ impl Publisher {
                 }
                 edit.keeps_types = false;
             }
-            7 if !BASES.contains(&edit.file.as_str()) => {
-                let (keyword, value) = match self.random.u8(..3) {
+            7 | 8 if !BASES.contains(&edit.file.as_str()) => {
+                let [this, first] = [name, names[0]].map(|name| json!({"required": [name]}));
+                let (keyword, value) = match self.random.u8(..7) {
                     0 => ("minProperties", json!(1)),
-                    1 => ("dependentRequired", json!({name: [names[0]]})),
+                    1 => ("maxProperties", json!(9)),
+                    2 => ("dependentRequired", json!({name: [names[0]]})),
+                    3 => ("anyOf", json!([this, first])),
+                    4 => ("allOf", json!([{"if": this, "then": first}])),
+                    5 => ("propertyNames", json!({"pattern": "^[^u]|^ur"})),
                     _ => ("unevaluatedProperties", json!(false)),
                 };
                 let value = if schema[keyword].is_null() { value } else { Value::Null };
@@ -211,13 +216,19 @@ impl Publisher {
         }
         let inner = json!({"on": {"type": "boolean", "description": format!("Innen {number}")}});
         let object = json!({"type": "object", "properties": inner, "unevaluatedProperties": false});
-        let mut member = match self.random.u8(..8) {
+        let mut member = match self.random.u8(..13) {
             0 => json!({"type": "boolean"}),
             1 => json!({"type": "string"}),
             2 => json!({"type": "string", "enum": ["a", "b"]}),
             3 => json!({"type": "integer", "maximum": 5}),
             4 => json!({"type": "array", "items": {"type": "string", "maxLength": 4}}),
             5 => object,
+            7 => json!({"type": ["string", "null"], "maxLength": 4}),
+            8 => json!({"oneOf": [{"const": 1, "title": "Eins"}, {"const": 2, "title": "Zwei"}]}),
+            9 => json!({"anyOf": [{"type": "string", "minLength": 2}, {"type": "boolean"}]}),
+            10 => {
+                json!({"type": "object", "additionalProperties": {"type": "integer", "maximum": 5}})
+            }
             // No block that `point` may contain refers back to it, so every value can end.
             6 if ["call", "Base", "site"].iter().any(|it| edit.file.ends_with(it)) => {
                 json!({"$ref": "point"})
@@ -236,6 +247,11 @@ impl Publisher {
         if let Some(values) = member["enum"].as_array() {
             let value = json!(format!("v{number}"));
             return edit.set(format!("{at}/enum"), [&values[..], &[value]].concat().into());
+        }
+        if let Some(values) = member["oneOf"].as_array() {
+            let value =
+                json!({"const": values.len() + 1, "title": format!("Wert {}", values.len())});
+            return edit.set(format!("{at}/oneOf"), [&[value], &values[..]].concat().into());
         }
         let choices = match member["type"].as_str() {
             Some("string") if member["format"] == "uuid" => json!({"format": ["date"]}),
@@ -271,6 +287,16 @@ impl Publisher {
     }
 }
 
+/// The texts in all lists within `rule`.
+fn listed_names(rule: &Value) -> Vec<&Value> {
+    match rule {
+        Value::String(_) => vec![rule],
+        Value::Array(items) => items.iter().flat_map(listed_names).collect(),
+        Value::Object(members) => members.values().flat_map(listed_names).collect(),
+        _ => Vec::new(),
+    }
+}
+
 impl Edit {
     fn set(&mut self, pointer: String, value: Value) {
         self.changes.push((pointer, value));
@@ -303,7 +329,8 @@ impl Edit {
                 || self.new_block.as_ref().is_some_and(|it| it.0 == name)
         };
         let mut members = schema["properties"].as_object().unwrap().values();
-        if schema["required"].as_array().into_iter().flatten().all(is_defined)
+        let rules = ["required", "dependentRequired", "anyOf", "allOf"].map(|it| &schema[it]);
+        if rules.into_iter().flat_map(listed_names).all(is_defined)
             && members.all(|member| member["$ref"].as_str().is_none_or(is_reachable))
         {
             release.files.insert(self.file.clone(), schema);

@@ -79,8 +79,13 @@ fn annotations(schema: &Value, root: &Value) -> Value {
 /// Values on both sides of each limit that the publisher draws. The first is valid if any is.
 fn boundary_values(schema: &Value, root: &Value) -> Vec<Value> {
     let schema = flattened(schema, root);
-    let mut values = match schema["type"].as_str().unwrap() {
-        "object" => return objects(&schema, root),
+    let mut values = match schema["type"].as_str().unwrap_or("several") {
+        "object" if schema["properties"].is_object() => return objects(&schema, root),
+        "object" => (4..7).map(|number| json!({"key": number})).collect(),
+        "several" => {
+            let texts = (1..6).map(|length| json!("7".repeat(length)));
+            texts.chain((0..6).map(Value::from)).chain([json!(true)]).collect()
+        }
         "array" => {
             let items = boundary_values(&schema["items"], root);
             let lists =
