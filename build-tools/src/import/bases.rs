@@ -131,7 +131,7 @@ impl<'t> Translator<'_, 't> {
             kept.any(|(name, _)| old.member(name).is_some() != new.member(name).is_some())
         };
         if let Some(theirs) = their_base.filter(|it| !(is_erratum && moves_a_member(it))) {
-            let origin = Some(ours.clone()).filter(|_| !pair.is_guess);
+            let origin = (!pair.is_guess).then(|| ours.clone());
             let can_inherit = pair.theirs.can_inherit(&theirs.merged());
             return can_inherit.then(|| self.definition(theirs, origin));
         }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use ucri2_codegen::internal::{FileId, Role, version_numbers};
 
 /// What the OpenAPI files of transport version 2.0 give as their own version.
-const ERRATUM: &str = "0.1";
+const MISSTATED_VERSION: &str = "0.1";
 
 /// A note for each of `files` that describes another API than we have. `root` is their folder.
 pub(super) fn notes(
@@ -20,7 +20,10 @@ pub(super) fn notes(
     let transports = ours.iter().filter(|file| file.role() == Role::Transport);
     let known: Vec<_> = transports.map(|file| number(&file.version)).collect();
     let (has_record, mut notes) = (!upstream.broker_api.is_empty(), Vec::new());
-    for file in files.iter().filter(|_| !known.is_empty()) {
+    if known.is_empty() {
+        return notes;
+    }
+    for file in files {
         let text = String::from_utf8(read_file(&root.join(file)).unwrap_or_default());
         let text = text.unwrap_or_default();
         let json: Value = serde_json::from_str(&text).unwrap_or_default();
@@ -34,7 +37,7 @@ pub(super) fn notes(
         let folders = file.parent().into_iter().flatten().filter_map(|folder| folder.to_str());
         let folders =
             folders.skip_while(|folder| *folder != "api").filter(|it| !number(it).is_empty());
-        let mut versions = folders.chain(stated.filter(|version| *version != ERRATUM));
+        let mut versions = folders.chain(stated.filter(|version| *version != MISSTATED_VERSION));
         let is_new =
             json.is_object() && upstream.broker_api.insert(hash(&rules(&json).to_string()));
         let news = match versions.find(|version| !known.contains(&number(version))) {

@@ -75,10 +75,10 @@ pub(super) fn share_members(
     let members: Vec<_> = members.iter().filter(|(_, member)| is_new_member(now, member)).collect();
     let mut replacements = Replacements::new();
     for (key, member) in members.iter().filter(|(_, it)| before.at_place(&it.place()).is_none()) {
-        let Some(file) = file_for(member).filter(|_| !replacements.contains_key(&member.place()))
-        else {
+        let Some(file) = file_for(member) else { continue };
+        if replacements.contains_key(&member.place()) {
             continue;
-        };
+        }
         let refers_to_file = |it: &Schema<'_>| it.target().is_some_and(|it| *it.file() == file);
         let mut equals: Vec<_> = (members.iter())
             .filter(|(other_key, other)| other_key == key && other.is_equivalent(member))

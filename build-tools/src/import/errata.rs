@@ -36,8 +36,11 @@ impl<'p, 't> Edits<'p, 't> {
             if name.is_empty() {
                 contents.extend(tree.root(of.message.file).map(|it| (it.spot.clone(), (it, of))));
             }
-            let continued = origin.as_ref().filter(|_| origin == template && !is_guess);
-            let Some(ours) = continued.filter(|ours| ours.name().is_some()) else { continue };
+            let Some(ours) = origin else { continue };
+            // A member that now refers to quite another block has no say in its former one.
+            if ours.name().is_none() || origin != template || *is_guess {
+                continue;
+            }
             let original = ours.copied_from().map(|block| (block, true));
             for (ours, has_copy) in [(ours.clone(), false)].into_iter().chain(original) {
                 let entry = votes.entry(ours.spot.clone()).or_insert((ours, Vec::new()));
@@ -89,9 +92,9 @@ fn winner<'p, 't>(ours: &Schema<'t>, votes: &[Vote<'p, 't>]) -> Option<Use<'p, '
 /// The definitions with a `$ref` that leads to, or into, one of `changed`.
 fn dependents(tree: &Schemas, changed: &HashSet<Spot>) -> HashSet<Spot> {
     let leads_there = |schema: &Schema<'_>| {
-        let next = |target: &Schema<'_>| target.referent().is_some();
-        let mut targets =
-            std::iter::successors(schema.target(), |it| it.target().filter(|_| next(it)));
+        let mut targets = std::iter::successors(schema.target(), |target| {
+            if target.referent().is_some() { target.target() } else { None }
+        });
         targets.any(|target| changed.contains(&target.definition().spot))
     };
     tree.all().filter(leads_there).map(|schema| schema.definition().spot).collect()

@@ -106,15 +106,15 @@ fn repaired(example: Value, theirs: &Schema<'_>, official: &[Value]) -> Option<V
             let values = Vec::from_iter(declared.as_ref()?.merged().value("enum")?.as_array()?);
             Some(values[match_values(&[example.pointer(&at)?], &values).first()?.new])
         };
-        let made_up = || declared.as_ref().filter(|_| fault.rule == "required")?.sample();
+        let made_up = || if fault.rule == "required" { declared.as_ref()?.sample() } else { None };
         let given = new_spelling().or_else(|| official.iter().find_map(|it| it.pointer(&at)));
         let stand_in = given.cloned().or_else(made_up);
-        match stand_in.filter(|_| !at.is_empty() && !borrowed.contains(&at)) {
-            Some(value) => {
+        match stand_in {
+            Some(value) if !at.is_empty() && !borrowed.contains(&at) => {
                 put(&mut example, &at, value)?;
                 borrowed.push(at);
             }
-            None => leave_out(&mut example, &at)?,
+            _ => leave_out(&mut example, &at)?,
         }
     }
     None
@@ -173,7 +173,10 @@ fn strict_spelling(text: &str) -> Option<String> {
     if text.len() == 8 && text.bytes().all(|byte| byte.is_ascii_digit()) {
         return Some(format!("{}-{}-{}", &text[..4], &text[4..6], &text[6..]));
     }
-    let (date, time) = text.split_once(['T', 't', ' ']).filter(|_| text.is_ascii())?;
+    if !text.is_ascii() {
+        return None;
+    }
+    let (date, time) = text.split_once(['T', 't', ' '])?;
     let (time, zone) = time.split_at(time.find(['Z', 'z', '+', '-']).unwrap_or(time.len()));
     let zone = match zone.len() {
         0 => "Z".to_owned(),

@@ -174,7 +174,7 @@ impl<'p, 't> Placer<'p, 't> {
         };
         let mut first = Keywords::new();
         if place.pointer.is_empty() {
-            let template = by.definition.template.clone().filter(|_| !is_reference);
+            let template = if is_reference { None } else { by.definition.template.clone() };
             let follows = template.map(|ours| ours.copied_from().unwrap_or(ours));
             let message = &by.message.definitions[0].rules.schema;
             let models: Vec<_> = by.message.earlier.iter().chain([message]).collect();
@@ -198,9 +198,9 @@ impl<'p, 't> Placer<'p, 't> {
         if !self.has_block_files || by.definition.rules.schema.has_waiver() {
             return None;
         }
-        Some(match by.definition.original_block().filter(|_| by.message.is_erratum) {
-            Some(block) => block.file().to_string(),
-            None => format!("{}/*/{name}", FileId::BLOCKS),
+        Some(match by.definition.original_block() {
+            Some(block) if by.message.is_erratum => block.file().to_string(),
+            _ => format!("{}/*/{name}", FileId::BLOCKS),
         })
     }
 

@@ -233,11 +233,10 @@ impl<'t> Schema<'t> {
 
     /// Its examples, which for a message may have been carried over from the version before.
     pub fn examples(&self) -> &'t [Value] {
-        let document = self.tree.model.documents.get(self.file()).filter(|_| self.is_root());
-        document
-            .map(|it| &it.examples)
-            .or(self.json["examples"].as_array())
-            .map_or(&[], Vec::as_slice)
+        match self.tree.model.documents.get(self.file()) {
+            Some(document) if self.is_root() => &document.examples,
+            _ => self.json["examples"].as_array().map_or(&[], Vec::as_slice),
+        }
     }
 
     /// The one JSON type that it takes, if it takes just one.

@@ -147,7 +147,7 @@ fn is_schema(path: &Path) -> bool {
 fn root_of(file: &Path) -> Option<&Path> {
     let version = file.parent()?;
     let is_version = version.file_name()?.as_encoded_bytes().first()?.is_ascii_digit();
-    version.parent()?.parent().filter(|_| is_version)
+    if is_version { version.parent()?.parent() } else { None }
 }
 
 /// The trees to import, as full paths: the named one, or else the topmost in each official layout.
@@ -168,17 +168,17 @@ fn roots(named: &Path, full: &Path, files: &[PathBuf]) -> Result<Vec<PathBuf>, E
     }
     by_layout.retain(|layout, _| layout.is_some() == has_layouts);
     let mut roots = Vec::new();
-    for mut rivals in by_layout.into_values() {
-        let depth = rivals.iter().map(|root| root.iter().count()).min();
-        rivals.retain(|root| Some(root.iter().count()) == depth);
-        if rivals.len() > 1 {
+    for mut candidates in by_layout.into_values() {
+        let depth = candidates.iter().map(|root| root.iter().count()).min();
+        candidates.retain(|root| Some(root.iter().count()) == depth);
+        if candidates.len() > 1 {
             let shown = |root: &&PathBuf| {
                 joined(named, root.strip_prefix(full).unwrap_or(root)).display().to_string()
             };
-            let list = rivals.iter().map(shown).collect::<Vec<_>>().join(", ");
+            let list = candidates.iter().map(shown).collect::<Vec<_>>().join(", ");
             return Err(problem(named, format!("holds several trees; name one of {list}")).into());
         }
-        roots.extend(rivals.into_iter().cloned());
+        roots.extend(candidates.into_iter().cloned());
     }
     if roots.is_empty() {
         let stray = files.first().map(|file| joined(named, file));

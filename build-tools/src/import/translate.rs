@@ -160,7 +160,8 @@ impl<'t> Translator<'_, 't> {
         theirs: &Schema<'t>,
         ours: Option<&Schema<'t>>,
     ) -> Keywords {
-        let former = self.message.reworded.get(&theirs.spot).filter(|_| !self.is_ours(theirs));
+        let former =
+            if self.is_ours(theirs) { None } else { self.message.reworded.get(&theirs.spot) };
         let is_outdated = |ours: &&Schema<'t>| {
             former.is_some_and(|former| former.is_some() && *former == fingerprint(ours.json))
         };
@@ -195,7 +196,8 @@ impl<'t> Translator<'_, 't> {
             candidates.extend(self.blocks.within(&theirs.merged()));
         }
         // A waiver names a place in the source, so what it covers has to keep that name.
-        let name = template.as_ref().filter(|_| !theirs.has_waiver()).and_then(Schema::name);
+        let name =
+            if theirs.has_waiver() { None } else { template.as_ref().and_then(Schema::name) };
         let name = name.or(theirs.name()).unwrap_or_else(|| {
             let last_step = theirs.spot.pointer.rsplit_once('/').map(|(_, step)| step);
             format!("/$defs/{}", last_step.unwrap_or(&theirs.file().name))
@@ -367,9 +369,11 @@ impl<'t> Translator<'_, 't> {
             || merged.parts.iter().chain(&merged.conditions).any(is_fixed)
             || !merged.can_be_one_schema();
         self.in_progress.push(theirs.clone());
-        let body = match template.as_ref().filter(|_| !keeps_layout) {
-            Some(template) => self.in_our_layout(at, merged, template, ours.is_none()),
-            None => self.verbatim(at, theirs, &merged, template.as_ref()),
+        let body = match &template {
+            Some(template) if !keeps_layout => {
+                self.in_our_layout(at, merged, template, ours.is_none())
+            }
+            _ => self.verbatim(at, theirs, &merged, template.as_ref()),
         };
         self.in_progress.pop();
         body
@@ -404,7 +408,7 @@ impl<'t> Translator<'_, 't> {
                 "properties" => with_schemas(part, keyword, |key, member| {
                     let name = key.unwrap_or_default();
                     let only_narrows = theirs.member(name).as_ref() != Some(member);
-                    let earlier = earlier.as_ref().filter(|_| !only_narrows);
+                    let earlier = if only_narrows { None } else { earlier.as_ref() };
                     self.value(&at.below(keyword, key), member, self.origin(name, member, earlier))
                 }),
                 _ if is_rule(keyword, value) || FACTS.contains(&keyword) => {
