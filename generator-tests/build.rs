@@ -116,8 +116,8 @@ impl Cases {
         Ok(())
     }
 
-    /// Adds a case from its files. A published standard, or a case with a `waivable` test, also gets
-    /// the waivers that the generator suggests for it.
+    /// Adds a case from its files. A published standard, or a case with a `waivable` test, also
+    /// gets the waivers that the generator suggests for it.
     fn add_files(
         &mut self,
         origin: &str,

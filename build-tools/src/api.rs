@@ -261,7 +261,8 @@ impl<'p> Pairing<'p> {
         pairs.map(|(member, declared)| (*member, declared.or_else(|| successor(member)))).collect()
     }
 
-    /// The member of the new module that `apps.json` makes of this one, over any number of versions.
+    /// The member of the new module that `apps.json` makes of this one, over any number of
+    /// versions.
     fn declared_successor(&self, member: &Member<'p>) -> Option<Member<'p>> {
         let mut pending = vec![(member.owner.to_owned(), member.item.json.clone()?)];
         let mut seen = BTreeSet::new();

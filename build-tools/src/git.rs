@@ -145,7 +145,8 @@ impl Reader<'_> {
         has_target.then_some(())
     }
 
-    /// Follows the links in `path` as they were at the revision, and opens the submodules on the way.
+    /// Follows the links in `path` as they were at the revision, and opens the submodules on the
+    /// way.
     fn resolve(&mut self, path: &Path, links: usize) -> Result<PathBuf, String> {
         if links > MAX_LINKS {
             return Err("its symbolic links form a loop".to_owned());

@@ -1,5 +1,5 @@
-//! `knownAdvice` in `overrides.json`: advice of `lint` that a maintainer has read and cannot follow.
-//! It is not given again, so that new advice stands out.
+//! `knownAdvice` in `overrides.json`: advice of `lint` that a maintainer has read and cannot
+//! follow. It is not given again, so that new advice stands out.
 
 use serde::Deserialize;
 use serde_json::Value;

@@ -1,5 +1,5 @@
-//! The tools behind `cargo xtask`: import a release of the UCRI2 schemas into a tree, keep generated
-//! files up to date, compare two trees, and lint one.
+//! The tools behind `cargo xtask`: import a release of the UCRI2 schemas into a tree, keep
+//! generated files up to date, compare two trees, and lint one.
 
 mod api;
 mod diff;

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::Path;
 use ucri2_codegen::internal::{
-    Analysis, Format, Kind, OVERRIDES_FILE, Pattern, Rule, Spot, Tree, unescape_step,
+    Analysis, Format, Kind, OVERRIDES_FILE, Pattern, Rule, SchemaLocation, Tree, unescape_step,
 };
 use ucri2_codegen::{Error, Problem};
 
@@ -60,16 +60,19 @@ pub fn lint(schemas: &Path) -> Result<Vec<Finding>, Error> {
     }
     findings.extend(analysis.waivers().into_iter().map(advice));
     findings.extend(once_each(tree, tree.keywords_without_effect()));
-    findings.extend(once_each(tree, tree.spots().filter_map(|spot| unchecked_format(tree, &spot))));
+    findings.extend(once_each(
+        tree,
+        tree.locations().filter_map(|location| unchecked_format(tree, &location)),
+    ));
     findings.extend(analysis.notes().into_iter().map(advice));
     let committed = || read_revision(&root, "HEAD").map(|it| it.files).unwrap_or_default();
     findings.extend(naming_advice::advice(&analysis, committed).into_iter().map(advice));
     findings.extend(failing_examples(&analysis));
     findings.extend(undefined_members(&analysis));
     findings.extend(wrong_ids(tree));
-    findings.extend(tree.spots().filter_map(|spot| format_on_enum(tree, &spot)));
-    findings.extend(tree.spots().flat_map(|spot| backtracking_patterns(tree, &spot)));
-    findings.extend(tree.spots().filter_map(|spot| incomplete_condition(tree, &spot)));
+    findings.extend(tree.locations().filter_map(|location| format_on_enum(tree, &location)));
+    findings.extend(tree.locations().flat_map(|location| backtracking_patterns(tree, &location)));
+    findings.extend(tree.locations().filter_map(|location| incomplete_condition(tree, &location)));
     let (errors, all_advice): (BTreeSet<_>, _) = findings.into_iter().partition(|it| it.is_error);
     let mut findings = errors;
     let all_advice = all_advice.into_iter().map(|finding| finding.problem).collect();
@@ -81,12 +84,12 @@ pub fn lint(schemas: &Path) -> Result<Vec<Finding>, Error> {
 }
 
 /// Gives each distinct text as advice once, at the first of its places.
-fn once_each(tree: &Tree, found: impl Iterator<Item = (Spot, String)>) -> Vec<Finding> {
+fn once_each(tree: &Tree, found: impl Iterator<Item = (SchemaLocation, String)>) -> Vec<Finding> {
     let mut by_message = BTreeMap::new();
-    for (spot, message) in found {
-        by_message.entry(message).or_insert((spot, 0)).1 += 1;
+    for (location, message) in found {
+        by_message.entry(message).or_insert((location, 0)).1 += 1;
     }
-    let line = |(message, (first, count)): (String, (Spot, usize))| match count {
+    let line = |(message, (first, count)): (String, (SchemaLocation, usize))| match count {
         1 => tree.problem(&first, message),
         _ => tree.problem(&first, format!("{message} (the first of {count} places)")),
     };
@@ -95,12 +98,12 @@ fn once_each(tree: &Tree, found: impl Iterator<Item = (Spot, String)>) -> Vec<Fi
 
 fn failing_examples(analysis: &Analysis) -> Vec<Finding> {
     let mut findings = Vec::new();
-    for (spot, node) in &analysis.schemas_with_examples {
+    for (location, node) in &analysis.schemas_with_examples {
         for (index, example) in
-            analysis.tree.json(spot)["examples"].as_array().into_iter().flatten().enumerate()
+            analysis.tree.json(location)["examples"].as_array().into_iter().flatten().enumerate()
         {
             for violation in analysis.model.violations(*node, example) {
-                let mut at = spot.join("examples").join(index);
+                let mut at = location.join("examples").join(index);
                 at.pointer += &violation.pointer;
                 let message = match (violation.rule, violation.pointer.rsplit_once('/')) {
                     ("required", Some((_, name))) => {
@@ -119,7 +122,8 @@ fn failing_examples(analysis: &Analysis) -> Vec<Finding> {
 }
 
 /// Finds the members that are required, or named in a rule, and not defined. Only the objects that
-/// messages use are checked, since a base may require a member that the schemas extending it define.
+/// messages use are checked, since a base may require a member that the schemas extending it
+/// define.
 fn undefined_members(analysis: &Analysis) -> Vec<Finding> {
     let Analysis { model, tree, .. } = analysis;
     let mut findings = Vec::new();
@@ -173,23 +177,25 @@ fn wrong_ids(tree: &Tree) -> Vec<Finding> {
                 "the `$id` `{id}` does not match the file's path{}; the path counts",
                 other_claim.unwrap_or_default()
             );
-            findings
-                .push(advice(tree.problem(&Spot { file, pointer: "/$id".to_owned() }, message)));
+            findings.push(advice(
+                tree.problem(&SchemaLocation { file, pointer: "/$id".to_owned() }, message),
+            ));
         }
     }
     findings
 }
 
-fn unchecked_format(tree: &Tree, spot: &Spot) -> Option<(Spot, String)> {
-    let name = tree.json(spot)["format"].as_str().filter(|name| Format::named(name).is_none())?;
+fn unchecked_format(tree: &Tree, location: &SchemaLocation) -> Option<(SchemaLocation, String)> {
+    let name =
+        tree.json(location)["format"].as_str().filter(|name| Format::named(name).is_none())?;
     let message = format!("the format `{name}` is only an annotation, and is not checked");
-    Some((spot.join("format"), message))
+    Some((location.join("format"), message))
 }
 
-fn format_on_enum(tree: &Tree, spot: &Spot) -> Option<Finding> {
-    let schema = tree.json(spot);
+fn format_on_enum(tree: &Tree, location: &SchemaLocation) -> Option<Finding> {
+    let schema = tree.json(location);
     let name = schema["format"].as_str()?;
-    let at = |message| tree.problem(&spot.join("format"), message);
+    let at = |message| tree.problem(&location.join("format"), message);
     let format = Format::named(name)?;
     let values = schema["enum"]
         .as_array()
@@ -203,13 +209,13 @@ fn format_on_enum(tree: &Tree, spot: &Spot) -> Option<Finding> {
     })
 }
 
-fn backtracking_patterns(tree: &Tree, spot: &Spot) -> Vec<Finding> {
-    let schema = tree.json(spot);
-    let of_values = schema["pattern"].as_str().map(|source| (source, spot.join("pattern")));
+fn backtracking_patterns(tree: &Tree, location: &SchemaLocation) -> Vec<Finding> {
+    let schema = tree.json(location);
+    let of_values = schema["pattern"].as_str().map(|source| (source, location.join("pattern")));
     let names = schema["patternProperties"].as_object().into_iter().flat_map(|all| all.keys());
     let of_names =
-        names.map(|source| (source.as_str(), spot.join("patternProperties").join(source)));
-    let finding = |(source, at): (&str, Spot)| {
+        names.map(|source| (source.as_str(), location.join("patternProperties").join(source)));
+    let finding = |(source, at): (&str, SchemaLocation)| {
         let message = format!(
             "the pattern `{source}` takes exponential time in a backtracking engine; the generated code is safe, a partner's may not be"
         );
@@ -221,12 +227,12 @@ fn backtracking_patterns(tree: &Tree, spot: &Spot) -> Vec<Finding> {
     of_values.into_iter().chain(of_names).filter_map(finding).collect()
 }
 
-fn incomplete_condition(tree: &Tree, spot: &Spot) -> Option<Finding> {
-    let has = |keyword: &&str| tree.json(spot).get(keyword).is_some();
+fn incomplete_condition(tree: &Tree, location: &SchemaLocation) -> Option<Finding> {
+    let has = |keyword: &&str| tree.json(location).get(keyword).is_some();
     let (keyword, message) = match (has(&"if"), ["then", "else"].into_iter().find(has)) {
         (true, None) => ("if", "this has no effect without `then` or `else`"),
         (false, Some(keyword)) => (keyword, "this has no effect without `if`"),
         _ => return None,
     };
-    Some(advice(tree.problem(&spot.join(keyword), message)))
+    Some(advice(tree.problem(&location.join(keyword), message)))
 }

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 use ucri2_codegen::Problem;
-use ucri2_codegen::internal::{Analysis, Place};
+use ucri2_codegen::internal::{Analysis, DefinitionSite};
 
 /// Returns advice on each long name whose schema is new. `before` reads the files as they were
 /// earlier, and is only called if there is a long name.
@@ -12,10 +12,10 @@ pub(crate) fn advice(
 ) -> Vec<Problem> {
     let mut names = analysis.long_names();
     let files = if names.is_empty() { Vec::new() } else { before() };
-    let was_there = |Place { file, pointer }: &Place| {
+    let was_there = |DefinitionSite { file, pointer }: &DefinitionSite| {
         let (_, bytes) = files.iter().find(|(path, _)| *path == file.path())?;
         serde_json::from_slice::<Value>(bytes).ok()?.pointer(pointer).map(drop)
     };
-    names.retain(|(spot, _)| was_there(&analysis.tree.published(spot)).is_none());
-    names.into_iter().map(|(spot, message)| analysis.tree.problem(&spot, message)).collect()
+    names.retain(|(location, _)| was_there(&analysis.tree.published(location)).is_none());
+    names.into_iter().map(|(location, message)| analysis.tree.problem(&location, message)).collect()
 }

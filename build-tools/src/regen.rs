@@ -13,7 +13,8 @@ use ucri2_codegen::internal::{API_FILE, Analysis, Api, Sources};
 use ucri2_codegen::{Error, Problem};
 use walkdir::WalkDir;
 
-/// The German terms for the sandbox's page. It has the same name in a tree and among the generated files.
+/// The German terms for the sandbox's page. It has the same name in a tree and among the generated
+/// files.
 const TERMS_FILE: &str = "terms.ini";
 
 type Files = BTreeMap<String, Vec<u8>>;

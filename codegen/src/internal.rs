@@ -4,8 +4,8 @@ pub use crate::api::{API_FILE, Api, Item};
 pub use crate::apps::{AppsFile, ChangeEntry, Gap, History, MemberPair, Succession, ValuePair};
 pub use crate::json::{JsonType, child_pointer, integer, pointer_below, same_value, unescape_step};
 pub use crate::layout::{
-    APPS_FILE, COPY_OF, FileId, OVERRIDES_FILE, Place, Role, SUFFIX, SUPERSEDES, Spot,
-    UPSTREAM_FILE, version_numbers,
+    APPS_FILE, COPY_OF, DefinitionSite, FileId, OVERRIDES_FILE, Role, SUFFIX, SUPERSEDES,
+    SchemaLocation, UPSTREAM_FILE, version_numbers,
 };
 pub use crate::load::{File, Sources, Tree, is_rule};
 pub use crate::matcher::*;
@@ -28,8 +28,9 @@ pub struct Analysis {
     pub tree: Tree,
     /// Their meaning.
     pub model: Model,
-    /// Each schema that has `examples`, with its node. Filled only by [`Analysis::despite_problems`].
-    pub schemas_with_examples: Vec<(Spot, NodeId)>,
+    /// Each schema that has `examples`, with its node. Filled only by
+    /// [`Analysis::despite_problems`].
+    pub schemas_with_examples: Vec<(SchemaLocation, NodeId)>,
     overrides: Overrides,
     declared: AppsFile,
     waivers: Waivers,
@@ -59,13 +60,13 @@ impl Analysis {
         let mut tree = load(sources, problems);
         let overrides = Overrides::parse(&tree, problems);
         let declared = AppsFile::parse(&tree, problems);
-        let spots: Vec<_> = tree
-            .spots()
-            .filter(|spot| with_examples && tree.json(spot)["examples"].is_array())
+        let locations: Vec<_> = tree
+            .locations()
+            .filter(|location| with_examples && tree.json(location)["examples"].is_array())
             .collect();
         let mut waivers = Waivers::parse(&tree, problems);
         let ((model, nodes), findings) =
-            waivers.apply(&mut tree, |tree| normalise(tree, &spots, true));
+            waivers.apply(&mut tree, |tree| normalise(tree, &locations, true));
         problems.extend(waivers.refusals(&tree));
         let ending = "; no value is allowed here, so an optional member must be absent";
         let merge_notes =
@@ -76,7 +77,7 @@ impl Analysis {
         Self {
             tree,
             model,
-            schemas_with_examples: spots.into_iter().zip(nodes).collect(),
+            schemas_with_examples: locations.into_iter().zip(nodes).collect(),
             overrides,
             declared,
             waivers,
@@ -91,16 +92,16 @@ impl Analysis {
     }
 
     /// The schemas that are waived as a whole, or have a waived keyword.
-    pub fn waived_spots(&self) -> BTreeSet<Spot> {
-        self.tree.waived_spots().cloned().collect()
+    pub fn waived_locations(&self) -> BTreeSet<SchemaLocation> {
+        self.tree.waived_locations().cloned().collect()
     }
 
     /// A model in which every schema of the tree has a node, also one that is only part of another.
     /// No bundled copy is merged with its block, since the two may differ in an annotation.
-    pub fn model_of_every_schema(&self) -> (Model, HashMap<Spot, NodeId>) {
-        let spots: Vec<_> = self.tree.spots().collect();
-        let ((model, nodes), _) = normalise(&self.tree, &spots, false);
-        (model, spots.into_iter().zip(nodes).collect())
+    pub fn model_of_every_schema(&self) -> (Model, HashMap<SchemaLocation, NodeId>) {
+        let locations: Vec<_> = self.tree.locations().collect();
+        let ((model, nodes), _) = normalise(&self.tree, &locations, false);
+        (model, locations.into_iter().zip(nodes).collect())
     }
 
     /// How each version of a message follows the one before, and what `apps.json` leaves out.
@@ -109,7 +110,7 @@ impl Analysis {
     }
 
     /// The schema of each type with a long Rust name, and advice that gives a short one.
-    pub fn long_names(&self) -> Vec<(Spot, String)> {
+    pub fn long_names(&self) -> Vec<(SchemaLocation, String)> {
         long_names(&self.tree, &self.model, &self.overrides, &self.history().apps)
     }
 

@@ -1,4 +1,5 @@
-//! JSON pointers, and JSON values as JSON Schema sees them: `40.0` is an integer, and equal to `40`.
+//! JSON pointers, and JSON values as JSON Schema sees them: `40.0` is an integer, and equal to
+//! `40`.
 
 use serde_json::Value;
 
@@ -114,7 +115,8 @@ pub fn pointer_below<'p>(pointer: &'p str, outer: &str) -> Option<&'p str> {
     pointer.strip_prefix(outer).filter(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
-/// Returns every prefix of `pointer`, from the root down: for `/a/b`, the empty one, `/a` and `/a/b`.
+/// Returns every prefix of `pointer`, from the root down: for `/a/b`, the empty one, `/a` and
+/// `/a/b`.
 pub(crate) fn enclosing_pointers(pointer: &str) -> impl DoubleEndedIterator<Item = &str> {
     pointer.match_indices('/').map(|(end, _)| &pointer[..end]).chain([pointer])
 }

@@ -13,8 +13,9 @@ pub const UPSTREAM_FILE: &str = "upstream.json";
 pub const SUFFIX: &str = ".schema.json";
 /// The annotation by which a file names its predecessor, whose Rust names it then keeps.
 pub const SUPERSEDES: &str = "x-supersedes";
-/// The annotation by which a copy of a building block says that it differs from the block on purpose.
-/// It names the block's file. The version is `*` for a copy that was never that of one file.
+/// The annotation by which a copy of a building block says that it differs from the block on
+/// purpose. It names the block's file. The version is `*` for a copy that was never that of one
+/// file.
 pub const COPY_OF: &str = "x-copyOf";
 const TRANSPORT: &str = "transport";
 
@@ -142,20 +143,20 @@ pub(crate) fn stable_hash(text: &str) -> u32 {
 
 /// The location of a schema or keyword in a loaded tree.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Spot {
+pub struct SchemaLocation {
     /// The index of the file.
     pub file: usize,
     /// The JSON pointer within it.
     pub pointer: String,
 }
 
-impl Spot {
+impl SchemaLocation {
     /// Whether it is `outer`, or lies inside that.
     pub fn is_within(&self, outer: &Self) -> bool {
         self.file == outer.file && pointer_below(&self.pointer, &outer.pointer).is_some()
     }
 
-    /// The spot at `name` within this one.
+    /// The location at `name` within this one.
     pub fn join(&self, name: impl ToString) -> Self {
         Self { file: self.file, pointer: child_pointer(&self.pointer, &name.to_string()) }
     }
@@ -164,14 +165,14 @@ impl Spot {
 /// Where a type is defined, which decides its Rust name and module. For a message's embedded copy
 /// of a building block, that is the block's own file.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Place {
+pub struct DefinitionSite {
     /// The file.
     pub file: FileId,
     /// The JSON pointer within it.
     pub pointer: String,
 }
 
-impl Place {
+impl DefinitionSite {
     /// The place at `name` within this one.
     pub fn join(&self, name: &str) -> Self {
         Self { file: self.file.clone(), pointer: child_pointer(&self.pointer, name) }
@@ -241,7 +242,7 @@ impl Place {
     }
 }
 
-impl fmt::Display for Place {
+impl fmt::Display for DefinitionSite {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}{}{}", self.file, if self.pointer.is_empty() { "" } else { "#" }, self.pointer)
     }

@@ -23,7 +23,8 @@ enum Task {
     #[command(after_help = "Examples:\n  cargo xtask import ../ucri2\n  \
                             cargo xtask import ../ucri2/apps/incident_transfer/1.1")]
     Import {
-        /// The publisher's checkout or release, a tree of APP/VERSION/MESSAGE.schema.json, or one app or version in it
+        /// The publisher's checkout or release, a tree of APP/VERSION/MESSAGE.schema.json, or one
+        /// app or version in it
         source: PathBuf,
         /// Also takes changes to versions that schemas/ has
         #[arg(long)]
@@ -84,7 +85,8 @@ fn main() -> ExitCode {
     }
 }
 
-/// Runs a task. Returns `false` if it ran to its end, but found something that must fail the command.
+/// Runs a task. Returns `false` if it ran to its end, but found something that must fail the
+/// command.
 fn run(task: Task) -> Result<bool> {
     let root = workspace()?;
     let schemas = root.join("schemas");

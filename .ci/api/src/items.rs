@@ -170,8 +170,8 @@ fn type_name(modules: &str, name: &str, names: &HashMap<String, String>) -> Stri
     }
 }
 
-/// Removes the names of parameters, since callers do not depend on them. Parameters of the same type
-/// keep their names, because swapping two of those would still compile.
+/// Removes the names of parameters, since callers do not depend on them. Parameters of the same
+/// type keep their names, because swapping two of those would still compile.
 fn without_parameter_names(signature: &str) -> String {
     let mut depth = 0;
     let is_separator = |character| {

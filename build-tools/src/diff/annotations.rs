@@ -8,8 +8,8 @@ use crate::upstream::{Fingerprints, fingerprint};
 use serde_json::{Value, json};
 use std::collections::HashMap;
 use ucri2_codegen::internal::{
-    Annotations, Kind, Member, Model, NodeId, Object, Place, Succession, child_pointer, same_value,
-    unescape_step,
+    Annotations, DefinitionSite, Kind, Member, Model, NodeId, Object, Succession, child_pointer,
+    same_value, unescape_step,
 };
 
 /// The rule of a change to the description that a schema file has.
@@ -69,7 +69,12 @@ struct Walk<'m> {
 impl<'m> Walk<'m> {
     /// Compares the message, a member or an item. `member` is its definition on both sides, and the
     /// place of the new one.
-    fn value(&mut self, ids: [NodeId; 2], member: Option<([&Member; 2], Place)>, paths: [&str; 2]) {
+    fn value(
+        &mut self,
+        ids: [NodeId; 2],
+        member: Option<([&Member; 2], DefinitionSite)>,
+        paths: [&str; 2],
+    ) {
         let nodes = [OLD, NEW].map(|side| &self.sides[side].model[ids[side]]);
         let of_type = nodes.map(|node| node.annotations());
         let of_member = member.as_ref().map(|(members, _)| members.map(Member::annotations));
@@ -184,7 +189,12 @@ impl<'m> Walk<'m> {
         declared.map_or_else(|| (ids[NEW], name.to_owned()), |pair| pair.new.clone())
     }
 
-    fn value_descriptions(&mut self, [old, new]: &[Annotations; 2], place: &Place, path: &str) {
+    fn value_descriptions(
+        &mut self,
+        [old, new]: &[Annotations; 2],
+        place: &DefinitionSite,
+        path: &str,
+    ) {
         for (value, now) in &new.value_descriptions {
             let before = old.value_descriptions.iter().find(|(it, _)| same_value(it, value));
             if let Some((_, was)) = before.filter(|(_, was)| was != now) {
@@ -194,8 +204,8 @@ impl<'m> Walk<'m> {
         }
     }
 
-    /// The recorded paths that lead through an alternative have steps such as `(oneOf 1)`, which the
-    /// model does not know. These are compared by their spelling.
+    /// The recorded paths that lead through an alternative have steps such as `(oneOf 1)`, which
+    /// the model does not know. These are compared by their spelling.
     fn official_descriptions_of_alternatives(&mut self) {
         let [Some(old), Some(new)] = self.sides.map(|side| side.official) else { return };
         let Described { model, root, .. } = self.sides[NEW];
@@ -211,7 +221,7 @@ impl<'m> Walk<'m> {
         }
     }
 
-    fn add_official_description(&mut self, place: &Place, path: &str) {
+    fn add_official_description(&mut self, place: &DefinitionSite, path: &str) {
         let description = "the official description has changed".to_owned();
         self.add(OFFICIAL_DESCRIPTION, description, place, path);
     }
@@ -220,7 +230,7 @@ impl<'m> Walk<'m> {
         &mut self,
         keyword: &'static str,
         values: [Option<Value>; 2],
-        at: &Place,
+        at: &DefinitionSite,
         path: &str,
     ) {
         let is_flag = matches!(keyword, "deprecated" | "readOnly" | "writeOnly");
@@ -242,7 +252,7 @@ impl<'m> Walk<'m> {
         self.add(keyword, description, at, path);
     }
 
-    fn add(&mut self, rule: &'static str, description: String, place: &Place, path: &str) {
+    fn add(&mut self, rule: &'static str, description: String, place: &DefinitionSite, path: &str) {
         let change = Change::new(place, rule, Grade::Same, description, None);
         self.changes.push(Change { pointer: path.to_owned(), ..change });
     }

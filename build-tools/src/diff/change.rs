@@ -2,7 +2,7 @@
 
 use super::grade::Grade;
 use serde_json::Value;
-use ucri2_codegen::internal::{FileId, Place, child_pointer};
+use ucri2_codegen::internal::{DefinitionSite, FileId, child_pointer};
 
 /// The old or the new schema, as an index into a pair.
 pub(super) type Side = usize;
@@ -11,14 +11,15 @@ pub(super) const NEW: Side = 1;
 
 #[derive(Clone)]
 pub(crate) struct Change {
-    /// A JSON pointer into the value that is being compared. In a finished change, that is the message.
+    /// A JSON pointer into the value that is being compared. In a finished change, that is the
+    /// message.
     pub pointer: String,
     /// The keyword that has changed.
     pub rule: &'static str,
     pub grade: Grade,
     pub description: String,
     /// The schema that changed, and in it the member. This is what groups changes.
-    pub place: Place,
+    pub place: DefinitionSite,
     /// The old and the new name, if this is one half of what looks like a renaming.
     pub renaming: Option<[String; 2]>,
     /// A value that this side accepts, and the other refuses.
@@ -27,7 +28,7 @@ pub(crate) struct Change {
 
 impl Change {
     pub fn new(
-        place: &Place,
+        place: &DefinitionSite,
         rule: &'static str,
         grade: Grade,
         description: String,
@@ -46,7 +47,7 @@ impl Change {
 
     pub fn of_message(file: &FileId, grade: Grade, description: &str) -> Self {
         Self::new(
-            &Place { file: file.clone(), pointer: String::new() },
+            &DefinitionSite { file: file.clone(), pointer: String::new() },
             "message",
             grade,
             description.to_owned(),

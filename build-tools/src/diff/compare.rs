@@ -9,8 +9,8 @@ use super::grade::Grade;
 use serde_json::Value;
 use std::collections::{BTreeSet, HashMap};
 use ucri2_codegen::internal::{
-    Count, Inclusion, JsonType, Kind, List, Model, NodeId, Place, Sampler, Succession, Unproved,
-    WaivedRule,
+    Count, DefinitionSite, Inclusion, JsonType, Kind, List, Model, NodeId, Sampler, Succession,
+    Unproved, WaivedRule,
 };
 
 /// For each limit that has changed: the side that allows more, a count that only that side allows,
@@ -139,7 +139,7 @@ impl<'m> Comparer<'m> {
         [OLD, NEW].map(|side| &self.models[side][ids[side]].kind)
     }
 
-    pub fn place(&self, ids: [NodeId; 2]) -> &'m Place {
+    pub fn place(&self, ids: [NodeId; 2]) -> &'m DefinitionSite {
         &self.models[NEW][ids[NEW]].place
     }
 
@@ -294,7 +294,8 @@ impl<'m> Comparer<'m> {
         types.iter().any(is_split) && !types.iter().flatten().any(has_parts)
     }
 
-    /// Compares the alternatives that correspond to each other, and reports the others as gone or new.
+    /// Compares the alternatives that correspond to each other, and reports the others as gone or
+    /// new.
     fn unions(&mut self, ids: [NodeId; 2]) -> Vec<Change> {
         let (models, place) = (self.models, self.place(ids));
         let cases = [OLD, NEW].map(|side| models[side].cases(ids[side]));

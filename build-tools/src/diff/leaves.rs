@@ -1,4 +1,5 @@
-//! Compares values that have no parts, or are of different kinds, by trying boundary values on both.
+//! Compares values that have no parts, or are of different kinds, by trying boundary values on
+//! both.
 
 use super::change::{Change, NEW, OLD, Side, grade_if_only};
 use super::compare::Comparer;
@@ -42,7 +43,8 @@ impl Comparer<'_> {
                 changes.push(self.describe_unproved(side, unproved));
             }
             for (rule, witness) in found {
-                // Where a change both narrows and widens, the old side has given it the higher grade.
+                // Where a change both narrows and widens, the old side has given it the higher
+                // grade.
                 if changes
                     .iter()
                     .all(|known| known.rule != rule || known.description != description)

@@ -1,9 +1,9 @@
 //! Names places in a schema for a report.
 
-use ucri2_codegen::internal::{Kind, Member, Model, NodeId, Place, child_pointer};
+use ucri2_codegen::internal::{DefinitionSite, Kind, Member, Model, NodeId, child_pointer};
 
 /// A place as a programmer would call it: `address.postalCode`, `incident.patients[]`.
-pub(super) fn subject(place: &Place) -> String {
+pub(super) fn subject(place: &DefinitionSite) -> String {
     let place = place.in_block().unwrap_or_else(|| place.clone());
     let mut subject = place.file.name.clone();
     for (_, keyword, key) in place.steps() {
@@ -34,9 +34,9 @@ pub(super) fn path_to(model: &Model, from: NodeId, to: NodeId, depth: usize) -> 
 }
 
 /// Where a member is defined: in a base, if it is inherited.
-pub(super) fn member_place(object: &Place, member: &Member) -> Place {
+pub(super) fn member_place(object: &DefinitionSite, member: &Member) -> DefinitionSite {
     let owner = member.declared_in.last().unwrap_or(object);
-    Place {
+    DefinitionSite {
         file: owner.file.clone(),
         pointer: child_pointer(&format!("{}/properties", owner.pointer), &member.name),
     }

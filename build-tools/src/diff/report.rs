@@ -90,7 +90,8 @@ impl Comparison {
         out + &code::report(&self.code, &self.steps)
     }
 
-    /// For a script: one object, with an entry for each place in each message that a change reaches.
+    /// For a script: one object, with an entry for each place in each message that a change
+    /// reaches.
     pub fn to_json(&self) -> String {
         let entry = |(file, change): &(FileId, Change)| {
             let mut entry = json!({

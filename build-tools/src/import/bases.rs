@@ -1,7 +1,7 @@
 //! Spreads the members of an imported object over the bases that our earlier version inherits from.
 //!
-//! A bundled file lists inherited members with the others. Putting them back keeps one type, and one
-//! description, for a member that many messages have.
+//! A bundled file lists inherited members with the others. Putting them back keeps one type, and
+//! one description, for a member that many messages have.
 
 use super::definition::{Definition, Members, Rules};
 use super::keywords::{Keywords, facts, with_annotations};

@@ -38,7 +38,8 @@ pub(super) struct Definition<'t> {
     pub is_guess: bool,
     /// Its keywords. Each `$ref` is still empty.
     pub json: Value,
-    /// The pointer of each schema that has a `$ref`, with the index of the definition that it means.
+    /// The pointer of each schema that has a `$ref`, with the index of the definition that it
+    /// means.
     pub links: Vec<(String, usize)>,
     /// The schemas that are written out in it, outer ones first.
     pub parts: Vec<Part<'t>>,

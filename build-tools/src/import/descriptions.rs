@@ -6,7 +6,7 @@ use super::translate::Incoming;
 use crate::diff::{Change, annotation_changes};
 use crate::upstream::{Cause, Fingerprints, Review, Upstream, fingerprint};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
-use ucri2_codegen::internal::{Role, Spot};
+use ucri2_codegen::internal::{Role, SchemaLocation};
 
 /// Ends the path of what describes a member's type, as opposed to the member.
 const TYPE: &str = "/(type)";
@@ -43,7 +43,7 @@ pub(super) fn agree(a: &Schema<'_>, b: &Schema<'_>) -> bool {
 impl Descriptions {
     pub fn new(upstream: Upstream, ours: &Schemas) -> Self {
         let (official, tree) = (upstream.all_fingerprints(), &ours.analysis.tree);
-        let all = tree.spots().filter_map(|spot| fingerprint(tree.json(&spot)));
+        let all = tree.locations().filter_map(|location| fingerprint(tree.json(&location)));
         let own = all.filter(|print| !official.contains(print)).collect();
         Self { upstream, official, own }
     }
@@ -76,14 +76,14 @@ impl Descriptions {
         changes
     }
 
-    /// The schemas of `theirs` that continue one of `earlier` and have another official description,
-    /// each with the fingerprint of the former one, if there was any.
+    /// The schemas of `theirs` that continue one of `earlier` and have another official
+    /// description, each with the fingerprint of the former one, if there was any.
     pub fn reworded(
         &self,
         theirs: &Schema<'_>,
         earlier: &Schema<'_>,
         origins: &Origins<'_>,
-    ) -> HashMap<Spot, Option<String>> {
+    ) -> HashMap<SchemaLocation, Option<String>> {
         // The first sight of a message that we have long had tells nothing of a change.
         let Some(before) = self.recorded(earlier) else { return HashMap::new() };
         let change = |(path, (print, schema)): (String, (String, Schema<'_>))| {
@@ -94,7 +94,7 @@ impl Descriptions {
                 Some(former) => *former != print,
                 None => before.values().all(|known| *known != print),
             };
-            is_changed.then(|| (schema.spot, former.cloned()))
+            is_changed.then(|| (schema.location, former.cloned()))
         };
         self.official_in(theirs).into_iter().filter_map(change).collect()
     }
@@ -110,7 +110,7 @@ impl Descriptions {
                     (path.rsplit_once('/'), recorded.get(&path))
                     && schema.file().version == version
                 {
-                    members.insert(schema.spot.clone(), (format!("{official} {name}"), schema));
+                    members.insert(schema.location.clone(), (format!("{official} {name}"), schema));
                 }
             }
         }
@@ -167,7 +167,7 @@ impl Descriptions {
             // What is new to this message may still have taken our words from a block.
             let is_new = !origins.paths.contains_key(path.strip_suffix(TYPE).unwrap_or(path));
             let is_unknown = is_new && has_baseline && !self.official.contains(print);
-            if is_unknown || reworded.contains_key(&schema.spot) {
+            if is_unknown || reworded.contains_key(&schema.location) {
                 doubts.push((path.clone(), Cause::Description));
             }
         }

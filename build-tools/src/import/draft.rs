@@ -13,7 +13,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use ucri2_codegen::internal::{
-    Analysis, AppsFile, FileId, OVERRIDES_FILE, Place, SUFFIX, Sources, unescape_step,
+    Analysis, AppsFile, DefinitionSite, FileId, OVERRIDES_FILE, SUFFIX, Sources, unescape_step,
     version_numbers,
 };
 use ucri2_codegen::{Error, Problem};
@@ -89,7 +89,7 @@ impl Draft {
 
     fn with_replacements(&self, replacements: Replacements) -> Result<Self, Error> {
         let mut changed = BTreeMap::<FileId, Value>::new();
-        for (Place { file, pointer }, json) in replacements {
+        for (DefinitionSite { file, pointer }, json) in replacements {
             let old = self.schemas.root(&file).map(|root| root.json.clone());
             replace(changed.entry(file).or_insert(old.unwrap_or_default()), &pointer, json);
         }

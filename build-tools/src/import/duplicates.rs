@@ -1,19 +1,19 @@
 //! Merges what several apps have each brought for themselves.
 //!
-//! An app that comes in alone cannot know what the others will bring. So it keeps a changed block or
-//! a new member to itself, and this moves it to `building_blocks` once it turns out to be shared.
-//! Apps that come in together take the same way, and so the order makes no difference. A type that
-//! moves keeps its name, and its app's module still exports it.
+//! An app that comes in alone cannot know what the others will bring. So it keeps a changed block
+//! or a new member to itself, and this moves it to `building_blocks` once it turns out to be
+//! shared. Apps that come in together take the same way, and so the order makes no difference. A
+//! type that moves keeps its name, and its app's module still exports it.
 
 use super::blocks;
 use super::keywords::{heading, reference};
 use super::schema::{Schema, Schemas};
 use serde_json::Value;
 use std::collections::BTreeMap;
-use ucri2_codegen::internal::{FileId, Place, Role, pointer_below, unescape_step};
+use ucri2_codegen::internal::{DefinitionSite, FileId, Role, pointer_below, unescape_step};
 
 /// The new content of some schemas. `None` removes one.
-pub(super) type Replacements = BTreeMap<Place, Option<Value>>;
+pub(super) type Replacements = BTreeMap<DefinitionSite, Option<Value>>;
 
 /// Removes each copy of a block that has come to have the rules of a block file, between the trees
 /// `before` and `now`.
@@ -41,7 +41,7 @@ pub(super) fn merge_copies(before: &Schemas, now: &Schemas) -> Replacements {
     replacements
 }
 
-fn is_within(place: &Place, outer: &Place) -> bool {
+fn is_within(place: &DefinitionSite, outer: &DefinitionSite) -> bool {
     place.file == outer.file && pointer_below(&place.pointer, &outer.pointer).is_some()
 }
 
@@ -52,11 +52,13 @@ fn redirected_references(
     block: &Schema<'_>,
 ) -> Option<Replacements> {
     let mut references = Replacements::new();
-    for schema in tree.all().filter(|schema| !schema.spot.is_within(&copy.spot)) {
-        let Some(target) = schema.target().filter(|it| it.spot.is_within(&copy.spot)) else {
+    for schema in tree.all().filter(|schema| !schema.location.is_within(&copy.location)) {
+        let Some(target) = schema.target().filter(|it| it.location.is_within(&copy.location))
+        else {
             continue;
         };
-        let in_block = block.below(&target.spot.pointer[copy.spot.pointer.len()..])?.original();
+        let in_block =
+            block.below(&target.location.pointer[copy.location.pointer.len()..])?.original();
         let address = reference(&schema.place(), &in_block.place()).remove("$ref");
         references.insert(schema.place().join("$ref"), address);
     }
@@ -87,7 +89,7 @@ pub(super) fn share_members(
             .collect();
         // One that was there before may have been translated since.
         equals.sort_by_key(|it| before.at_place(&it.place()).is_none());
-        let block = Place { file: file.clone(), pointer: String::new() };
+        let block = DefinitionSite { file: file.clone(), pointer: String::new() };
         if !equals.iter().any(|it| refers_to_file(it)) {
             let is_taken =
                 |it: &FileId| it.app == file.app && it.name.eq_ignore_ascii_case(&file.name);
@@ -108,7 +110,7 @@ pub(super) fn share_members(
 
 /// The name of a member of a file's outermost object.
 fn member_name(member: &Schema<'_>) -> Option<String> {
-    let name = member.spot.pointer.strip_prefix("/properties/")?;
+    let name = member.location.pointer.strip_prefix("/properties/")?;
     (!name.contains('/')).then(|| unescape_step(name))
 }
 
@@ -135,14 +137,14 @@ fn file_for(member: &Schema<'_>) -> Option<FileId> {
 }
 
 /// The content of the file at `block` for `member`, unless it refers to something of its app.
-fn as_block(tree: &Schemas, member: &Schema<'_>, block: &Place) -> Option<Value> {
+fn as_block(tree: &Schemas, member: &Schema<'_>, block: &DefinitionSite) -> Option<Value> {
     let mut json = member.json.clone();
-    for inner in tree.all().filter(|inner| inner.spot.is_within(&member.spot)) {
+    for inner in tree.all().filter(|inner| inner.location.is_within(&member.location)) {
         let Some(target) = inner.target() else { continue };
         if target.file().role() != Role::Block {
             return None;
         }
-        let schema = json.pointer_mut(&inner.spot.pointer[member.spot.pointer.len()..])?;
+        let schema = json.pointer_mut(&inner.location.pointer[member.location.pointer.len()..])?;
         schema.as_object_mut()?.extend(reference(block, &target.place()));
     }
     let first = heading(&block.file, &[&member.definition()], None);

@@ -7,15 +7,15 @@
 use super::definition::{Definition, Rules, Translation, Use};
 use super::schema::{Schema, Schemas};
 use std::collections::{BTreeMap, BTreeSet, HashSet};
-use ucri2_codegen::internal::{Spot, version_numbers};
+use ucri2_codegen::internal::{SchemaLocation, version_numbers};
 
 /// What an erratum does to the definitions that exist.
 #[derive(Default)]
 pub(super) struct Edits<'p, 't> {
     /// The definitions to write anew in their place, each with its new content.
-    pub rewritten: BTreeMap<Spot, Use<'p, 't>>,
+    pub rewritten: BTreeMap<SchemaLocation, Use<'p, 't>>,
     /// Those of them that get other rules. The rest only refer to one of these, and must stop.
-    pub changed: HashSet<Spot>,
+    pub changed: HashSet<SchemaLocation>,
 }
 
 /// A message's wish for the rules of one definition.
@@ -30,11 +30,12 @@ impl<'p, 't> Edits<'p, 't> {
     /// `messages` are all messages of `tree`, each with the rules that it is to have.
     pub fn new(tree: &'t Schemas, messages: &'p [Translation<'t>]) -> Self {
         let mut contents = BTreeMap::new();
-        let mut votes = BTreeMap::<Spot, (Schema<'t>, Vec<Vote<'p, 't>>)>::new();
+        let mut votes = BTreeMap::<SchemaLocation, (Schema<'t>, Vec<Vote<'p, 't>>)>::new();
         for of in messages.iter().flat_map(Use::all_in) {
             let Definition { name, origin, template, is_guess, .. } = of.definition;
             if name.is_empty() {
-                contents.extend(tree.root(of.message.file).map(|it| (it.spot.clone(), (it, of))));
+                contents
+                    .extend(tree.root(of.message.file).map(|it| (it.location.clone(), (it, of))));
             }
             let Some(ours) = origin else { continue };
             // A member that now refers to quite another block has no say in its former one.
@@ -43,23 +44,25 @@ impl<'p, 't> Edits<'p, 't> {
             }
             let original = ours.copied_from().map(|block| (block, true));
             for (ours, has_copy) in [(ours.clone(), false)].into_iter().chain(original) {
-                let entry = votes.entry(ours.spot.clone()).or_insert((ours, Vec::new()));
+                let entry = votes.entry(ours.location.clone()).or_insert((ours, Vec::new()));
                 entry.1.push(Vote { of, has_copy });
             }
         }
-        for (spot, (ours, votes)) in votes {
-            contents.extend(winner(&ours, &votes).map(|of| (spot, (ours, of))));
+        for (location, (ours, votes)) in votes {
+            contents.extend(winner(&ours, &votes).map(|of| (location, (ours, of))));
         }
 
         let mut edits = Self::default();
-        for (spot, (ours, of)) in &contents {
+        for (location, (ours, of)) in &contents {
             if !of.definition.rules.is_equivalent(&Rules::of(ours)) {
-                edits.changed.insert(spot.clone());
+                edits.changed.insert(location.clone());
             }
         }
         let dependents = dependents(tree, &edits.changed);
-        contents.retain(|spot, _| edits.changed.contains(spot) || dependents.contains(spot));
-        edits.rewritten = contents.into_iter().map(|(spot, (_, of))| (spot, of)).collect();
+        contents.retain(|location, _| {
+            edits.changed.contains(location) || dependents.contains(location)
+        });
+        edits.rewritten = contents.into_iter().map(|(location, (_, of))| (location, of)).collect();
         edits
     }
 }
@@ -90,12 +93,12 @@ fn winner<'p, 't>(ours: &Schema<'t>, votes: &[Vote<'p, 't>]) -> Option<Use<'p, '
 }
 
 /// The definitions with a `$ref` that leads to, or into, one of `changed`.
-fn dependents(tree: &Schemas, changed: &HashSet<Spot>) -> HashSet<Spot> {
+fn dependents(tree: &Schemas, changed: &HashSet<SchemaLocation>) -> HashSet<SchemaLocation> {
     let leads_there = |schema: &Schema<'_>| {
         let mut targets = std::iter::successors(schema.target(), |target| {
             if target.referent().is_some() { target.target() } else { None }
         });
-        targets.any(|target| changed.contains(&target.definition().spot))
+        targets.any(|target| changed.contains(&target.definition().location))
     };
-    tree.all().filter(leads_there).map(|schema| schema.definition().spot).collect()
+    tree.all().filter(leads_there).map(|schema| schema.definition().location).collect()
 }

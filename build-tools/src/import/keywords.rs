@@ -3,7 +3,9 @@
 use super::examples;
 use super::schema::{FACTS, Merged, Schema};
 use serde_json::{Map, Value};
-use ucri2_codegen::internal::{COPY_OF, FileId, Place, SUPERSEDES, child_pointer, is_rule};
+use ucri2_codegen::internal::{
+    COPY_OF, DefinitionSite, FileId, SUPERSEDES, child_pointer, is_rule,
+};
 
 pub(super) type Keywords = Map<String, Value>;
 
@@ -53,7 +55,10 @@ pub(super) fn with_annotations(
 }
 
 /// The keyword `$ref` for a schema at `from`.
-pub(super) fn reference(from: &Place, Place { file, pointer }: &Place) -> Keywords {
+pub(super) fn reference(
+    from: &DefinitionSite,
+    DefinitionSite { file, pointer }: &DefinitionSite,
+) -> Keywords {
     let path = file.path().replace('%', "%25").replace('#', "%23");
     let steps: Vec<_> = path.split('/').collect();
     let path = match (file.app == from.file.app, file.version == from.file.version) {
@@ -67,8 +72,8 @@ pub(super) fn reference(from: &Place, Place { file, pointer }: &Place) -> Keywor
     Keywords::from_iter([("$ref".to_owned(), target.into())])
 }
 
-/// The value of a keyword, with each schema in it replaced. `replace` also gets the schema's name or
-/// index, if it is listed.
+/// The value of a keyword, with each schema in it replaced. `replace` also gets the schema's name
+/// or index, if it is listed.
 pub(super) fn with_schemas<'t>(
     schema: &Schema<'t>,
     keyword: &str,

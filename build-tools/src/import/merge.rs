@@ -22,8 +22,8 @@ pub(super) struct Merge<'m> {
 }
 
 impl Merge<'_> {
-    /// `ours` with what is taken of `messages`, or `None` if nothing is. Errata come first, and then
-    /// each new version, oldest first, since it may build on the one before.
+    /// `ours` with what is taken of `messages`, or `None` if nothing is. Errata come first, and
+    /// then each new version, oldest first, since it may build on the one before.
     pub fn all(
         &mut self,
         ours: &Draft,

@@ -8,7 +8,7 @@ use crate::upstream::{Fingerprints, fingerprint};
 use serde_json::json;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use ucri2_codegen::internal::{
-    Alternative, MemberSummary, Spot, match_alternatives, match_members,
+    Alternative, MemberSummary, SchemaLocation, match_alternatives, match_members,
 };
 
 #[derive(Default)]
@@ -17,9 +17,9 @@ pub(super) struct Origins<'t> {
     pub paths: BTreeMap<String, String>,
     /// The imported members that do not continue the earlier member of their name and place, each
     /// with the one that it does continue, if any.
-    pub moved: HashMap<Spot, Option<Schema<'t>>>,
+    pub moved: HashMap<SchemaLocation, Option<Schema<'t>>>,
     /// All other imported members that continue one, each with that.
-    pub stayed: HashMap<Spot, Schema<'t>>,
+    pub stayed: HashMap<SchemaLocation, Schema<'t>>,
 }
 
 /// One version of a message, by path.
@@ -44,7 +44,8 @@ impl<'t> Outline<'t> {
         children.filter(|child| is_wanted(parent_and_step(child).1)).collect()
     }
 
-    /// The members of the object at `path`, and theirs, as far as no list or alternative is between.
+    /// The members of the object at `path`, and theirs, as far as no list or alternative is
+    /// between.
     fn nested_members(&self, path: &str) -> Vec<&String> {
         let members = self.children(path, is_member).into_iter();
         members.flat_map(|member| [vec![member], self.nested_members(member)].concat()).collect()
@@ -98,12 +99,12 @@ impl<'t> Origins<'t> {
             let (parent, name) = parent_and_step(path);
             let same_place = self.paths.get(parent).map(|parent| format!("{parent}/{name}"));
             let origin = self.paths.get(path);
-            let (spot, ours) =
-                (new.schemas[path].spot.clone(), origin.map(|it| old.schemas[it].clone()));
+            let (location, ours) =
+                (new.schemas[path].location.clone(), origin.map(|it| old.schemas[it].clone()));
             if origin == same_place.as_ref().filter(|path| old.schemas.contains_key(*path)) {
-                self.stayed.extend(ours.map(|ours| (spot, ours)));
+                self.stayed.extend(ours.map(|ours| (location, ours)));
             } else {
-                self.moved.insert(spot, ours);
+                self.moved.insert(location, ours);
             }
         }
         for pair in pairs {

@@ -1,8 +1,8 @@
 //! Gives each translated definition its place in our tree, and fills in the references.
 //!
-//! A definition with the rules of one that we have becomes a reference to that, so it stays one Rust
-//! type. A changed building block gets a file in its message's version, once for all messages. What
-//! cannot have that file goes into its message's `$defs`. No block is taken from another app.
+//! A definition with the rules of one that we have becomes a reference to that, so it stays one
+//! Rust type. A changed building block gets a file in its message's version, once for all messages.
+//! What cannot have that file goes into its message's `$defs`. No block is taken from another app.
 
 use super::blocks;
 use super::definition::{Definition, Part, Rules, Translation, Use};
@@ -13,14 +13,14 @@ use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::iter::once;
 use ucri2_codegen::internal::{
-    COPY_OF, FileId, Place, Role, SUFFIX, Spot, pointer_below, version_numbers,
+    COPY_OF, DefinitionSite, FileId, Role, SUFFIX, SchemaLocation, pointer_below, version_numbers,
 };
 
 /// Returns the new content of each file and definition that changes.
 pub(super) fn place<'p, 't>(
     reuse: &'p Reuse<'p, 't>,
     messages: &'p [Translation<'t>],
-) -> BTreeMap<Place, Value> {
+) -> BTreeMap<DefinitionSite, Value> {
     let Reuse { ours, edits, .. } = *reuse;
     let model = &ours.analysis.model;
     let used = model.reachable(model.documents.values().map(|document| document.root));
@@ -38,15 +38,15 @@ pub(super) fn place<'p, 't>(
 
     // An older version comes first, so that a later one can refer to what it gets.
     let mut rewritten: Vec<_> = edits.rewritten.keys().collect();
-    rewritten.sort_by_cached_key(|spot| {
-        let file = &ours.analysis.tree.files[spot.file].id;
+    rewritten.sort_by_cached_key(|location| {
+        let file = &ours.analysis.tree.files[location.file].id;
         (version_numbers(&file.version), file.role() != Role::Block)
     });
-    for spot in rewritten {
-        placer.rewrite(spot);
+    for location in rewritten {
+        placer.rewrite(location);
     }
     for message in messages.iter().filter(|message| !message.is_erratum) {
-        let place = Place { file: message.file.clone(), pointer: String::new() };
+        let place = DefinitionSite { file: message.file.clone(), pointer: String::new() };
         placer.write(Use { message, definition: &message.definitions[0] }, &place);
     }
     placer.output
@@ -60,21 +60,21 @@ struct Placer<'p, 't> {
     /// them.
     has_block_files: bool,
     /// The existing definitions whose rewriting has begun.
-    started: HashSet<Spot>,
+    started: HashSet<SchemaLocation>,
     written: Vec<Written<'p, 't>>,
-    output: BTreeMap<Place, Value>,
+    output: BTreeMap<DefinitionSite, Value>,
 }
 
 /// A new definition, or a part of any definition, that has been written out.
 struct Written<'p, 't> {
     by: Use<'p, 't>,
     part: Option<&'p Part<'t>>,
-    place: Place,
+    place: DefinitionSite,
 }
 
 impl<'t> Written<'_, 't> {
     /// Whether it can stand for the definition `linked`, which the one at `from` refers to.
-    fn is_definition(&self, linked: Use<'_, 't>, from: &Place) -> bool {
+    fn is_definition(&self, linked: Use<'_, 't>, from: &DefinitionSite) -> bool {
         let (own, other, file) = (self.by.definition, linked.definition, &self.place.file);
         let is_in_reach = if other.block_name().is_none() {
             let has_same_origin = own.origin.is_some() && own.origin == other.origin;
@@ -90,9 +90,15 @@ impl<'t> Written<'_, 't> {
         self.part.is_none() && (std::ptr::eq(own, other) || is_equal())
     }
 
-    /// Whether it can stand for `part`, which is at `at`. `former` are the schemas of ours whose type
-    /// the part might have had.
-    fn is_part(&self, by: Use<'_, 't>, part: &Part<'t>, at: &Place, former: &[Schema<'t>]) -> bool {
+    /// Whether it can stand for `part`, which is at `at`. `former` are the schemas of ours whose
+    /// type the part might have had.
+    fn is_part(
+        &self,
+        by: Use<'_, 't>,
+        part: &Part<'t>,
+        at: &DefinitionSite,
+        former: &[Schema<'t>],
+    ) -> bool {
         let (Some(own), file) = (self.part, &self.place.file) else { return false };
         let is_at_same_pointer = own.pointer == part.pointer
             && is_same_definition(self.by, by)
@@ -110,15 +116,18 @@ impl<'t> Written<'_, 't> {
 }
 
 impl<'p, 't> Placer<'p, 't> {
-    /// Writes the existing definition at `spot` anew, once.
-    fn rewrite(&mut self, spot: &Spot) {
-        if self.started.insert(spot.clone()) {
-            self.write(self.reuse.edits.rewritten[spot], &self.ours.analysis.tree.place(spot));
+    /// Writes the existing definition at `location` anew, once.
+    fn rewrite(&mut self, location: &SchemaLocation) {
+        if self.started.insert(location.clone()) {
+            self.write(
+                self.reuse.edits.rewritten[location],
+                &self.ours.analysis.tree.place(location),
+            );
         }
     }
 
-    fn write(&mut self, by: Use<'p, 't>, place: &Place) {
-        let at = |pointer: &str| Place {
+    fn write(&mut self, by: Use<'p, 't>, place: &DefinitionSite) {
+        let at = |pointer: &str| DefinitionSite {
             file: place.file.clone(),
             pointer: format!("{}{pointer}", place.pointer),
         };
@@ -156,7 +165,7 @@ impl<'p, 't> Placer<'p, 't> {
     }
 
     /// The keyword `$ref`. One that is already there and right keeps its spelling.
-    fn reference(&self, at: &Place, target: &Place) -> Keywords {
+    fn reference(&self, at: &DefinitionSite, target: &DefinitionSite) -> Keywords {
         let mut keywords = reference(at, target);
         if let Some(old) = self.ours.at_place(at)
             && old.target().is_some_and(|old| old.place() == *target)
@@ -167,7 +176,7 @@ impl<'p, 't> Placer<'p, 't> {
     }
 
     /// Adds `json` to the output, with the keywords that say what it is and where it comes from.
-    fn store(&mut self, by: Use<'p, 't>, place: &Place, json: Value, is_reference: bool) {
+    fn store(&mut self, by: Use<'p, 't>, place: &DefinitionSite, json: Value, is_reference: bool) {
         let Value::Object(keywords) = json else {
             self.output.insert(place.clone(), json);
             return;
@@ -191,8 +200,8 @@ impl<'p, 't> Placer<'p, 't> {
         }
     }
 
-    /// The value of [`COPY_OF`] for a definition that has not got a file. A copy without it is merged
-    /// with its block by the generator, as it has to be in a bundled tree or under a waiver.
+    /// The value of [`COPY_OF`] for a definition that has not got a file. A copy without it is
+    /// merged with its block by the generator, as it has to be in a bundled tree or under a waiver.
     fn copied_block(&self, by: Use<'p, 't>) -> Option<String> {
         let name = by.definition.block_name()?;
         if !self.has_block_files || by.definition.rules.schema.has_waiver() {
@@ -204,14 +213,15 @@ impl<'p, 't> Placer<'p, 't> {
         })
     }
 
-    /// The place of a schema that can stand for `part`, which is at `at` in the definition at `outer`.
+    /// The place of a schema that can stand for `part`, which is at `at` in the definition at
+    /// `outer`.
     fn same_part(
         &mut self,
         by: Use<'p, 't>,
         part: &Part<'t>,
-        outer: &Place,
-        at: &Place,
-    ) -> Option<Place> {
+        outer: &DefinitionSite,
+        at: &DefinitionSite,
+    ) -> Option<DefinitionSite> {
         // A type that is defined here stays here, since programs name it by that.
         if part.origin.as_ref().is_some_and(|origin| origin.place() == *at) {
             return None;
@@ -223,8 +233,8 @@ impl<'p, 't> Placer<'p, 't> {
             {
                 return Some(ours.place());
             }
-            if self.reuse.edits.changed.contains(&definition.spot) {
-                self.rewrite(&definition.spot);
+            if self.reuse.edits.changed.contains(&definition.location) {
+                self.rewrite(&definition.location);
             }
         }
         let found = self.written.iter().find(|written| written.is_part(by, part, at, &former))?;
@@ -232,12 +242,12 @@ impl<'p, 't> Placer<'p, 't> {
     }
 
     /// The place of the definition that the one at `from` refers to. It is written if need be.
-    fn place_of(&mut self, linked: Use<'p, 't>, from: &Place) -> Place {
+    fn place_of(&mut self, linked: Use<'p, 't>, from: &DefinitionSite) -> DefinitionSite {
         if let Some(place) = self.existing(linked, from) {
             return place;
         }
         let place = match self.block_file(linked) {
-            Some(file) => Place { file, pointer: String::new() },
+            Some(file) => DefinitionSite { file, pointer: String::new() },
             // Only a block is known by its name beyond its file.
             None if linked.definition.block_name().is_some() => {
                 self.free_place(linked.message.file, &linked.definition.name)
@@ -251,7 +261,7 @@ impl<'p, 't> Placer<'p, 't> {
     }
 
     /// The place of a definition that has the rules of `linked`, in our tree or in the output.
-    fn existing(&self, linked: Use<'p, 't>, from: &Place) -> Option<Place> {
+    fn existing(&self, linked: Use<'p, 't>, from: &DefinitionSite) -> Option<DefinitionSite> {
         let rules = &linked.definition.rules;
         let theirs = &rules.schema;
         if theirs.is_message() && theirs.file().folder() == linked.message.file.folder() {
@@ -316,14 +326,14 @@ impl<'p, 't> Placer<'p, 't> {
     }
 
     /// The place `name` in `file`, with a number if another definition has it.
-    fn free_place(&self, file: &FileId, name: &str) -> Place {
+    fn free_place(&self, file: &FileId, name: &str) -> DefinitionSite {
         let (stem, suffix) = name.strip_suffix(SUFFIX).map_or((name, ""), |stem| (stem, SUFFIX));
         let numbered = (2..).map(|number| format!("{stem}{number}{suffix}"));
-        let is_free = |place: &Place| {
+        let is_free = |place: &DefinitionSite| {
             self.ours.at_place(place).is_none() && self.written.iter().all(|it| it.place != *place)
         };
         let names = once(name.to_owned()).chain(numbered);
-        let mut places = names.map(|pointer| Place { file: file.clone(), pointer });
+        let mut places = names.map(|pointer| DefinitionSite { file: file.clone(), pointer });
         places.find(is_free).expect("numbers never end")
     }
 }

@@ -4,7 +4,7 @@ use super::definition::{Definition, Part, Rules, Use};
 use super::errata::Edits;
 use super::schema::{Schema, Schemas};
 use std::collections::{BTreeSet, HashSet};
-use ucri2_codegen::internal::{Place, Role, Spot};
+use ucri2_codegen::internal::{DefinitionSite, Role, SchemaLocation};
 
 /// Our tree, and what an erratum is about to do to it.
 pub(super) struct Reuse<'p, 't> {
@@ -13,7 +13,7 @@ pub(super) struct Reuse<'p, 't> {
     /// The versions that some waiver names, as opposed to a waiver for every version.
     waived_versions: BTreeSet<String>,
     /// The schemas of which each version needs a type of its own, such as the messages.
-    per_version: HashSet<Spot>,
+    per_version: HashSet<SchemaLocation>,
 }
 
 impl<'p, 't> Reuse<'p, 't> {
@@ -33,15 +33,15 @@ impl<'p, 't> Reuse<'p, 't> {
     /// erratum changes the answer is no, since that is not known until the definition is written.
     pub fn will_have(&self, ours: &Schema<'t>, rules: &Rules<'t>) -> bool {
         let definition = ours.definition();
-        if !self.edits.changed.contains(&definition.spot) {
+        if !self.edits.changed.contains(&definition.location) {
             return rules.is_equivalent(&Rules::of(ours));
         }
         definition == *ours
-            && self.edits.rewritten[&ours.spot].definition.rules.is_equivalent(rules)
+            && self.edits.rewritten[&ours.location].definition.rules.is_equivalent(rules)
     }
 
     /// The definition of ours that can stand for `linked`, which the one at `from` refers to.
-    pub fn definition(&self, linked: Use<'p, 't>, from: &Place) -> Option<Schema<'t>> {
+    pub fn definition(&self, linked: Use<'p, 't>, from: &DefinitionSite) -> Option<Schema<'t>> {
         let Definition { rules, origin, is_reworded, .. } = linked.definition;
         let origin = origin.iter().filter(|origin| self.may_keep(origin, from));
         let can_stand_for_it = |ours: &&Schema<'t>| {
@@ -50,9 +50,14 @@ impl<'p, 't> Reuse<'p, 't> {
         origin.chain(candidates(linked, from)).find(can_stand_for_it).cloned()
     }
 
-    /// The schemas of ours whose type `part` may have if the rules are the same, the likeliest first.
-    /// `outer` is the place of the definition that it is in.
-    pub fn types_for(&self, by: Use<'p, 't>, part: &Part<'t>, outer: &Place) -> Vec<Schema<'t>> {
+    /// The schemas of ours whose type `part` may have if the rules are the same, the likeliest
+    /// first. `outer` is the place of the definition that it is in.
+    pub fn types_for(
+        &self,
+        by: Use<'p, 't>,
+        part: &Part<'t>,
+        outer: &DefinitionSite,
+    ) -> Vec<Schema<'t>> {
         let origin = part.origin.iter().filter(|origin| self.may_keep(origin, outer)).cloned();
         let others = candidates(by, outer).filter_map(|it| it.below(&part.pointer));
         let mut found: Vec<_> = origin.chain(others.map(|it| it.resolved())).collect();
@@ -60,8 +65,9 @@ impl<'p, 't> Reuse<'p, 't> {
         found
     }
 
-    /// Whether the definition at `from` may go on using `origin`. A new block uses nothing of an app.
-    fn may_keep(&self, origin: &Schema<'t>, from: &Place) -> bool {
+    /// Whether the definition at `from` may go on using `origin`. A new block uses nothing of an
+    /// app.
+    fn may_keep(&self, origin: &Schema<'t>, from: &DefinitionSite) -> bool {
         origin.file().role() == Role::Block
             || from.file.role() != Role::Block
             || self.ours.at_place(from).is_some()
@@ -89,14 +95,17 @@ impl<'p, 't> Reuse<'p, 't> {
         let mut inside = ours.outline().into_iter().skip(usize::from(is_whole_message));
         let belongs_to_another_version = inside.any(|(_, inner)| {
             let inner = inner.resolved();
-            self.per_version.contains(&inner.spot) && inner.file().folder() != file.folder()
+            self.per_version.contains(&inner.location) && inner.file().folder() != file.folder()
         });
         !(has_old_wording || loses_waiver || belongs_to_another_version)
     }
 }
 
 /// The definitions that the one at `from` may start to refer to, in place of `linked`.
-fn candidates<'p, 't>(linked: Use<'p, 't>, from: &Place) -> impl Iterator<Item = &'p Schema<'t>> {
+fn candidates<'p, 't>(
+    linked: Use<'p, 't>,
+    from: &DefinitionSite,
+) -> impl Iterator<Item = &'p Schema<'t>> {
     linked.definition.candidates.iter().filter(move |it| {
         let is_in_reach = it.file().role() == Role::Block || it.file().app == from.file.app;
         is_in_reach && suits_erratum(linked, &it.place(), it.copied_from())
@@ -108,7 +117,7 @@ fn candidates<'p, 't>(linked: Use<'p, 't>, from: &Place) -> impl Iterator<Item =
 /// version, or to a copy of the one that it had. From there a later erratum can bring it back.
 pub(super) fn suits_erratum<'t>(
     linked: Use<'_, 't>,
-    place: &Place,
+    place: &DefinitionSite,
     copied_from: Option<Schema<'t>>,
 ) -> bool {
     if !linked.message.is_erratum {

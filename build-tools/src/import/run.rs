@@ -40,8 +40,8 @@ impl Import {
     /// Works out in memory what `source` adds to the tree at `schemas`, and proves that each new
     /// file accepts just what its source does.
     ///
-    /// `source` is the publisher's checkout or release, any tree of `APP/VERSION/MESSAGE.schema.json`,
-    /// or the folder of one app or version in such a tree.
+    /// `source` is the publisher's checkout or release, any tree of
+    /// `APP/VERSION/MESSAGE.schema.json`, or the folder of one app or version in such a tree.
     ///
     /// # Errors
     /// With every problem in the source or the tree, or if the result could not be generated.
@@ -150,7 +150,7 @@ fn one_of_each<'t>(layouts: &'t [Layout], report: &mut Report) -> Vec<Schema<'t>
     for staged in layouts.iter().skip(1).flat_map(wanted) {
         let list = match messages.iter_mut().find(|first| first.file() == staged.file()) {
             Some(first) if first.is_equivalent(&staged) => {
-                let has_waivers = !first.tree.analysis.waived_spots().is_empty();
+                let has_waivers = !first.tree.analysis.waived_locations().is_empty();
                 if descriptions::agree(first, &staged) && !has_waivers {
                     *first = staged;
                 }

@@ -6,8 +6,8 @@ use crate::upstream::Fingerprints;
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use ucri2_codegen::internal::{
-    Analysis, COPY_OF, FileId, JsonType, Model, NodeId, Place, Role, SUFFIX, Sampler, Spot,
-    Violation, child_pointer, has_own_type, is_rule, merged_schemas,
+    Analysis, COPY_OF, DefinitionSite, FileId, JsonType, Model, NodeId, Role, SUFFIX, Sampler,
+    SchemaLocation, Violation, child_pointer, has_own_type, is_rule, merged_schemas,
 };
 
 /// The annotations that say something of a value. They come from the source, like its rules.
@@ -21,28 +21,28 @@ const MAX_PATHS: usize = 20_000;
 pub(super) struct Schemas {
     pub analysis: Analysis,
     model: Model,
-    nodes: HashMap<Spot, NodeId>,
-    waived: BTreeSet<Spot>,
+    nodes: HashMap<SchemaLocation, NodeId>,
+    waived: BTreeSet<SchemaLocation>,
 }
 
 impl Schemas {
     pub fn new(analysis: Analysis) -> Self {
         let (model, nodes) = analysis.model_of_every_schema();
-        Self { waived: analysis.waived_spots(), analysis, model, nodes }
+        Self { waived: analysis.waived_locations(), analysis, model, nodes }
     }
 
-    fn at(&self, spot: Spot) -> Option<Schema<'_>> {
-        let node = *self.nodes.get(&spot)?;
-        Some(Schema { tree: self, json: self.analysis.tree.json(&spot), spot, node })
+    fn at(&self, location: SchemaLocation) -> Option<Schema<'_>> {
+        let node = *self.nodes.get(&location)?;
+        Some(Schema { tree: self, json: self.analysis.tree.json(&location), location, node })
     }
 
-    pub fn at_place(&self, place: &Place) -> Option<Schema<'_>> {
+    pub fn at_place(&self, place: &DefinitionSite) -> Option<Schema<'_>> {
         self.root(&place.file)?.below(&place.pointer)
     }
 
     /// Every schema of every file.
     pub fn all(&self) -> impl Iterator<Item = Schema<'_>> {
-        self.analysis.tree.spots().filter_map(|spot| self.at(spot))
+        self.analysis.tree.locations().filter_map(|location| self.at(location))
     }
 
     /// The copies of building blocks that messages have in their `$defs`.
@@ -54,7 +54,7 @@ impl Schemas {
     /// The outermost schema of each file.
     pub fn roots(&self) -> impl Iterator<Item = Schema<'_>> {
         let files = 0..self.analysis.tree.files.len();
-        files.filter_map(|file| self.at(Spot { file, pointer: String::new() }))
+        files.filter_map(|file| self.at(SchemaLocation { file, pointer: String::new() }))
     }
 
     /// The roots of all files but the building blocks.
@@ -64,31 +64,31 @@ impl Schemas {
 
     pub fn root(&self, id: &FileId) -> Option<Schema<'_>> {
         let file = self.analysis.tree.files.iter().position(|file| file.id == *id)?;
-        self.at(Spot { file, pointer: String::new() })
+        self.at(SchemaLocation { file, pointer: String::new() })
     }
 }
 
 #[derive(Clone)]
 pub(super) struct Schema<'t> {
     pub tree: &'t Schemas,
-    pub spot: Spot,
+    pub location: SchemaLocation,
     pub json: &'t Value,
     node: NodeId,
 }
 
 impl PartialEq for Schema<'_> {
     fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self.tree, other.tree) && self.spot == other.spot
+        std::ptr::eq(self.tree, other.tree) && self.location == other.location
     }
 }
 
 impl<'t> Schema<'t> {
     pub fn file(&self) -> &'t FileId {
-        &self.tree.analysis.tree.files[self.spot.file].id
+        &self.tree.analysis.tree.files[self.location.file].id
     }
 
     pub fn is_root(&self) -> bool {
-        self.spot.pointer.is_empty()
+        self.location.pointer.is_empty()
     }
 
     pub fn is_message(&self) -> bool {
@@ -99,8 +99,8 @@ impl<'t> Schema<'t> {
         self.is_root() && self.file().role() == Role::Block
     }
 
-    pub fn place(&self) -> Place {
-        self.tree.analysis.tree.place(&self.spot)
+    pub fn place(&self) -> DefinitionSite {
+        self.tree.analysis.tree.place(&self.location)
     }
 
     pub fn keywords(&self) -> impl Iterator<Item = (&'t str, &'t Value)> + use<'t> {
@@ -110,13 +110,13 @@ impl<'t> Schema<'t> {
 
     /// The schema at a JSON pointer within this one.
     pub fn below(&self, pointer: &str) -> Option<Self> {
-        let pointer = format!("{}{pointer}", self.spot.pointer);
-        self.tree.at(Spot { file: self.spot.file, pointer })
+        let pointer = format!("{}{pointer}", self.location.pointer);
+        self.tree.at(SchemaLocation { file: self.location.file, pointer })
     }
 
     /// The value of a keyword such as `items`, if it is a schema.
     pub fn inner(&self, keyword: &str) -> Option<Self> {
-        self.tree.at(self.spot.join(keyword))
+        self.tree.at(self.location.join(keyword))
     }
 
     /// The schemas that a keyword such as `properties` or `oneOf` lists, by name or index.
@@ -127,13 +127,13 @@ impl<'t> Schema<'t> {
             Value::Array(items) => (0..items.len()).map(|index| index.to_string()).collect(),
             _ => Vec::new(),
         };
-        let list = self.spot.join(keyword);
+        let list = self.location.join(keyword);
         keys.into_iter().filter_map(|key| self.tree.at(list.join(&key)).map(|s| (key, s))).collect()
     }
 
     /// What its `$ref` points to.
     pub fn target(&self) -> Option<Self> {
-        self.tree.at(self.tree.analysis.tree.target(&self.spot)?.clone())
+        self.tree.at(self.tree.analysis.tree.target(&self.location)?.clone())
     }
 
     /// The schema that holds its rules, if it only refers to another.
@@ -170,16 +170,18 @@ impl<'t> Schema<'t> {
         if self.is_block_file() {
             return Some(child_pointer("/$defs", &format!("{}{SUFFIX}", self.file().name)));
         }
-        let steps: Vec<_> = self.spot.pointer.split('/').collect();
-        matches!(steps[..], ["", "$defs" | "definitions", _]).then(|| self.spot.pointer.clone())
+        let steps: Vec<_> = self.location.pointer.split('/').collect();
+        matches!(steps[..], ["", "$defs" | "definitions", _]).then(|| self.location.pointer.clone())
     }
 
     /// The entry of `$defs` that it lies in, or else the root of its file.
     pub fn definition(&self) -> Self {
-        let steps: Vec<_> = self.spot.pointer.split('/').take(3).collect();
+        let steps: Vec<_> = self.location.pointer.split('/').take(3).collect();
         let is_entry = matches!(steps[..], ["", "$defs" | "definitions", _]);
         let pointer = if is_entry { steps.join("/") } else { String::new() };
-        self.tree.at(Spot { file: self.spot.file, pointer }).unwrap_or_else(|| self.clone())
+        self.tree
+            .at(SchemaLocation { file: self.location.file, pointer })
+            .unwrap_or_else(|| self.clone())
     }
 
     /// The block file that an erratum has split this copy from.
@@ -190,7 +192,7 @@ impl<'t> Schema<'t> {
 
     /// The name of the building block that it lies in, in either layout, and its pointer there.
     pub fn block(&self) -> Option<(&str, &str)> {
-        let pointer = &self.spot.pointer;
+        let pointer = &self.location.pointer;
         if self.file().role() == Role::Block {
             return Some((&self.file().name, pointer));
         }
@@ -201,16 +203,16 @@ impl<'t> Schema<'t> {
 
     /// Whether a waiver names it, or a schema that is written inside it.
     pub fn has_waiver(&self) -> bool {
-        let mut from_here = self.tree.waived.range(&self.spot..);
-        from_here.any(|waived| waived.is_within(&self.spot))
+        let mut from_here = self.tree.waived.range(&self.location..);
+        from_here.any(|waived| waived.is_within(&self.location))
     }
 
     /// The schemas that it reaches and that lie in a waived one, or are referred to from there.
-    pub fn reached_through_waivers(&self) -> HashSet<Spot> {
+    pub fn reached_through_waivers(&self) -> HashSet<SchemaLocation> {
         let with_bases =
             |schema: &Self| schema.outline().into_iter().flat_map(|(_, it)| it.merged().parts);
-        let waived = with_bases(self).filter(|it| self.tree.waived.contains(&it.spot));
-        waived.flat_map(|it| with_bases(&it)).map(|it| it.spot).collect()
+        let waived = with_bases(self).filter(|it| self.tree.waived.contains(&it.location));
+        waived.flat_map(|it| with_bases(&it)).map(|it| it.location).collect()
     }
 
     /// Whether a waiver names anything that it contains, inherits or refers to.
@@ -226,7 +228,7 @@ impl<'t> Schema<'t> {
 
     /// Whether it, or a schema that is written inside it, gets a Rust type of its own.
     pub fn defines_a_type(&self) -> bool {
-        let is_inside = |schema: &Self| schema.spot.is_within(&self.spot);
+        let is_inside = |schema: &Self| schema.location.is_within(&self.location);
         let mut inside = self.outline().into_iter().map(|(_, schema)| schema).filter(is_inside);
         inside.any(|it| it.referent().is_none() && has_own_type(&self.tree.model, it.node))
     }
@@ -340,14 +342,14 @@ impl<'t> Schema<'t> {
 
     /// Whether it is an entry of `allOf` that brings no members.
     fn is_condition(&self) -> bool {
-        self.spot.pointer.rsplit('/').nth(1) == Some("allOf")
+        self.location.pointer.rsplit('/').nth(1) == Some("allOf")
             && self.json.get("$ref").or(self.json.get("properties")).is_none()
     }
 
     /// Itself with all that it takes in through `$ref` and `allOf`.
     pub fn merged(&self) -> Merged<'t> {
-        let spots = merged_schemas(&self.tree.analysis.tree, &self.spot).into_iter();
-        let all = spots.filter_map(|spot| self.tree.at(spot));
+        let locations = merged_schemas(&self.tree.analysis.tree, &self.location).into_iter();
+        let all = locations.filter_map(|location| self.tree.at(location));
         let (conditions, parts) = all.partition(|part| part != self && part.is_condition());
         Merged { parts, conditions }
     }

@@ -65,7 +65,8 @@ pub(super) fn read(named: &Path, ours: &Sources) -> Result<Source, Error> {
 }
 
 /// The same messages from the publisher's `staging`, if only a part of its `apps` was named. Only
-/// `staging` tells which base a new member belongs to, and one app must come in as it would with all.
+/// `staging` tells which base a new member belongs to, and one app must come in as it would with
+/// all.
 fn staging_beside(
     bundled: &Sources,
     wanted: &Paths,

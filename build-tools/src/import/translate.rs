@@ -12,7 +12,7 @@ use super::schema::{FACTS, Merged, Schema, Schemas};
 use crate::upstream::fingerprint;
 use serde_json::{Value, json};
 use std::collections::{HashMap, HashSet};
-use ucri2_codegen::internal::{Spot, child_pointer, is_rule};
+use ucri2_codegen::internal::{SchemaLocation, child_pointer, is_rule};
 
 /// A message to translate.
 pub(super) struct Incoming<'t> {
@@ -21,7 +21,7 @@ pub(super) struct Incoming<'t> {
     pub earlier: Option<Schema<'t>>,
     pub origins: Origins<'t>,
     /// The schemas that the publisher describes anew, each with the fingerprint of the former text.
-    pub reworded: HashMap<Spot, Option<String>>,
+    pub reworded: HashMap<SchemaLocation, Option<String>>,
 }
 
 impl<'t> Incoming<'t> {
@@ -68,7 +68,7 @@ pub(super) struct Translator<'m, 't> {
     /// The schemas that are being written out. One that contains itself needs a definition.
     in_progress: Vec<Schema<'t>>,
     /// Waived rules are compared by their text, so these schemas keep the source's spelling.
-    literal: HashSet<Spot>,
+    literal: HashSet<SchemaLocation>,
 }
 
 /// A place in the definition at `index`.
@@ -137,14 +137,14 @@ impl<'t> Translator<'_, 't> {
     }
 
     fn is_reworded(&self, theirs: &Schema<'t>) -> bool {
-        !self.is_ours(theirs) && self.message.reworded.contains_key(&theirs.spot)
+        !self.is_ours(theirs) && self.message.reworded.contains_key(&theirs.location)
     }
 
     /// Whether a member has another description, or has taken over that of another member.
     pub fn has_new_meaning(&self, member: &Schema<'t>) -> bool {
         self.is_reworded(member)
             || self.is_reworded(&member.resolved())
-            || (!self.is_ours(member) && self.message.origins.moved.contains_key(&member.spot))
+            || (!self.is_ours(member) && self.message.origins.moved.contains_key(&member.location))
     }
 
     pub fn has_reworded_parts(&self, theirs: &Schema<'t>) -> bool {
@@ -161,7 +161,7 @@ impl<'t> Translator<'_, 't> {
         ours: Option<&Schema<'t>>,
     ) -> Keywords {
         let former =
-            if self.is_ours(theirs) { None } else { self.message.reworded.get(&theirs.spot) };
+            if self.is_ours(theirs) { None } else { self.message.reworded.get(&theirs.location) };
         let is_outdated = |ours: &&Schema<'t>| {
             former.is_some_and(|former| former.is_some() && *former == fingerprint(ours.json))
         };
@@ -199,7 +199,7 @@ impl<'t> Translator<'_, 't> {
         let name =
             if theirs.has_waiver() { None } else { template.as_ref().and_then(Schema::name) };
         let name = name.or(theirs.name()).unwrap_or_else(|| {
-            let last_step = theirs.spot.pointer.rsplit_once('/').map(|(_, step)| step);
+            let last_step = theirs.location.pointer.rsplit_once('/').map(|(_, step)| step);
             format!("/$defs/{}", last_step.unwrap_or(&theirs.file().name))
         });
         candidates.extend(template.iter().flat_map(|ours| self.blocks.of_same_name(ours)));
@@ -264,7 +264,7 @@ impl<'t> Translator<'_, 't> {
         ours.json.is_object()
             && ours.outline().len() == 1
             && !self.has_new_meaning(theirs)
-            && !self.literal.contains(&theirs.spot)
+            && !self.literal.contains(&theirs.location)
             && ours.is_equivalent(theirs)
     }
 
@@ -273,7 +273,7 @@ impl<'t> Translator<'_, 't> {
         let our_definition = ours.and_then(Schema::referent).filter(|it| it.name().is_some());
         let Some(target) = theirs.referent() else {
             let merged = theirs.merged();
-            let is_literal = self.literal.contains(&theirs.spot) && !self.is_ours(theirs);
+            let is_literal = self.literal.contains(&theirs.location) && !self.is_ours(theirs);
             if is_literal || theirs.has_waiver() || !merged.can_be_one_schema() {
                 return true;
             }
@@ -292,7 +292,7 @@ impl<'t> Translator<'_, 't> {
         let is_inline = |ours: &Schema<'_>| our_definition.is_none() && ours.name().is_none();
         ours.is_some_and(|ours| is_inline(ours) && are_related(ours, &target))
             && !target.has_waiver()
-            && !self.literal.contains(&theirs.spot)
+            && !self.literal.contains(&theirs.location)
             && self.blocks.of_same_name(&target).is_empty()
     }
 
@@ -365,7 +365,7 @@ impl<'t> Translator<'_, 't> {
         // A base stays where it is if it is a message, or if a waiver names a place in it.
         let is_fixed = |it: &Schema<'_>| it != theirs && (it.is_message() || it.has_waiver());
         let keeps_layout = self.is_ours(theirs)
-            || self.literal.contains(&theirs.spot)
+            || self.literal.contains(&theirs.location)
             || merged.parts.iter().chain(&merged.conditions).any(is_fixed)
             || !merged.can_be_one_schema();
         self.in_progress.push(theirs.clone());
@@ -418,7 +418,7 @@ impl<'t> Translator<'_, 't> {
             };
             body.insert(keyword.to_owned(), value);
         }
-        if !self.is_ours(part) && !self.literal.contains(&part.spot) {
+        if !self.is_ours(part) && !self.literal.contains(&part.location) {
             remove_repeated_rules(&mut body, part, ours);
         }
         body
@@ -445,9 +445,9 @@ impl<'t> Translator<'_, 't> {
             return Some(theirs.clone());
         }
         let Origins { moved, stayed, .. } = &self.message.origins;
-        moved.get(&theirs.spot).cloned().unwrap_or_else(|| {
+        moved.get(&theirs.location).cloned().unwrap_or_else(|| {
             // The source may have it in another base than we do.
-            let elsewhere = || stayed.get(&theirs.spot).cloned();
+            let elsewhere = || stayed.get(&theirs.location).cloned();
             let in_block = || self.blocks.of_same_name(theirs).into_iter().next();
             ours?.member(name).or_else(elsewhere).or_else(in_block)
         })
@@ -489,8 +489,11 @@ fn is_referenced(message: &Schema<'_>) -> bool {
     let others = (tree.files.iter().enumerate())
         .filter(|(_, file)| file.id.folder() == message.file().folder())
         .flat_map(|(file, content)| {
-            content.schemas.iter().map(move |pointer| Spot { file, pointer: pointer.clone() })
+            content
+                .schemas
+                .iter()
+                .map(move |pointer| SchemaLocation { file, pointer: pointer.clone() })
         });
-    let mut others = others.filter(|spot| !spot.pointer.is_empty());
-    others.any(|spot| tree.target(&spot) == Some(&message.spot))
+    let mut others = others.filter(|location| !location.pointer.is_empty());
+    others.any(|location| tree.target(&location) == Some(&message.location))
 }

@@ -3,7 +3,7 @@
 use super::editions::Editions;
 use super::file::{AppEntry, AppsFile, ChangeEntry, Order, applies_to_app};
 use super::gaps::Gap;
-use super::succession::{Change, Succession, node_at, path_after};
+use super::succession::{ConversionRow, Succession, node_at, path_after};
 use super::walk::{Entry, Walk, WalkResults};
 use crate::json::child_pointer;
 use crate::layout::{APPS_FILE, FileId, Role, version_numbers};
@@ -233,7 +233,7 @@ impl<'m> App<'m> {
         let succession = Succession::new(old, new, self.predecessor(old));
         let mut succession = Walk::run(model, &self.id, succession, entries, has_editions, results);
         if let Some((index, _)) = renaming {
-            succession.changes.push(Change::Message(new.name.clone()));
+            succession.changes.push(ConversionRow::Message(new.name.clone()));
             results.used.insert(index);
         }
         Some(succession)

@@ -3,7 +3,7 @@
 use super::file::{ChangeEntry, fits};
 use super::walk::{Entry, OldMember, Scope, Target, Walk};
 use crate::json::{child_pointer, unescape_step};
-use crate::layout::{Place, Role};
+use crate::layout::{DefinitionSite, Role};
 use crate::model::{Member, NodeId};
 
 /// What an entry says of where a member goes.
@@ -134,7 +134,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
 }
 
 /// The name of the building block that `place` is in, or in a copy of.
-pub(super) fn block_name(place: &Place) -> Option<String> {
+pub(super) fn block_name(place: &DefinitionSite) -> Option<String> {
     match place.file.role() {
         Role::Block => Some(place.file.name.clone()),
         _ => place.in_block().map(|place| place.file.name),

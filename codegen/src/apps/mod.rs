@@ -17,5 +17,5 @@ pub use file::{AppsFile, ChangeEntry};
 pub use gaps::Gap;
 pub(crate) use history::App;
 pub use history::History;
-pub(crate) use succession::{Change, node_at, path_after};
+pub(crate) use succession::{ConversionRow, node_at, path_after};
 pub use succession::{MemberPair, Succession, ValuePair};

@@ -1,7 +1,7 @@
 //! Builds the rows of the version conversion table for renamed, moved and removed members.
 
 use super::file::ChangeEntry;
-use super::succession::Change;
+use super::succession::ConversionRow;
 use super::walk::{Link, Scope, Walk, is_within};
 use crate::json::child_pointer;
 
@@ -20,11 +20,11 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
             }
             let is_one_way = self.is_merged(link, index, scope);
             let (old, new) = (old(&old_member.path), new(&target.path));
-            self.change(Change::Moved { at: at(), old, new, is_one_way });
+            self.change(ConversionRow::Moved { at: at(), old, new, is_one_way });
             moved.extend(entry.moved_to.as_ref().map(|_| link));
         }
         for path in &scope.removed {
-            self.change(Change::Removed { at: at(), old: old(path) });
+            self.change(ConversionRow::Removed { at: at(), old: old(path) });
         }
         self.add_object_changes(scope, &moved);
     }
@@ -51,7 +51,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
             for member in object.members.iter().filter(|member| member.is_required) {
                 let path = child_pointer(path, &member.name);
                 if self.object(member.node).is_some() && is_touched(Some(&path), None) {
-                    self.change(Change::RequiredBefore { at: at(), old: old(&path) });
+                    self.change(ConversionRow::RequiredBefore { at: at(), old: old(&path) });
                 }
             }
             let names = object.members.iter().map(|member| member.name.clone());
@@ -66,13 +66,13 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
                 let path = &target.path;
                 let is_object = self.object(member.node).is_some();
                 if member.is_required && is_object && is_touched(None, Some(path)) {
-                    self.change(Change::RequiredAfter { at: at(), new: new(path) });
+                    self.change(ConversionRow::RequiredAfter { at: at(), new: new(path) });
                 }
                 let is_reused = before.is_some_and(|(old, at)| {
                     old.member(&member.name).is_some() || self.is_former_name(at, &member.name)
                 });
                 if !is_linked(path) && (is_reused || is_entered(path)) {
-                    self.change(Change::Added { at: at(), new: new(path) });
+                    self.change(ConversionRow::Added { at: at(), new: new(path) });
                     parents.extend(is_entered(path).then_some((None, target.clone())));
                 }
             }

@@ -19,7 +19,7 @@ pub struct Succession<'m> {
     /// The enum values that have another spelling.
     pub values: Vec<ValuePair>,
     /// The rows of the conversion table, inner places first.
-    pub(crate) changes: Vec<Change>,
+    pub(crate) changes: Vec<ConversionRow>,
     /// The new path for each old one that was compared.
     pub(super) paths: HashMap<String, Option<String>>,
     pub(super) former_names: FormerNames,
@@ -36,7 +36,8 @@ pub struct MemberPair {
     pub old: (NodeId, String),
     /// The later object, and the name in it.
     pub new: (NodeId, String),
-    /// Whether it keeps its name or an entry says where it went. Otherwise it is a guess, and a gap.
+    /// Whether it keeps its name or an entry says where it went. Otherwise it is a guess, and a
+    /// gap.
     pub is_declared: bool,
 }
 
@@ -45,7 +46,7 @@ pub type ValuePair = MemberPair;
 
 /// A row of the conversion table. The runtime's `Change` says what each does.
 #[derive(PartialEq)]
-pub(crate) enum Change {
+pub(crate) enum ConversionRow {
     Moved { at: String, old: String, new: String, is_one_way: bool },
     Removed { at: String, old: String },
     Added { at: String, new: String },
@@ -81,7 +82,9 @@ impl<'m> Succession<'m> {
     /// The later spelling of a text at the earlier version's `path`.
     pub fn new_spelling<'t>(&'t self, path: &str, old: &'t str) -> &'t str {
         let respelled = self.changes.iter().find_map(|change| match change {
-            Change::Respelled { at, old: before, new, .. } if at == path && before == old => {
+            ConversionRow::Respelled { at, old: before, new, .. }
+                if at == path && before == old =>
+            {
                 Some(new.as_str())
             }
             _ => None,

@@ -150,7 +150,8 @@ impl<'m> Guesses<'m> {
         Some(&self.new_members[*self.successors.get(&missing.summary().path)?])
     }
 
-    /// The new names in the object that held `missing`, but for those that other members have taken.
+    /// The new names in the object that held `missing`, but for those that other members have
+    /// taken.
     fn candidates(&self, missing: &Missing<'_>) -> Vec<String> {
         let own = self.successors.get(&missing.summary().path);
         let is_free =

@@ -1,7 +1,7 @@
 //! Compares the type and the enum values of one member in two versions.
 
 use super::file::ChangeEntry;
-use super::succession::{Change, ValuePair};
+use super::succession::{ConversionRow, ValuePair};
 use super::walk::{OldMember, Walk};
 use crate::json::{JsonType, same_value};
 use crate::matcher::match_values;
@@ -71,7 +71,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         let applies = takes(old, JsonType::Integer) && takes(new, JsonType::String);
         let (Some((index, width)), true) = (entry, applies) else { return false };
         let was_only_integer = !takes(old, JsonType::String);
-        self.change(Change::Digits { at: path.to_owned(), width, was_only_integer });
+        self.change(ConversionRow::Digits { at: path.to_owned(), width, was_only_integer });
         self.mark_used(index);
         true
     }
@@ -139,7 +139,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
             let (at, spelling) = (path.to_owned(), text(from));
             self.mark_used(*index);
             if has(new, from) && arrivals(&entries, from) == 0 {
-                self.change(Change::AddedValue { at: at.clone(), new: spelling.clone() });
+                self.change(ConversionRow::AddedValue { at: at.clone(), new: spelling.clone() });
             }
             if let Some(to) = to {
                 let (before, after) = ((old, spelling.clone()), (new, text(to)));
@@ -150,9 +150,14 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
                 });
                 let was_there = listed(model, old).contains(&to) && !leaves(&entries, to);
                 let is_one_way = was_there || arrivals(&entries, to) > 1;
-                self.change(Change::Respelled { at, old: spelling, new: text(to), is_one_way });
+                self.change(ConversionRow::Respelled {
+                    at,
+                    old: spelling,
+                    new: text(to),
+                    is_one_way,
+                });
             } else if from.is_string() {
-                self.change(Change::RemovedValue { at, old: spelling });
+                self.change(ConversionRow::RemovedValue { at, old: spelling });
             }
         }
 
@@ -161,7 +166,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         let candidates: Vec<_> = added.iter().copied().map(text).collect();
         for value in &candidates {
             if self.is_former_name(path, value) {
-                self.change(Change::AddedValue { at: path.to_owned(), new: value.clone() });
+                self.change(ConversionRow::AddedValue { at: path.to_owned(), new: value.clone() });
             }
         }
         self.keep_former_names(paths, entries.iter().map(|(_, from, _)| text(from)).collect());

@@ -5,7 +5,7 @@
 
 use super::file::ChangeEntry;
 use super::gaps::Gaps;
-use super::succession::{Change, FormerNames, MemberPair, Succession};
+use super::succession::{ConversionRow, FormerNames, MemberPair, Succession};
 use crate::json::{child_pointer, pointer_below, unescape_step};
 use crate::model::{Kind, Member, Model, NodeId, Object};
 use std::collections::{HashMap, HashSet};
@@ -180,7 +180,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         outside.sort();
         outside.dedup();
         self.mark_used(index);
-        self.change(Change::Listed { list, outside });
+        self.change(ConversionRow::Listed { list, outside });
         Some(())
     }
 
@@ -217,7 +217,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         }
     }
 
-    pub fn change(&mut self, change: Change) {
+    pub fn change(&mut self, change: ConversionRow) {
         if !self.succession.changes.contains(&change) {
             self.succession.changes.push(change);
         }
@@ -371,7 +371,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
         self.succession.paths.insert(path.clone(), Some(to.path.clone()));
         if let (Some(index), Some(item)) = (old_member.find(|entry| entry.became_list), item) {
             self.scope([old, item], [path, &format!("{}/*", to.path)], Some(old_member));
-            self.change(Change::BecameList { at: path.clone() });
+            self.change(ConversionRow::BecameList { at: path.clone() });
             self.mark_used(index);
         } else {
             self.compare_values(old_member, [old, new], [path, &to.path]);
@@ -399,7 +399,7 @@ impl<'w, 'm: 'w> Walk<'w, 'm> {
             self.mark_used(index);
             scope.removed.extend(followed.is_err().then_some(old_member.path));
         } else if let Some(index) = old_member.find(|entry| entry.repeated_message && is_repeat) {
-            self.change(Change::Repeated { at: at.to_owned(), member: name.clone() });
+            self.change(ConversionRow::Repeated { at: at.to_owned(), member: name.clone() });
             self.mark_used(index);
         } else if let Err(inner) = followed {
             scope.missing.push(Missing { old_member, parent: parent.clone(), inner });

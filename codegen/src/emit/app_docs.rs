@@ -7,8 +7,8 @@ use crate::layout::FileId;
 use crate::plan::{ModuleId, Plan};
 use quote::quote;
 
-/// The messages of a sequence in the order in which they are sent. Each has the start of its sentence
-/// in the docs, and its name.
+/// The messages of a sequence in the order in which they are sent. Each has the start of its
+/// sentence in the docs, and its name.
 fn sequence(order: Order) -> &'static [(&'static str, &'static str)] {
     match order {
         Order::Handover => &[
@@ -32,8 +32,8 @@ fn sequence(order: Order) -> &'static [(&'static str, &'static str)] {
     }
 }
 
-/// Writes the doc comment of an app's module. `None` if `apps.json` gives the app in `folder` neither
-/// an order nor a description.
+/// Writes the doc comment of an app's module. `None` if `apps.json` gives the app in `folder`
+/// neither an order nor a description.
 pub(super) fn doc(plan: &Plan<'_>, folder: &str) -> Option<String> {
     let app = App::in_folder(&plan.apps, folder);
     let app = app.filter(|app| app.order.is_some() || app.description.is_some())?;

@@ -2,7 +2,7 @@
 
 use super::print::{MAX_WIDTH, one_line_expression};
 use super::rules;
-use crate::apps::{App, Change, Editions, Test};
+use crate::apps::{App, ConversionRow, Editions, Test};
 use crate::layout::FileId;
 use crate::plan::{Plan, Replies};
 
@@ -61,7 +61,8 @@ fn list(items: impl Iterator<Item = String>) -> String {
     format!("&[\n{}]", indented(&items.collect::<Vec<_>>()))
 }
 
-/// The arguments of the macro `app!`: the app's id, and then a call for each thing declared about it.
+/// The arguments of the macro `app!`: the app's id, and then a call for each thing declared about
+/// it.
 fn facts(app: &App<'_>) -> Vec<String> {
     let mut facts = vec![format!("{:?}", app.id)];
     facts.extend(app.order.map(|order| format!("order({order:?})")));
@@ -82,29 +83,29 @@ fn facts(app: &App<'_>) -> Vec<String> {
     facts
 }
 
-fn change(change: &Change) -> String {
+fn change(change: &ConversionRow) -> String {
     match change {
-        Change::Moved { at, old, new, is_one_way } => {
+        ConversionRow::Moved { at, old, new, is_one_way } => {
             format!("{}({at:?}, {old:?}, {new:?})", if *is_one_way { "merged" } else { "moved" })
         }
-        Change::Removed { at, old } => format!("removed({at:?}, {old:?})"),
-        Change::Added { at, new } => format!("added({at:?}, {new:?})"),
-        Change::RequiredBefore { at, old } => format!("required_before({at:?}, {old:?})"),
-        Change::RequiredAfter { at, new } => format!("required_after({at:?}, {new:?})"),
-        Change::Respelled { at, old, new, is_one_way } => {
+        ConversionRow::Removed { at, old } => format!("removed({at:?}, {old:?})"),
+        ConversionRow::Added { at, new } => format!("added({at:?}, {new:?})"),
+        ConversionRow::RequiredBefore { at, old } => format!("required_before({at:?}, {old:?})"),
+        ConversionRow::RequiredAfter { at, new } => format!("required_after({at:?}, {new:?})"),
+        ConversionRow::Respelled { at, old, new, is_one_way } => {
             let row = if *is_one_way { "merged_value" } else { "respelled" };
             format!("{row}({at:?}, {old:?}, {new:?})")
         }
-        Change::RemovedValue { at, old } => format!("removed_value({at:?}, {old:?})"),
-        Change::AddedValue { at, new } => format!("added_value({at:?}, {new:?})"),
-        Change::BecameList { at } => format!("became_list({at:?})"),
-        Change::Digits { at, width, was_only_integer } => {
+        ConversionRow::RemovedValue { at, old } => format!("removed_value({at:?}, {old:?})"),
+        ConversionRow::AddedValue { at, new } => format!("added_value({at:?}, {new:?})"),
+        ConversionRow::BecameList { at } => format!("became_list({at:?})"),
+        ConversionRow::Digits { at, width, was_only_integer } => {
             let row = if *was_only_integer { "became_digits" } else { "only_digits" };
             format!("{row}({at:?}, {width})")
         }
-        Change::Repeated { at, member } => format!("repeated({at:?}, {member:?})"),
-        Change::Listed { list, outside } => format!("listed({list:?}, &{outside:?})"),
-        Change::Message(name) => format!("renamed_message({name:?})"),
+        ConversionRow::Repeated { at, member } => format!("repeated({at:?}, {member:?})"),
+        ConversionRow::Listed { list, outside } => format!("listed({list:?}, &{outside:?})"),
+        ConversionRow::Message(name) => format!("renamed_message({name:?})"),
     }
 }
 

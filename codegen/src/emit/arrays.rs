@@ -36,7 +36,8 @@ impl File<'_> {
         let required: Vec<_> = fields.iter().filter(|field| field.is_required).collect();
         let new_doc =
             if required.is_empty() { "Starts without items." } else { "Takes the required items." };
-        // The fields themselves enforce a count up to their number, so only one beyond that is stated.
+        // The fields themselves enforce a count up to their number, so only one beyond that is
+        // stated.
         let min = if list.count.min > list.prefix.len() { list.count.min } else { 0 };
         let max = if list.has_further_items() { list.count.max } else { None };
         let counts = rules::count_calls(Count { min, max }, "items");

@@ -43,8 +43,8 @@ fn is_code(text: &str) -> bool {
     !text.is_empty() && text.trim() == text && text.chars().all(|c| c != '`' && is_visible(c))
 }
 
-/// Whether a character may stand in a comment as it is. Control characters may not, and rustc refuses
-/// those that change the direction of text.
+/// Whether a character may stand in a comment as it is. Control characters may not, and rustc
+/// refuses those that change the direction of text.
 pub(super) fn is_visible(character: char) -> bool {
     character.is_ascii_graphic()
         || matches!(character, ' ' | '\u{300}'..='\u{36f}')

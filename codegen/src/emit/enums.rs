@@ -72,8 +72,8 @@ impl File<'_> {
         format!("{definition}\n{} else {other}({text}));\n", rows.trim_end_matches(");\n"))
     }
 
-    /// Says how the reader recognises one case of a union: as a sentence for the docs, and as the call
-    /// that starts its row in the table.
+    /// Says how the reader recognises one case of a union: as a sentence for the docs, and as the
+    /// call that starts its row in the table.
     fn discriminator(&self, union: &Union, case: NodeId) -> (String, TokenStream) {
         let model = self.plan.model;
         if let Some((tag, value)) =

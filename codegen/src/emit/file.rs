@@ -1,4 +1,5 @@
-//! Writes the source file of one type. The methods for each kind of type are in the sibling modules.
+//! Writes the source file of one type. The methods for each kind of type are in the sibling
+//! modules.
 
 use super::print::{ident, items};
 use super::source::Target;

@@ -95,7 +95,8 @@ fn fill_version(version: &mut Source, plan: &Plan<'_>, id: &ModuleId, target: Ta
     version.schemas = Some(json);
 }
 
-/// Writes the module's re-exports. Each has its own `pub use`, so that a new one changes no other line.
+/// Writes the module's re-exports. Each has its own `pub use`, so that a new one changes no other
+/// line.
 fn exports(plan: &Plan<'_>, module: &Module) -> String {
     let mut lines = BTreeSet::new();
     for (file, node) in &module.files {

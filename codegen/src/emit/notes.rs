@@ -5,8 +5,8 @@ use crate::model::{About, Kind, Names, NodeId};
 use crate::plan::{Form, Plan};
 use std::collections::BTreeSet;
 
-/// Returns the node `id` and the nodes that its field's type spells out, such as the items of a `Vec`.
-/// It does not look inside a generated type.
+/// Returns the node `id` and the nodes that its field's type spells out, such as the items of a
+/// `Vec`. It does not look inside a generated type.
 pub(super) fn within_field(plan: &Plan<'_>, id: NodeId) -> Vec<NodeId> {
     let (mut found, mut next) = (vec![id], 0);
     while let Some(&outer) = found.get(next) {

@@ -63,8 +63,8 @@ pub(super) fn macro_call(name: &str, subject: &str, rules: &[TokenStream]) -> St
     }
 }
 
-/// Formats an `impl` block of constructors. prettyplease breaks even a short `Self { … }` or parameter
-/// list into several lines, so each that fits on one line is joined again.
+/// Formats an `impl` block of constructors. prettyplease breaks even a short `Self { … }` or
+/// parameter list into several lines, so each that fits on one line is joined again.
 pub(super) fn constructors(name: &Ident, functions: &[TokenStream]) -> String {
     let function = |tokens| {
         let block = items(quote!(impl #name { #tokens }));

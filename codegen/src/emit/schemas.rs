@@ -4,8 +4,8 @@ use crate::model::{About, Count, Kind, Matching, Names, NodeId, Object, Rule, Te
 use crate::plan::{Module, Plan};
 use serde_json::{Map, Value, json};
 
-/// Writes the file with one line for each type. It need not be easy to read, since a reviewer sees the
-/// same rules in the Rust code.
+/// Writes the file with one line for each type. It need not be easy to read, since a reviewer sees
+/// the same rules in the Rust code.
 pub(super) fn json(plan: &Plan<'_>, module: &Module) -> String {
     let entry = |&id: &NodeId| {
         let mut schema = annotated(definition(plan, id), &plan.model[id].about);

@@ -57,7 +57,8 @@ impl Source {
         let mut paths = HashMap::new();
         let mut in_drafts = true;
         for version in &mut self.children {
-            // A final version shares no file with a draft (0.x), so that drafts can be removed later.
+            // A final version shares no file with a draft (0.x), so that drafts can be removed
+            // later.
             if in_drafts && !version.name.starts_with("v0") {
                 (paths, in_drafts) = (HashMap::new(), false);
             }
@@ -113,7 +114,8 @@ impl Source {
         self.children.into_iter().for_each(|child| child.write_files(&folder, files));
     }
 
-    /// Writes all modules as one text. Unused code is allowed, since a program need not use every type.
+    /// Writes all modules as one text. Unused code is allowed, since a program need not use every
+    /// type.
     pub fn into_one_file(self) -> String {
         let version = env!("CARGO_PKG_VERSION");
         format!(

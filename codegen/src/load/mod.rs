@@ -16,7 +16,9 @@ pub use tree::{File, Tree};
 pub(crate) use waivers::{MergeProblems, Waivers, in_2020_terms};
 
 use crate::json::child_pointer;
-use crate::layout::{APPS_FILE, FileId, OVERRIDES_FILE, Place, Spot, UPSTREAM_FILE};
+use crate::layout::{
+    APPS_FILE, DefinitionSite, FileId, OVERRIDES_FILE, SchemaLocation, UPSTREAM_FILE,
+};
 use crate::problem::Problem;
 use drafts::Referenced;
 use serde_json::Value;
@@ -51,16 +53,16 @@ pub(crate) fn load(mut sources: Sources, problems: &mut Vec<Problem>) -> Tree {
     let own_pointers: Vec<_> = schemas.iter().map(pointers_in_own_file).collect();
     for ((id, published), own) in schemas.into_iter().zip(own_pointers) {
         let has_dialect_waiver = |pointer: &str| {
-            let place = Place { file: id.clone(), pointer: pointer.to_owned() };
+            let place = DefinitionSite { file: id.clone(), pointer: pointer.to_owned() };
             waivers.find(&place, Some("$schema")).is_some()
         };
         let referenced = [&own, &referenced.in_other_files];
         let (json, rewriting) = drafts::rewrite(&published, referenced, &has_dialect_waiver);
         let file = tree.files.len();
         let once_refused = rewriting.once_refused.iter().cloned();
-        tree.once_refused.extend(once_refused.map(|pointer| Spot { file, pointer }));
+        tree.once_refused.extend(once_refused.map(|pointer| SchemaLocation { file, pointer }));
         tree.files.push(File { id, json: Value::Null, schemas: Vec::new(), published, rewriting });
-        check_keywords(&mut tree, Spot { file, pointer: String::new() }, &json);
+        check_keywords(&mut tree, SchemaLocation { file, pointer: String::new() }, &json);
         tree.files[file].json = json;
     }
     references::resolve(&mut tree, &broken);
@@ -68,7 +70,7 @@ pub(crate) fn load(mut sources: Sources, problems: &mut Vec<Problem>) -> Tree {
 }
 
 /// Records in `tree` the schema at `at`, all its subschemas, and their refused or unknown keywords.
-fn check_keywords(tree: &mut Tree, at: Spot, schema: &Value) {
+fn check_keywords(tree: &mut Tree, at: SchemaLocation, schema: &Value) {
     tree.files[at.file].schemas.push(at.pointer.clone());
     tree.schemas.insert(at.clone());
     if !schema.is_object() && !schema.is_boolean() {
@@ -92,13 +94,13 @@ fn check_keywords(tree: &mut Tree, at: Spot, schema: &Value) {
         }
         for (step, inner) in keywords::subschemas(keyword, value) {
             let pointer = child_pointer(&at.pointer, keyword) + &step;
-            check_keywords(tree, Spot { file: at.file, pointer }, inner);
+            check_keywords(tree, SchemaLocation { file: at.file, pointer }, inner);
         }
     }
     refusals.retain(|(keyword, _)| !refused_with_another.contains(&keyword));
     for (keyword, why) in refusals {
-        let spot = at.join(keyword);
-        let message = format!("`{}` {why}", tree.published_keyword(&spot));
-        tree.refusals.push(Refusal::of_keyword(spot, message));
+        let location = at.join(keyword);
+        let message = format!("`{}` {why}", tree.published_keyword(&location));
+        tree.refusals.push(Refusal::of_keyword(location, message));
     }
 }

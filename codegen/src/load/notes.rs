@@ -1,7 +1,7 @@
 //! Warnings about the files of a tree that do not stop the generator.
 
 use super::tree::Tree;
-use crate::layout::{OVERRIDES_FILE, Spot, is_windows_device};
+use crate::layout::{OVERRIDES_FILE, SchemaLocation, is_windows_device};
 use crate::problem::Problem;
 use serde_json::json;
 use std::collections::HashMap;
@@ -13,7 +13,7 @@ impl Tree {
         let mut notes = Vec::new();
         let mut by_lowercase_path = HashMap::new();
         for (file, content) in self.files.iter().enumerate() {
-            let schema_keyword = Spot { file, pointer: "/$schema".to_owned() };
+            let schema_keyword = SchemaLocation { file, pointer: "/$schema".to_owned() };
             notes.extend(self.draft_4_hint(file).map(|hint| self.problem(&schema_keyword, hint)));
 
             let path = content.id.path();

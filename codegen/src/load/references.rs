@@ -2,7 +2,7 @@
 
 use super::tree::{Refusal, Tree};
 use crate::json::pointer_below;
-use crate::layout::Spot;
+use crate::layout::SchemaLocation;
 use percent_encoding::percent_decode_str;
 use std::collections::{HashMap, HashSet};
 
@@ -14,21 +14,21 @@ const MAX_CHAIN: usize = 100;
 pub(super) fn resolve(tree: &mut Tree, broken: &[String]) {
     let index = Index::new(tree);
     let (mut targets, mut refusals, mut respelled) = (HashMap::new(), Vec::new(), Vec::new());
-    for spot in tree.spots() {
-        let Some(reference) = tree.json(&spot)["$ref"].as_str() else { continue };
+    for location in tree.locations() {
+        let Some(reference) = tree.json(&location)["$ref"].as_str() else { continue };
         let (address, fragment) = reference.split_once('#').unwrap_or((reference, ""));
         let fragment = percent_decode_str(fragment).decode_utf8_lossy();
         let file_name = address.rsplit('/').next();
-        match index.target(&spot, address, &fragment) {
+        match index.target(&location, address, &fragment) {
             Ok(Some((root, target))) => {
                 let pointer = &target.pointer[root.pointer.len()..];
                 if pointer != fragment {
                     respelled.push((
-                        spot.join("$ref"),
+                        location.join("$ref"),
                         format!("{address}#{}", pointer.replace('%', "%25")),
                     ));
                 }
-                targets.insert(spot, target);
+                targets.insert(location, target);
             }
             // The cause was reported with the broken file.
             _ if broken.iter().any(|path| path.rsplit('/').next() == file_name) => {}
@@ -36,7 +36,7 @@ pub(super) fn resolve(tree: &mut Tree, broken: &[String]) {
                 let dangling =
                     format!("dangling `$ref`: there is no schema at `{reference}` in this tree");
                 refusals.push(Refusal::of_keyword(
-                    spot.join("$ref"),
+                    location.join("$ref"),
                     failure.err().unwrap_or(dangling),
                 ));
             }
@@ -44,17 +44,17 @@ pub(super) fn resolve(tree: &mut Tree, broken: &[String]) {
     }
     let mut finder =
         CycleFinder { tree, targets, path: Vec::new(), done: HashSet::new(), refusals };
-    tree.spots().for_each(|spot| finder.visit(spot));
+    tree.locations().for_each(|location| finder.visit(location));
     let CycleFinder { targets, refusals, .. } = finder;
     tree.targets = targets;
     tree.refusals.extend(refusals);
     // A reference to an anchor, or to a schema that the rewriting as 2020-12 has moved, is replaced
     // by a plain pointer to its target.
-    for (spot, reference) in respelled {
-        if let Some(json) = tree.files[spot.file].json.pointer_mut(&spot.pointer) {
+    for (location, reference) in respelled {
+        if let Some(json) = tree.files[location.file].json.pointer_mut(&location.pointer) {
             *json = reference.into();
         }
-        tree.once_refused.push(spot);
+        tree.once_refused.push(location);
     }
 }
 
@@ -62,13 +62,13 @@ pub(super) fn resolve(tree: &mut Tree, broken: &[String]) {
 struct Index<'t> {
     tree: &'t Tree,
     /// For each schema, the root and the URI of the innermost resource that contains it.
-    resources: HashMap<Spot, (Spot, String)>,
+    resources: HashMap<SchemaLocation, (SchemaLocation, String)>,
     /// The schemas that have each `$id`. Several files may claim the same one.
-    claims: HashMap<String, Vec<Spot>>,
+    claims: HashMap<String, Vec<SchemaLocation>>,
     /// The root of each file, by its [`Index::file_uri`].
-    by_file_uri: HashMap<String, Spot>,
+    by_file_uri: HashMap<String, SchemaLocation>,
     /// The schemas that have an anchor, by the root of their resource and the anchor's name.
-    anchors: HashMap<(Spot, String), Spot>,
+    anchors: HashMap<(SchemaLocation, String), SchemaLocation>,
 }
 
 impl<'t> Index<'t> {
@@ -80,51 +80,55 @@ impl<'t> Index<'t> {
             by_file_uri: HashMap::new(),
             anchors: HashMap::new(),
         };
-        let mut around: Vec<(Spot, String)> = Vec::new();
-        for spot in tree.spots() {
-            if spot.pointer.is_empty() {
-                around = vec![(spot.clone(), index.file_uri(&spot))];
-                index.by_file_uri.insert(index.file_uri(&spot), spot.clone());
+        let mut around: Vec<(SchemaLocation, String)> = Vec::new();
+        for location in tree.locations() {
+            if location.pointer.is_empty() {
+                around = vec![(location.clone(), index.file_uri(&location))];
+                index.by_file_uri.insert(index.file_uri(&location), location.clone());
             }
-            while around.pop_if(|(outer, _)| !spot.is_within(outer)).is_some() {}
-            if let (Some(id), Some((_, base))) = (tree.json(&spot)["$id"].as_str(), around.last()) {
+            while around.pop_if(|(outer, _)| !location.is_within(outer)).is_some() {}
+            if let (Some(id), Some((_, base))) =
+                (tree.json(&location)["$id"].as_str(), around.last())
+            {
                 let uri = join(base, id.trim_end_matches('#'));
-                index.claims.entry(uri.clone()).or_default().push(spot.clone());
-                around.push((spot.clone(), uri));
+                index.claims.entry(uri.clone()).or_default().push(location.clone());
+                around.push((location.clone(), uri));
             }
-            index.resources.extend(around.last().map(|resource| (spot, resource.clone())));
+            index.resources.extend(around.last().map(|resource| (location, resource.clone())));
         }
-        let declared = tree.spots().flat_map(|spot| {
-            let json = tree.json(&spot);
+        let declared = tree.locations().flat_map(|location| {
+            let json = tree.json(&location);
             let names =
                 ["$anchor", "$dynamicAnchor"].into_iter().filter_map(|key| json[key].as_str());
-            names.map(move |name| (spot.clone(), name))
+            names.map(move |name| (location.clone(), name))
         });
         let from_ids = tree.files.iter().enumerate().flat_map(|(file, content)| {
             let anchors = content.rewriting.anchors.iter();
-            anchors.map(move |(pointer, name)| (Spot { file, pointer: pointer.clone() }, &name[..]))
+            anchors.map(move |(pointer, name)| {
+                (SchemaLocation { file, pointer: pointer.clone() }, &name[..])
+            })
         });
-        for (spot, name) in declared.chain(from_ids) {
-            if let Some((root, _)) = index.resources.get(&spot) {
-                index.anchors.entry((root.clone(), name.to_owned())).or_insert(spot);
+        for (location, name) in declared.chain(from_ids) {
+            if let Some((root, _)) = index.resources.get(&location) {
+                index.anchors.entry((root.clone(), name.to_owned())).or_insert(location);
             }
         }
         index
     }
 
-    /// The URI against which a relative path in the file of `spot` is resolved.
-    fn file_uri(&self, spot: &Spot) -> String {
-        format!("tree:///{}", self.tree.files[spot.file].id.path())
+    /// The URI against which a relative path in the file of `location` is resolved.
+    fn file_uri(&self, location: &SchemaLocation) -> String {
+        format!("tree:///{}", self.tree.files[location.file].id.path())
     }
 
     /// Resolves the reference `address#fragment` that stands at `from`. Returns the root of the
     /// resource that it leads into, and the schema there.
     fn target(
         &self,
-        from: &Spot,
+        from: &SchemaLocation,
         address: &str,
         fragment: &str,
-    ) -> Result<Option<(&Spot, Spot)>, String> {
+    ) -> Result<Option<(&SchemaLocation, SchemaLocation)>, String> {
         let root = match address {
             "" => Some(&self.resources[from].0),
             _ => self.resource(from, address)?,
@@ -134,7 +138,7 @@ impl<'t> Index<'t> {
             let pointer =
                 rewriting.new_pointer(&(rewriting.published_pointer(&root.pointer) + fragment));
             let is_pointer = pointer_below(fragment, "").is_some();
-            let target = Some(Spot { file: root.file, pointer }).filter(|target| {
+            let target = Some(SchemaLocation { file: root.file, pointer }).filter(|target| {
                 is_pointer && target.is_within(root) && self.resources.contains_key(target)
             });
             let named = || self.anchors.get(&(root.clone(), fragment.to_owned())).cloned();
@@ -142,8 +146,13 @@ impl<'t> Index<'t> {
         }))
     }
 
-    /// Finds the resource that `address` names: by its `$id`, or else as a path relative to the file.
-    fn resource(&self, from: &Spot, address: &str) -> Result<Option<&Spot>, String> {
+    /// Finds the resource that `address` names: by its `$id`, or else as a path relative to the
+    /// file.
+    fn resource(
+        &self,
+        from: &SchemaLocation,
+        address: &str,
+    ) -> Result<Option<&SchemaLocation>, String> {
         let uri = join(&self.resources[from].1, address);
         let neighbour = self.by_file_uri.get(&join(&self.file_uri(from), address));
         let Some(claims) = self.claims.get(&uri) else { return Ok(neighbour) };
@@ -188,18 +197,18 @@ fn join(base: &str, reference: &str) -> String {
 /// a value against one would never end.
 struct CycleFinder<'l> {
     tree: &'l Tree,
-    targets: HashMap<Spot, Spot>,
-    path: Vec<Spot>,
-    done: HashSet<Spot>,
+    targets: HashMap<SchemaLocation, SchemaLocation>,
+    path: Vec<SchemaLocation>,
+    done: HashSet<SchemaLocation>,
     refusals: Vec<Refusal>,
 }
 
 impl CycleFinder<'_> {
-    fn visit(&mut self, spot: Spot) {
-        if self.done.contains(&spot) {
+    fn visit(&mut self, location: SchemaLocation) {
+        if self.done.contains(&location) {
             return;
         }
-        let seen_at = self.path.iter().position(|outer| *outer == spot);
+        let seen_at = self.path.iter().position(|outer| *outer == location);
         if seen_at.is_some() || self.path.len() > MAX_CHAIN {
             let chain = &self.path[seen_at.unwrap_or(0)..];
             if let Some(cause) = chain.iter().rfind(|link| self.targets.contains_key(link)) {
@@ -215,22 +224,22 @@ impl CycleFinder<'_> {
             }
             return;
         }
-        let json = self.tree.json(&spot);
-        let mut next: Vec<_> = self.targets.get(&spot).cloned().into_iter().collect();
+        let json = self.tree.json(&location);
+        let mut next: Vec<_> = self.targets.get(&location).cloned().into_iter().collect();
         let conditions = ["not", "if", "then", "else"].into_iter();
         next.extend(
             conditions
                 .filter(|&keyword| json.get(keyword).is_some())
-                .map(|keyword| spot.join(keyword)),
+                .map(|keyword| location.join(keyword)),
         );
         for keyword in ["allOf", "anyOf", "oneOf"] {
             let count = json[keyword].as_array().map_or(0, Vec::len);
-            next.extend((0..count).map(|index| spot.join(keyword).join(index)));
+            next.extend((0..count).map(|index| location.join(keyword).join(index)));
         }
         let dependents =
             json["dependentSchemas"].as_object().into_iter().flat_map(|all| all.keys());
-        next.extend(dependents.map(|name| spot.join("dependentSchemas").join(name)));
-        self.path.push(spot);
+        next.extend(dependents.map(|name| location.join("dependentSchemas").join(name)));
+        self.path.push(location);
         next.into_iter().for_each(|inner| self.visit(inner));
         self.done.extend(self.path.pop());
     }

@@ -3,7 +3,7 @@
 
 use super::keywords::companions;
 use super::tree::{PartlyWaived, Refusal, Tree, enclosing, split_keyword};
-use crate::layout::{OVERRIDES_FILE, Place, Spot};
+use crate::layout::{DefinitionSite, OVERRIDES_FILE, SchemaLocation};
 use crate::problem::Problem;
 use serde::Deserialize;
 use serde_json::json;
@@ -20,8 +20,8 @@ struct Entry {
 /// What a waiver leaves unchecked.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Scope {
-    Value(Spot),
-    Keyword(Spot),
+    Value(SchemaLocation),
+    Keyword(SchemaLocation),
 }
 
 /// What is wrong with a tree, as far as it shows only when its schemas are merged.
@@ -121,8 +121,8 @@ impl Waivers {
         }
         for refusal in tree.refusals.clone() {
             self.grant_or_suggest(tree, &refusal, &HashSet::new());
-            // Even where a wider waiver covers the keyword, a `$ref` from outside can lead to it. So
-            // the keyword itself is always removed, or its schema marked as unreadable.
+            // Even where a wider waiver covers the keyword, a `$ref` from outside can lead to it.
+            // So the keyword itself is always removed, or its schema marked as unreadable.
             match refusal.keywords.first() {
                 Some(keyword) if !tree.is_in_waived_value(&refusal.at) => {
                     remove_keyword(tree, keyword)
@@ -134,11 +134,11 @@ impl Waivers {
 
     /// Applies each entry that waives a whole value around `at`, and returns whether there is one.
     /// Such an entry may also name the refused keyword.
-    fn grant_values(&mut self, tree: &mut Tree, at: &Spot) -> bool {
+    fn grant_values(&mut self, tree: &mut Tree, at: &SchemaLocation) -> bool {
         let mut is_covered = false;
-        for spot in enclosing(at) {
-            if let Some(index) = self.entry(tree, &spot, None) {
-                let scope = Scope::Value(tree.value_around(&spot));
+        for location in enclosing(at) {
+            if let Some(index) = self.entry(tree, &location, None) {
+                let scope = Scope::Value(tree.value_around(&location));
                 self.granted.insert((scope.clone(), index));
                 self.waive(tree, scope);
                 is_covered = true;
@@ -151,23 +151,23 @@ impl Waivers {
     /// has what was already waived when the refusal arose. Those keywords did not help, and so are
     /// passed over.
     fn grant(&mut self, tree: &mut Tree, refusal: &Refusal, tried: &HashSet<Scope>) -> bool {
-        let is_rule = |spot: &Spot| {
-            let (schema, keyword) = split_keyword(spot);
+        let is_rule = |location: &SchemaLocation| {
+            let (schema, keyword) = split_keyword(location);
             tree.schemas.contains(&schema) && !matches!(&*keyword, "" | "$defs" | "definitions")
         };
         let values = enclosing(&refusal.at).map(Scope::Value);
         let mut covering: Vec<_> =
             values.filter(|scope| self.suggested.contains_key(scope)).collect();
         // The waiver of an `if` also covers its `then` and `else`.
-        let with_condition = |spot: Spot| {
-            let (schema, keyword) = split_keyword(&spot);
+        let with_condition = |location: SchemaLocation| {
+            let (schema, keyword) = split_keyword(&location);
             let is_consequence = companions("if").contains(&keyword.as_str());
-            is_consequence.then(|| schema.join("if")).into_iter().chain([spot])
+            is_consequence.then(|| schema.join("if")).into_iter().chain([location])
         };
         let around = enclosing(&refusal.at).filter(is_rule).flat_map(with_condition);
-        for spot in around.chain(refusal.keywords.iter().cloned()).collect::<Vec<_>>() {
-            let entry = self.entry(tree, &split_keyword(&spot).0, Some(&spot));
-            let scope = Scope::Keyword(spot);
+        for location in around.chain(refusal.keywords.iter().cloned()).collect::<Vec<_>>() {
+            let entry = self.entry(tree, &split_keyword(&location).0, Some(&location));
+            let scope = Scope::Keyword(location);
             self.granted.extend(entry.map(|index| (scope.clone(), index)));
             if (entry.is_some() || self.suggested.contains_key(&scope)) && !tried.contains(&scope) {
                 covering.push(scope);
@@ -189,22 +189,27 @@ impl Waivers {
 
     /// The index of the entry for `keyword` in the schema `at`, or without a keyword for that whole
     /// value. It may use the pointers of the published file or of its 2020-12 form.
-    fn entry(&self, tree: &Tree, at: &Spot, keyword: Option<&Spot>) -> Option<usize> {
+    fn entry(
+        &self,
+        tree: &Tree,
+        at: &SchemaLocation,
+        keyword: Option<&SchemaLocation>,
+    ) -> Option<usize> {
         if self.entries.is_empty() {
             return None;
         }
         let as_published = (
             tree.files[at.file].rewriting.published_pointer(&at.pointer),
-            keyword.map(|spot| tree.published_keyword(spot)),
+            keyword.map(|location| tree.published_keyword(location)),
         );
-        let as_rewritten = (at.pointer.clone(), keyword.map(|spot| split_keyword(spot).1));
+        let as_rewritten = (at.pointer.clone(), keyword.map(|location| split_keyword(location).1));
         [as_published, as_rewritten].into_iter().find_map(|(pointer, keyword)| {
-            self.find(&Place { pointer, ..tree.place(at) }, keyword.as_deref())
+            self.find(&DefinitionSite { pointer, ..tree.place(at) }, keyword.as_deref())
         })
     }
 
     /// The index of the entry for `keyword` at `place`, or without a keyword for the whole value.
-    pub(super) fn find(&self, place: &Place, keyword: Option<&str>) -> Option<usize> {
+    pub(super) fn find(&self, place: &DefinitionSite, keyword: Option<&str>) -> Option<usize> {
         let keyword = keyword.map(in_2020_terms);
         place.spellings().find_map(|place| {
             self.by_target.get(&(in_2020_terms(&place), keyword.clone())).copied()
@@ -217,22 +222,22 @@ impl Waivers {
         if !self.applied.insert(scope.clone()) {
             return;
         }
-        let spot = match scope {
-            Scope::Keyword(spot) => spot,
-            Scope::Value(spot) => {
-                tree.waived_values.insert(spot);
+        let location = match scope {
+            Scope::Keyword(location) => location,
+            Scope::Value(location) => {
+                tree.waived_values.insert(location);
                 return;
             }
         };
-        remove_keyword(tree, &spot);
-        let (schema, keyword) = split_keyword(&spot);
+        remove_keyword(tree, &location);
+        let (schema, keyword) = split_keyword(&location);
         let rest = match keyword.as_str() {
             "properties" | "patternProperties" => "additionalProperties",
             "prefixItems" => "items",
             _ => return,
         };
         if tree.json(&schema).get(rest).is_some_and(|rules| rules != true) {
-            let (keyword, at) = (tree.published_keyword(&spot), schema.join(rest));
+            let (keyword, at) = (tree.published_keyword(&location), schema.join(rest));
             let message = format!(
                 "`{}` cannot be enforced without `{keyword}`, which decides what it applies to",
                 tree.published_keyword(&at)
@@ -245,11 +250,11 @@ impl Waivers {
     pub fn refusals(&self, tree: &Tree) -> Vec<Problem> {
         let explain = |(scope, refusal): (&Scope, &Refusal)| {
             let (what, at, keyword) = match scope {
-                Scope::Value(spot) => ("the whole value", spot.clone(), String::new()),
-                Scope::Keyword(spot) => {
+                Scope::Value(location) => ("the whole value", location.clone(), String::new()),
+                Scope::Keyword(location) => {
                     let keyword =
-                        format!(r#" "keyword": {},"#, json!(tree.published_keyword(spot)));
-                    ("that rule", split_keyword(spot).0, keyword)
+                        format!(r#" "keyword": {},"#, json!(tree.published_keyword(location)));
+                    ("that rule", split_keyword(location).0, keyword)
                 }
             };
             let at = json!(tree.published(&at).to_string());
@@ -270,12 +275,14 @@ impl Waivers {
     /// A line for each value and keyword that an entry waives.
     pub fn in_effect(&self, tree: &Tree) -> Vec<Problem> {
         let line = |(scope, index): &(Scope, usize)| {
-            let (what, spot) = match scope {
-                Scope::Value(spot) => ("this value".to_owned(), spot),
-                Scope::Keyword(spot) => (format!("`{}`", tree.published_keyword(spot)), spot),
+            let (what, location) = match scope {
+                Scope::Value(location) => ("this value".to_owned(), location),
+                Scope::Keyword(location) => {
+                    (format!("`{}`", tree.published_keyword(location)), location)
+                }
             };
             let reason = &self.entries[index].reason;
-            tree.problem(spot, format!("{what} is waived, and so unchecked: {reason}"))
+            tree.problem(location, format!("{what} is waived, and so unchecked: {reason}"))
         };
         self.granted.iter().map(line).collect()
     }
@@ -309,8 +316,8 @@ pub(crate) fn in_2020_terms(name: &str) -> String {
     steps.join("/")
 }
 
-fn remove_keyword(tree: &mut Tree, spot: &Spot) {
-    let (schema, keyword) = split_keyword(spot);
+fn remove_keyword(tree: &mut Tree, location: &SchemaLocation) {
+    let (schema, keyword) = split_keyword(location);
     let whole = &tree.files[schema.file].json;
     let waived = tree.partly_waived.entry(schema).or_insert_with_key(|schema| PartlyWaived {
         keywords: Vec::new(),

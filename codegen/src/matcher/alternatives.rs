@@ -56,7 +56,8 @@ impl Alternative {
     }
 }
 
-/// Returns the index of each old alternative that has a successor, with the index of that successor.
+/// Returns the index of each old alternative that has a successor, with the index of that
+/// successor.
 ///
 /// Two alternatives can be a pair if their JSON type and their tag agree. Among several, those with
 /// the same rules are paired first, and then those that share the most members. A new index comes

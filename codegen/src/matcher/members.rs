@@ -60,7 +60,8 @@ pub struct MemberMatch {
 /// candidates are equally likely, neither is chosen.
 ///
 /// To find moves too, list the members of nested objects as well. They follow their parent if that
-/// is renamed. No member moves into or out of a list, so match a list's items in a call of their own.
+/// is renamed. No member moves into or out of a list, so match a list's items in a call of their
+/// own.
 pub fn match_members(old: &[MemberSummary], new: &[MemberSummary]) -> Vec<MemberMatch> {
     let mut matcher = Matcher::new(old, new);
     // A new pair can make the members inside it comparable, so the surest test is then tried again.
@@ -110,7 +111,7 @@ pub fn match_values(old: &[&Value], new: &[&Value]) -> Vec<MemberMatch> {
 enum Test {
     Unchanged,
     Description,
-    Place,
+    DefinitionSite,
     Name,
     SimilarName,
     /// For the members of an object that has no successor.
@@ -122,7 +123,7 @@ enum Test {
 const TESTS: [Test; 7] = [
     Test::Unchanged,
     Test::Description,
-    Test::Place,
+    Test::DefinitionSite,
     Test::Name,
     Test::SimilarName,
     Test::OrphanDescription,
@@ -205,7 +206,7 @@ impl<'s> Matcher<'s> {
             Test::Unchanged => {
                 (has_same_parent && has_same_name && has_same_description, Evidence::SamePlace)
             }
-            Test::Place => (has_same_parent && has_same_name, Evidence::SamePlace),
+            Test::DefinitionSite => (has_same_parent && has_same_name, Evidence::SamePlace),
             Test::Description | Test::OrphanDescription => (
                 has_same_description
                     && old.description.is_some()

@@ -3,7 +3,7 @@
 use super::about::{About, Annotations};
 use super::kind::{Kind, NodeId};
 use super::waived::WaivedRule;
-use crate::layout::{FileId, Place, Spot};
+use crate::layout::{DefinitionSite, FileId, SchemaLocation};
 use serde_json::Value;
 use std::collections::{BTreeMap, HashSet};
 use std::ops::Index;
@@ -124,9 +124,9 @@ impl Model {
 #[derive(Clone, Debug)]
 pub struct Node {
     /// Where they stand in the tree.
-    pub source: Spot,
+    pub source: SchemaLocation,
     /// Where they count as defined.
-    pub place: Place,
+    pub place: DefinitionSite,
     pub(crate) about: About,
     /// What they are.
     pub kind: Kind,
@@ -139,7 +139,7 @@ impl Node {
     }
 
     /// Its own place, and those of the objects that declare its members, such as its bases.
-    pub fn defining_places(&self) -> impl Iterator<Item = &Place> {
+    pub fn defining_places(&self) -> impl Iterator<Item = &DefinitionSite> {
         let members = if let Kind::Object(object) = &self.kind { &object.members[..] } else { &[] };
         members.iter().flat_map(|member| &member.declared_in).chain([&self.place])
     }

@@ -6,7 +6,7 @@ use super::number::{Integers, Numbers};
 use super::rule::Rule;
 use super::text::{Names, Text};
 use crate::json::JsonType;
-use crate::layout::Place;
+use crate::layout::DefinitionSite;
 use crate::pattern::Pattern;
 use serde_json::Value;
 
@@ -205,7 +205,7 @@ pub struct Member {
     pub node: NodeId,
     pub is_required: bool,
     /// The objects that define it. Empty for a member that is only ever required.
-    pub declared_in: Vec<Place>,
+    pub declared_in: Vec<DefinitionSite>,
     pub(crate) about: About,
 }
 

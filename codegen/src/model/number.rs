@@ -77,7 +77,8 @@ impl<N: Copy + PartialOrd> Range<N> {
 }
 
 impl<N: Copy + Default + PartialOrd> Range<N> {
-    /// The strictest bounds that `schemas` have. `convert` is told whether a bound is the lower one.
+    /// The strictest bounds that `schemas` have. `convert` is told whether a bound is the lower
+    /// one.
     fn converted<'s>(
         schemas: impl IntoIterator<Item = &'s Value>,
         convert: impl Fn(Bound<&Value>, bool) -> Option<Bound<N>>,
@@ -206,8 +207,8 @@ pub struct Integers {
 }
 
 impl Integers {
-    /// Proves that every integer within these rules is within `wide` too. If that fails, returns the
-    /// keyword of `wide` that may refuse one. The width of a Rust type plays no part.
+    /// Proves that every integer within these rules is within `wide` too. If that fails, returns
+    /// the keyword of `wide` that may refuse one. The width of a Rust type plays no part.
     pub(super) fn unproved_in(&self, wide: &Self) -> Option<&'static str> {
         let Self { range, step } = wide;
         self.tight_range().unproved_in(range).or((self.step % step != 0).then_some("multipleOf"))

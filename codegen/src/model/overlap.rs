@@ -108,7 +108,8 @@ impl Model {
             || self.discriminator(a, b).is_some()
     }
 
-    /// A rule that holds for every object of `own` and for none of `other`, if there is a plain one.
+    /// A rule that holds for every object of `own` and for none of `other`, if there is a plain
+    /// one.
     fn discriminator(&self, own: &Object, other: &Object) -> Option<Rule> {
         let shown_by = |a: &Object, b: &Object| {
             a.members.iter().filter(|member| member.is_required).find_map(|member| {

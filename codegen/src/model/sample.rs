@@ -174,8 +174,8 @@ impl<'m> Sampler<'m> {
         values
     }
 
-    /// Makes a value of `node` that is in `state`. `named` are the values that rules name, and which
-    /// [`State::Other`] therefore excludes.
+    /// Makes a value of `node` that is in `state`. `named` are the values that rules name, and
+    /// which [`State::Other`] therefore excludes.
     pub fn in_state(&mut self, node: NodeId, state: State<'_>, named: &[&Value]) -> Option<Value> {
         match state {
             State::Is(value) => self.model.accepts(node, value).then(|| value.clone()),

@@ -199,8 +199,8 @@ impl Text {
         text.chars().cycle().take(length).collect()
     }
 
-    /// Searches all texts breadth first. A text is not extended if enough shorter ones have left the
-    /// patterns in the same state, so the search ends for every pattern.
+    /// Searches all texts breadth first. A text is not extended if enough shorter ones have left
+    /// the patterns in the same state, so the search ends for every pattern.
     fn explore(&self, avoid: Option<&Pattern>, wanted: usize) -> Search {
         let programs: Vec<_> = self.patterns.iter().chain(avoid).map(Pattern::program).collect();
         let advance = |state: &[MatchState], next| -> Vec<_> {

@@ -2,11 +2,11 @@
 
 use super::normaliser::Normaliser;
 use super::parts::{self, Part};
-use crate::layout::Spot;
+use crate::layout::SchemaLocation;
 use crate::model::{Count, Kind, List};
 
 impl<'t> Normaliser<'t> {
-    pub fn list(&mut self, parts: &[Part<'t>], at: &Spot) -> Kind {
+    pub fn list(&mut self, parts: &[Part<'t>], at: &SchemaLocation) -> Kind {
         let stated = Count::of(parts::schemas(parts), "Items");
         if stated.is_impossible() {
             return self.contradiction(
@@ -21,12 +21,12 @@ impl<'t> Normaliser<'t> {
         for index in 0..positions.min(stated.max.unwrap_or(positions)) {
             let schema = |part: &Part<'_>| {
                 let own = part.branches("prefixItems").into_iter().nth(index);
-                own.or_else(|| part.has("items").then(|| part.spot.join("items")))
+                own.or_else(|| part.has("items").then(|| part.location.join("items")))
             };
-            let spots: Vec<_> = parts.iter().filter_map(schema).collect();
-            prefix.push(self.node(&spots, &at.join("prefixItems").join(index)));
+            let locations: Vec<_> = parts.iter().filter_map(schema).collect();
+            prefix.push(self.node(&locations, &at.join("prefixItems").join(index)));
         }
-        let mut items = self.node(&parts::spots_of(parts, "items"), &at.join("items"));
+        let mut items = self.node(&parts::locations_of(parts, "items"), &at.join("items"));
         // If no value is allowed at some index, the array must end before it.
         let end =
             prefix.iter().chain([&items]).position(|&item| self.model[item].kind == Kind::Never);

@@ -6,13 +6,13 @@
 
 use super::normaliser::Normaliser;
 use crate::json::pointer_below;
-use crate::layout::{COPY_OF, FileId, Place, Role, Spot, version_numbers};
+use crate::layout::{COPY_OF, DefinitionSite, FileId, Role, SchemaLocation, version_numbers};
 use crate::model::{About, Kind, Model, NodeId};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
 /// For each block, the location and the node of each of its copies.
-type Copies = BTreeMap<FileId, Vec<(Place, NodeId)>>;
+type Copies = BTreeMap<FileId, Vec<(DefinitionSite, NodeId)>>;
 
 impl Normaliser<'_> {
     pub fn bundled_copies(&mut self) -> Copies {
@@ -26,27 +26,27 @@ impl Normaliser<'_> {
                 .flat_map(|definitions| definitions.keys())
             {
                 let Some(block) = content.id.bundled_block(name) else { continue };
-                let spot = Spot { file, pointer: "/$defs".to_owned() }.join(name);
+                let location = SchemaLocation { file, pointer: "/$defs".to_owned() }.join(name);
                 // It may differ only in an annotation, which merging it would lose.
-                if self.tree.json(&spot).get(COPY_OF).is_some() {
+                if self.tree.json(&location).get(COPY_OF).is_some() {
                     continue;
                 }
-                let node = self.node_at(&spot);
-                copies.entry(block).or_default().push((self.tree.place(&spot), node));
+                let node = self.node_at(&location);
+                copies.entry(block).or_default().push((self.tree.place(&location), node));
             }
         }
         copies
     }
 }
 
-/// Replaces each copy that has the rules of its block, or of an earlier copy in the same app, by that
-/// original.
+/// Replaces each copy that has the rules of its block, or of an earlier copy in the same app, by
+/// that original.
 pub(super) fn share(model: &mut Model, copies: Copies, declares_apps: bool) {
     let mut replacements = HashMap::new();
-    let mut moves: HashMap<FileId, Vec<(Place, Place)>> = HashMap::new();
+    let mut moves: HashMap<FileId, Vec<(DefinitionSite, DefinitionSite)>> = HashMap::new();
     let mut blocks: Vec<_> = model.blocks.iter().map(|(file, &id)| (file.clone(), id)).collect();
     // The copies that are types of their own, by the name of their block.
-    let mut own_copies: Vec<(String, Place, NodeId)> = Vec::new();
+    let mut own_copies: Vec<(String, DefinitionSite, NodeId)> = Vec::new();
     let mut copies: Vec<_> = copies.into_iter().collect();
     copies.sort_by_cached_key(|(block, _)| version_numbers(&block.version));
     for (block, copies) in copies {
@@ -76,11 +76,11 @@ pub(super) fn share(model: &mut Model, copies: Copies, declares_apps: bool) {
             moves.entry(place.file.clone()).or_default().push((place, home));
         }
     }
-    let moved = |place: &mut Place| {
+    let moved = |place: &mut DefinitionSite| {
         let mut copies = moves.get(&place.file).into_iter().flatten();
         if let Some(new) = copies.find_map(|(copy, home)| {
             let pointer = format!("{}{}", home.pointer, inside(place, copy)?);
-            Some(Place { file: home.file.clone(), pointer })
+            Some(DefinitionSite { file: home.file.clone(), pointer })
         }) {
             *place = new;
         }
@@ -112,9 +112,9 @@ fn precedes(other: &FileId, block: &FileId) -> bool {
         && version_numbers(&other.version) <= version_numbers(&block.version)
 }
 
-/// Whether a block that has no file is defined by its copies. That is so in a tree without any block
-/// files. In a tree without `apps.json` it is also so if the version has files for other blocks,
-/// because such trees were released with those names.
+/// Whether a block that has no file is defined by its copies. That is so in a tree without any
+/// block files. In a tree without `apps.json` it is also so if the version has files for other
+/// blocks, because such trees were released with those names.
 fn is_made_of_copies(model: &Model, block: &FileId, declares_apps: bool) -> bool {
     let mut files = model.blocks.keys();
     model.blocks.is_empty()
@@ -123,10 +123,14 @@ fn is_made_of_copies(model: &Model, block: &FileId, declares_apps: bool) -> bool
             && !files.any(|file| precedes(file, block)))
 }
 
-/// The blocks whose type a copy of `block` may reuse, oldest first. If older versions exist, the file
-/// for the copy's own version is left out: another app may have added it, and that must not change
-/// the types of this one.
-fn originals(model: &Model, blocks: &[(FileId, NodeId)], block: &FileId) -> Vec<(Place, NodeId)> {
+/// The blocks whose type a copy of `block` may reuse, oldest first. If older versions exist, the
+/// file for the copy's own version is left out: another app may have added it, and that must not
+/// change the types of this one.
+fn originals(
+    model: &Model,
+    blocks: &[(FileId, NodeId)],
+    block: &FileId,
+) -> Vec<(DefinitionSite, NodeId)> {
     let mut found: Vec<_> = blocks.iter().filter(|(file, _)| precedes(file, block)).collect();
     found.sort_by_cached_key(|(file, _)| version_numbers(&file.version));
     if model.blocks.is_empty() {
@@ -134,18 +138,18 @@ fn originals(model: &Model, blocks: &[(FileId, NodeId)], block: &FileId) -> Vec<
     } else if found.len() > 1 {
         found.retain(|(file, _)| file != block);
     }
-    let home = |file: &FileId| Place { file: file.clone(), pointer: String::new() };
+    let home = |file: &FileId| DefinitionSite { file: file.clone(), pointer: String::new() };
     found.into_iter().map(|(file, id)| (home(file), *id)).collect()
 }
 
 /// The pointer from `outer` to `place`, if `place` is in it.
-fn inside<'p>(place: &'p Place, outer: &Place) -> Option<&'p str> {
+fn inside<'p>(place: &'p DefinitionSite, outer: &DefinitionSite) -> Option<&'p str> {
     if place.file == outer.file { pointer_below(&place.pointer, &outer.pointer) } else { None }
 }
 
-/// Picks the copy that most others agree with, first in rules and then in wording. That way a new app
-/// with a differing copy changes nothing for the rest.
-fn most_common(model: &Model, copies: &[(Place, NodeId)]) -> NodeId {
+/// Picks the copy that most others agree with, first in rules and then in wording. That way a new
+/// app with a differing copy changes nothing for the rest.
+fn most_common(model: &Model, copies: &[(DefinitionSite, NodeId)]) -> NodeId {
     let mut groups: Vec<Vec<NodeId>> = Vec::new();
     for &(_, copy) in copies {
         match groups.iter_mut().find(|group| model.pair_up(copy, group[0]).is_some()) {

@@ -2,7 +2,7 @@
 
 use super::parts::{self, Chosen, Part};
 use crate::json::{JsonType, same_value};
-use crate::layout::Spot;
+use crate::layout::SchemaLocation;
 use crate::load::{Refusal, Tree};
 use crate::model::Rule;
 use serde_json::Value;
@@ -16,7 +16,7 @@ pub(super) struct Conditions {
     pub allows_other_types: bool,
     /// Each `oneOf` or `anyOf` that becomes an enum and not a rule, and of which no branch has been
     /// chosen yet.
-    pub alternatives: Vec<Spot>,
+    pub alternatives: Vec<SchemaLocation>,
 }
 
 /// A rule for objects, and whether a value of any other type meets the condition.
@@ -27,17 +27,18 @@ pub(super) fn of(tree: &Tree, parts: &[Part<'_>], chosen: &Chosen) -> Result<Con
         Conditions { rules: Vec::new(), allows_other_types: true, alternatives: Vec::new() };
     for keyword in KEYWORDS {
         for part in parts.iter().filter(|part| part.rule_keywords().any(|own| own == keyword)) {
-            let (spot, is_list) = (part.spot.join(keyword), matches!(keyword, "anyOf" | "oneOf"));
+            let (location, is_list) =
+                (part.location.join(keyword), matches!(keyword, "anyOf" | "oneOf"));
             match combination(tree, part, keyword) {
-                _ if chosen.contains_key(&spot) => {}
+                _ if chosen.contains_key(&location) => {}
                 Ok((rule, _)) if is_list && is_choice_of_types(&rule, parts) => {
-                    conditions.alternatives.push(spot);
+                    conditions.alternatives.push(location);
                 }
                 Ok((rule, allows_other_types)) => {
                     conditions.rules.push(rule);
                     conditions.allows_other_types &= allows_other_types;
                 }
-                Err(_) if is_list => conditions.alternatives.push(spot),
+                Err(_) if is_list => conditions.alternatives.push(location),
                 Err(at) => {
                     let cause = tree.published_keyword(&at);
                     let message = format!(
@@ -46,12 +47,13 @@ pub(super) fn of(tree: &Tree, parts: &[Part<'_>], chosen: &Chosen) -> Result<Con
                          they have, since each field has one type"
                     );
                     // A cause behind a `$ref` may be fine in its own place, so blame the condition.
-                    let at = if at.is_within(&part.spot) { at } else { spot.clone() };
-                    // With both `then` and `else`, it is enough to waive the one that has the cause.
-                    let consequences = ["then", "else"].map(|keyword| part.spot.join(keyword));
+                    let at = if at.is_within(&part.location) { at } else { location.clone() };
+                    // With both `then` and `else`, it is enough to waive the one that has the
+                    // cause.
+                    let consequences = ["then", "else"].map(|keyword| part.location.join(keyword));
                     let has_both = part.has("then") && part.has("else");
                     let own = consequences.into_iter().filter(|own| has_both && at.is_within(own));
-                    return Err(Refusal { keywords: own.chain([spot]).collect(), at, message });
+                    return Err(Refusal { keywords: own.chain([location]).collect(), at, message });
                 }
             }
         }
@@ -86,8 +88,8 @@ fn is_choice_of_types(rule: &Rule, parts: &[Part<'_>]) -> bool {
 
 /// Reads the `anyOf`, `oneOf`, `not` or `if` of `part` as a condition. The error is the location of
 /// a keyword in it that a condition cannot express.
-fn combination(tree: &Tree, part: &Part<'_>, keyword: &str) -> Result<Condition, Spot> {
-    let inner = |keyword: &str| condition(tree, &part.spot.join(keyword));
+fn combination(tree: &Tree, part: &Part<'_>, keyword: &str) -> Result<Condition, SchemaLocation> {
+    let inner = |keyword: &str| condition(tree, &part.location.join(keyword));
     if keyword == "not" {
         return inner("not").map(|(rule, holds)| (rule.negated(), !holds));
     }
@@ -115,18 +117,21 @@ fn combination(tree: &Tree, part: &Part<'_>, keyword: &str) -> Result<Condition,
 /// Returns the parts of a condition, or the location of a waived rule in them as the error. A
 /// condition that lacks a rule holds too often, and `not`, `if` and `oneOf` would then refuse valid
 /// values.
-fn fully_enforced<'t>(tree: &'t Tree, spot: &Spot) -> Result<Vec<Part<'t>>, Spot> {
-    let parts = parts::of(tree, spot);
+fn fully_enforced<'t>(
+    tree: &'t Tree,
+    location: &SchemaLocation,
+) -> Result<Vec<Part<'t>>, SchemaLocation> {
+    let parts = parts::of(tree, location);
     let waiver = |part: &Part<'_>| match part.waived_rules().next() {
-        Some(keyword) => Some(part.spot.join(keyword)),
-        None => tree.unreadable_values.contains(&part.spot).then(|| part.spot.clone()),
+        Some(keyword) => Some(part.location.join(keyword)),
+        None => tree.unreadable_values.contains(&part.location).then(|| part.location.clone()),
     };
     parts.iter().find_map(waiver).map_or(Ok(parts), Err)
 }
 
-fn condition(tree: &Tree, spot: &Spot) -> Result<Condition, Spot> {
+fn condition(tree: &Tree, location: &SchemaLocation) -> Result<Condition, SchemaLocation> {
     let (mut rules, mut holds) = (Vec::new(), true);
-    for part in fully_enforced(tree, spot)? {
+    for part in fully_enforced(tree, location)? {
         if part.json == false {
             return Ok((Rule::AnyOf(Vec::new()), false));
         }
@@ -138,7 +143,11 @@ fn condition(tree: &Tree, spot: &Spot) -> Result<Condition, Spot> {
                 "type" if value == "object" => holds = false,
                 "properties" => {
                     for name in part.keys(keyword) {
-                        rules.extend(on_member(tree, name, &part.spot.join(keyword).join(name))?);
+                        rules.extend(on_member(
+                            tree,
+                            name,
+                            &part.location.join(keyword).join(name),
+                        )?);
                     }
                 }
                 "anyOf" | "oneOf" | "not" | "if" => {
@@ -146,11 +155,12 @@ fn condition(tree: &Tree, spot: &Spot) -> Result<Condition, Spot> {
                     rules.push(rule);
                     holds &= inner_holds;
                 }
-                _ => return Err(part.spot.join(keyword)),
+                _ => return Err(part.location.join(keyword)),
             }
         }
     }
-    // A rule on a member's value already requires that member, so drop a `required` that repeats it.
+    // A rule on a member's value already requires that member, so drop a `required` that repeats
+    // it.
     let stated = rules.clone();
     let is_required = |name: &str| stated.contains(&Rule::Has(name.to_owned()));
     rules.iter_mut().for_each(|rule| assume_present(rule, &is_required));
@@ -165,18 +175,22 @@ fn condition(tree: &Tree, spot: &Spot) -> Result<Condition, Spot> {
     Ok((Rule::all(rules), holds))
 }
 
-/// Reads the schema at `spot`, which a condition gives for the member `name`, as a rule on the
+/// Reads the schema at `location`, which a condition gives for the member `name`, as a rule on the
 /// object. `None` if it allows everything.
-fn on_member(tree: &Tree, name: &str, spot: &Spot) -> Result<Option<Rule>, Spot> {
+fn on_member(
+    tree: &Tree,
+    name: &str,
+    location: &SchemaLocation,
+) -> Result<Option<Rule>, SchemaLocation> {
     let absent = Rule::Has(name.to_owned()).negated();
-    let parts = fully_enforced(tree, spot)?;
+    let parts = fully_enforced(tree, location)?;
     if parts.iter().any(|part| part.json == false) {
         return Ok(Some(absent));
     }
     if let [only] = &parts[..]
         && only.rule_keywords().eq(["not"])
     {
-        let excluded = fixed_values(&fully_enforced(tree, &spot.join("not"))?)?;
+        let excluded = fixed_values(&fully_enforced(tree, &location.join("not"))?)?;
         return Ok(Some(
             excluded.map_or(absent, |values| Rule::Is(name.to_owned(), values).negated()),
         ));
@@ -192,13 +206,13 @@ fn on_member(tree: &Tree, name: &str, spot: &Spot) -> Result<Option<Rule>, Spot>
 
 /// Returns the values that the parts list in `const` and `enum`, or `None` if they have no rules.
 /// The error is the location of any other rule.
-fn fixed_values(parts: &[Part<'_>]) -> Result<Option<Vec<Value>>, Spot> {
+fn fixed_values(parts: &[Part<'_>]) -> Result<Option<Vec<Value>>, SchemaLocation> {
     let (mut values, types) = (parts::fixed_values(parts), parts::types(parts));
     for part in parts {
         let is_about_values =
             |keyword: &&str| values.is_some() && matches!(*keyword, "const" | "enum" | "type");
         if let Some(keyword) = part.rule_keywords().find(|keyword| !is_about_values(keyword)) {
-            return Err(part.spot.join(keyword));
+            return Err(part.location.join(keyword));
         }
         if part.json == false {
             return Ok(Some(Vec::new()));
@@ -222,7 +236,7 @@ pub(super) fn assume_present(rule: &mut Rule, is_present: &dyn Fn(&str) -> bool)
 }
 
 /// Finds the conditions in `parts` that compare the member `name` with a string.
-pub(super) fn comparing_text(tree: &Tree, parts: &[Part<'_>], name: &str) -> Vec<Spot> {
+pub(super) fn comparing_text(tree: &Tree, parts: &[Part<'_>], name: &str) -> Vec<SchemaLocation> {
     let mut found = Vec::new();
     for part in parts.iter().rev() {
         for keyword in part.rule_keywords().filter(|keyword| KEYWORDS.contains(keyword)) {
@@ -231,7 +245,7 @@ pub(super) fn comparing_text(tree: &Tree, parts: &[Part<'_>], name: &str) -> Vec
             found.extend(
                 combination(tree, part, keyword)
                     .is_ok_and(compares)
-                    .then(|| part.spot.join(keyword)),
+                    .then(|| part.location.join(keyword)),
             );
         }
     }
@@ -247,15 +261,15 @@ pub(super) fn dependencies(part: &Part<'_>) -> Vec<Rule> {
     rules.collect()
 }
 
-/// Returns the name and location of each member that a condition of `part` lists. The name is `None`
-/// for a keyword that checks members without naming them.
+/// Returns the name and location of each member that a condition of `part` lists. The name is
+/// `None` for a keyword that checks members without naming them.
 ///
 /// These matter to `unevaluatedProperties`, which allows such a member only if its condition holds.
 pub(super) fn listed_in<'t>(
     tree: &'t Tree,
     part: &Part<'_>,
     chosen: &Chosen,
-) -> Vec<(Option<&'t str>, Spot)> {
+) -> Vec<(Option<&'t str>, SchemaLocation)> {
     // A waived condition lists members too.
     let (waived, part) = (part.waived_rules(), part.with_waived_keywords());
     let hides_names = |keyword: &&str| {
@@ -263,25 +277,26 @@ pub(super) fn listed_in<'t>(
             || ["$ref", "allOf", "properties", "patternProperties"].contains(keyword)
     };
     let mut listed: Vec<_> =
-        waived.filter(hides_names).map(|keyword| (None, part.spot.join(keyword))).collect();
+        waived.filter(hides_names).map(|keyword| (None, part.location.join(keyword))).collect();
     let dependents =
-        part.keys("dependentSchemas").map(|name| part.spot.join("dependentSchemas").join(name));
+        part.keys("dependentSchemas").map(|name| part.location.join("dependentSchemas").join(name));
     let singles =
         ["if", "then", "else"].into_iter().filter(|keyword| part.has("if") && part.has(keyword));
-    let lists =
-        ["anyOf", "oneOf"].into_iter().filter(|list| !chosen.contains_key(&part.spot.join(list)));
+    let lists = ["anyOf", "oneOf"]
+        .into_iter()
+        .filter(|list| !chosen.contains_key(&part.location.join(list)));
     let conditions = singles
-        .map(|keyword| part.spot.join(keyword))
+        .map(|keyword| part.location.join(keyword))
         .chain(lists.flat_map(|list| part.branches(list)))
         .chain(dependents);
-    for inner in conditions.flat_map(|spot| parts::of(tree, &spot)) {
-        let place = |name| inner.spot.join("properties").join(name);
+    for inner in conditions.flat_map(|location| parts::of(tree, &location)) {
+        let place = |name| inner.location.join("properties").join(name);
         let names = inner.keys("properties").filter(|&name| tree.json(&place(name)) != false);
         listed.extend(names.map(|name| (Some(name), place(name))));
         let unnamed = ["patternProperties", "additionalProperties"]
             .into_iter()
             .filter(|keyword| inner.has(keyword));
-        listed.extend(unnamed.map(|keyword| (None, inner.spot.join(keyword))));
+        listed.extend(unnamed.map(|keyword| (None, inner.location.join(keyword))));
         listed.extend(listed_in(tree, &inner, &Chosen::new()));
     }
     listed

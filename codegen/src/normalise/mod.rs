@@ -17,7 +17,7 @@ mod waived;
 
 pub(crate) use nesting::nesting_notes;
 
-use crate::layout::{Role, Spot};
+use crate::layout::{Role, SchemaLocation};
 use crate::load::{MergeProblems, Refusal, Tree};
 use crate::model::{Document, Kind, Model, NodeId};
 use normaliser::{Key, Normaliser};
@@ -30,7 +30,7 @@ use std::collections::HashSet;
 /// own nodes.
 pub(crate) fn normalise(
     tree: &Tree,
-    extra: &[Spot],
+    extra: &[SchemaLocation],
     merges_copies: bool,
 ) -> ((Model, Vec<NodeId>), MergeProblems) {
     // Sometimes it shows only at the end that no value can meet a schema. That changes the schemas
@@ -41,7 +41,7 @@ pub(crate) fn normalise(
         add_files(&mut normaliser);
         let copies = if merges_copies { normaliser.bundled_copies() } else { Default::default() };
         normaliser.first_extra = normaliser.model.nodes.len();
-        let extra = extra.iter().map(|spot| normaliser.node_at(spot)).collect();
+        let extra = extra.iter().map(|location| normaliser.node_at(location)).collect();
         let needed = normaliser.needed_nodes();
         normaliser.settle();
         let keys = normaliser.sort_contradictions(&needed, &mut findings);
@@ -55,15 +55,15 @@ pub(crate) fn normalise(
     }
 }
 
-/// Returns the schema at `spot` and all that it includes by `$ref` and `allOf`. Each comes after
-/// those that it includes.
-pub fn merged_schemas(tree: &Tree, spot: &Spot) -> Vec<Spot> {
-    parts::of(tree, spot).into_iter().map(|part| part.spot).collect()
+/// Returns the schema at `location` and all that it includes by `$ref` and `allOf`. Each comes
+/// after those that it includes.
+pub fn merged_schemas(tree: &Tree, location: &SchemaLocation) -> Vec<SchemaLocation> {
+    parts::of(tree, location).into_iter().map(|part| part.location).collect()
 }
 
 fn add_files(normaliser: &mut Normaliser<'_>) {
     for (file, content) in normaliser.tree.files.iter().enumerate() {
-        let root = Spot { file, pointer: String::new() };
+        let root = SchemaLocation { file, pointer: String::new() };
         if content.id.role() == Role::Block {
             let id = normaliser.node_at(&root);
             normaliser.model.blocks.insert(content.id.clone(), id);

@@ -4,7 +4,7 @@ use super::conditions;
 use super::normaliser::{Key, Normaliser, Pending};
 use super::parts::{self, Part};
 use crate::json::JsonType;
-use crate::layout::Spot;
+use crate::layout::SchemaLocation;
 use crate::load::Refusal;
 use crate::model::{About, Kind, Node, NodeId, Union};
 
@@ -12,17 +12,19 @@ use crate::model::{About, Kind, Node, NodeId, Union};
 const MAX_DEPTH: usize = 100;
 
 impl<'t> Normaliser<'t> {
-    pub fn node_at(&mut self, spot: &Spot) -> NodeId {
-        self.node(std::slice::from_ref(spot), spot)
+    pub fn node_at(&mut self, location: &SchemaLocation) -> NodeId {
+        self.node(std::slice::from_ref(location), location)
     }
 
-    /// Returns the node for a value that must meet all the schemas at `spots`. If more than one of
-    /// them has rules, the node counts as defined `at` that location.
-    pub fn node(&mut self, spots: &[Spot], at: &Spot) -> NodeId {
+    /// Returns the node for a value that must meet all the schemas at `locations`. If more than one
+    /// of them has rules, the node counts as defined `at` that location.
+    pub fn node(&mut self, locations: &[SchemaLocation], at: &SchemaLocation) -> NodeId {
         let mut defining = Vec::new();
-        for spot in spots.iter().filter_map(|spot| parts::defining_schema(self.tree, spot)) {
-            if !defining.contains(&spot) {
-                defining.push(spot);
+        for location in
+            locations.iter().filter_map(|location| parts::defining_schema(self.tree, location))
+        {
+            if !defining.contains(&location) {
+                defining.push(location);
             }
         }
         let at = match &defining[..] {
@@ -33,12 +35,12 @@ impl<'t> Normaliser<'t> {
     }
 
     /// Returns the node for `key`, and builds it if this is its first use.
-    pub fn keyed(&mut self, key: Key, at: &Spot) -> NodeId {
+    pub fn keyed(&mut self, key: Key, at: &SchemaLocation) -> NodeId {
         if let Some(&id) = self.known.get(&key) {
             return id;
         }
-        let parts = parts::merged(self.tree, &key.spots, &key.chosen);
-        let waived = self.definitions.waived_keywords(&key.spots, &parts);
+        let parts = parts::merged(self.tree, &key.locations, &key.chosen);
+        let waived = self.definitions.waived_keywords(&key.locations, &parts);
         let about = About { waived, ..parts::about(&parts) };
         let (source, place) = (at.clone(), self.tree.place(at));
         let id = self.add(Node { source, place, about, kind: Kind::Any });
@@ -49,7 +51,7 @@ impl<'t> Normaliser<'t> {
             return id;
         }
         self.in_progress.push(id);
-        if parts.iter().any(|part| self.tree.is_waived_value(&part.spot)) {
+        if parts.iter().any(|part| self.tree.is_waived_value(&part.location)) {
             self.leave_source_unchecked(id);
             self.find_inner_refusals(&parts);
         } else if self.unsatisfiable.contains(&key) {
@@ -59,7 +61,7 @@ impl<'t> Normaliser<'t> {
         }
         self.in_progress.pop();
         if self.model.unchecked(id).is_some() {
-            self.leave_unchecked(id, &key.spots);
+            self.leave_unchecked(id, &key.locations);
         } else if key.only.is_none()
             && let Some(values) = parts::fixed_values(&parts)
         {
@@ -74,13 +76,13 @@ impl<'t> Normaliser<'t> {
     fn find_inner_refusals(&mut self, parts: &[Part<'t>]) {
         for part in parts {
             let members =
-                part.keys("properties").map(|name| part.spot.join("properties").join(name));
-            let items = part.json["items"].is_object().then(|| part.spot.join("items"));
+                part.keys("properties").map(|name| part.location.join("properties").join(name));
+            let items = part.json["items"].is_object().then(|| part.location.join("items"));
             members.chain(items).for_each(|inner| _ = self.node_at(&inner));
         }
     }
 
-    fn kind(&mut self, id: NodeId, key: &Key, parts: &[Part<'t>], at: &Spot) -> Kind {
+    fn kind(&mut self, id: NodeId, key: &Key, parts: &[Part<'t>], at: &SchemaLocation) -> Kind {
         if parts.iter().any(|part| part.json == false) {
             return Kind::Never;
         }

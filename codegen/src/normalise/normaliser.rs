@@ -3,7 +3,7 @@
 use super::parts::{self, Chosen, Part};
 use super::waived::Definitions;
 use crate::json::JsonType;
-use crate::layout::Spot;
+use crate::layout::SchemaLocation;
 use crate::load::{MergeProblems, Refusal, Tree};
 use crate::model::{Kind, Model, Node, NodeId};
 use serde_json::Value;
@@ -32,27 +32,27 @@ pub(super) struct Normaliser<'t> {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Key {
     /// The schemas that the value must all meet.
-    pub spots: Vec<Spot>,
+    pub locations: Vec<SchemaLocation>,
     /// The file that the node belongs to.
     pub owner: usize,
     pub chosen: Chosen,
     /// Set if the schemas allow several JSON types, and this node is the case for one of them.
     pub only: Option<JsonType>,
     /// The `unevaluatedProperties` keywords that are ignored for this node.
-    pub left_open: Vec<Spot>,
+    pub left_open: Vec<SchemaLocation>,
 }
 
 pub(super) enum Pending {
     /// The values of `enum` and `const`, which the node's other rules have to filter.
-    Values { values: Vec<Value>, keywords: Vec<Spot> },
+    Values { values: Vec<Value>, keywords: Vec<SchemaLocation> },
     /// The keyword of a union, and its cases as they would be without any `unevaluatedProperties`
     /// around them.
-    Alternatives(Spot, Vec<NodeId>),
+    Alternatives(SchemaLocation, Vec<NodeId>),
 }
 
 impl Key {
-    pub fn new(spots: Vec<Spot>, owner: usize) -> Self {
-        Self { spots, owner, chosen: Chosen::new(), only: None, left_open: Vec::new() }
+    pub fn new(locations: Vec<SchemaLocation>, owner: usize) -> Self {
+        Self { locations, owner, chosen: Chosen::new(), only: None, left_open: Vec::new() }
     }
 }
 
@@ -85,7 +85,7 @@ impl<'t> Normaliser<'t> {
     /// The schemas that a node was merged from. This is slow, so use it only for error messages.
     pub fn parts_of(&self, id: NodeId) -> Vec<Part<'t>> {
         let key = self.known.iter().find(|(_, known)| **known == id).map(|(key, _)| key);
-        key.map(|key| parts::merged(self.tree, &key.spots, &key.chosen)).unwrap_or_default()
+        key.map(|key| parts::merged(self.tree, &key.locations, &key.chosen)).unwrap_or_default()
     }
 
     /// The values of a node's `enum` and `const`, until they are settled.
@@ -96,10 +96,12 @@ impl<'t> Normaliser<'t> {
         })
     }
 
-    /// Makes a node accept any value, and records the schemas at `spots` as its unchecked rules.
-    pub fn leave_unchecked(&mut self, id: NodeId, spots: &[Spot]) {
+    /// Makes a node accept any value, and records the schemas at `locations` as its unchecked
+    /// rules.
+    pub fn leave_unchecked(&mut self, id: NodeId, locations: &[SchemaLocation]) {
         let node = &mut self.model.nodes[id.0];
-        (node.kind, node.about.waived) = (Kind::Any, vec![self.definitions.waived_value(spots)]);
+        (node.kind, node.about.waived) =
+            (Kind::Any, vec![self.definitions.waived_value(locations)]);
     }
 
     /// Calls [`Self::leave_unchecked`] with the schema that the node was built from.
@@ -120,8 +122,14 @@ impl<'t> Normaliser<'t> {
         Kind::Any
     }
 
-    /// Notes that no value can meet a node, because of the `keywords` at these spots.
-    pub fn contradict_node(&mut self, id: NodeId, at: &Spot, keywords: Vec<Spot>, detail: &str) {
+    /// Notes that no value can meet a node, because of the `keywords` at these locations.
+    pub fn contradict_node(
+        &mut self,
+        id: NodeId,
+        at: &SchemaLocation,
+        keywords: Vec<SchemaLocation>,
+        detail: &str,
+    ) {
         let message = format!("contradictory limits: {detail}");
         self.contradictions.insert(id, Refusal { at: at.clone(), message, keywords });
         self.leave_source_unchecked(id);
@@ -135,7 +143,8 @@ impl<'t> Normaliser<'t> {
         Kind::Any
     }
 
-    /// The nodes that some message cannot do without: its root, and all that is required from there.
+    /// The nodes that some message cannot do without: its root, and all that is required from
+    /// there.
     pub fn needed_nodes(&self) -> HashSet<NodeId> {
         let mut pending: Vec<_> = self.model.documents.values().map(|of| of.root).collect();
         let mut needed = HashSet::new();
@@ -153,8 +162,8 @@ impl<'t> Normaliser<'t> {
         needed
     }
 
-    /// Refuses each contradiction in a `needed` node. Any other is only added to `findings`, and the
-    /// key of its node is returned, so that the next run can forbid that value.
+    /// Refuses each contradiction in a `needed` node. Any other is only added to `findings`, and
+    /// the key of its node is returned, so that the next run can forbid that value.
     pub fn sort_contradictions(
         &mut self,
         needed: &HashSet<NodeId>,

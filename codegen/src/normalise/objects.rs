@@ -4,13 +4,19 @@ use super::conditions::{assume_present, dependencies};
 use super::normaliser::{Key, Normaliser};
 use super::parts::{self, Chosen, Part};
 use super::unlisted::{Unlisted, patterns};
-use crate::layout::Spot;
+use crate::layout::SchemaLocation;
 use crate::load::Refusal;
 use crate::model::{Combination, Count, Kind, Member, Object, Rule, State};
 use std::collections::HashSet;
 
 impl<'t> Normaliser<'t> {
-    pub fn object(&mut self, key: &Key, parts: &[Part<'t>], rules: Vec<Rule>, at: &Spot) -> Kind {
+    pub fn object(
+        &mut self,
+        key: &Key,
+        parts: &[Part<'t>],
+        rules: Vec<Rule>,
+        at: &SchemaLocation,
+    ) -> Kind {
         self.merge_members(key, parts, rules, at).unwrap_or_else(|refusal| self.refuse(refusal))
     }
 
@@ -19,7 +25,7 @@ impl<'t> Normaliser<'t> {
         key: &Key,
         parts: &[Part<'t>],
         rules: Vec<Rule>,
-        at: &Spot,
+        at: &SchemaLocation,
     ) -> Result<Kind, Refusal> {
         let (evaluated, allowed) = (self.evaluated(key, parts)?, self.property_names(parts)?);
         let Unlisted { matching, others, names } =
@@ -65,25 +71,31 @@ impl<'t> Normaliser<'t> {
         })
     }
 
-    fn member(&mut self, parts: &[Part<'t>], name: &str, is_required: bool, at: &Spot) -> Member {
+    fn member(
+        &mut self,
+        parts: &[Part<'t>],
+        name: &str,
+        is_required: bool,
+        at: &SchemaLocation,
+    ) -> Member {
         let declares = |part: &&Part<'_>| part.json["properties"].get(name).is_some();
         let declaring: Vec<_> = parts.iter().filter(declares).collect();
-        let mut spots: Vec<_> =
-            declaring.iter().map(|part| part.spot.join("properties").join(name)).collect();
-        let about = parts::about(&parts::merged(self.tree, &spots, &Chosen::new()));
+        let mut locations: Vec<_> =
+            declaring.iter().map(|part| part.location.join("properties").join(name)).collect();
+        let about = parts::about(&parts::merged(self.tree, &locations, &Chosen::new()));
         for part in parts {
             let mut matching = patterns(part);
             matching.retain(|(pattern, _)| pattern.matches(name));
             if matching.is_empty() && !declares(&part) && part.has("additionalProperties") {
-                spots.push(part.spot.join("additionalProperties"));
+                locations.push(part.location.join("additionalProperties"));
             }
-            spots.extend(matching.into_iter().map(|(_, spot)| spot));
+            locations.extend(matching.into_iter().map(|(_, location)| location));
         }
         Member {
             name: name.to_owned(),
-            node: self.node(&spots, &at.join("properties").join(name)),
+            node: self.node(&locations, &at.join("properties").join(name)),
             is_required,
-            declared_in: declaring.iter().map(|part| self.tree.place(&part.spot)).collect(),
+            declared_in: declaring.iter().map(|part| self.tree.place(&part.location)).collect(),
             about,
         }
     }

@@ -2,17 +2,17 @@
 //! and `allOf`. The value must meet every part.
 
 use crate::json::{JsonType, same_value};
-use crate::layout::Spot;
+use crate::layout::SchemaLocation;
 use crate::load::{Tree, is_rule, is_validation_keyword};
 use crate::model::{About, Format, Wording};
 use serde_json::Value;
 use std::collections::{BTreeMap, HashSet};
 
 /// For each `oneOf` or `anyOf` of which one branch is being built, the index of that branch.
-pub(super) type Chosen = BTreeMap<Spot, usize>;
+pub(super) type Chosen = BTreeMap<SchemaLocation, usize>;
 
 pub(super) struct Part<'t> {
-    pub spot: Spot,
+    pub location: SchemaLocation,
     /// The schema without its waived keywords.
     pub json: &'t Value,
     /// The schema including its waived keywords.
@@ -44,7 +44,7 @@ impl<'t> Part<'t> {
     }
 
     pub fn with_waived_keywords(&self) -> Self {
-        Self { spot: self.spot.clone(), json: self.whole, whole: self.whole, waived: &[] }
+        Self { location: self.location.clone(), json: self.whole, whole: self.whole, waived: &[] }
     }
 
     pub fn has_waived_rule(&self) -> bool {
@@ -62,65 +62,77 @@ impl<'t> Part<'t> {
     }
 
     /// The schemas in a list of them, such as `allOf`.
-    pub fn branches(&self, keyword: &str) -> Vec<Spot> {
+    pub fn branches(&self, keyword: &str) -> Vec<SchemaLocation> {
         let count = self.json[keyword].as_array().map_or(0, Vec::len);
-        (0..count).map(|index| self.spot.join(keyword).join(index)).collect()
+        (0..count).map(|index| self.location.join(keyword).join(index)).collect()
     }
 }
 
-pub(super) fn part<'t>(tree: &'t Tree, spot: &Spot) -> Part<'t> {
-    let (json, waived) = tree.enforced(spot);
-    let whole = if waived.is_empty() { json } else { tree.json(spot) };
-    Part { spot: spot.clone(), json, whole, waived }
+pub(super) fn part<'t>(tree: &'t Tree, location: &SchemaLocation) -> Part<'t> {
+    let (json, waived) = tree.enforced(location);
+    let whole = if waived.is_empty() { json } else { tree.json(location) };
+    Part { location: location.clone(), json, whole, waived }
 }
 
-/// The schemas that the one at `spot` includes directly: by `$ref`, by `allOf`, or as a chosen branch.
-fn bases(tree: &Tree, spot: &Spot, chosen: &Chosen) -> Vec<Spot> {
+/// The schemas that the one at `location` includes directly: by `$ref`, by `allOf`, or as a chosen
+/// branch.
+fn bases(tree: &Tree, location: &SchemaLocation, chosen: &Chosen) -> Vec<SchemaLocation> {
     // Most schemas have no chosen branch, and building the pointers for the look-up is slow.
     let keywords: &[&str] = if chosen.is_empty() { &[] } else { &["oneOf", "anyOf"] };
-    let lists = keywords.iter().map(|keyword| spot.join(keyword));
+    let lists = keywords.iter().map(|keyword| location.join(keyword));
     let branches = lists.filter_map(|list| Some(list.join(chosen.get(&list)?)));
-    let own = part(tree, spot);
-    let target = own.has("$ref").then(|| tree.target(spot).cloned()).flatten();
+    let own = part(tree, location);
+    let target = own.has("$ref").then(|| tree.target(location).cloned()).flatten();
     target.into_iter().chain(own.branches("allOf")).chain(branches).collect()
 }
 
-/// The parts of the schemas at `spots`. Each is listed once, after those that it includes.
-pub(super) fn merged<'t>(tree: &'t Tree, spots: &[Spot], chosen: &Chosen) -> Vec<Part<'t>> {
-    fn collect<'t>(tree: &'t Tree, spot: &Spot, chosen: &Chosen, parts: &mut Vec<Part<'t>>) {
-        if parts.iter().all(|part| part.spot != *spot) {
-            bases(tree, spot, chosen).iter().for_each(|base| collect(tree, base, chosen, parts));
-            parts.push(part(tree, spot));
+/// The parts of the schemas at `locations`. Each is listed once, after those that it includes.
+pub(super) fn merged<'t>(
+    tree: &'t Tree,
+    locations: &[SchemaLocation],
+    chosen: &Chosen,
+) -> Vec<Part<'t>> {
+    fn collect<'t>(
+        tree: &'t Tree,
+        location: &SchemaLocation,
+        chosen: &Chosen,
+        parts: &mut Vec<Part<'t>>,
+    ) {
+        if parts.iter().all(|part| part.location != *location) {
+            bases(tree, location, chosen)
+                .iter()
+                .for_each(|base| collect(tree, base, chosen, parts));
+            parts.push(part(tree, location));
         }
     }
     let mut parts = Vec::new();
-    spots.iter().for_each(|spot| collect(tree, spot, chosen, &mut parts));
+    locations.iter().for_each(|location| collect(tree, location, chosen, &mut parts));
     parts
 }
 
 /// The parts of one schema.
-pub(super) fn of<'t>(tree: &'t Tree, spot: &Spot) -> Vec<Part<'t>> {
-    merged(tree, std::slice::from_ref(spot), &Chosen::new())
+pub(super) fn of<'t>(tree: &'t Tree, location: &SchemaLocation) -> Vec<Part<'t>> {
+    merged(tree, std::slice::from_ref(location), &Chosen::new())
 }
 
-/// Starts at `spot`, skips each schema that only refers to another, and returns the one that has the
-/// rules. `None` if there are no rules at all. A waived schema is never skipped.
-pub(super) fn defining_schema(tree: &Tree, spot: &Spot) -> Option<Spot> {
-    let (own, none) = (part(tree, spot), Chosen::new());
-    let mut bases = bases(tree, spot, &none);
+/// Starts at `location`, skips each schema that only refers to another, and returns the one that
+/// has the rules. `None` if there are no rules at all. A waived schema is never skipped.
+pub(super) fn defining_schema(tree: &Tree, location: &SchemaLocation) -> Option<SchemaLocation> {
+    let (own, none) = (part(tree, location), Chosen::new());
+    let mut bases = bases(tree, location, &none);
     bases.retain(|base| {
-        of(tree, base).iter().any(|part| part.constrains() || tree.is_waived_value(&part.spot))
+        of(tree, base).iter().any(|part| part.constrains() || tree.is_waived_value(&part.location))
     });
     let only_repeats_type = || {
         own.rule_keywords().eq(["type"])
             && !own.has_waived_rule()
-            && types(&merged(tree, &bases, &none)) == types(&of(tree, spot))
+            && types(&merged(tree, &bases, &none)) == types(&of(tree, location))
     };
     match &bases[..] {
-        _ if tree.is_waived_value(spot) => Some(spot.clone()),
+        _ if tree.is_waived_value(location) => Some(location.clone()),
         [] if !own.constrains() => None,
         [base] if !own.constrains() || only_repeats_type() => defining_schema(tree, base),
-        _ => Some(spot.clone()),
+        _ => Some(location.clone()),
     }
 }
 
@@ -129,7 +141,8 @@ pub(super) fn names(list: &Value) -> impl Iterator<Item = &str> {
     list.as_array().into_iter().flatten().filter_map(Value::as_str)
 }
 
-/// The types that every part allows. `Integer` is left out if `Number`, which includes it, is there.
+/// The types that every part allows. `Integer` is left out if `Number`, which includes it, is
+/// there.
 pub(super) fn types(parts: &[Part<'_>]) -> Vec<JsonType> {
     let lists: Vec<_> =
         parts.iter().filter_map(|part| JsonType::listed_in(&part.json["type"])).collect();
@@ -140,18 +153,18 @@ pub(super) fn types(parts: &[Part<'_>]) -> Vec<JsonType> {
 }
 
 /// The location of `keyword` in each part that has it.
-pub(super) fn spots_of(parts: &[Part<'_>], keyword: &str) -> Vec<Spot> {
+pub(super) fn locations_of(parts: &[Part<'_>], keyword: &str) -> Vec<SchemaLocation> {
     parts
         .iter()
         .filter(|part| part.json.get(keyword).is_some())
-        .map(|part| part.spot.join(keyword))
+        .map(|part| part.location.join(keyword))
         .collect()
 }
 
 /// The locations of `keywords` in the parts. For each keyword, a schema comes before those that it
 /// includes.
-pub(super) fn outermost_first(parts: &[Part<'_>], keywords: &[&str]) -> Vec<Spot> {
-    keywords.iter().flat_map(|keyword| spots_of(parts, keyword).into_iter().rev()).collect()
+pub(super) fn outermost_first(parts: &[Part<'_>], keywords: &[&str]) -> Vec<SchemaLocation> {
+    keywords.iter().flat_map(|keyword| locations_of(parts, keyword).into_iter().rev()).collect()
 }
 
 pub(super) fn schemas<'p, 't>(
@@ -179,7 +192,8 @@ pub(super) fn fixed_values(parts: &[Part<'_>]) -> Option<Vec<Value>> {
     Some(values)
 }
 
-/// Merges the annotations of the parts. A schema's own win over those of the schemas that it includes.
+/// Merges the annotations of the parts. A schema's own win over those of the schemas that it
+/// includes.
 pub(super) fn about(parts: &[Part<'_>]) -> About {
     let outermost = |keyword| parts.iter().rev().find_map(|part| part.json.get(keyword));
     let worded = parts.iter().rev().find(|part| part.has("title") || part.has("description"));

@@ -2,7 +2,7 @@
 
 use super::normaliser::Normaliser;
 use super::parts::{self, Part};
-use crate::layout::Spot;
+use crate::layout::SchemaLocation;
 use crate::load::Refusal;
 use crate::model::{Integers, Kind, MultipleOf, Numbers, Range, Text};
 
@@ -20,7 +20,7 @@ impl Normaliser<'_> {
         Kind::Integer(rules)
     }
 
-    pub fn numbers(&mut self, parts: &[Part<'_>], at: &Spot) -> Kind {
+    pub fn numbers(&mut self, parts: &[Part<'_>], at: &SchemaLocation) -> Kind {
         let mut steps = steps(parts);
         let step = steps.next().map(|first| steps.try_fold(first, MultipleOf::and));
         if step == Some(None) {

@@ -3,7 +3,7 @@
 
 use super::normaliser::{Normaliser, Pending};
 use super::{conditions, parts};
-use crate::layout::Spot;
+use crate::layout::SchemaLocation;
 use crate::load::Refusal;
 use crate::model::{Kind, NodeId, Text};
 use serde_json::Value;
@@ -30,7 +30,7 @@ impl Normaliser<'_> {
         // not always the order in which they were built.
         while !unions.is_empty() {
             let unsettled: HashSet<_> = unions.iter().map(|(id, ..)| *id).collect();
-            let is_ready = |(id, _, open_cases): &mut (NodeId, Spot, Vec<NodeId>)| {
+            let is_ready = |(id, _, open_cases): &mut (NodeId, SchemaLocation, Vec<NodeId>)| {
                 let mut cases =
                     self.model[*id].kind.children().into_iter().chain(open_cases.clone());
                 !cases.any(|case| unsettled.contains(&case))
@@ -54,7 +54,7 @@ impl Normaliser<'_> {
         &mut self,
         id: NodeId,
         values: Vec<Value>,
-        keywords: Vec<Spot>,
+        keywords: Vec<SchemaLocation>,
         waiting: &mut HashSet<NodeId>,
     ) {
         // A contradictory branch takes any value until the next pass, which would mislead a `oneOf`

@@ -4,13 +4,13 @@
 use super::normaliser::{Key, Normaliser, Pending};
 use super::parts::{self, Part};
 use crate::json::{JsonType, same_value};
-use crate::layout::Spot;
+use crate::layout::SchemaLocation;
 use crate::load::Refusal;
 use crate::model::{About, Kind, Model, NodeId, Numbers, Text, Union, Wording};
 use serde_json::Value;
 
-/// One alternative of a union after nested unions are flattened, and the index of the branch that it
-/// came from.
+/// One alternative of a union after nested unions are flattened, and the index of the branch that
+/// it came from.
 #[derive(Clone, Copy)]
 struct Leaf {
     node: NodeId,
@@ -36,12 +36,18 @@ fn value_wordings(values: &[Value], about: About) -> Vec<(Value, Wording)> {
 
 impl<'t> Normaliser<'t> {
     /// Builds a union with one case for each branch of the `oneOf` or `anyOf` at `list`.
-    pub fn alternatives(&mut self, id: NodeId, key: &Key, parts: &[Part<'t>], list: &Spot) -> Kind {
+    pub fn alternatives(
+        &mut self,
+        id: NodeId,
+        key: &Key,
+        parts: &[Part<'t>],
+        list: &SchemaLocation,
+    ) -> Kind {
         let count = self.tree.json(list).as_array().map_or(0, Vec::len);
         let cases: Vec<_> = (0..count).map(|index| self.case(key, parts, list, index)).collect();
-        // An `unevaluatedProperties` around the branches closes each case, but has no part in whether
-        // a value meets a branch. So the test for overlap needs the cases without it.
-        let evaluated = parts::spots_of(parts, "unevaluatedProperties");
+        // An `unevaluatedProperties` around the branches closes each case, but has no part in
+        // whether a value meets a branch. So the test for overlap needs the cases without it.
+        let evaluated = parts::locations_of(parts, "unevaluatedProperties");
         let open = Key { left_open: [evaluated, key.left_open.clone()].concat(), ..key.clone() };
         let open_cases = if parts.iter().any(|part| part.has("unevaluatedProperties")) {
             (0..count).map(|index| self.case(&open, parts, list, index)).collect()
@@ -52,10 +58,16 @@ impl<'t> Normaliser<'t> {
         Kind::Union(Union { allows_several: list.pointer.ends_with("anyOf"), ..Union::of(cases) })
     }
 
-    fn case(&mut self, key: &Key, parts: &[Part<'t>], list: &Spot, index: usize) -> NodeId {
+    fn case(
+        &mut self,
+        key: &Key,
+        parts: &[Part<'t>],
+        list: &SchemaLocation,
+        index: usize,
+    ) -> NodeId {
         let adds_rules = |part: &Part<'_>| {
             part.rule_keywords()
-                .any(|keyword| keyword != "type" && part.spot.join(keyword) != *list)
+                .any(|keyword| keyword != "type" && part.location.join(keyword) != *list)
         };
         let (branch, outer) = (list.join(index), parts::types(parts));
         let branch_parts = parts::of(self.tree, &branch);
@@ -68,8 +80,11 @@ impl<'t> Normaliser<'t> {
         let mut key = key.clone();
         key.chosen.insert(list.clone(), index);
         let keyword = list.pointer.rsplit('/').next().unwrap_or_default();
-        let at =
-            if list.file == key.owner { branch } else { key.spots[0].join(keyword).join(index) };
+        let at = if list.file == key.owner {
+            branch
+        } else {
+            key.locations[0].join(keyword).join(index)
+        };
         let id = self.keyed(key, &at);
         // A case with a description of its own does not inherit that of the whole.
         let wording = parts::about(&branch_parts).wording;
@@ -83,7 +98,7 @@ impl<'t> Normaliser<'t> {
 
     /// Gives a union its final kind, or refuses it if a value could meet two of its cases.
     /// `open_cases` are its cases without the `unevaluatedProperties` around them.
-    pub fn settle_union(&mut self, id: NodeId, keyword: &Spot, open_cases: &[NodeId]) {
+    pub fn settle_union(&mut self, id: NodeId, keyword: &SchemaLocation, open_cases: &[NodeId]) {
         let Kind::Union(Union { cases, .. }) = self.model[id].kind.clone() else { return };
         let found = leaves(&self.model, &cases);
         if found.iter().any(|leaf| self.model.unchecked(leaf.node).is_some()) {
@@ -98,7 +113,8 @@ impl<'t> Normaliser<'t> {
             return self.refuse_overlap(id, keyword, branches);
         }
         self.merge_cases(id, keyword, open_cases, found);
-        // A branch that was merged away hands its waived rules to the union, so that they are not lost.
+        // A branch that was merged away hands its waived rules to the union, so that they are not
+        // lost.
         let kept = self.model.cases(id);
         let branches = waived.iter().map(|leaf| leaf.node).chain(cases);
         for branch in branches.filter(|branch| !kept.contains(branch)) {
@@ -113,7 +129,7 @@ impl<'t> Normaliser<'t> {
     fn merge_cases(
         &mut self,
         id: NodeId,
-        keyword: &Spot,
+        keyword: &SchemaLocation,
         open_cases: &[NodeId],
         mut found: Vec<Leaf>,
     ) {
@@ -157,9 +173,9 @@ impl<'t> Normaliser<'t> {
         };
     }
 
-    /// Removes redundant leaves. In an `anyOf`, that is a leaf whose values another one accepts too.
-    /// In a `oneOf` a value that meets two branches is invalid, so both of two equal leaves are
-    /// removed, and returned.
+    /// Removes redundant leaves. In an `anyOf`, that is a leaf whose values another one accepts
+    /// too. In a `oneOf` a value that meets two branches is invalid, so both of two equal leaves
+    /// are removed, and returned.
     fn remove_duplicates(&self, found: &mut Vec<Leaf>, allows_several: bool) -> Vec<Leaf> {
         let (model, all) = (&self.model, found.clone());
         let covers = |wide: NodeId, narrow: NodeId| {
@@ -283,8 +299,8 @@ impl<'t> Normaliser<'t> {
         overlapping.next().map(|(a, b)| [a.branch, b.branch])
     }
 
-    /// Finds an object in `these` that overlaps a leaf of another branch in `those`, and returns the
-    /// two branches.
+    /// Finds an object in `these` that overlaps a leaf of another branch in `those`, and returns
+    /// the two branches.
     fn overlap_of_objects(&self, these: &[Leaf], those: &[Leaf]) -> Option<[usize; 2]> {
         let is_object = |leaf: &&Leaf| matches!(self.model[leaf.node].kind, Kind::Object(_));
         let pairs = these.iter().filter(is_object).flat_map(|a| those.iter().map(move |b| (a, b)));
@@ -293,7 +309,7 @@ impl<'t> Normaliser<'t> {
         overlapping.next().map(|(a, b)| [a.branch, b.branch])
     }
 
-    fn refuse_overlap(&mut self, id: NodeId, keyword: &Spot, [a, b]: [usize; 2]) {
+    fn refuse_overlap(&mut self, id: NodeId, keyword: &SchemaLocation, [a, b]: [usize; 2]) {
         let is_refused = |&inner: &NodeId| {
             self.model.unchecked(inner).is_some()
                 && !self.tree.is_in_waived_value(&self.model[inner].source)
@@ -326,8 +342,8 @@ impl<'t> Normaliser<'t> {
     }
 }
 
-/// Finds the tag of a union with several objects: a required member that has a different fixed value
-/// in each of them.
+/// Finds the tag of a union with several objects: a required member that has a different fixed
+/// value in each of them.
 fn find_tag(model: &Model, cases: &[NodeId]) -> Option<String> {
     let is_object = |&case: &NodeId| model[case].kind.json_type() == Some(JsonType::Object);
     let objects: Vec<_> = cases.iter().copied().filter(is_object).collect();

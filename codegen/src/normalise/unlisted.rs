@@ -4,7 +4,7 @@ use super::conditions;
 use super::normaliser::{Key, Normaliser};
 use super::parts::{self, Part};
 use crate::json::JsonType;
-use crate::layout::Spot;
+use crate::layout::SchemaLocation;
 use crate::load::Refusal;
 use crate::model::{Kind, Matching, Names, NodeId, Text};
 use crate::pattern::Pattern;
@@ -29,14 +29,14 @@ pub(super) struct Unlisted {
 }
 
 /// Each entry of a part's `patternProperties`.
-pub(super) fn patterns(part: &Part<'_>) -> Vec<(Pattern, Spot)> {
+pub(super) fn patterns(part: &Part<'_>) -> Vec<(Pattern, SchemaLocation)> {
     let entry = |source| {
-        Some((Pattern::new(source).ok()?, part.spot.join("patternProperties").join(source)))
+        Some((Pattern::new(source).ok()?, part.location.join("patternProperties").join(source)))
     };
     part.keys("patternProperties").filter_map(entry).collect()
 }
 
-fn refusal<T>(at: Spot, message: impl Into<String>) -> Result<T, Refusal> {
+fn refusal<T>(at: SchemaLocation, message: impl Into<String>) -> Result<T, Refusal> {
     Err(Refusal::of_keyword(at, message))
 }
 
@@ -49,7 +49,7 @@ impl<'t> Normaliser<'t> {
     ) -> Result<Vec<EvaluatedNames<'t>>, Refusal> {
         let is_closing = |part: &&Part<'_>| {
             part.has("unevaluatedProperties")
-                && !key.left_open.contains(&part.spot.join("unevaluatedProperties"))
+                && !key.left_open.contains(&part.location.join("unevaluatedProperties"))
         };
         let checks_all_members = |part: &Part<'_>| {
             part.whole.get("additionalProperties").is_some()
@@ -57,7 +57,8 @@ impl<'t> Normaliser<'t> {
         };
         let mut evaluated = Vec::new();
         for part in parts.iter().filter(is_closing) {
-            let in_scope = parts::merged(self.tree, std::slice::from_ref(&part.spot), &key.chosen);
+            let in_scope =
+                parts::merged(self.tree, std::slice::from_ref(&part.location), &key.chosen);
             if in_scope.iter().any(checks_all_members) {
                 continue;
             }
@@ -71,11 +72,11 @@ impl<'t> Normaliser<'t> {
             if let Some((_, at)) =
                 listed.find(|(name, _)| !name.is_some_and(|name| evaluated_here.allows(name)))
             {
-                let keyword = part.spot.join("unevaluatedProperties");
+                let keyword = part.location.join("unevaluatedProperties");
                 let why = "`unevaluatedProperties` cannot be enforced with a member that only a \
                            condition or a waived keyword lists, since a struct has its fields always \
                            or never; list it under the object's own `properties` too";
-                let at = if at.is_within(&part.spot) { at } else { keyword.clone() };
+                let at = if at.is_within(&part.location) { at } else { keyword.clone() };
                 return Err(Refusal { at, ..Refusal::of_keyword(keyword, why) });
             }
             evaluated.push(evaluated_here);
@@ -85,8 +86,8 @@ impl<'t> Normaliser<'t> {
 
     /// What `propertyNames` allows. `None` for any name.
     pub fn property_names(&self, parts: &[Part<'t>]) -> Result<Option<Names>, Refusal> {
-        let spots = parts::spots_of(parts, "propertyNames");
-        let parts = parts::merged(self.tree, &spots, &Default::default());
+        let locations = parts::locations_of(parts, "propertyNames");
+        let parts = parts::merged(self.tree, &locations, &Default::default());
         let is_combination = |keyword: &&str| matches!(*keyword, "anyOf" | "oneOf" | "not" | "if");
         let combinations = parts.iter().flat_map(Part::rule_keywords).filter(is_combination);
         if let Some(keyword) = combinations.chain(parts.iter().flat_map(Part::waived_rules)).next()
@@ -96,8 +97,8 @@ impl<'t> Normaliser<'t> {
                  length, `pattern`, `format` or `enum` alone; say it in one `pattern`"
             );
             return Err(Refusal {
-                keywords: spots.clone(),
-                ..Refusal::of_value(spots[0].clone(), message)
+                keywords: locations.clone(),
+                ..Refusal::of_value(locations[0].clone(), message)
             });
         }
         let takes_text = parts::types(&parts).contains(&JsonType::String)
@@ -119,10 +120,10 @@ impl<'t> Normaliser<'t> {
         parts: &[Part<'t>],
         evaluated: &[EvaluatedNames<'_>],
         names: Option<Names>,
-        at: &Spot,
+        at: &SchemaLocation,
     ) -> Result<Unlisted, Refusal> {
         let rest = self.node(
-            &parts::spots_of(parts, "additionalProperties"),
+            &parts::locations_of(parts, "additionalProperties"),
             &at.join("additionalProperties"),
         );
         let is_open = evaluated.is_empty() && self.model[rest].kind != Kind::Never;
@@ -150,7 +151,7 @@ impl<'t> Normaliser<'t> {
         &mut self,
         parts: &[Part<'t>],
         evaluated: &[EvaluatedNames<'_>],
-        at: &Spot,
+        at: &SchemaLocation,
     ) -> Result<Option<Matching>, Refusal> {
         let (with, without): (Vec<_>, Vec<_>) =
             parts.iter().partition(|part| !patterns(part).is_empty());
@@ -159,7 +160,7 @@ impl<'t> Normaliser<'t> {
         if evaluated.iter().any(|evaluated_here| evaluated_here.patterns.is_empty()) {
             return Ok(None);
         }
-        let keyword = with[0].spot.join("patternProperties");
+        let keyword = with[0].location.join("patternProperties");
         let is_partly_closed = (with.len() > 1
             && with.iter().any(|part| part.has("additionalProperties")))
             || evaluated.iter().any(|evaluated_here| evaluated_here.patterns.len() < entries.len());
@@ -170,7 +171,7 @@ impl<'t> Normaliser<'t> {
                  names; put all patterns into one schema",
             );
         }
-        let nodes: Vec<_> = entries.iter().map(|(_, spot)| self.node_at(spot)).collect();
+        let nodes: Vec<_> = entries.iter().map(|(_, location)| self.node_at(location)).collect();
         if !nodes.iter().all(|&node| self.have_same_rules(node, nodes[0])) {
             return refusal(
                 keyword,
@@ -185,9 +186,9 @@ impl<'t> Normaliser<'t> {
             );
         };
         let with_additional = without.iter().filter(|part| part.has("additionalProperties"));
-        let mut spots = vec![first.clone()];
-        spots.extend(with_additional.map(|part| part.spot.join("additionalProperties")));
-        let node = self.node(&spots, &at.join("patternProperties").join(pattern.source()));
+        let mut locations = vec![first.clone()];
+        locations.extend(with_additional.map(|part| part.location.join("additionalProperties")));
+        let node = self.node(&locations, &at.join("patternProperties").join(pattern.source()));
         Ok(Some(Matching { pattern, node }))
     }
 

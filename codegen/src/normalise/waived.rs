@@ -2,7 +2,7 @@
 
 use super::parts::Part;
 use crate::json::child_pointer;
-use crate::layout::Spot;
+use crate::layout::SchemaLocation;
 use crate::load::{Tree, companions, is_rule, map_subschemas};
 use crate::model::WaivedRule;
 use serde_json::{Value, json};
@@ -19,27 +19,32 @@ pub(super) struct Definitions<'t> {
 
 /// Every target of a `$ref` in the tree, numbered, and as [`rules_only`] gives it.
 struct Targets {
-    numbers: HashMap<Spot, usize>,
+    numbers: HashMap<SchemaLocation, usize>,
     schemas: Arc<[Value]>,
 }
 
 impl Targets {
     fn of(tree: &Tree) -> Self {
         let targets: BTreeSet<_> = tree.targets.values().collect();
-        let numbers = targets.iter().map(|&spot| spot.clone()).zip(0..).collect();
-        let schemas = targets.iter().map(|spot| rules_only(tree, &numbers, spot)).collect();
+        let numbers = targets.iter().map(|&location| location.clone()).zip(0..).collect();
+        let schemas = targets.iter().map(|location| rules_only(tree, &numbers, location)).collect();
         Self { numbers, schemas }
     }
 }
 
-/// Copies the schema at `spot` without its annotations, and with the number of its target in place of
-/// each `$ref`. The result does not depend on wording or on the layout of the files.
-fn rules_only(tree: &Tree, numbers: &HashMap<Spot, usize>, spot: &Spot) -> Value {
-    let Value::Object(keywords) = tree.json(spot) else { return tree.json(spot).clone() };
+/// Copies the schema at `location` without its annotations, and with the number of its target in
+/// place of each `$ref`. The result does not depend on wording or on the layout of the files.
+fn rules_only(
+    tree: &Tree,
+    numbers: &HashMap<SchemaLocation, usize>,
+    location: &SchemaLocation,
+) -> Value {
+    let Value::Object(keywords) = tree.json(location) else { return tree.json(location).clone() };
     let rule = |(keyword, value): (&String, &Value)| {
-        let outer = child_pointer(&spot.pointer, keyword);
-        let inner = |step: &str| Spot { file: spot.file, pointer: format!("{outer}{step}") };
-        let mut value = match tree.target(spot) {
+        let outer = child_pointer(&location.pointer, keyword);
+        let inner =
+            |step: &str| SchemaLocation { file: location.file, pointer: format!("{outer}{step}") };
+        let mut value = match tree.target(location) {
             Some(target) if keyword == "$ref" => json!(numbers[target]),
             _ => map_subschemas(keyword, value, |step, _| rules_only(tree, numbers, &inner(step))),
         };
@@ -56,13 +61,14 @@ impl<'t> Definitions<'t> {
         Self { tree, targets: OnceCell::new() }
     }
 
-    /// Returns one waived rule that combines all the schemas at `spots`.
-    pub fn waived_value(&self, spots: &[Spot]) -> WaivedRule {
+    /// Returns one waived rule that combines all the schemas at `locations`.
+    pub fn waived_value(&self, locations: &[SchemaLocation]) -> WaivedRule {
         let targets = self.targets.get_or_init(|| Targets::of(self.tree));
-        let schemas = spots.iter().map(|spot| rules_only(self.tree, &targets.numbers, spot));
+        let schemas =
+            locations.iter().map(|location| rules_only(self.tree, &targets.numbers, location));
         let schema = json!({"allOf": schemas.collect::<Vec<_>>()});
-        let examples = spots.iter().flat_map(|spot| {
-            let json = self.tree.json(spot);
+        let examples = locations.iter().flat_map(|location| {
+            let json = self.tree.json(location);
             json["examples"].as_array().into_iter().flatten().chain(json.get("default")).cloned()
         });
         WaivedRule {
@@ -74,13 +80,18 @@ impl<'t> Definitions<'t> {
         }
     }
 
-    /// Returns a rule for each waived keyword in `parts`, which are the parts of the schemas at `spots`.
-    pub fn waived_keywords(&self, spots: &[Spot], parts: &[Part<'_>]) -> Vec<WaivedRule> {
+    /// Returns a rule for each waived keyword in `parts`, which are the parts of the schemas at
+    /// `locations`.
+    pub fn waived_keywords(
+        &self,
+        locations: &[SchemaLocation],
+        parts: &[Part<'_>],
+    ) -> Vec<WaivedRule> {
         let mut rules = Vec::new();
         for part in parts {
             for keyword in part.waived_rules() {
                 let mut rule =
-                    self.waived_value(std::slice::from_ref(&part.spot)).rule["allOf"][0].take();
+                    self.waived_value(std::slice::from_ref(&part.location)).rule["allOf"][0].take();
                 let belongs = |other: &str| match keyword {
                     // What these apply to depends on the keywords beside them.
                     "additionalProperties" | "items" => true,
@@ -91,8 +102,8 @@ impl<'t> Definitions<'t> {
                 if let Value::Object(keywords) = &mut rule {
                     keywords.retain(|other, _| belongs(other));
                 }
-                let keyword = Some(self.tree.published_keyword(&part.spot.join(keyword)));
-                rules.push(WaivedRule { keyword, rule, ..self.waived_value(spots) });
+                let keyword = Some(self.tree.published_keyword(&part.location.join(keyword)));
+                rules.push(WaivedRule { keyword, rule, ..self.waived_value(locations) });
             }
         }
         rules

@@ -34,8 +34,8 @@ impl Pattern {
         Ok(Self(Arc::new(Compiled { source: source.to_owned(), program, runs })))
     }
 
-    /// Combines `patterns` into one that matches where any of them does. `None` if there are none, or
-    /// if the result is too large.
+    /// Combines `patterns` into one that matches where any of them does. `None` if there are none,
+    /// or if the result is too large.
     pub fn any_of<'p>(patterns: impl IntoIterator<Item = &'p Self>) -> Option<Self> {
         let mut sources: Vec<_> = patterns.into_iter().map(Self::source).collect();
         sources.dedup();

@@ -106,7 +106,8 @@ fn append(tree: &Hir, program: &mut Vec<Instruction>) -> Result<(), String> {
     Ok(())
 }
 
-/// How far a program has come after some text. Texts with equal states match the same continuations.
+/// How far a program has come after some text. Texts with equal states match the same
+/// continuations.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(crate) struct MatchState {
     pub has_matched: bool,
@@ -115,7 +116,8 @@ pub(crate) struct MatchState {
     follows_word: Option<bool>,
 }
 
-/// The text along a shortest path through `program`. It may not match, since anchors are passed over.
+/// The text along a shortest path through `program`. It may not match, since anchors are passed
+/// over.
 pub(super) fn shortest_path(program: &[Instruction]) -> Option<String> {
     let (mut pending, mut tried) = (VecDeque::from([(0, String::new())]), BTreeSet::new());
     while let Some((step, mut text)) = pending.pop_front() {

@@ -11,7 +11,8 @@ pub(crate) struct Run {
     pub max: Option<u32>,
 }
 
-/// Returns the runs of `tree`, if matching each greedily, without backtracking, gives the right result.
+/// Returns the runs of `tree`, if matching each greedily, without backtracking, gives the right
+/// result.
 pub(super) fn of(tree: &Hir) -> Option<Vec<Run>> {
     let HirKind::Concat(parts) = tree.kind() else { return None };
     let [first, middle @ .., last] = &parts[..] else { return None };

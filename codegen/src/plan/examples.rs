@@ -1,6 +1,6 @@
 //! Picks the value that each message gives as its `example()`.
 
-use crate::layout::Spot;
+use crate::layout::SchemaLocation;
 use crate::load::Tree;
 use crate::model::{Model, NodeId, Sampler};
 use crate::problem::Problem;
@@ -20,7 +20,7 @@ pub(super) fn examples(
         let given = document.examples.iter().filter(|example| model.accepts(root, example));
         let given = given.min_by_key(|example| model.doubtful_node(root, example).is_some());
         let example = given.cloned().or_else(|| sampler.one(root));
-        let mut note = |at: &Spot, problem: &str| {
+        let mut note = |at: &SchemaLocation, problem: &str| {
             let message = format!("{problem}; add a valid message to the `examples` of {file}");
             notes.push(tree.problem(at, message));
         };

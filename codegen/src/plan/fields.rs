@@ -11,8 +11,8 @@ pub(crate) fn is_option(model: &Model, member: &Member, shape: &Shape) -> bool {
     !(member.is_required || (needs_items && matches!(shape, Shape::Vec(_))))
 }
 
-/// If an object needs one of several optional members, each of them gets a constructor `from_MEMBER`.
-/// Returns the name of each such constructor, and the index of its member.
+/// If an object needs one of several optional members, each of them gets a constructor
+/// `from_MEMBER`. Returns the name of each such constructor, and the index of its member.
 pub(crate) fn alternatives(object: &Object, planned: &RustType) -> Vec<(String, usize)> {
     let [Rule::AnyOf(rules) | Rule::OneOf(rules)] = &object.rules[..] else { return Vec::new() };
     let members = object.members.iter().enumerate();

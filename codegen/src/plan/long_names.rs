@@ -3,7 +3,7 @@
 use super::modules::ModuleId;
 use super::names::{Style, type_part};
 use super::types::RustType;
-use crate::layout::{OVERRIDES_FILE, Role, Spot};
+use crate::layout::{OVERRIDES_FILE, Role, SchemaLocation};
 use crate::model::{Model, NodeId};
 use serde_json::json;
 use std::collections::{HashMap, HashSet};
@@ -12,7 +12,10 @@ use std::collections::{HashMap, HashSet};
 const MAX_LENGTH: usize = 40;
 
 /// The schema of each type with a long name, and advice with an entry for `overrides.json`.
-pub(super) fn find(model: &Model, types: &HashMap<NodeId, RustType>) -> Vec<(Spot, String)> {
+pub(super) fn find(
+    model: &Model,
+    types: &HashMap<NodeId, RustType>,
+) -> Vec<(SchemaLocation, String)> {
     let mut used = model.reachable(model.documents.values().map(|document| document.root));
     used.retain(|id| types.contains_key(id));
     used.sort_by_key(|id| (&model[*id].place, types[id].name.len()));

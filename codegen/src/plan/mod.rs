@@ -22,7 +22,7 @@ pub use types::has_own_type;
 pub(crate) use types::{Form, RustType};
 
 use crate::apps::{App, AppsFile, History};
-use crate::layout::{FileId, Spot};
+use crate::layout::{FileId, SchemaLocation};
 use crate::load::Tree;
 use crate::model::{Model, NodeId};
 use crate::problem::{Error, Problem};
@@ -43,7 +43,8 @@ pub(crate) struct Plan<'m> {
     pub notes: Vec<Problem>,
     /// For each document, a valid value if one is known.
     pub examples: HashMap<NodeId, Option<Value>>,
-    /// For each node, how deeply its smallest valid value is nested. `None` if it has no finite value.
+    /// For each node, how deeply its smallest valid value is nested. `None` if it has no finite
+    /// value.
     pub least_depths: HashMap<NodeId, Option<usize>>,
 }
 
@@ -53,7 +54,7 @@ pub(crate) fn long_names(
     model: &Model,
     overrides: &Overrides,
     apps: &[App<'_>],
-) -> Vec<(Spot, String)> {
+) -> Vec<(SchemaLocation, String)> {
     long_names::find(model, &naming::types(tree, model, overrides, apps))
 }
 

@@ -119,8 +119,8 @@ impl Module {
             };
             for &id in by_file[file].iter().filter(|id| !is_replaced || used.contains(id)) {
                 let mut name = types[&id].name.clone();
-                // An unused type whose name is taken is left out. A tree without `apps.json` keeps it,
-                // with a suffix, because such trees were released that way.
+                // An unused type whose name is taken is left out. A tree without `apps.json` keeps
+                // it, with a suffix, because such trees were released that way.
                 if declares_apps && self.exports.contains_key(&name) && !used.contains(&id) {
                     continue;
                 }
@@ -132,7 +132,8 @@ impl Module {
             }
         }
 
-        // If a type that fields use and an unused re-export have the same name, the used one gets it.
+        // If a type that fields use and an unused re-export have the same name, the used one gets
+        // it.
         for &id in &used {
             let exported = self.exports.get_mut(&types[&id].name);
             if let Some(exported) = exported.filter(|it| !used.contains(it) && !own.contains(it)) {

@@ -7,8 +7,8 @@ use crate::layout::stable_hash;
 use heck::{ToLowerCamelCase, ToSnakeCase};
 use std::collections::{HashMap, HashSet};
 
-/// The names that generated code and the runtime's macros use unqualified. A generated type must not
-/// shadow them.
+/// The names that generated code and the runtime's macros use unqualified. A generated type must
+/// not shadow them.
 const TYPES_IN_USE: &[&str] = &[
     "BTreeMap",
     "Box",
@@ -107,8 +107,8 @@ impl Style {
     }
 }
 
-/// Converts `text` to CamelCase for use within a type's name. Unlike a whole name, the result may be
-/// a keyword or start with a digit.
+/// Converts `text` to CamelCase for use within a type's name. Unlike a whole name, the result may
+/// be a keyword or start with a digit.
 pub(crate) fn type_part(text: &str) -> String {
     let part = camel(&transliterate(text).to_snake_case());
     if part.is_empty() { Style::Variant.plain(text) } else { part }

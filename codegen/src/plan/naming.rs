@@ -7,7 +7,7 @@ use super::names::{NameRequest, Rank, Spelling, Style, assign, type_part};
 use super::overrides::{OverrideTarget, Overrides};
 use super::types::{Form, RustType, form};
 use crate::apps::{App, MemberPair};
-use crate::layout::{Place, Role, SUPERSEDES, version_numbers};
+use crate::layout::{DefinitionSite, Role, SUPERSEDES, version_numbers};
 use crate::load::Tree;
 use crate::model::{Kind, List, Model, NodeId, Object, Union};
 use std::collections::{BTreeMap, HashMap, HashSet};
@@ -106,12 +106,13 @@ struct Namer<'n> {
     overrides: &'n Overrides,
     /// For a node of an app, the corresponding node in the previous version.
     predecessors: HashMap<NodeId, NodeId>,
-    /// For an object and the name of one of its members, the object and name in the previous version.
+    /// For an object and the name of one of its members, the object and name in the previous
+    /// version.
     origins: HashMap<(NodeId, &'n str), (NodeId, &'n str)>,
     /// The variant that each branch of a `oneOf` became.
-    branch_names: HashMap<&'n Place, String>,
+    branch_names: HashMap<&'n DefinitionSite, String>,
     /// The word for each entry of a `prefixItems`.
-    position_names: HashMap<&'n Place, String>,
+    position_names: HashMap<&'n DefinitionSite, String>,
     /// A word to add to the name of a node that is defined at the same place as the type around it.
     suffixes: HashMap<NodeId, String>,
 }
@@ -267,7 +268,7 @@ impl<'n> Namer<'n> {
     }
 
     fn type_request(&self, id: NodeId, inherited: Option<String>) -> NameRequest {
-        let place @ Place { file, pointer } = &self.model[id].place;
+        let place @ DefinitionSite { file, pointer } = &self.model[id].place;
         let suffix = self.suffixes.get(&id).map_or("", String::as_str);
         let identity = format!("{}#{pointer}{suffix}", file.name);
         let (name, rank) = self.name_by_place(place, suffix, true);
@@ -288,8 +289,13 @@ impl<'n> Namer<'n> {
     /// Builds a type's name from the name of its file and a word for each step to its schema. With
     /// `is_short`, the name starts anew at a step that `overrides.json` names, and at the copy of a
     /// block.
-    fn name_by_place(&self, place: &Place, suffix: &str, is_short: bool) -> (String, Rank) {
-        let mut reached = Place { file: place.file.clone(), pointer: String::new() };
+    fn name_by_place(
+        &self,
+        place: &DefinitionSite,
+        suffix: &str,
+        is_short: bool,
+    ) -> (String, Rank) {
+        let mut reached = DefinitionSite { file: place.file.clone(), pointer: String::new() };
         let mut given = self.overrides.get(&reached, OverrideTarget::Type);
         let mut name = given.map_or_else(|| Style::Variant.plain(&place.file.name), str::to_owned);
         let mut spelling = Spelling::of(Style::Module, &place.file.name);

@@ -3,7 +3,7 @@
 
 use super::names::Style;
 use crate::json::child_pointer;
-use crate::layout::{OVERRIDES_FILE, Place};
+use crate::layout::{DefinitionSite, OVERRIDES_FILE};
 use crate::load::{Tree, in_2020_terms};
 use crate::problem::Problem;
 use serde::Deserialize;
@@ -155,14 +155,14 @@ impl Overrides {
     }
 
     /// The name that `overrides.json` gives, if it has an entry.
-    pub(super) fn get(&self, place: &Place, subject: OverrideTarget) -> Option<&str> {
+    pub(super) fn get(&self, place: &DefinitionSite, subject: OverrideTarget) -> Option<&str> {
         self.find(place, subject, false)
     }
 
     /// Like [`Self::get`]. With `is_exact`, an entry whose version is `*` does not count.
     pub(super) fn find(
         &self,
-        place: &Place,
+        place: &DefinitionSite,
         subject: OverrideTarget,
         is_exact: bool,
     ) -> Option<&str> {

@@ -193,8 +193,8 @@ struct Message<'m> {
     steps: Vec<&'m Succession<'m>>,
 }
 
-/// A struct whose row is being built. Each method looks up one member by the name that it had in the
-/// app's first version, checks its type, and adds its field to the row.
+/// A struct whose row is being built. Each method looks up one member by the name that it had in
+/// the app's first version, checks its type, and adds its field to the row.
 struct RowBuilder<'s> {
     version: &'s AppVersion<'s>,
     id: NodeId,
@@ -253,8 +253,8 @@ impl<'s> RowBuilder<'s> {
         self.object.members.iter().position(|member| member.name == name)
     }
 
-    /// Returns how this version spells a value of an enum. `name` and `first` are the member and the
-    /// value in the app's first version.
+    /// Returns how this version spells a value of an enum. `name` and `first` are the member and
+    /// the value in the app's first version.
     fn spelling<'t>(&'t self, name: &str, first: &'t str) -> &'t str {
         let (mut path, mut text) = (format!("{}/{name}", self.path), first);
         for step in &self.message.steps {
@@ -272,8 +272,8 @@ impl<'s> RowBuilder<'s> {
         &self.version.model[self.object.members[index].node].kind
     }
 
-    /// Adds the field of the member `name` to the row, and returns its index. Fails if the member is
-    /// absent or `is_suitable` refuses it. `what` describes a suitable one, for the note.
+    /// Adds the field of the member `name` to the row, and returns its index. Fails if the member
+    /// is absent or `is_suitable` refuses it. `what` describes a suitable one, for the note.
     fn take(
         &mut self,
         name: &str,
@@ -377,7 +377,8 @@ impl<'s> RowBuilder<'s> {
         Row { type_name: self.name(), parts: self.fields }
     }
 
-    /// Finishes the row of a reply. Fails if the reply requires a member that its method does not set.
+    /// Finishes the row of a reply. Fails if the reply requires a member that its method does not
+    /// set.
     fn reply_row(self) -> Result<Row, Missing> {
         let mut members = self.object.members.iter().enumerate();
         match members.find(|(index, member)| member.is_required && !self.used.contains(index)) {
