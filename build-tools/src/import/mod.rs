@@ -6,7 +6,8 @@
 //! 2. `translate` rewrites it in our words, as a list of definitions.
 //! 3. `errata` decides which of our definitions are edited, if the version exists already.
 //! 4. `placement` turns each definition into a reference to one that `reuse` finds, or gives it a
-//! file. 5. `duplicates` merges what several apps have brought.
+//!    file.
+//! 5. `duplicates` merges what several apps have brought.
 //!
 //! `draft` then proves the result against the source.
 
