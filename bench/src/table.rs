@@ -14,7 +14,13 @@ pub fn print(title: &str, names: &[&str], columns: &[(String, Vec<String>)]) {
 /// Each time as a ratio to the best of the first `peers`, which is also given as it is.
 pub fn ratios(seconds: &[f64], peers: usize) -> Vec<String> {
     let baseline = seconds[..peers].iter().copied().fold(f64::MAX, f64::min);
-    let cell = |&time: &f64| if time == baseline { format!("1.00 ({})", duration(time)) } else { format!("{:.2}", time / baseline) };
+    let cell = |&time: &f64| {
+        if time == baseline {
+            format!("1.00 ({})", duration(time))
+        } else {
+            format!("{:.2}", time / baseline)
+        }
+    };
     seconds.iter().map(cell).collect()
 }
 

@@ -242,7 +242,7 @@ pub struct Receiving {
     /// Saves each envelope in a file of its own here, or in refused/ below, and prints its path
     #[arg(long, value_name = "FOLDER")]
     pub into: Option<PathBuf>,
-    /// Ends, with status 0, after this long without a message
+    /// Ends, with status 0, after this long without a message; or with 2 if a failure lasts for --patience
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub idle: Option<Duration>,
     /// Adds the member `decoded` to each envelope: its message as a JSON object, repaired, and

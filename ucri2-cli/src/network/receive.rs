@@ -5,7 +5,6 @@ use super::connect::{builder, own_oid};
 use super::decode::envelope_text;
 use super::error::{Fatal, describe};
 use super::inbox::Inbox;
-use super::log;
 use super::print::print_json_line;
 use super::service::{self, Service};
 use crate::output::Output;
@@ -25,6 +24,8 @@ const LONGEST_POLL: Duration = Duration::from_secs(30);
 const MIN_LOOKUP_TIMEOUT: Duration = Duration::from_secs(3);
 /// The topic of a failure to save an envelope, in the log and the status file.
 const SAVING: &str = "inbox";
+pub const WORK_IS_LEFT: &str =
+    "some envelopes still wait in hidden files; the next run goes on with them";
 
 #[derive(Clone, Copy)]
 pub struct Options<'a> {
@@ -131,10 +132,11 @@ impl<'a, 'i> Receiver<'a, 'i> {
             let _ = timeout(LONGEST_PAUSE, self.deliveries.commit()).await;
             return result;
         }
+        self.commit_within_patience().await?;
         if folder.is_some_and(Inbox::has_work) {
-            log::note("some envelopes still wait in hidden files; the next run goes on with them");
+            return Err(Fatal::Unusable(WORK_IS_LEFT.to_owned()));
         }
-        self.commit_within_patience().await
+        Ok(())
     }
 
     async fn receive_until_idle(&mut self) -> Result<(), Fatal> {

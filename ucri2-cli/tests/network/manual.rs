@@ -56,6 +56,9 @@ fn the_control_room_of_the_manual_copes_with_faulty_input() {
     }
     fs::write(folder.path().join("inbox/stray.json"), "no JSON").unwrap();
     expect("dispatcher: not decoded");
+    fs::write(folder.path().join("earlier"), forged.to_string()).unwrap();
+    fs::rename(folder.path().join("earlier"), folder.path().join("inbox/refused/1.json")).unwrap();
+    expect("dispatcher: unverified");
 
     until(|| sandbox.waiting(&a.oid) == 3);
     let answers = finish(&mut as_room(&sandbox, 0, "receive --idle 0"), "").lines();

@@ -93,8 +93,12 @@ fn nothing_is_committed_that_could_not_be_kept() {
     fs::write(folder.path().join("refused"), "a file, where a folder is needed").unwrap();
     let mut receive = as_room(&sandbox, 1, "receive --idle 0 --into . --patience 0");
     finish(receive.current_dir(&folder), "").assert_fails(2, "refused");
-    assert_eq!(sandbox.waiting(oid), 1);
+    // The envelope that cannot be filed is kept in a hidden file, so it is committed too.
+    let paths = fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path());
+    let kept = paths.filter(|path| path.extension().is_some_and(|it| it == "waiting"));
+    assert_eq!((kept.count(), sandbox.waiting(oid)), (1, 0));
 
+    sandbox.enqueue(oid, "{}");
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
     as_room(&sandbox, 1, "receive --idle 0").stdout(writer).output().unwrap();

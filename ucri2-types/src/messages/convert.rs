@@ -25,11 +25,14 @@ pub(super) fn convert<T: Wire>(
         let options = ReadOptions::from(level).with_max_bytes(usize::MAX);
         runtime::read(blank, &rewritten.to_json(), options, Subject::Message)
     };
-    let result = read(level).or_else(|error| match rewritten.is_only_about_additions(&error) {
-        // A version in between required an object that the message lacks, so an empty one was
-        // added. Leaving it out again loses nothing.
-        true => read(Level::Lenient).map_err(|_| error),
-        false => Err(error),
+    let result = read(level).or_else(|error| {
+        if rewritten.is_only_about_additions(&error) {
+            // A version in between required an object that the message lacks, so an empty one was
+            // added. Leaving it out again loses nothing.
+            read(Level::Lenient).map_err(|_| error)
+        } else {
+            Err(error)
+        }
     });
     let original = OriginalPointers { rewritten, version };
     match result {

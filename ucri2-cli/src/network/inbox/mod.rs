@@ -44,7 +44,8 @@ struct State<'a> {
     decode: Option<&'a str>,
     files: Files<'a>,
     waiting: Waiting,
-    /// The waiting files of an earlier run that have not been read yet, so their senders are unknown.
+    /// The waiting files whose senders are unknown: those of an earlier run that have not been read
+    /// yet, and those of envelopes that name no sender.
     unread: Vec<String>,
     /// The waiting files whose envelopes are filed, and which could not be deleted yet.
     undeleted: Vec<String>,
@@ -139,7 +140,11 @@ async fn look_up(client: Client, sender: Oid) -> Answer {
 impl State<'_> {
     fn accept(&mut self, received: &Received) -> Result<(), String> {
         let Some(sender) = received.envelope().source() else {
-            return self.file(received, received.signature()).map(drop);
+            // If only `refused/` cannot be written, the envelope waits, and the others go on.
+            if self.file(received, received.signature()).is_err() {
+                self.unread.push(self.files.save_waiting(received)?);
+            }
+            return Ok(());
         };
         if received.signature() != Err(SignatureError::RegistryUnavailable) {
             // The sender's entry may have come meanwhile, and its earlier envelopes must go first.
@@ -209,7 +214,13 @@ impl State<'_> {
                 self.delete(due.name);
             }
         }
-        if !self.waiting.contains(sender) {
+        if self.waiting.contains(sender) {
+            return;
+        }
+        if matches!(lookup, Lookup::NotListed | Lookup::Failed) {
+            // The sender is still unknown. The log has told that its envelopes were refused.
+            self.service.forget(&sender_topic(sender));
+        } else {
             self.service.resolve(&sender_topic(sender));
         }
     }
@@ -258,9 +269,12 @@ impl State<'_> {
         for name in std::mem::take(&mut self.unread) {
             let result = self.read(&name).and_then(|received| {
                 let Some(received) = received else { return Ok(()) };
-                let sender =
-                    received.envelope().source().ok_or("expected an envelope with a source")?;
-                self.add_waiting(sender, name.clone(), &received);
+                if let Some(sender) = received.envelope().source() {
+                    self.add_waiting(sender, name.clone(), &received);
+                } else {
+                    self.file(&received, received.signature())?;
+                    self.undeleted.push(name.clone());
+                }
                 Ok(())
             });
             if self.note_result(&name, result).is_none() {

@@ -15,6 +15,7 @@ use std::rc::Rc;
 use std::time::{Duration, SystemTime};
 use tokio::time::Instant;
 use ucri2_types::ReadOptions;
+use ucri2_types::Uuid;
 use ucri2_types::transport::v2_0::{SenderRequest, Timeout};
 
 pub struct OutboxFile {
@@ -176,15 +177,22 @@ impl OutboxFile {
         self.claim.as_ref()?.records.get(&request.record?)
     }
 
-    /// The reason to refuse a request whose timeout has passed. `may_be_older` says that a release
-    /// which kept no records may have posted it.
-    pub fn timed_out(&self, request: &Request, timeout: Duration, may_be_older: bool) -> String {
-        let fate = match self.record(request) {
-            Some(record) if record.state == RecordState::InDoubt => "it is in doubt",
-            None if may_be_older => {
-                "it was not sent, unless an older release of ucri2 tried before"
+    /// The reason to refuse a request whose timeout has passed. `older_id` is the id under which
+    /// a release that kept no records may have posted it.
+    pub fn timed_out(
+        &self,
+        request: &Request,
+        timeout: Duration,
+        older_id: Option<Uuid>,
+    ) -> String {
+        let fate = match (self.record(request), older_id) {
+            (Some(record), _) if record.state == RecordState::InDoubt => {
+                "it is in doubt".to_owned()
             }
-            _ => "it was not sent",
+            (None, Some(id)) => format!(
+                "it was not sent, but if an older release of ucri2 has tried, it is in doubt as {id}"
+            ),
+            _ => "it was not sent".to_owned(),
         };
         let seconds = timeout.as_secs();
         let text =

@@ -62,6 +62,7 @@ async fn known_senders_go_on_while_another_waits_and_is_then_filed_as_unverified
         let decoded = world.read(&world.paths(REFUSED, "json")[0])["decoded"].take();
         assert_eq!(decoded["problem"]["kind"], "unverified");
         assert_eq!(decoded["signature"], "registryUnavailable");
+        assert!(!take_lines().iter().any(|line| line.contains("has ended")), "{fault:?}");
     }
 }
 
@@ -112,12 +113,27 @@ async fn a_subfolder_that_cannot_be_written_holds_up_no_valid_envelope() {
     let world = World::new().await;
     world.files.put(REFUSED, "a file, where a folder is needed");
     world.enqueue(&world.envelope(KNOWN, 1, None).replace("missionLocation", "place"));
+    world.enqueue(&world.envelope(KNOWN, 3, None).replace("source", "from"));
     world.send(KNOWN, 2, None);
     assert!(world.receive_all().await.is_err());
     assert_eq!((world.numbers(INBOX), world.uncommitted()), (vec![2], 0));
     world.files.remove_tree(REFUSED);
     world.receive_all().await.unwrap();
-    assert_eq!(world.numbers(REFUSED), [1]);
+    let mut refused = world.numbers(REFUSED);
+    refused.sort();
+    assert_eq!((refused, world.paths(INBOX, "waiting")), (vec![1, 3], vec![]));
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_subfolder_of_another_user_is_found_at_the_start() {
+    let world = World::new().await;
+    world.files.put_folder(REFUSED);
+    world.files.set_faults(|call, path| {
+        (call == Call::CreateFile && path.starts_with(REFUSED))
+            .then_some(Fault::Before(ErrorKind::PermissionDenied))
+    });
+    let Err(Fatal::Unusable(cause)) = world.receive_all().await else { panic!("it has started") };
+    assert!(cause.contains("refused: cannot write to this folder"), "{cause}");
 }
 
 #[tokio::test(start_paused = true)]

@@ -2,7 +2,7 @@
 
 use super::gateway::Gateway;
 use crate::network::error::Fatal;
-use crate::network::receive::{Options, receive_into};
+use crate::network::receive::{Options, WORK_IS_LEFT, receive_into};
 use crate::network::service::Service;
 use crate::network::service::memory::MemoryFileSystem;
 use serde_json::{Value, json};
@@ -64,13 +64,19 @@ impl World {
     }
 
     /// Runs `receive --into` for as long as `script` takes, and then stops it as a signal does.
+    /// It must end with a failure just if envelopes are still waiting.
     pub async fn receive_during(&self, script: impl AsyncFnOnce(&Service)) {
         let service = self.service();
         let script = async {
             script(&service).await;
             service.stop();
         };
-        tokio::join!(self.receive(&service, None), script).0.unwrap();
+        let result = tokio::join!(self.receive(&service, None), script).0;
+        if self.paths(INBOX, "waiting").is_empty() {
+            result.unwrap();
+        } else {
+            assert!(matches!(result, Err(Fatal::Unusable(cause)) if cause == WORK_IS_LEFT));
+        }
     }
 
     /// Lists a room in the registry as signing with `key`.

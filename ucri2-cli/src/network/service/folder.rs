@@ -93,12 +93,23 @@ impl Folder {
         let (path, handle) = (path.to_owned(), RefCell::new(handle));
         let folder =
             Self { path, files, clock, handle, needs_lock: false.into(), skew: skew.into() };
-        folder.write_test_file().map_err(|error| {
-            io::Error::new(error.kind(), format!("cannot write to this folder: {error}"))
-        })?;
+        folder.write_test_file().map_err(cannot_write)?;
         // The last run may have been killed between naming a file and syncing that name.
         sync(&*folder.files, &folder.path)?;
         Ok(folder)
+    }
+
+    /// Checks that a subfolder may be written to, if it exists. A trial run as another user can
+    /// leave one that may not. Any other failure may pass, so it is left to the write that meets it.
+    pub fn check_subfolder(&self, name: &str) -> io::Result<()> {
+        match self.write_temporary(&self.path(name), b"\n", None, Durability::Unsynced) {
+            Ok(path) => drop(self.files.remove_file(&path)),
+            Err(error) if error.kind() == ErrorKind::PermissionDenied => {
+                return Err(cannot_write(error));
+            }
+            Err(_) => {}
+        }
+        Ok(())
     }
 
     /// The path to show to the user.
@@ -293,6 +304,10 @@ impl Folder {
 pub fn is_message_name(name: &OsStr) -> bool {
     let is_json = Path::new(name).extension().is_some_and(|it| it.eq_ignore_ascii_case("json"));
     is_json && !name.as_encoded_bytes().starts_with(b".")
+}
+
+fn cannot_write(error: io::Error) -> io::Error {
+    io::Error::new(error.kind(), format!("cannot write to this folder: {error}"))
 }
 
 fn create_with_parents(files: &dyn FileSystem, path: &Path) -> io::Result<()> {

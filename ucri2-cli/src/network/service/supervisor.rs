@@ -23,6 +23,8 @@ use tokio::time::{Instant, sleep, timeout};
 
 /// The topic of an outage, in the log and the status file.
 const BROKER: &str = "broker";
+/// The subfolders that either command writes to.
+const SUBFOLDERS: [&str; 3] = ["refused", "sending", "sent"];
 /// The status file is written at least this often.
 const HEARTBEAT: Duration = Duration::from_secs(20);
 /// Changes that follow each other faster than this are written together.
@@ -178,6 +180,9 @@ impl Service {
     pub async fn open_folder(&self, path: &Path) -> Result<Folder, Fatal> {
         let folder = Folder::open(self.files.clone(), self.clock, path).await;
         let folder = folder.map_err(|error| Fatal::at(path, error))?;
+        for name in SUBFOLDERS {
+            folder.check_subfolder(name).map_err(|error| Fatal::at(&folder.path(name), error))?;
+        }
         if let Some(status) = &self.status_path
             && is_message_name(status.file_name().unwrap_or_default())
             && same_file::is_same_file(status.with_file_name("."), path).unwrap_or(false)

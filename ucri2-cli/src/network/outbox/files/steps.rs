@@ -107,9 +107,10 @@ impl Files<'_> {
                 && !request.is_active
             {
                 // Releases before claims kept only the id, in the file itself.
-                let may_be_older = open.message_id.is_some() && file.written_at < self.started_at;
+                let older_id =
+                    if file.written_at < self.started_at { open.message_id } else { None };
                 let timeout = deadline.duration_since(file.written_at).unwrap_or_default();
-                overdue.push((index, file.timed_out(request, timeout, may_be_older)));
+                overdue.push((index, file.timed_out(request, timeout, older_id)));
             }
         }
         if let Some(loaded) = &mut file.loaded {
