@@ -109,9 +109,7 @@ fn a_rule_that_draft_4_ignores_gets_a_note_with_the_waiver_that_brings_its_type_
     let case =
         |tag| json!({"type": "object", "properties": {"tag": {"const": tag}}, "required": ["tag"]});
     let tagged = json!({"$schema": DRAFT_4, "oneOf": [case("a"), case("b")]});
-    if let Err(error) = analyse(&tagged, &json!({})) {
-        assert!(error.contains(waiver), "{error}");
-    }
+    assert!(error(&tagged).contains(waiver), "{}", error(&tagged));
     assert!(generate(&tagged, &overrides).0.contains("pub enum M "));
 }
 
