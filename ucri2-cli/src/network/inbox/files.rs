@@ -23,6 +23,9 @@ const MIN_FILES_BETWEEN_LISTINGS: usize = 10_000;
 const RECENT_FILES: usize = 10_000;
 /// A larger file is not read at the start, so only an exact duplicate of it is found.
 const MAX_RECENT_BYTES: u64 = 1 << 20;
+/// What listing a folder gives if it is missing, or if a file has its name. Wine gives the last.
+const NO_SUCH_FOLDER: [ErrorKind; 3] =
+    [ErrorKind::NotFound, ErrorKind::NotADirectory, ErrorKind::InvalidFilename];
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Place {
@@ -200,8 +203,7 @@ impl<'a> Files<'a> {
             });
             // A file that counts as saved must be on disk before its envelope is committed.
             match result.and_then(|()| self.folder.sync(subfolder)) {
-                Err(error)
-                    if error.is(ErrorKind::NotFound) || error.is(ErrorKind::NotADirectory) => {}
+                Err(error) if NO_SUCH_FOLDER.iter().any(|&kind| error.is(kind)) => {}
                 result => result?,
             }
         }

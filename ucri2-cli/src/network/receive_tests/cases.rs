@@ -100,7 +100,7 @@ async fn a_waiting_envelope_outlasts_a_restart_and_a_file_that_is_held() {
             (call == failing && other == path).then_some(Fault::Before(ErrorKind::PermissionDenied))
         });
         let Err(Fatal::Unusable(cause)) = world.receive_all().await else { panic!("work is left") };
-        assert!(cause.contains(&*held.to_string_lossy()), "{cause}");
+        assert!(cause.contains(held.file_name().unwrap().to_str().unwrap()), "{cause}");
         assert_eq!(world.numbers(INBOX), expected);
     }
     world.files.set_faults(|_, _| None);
