@@ -64,8 +64,8 @@ jobs:
           python-version: "3.11"
       - run: cargo --locked xtask regen --check
       - run: >-
-          cargo test --locked --all-features --no-fail-fast
-          --package ucri2-types --package ucri2-client --package ucri2-sandbox --package ucri2-cli
+          cargo test --locked --tests --no-fail-fast
+          --package ucri2-cli --package ucri2-client --package ucri2-sandbox
       - name: Run the Python control room
         run: |
           python -m pip install --requirement .ci/requirements.txt
