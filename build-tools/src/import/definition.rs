@@ -15,6 +15,8 @@ pub(super) struct Translation<'t> {
     pub earlier: Option<Schema<'t>>,
     /// Whether we have the message in this version already.
     pub is_erratum: bool,
+    /// The numbers of the first version whose blocks can have its new wording.
+    pub worded_since: Vec<u64>,
     /// Whether we have nothing of its app yet.
     pub is_new_app: bool,
     /// The message itself comes first.

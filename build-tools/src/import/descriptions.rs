@@ -6,7 +6,7 @@ use super::translate::Incoming;
 use crate::diff::{Change, annotation_changes};
 use crate::upstream::{Cause, Fingerprints, Review, Upstream, fingerprint};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
-use ucri2_codegen::internal::{Role, SchemaLocation};
+use ucri2_codegen::internal::{Role, SchemaLocation, version_numbers};
 
 /// Ends the path of what describes a member's type, as opposed to the member.
 const TYPE: &str = "/(type)";
@@ -99,6 +99,32 @@ impl Descriptions {
         self.official_in(theirs).into_iter().filter_map(change).collect()
     }
 
+    /// The numbers of the first version after `earlier` whose blocks can have what is `reworded`
+    /// in `theirs`. That is its own, unless its app has skipped the version which brought that wording.
+    pub fn worded_since(
+        &self,
+        theirs: &Schema<'_>,
+        earlier: &Schema<'_>,
+        reworded: &HashMap<SchemaLocation, Option<String>>,
+    ) -> Vec<u64> {
+        let [from, own] = [earlier.file(), theirs.file()].map(|it| version_numbers(&it.version));
+        let mut skipped = BTreeMap::<_, HashSet<&String>>::new();
+        for (message, fingerprints) in &self.upstream.messages {
+            let version = version_numbers(message.split('/').nth(1).unwrap_or_default());
+            if from < version && version < own {
+                skipped.entry(version).or_default().extend(fingerprints.values());
+            }
+        }
+        let mut new = self.official_in(theirs);
+        new.retain(|_, (_, schema)| reworded.contains_key(&schema.location));
+        let first_seen = |(print, _): &(String, Schema<'_>)| {
+            let first = skipped.iter().find(|(_, prints)| prints.contains(print));
+            first.map_or(&own, |(version, _)| version)
+        };
+        let first_after_earlier = skipped.keys().next().unwrap_or(&own);
+        new.values().map(first_seen).max().unwrap_or(first_after_earlier).clone()
+    }
+
     /// The members that the files of `version` declare, each with a key that is the same for the
     /// same name and official description.
     pub fn members_of<'t>(&self, tree: &'t Schemas, version: &str) -> Vec<(String, Schema<'t>)> {
@@ -155,7 +181,7 @@ impl Descriptions {
         official: &ByPath<'_>,
         ours: &ByPath<'_>,
     ) -> Vec<(String, Cause)> {
-        let Incoming { theirs, earlier, origins, reworded } = message;
+        let Incoming { theirs, earlier, origins, reworded, .. } = message;
         let changed = earlier.iter().flat_map(|earlier| changed_rules(earlier, theirs, origins));
         let mut doubts: Vec<_> = changed.map(|path| (path, Cause::Rules)).collect();
 

@@ -71,12 +71,14 @@ impl Merge<'_> {
     fn incoming<'t>(&self, theirs: &Schema<'t>, draft: &'t Draft) -> Incoming<'t> {
         let earlier = draft.versions_of(theirs.file(), self.apps).into_iter().next();
         let (mut origins, mut reworded) = (Origins::default(), HashMap::new());
+        let mut worded_since = Vec::new();
         if let Some(ours) = &earlier {
             let official = self.descriptions.recorded(ours).cloned().unwrap_or_default();
             origins = Origins::new(ours, theirs, official);
             reworded = self.descriptions.reworded(theirs, ours, &origins);
+            worded_since = self.descriptions.worded_since(theirs, ours, &reworded);
         }
-        Incoming { theirs: theirs.clone(), earlier, origins, reworded }
+        Incoming { theirs: theirs.clone(), earlier, origins, reworded, worded_since }
     }
 
     /// Notes what becomes of a message that we have in the same version, and returns whether it is
@@ -93,8 +95,15 @@ impl Merge<'_> {
             if is_newest || self.descriptions.recorded(theirs).is_some() {
                 let origins = Origins::new(ours, theirs, Default::default());
                 let reworded = self.descriptions.reworded(theirs, ours, &origins);
-                let (theirs, earlier) = (theirs.clone(), Some(ours.clone()));
-                self.descriptions.record(&Incoming { theirs, earlier, origins, reworded }, ours);
+                self.descriptions.record(
+                    &Incoming {
+                        theirs: theirs.clone(),
+                        origins,
+                        reworded,
+                        ..Incoming::unchanged(ours.clone())
+                    },
+                    ours,
+                );
             }
             if annotations.is_empty() {
                 self.report.unchanged += 1;

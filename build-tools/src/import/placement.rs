@@ -183,11 +183,18 @@ impl<'p, 't> Placer<'p, 't> {
         };
         let mut first = Keywords::new();
         if place.pointer.is_empty() {
-            let template = if is_reference { None } else { by.definition.template.clone() };
-            let follows = template.map(|ours| ours.copied_from().unwrap_or(ours));
+            // A block follows its nearest earlier file, even if this app has skipped that version.
+            let is_earlier_file = |it: &&Schema<'t>| {
+                it.is_block_file()
+                    && it.file().name == place.file.name
+                    && it.file().is_older_than(&place.file)
+            };
+            let earlier_file = by.definition.candidates.iter().find(is_earlier_file);
+            let follows =
+                if is_reference { None } else { earlier_file.or(by.definition.template.as_ref()) };
             let message = &by.message.definitions[0].rules.schema;
             let models: Vec<_> = by.message.earlier.iter().chain([message]).collect();
-            first = heading(&place.file, &models, follows.as_ref());
+            first = heading(&place.file, &models, follows);
         } else if let Some(block) = self.copied_block(by) {
             first.insert(COPY_OF.to_owned(), block.into());
         }

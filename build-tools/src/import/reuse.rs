@@ -4,7 +4,7 @@ use super::definition::{Definition, Part, Rules, Use};
 use super::errata::Edits;
 use super::schema::{Schema, Schemas};
 use std::collections::{BTreeSet, HashSet};
-use ucri2_codegen::internal::{DefinitionSite, Role, SchemaLocation};
+use ucri2_codegen::internal::{DefinitionSite, Role, SchemaLocation, version_numbers};
 
 /// Our tree, and what an erratum is about to do to it.
 pub(super) struct Reuse<'p, 't> {
@@ -65,12 +65,17 @@ impl<'p, 't> Reuse<'p, 't> {
         found
     }
 
-    /// Whether the definition at `from` may go on using `origin`. A new block uses nothing of an
-    /// app.
+    /// Whether the definition at `from` may refer to `origin`. It must not start to use another
+    /// app's copy of a block, from which it has only taken its wording, and a block must not start
+    /// to use anything of an app.
     fn may_keep(&self, origin: &Schema<'t>, from: &DefinitionSite) -> bool {
+        let is_foreign_copy = origin.block().is_some() && origin.file().app != from.file.app;
+        let uses_it = |old: Schema<'t>| {
+            old.outline().iter().any(|(_, inner)| inner.merged().parts.contains(origin))
+        };
         origin.file().role() == Role::Block
-            || from.file.role() != Role::Block
-            || self.ours.at_place(from).is_some()
+            || (from.file.role() != Role::Block && !is_foreign_copy)
+            || self.ours.at_place(from).is_some_and(uses_it)
     }
 
     /// Whether the message of `by` may have the type of `ours` for `theirs`, rules apart.
@@ -81,10 +86,10 @@ impl<'p, 't> Reuse<'p, 't> {
         theirs: &Schema<'t>,
         is_reworded: bool,
     ) -> bool {
-        let (file, earlier) = (by.message.file, by.message.earlier.as_ref());
+        let file = by.message.file;
         let has_old_wording = is_reworded
             && !by.message.is_erratum
-            && earlier.is_some_and(|earlier| !earlier.file().is_older_than(ours.file()));
+            && version_numbers(&ours.file().version) < by.message.worded_since;
         // A waiver for this version would be left with nothing to apply to.
         let loses_waiver = ours.file().version != file.version
             && self.waived_versions.contains(&file.version)

@@ -22,6 +22,8 @@ pub(super) struct Incoming<'t> {
     pub origins: Origins<'t>,
     /// The schemas that the publisher describes anew, each with the fingerprint of the former text.
     pub reworded: HashMap<SchemaLocation, Option<String>>,
+    /// The numbers of the first version whose blocks can have that wording.
+    pub worded_since: Vec<u64>,
 }
 
 impl<'t> Incoming<'t> {
@@ -32,8 +34,8 @@ impl<'t> Incoming<'t> {
 
     /// A message of ours that has to keep its rules.
     pub fn unchanged(ours: Schema<'t>) -> Self {
-        let (origins, reworded) = Default::default();
-        Self { earlier: Some(ours.clone()), theirs: ours, origins, reworded }
+        let (origins, reworded, worded_since) = Default::default();
+        Self { earlier: Some(ours.clone()), theirs: ours, origins, reworded, worded_since }
     }
 }
 
@@ -54,6 +56,7 @@ pub(super) fn translate<'t>(ours: &'t Schemas, message: &Incoming<'t>) -> Transl
         file,
         earlier: message.earlier.clone(),
         is_erratum: message.is_erratum(),
+        worded_since: message.worded_since.clone(),
         is_new_app,
         definitions: translator.definitions,
     }

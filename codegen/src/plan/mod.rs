@@ -80,7 +80,7 @@ impl<'m> Plan<'m> {
         }
         let examples = examples::examples(tree, model, &mut notes);
         Error::unless_empty(problems)?;
-        let modules = modules::plan(model, &types, tree.declares_apps());
+        let modules = modules::plan(tree, model, &types);
         let any_variants = modules::any_variants(model, &modules);
         let mut replies = HashMap::new();
         for (app, order) in apps.iter().filter_map(|app| Some((app, app.order?))) {

@@ -2,7 +2,8 @@
 
 use super::names::{NameRequest, Rank, Spelling, Style, assign, type_part};
 use super::types::RustType;
-use crate::layout::{FileId, Role, version_numbers};
+use crate::layout::{COPY_OF, DefinitionSite, FileId, Role, version_numbers};
+use crate::load::Tree;
 use crate::model::{Model, NodeId};
 use heck::ToSnakeCase;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
@@ -36,9 +37,9 @@ pub(crate) struct Module {
 type TypesByFile<'m> = BTreeMap<&'m FileId, Vec<NodeId>>;
 
 pub(super) fn plan(
+    tree: &Tree,
     model: &Model,
     types: &HashMap<NodeId, RustType>,
-    declares_apps: bool,
 ) -> BTreeMap<ModuleId, Module> {
     let mut used = model.reachable(model.documents.values().map(|document| document.root));
     used.retain(|id| types.contains_key(id));
@@ -58,7 +59,7 @@ pub(super) fn plan(
         for &id in of_app {
             let path = [apps[&id.app].clone(), versions[&id.version].clone()];
             let mut module = Module::defining(&by_module[id], types, path);
-            module.export_used_types(model, types, &by_file, declares_apps);
+            module.export_used_types(tree, model, types, &by_file);
             modules.insert(id.clone(), module);
         }
     }
@@ -95,16 +96,18 @@ impl Module {
     /// those schema files are re-exported too, unless this version has replaced the file.
     fn export_used_types(
         &mut self,
+        tree: &Tree,
         model: &Model,
         types: &HashMap<NodeId, RustType>,
         by_file: &TypesByFile<'_>,
-        declares_apps: bool,
     ) {
+        let declares_apps = tree.declares_apps();
         let own: Vec<_> = self.files.values().copied().collect();
         let reached = model.reachable(own.iter().copied());
         let is_foreign = |id: &NodeId| types.contains_key(id) && !self.names.contains_key(id);
         let used: BTreeSet<_> = reached.iter().copied().filter(is_foreign).collect();
-        let (copied, newest) = (copied_blocks(model, &own), newest_blocks(model, &reached));
+        let (mut copied, newest) = (copied_blocks(model, &own), newest_blocks(model, &reached));
+        copied.extend(marked_copies(tree, model, &reached));
         let app = &model[own[0]].place.file.app;
 
         for file in used.iter().map(|&id| &model[id].place.file).collect::<BTreeSet<_>>() {
@@ -147,6 +150,19 @@ impl Module {
 /// The names of the building blocks of which a message has its own copy among `types`.
 fn copied_blocks(model: &Model, types: &[NodeId]) -> HashSet<String> {
     types.iter().filter_map(|&id| Some(model[id].place.in_block()?.file.name)).collect()
+}
+
+/// The names of the building blocks of which a copy with [`COPY_OF`] defines one of `nodes`, or a
+/// member of one. Such a copy replaces its block also for the later versions that use it.
+fn marked_copies(tree: &Tree, model: &Model, nodes: &[NodeId]) -> HashSet<String> {
+    let is_marked = |place: &DefinitionSite| {
+        let file = tree.files.iter().find(|file| file.id == place.file);
+        let schema = file.and_then(|file| file.json.pointer(&place.pointer));
+        schema.is_some_and(|schema| schema.get(COPY_OF).is_some())
+    };
+    let places = nodes.iter().flat_map(|&id| model[id].defining_places());
+    let copies = places.filter_map(|place| Some((place, place.in_block()?)));
+    copies.filter(|(place, _)| is_marked(place)).map(|(_, block)| block.file.name).collect()
 }
 
 /// The newest version of each building block that defines one of `nodes`, or a member of one.

@@ -71,10 +71,7 @@ fn check_order(
         if step.erratum.as_ref().is_none_or(|erratum| erratum.keeps_types) {
             assert_eq!(names.difference(&now).next(), None);
         }
-        // Halfway through an erratum, a module may re-export a new type that it does not use.
-        if step.erratum.is_none() {
-            names = now;
-        }
+        names = now;
     }
     let one_by_one = schema_files(before);
     for path in together.keys().chain(one_by_one.keys()) {
