@@ -57,7 +57,14 @@ impl VersionDiff {
             let [before, after] = [old.described(earlier), new.described(file)];
             let comparer = Comparer::new(old.model, new.model).declared(declared);
             let in_file = |change| (file.clone(), change);
-            changes.extend(comparer.message(before.root, after.root).into_iter().map(in_file));
+            for mut change in comparer.message(before.root, after.root) {
+                // A member that is gone has a place only in the earlier version, but it is the later
+                // one that has changed.
+                if earlier.is_older_than(file) && !earlier.is_older_than(&change.place.file) {
+                    change.place.file.version.clone_from(&file.version);
+                }
+                changes.push(in_file(change));
+            }
             annotations
                 .extend(annotation_changes(before, after, declared).into_iter().map(in_file));
         }

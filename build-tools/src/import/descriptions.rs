@@ -6,7 +6,7 @@ use super::translate::Incoming;
 use crate::diff::{Change, annotation_changes};
 use crate::upstream::{Cause, Fingerprints, Review, Upstream, fingerprint};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
-use ucri2_codegen::internal::{Role, SchemaLocation, version_numbers};
+use ucri2_codegen::internal::{Role, SchemaLocation, pointer_below, version_numbers};
 
 /// Ends the path of what describes a member's type, as opposed to the member.
 const TYPE: &str = "/(type)";
@@ -74,6 +74,44 @@ impl Descriptions {
         let mut changes = annotation_changes(old, new, None);
         changes.retain(is_the_publishers);
         changes
+    }
+
+    /// The annotations in which the blocks of a message without a predecessor differ from those of
+    /// `tree` that have their name and rules.
+    pub fn changes_in_blocks(&self, tree: &Schemas, theirs: &Schema<'_>) -> Vec<Change> {
+        let below = |fingerprints: &Fingerprints, outer: &str| -> Fingerprints {
+            let inner = |(path, print): (&String, &String)| {
+                Some((pointer_below(path, outer)?.to_owned(), print.clone()))
+            };
+            fingerprints.iter().filter_map(inner).filter(|(path, _)| !path.is_empty()).collect()
+        };
+        // Fingerprints are recorded by message, so each block takes those of one that uses it.
+        let mut blocks = BTreeMap::new();
+        for message in tree.messages() {
+            let Some(recorded) = self.recorded(&message) else { continue };
+            let used = message.outline().into_iter().map(|(path, it)| (path, it.resolved()));
+            for (path, block) in used.filter(|(_, it)| it.is_block_file()) {
+                blocks.entry(block.file()).or_insert_with(|| (block, below(recorded, &path)));
+            }
+        }
+        let (official, mut all) = (self.updated(None, theirs), Vec::new());
+        for (path, schema) in theirs.outline() {
+            let copy = schema.resolved();
+            let compared = |(block, before): &(Schema<'_>, Fingerprints)| {
+                let after = before.clone().into_iter().chain(below(&official, &path)).collect();
+                let [old, new] = [block.described(Some(before)), copy.described(Some(&after))];
+                Vec::from_iter(
+                    annotation_changes(old, new, None).into_iter().filter(is_the_publishers),
+                )
+            };
+            let same = (blocks.values()).filter(|(block, _)| {
+                block.block() == copy.block() && block.changes(&copy).is_empty()
+            });
+            let nearest = same.map(compared).min_by_key(Vec::len).unwrap_or_default();
+            let in_message = |it: Change| Change { pointer: format!("{path}{}", it.pointer), ..it };
+            all.extend(nearest.into_iter().map(in_message));
+        }
+        all
     }
 
     /// The schemas of `theirs` that continue one of `earlier` and have another official

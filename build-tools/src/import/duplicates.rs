@@ -26,10 +26,12 @@ pub(super) fn merge_copies(before: &Schemas, now: &Schemas) -> Replacements {
     for copy in now.copies() {
         let name = copy.block().map_or("", |(name, _)| name);
         let has_name = |it: &Schema<'_>| it.block().is_some_and(|it| blocks::is_same(it.0, name));
-        let block = match copy.copied_from() {
-            Some(block) => Some(block).filter(|block| block.is_equivalent(&copy)),
-            None => now.roots().filter(has_name).find(|it| is_fresh(it) && it.is_equivalent(&copy)),
-        };
+        // A copy from an erratum returns to its block, or to a new one of its own version.
+        let original = copy.copied_from();
+        let is_in_reach =
+            |it: &Schema<'_>| original.is_none() || it.file().version == copy.file().version;
+        let fresh = now.roots().filter(|it| has_name(it) && is_in_reach(it) && is_fresh(it));
+        let block = original.clone().into_iter().chain(fresh).find(|it| it.is_equivalent(&copy));
         let references = block.and_then(|block| redirected_references(now, &copy, &block));
         if let Some(references) = references {
             replacements.extend(references);

@@ -10,7 +10,7 @@ use super::schema::Schema;
 use super::translate::Incoming;
 use crate::diff::Grade;
 use crate::plural::counted;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use ucri2_codegen::Error;
 use ucri2_codegen::internal::{AppsFile, version_numbers};
 
@@ -33,8 +33,14 @@ impl Merge<'_> {
         let (known, new): (Vec<_>, Vec<_>) =
             messages.into_iter().partition(|it| ours.schemas.root(it.file()).is_some());
         let errata: Vec<_> = known.into_iter().filter(|it| self.is_overwritten(it, ours)).collect();
-        let added = new.iter().map(|message| message.file().clone());
-        added.for_each(|file| self.report.files.entry(Action::Added).or_default().push(file));
+        for message in &new {
+            // A message with a predecessor is compared with that, once it is in the tree.
+            let mut annotations = Vec::new();
+            if ours.versions_of(message.file(), self.apps).is_empty() {
+                annotations = self.descriptions.changes_in_blocks(&ours.schemas, message);
+            }
+            self.report.add(Action::Added, message.file(), Vec::new(), annotations);
+        }
 
         let versions = new.chunk_by(|a, b| a.file().version == b.file().version);
         let mut draft = None;
@@ -42,6 +48,7 @@ impl Merge<'_> {
             draft = Some(self.step(draft.as_ref().unwrap_or(ours), messages)?);
         }
         if let Some(draft) = &draft {
+            self.note_new_copies(ours, draft);
             let is_kept = |it: &Schema<'_>| errata.iter().all(|new| new.file() != it.file());
             let kept = ours.schemas.messages().filter(is_kept);
             draft.prove(kept.chain(errata.iter().chain(&new).cloned()))?;
@@ -119,6 +126,24 @@ impl Merge<'_> {
         };
         self.report.add(action, file, changes, annotations);
         self.overwrite
+    }
+
+    fn note_new_copies(&mut self, before: &Draft, after: &Draft) {
+        let blocks: Vec<_> = after.schemas.roots().filter(Schema::is_block_file).collect();
+        let mut names = BTreeMap::<_, Vec<_>>::new();
+        for copy in
+            after.schemas.copies().filter(|it| before.schemas.at_place(&it.place()).is_none())
+        {
+            if let Some(block) = blocks.iter().find(|block| block.block() == copy.block()) {
+                names.entry(copy.file()).or_default().push(block.file().name.as_str());
+            }
+        }
+        for (file, names) in names {
+            self.report.notes.push(format!(
+                "{file} has its own copy of `{}`, since the rules or annotations differ from our block's",
+                names.join("`, `")
+            ));
+        }
     }
 
     fn note_failing_examples(&mut self, theirs: &Schema<'_>) {

@@ -306,6 +306,10 @@ impl<'p, 't> Placer<'p, 't> {
             return None;
         }
 
+        if linked.message.is_erratum && self.stays_in_use(linked) {
+            return None;
+        }
+
         let wants_the_file = |other: &Use<'p, 't>| {
             let Definition { name, origin, rules, .. } = other.definition;
             *name == linked.definition.name
@@ -330,6 +334,25 @@ impl<'p, 't> Placer<'p, 't> {
             BTreeSet::from_iter(established.map(|other| other.message.file)).len()
         };
         (count(&rivals) <= count(&allies).max(1)).then_some(file)
+    }
+
+    /// Whether a block of the version of `linked` goes on using the origin of that. The version's
+    /// module then exports the origin's type, and a new file would take over its name.
+    fn stays_in_use(&self, linked: Use<'p, 't>) -> bool {
+        let Some(origin) = &linked.definition.origin else { return false };
+        let version = &linked.message.file.version;
+        let keeps_it = |other: Use<'p, 't>| {
+            other.message.file.version == *version
+                && other.definition.origin.as_ref() == Some(origin)
+                && self.reuse.will_have(origin, &other.definition.rules)
+        };
+        let contains_it = |block: Schema<'t>| {
+            block.is_block_file()
+                && block.file().version == *version
+                && block.outline().iter().any(|(_, inner)| inner.resolved() == *origin)
+        };
+        self.messages.iter().flat_map(Use::all_in).any(keeps_it)
+            && self.ours.roots().any(contains_it)
     }
 
     /// The place `name` in `file`, with a number if another definition has it.

@@ -326,3 +326,27 @@ fn a_new_block_that_two_new_apps_use_belongs_to_neither() {
     // Windows cannot check out `aux.schema.json`.
     assert!(files(&project.schemas()).contains_key("building_blocks/1.0/aux_.schema.json"));
 }
+
+#[test]
+fn a_new_app_that_annotates_one_of_our_blocks_differently_is_told_so() {
+    let release = Release::of(&["ferry"], "1.0")
+        .with("building_blocks/point#/properties/x/description", json!("Hochwert"))
+        .with("building_blocks/address#/properties/zip/deprecated", json!(true));
+    let summary = Project::new().import(&release, Layout::Bundled);
+    for told in [
+        "annotation: point.x: the official description has changed",
+        r#"now: "Hochwert""#,
+        "annotation: address.zip: is now deprecated",
+        "ferry/1.0/call has its own copy of `address`, `site`",
+    ] {
+        assert_eq!(summary.matches(told).count(), 1, "{told} in {summary}");
+    }
+}
+
+#[test]
+fn a_member_that_is_gone_is_told_for_the_version_that_lacks_it() {
+    let release =
+        Release::of(&["rescue"], "2.0").with("building_blocks/site#/properties/point", Value::Null);
+    let summary = Project::new().import(&release, Layout::Bundled);
+    assert!(summary.contains("site.point (building block, 2.0)"), "{summary}");
+}

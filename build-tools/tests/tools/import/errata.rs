@@ -233,3 +233,22 @@ fn a_type_that_one_app_takes_from_another_is_corrected_where_it_is() {
     assert_eq!(overwrite(&project, &[erratum], Layout::WithBlocks).1, ["rescue/1.0/call"]);
     assert_eq!(project.regen(), "");
 }
+
+#[test]
+fn an_erratum_for_one_app_takes_no_name_from_the_blocks_that_the_others_use() {
+    let project = Project::new();
+    let next = Release::of(&APPS, "1.1").with("building_blocks/point#/required", json!(["x"]));
+    project.import(&next, Layout::Bundled);
+    let mut homes = Vec::new();
+    for app in APPS {
+        overwrite(&project, &[with_letters(next.only(app))], Layout::Bundled);
+        project.regen();
+        let modules = &project.api()["modules"];
+        homes.push(
+            ["building_blocks", "rescue"]
+                .map(|it| modules[format!("{it}::v1_1")]["Address"].clone()),
+        );
+    }
+    let (old, new) = ("building_blocks::v1_0::Address", "building_blocks::v1_1::Address");
+    assert_eq!(homes, [[old, "rescue::v1_1::Address"], [new, new]]);
+}
