@@ -39,7 +39,10 @@ fn a_spec_bump_from_start_to_end() {
     assert_eq!(["regen", "regen --check", "lint"].map(|arguments| xtask(arguments).0), [0, 0, 0]);
     assert_eq!(
         xtask("diff schemas schemas --format json"),
-        (0, "{\"verdict\":\"same\",\"changes\":[],\"warnings\":[]}\n".to_owned())
+        (
+            0,
+            "{\"verdict\":\"same\",\"changes\":[],\"annotations\":[],\"warnings\":[]}\n".to_owned()
+        )
     );
 
     let next = root.path().join("release/app/1.1/m.schema.json");
