@@ -23,8 +23,8 @@ use tokio::time::{Instant, sleep, timeout};
 
 /// The topic of an outage, in the log and the status file.
 const BROKER: &str = "broker";
-/// The subfolders that either command writes to.
-const SUBFOLDERS: [&str; 3] = ["refused", "sending", "sent"];
+/// The subfolders in which either command keeps files for good.
+const SUBFOLDERS: [&str; 2] = ["refused", "sent"];
 /// The status file is written at least this often.
 const HEARTBEAT: Duration = Duration::from_secs(20);
 /// Changes that follow each other faster than this are written together.

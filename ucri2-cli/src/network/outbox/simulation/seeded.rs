@@ -324,7 +324,8 @@ impl Simulation {
 
     fn check_laws(&self) {
         assert_eq!(self.work_left(), [""; 0], "an exit with 0 leaves no work");
-        assert!(!self.world.names().iter().any(|name| name.starts_with("sending")));
+        let names = self.world.names();
+        assert!(!names.iter().any(|name| name.starts_with("sending")), "{names:?}");
         let (sent, refused) = (self.texts_in("sent/"), self.texts_in("refused/"));
         let lines = sent.iter().flat_map(|(text, _)| text.lines());
         let sent: Vec<_> = lines.map(|line| SenderRequest::from_json(line).unwrap()).collect();
