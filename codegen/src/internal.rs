@@ -16,7 +16,7 @@ pub use crate::plan::has_own_type;
 pub use crate::spelling::are_similar;
 
 use crate::load::{Waivers, load};
-use crate::normalise::normalise;
+use crate::normalise::{CopyMerging, normalise};
 use crate::plan::{Overrides, Plan, long_names};
 use crate::problem::{Error, Problem};
 use std::collections::{BTreeSet, HashMap};
@@ -43,20 +43,35 @@ pub struct Analysis {
 impl Analysis {
     /// Analyses a tree, and fails if it has any problem.
     pub fn of(sources: Sources) -> Result<Self, Error> {
+        Self::without_problems(sources, CopyMerging::IfRulesMatch)
+    }
+
+    /// As [`of`](Self::of), but a bundled copy that differs from its block only in an unchecked
+    /// format or an annotation stays apart from it. Do not generate code from the result.
+    pub fn for_comparison(sources: Sources) -> Result<Self, Error> {
+        Self::without_problems(sources, CopyMerging::IfAllMatches)
+    }
+
+    fn without_problems(sources: Sources, merging: CopyMerging) -> Result<Self, Error> {
         let mut problems = Vec::new();
-        let analysis = Self::new(sources, false, &mut problems);
+        let analysis = Self::new(sources, false, merging, &mut problems);
         Error::unless_empty(problems).map(|()| analysis)
     }
 
     /// Analyses as much of a tree as can be, and returns all that would stop the generator.
     pub fn despite_problems(sources: Sources) -> (Self, Vec<Problem>) {
         let mut problems = Vec::new();
-        let analysis = Self::new(sources, true, &mut problems);
+        let analysis = Self::new(sources, true, CopyMerging::IfRulesMatch, &mut problems);
         let refusal = Error::unless_empty(problems).and_then(|()| analysis.plan().map(drop));
         (analysis, refusal.err().map(|error| error.problems().to_vec()).unwrap_or_default())
     }
 
-    fn new(sources: Sources, with_examples: bool, problems: &mut Vec<Problem>) -> Self {
+    fn new(
+        sources: Sources,
+        with_examples: bool,
+        merging: CopyMerging,
+        problems: &mut Vec<Problem>,
+    ) -> Self {
         let mut tree = load(sources, problems);
         let overrides = Overrides::parse(&tree, problems);
         let declared = AppsFile::parse(&tree, problems);
@@ -66,7 +81,7 @@ impl Analysis {
             .collect();
         let mut waivers = Waivers::parse(&tree, problems);
         let ((model, nodes), findings) =
-            waivers.apply(&mut tree, |tree| normalise(tree, &locations, true));
+            waivers.apply(&mut tree, |tree| normalise(tree, &locations, merging));
         problems.extend(waivers.refusals(&tree));
         let ending = "; no value is allowed here, so an optional member must be absent";
         let merge_notes =
@@ -100,7 +115,7 @@ impl Analysis {
     /// No bundled copy is merged with its block, since the two may differ in an annotation.
     pub fn model_of_every_schema(&self) -> (Model, HashMap<SchemaLocation, NodeId>) {
         let locations: Vec<_> = self.tree.locations().collect();
-        let ((model, nodes), _) = normalise(&self.tree, &locations, false);
+        let ((model, nodes), _) = normalise(&self.tree, &locations, CopyMerging::Never);
         (model, locations.into_iter().zip(nodes).collect())
     }
 

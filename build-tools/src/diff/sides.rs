@@ -60,7 +60,8 @@ impl Input {
         // The Rust names and the renamings of a version depend on the whole tree around it.
         let has_side_file =
             [APPS_FILE, OVERRIDES_FILE].iter().any(|it| sources.root.join(it).is_file());
-        let analyse = |sources: Sources| Analysis::of(sources.clone()).map(|it| (it, sources));
+        let analyse =
+            |sources: Sources| Analysis::for_comparison(sources.clone()).map(|it| (it, sources));
         let (analysis, sources) = if only_folder.is_some() && has_side_file {
             Sources::read(&sources.root).and_then(analyse).or_else(|error| {
                 warnings.extend(error.problems().iter().map(|problem| {

@@ -356,3 +356,26 @@ fn our_0_1_differs_from_each_edition_only_by_the_other() {
         }
     }
 }
+
+#[test]
+fn a_change_to_one_bundled_copy_of_a_block_is_not_hidden_by_the_other_copies() {
+    let bundled = |code: &Value| {
+        let spot = json!({"type": "object", "properties": {"code": code}});
+        let members = json!({"at": {"$ref": "#/$defs/spot.schema.json"}});
+        json!({"type": "object", "properties": members, "$defs": {"spot.schema.json": spot}})
+    };
+    let plain = bundled(&json!({"type": "string"}));
+    let with_last = |last| tree(&[("a/1.0/m", &plain), ("b/1.0/m", &plain), ("c/1.0/m", &last)]);
+    let old = with_last(plain.clone());
+    for (keyword, value, grade) in [
+        ("format", json!("email"), Grade::Major),
+        ("deprecated", json!(true), Grade::Same),
+        ("description", json!("Counted from the top."), Grade::Same),
+    ] {
+        let new = with_last(bundled(&json!({"type": "string", keyword: value})));
+        let comparison = folders(old.path(), new.path(), None);
+        let report = comparison.to_json();
+        assert_eq!(comparison.verdict(), grade, "{report}");
+        assert!(report.contains(keyword) && !report.contains("a/1.0/m"), "{report}");
+    }
+}

@@ -11,6 +11,16 @@ use crate::model::{About, Kind, Model, NodeId};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
+/// When a bundled copy of a block is replaced by that block.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum CopyMerging {
+    /// If generated code would check the same rules, so that one Rust type serves both.
+    IfRulesMatch,
+    /// Only if unchecked formats and annotations match too, so that a comparison misses nothing.
+    IfAllMatches,
+    Never,
+}
+
 /// For each block, the location and the node of each of its copies.
 type Copies = BTreeMap<FileId, Vec<(DefinitionSite, NodeId)>>;
 
@@ -41,7 +51,7 @@ impl Normaliser<'_> {
 
 /// Replaces each copy that has the rules of its block, or of an earlier copy in the same app, by
 /// that original.
-pub(super) fn share(model: &mut Model, copies: Copies, declares_apps: bool) {
+pub(super) fn share(model: &mut Model, copies: Copies, merging: CopyMerging, declares_apps: bool) {
     let mut replacements = HashMap::new();
     let mut moves: HashMap<FileId, Vec<(DefinitionSite, DefinitionSite)>> = HashMap::new();
     let mut blocks: Vec<_> = model.blocks.iter().map(|(file, &id)| (file.clone(), id)).collect();
@@ -63,7 +73,11 @@ pub(super) fn share(model: &mut Model, copies: Copies, declares_apps: bool) {
             let found = of_app
                 .map(|(_, place, id)| (place.clone(), *id))
                 .chain(originals.iter().cloned())
-                .find_map(|(home, original)| Some((home, model.pair_up(copy, original)?)));
+                .filter_map(|(home, original)| Some((home, model.pair_up(copy, original)?)))
+                .find(|(_, pairs)| {
+                    merging != CopyMerging::IfAllMatches
+                        || pairs.iter().all(|&(from, to)| have_same_extras(model, from, to))
+                });
             let Some((home, pairs)) = found else {
                 own_copies.push((block.name.clone(), place, copy));
                 continue;
@@ -99,6 +113,26 @@ pub(super) fn share(model: &mut Model, copies: Copies, declares_apps: bool) {
             object.members.iter_mut().flat_map(|member| &mut member.declared_in).for_each(moved);
         }
     }
+}
+
+/// Whether two nodes with the same rules also agree in what generated code does not check.
+fn have_same_extras(model: &Model, left: NodeId, right: NodeId) -> bool {
+    let extras = |id: NodeId| {
+        let mut extras = BTreeMap::from([(None, model[id].about.clone())]);
+        if let Kind::Object(object) = &model[id].kind {
+            extras.extend(object.members.iter().map(|it| (Some(&it.name), it.about.clone())));
+        }
+        for about in extras.values_mut() {
+            // These were compared with the rules.
+            about.waived.clear();
+            // A tree with block files has its own wording, so every official copy would differ.
+            if !model.blocks.is_empty() {
+                (about.wording, about.values) = Default::default();
+            }
+        }
+        extras
+    };
+    extras(left) == extras(right)
 }
 
 fn major(file: &FileId) -> Option<u64> {

@@ -15,6 +15,7 @@ mod unions;
 mod unlisted;
 mod waived;
 
+pub(crate) use bundles::CopyMerging;
 pub(crate) use nesting::nesting_notes;
 
 use crate::layout::{Role, SchemaLocation};
@@ -26,12 +27,11 @@ use std::collections::HashSet;
 /// Builds the model of `tree`. Also returns the node of each schema in `extra`, and the problems.
 ///
 /// A value that is refused or waived accepts anything in the model, so that it causes no further
-/// errors in the schemas around it. Without `merges_copies`, each bundled copy of a block keeps its
-/// own nodes.
+/// errors in the schemas around it.
 pub(crate) fn normalise(
     tree: &Tree,
     extra: &[SchemaLocation],
-    merges_copies: bool,
+    merging: CopyMerging,
 ) -> ((Model, Vec<NodeId>), MergeProblems) {
     // Sometimes it shows only at the end that no value can meet a schema. That changes the schemas
     // around it, so everything is then merged again with this knowledge.
@@ -39,14 +39,18 @@ pub(crate) fn normalise(
     loop {
         let mut normaliser = Normaliser::new(tree, &unsatisfiable);
         add_files(&mut normaliser);
-        let copies = if merges_copies { normaliser.bundled_copies() } else { Default::default() };
+        let copies = if merging == CopyMerging::Never {
+            Default::default()
+        } else {
+            normaliser.bundled_copies()
+        };
         normaliser.first_extra = normaliser.model.nodes.len();
         let extra = extra.iter().map(|location| normaliser.node_at(location)).collect();
         let needed = normaliser.needed_nodes();
         normaliser.settle();
         let keys = normaliser.sort_contradictions(&needed, &mut findings);
         if keys.is_empty() {
-            bundles::share(&mut normaliser.model, copies, tree.declares_apps());
+            bundles::share(&mut normaliser.model, copies, merging, tree.declares_apps());
             examples::carry_over(&mut normaliser.model);
             findings.refusals = normaliser.refusals;
             return ((normaliser.model, extra), findings);
